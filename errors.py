@@ -1,0 +1,36 @@
+"""The failures that Sorbflow reports to its users."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SorbflowError(Exception):
+    """Base of every error that carries a message meant for users."""
+
+
+class InputError(SorbflowError):
+    """A file, an entry or an argument is wrong. `source` names the file and `entry` the place in it."""
+
+    def __init__(self, problem: str, source: str | None = None, entry: str | None = None) -> None:
+        super().__init__(problem, source, entry)
+        self.problem, self.source, self.entry = problem, source, entry
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, self.entry, self.problem) if part)
+
+
+class SolverError(SorbflowError):
+    """The integrator or the optimiser did not reach an answer that can be trusted."""
+
+
+class TimeLimitError(SolverError):
+    """The time allowed for a solve ran out."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or else all of them."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
+    if near:
+        return f"Did you mean '{by_lower_case[near[0]]}'?"
+    return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "There are none."

@@ -1,0 +1,157 @@
+"""A validated case."""
+
+import copy
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from ..errors import InputError, suggest
+from ..properties.quantities import molar_mass_in_context, with_molar_masses
+from ..properties.tables import EntryError
+from ..unit_models.spec import Notice, Surroundings
+from .document import Document, changed, check_size
+from .schema import FORMAT_VERSION, CaseSpec, SoluteTable
+from .topology import Topology
+
+_EXPECTED = {
+    "dict_type": "should be a table",
+    "model_type": "should be a table",
+    "list_type": "should be a list in square brackets",
+    "string_type": "should be text in quotes",
+    "bool_type": "should be true or false",
+}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most of one solute that the final outlet may hold."""
+
+    solute: str
+    kind: str
+    path: str
+    ceiling: float
+
+
+class Case:
+    """A design problem whose every entry has been checked. Get one from `sorbflow.load`."""
+
+    def __init__(self, document: Document, source: str, folder: Path | None = None) -> None:
+        check_size(document, source)
+        self._document, self.source, self._folder = document, source, folder
+        with self.blaming():
+            self._check_version()
+            given = SoluteTable.model_validate({"solutes": document.get("solutes", {})}).solutes
+            with with_molar_masses({name: facts.molar_mass for name, facts in given.items()}):
+                self.spec = CaseSpec.model_validate(document)
+                self.molar_masses = self._molar_masses()
+            self.topology = Topology(self.spec.units)
+            self._check_units()
+            self._check_solutes()
+        self.quantities = self.spec.quantities()
+        self.limits = list(self._limits())
+
+    def __repr__(self) -> str:
+        return f"<Case {self.title!r}>"
+
+    @property
+    def title(self) -> str:
+        return self.spec.title or Path(self.source).stem
+
+    def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
+        """A new case with the `unset` entries removed and the `set` ones given, as on the command line."""
+        removals = [unset] if isinstance(unset, str) else unset
+        return Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION, **copy.deepcopy(self._document)}
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.to_dict())
+
+    def surroundings(self, unit: str) -> Surroundings:
+        sources, consumers = self.topology.sources[unit], self.topology.consumers[unit]
+        return Surroundings(self.spec.feed.solutes, self.spec.sorbents, sources, consumers)
+
+    def notices(self) -> list[Notice]:
+        """Entries that are valid but play no part."""
+        held = {getattr(unit, "sorbent", None) for unit in self.spec.units.values()}
+        return [
+            Notice("unused-entry", f"No unit holds the sorbent '{name}'.")
+            for name in self.spec.sorbents
+            if name not in held
+        ]
+
+    @contextmanager
+    def blaming(self, prefix: str = "") -> Iterator[None]:
+        """Turn a complaint about an entry into an error that names the file too."""
+        try:
+            yield
+        except EntryError as error:
+            raise InputError(error.problem, self.source, prefix + error.entry) from None
+        except ValidationError as error:
+            entry, problem = _first_complaint(error)
+            raise InputError(problem, self.source, prefix + entry) from None
+
+    def _check_version(self) -> None:
+        version = self._document.get("format_version", FORMAT_VERSION)
+        if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+            problem = f"is {version!r}, and this Sorbflow reads up to {FORMAT_VERSION}. Upgrade Sorbflow."
+            raise EntryError("format_version", problem)
+
+    def _molar_masses(self) -> dict[str, float]:
+        masses = {}
+        for solute in self.spec.feed.solutes:
+            try:
+                masses[solute] = molar_mass_in_context(solute)
+            except ValueError as error:
+                raise EntryError(f"feed.solutes.{solute}", str(error)) from None
+        return masses
+
+    def _check_units(self) -> None:
+        for name, unit in self.spec.units.items():
+            with self.blaming(f"units.{name}."):
+                unit.check(self.surroundings(name))
+
+    def _check_solutes(self) -> None:
+        spec = self.spec
+        treated = {j for name, unit in spec.units.items() for j in unit.treats(self.surroundings(name))}
+        for solute in spec.feed.solutes:
+            if solute not in treated:
+                remedy = f"Add its constants, or correct the name. {suggest(solute, sorted(treated))}"
+                raise EntryError(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
+        known = treated.union(*(sorbent.solutes for sorbent in spec.sorbents.values()))
+        for path, table, allowed in (
+            ("limits.removal", spec.limits.removal, spec.feed.solutes),
+            ("limits.discharge", spec.limits.discharge, spec.feed.solutes),
+            ("solutes", spec.solutes, known),
+        ):
+            for solute in table if isinstance(table, dict) else ():
+                if solute not in allowed:
+                    advice = suggest(solute, spec.feed.solutes)
+                    raise EntryError(f"{path}.{solute}", f"the feed has no such solute. {advice}")
+
+    def _limits(self) -> Iterator[Limit]:
+        limits = self.spec.limits
+        for solute, fed in self.spec.feed.solutes.items():
+            path = f"limits.removal.{solute}" if isinstance(limits.removal, dict) else "limits.removal"
+            if path in self.quantities:
+                yield Limit(solute, "removal", path, (1 - self.quantities[path]) * fed)
+            if solute in limits.discharge:
+                yield Limit(solute, "discharge", f"limits.discharge.{solute}", limits.discharge[solute])
+
+
+def _first_complaint(error: ValidationError) -> tuple[str, str]:
+    complaint = error.errors()[0]
+    keys = [str(key) for key in complaint["loc"]]
+    cause = complaint.get("ctx", {}).get("error")
+    if isinstance(cause, EntryError):
+        return ".".join([*keys, cause.entry]), cause.problem
+    if cause is not None:
+        return ".".join(keys), str(cause)
+    expected = _EXPECTED.get(complaint["type"], complaint["msg"].removeprefix("Input "))
+    return ".".join(keys), f"{expected}, not {str(complaint['input'])[:60]!r}."

@@ -1,0 +1,129 @@
+"""A case as IDAES units joined by Arcs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from idaes.core import FlowsheetBlock
+from idaes.core.util.exceptions import ConfigurationError
+from idaes.models.unit_models import Feed, Product
+from pyomo.environ import ConcreteModel, TransformationFactory, Var, units
+from pyomo.network import Arc
+
+from ..errors import InputError
+from ..properties import SorbentBlock, WaterParameterBlock
+from ..properties.variables import pyomo_unit
+from ..solvers.timeline import through_time
+from ..unit_models import PhAdjuster
+from ..unit_models.base import WaterUnitData
+from ..unit_models.scaling import scale_flowsheet
+from ..unit_models.spec import Site
+from .case import Case, Limit
+from .schema import FEED
+
+NOW = 1.0
+"""The time point whose equations the integrator uses. Time runs from 0 to this until it is stretched."""
+
+
+class Flowsheet:
+    """`entries` holds the Var behind every quantity of the case, so one model serves any values."""
+
+    def __init__(self, case: Case, elements: int) -> None:
+        self.case = case
+        self.model = ConcreteModel(name="the flowsheet")
+        self.model.fs = self.fs = FlowsheetBlock(dynamic=True, time_set=[0, NOW], time_units=units.s)
+        self.entries: dict[str, Any] = {}
+        self.units: dict[str, Any] = {}
+        self._add_feed()
+        sorbents = self._add_sorbents()
+        for name in case.spec.units:
+            surroundings = vars(case.surroundings(name))
+            self._add_unit(name, Site(**surroundings, water=self.fs.water, sorbent_blocks=sorbents, elements=elements))
+        self.fs.product = Product(property_package=self.fs.water)
+        self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
+        TransformationFactory("network.expand_arcs").apply_to(self.model)
+        self._add_other_entries()
+        self.assign(case.quantities)
+        scale_flowsheet(self.fs, self.fs.water)
+        self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
+
+    def assign(self, values: Mapping[str, float]) -> None:
+        """Fix entries, by path, at SI values."""
+        for path, number in values.items():
+            if path in self.entries:
+                at = through_time(self.entries[path], self.fs.time)
+                for t in self.fs.time:
+                    at(t).fix(float(number), skip_validation=True)
+
+    def outlet(self, solute: str, t: float = NOW) -> Any:
+        return self.fs.product.properties[t].conc_mol_comp[solute]
+
+    def ceiling(self, limit: Limit) -> Any:
+        stated = self.entries[limit.path]
+        return stated if limit.kind == "discharge" else (1 - stated) * self.entries[f"feed.solutes.{limit.solute}"]
+
+    def size(self, name: str) -> list[Any]:
+        """Each unit's contribution to a total such as `bed_volume`."""
+        return [sizes[name] for unit in self.vessels.values() if name in (sizes := unit.sizes())]
+
+    def restrictions(self, t: float = NOW) -> dict[tuple[str, str], Any]:
+        """What must not be negative, under the unit's name and the complaint."""
+        return {
+            (name, complaint): margin
+            for name, unit in self.units.items()
+            for complaint, margin in getattr(unit, "restrictions", lambda _: {})(t).items()
+        }
+
+    @property
+    def exhaustible(self) -> bool:
+        return any(unit.exhaustible for unit in self.vessels.values())
+
+    def _add_feed(self) -> None:
+        try:
+            self.fs.water = WaterParameterBlock(solutes=self.case.molar_masses)
+        except ConfigurationError as error:
+            raise InputError(str(error), self.case.source, "feed.solutes") from None
+        self.fs.feed = Feed(property_package=self.fs.water)
+        self.fs.feed.outlet.fix()
+        state = self.fs.feed.properties[NOW]
+        self.entries |= {"feed.flow": state.flow_vol, "feed.ph": state.ph, "feed.temperature": state.temperature}
+        self.entries |= {f"feed.solutes.{j}": variable for j, variable in state.conc_mol_comp.items()}
+
+    def _add_sorbents(self) -> dict[str, Any]:
+        blocks = {}
+        for name, sorbent in self.case.spec.sorbents.items():
+            blocks[name] = self._add(f"sorbent_{name}", SorbentBlock(sorbent=sorbent))
+            self.entries |= {f"sorbents.{name}.{path}": v for path, v in blocks[name].variables.items()}
+        return blocks
+
+    def _add_unit(self, name: str, site: Site) -> None:
+        spec = self.case.spec.units[name]
+        unit = self.units[name] = self._add(f"unit_{name}", spec.create(site))
+        spec.prepare(unit)
+        variables = spec.variables(unit)
+        streams = [self._stream_from(source, name) for source in site.sources]
+        if spec.ph is not None and "ph" not in variables:
+            adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water))
+            self._join(streams[0], adjuster.inlet)
+            streams, variables["ph"] = [adjuster.outlet], adjuster.ph
+        for position, stream in enumerate(streams):
+            self._join(stream, spec.inlet_port(unit, position))
+        self.entries |= {f"units.{name}.{path}": variable for path, variable in variables.items()}
+
+    def _add_other_entries(self) -> None:
+        """Limits, costs and the like belong to no unit, yet may be varied."""
+        for path, quantity in self.case.quantities.items():
+            if path.startswith(("limits.", "costs.")):
+                self.entries[path] = self._add(path, Var(units=pyomo_unit(quantity.si)))
+
+    def _stream_from(self, source: str, consumer: str) -> Any:
+        if source == FEED:
+            return self.fs.feed.outlet
+        position = self.case.topology.consumers[source].index(consumer)
+        return self.case.spec.units[source].outlet_port(self.units[source], position)
+
+    def _join(self, source: Any, destination: Any) -> None:
+        self._add(f"stream_{len(self.fs.component_map(Arc))}", Arc(source=source, destination=destination))
+
+    def _add(self, name: str, component: Any) -> Any:
+        self.fs.add_component(name, component)
+        return component

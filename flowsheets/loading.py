@@ -1,0 +1,37 @@
+"""The way in for every verb. It stays light, so that unreadable cases are refused before IDAES loads."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..errors import InputError
+from .document import changed, check_size, locate, read_document
+
+if TYPE_CHECKING:
+    from .case import Case
+
+CaseLike: TypeAlias = "Case | str | PathLike[str] | Mapping[str, Any]"
+
+
+def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
+    """Read and check a case: a TOML file, a bundled example's name, or nested dictionaries.
+
+    `unset` removes entries and `set` changes or adds them, by dotted path.
+    """
+    removals = [unset] if isinstance(unset, str) else list(unset)
+    if isinstance(case, Mapping):
+        document, source, folder = dict(case), "case", None
+    elif isinstance(case, str | PathLike):
+        source = str(case)
+        path = locate(source)
+        document, folder = read_document(path, source), path.resolve().parent
+    elif hasattr(case, "changed"):
+        return case.changed(set, removals) if set or removals else case
+    else:
+        raise InputError(f"a case is a file's path, an example's name or a dictionary, not {type(case).__name__}")
+    document = changed(document, set or {}, removals, source)
+    check_size(document, source)
+    from .case import Case
+
+    return Case(document, source, folder)

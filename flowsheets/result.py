@@ -1,0 +1,110 @@
+"""What a simulation or an optimisation returns."""
+
+import copy
+import json
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from .case import Case
+
+FORMAT_VERSION = 1
+_MAX_BYTES = 200_000_000
+
+
+class Result:
+    """The content of `result.json`, with its tables as pandas DataFrames. `result["key"]` reads any key."""
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+
+    def __getitem__(self, key: str) -> Any:
+        return self._data[key]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: lifetime_h={self.lifetime_h}, cost_usd_m3={self.cost_usd_m3}>"
+
+    @property
+    def status(self) -> str:
+        """One of simulated, optimal, feasible and infeasible."""
+        return self["status"]
+
+    @property
+    def lifetime_h(self) -> float | None:
+        return self["lifetime_h"]
+
+    @property
+    def limited_by(self) -> str | None:
+        return self["limited_by"]
+
+    @property
+    def cost_usd_m3(self) -> float | None:
+        return self["cost_usd_m3"]
+
+    @property
+    def mass_balance_error(self) -> float:
+        return self["mass_balance_error"]
+
+    @property
+    def design(self) -> dict[str, float] | None:
+        """The optimised entries, each in the unit of its lower bound; None if no design was found."""
+        return self["design"]
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        return self["warnings"]
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """`time_h`, and `outlet_<solute>_mg_L` for each solute."""
+        curves = self["curves"]
+        outlets = {f"outlet_{solute}_mg_L": values for solute, values in curves["outlet_mg_L"].items()}
+        return pd.DataFrame({"time_h": curves["time_h"], **outlets})
+
+    @property
+    def solutes(self) -> pd.DataFrame:
+        return _table(self["solutes"], "solute")
+
+    @property
+    def units(self) -> pd.DataFrame:
+        return _table(self["units"], "unit")
+
+    @property
+    def case(self) -> "Case":
+        """The case that was simulated: after `optimise`, the one with the design in it."""
+        from .loading import load
+
+        return load(self["case"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return copy.deepcopy(self._data)
+
+    def to_json(self) -> str:
+        return json.dumps(self._data, allow_nan=False)
+
+
+def _table(rows: dict[str, dict[str, Any]], name: str) -> pd.DataFrame:
+    return pd.json_normalize(list(rows.values())).set_axis(pd.Index(list(rows), name=name))
+
+
+def load_result(path: str | PathLike[str]) -> Result:
+    """Open a `result.json`, or the folder that holds one."""
+    file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+    try:
+        if file.stat().st_size > _MAX_BYTES:
+            raise InputError(f"is larger than the limit of {_MAX_BYTES:,} bytes for a result.", str(file))
+        data = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).", str(file)) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON ({error}).", str(file)) from None
+    if not isinstance(data, dict) or type(data.get("format_version")) is not int or "curves" not in data:
+        raise InputError("is not a Sorbflow result. Give the result.json that --out wrote.", str(file))
+    if data["format_version"] > FORMAT_VERSION:
+        raise InputError("was written by a later Sorbflow. Upgrade to open it.", str(file), "format_version")
+    return Result(data)

@@ -1,0 +1,124 @@
+"""The tables of a case file."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, PlainValidator, field_validator
+
+from ..properties.measures import (
+    REMOVAL,
+    Concentration,
+    Duration,
+    Flow,
+    Length,
+    MolarMass,
+    Ph,
+    Pressure,
+    Temperature,
+)
+from ..properties.quantities import Measure
+from ..properties.registry import SORBENT_MODELS
+from ..properties.sorbent import Sorbent
+from ..properties.tables import BySolute, EntryError, Table, Text, check_name, choose
+from ..unit_models.registry import UNIT_TYPES
+from ..unit_models.spec import UnitSpec
+
+FORMAT_VERSION = 1
+FEED = "feed"
+
+
+def _without(table: dict[str, Any], key: str) -> dict[str, Any]:
+    return {name: member for name, member in table.items() if name != key}
+
+
+def _sorbent(given: Any) -> Sorbent:
+    return choose(given, "model", SORBENT_MODELS).model_validate(_without(given, "model"))
+
+
+def _unit(given: Any) -> UnitSpec:
+    return choose(given, "type", UNIT_TYPES).model_validate(_without(given, "type"))
+
+
+def _removal(given: Any) -> float | dict[str, float]:
+    if not isinstance(given, dict):
+        return REMOVAL.read(given)
+    fractions: dict[str, float] = {}
+    for solute, fraction in given.items():
+        try:
+            fractions[solute] = REMOVAL.read(fraction)
+        except ValueError as error:
+            raise EntryError(solute, str(error)) from None
+    return fractions
+
+
+def _named(table: dict[str, Any]) -> dict[str, Any]:
+    for name in table:
+        check_name(name)
+    return table
+
+
+def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
+    if not table:
+        raise ValueError("is empty. Add at least one entry.")
+    return table
+
+
+class SoluteFacts(Table):
+    molar_mass: MolarMass
+
+
+class SoluteTable(Table):
+    """Read before the rest, whose masses convert through it."""
+
+    solutes: dict[str, SoluteFacts] = Field(default_factory=dict)
+
+
+class Feed(Table):
+    flow: Flow
+    ph: Ph
+    temperature: Temperature = Field(default="25 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
+    solutes: Annotated[BySolute[Concentration], AfterValidator(_not_empty)]
+
+
+class Limits(Table):
+    removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
+    discharge: BySolute[Concentration] = Field(default_factory=dict)
+
+
+class Costs(Table):
+    running: Annotated[float, Measure("a cost per time", "USD/s", "0.02 USD/h", least=0)] | None = None
+
+
+class Simulate(Table):
+    duration: Duration | None = None
+
+
+class Optimise(Table):
+    objective: str
+    total_length: Length | None = None
+    min_lifetime: Duration | None = None
+    max_pressure_drop: Pressure | None = None
+    vary: dict[str, Any] = Field(default_factory=dict)
+
+
+class CaseSpec(SoluteTable):
+    format_version: Any = FORMAT_VERSION
+    title: Text | None = None
+    source: Text | None = None
+    feed: Feed
+    sorbents: Annotated[dict[str, Annotated[Sorbent, PlainValidator(_sorbent)]], AfterValidator(_named)] = Field(
+        default_factory=dict
+    )
+    units: Annotated[
+        dict[str, Annotated[UnitSpec, PlainValidator(_unit)]], AfterValidator(_named), AfterValidator(_not_empty)
+    ]
+    limits: Limits = Field(default_factory=Limits)
+    costs: Costs = Field(default_factory=Costs)
+    simulate: Simulate = Field(default_factory=Simulate)
+    optimise: Optimise | None = None
+
+    @field_validator("units")
+    @classmethod
+    def _feed_is_reserved(cls, units: dict[str, UnitSpec]) -> dict[str, UnitSpec]:
+        if FEED in units:
+            raise EntryError(FEED, "this name stands for the feed itself. Rename the unit.")
+        return units

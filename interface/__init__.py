@@ -1,0 +1,1 @@
+"""The command line and the reports. No physics lives here."""

@@ -1,0 +1,1 @@
+"""The best design under the limits."""

@@ -1,0 +1,153 @@
+"""The `[optimise]` table, checked against its case and its flowsheet."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.environ import Var
+
+from ..errors import InputError, suggest
+from ..flowsheets.case import Case
+from ..flowsheets.document import entry
+from ..flowsheets.flowsheet import NOW, Flowsheet
+from ..flowsheets.refinement import Meshes
+from ..flowsheets.simulator import FOREVER, Simulator
+from ..properties.quantities import Quantity
+from ..solvers.deadline import Deadline
+from .objectives import OBJECTIVES
+from .space import Decision, DesignSpace
+
+_SHORTEST_LIFETIME = 1e-3
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A requirement besides the outlet's limits. `margin` is dimensionless and must not be negative."""
+
+    entry: str
+    complaint: str
+    margin: Any
+
+
+class Problem:
+    def __init__(self, case: Case, deadline: Deadline) -> None:
+        if case.spec.optimise is None:
+            raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
+        self.case, self.settings = case, case.spec.optimise
+        if self.settings.objective not in OBJECTIVES:
+            advice = suggest(self.settings.objective, OBJECTIVES)
+            raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")
+        self.objective = OBJECTIVES[self.settings.objective]
+        if not self.settings.vary:
+            raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
+        if not case.limits:
+            raise InputError("missing. Give a removal or a discharge limit to design for.", case.source, "limits")
+        bounds = {path: self._bounds(path, given) for path, given in self.settings.vary.items()}
+        # An entry that the case leaves out starts halfway between its bounds.
+        absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
+        self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent})
+        self.meshes = Meshes(self.start, deadline)
+        simulator = self.meshes.simulator()
+        self.space = self._space(bounds, simulator.flowsheet)
+        self.exhaustible = simulator.flowsheet.exhaustible
+        self._check_goal(simulator.flowsheet)
+        self._check_effects(simulator)
+
+    @property
+    def required_lifetime(self) -> float:
+        """With nothing to exhaust, the limits must hold for ever."""
+        return (self.settings.min_lifetime or _SHORTEST_LIFETIME) if self.exhaustible else FOREVER
+
+    @property
+    def lifetime_is_free(self) -> bool:
+        return self.objective.rewards_lifetime and self.exhaustible
+
+    def case_at(self, point: np.ndarray) -> Case:
+        return self.start.changed(self.space.written(point))
+
+    def goal(self, flowsheet: Flowsheet) -> tuple[Any, Any]:
+        """The objective's expression, and the Var in it that stands for the lifetime."""
+        if flowsheet.model.component("lifetime") is None:
+            flowsheet.model.lifetime = Var(initialize=1.0)
+        return self.objective.expression(flowsheet, flowsheet.model.lifetime), flowsheet.model.lifetime
+
+    def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
+        return [
+            Condition(f"units.{name}", complaint, margin)
+            for (name, complaint), margin in flowsheet.restrictions(t).items()
+        ]
+
+    def _error(self, key: str, problem: str) -> InputError:
+        return InputError(problem, self.case.source, f"optimise.{key}")
+
+    def _bounds(self, path: str, given: Any) -> tuple[Quantity, Quantity]:
+        key = f'vary."{path}"'
+        if not isinstance(given, list) or len(given) != 2:
+            raise self._error(key, f'should be [lower, upper], such as ["0.1 m", "2 m"], not {str(given)[:60]!r}.')
+        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs"):
+            raise self._error(key, f"is not a part of the design. {suggest(path, self._variable_paths())}")
+        if path not in self.case.quantities:
+            document = self.case.to_dict()
+            if entry(document, path) is not None:
+                raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.")
+            if not isinstance(entry(document, ".".join(path.split(".")[:2])), dict) and path.count(".") > 1:
+                raise self._error(key, f"the case has no such entry. {suggest(path, self._variable_paths())}")
+        pair = []
+        for bound in given:
+            try:
+                pair.append(self.case.changed({path: bound}).quantities[path])
+            except InputError as error:
+                raise self._error(key, error.problem if error.entry == path else f"{error.entry}: {error.problem}") from None
+            except KeyError:
+                raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
+        if pair[0] > pair[1] * (1 + 1e-12 * np.sign(pair[1])):
+            raise self._error(key, f"the bounds are reversed. Write the lower one first: {given[::-1]}.")
+        return pair[0], max(pair)
+
+    def _variable_paths(self) -> list[str]:
+        return [path for path in self.case.quantities if not path.startswith(("optimise.", "simulate."))]
+
+    def _space(self, bounds: dict[str, tuple[Quantity, Quantity]], flowsheet: Flowsheet) -> DesignSpace:
+        total = self.settings.total_length
+        beds = [f"units.{name}.length" for name, unit in flowsheet.vessels.items() if "bed_length" in unit.sizes()]
+        decisions = [Decision(path, *pair, summed=total is not None and path in beds) for path, pair in bounds.items()]
+        if total is None:
+            return DesignSpace(decisions, None)
+        held = sum(self.start.quantities[path] for path in beds if path not in bounds)
+        least, most = (held + sum(bounds[path][end] for path in beds if path in bounds) for end in (0, 1))
+        if not least * (1 - 1e-9) <= total <= most * (1 + 1e-9):
+            reach = f"{least:g} m" if least == most else f"between {least:g} and {most:g} m"
+            problem = f"is {total:g} m, but the beds' lengths add up to {reach}. Change it, or their bounds."
+            raise self._error("total_length", problem)
+        return DesignSpace(decisions, total - held if any(d.summed for d in decisions) else None)
+
+    def _check_goal(self, flowsheet: Flowsheet) -> None:
+        name = self.settings.objective
+        if obstacle := self.objective.obstacle(flowsheet):
+            raise self._error("objective", f"'{name}' {obstacle}")
+        if self.exhaustible and not self.objective.rewards_lifetime and self.settings.min_lifetime is None:
+            problem = f"missing. For '{name}', say how long the sorbent must last, such as \"24 h\"."
+            raise self._error("min_lifetime", problem)
+        if not self.exhaustible and self.settings.min_lifetime is not None:
+            problem = "has no use: with no sorbent to exhaust, the limits must hold for ever. Remove it."
+            raise self._error("min_lifetime", problem)
+        if self.settings.max_pressure_drop is not None:
+            raise self._error("max_pressure_drop", "no unit has a pressure drop. Remove it.")
+
+    def _check_effects(self, simulator: Simulator) -> None:
+        flowsheet = simulator.flowsheet
+        expression, lifetime = self.goal(flowsheet)
+        lifetime.fix(1.0)
+        if not simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] > 0:
+            raise self._error("objective", f"'{self.settings.objective}' is zero for this case. Check its prices.")
+        watched = [expression, *(flowsheet.ceiling(limit) for limit in self.case.limits)]
+        watched += [flowsheet.outlet(solute) for solute in simulator.solutes]
+        watched += [condition.margin for condition in self.conditions(flowsheet)]
+        for path in (decision.path for decision in self.space.decisions):
+            table, name, inner = [*path.split(".", 2), ""][:3]
+            reason = self.start.spec.units[name].why_fixed(inner) if table == "units" else None
+            if reason:
+                raise self._error(f'vary."{path}"', f"cannot be varied: {reason}")
+            if path not in flowsheet.entries or not simulator.dae.influences(flowsheet.entries[path], watched):
+                problem = "can have no effect: it appears in none of this case's rate laws, limits or objective."
+                raise self._error(f'vary."{path}"', f"{problem} Remove it.")

@@ -1,0 +1,101 @@
+"""The entries that the optimiser may change, as a unit cube."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.stats import qmc
+
+from ..properties.quantities import Quantity
+
+_SEED = 2018
+
+
+@dataclass(frozen=True)
+class Decision:
+    path: str
+    lower: Quantity
+    upper: Quantity
+    summed: bool = False  # a bed length that counts towards total_length
+
+    @property
+    def logarithmic(self) -> bool:
+        return not self.summed and 0 < self.lower < self.upper / 10
+
+    def at(self, share: Any) -> Any:
+        """The SI value at a coordinate, which may be a Pyomo variable."""
+        lower, upper = float(self.lower), float(self.upper)
+        return lower * (upper / lower) ** share if self.logarithmic else lower + (upper - lower) * share
+
+    def share_of(self, value: float) -> float:
+        if self.upper == self.lower:
+            return 0.0
+        value = min(max(value, self.lower), self.upper)
+        if self.logarithmic:
+            return math.log(value / self.lower) / math.log(self.upper / self.lower)
+        return (value - self.lower) / (self.upper - self.lower)
+
+    def slope(self, share: float) -> float:
+        return self.at(share) * math.log(self.upper / self.lower) if self.logarithmic else self.upper - self.lower
+
+
+@dataclass(frozen=True)
+class Box:
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class DesignSpace:
+    """`summed_length` is what the varied bed lengths must add up to, if anything."""
+
+    def __init__(self, decisions: Sequence[Decision], summed_length: float | None) -> None:
+        self.decisions = list(decisions)
+        self.summed_length = summed_length
+        self.box = Box(np.zeros(len(decisions)), np.array([float(d.upper > d.lower) for d in decisions]))
+        self.whole = np.array([decision.lower.whole for decision in decisions])
+
+    def values(self, point: np.ndarray) -> dict[str, float]:
+        return {d.path: d.at(share) for d, share in zip(self.decisions, point.tolist(), strict=True)}
+
+    def written(self, point: np.ndarray) -> dict[str, Any]:
+        """The entries as a case file gives them."""
+        return {d.path: d.lower.written(d.at(share)) for d, share in zip(self.decisions, point, strict=True)}
+
+    def point(self, values: Mapping[str, float]) -> np.ndarray:
+        """The nearest allowed point."""
+        return self.project(np.array([d.share_of(values[d.path]) for d in self.decisions]), self.box)
+
+    def holds(self, values: Mapping[str, float]) -> bool:
+        allowed = self.values(self.point(values))
+        return all(math.isclose(number, values[path], rel_tol=1e-8) for path, number in allowed.items())
+
+    def length_excess(self, point: Any) -> Any:
+        """By how much, in metres, the beds are too long."""
+        return sum(d.at(share) for d, share in zip(self.decisions, point, strict=True) if d.summed) - (
+            self.summed_length or 0.0
+        )
+
+    def project(self, point: np.ndarray, box: Box) -> np.ndarray:
+        """Clip to the box, and shift the bed lengths together until they have their sum."""
+        point = np.clip(point, box.lower, box.upper)
+        if self.summed_length is None or abs(self.length_excess(point)) < 1e-12 * self.summed_length:
+            return point
+        summed = np.array([decision.summed for decision in self.decisions])
+
+        def shifted(shift: float) -> np.ndarray:
+            return np.clip(point + shift * summed, box.lower, box.upper)
+
+        for end in (-1.0, 1.0):
+            if end * self.length_excess(shifted(end)) <= 0:
+                return shifted(end)
+        return shifted(float(brentq(lambda shift: self.length_excess(shifted(shift)), -1, 1, xtol=1e-14)))
+
+    def sample(self, count: int) -> list[np.ndarray]:
+        """Evenly spread points, the same on every run and for every order of the entries."""
+        points = qmc.Halton(len(self.decisions), rng=_SEED).random(count)
+        columns = np.argsort(np.argsort([decision.path for decision in self.decisions]))
+        # Optima often lie on a bound, so the sample overhangs the box and is clipped onto its faces.
+        return [self.project(1.2 * point[columns] - 0.1, self.box) for point in points]

@@ -1,0 +1,164 @@
+"""Writes up an optimisation: the design, what holds it back, or why there is none."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..flowsheets.description import cost_of, describe, hours
+from ..flowsheets.result import Result
+from ..flowsheets.simulator import FOREVER
+from ..unit_models.spec import Notice
+from .checking import Checked, Checker
+from .problem import Problem
+
+_RELAXATION = 0.01
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The Ipopt solve that ended at the design, and the loss's slope by each active requirement."""
+
+    solver: str
+    unknowns: int
+    iterations: int
+    slopes: dict[tuple[str, str], float]
+
+
+def write_up(
+    problem: Problem, checker: Checker, before: Checked | None, answer: Checked, proof: Proof | None, doubt: str
+) -> Result:
+    case = answer.case
+    duration, lifetime = case.spec.simulate.duration, answer.outcome.lifetime
+    if duration is not None and (problem.exhaustible or not answer.feasible) and duration < (lifetime or math.inf):
+        case, duration = case.changed(unset=["simulate.duration"]), None  # it would hide the lifetime
+    data = describe(case, answer.outcome if duration is None else problem.meshes.converge(case, duration))
+    details = {
+        "objective": problem.settings.objective,
+        "sense": "maximise" if problem.objective.maximised else "minimise",
+        "unit": problem.objective.unit,
+        "value": _objective_value(problem, answer) if answer.feasible else None,
+        "variables": _variables(problem, answer),
+        "before": before and _before(problem, before),
+        "active": _active(problem, answer, proof) if proof else None,
+        "solver": proof and {"name": proof.solver, "unknowns": proof.unknowns, "iterations": proof.iterations},
+        "closest": None if answer.feasible else _closest(problem, checker, answer),
+    }
+    data["optimisation"] = details
+    if answer.feasible:
+        data["status"] = "optimal" if proof else "feasible"
+        data["design"] = {path: variable["after"] for path, variable in details["variables"].items()}
+    else:
+        data["status"] = "infeasible"
+    if answer.feasible and not proof:
+        if lifetime is None and problem.lifetime_is_free:
+            doubt = "it never breaks a limit, so it has no lifetime to improve."
+        data["warnings"].append(Notice("not-proven", f"The design meets every limit, but {doubt}")._asdict())
+    return Result(data)
+
+
+def _objective_value(problem: Problem, checked: Checked) -> float | None:
+    if problem.settings.objective == "cost":
+        checked.outcome.simulator.assign(checked.case.quantities)
+        return cost_of(checked.outcome)
+    if problem.lifetime_is_free:
+        return hours(checked.outcome.lifetime)
+    return float(f"{math.exp(problem.objective.sign * checked.score.loss) * problem.objective.factor:.12g}")
+
+
+def _variables(problem: Problem, answer: Checked) -> dict[str, Any]:
+    def shown(decision: Any, si_value: float | None) -> float | None:
+        if si_value is None:
+            return None
+        number = float(f"{decision.lower.in_own_unit(si_value):.10g}")
+        return round(number) if decision.lower.whole else number
+
+    return {
+        d.path: {
+            "unit": d.lower.unit,
+            "lower": shown(d, d.lower),
+            "upper": shown(d, d.upper),
+            "before": shown(d, problem.case.quantities.get(d.path)),
+            "after": shown(d, answer.case.quantities[d.path]),
+        }
+        for d in problem.space.decisions
+    }
+
+
+def _before(problem: Problem, before: Checked) -> dict[str, Any]:
+    described = describe(before.case, before.outcome)
+    return {
+        "feasible": before.feasible,
+        "value": _objective_value(problem, before),
+        **{key: described[key] for key in ("lifetime_h", "limited_by", "cost_usd_m3")},
+        "curves": {key: described["curves"][key] for key in ("time_h", "outlet_mg_L")},
+    }
+
+
+def _active(problem: Problem, answer: Checked, proof: Proof) -> list[dict[str, Any]]:
+    """Each active requirement, with the objective's derivative by it and the gain from easing it by 1%."""
+    objective = _objective_value(problem, answer) or 0.0
+    decisions = {decision.path: decision for decision in problem.space.decisions}
+    active = []
+    for (entry, detail), slope in proof.slopes.items():
+        bound = detail in ("lower", "upper") and entry in decisions
+        item: dict[str, Any] = {
+            "entry": entry,
+            "kind": f"{detail} bound" if bound else "limit",
+            "solute": None if bound else detail or None,
+            **dict.fromkeys(("value", "unit", "derivative", "relaxed_to", "gain")),
+        }
+        if not math.isnan(slope):
+            quantity = decisions[entry].lower if bound else answer.case.quantities[entry]
+            stated = float(getattr(decisions[entry], detail) if bound else quantity)
+            room = 1 - stated if entry.startswith("limits.removal") else abs(stated)
+            change = math.copysign(_RELAXATION * (room or decisions[entry].slope(0.0)), -slope)
+            shown, relaxed = quantity.in_own_unit(stated), quantity.in_own_unit(stated + change)
+            item |= {
+                "value": float(f"{shown:.10g}"),
+                "unit": quantity.unit,
+                "derivative": problem.objective.sign * objective * slope * change / (relaxed - shown),
+                "relaxed_to": float(f"{relaxed:.10g}"),
+                "gain": -objective * slope * change,
+            }
+        active.append(item)
+    return sorted(active, key=lambda item: -(item["gain"] or 0.0))
+
+
+def _closest(problem: Problem, checker: Checker, answer: Checked) -> dict[str, Any]:
+    """What the design that comes nearest still misses."""
+    outcome, required = answer.outcome, problem.required_lifetime
+    simulator = outcome.simulator
+    scorer = checker.scorer(simulator.elements)
+    margins = scorer.condition_margins(answer.score.point, outcome.run)
+    span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
+    misses = []
+    for limit, row, breach in zip(answer.case.limits, simulator.limit_rows, outcome.breaches, strict=True):
+        if breach is not None and breach < required:
+            to_mg_per_litre = 1e3 * answer.case.molar_masses[limit.solute]
+            ceiling, peak = limit.ceiling * to_mg_per_litre, float(span.outlet[row].max()) * to_mg_per_litre
+            stated = problem.settings.min_lifetime
+            within = f"within {hours(stated):.4g} h" if stated else "in time" if required == FOREVER else "at once"
+            message = (
+                f"{limit.solute} passes {ceiling:.4g} mg/L ({limit.path}) after {hours(breach):.4g} h, "
+                f"and reaches {peak:.4g} mg/L {within}."
+            )
+            misses.append({"entry": limit.path, "solute": limit.solute, "peak_mg_L": peak, "message": message})
+    misses.sort(key=lambda miss: miss["solute"] != _first_solute(answer))
+    conditions = problem.conditions(simulator.flowsheet)
+    for position in np.argsort(margins)[: int((margins < 0).sum())]:
+        condition = conditions[position]
+        message = f"{condition.complaint} ({condition.entry}) by {-margins[position]:.1%}."
+        misses.append({"entry": condition.entry, "solute": None, "peak_mg_L": None, "message": message})
+    design = ", ".join(
+        f"{path} = {variable['after']:.4g} {variable['unit']}".strip()
+        for path, variable in _variables(problem, answer).items()
+    )
+    message = f"No design within the bounds meets the limits. In the closest ({design}), "
+    return {"misses": misses, "message": message + " Also, ".join(miss["message"] for miss in misses)}
+
+
+def _first_solute(answer: Checked) -> str | None:
+    lifetime = answer.outcome.lifetime
+    return None if lifetime is None else answer.case.limits[answer.outcome.breaches.index(lifetime)].solute

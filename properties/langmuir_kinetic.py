@@ -1,0 +1,31 @@
+"""Competitive Langmuir kinetics: the Thomas model for one solute, and Bohart-Adams when kd is zero."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from .measures import Loading, RateOrZero, SecondOrderRate
+from .sorbent import BySoluteValues, Sorbent
+from .tables import BySolute, Table
+
+
+class KineticSolute(Table):
+    ka: SecondOrderRate
+    kd: RateOrZero
+
+
+class LangmuirKinetic(Sorbent):
+    """dq/dt = ka C (capacity - sum of q) - kd q."""
+
+    model: ClassVar[str] = "langmuir-kinetic"
+    capacity: Loading
+    solutes: BySolute[KineticSolute]
+
+    def uptake_rates(self, conc: BySoluteValues, loading: BySoluteValues, ph: Any) -> dict[str, Any]:
+        vacant = self.capacity - sum(loading.values())
+        return {j: self.solutes[j].ka * conc[j] * vacant - self.solutes[j].kd * q for j, q in loading.items()}
+
+    def typical_loading(self, conc: Mapping[str, float], ph: float) -> dict[str, float]:
+        rivalry = sum(self.solutes[j].ka * c for j, c in conc.items())
+        return {
+            j: self.capacity * self.solutes[j].ka * c / (rivalry + self.solutes[j].kd) for j, c in conc.items()
+        }

@@ -1,0 +1,117 @@
+"""Validated tables of entries, from which case files, sorbents and units are all described."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, WrapValidator, model_validator
+
+from ..errors import suggest
+from .quantities import Quantity, about
+
+T = TypeVar("T")
+
+
+class EntryError(ValueError):
+    """Raised in a validator, to blame an entry below the table that is being validated."""
+
+    def __init__(self, entry: str, problem: str) -> None:
+        super().__init__(f"{entry}: {problem}")
+        self.entry, self.problem = entry, problem
+
+
+class Table(BaseModel):
+    """A table in which every key must be known."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys_only(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+            for key in given:
+                if key not in fields:
+                    raise EntryError(str(key), f"unknown key. {suggest(str(key), fields)}")
+            for key, field in fields.items():
+                if field.is_required() and key not in given:
+                    remedies = [m.remedy for m in field.metadata if hasattr(m, "remedy")]
+                    raise EntryError(key, f"missing. {remedies[0] if remedies else 'Add it.'}")
+        return given
+
+    def quantities(self) -> dict[str, Quantity]:
+        """Every quantity in or below this table, by its dotted path."""
+        return dict(_quantities(self, ""))
+
+    def substituted(self, replace: Callable[[str, Quantity], Any]) -> Self:
+        """A copy in which `replace(path, quantity)` stands for each quantity."""
+        return _substituted(self, "", replace)
+
+
+def _members(node: Any) -> Iterator[tuple[str, str, Any]]:
+    if isinstance(node, Table):
+        for name, field in type(node).model_fields.items():
+            yield name, field.alias or name, getattr(node, name)
+    elif isinstance(node, dict):
+        for key, member in node.items():
+            yield key, key, member
+
+
+def _quantities(node: Any, prefix: str) -> Iterator[tuple[str, Quantity]]:
+    for _, key, member in _members(node):
+        if isinstance(member, Quantity):
+            yield prefix + key, member
+        else:
+            yield from _quantities(member, f"{prefix}{key}.")
+
+
+def _substituted(node: Any, prefix: str, replace: Callable[[str, Quantity], Any]) -> Any:
+    members = {
+        name: replace(prefix + key, member)
+        if isinstance(member, Quantity)
+        else _substituted(member, f"{prefix}{key}.", replace)
+        for name, key, member in _members(node)
+    }
+    if isinstance(node, Table):
+        return node.model_copy(update=members)
+    return members if isinstance(node, dict) else node
+
+
+def _printable(text: str) -> str:
+    if any(unicodedata.category(letter) == "Cc" and letter not in "\n\t" for letter in text):
+        raise ValueError("the text holds a control character. Remove it.")
+    return text
+
+
+def check_name(name: Any) -> None:
+    """Names become parts of dotted paths, so they cannot hold a dot themselves."""
+    usable = isinstance(name, str) and name.isprintable() and 0 < len(name) <= 60 and name == name.strip()
+    if not usable or "." in name:
+        raise ValueError(f"{name!r} cannot be a name. Use 1 to 60 characters, with no dot or outer space.")
+
+
+def _each_solute(given: Any, validate: Callable[[Any], Any]) -> Any:
+    if not isinstance(given, dict):
+        return validate(given)
+    table = {}
+    for solute, entry in given.items():
+        check_name(solute)
+        with about(solute):
+            table |= validate({solute: entry})
+    return table
+
+
+def choose(given: Any, key: str, kinds: Mapping[str, type[T]]) -> type[T]:
+    """The class that the table's `key` names."""
+    if not isinstance(given, dict):
+        raise ValueError(f"should be a table with a '{key}'.")
+    name = given.get(key)
+    if not isinstance(name, str) or name not in kinds:
+        problem = "missing." if name is None else f"{name!r} is not known."
+        raise EntryError(key, f"{problem} {suggest(str(name or ''), kinds)}")
+    return kinds[name]
+
+
+Text = Annotated[str, AfterValidator(_printable)]
+BySolute = Annotated[dict[str, T], WrapValidator(_each_solute)]
+"""A table by solute, in which masses convert through each solute's molar mass."""

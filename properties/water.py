@@ -1,0 +1,182 @@
+"""An IDAES property package for dilute water with any number of solutes and a pH."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from idaes.core import (
+    Component,
+    EnergyBalanceType,
+    LiquidPhase,
+    MaterialBalanceType,
+    MaterialFlowBasis,
+    PhysicalParameterBlock,
+    Solute,
+    Solvent,
+    StateBlock,
+    StateBlockData,
+    declare_process_block_class,
+)
+from idaes.core.initialization import BlockTriangularizationInitializer
+from idaes.core.scaling import CustomScalerBase
+from idaes.core.util.exceptions import ConfigurationError
+from idaes.core.util.initialization import fix_state_vars
+from pyomo.common.config import ConfigValue
+from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh, exp, sinh, units
+
+from .solutes import molar_mass
+
+MOLAR = units.mol / units.m**3
+WATER, ACID = "H2O", "excess_acid"
+ROOM_TEMPERATURE = 298.15
+_NEUTRAL_PH = 7.0
+_NEUTRAL_PROTONS = 1e-4 * MOLAR
+_LN10 = math.log(10)
+
+WaterParameterBlock: Any  # declare_process_block_class fills in these two names
+WaterStateBlock: Any
+
+
+def protons(ph: Any) -> Any:
+    return _NEUTRAL_PROTONS * exp(_LN10 * (_NEUTRAL_PH - ph))
+
+
+def excess_acid(ph: Any) -> Any:
+    """[H+] - [OH-], which is conserved when unbuffered waters mix, as pH is not."""
+    return 2 * _NEUTRAL_PROTONS * sinh(_LN10 * (_NEUTRAL_PH - ph))
+
+
+def ph_of(acid: Any) -> Any:
+    return _NEUTRAL_PH - asinh(acid / (2 * _NEUTRAL_PROTONS)) / _LN10
+
+
+@declare_process_block_class("WaterParameterBlock")
+class WaterParameterData(PhysicalParameterBlock):
+    """Water that solutes do not change: constant density and heat capacity, and no buffer."""
+
+    CONFIG = PhysicalParameterBlock.CONFIG()
+    CONFIG.declare(
+        "solutes",
+        ConfigValue(description="Solutes' names, or a mapping from name to molar mass in kg/mol"),
+    )
+
+    def build(self) -> None:
+        super().build()
+        self._state_block_class = WaterStateBlock
+        masses = self._molar_masses()
+        self.Liq = LiquidPhase()
+        self.add_component(WATER, Solvent())
+        self.add_component(ACID, Component())
+        self.solutes = Set(initialize=list(masses))
+        self.mw_comp = Param(self.solutes, initialize=masses, units=units.kg / units.mol, mutable=True)
+        self.dens_mass = Param(initialize=997.0, units=units.kg / units.m**3, mutable=True)
+        self.cp_mass = Param(initialize=4181.0, units=units.J / units.kg / units.K, mutable=True)
+        for name in masses:
+            if hasattr(self, name):
+                raise ConfigurationError(f"'{name}' is reserved and cannot name a solute. Rename it.")
+            self.add_component(name, Solute())
+
+    def _molar_masses(self) -> dict[str, float]:
+        given = self.config.solutes
+        if not given or isinstance(given, str):
+            raise ConfigurationError(f"{self.name} needs solutes, such as solutes=['As', 'Ga'].")
+        masses = {}
+        for name in given:
+            masses[name] = given[name] if isinstance(given, Mapping) else molar_mass(name)
+            if masses[name] is None:
+                raise ConfigurationError(f"Give the molar mass of '{name}': solutes={{'{name}': kg/mol}}.")
+        return masses
+
+    def typical_concentrations(self) -> dict[str, float]:
+        """The largest fixed concentration of each solute anywhere in the model: its feed."""
+        largest = dict.fromkeys(self.solutes, 0.0)
+        for state in self.model().component_data_objects(Block):
+            if isinstance(state, WaterStateBlockData) and state.params is self:
+                for solute, variable in state.conc_mol_comp.items():
+                    if variable.fixed:
+                        largest[solute] = max(largest[solute], variable.value)
+        return {solute: concentration or 1.0 for solute, concentration in largest.items()}
+
+    @classmethod
+    def define_metadata(cls, obj: Any) -> None:
+        standard = ("flow_vol", "conc_mol_comp", "temperature", "pressure", "visc_d")
+        obj.add_properties({name: {"method": None} for name in standard})
+        obj.define_custom_properties({"ph": {"method": None}, "conc_acid": {"method": "_conc_acid"}})
+        obj.add_default_units(
+            {"time": units.s, "length": units.m, "mass": units.kg, "amount": units.mol, "temperature": units.K}
+        )
+
+
+class WaterScaler(CustomScalerBase):
+    """Scales concentrations by the feed's, so that ng/L is solved as accurately as g/L."""
+
+    def variable_scaling_routine(self, model: Any, overwrite: bool = False, **_: Any) -> None:
+        self.scale_state(model, model.params.typical_concentrations(), overwrite)
+
+    def constraint_scaling_routine(self, model: Any, overwrite: bool = False, **_: Any) -> None:
+        for constraint in model.component_data_objects(Constraint, descend_into=False):
+            self.set_constraint_scaling_factor(constraint, 1.0, overwrite=overwrite)
+
+    def scale_state(self, state: Any, concentrations: Mapping[str, float], overwrite: bool) -> None:
+        sizes = [(state.flow_vol, state.flow_vol.value or 1e-3), (state.ph, 10.0)]
+        sizes += [(state.temperature, 300.0), (state.pressure, 1e5)]
+        sizes += [(state.conc_mol_comp[solute], size) for solute, size in concentrations.items()]
+        for variable, size in sizes:
+            self.set_variable_scaling_factor(variable, 1 / size, overwrite=overwrite)
+
+
+class _WaterStateBlock(StateBlock):
+    default_initializer = BlockTriangularizationInitializer
+    default_scaler = WaterScaler
+
+    def fix_initialization_states(self) -> None:
+        fix_state_vars(self)
+
+
+@declare_process_block_class("WaterStateBlock", block_class=_WaterStateBlock)
+class WaterStateBlockData(StateBlockData):
+    default_scaler = WaterScaler
+
+    def build(self) -> None:
+        super().build()
+        self.flow_vol = Var(initialize=1e-3, units=units.m**3 / units.s, doc="Volumetric flow")
+        # Unbounded, since a high-order scheme may undershoot zero by a rounding error's worth.
+        self.conc_mol_comp = Var(self.params.solutes, initialize=0.0, units=MOLAR, doc="Concentration")
+        self.ph = Var(initialize=_NEUTRAL_PH, units=units.dimensionless, doc="pH")
+        self.temperature = Var(initialize=ROOM_TEMPERATURE, units=units.K, doc="Temperature")
+        self.pressure = Var(initialize=101_325.0, units=units.Pa, doc="Pressure")
+
+    @property
+    def visc_d(self) -> Any:
+        """Vogel's equation for the viscosity of water."""
+        return 2.939e-5 * units.Pa * units.s * exp(507.88 / (self.temperature / units.K - 149.3))
+
+    def _conc_acid(self) -> None:
+        """Only mixers and separators ask for it; an outlet's pH then follows from it explicitly."""
+        if self.config.defined_state:
+            self.conc_acid = Expression(expr=excess_acid(self.ph), doc="[H+] - [OH-]")
+        else:
+            self.conc_acid = Var(initialize=0.0, units=MOLAR, doc="[H+] - [OH-]")
+            self.ph_from_acid = Constraint(expr=self.ph == ph_of(self.conc_acid))
+
+    def get_material_flow_terms(self, p: str, j: str) -> Any:
+        if j == WATER:
+            return self.flow_vol * self.params.dens_mass / (0.018015 * units.kg / units.mol)
+        return self.flow_vol * (self.conc_acid if j == ACID else self.conc_mol_comp[j])
+
+    def get_enthalpy_flow_terms(self, p: str) -> Any:
+        warmth = self.temperature - ROOM_TEMPERATURE * units.K
+        return self.flow_vol * self.params.dens_mass * self.params.cp_mass * warmth
+
+    def default_material_balance_type(self) -> Any:
+        return MaterialBalanceType.componentTotal
+
+    def default_energy_balance_type(self) -> Any:
+        return EnergyBalanceType.enthalpyTotal
+
+    def get_material_flow_basis(self) -> Any:
+        return MaterialFlowBasis.molar
+
+    def define_state_vars(self) -> dict[str, Any]:
+        names = ("flow_vol", "conc_mol_comp", "ph", "temperature", "pressure")
+        return {name: getattr(self, name) for name in names}

@@ -1,0 +1,232 @@
+"""One time slice of a Pyomo.DAE model, compiled for SUNDIALS."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from pyomo.dae import DerivativeVar
+from pyomo.environ import Constraint, Var, value
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ..errors import SolverError
+from .deadline import Deadline
+from .elimination import eliminate, magnitude, scaled_symbol
+from .expressions import Translator, column
+from .timeline import through_time, time_of
+
+_KEPT_INTEGRATORS = 12
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Error control of the integrator; `absolute` applies to variables divided by their typical size."""
+
+    relative: float = 1e-7
+    absolute: float = 1e-9
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A solution, with one column a time. Rows are in the `Dae`'s own order and scaling: use a `Reader`."""
+
+    times: np.ndarray
+    states: np.ndarray
+    algebraic: np.ndarray
+    parameters: np.ndarray
+
+    def take(self, columns: Any) -> "Trajectory":
+        columns = np.atleast_1d(np.arange(len(self.times))[columns])
+        return Trajectory(*(array[..., columns] for array in vars(self).values()))
+
+    @staticmethod
+    def join(parts: Sequence["Trajectory"]) -> "Trajectory":
+        if len(parts) == 1:
+            return parts[0]
+        fields = zip(*(vars(part).values() for part in parts), strict=True)
+        return Trajectory(*(np.concatenate(arrays, axis=-1) for arrays in fields))
+
+
+def derivatives_in(block: Any, time: Any) -> list[Any]:
+    """The time derivatives of a model, which Pyomo.DAE files under Var once it has discretised them."""
+    return [
+        component
+        for component in block.component_objects((Var, DerivativeVar))
+        if isinstance(component, DerivativeVar) and any(s is time for s in component.get_continuousset_list())
+    ]
+
+
+class Dae:
+    """The equations of `block` at its last time point, built once and integrated for any parameter values.
+
+    Fixed variables and mutable Params are parameters, read from the model at each integration. Each of the
+    `integrands`, given with the typical size of its integral, is accumulated along with the states.
+    """
+
+    def __init__(self, block: Any, time: Any, integrands: Sequence[tuple[Any, float]] = ()) -> None:
+        self.time = time
+        self._translator = translate = Translator()
+        derivatives = derivatives_in(block, time)
+        pairs = [
+            (derivative.get_state_var()[index], rate)
+            for derivative in derivatives
+            for index, rate in derivative.items()
+            if time_of(rate, time) == time.last()
+        ]
+        states = [state for state, _ in pairs]
+        symbols = [scaled_symbol(translate, state) for state in states]
+        reduction = eliminate(translate, _slice_equations(block, time, derivatives), known=states)
+        if len(reduction.residuals) != len(reduction.implicit):
+            free = len(reduction.implicit) - len(reduction.residuals)
+            raise SolverError(
+                f"{block.name} has {free} degrees of freedom at each time point; a simulation needs none. "
+                "Fix the feed and every design variable."
+            )
+        rates = [translate(rate) / magnitude(state) for state, rate in pairs]
+        order = _banded_order(column(rates), column(symbols))
+        self.states = [states[i] for i in order]
+        self.magnitudes = np.array([magnitude(state) for state in self.states])
+        self.variables = [*self.states, *reduction.implicit, *reduction.explicit]
+        self._implicit = reduction.implicit
+        self._integral_sizes = np.array([size for _, size in integrands])
+        self._x = column([*(symbols[i] for i in order), *(ca.SX.sym("total") for _ in integrands)])
+        self._z = column(reduction.implicit_symbols)
+        self._ode = column([*(rates[i] for i in order), *(translate(e) / size for e, size in integrands)])
+        self._alg = column(reduction.residuals.values())
+        self.parameters = list(translate.parameters)
+        self._p = column(translate.parameter_symbols)
+        self._initial = [through_time(state, time)(time.first()) for state in self.states]
+        self._integrators: dict[tuple[bytes, Tolerance], Any] = {}
+
+    def initial_point(self) -> Trajectory:
+        """The model's own values at its first time point."""
+        states = np.array([value(state) for state in self._initial]) / self.magnitudes
+        return Trajectory(
+            times=np.array([float(self.time.first())]),
+            states=np.concatenate([states, np.zeros(len(self._integral_sizes))])[:, None],
+            algebraic=np.array([(z.value or 0.0) / magnitude(z) for z in self._implicit])[:, None],
+            parameters=self._parameter_values()[:, None],
+        )
+
+    def integrate(
+        self, start: Trajectory, times: np.ndarray, tolerance: Tolerance, deadline: Deadline
+    ) -> Trajectory:
+        """Go on from the last column of `start` through the increasing `times`, which may begin there."""
+        origin = start.times[-1]
+        span = times[-1] - origin
+        parameters = self._parameter_values()
+        integrator = self._integrator((times - origin) / span, tolerance)
+        try:
+            with deadline.watching():
+                solution = integrator(
+                    x0=start.states[:, -1], z0=start.algebraic[:, -1], p=np.append(parameters, span)
+                )
+        except RuntimeError as error:
+            flag = re.search(r'returned "(\w+)"', str(error))
+            raise SolverError(f"the integrator failed ({flag[1] if flag else 'no consistent start'})") from error
+        states = solution["xf"].full()
+        if not np.isfinite(states).all():
+            raise SolverError("the integrator failed (values are not finite)")
+        algebraic = solution["zf"].full().reshape(-1, len(times))
+        return Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
+
+    def integrals(self, trajectory: Trajectory) -> np.ndarray:
+        return trajectory.states[len(self.states) :] * self._integral_sizes[:, None]
+
+    def reader(self, expressions: Sequence[Any]) -> "Reader":
+        """Compile expressions of the last time point, to evaluate them along trajectories."""
+        outputs = column(self._translator(expression) for expression in expressions)
+        later = slice(len(self.parameters), None)
+        inputs = [self._x, self._z, self._p, column(self._translator.parameter_symbols[later])]
+        return Reader(outputs, inputs, self._translator.parameters[later])
+
+    def influences(self, variable: Any, expressions: Sequence[Any]) -> bool:
+        """Whether a fixed variable appears in the expressions, or in the dynamics of the states."""
+        outputs = column(self._translator(expression) for expression in expressions)
+        equations = ca.vertcat(outputs, self._ode[: len(self.states)], self._alg)
+        return bool(ca.depends_on(equations, self._translator(variable)))
+
+    def _parameter_values(self) -> np.ndarray:
+        try:
+            return np.array([float(parameter.value) for parameter in self.parameters])
+        except TypeError:
+            blank = next(parameter for parameter in self.parameters if parameter.value is None)
+            raise SolverError(f"{blank.name} is fixed but has no value") from None
+
+    def _integrator(self, grid: np.ndarray, tolerance: Tolerance) -> Any:
+        """Time runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
+        key = (grid.astype(np.float32).tobytes(), tolerance)
+        integrator = self._integrators.pop(key, None)
+        if integrator is None:
+            span = ca.SX.sym("span")
+            problem = {"x": self._x, "p": ca.vertcat(self._p, span), "ode": span * self._ode}
+            options = {
+                "reltol": tolerance.relative,
+                "abstol": tolerance.absolute,
+                "linear_solver": "csparse",
+                "max_num_steps": 50_000,
+                "disable_internal_warnings": True,
+                "show_eval_warnings": False,
+            }
+            if self._implicit:
+                problem |= {"z": self._z, "alg": self._alg}
+                options["first_time"] = grid[grid > 0][0]
+            plugin = "idas" if self._implicit else "cvodes"
+            integrator = ca.integrator("dae", plugin, problem, 0.0, grid.tolist(), options)
+        self._integrators[key] = integrator
+        if len(self._integrators) > _KEPT_INTEGRATORS:
+            del self._integrators[next(iter(self._integrators))]
+        return integrator
+
+
+class Reader:
+    """Evaluates a list of expressions along a trajectory: one row an expression, one column a time."""
+
+    def __init__(self, outputs: Any, inputs: list[Any], constants: list[Any]) -> None:
+        # Passing only the rows in use matters: converting arrays costs more than evaluating.
+        self._rows = [
+            np.flatnonzero(ca.which_depends(outputs, vector, 1, False)) if vector.numel() else np.zeros(0, int)
+            for vector in inputs
+        ]
+        used = column(vector[rows.tolist()] for vector, rows in zip(inputs, self._rows, strict=True) if len(rows))
+        self._function = ca.Function("reader", [ca.vertcat(used, ca.SX.sym("spare"))], [outputs])
+        self._constants = [constants[row] for row in self._rows[3]]
+
+    def __call__(self, trajectory: Trajectory) -> np.ndarray:
+        count = len(trajectory.times)
+        if not self._function.size1_out(0):
+            return np.zeros((0, count))
+        constants = np.array([*(float(constant.value) for constant in self._constants), 0.0])
+        arguments = np.vstack(
+            [
+                trajectory.states[self._rows[0]],
+                trajectory.algebraic[self._rows[1]],
+                trajectory.parameters[self._rows[2]],
+                np.repeat(constants[:, None], count, axis=1),
+            ]
+        )
+        return self._function(arguments).full()
+
+
+def _slice_equations(block: Any, time: Any, derivatives: list[Any]) -> list[Any]:
+    discretisation = {id(d.parent_block().component(f"{d.local_name}_disc_eq")) for d in derivatives}
+    return [
+        constraint
+        for constraint in block.component_data_objects(Constraint, active=True)
+        if constraint.equality
+        and id(constraint.parent_component()) not in discretisation
+        and time_of(constraint, time) in (None, time.last())
+    ]
+
+
+def _banded_order(rates: Any, states: Any) -> list[int]:
+    """CasADi's sparse LU does not reorder, so the states are put in an order with little fill-in."""
+    count = states.numel()
+    if count == 0:
+        return []
+    rows, columns = ca.jacobian_sparsity(rates, states).get_triplet()
+    pattern = csr_matrix((np.ones(len(rows)), (rows, columns)), shape=(count, count))
+    return reverse_cuthill_mckee(pattern).tolist()

@@ -1,0 +1,78 @@
+"""Time limits and Ctrl-C that reach into compiled solvers."""
+
+import _thread
+import io
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+
+from ..errors import InputError, TimeLimitError
+
+_GRACE = 30.0
+
+
+class Deadline:
+    """A moment after which no solver may run on."""
+
+    def __init__(self, seconds: float = math.inf) -> None:
+        if not seconds > 0:
+            raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
+        self.seconds = seconds
+        self._end = time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float:
+        return self._end - time.monotonic()
+
+    def check(self) -> None:
+        if self.remaining <= 0:
+            raise TimeLimitError(
+                f"the time limit of {self.seconds:g} s ran out. Raise it with --time-limit, "
+                "or simplify the case."
+            )
+
+    @contextmanager
+    def lifted(self) -> Iterator[None]:
+        """Allow the few short runs that write up an answer which was found in time."""
+        end, self._end = self._end, max(self._end, time.monotonic() + _GRACE)
+        try:
+            yield
+        finally:
+            self._end = end
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Guard one call into CasADi.
+
+        CasADi polls for signals but reports an interrupt as an ordinary failure, so the signal is recorded
+        here and raised again. Other threads get no signals: there the limit holds between calls only.
+        """
+        self.check()
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        interrupted, inside = False, True
+
+        def record(*_: object) -> None:
+            nonlocal interrupted
+            interrupted = True
+            if inside:
+                raise KeyboardInterrupt
+
+        previous = signal.signal(signal.SIGINT, record)
+        alarm = threading.Timer(min(self.remaining + 0.01, 1e6), _thread.interrupt_main)
+        try:
+            alarm.start()
+            with redirect_stderr(io.StringIO()):  # SUNDIALS prints what the exception already says
+                yield
+        finally:
+            inside = False
+            alarm.cancel()
+            alarm.join()
+            signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
+            if interrupted:
+                self.check()
+                raise KeyboardInterrupt

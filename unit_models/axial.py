@@ -1,0 +1,80 @@
+"""Convection and dispersion along a vessel, by the discontinuous Galerkin method.
+
+Each element holds a cubic, stored at the four right Radau points. Their quadrature integrates a product of
+cubics exactly, so the mass matrix is diagonal, and the last node is the outlet. Convection takes upwind
+values; dispersion is the local discontinuous Galerkin form, with Danckwerts's conditions at both ends.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import sparse
+
+NODES_PER_ELEMENT = 4
+Profile = Callable[[int], Any]
+
+
+def _reference_element() -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Nodes and weights on (0, 1], the differentiation matrix, and the row that gives the value at 0."""
+    count = NODES_PER_ELEMENT
+    nodes = (1 + legendre.legroots([*np.zeros(count - 1), -1, 1])) / 2
+    nodes[-1] = 1.0
+    powers = np.arange(count)
+    coefficients = np.linalg.inv(nodes[:, None] ** powers)
+    derivative = (powers * nodes[:, None] ** np.maximum(powers - 1, 0)) @ coefficients
+    return nodes, (1 / (powers + 1)) @ coefficients, derivative, coefficients[0]
+
+
+class Axis:
+    """Operators on the dimensionless length, for flow from 0 to 1 or, with `reverse`, from 1 to 0."""
+
+    def __init__(self, elements: int, reverse: bool = False) -> None:
+        nodes, weights, derivative, left = _reference_element()
+        right = np.eye(NODES_PER_ELEMENT)[-1]
+        entry, leaving, sign = (right, left, -1) if reverse else (left, right, 1)
+        self.positions = ((np.arange(elements)[:, None] + nodes) / elements).ravel()
+        self.weights = np.tile(weights, elements) / elements
+        first = np.eye(elements)[-1 if reverse else 0]
+        lift = elements * entry / weights
+        gradient = (
+            sparse.kron(sparse.eye(elements), sign * elements * derivative)
+            + sparse.kron(sparse.diags(1 - first), np.outer(lift, entry))
+            - sparse.kron(sparse.eye(elements, k=-sign), np.outer(lift, leaving))
+        )
+        self._convection = _rows(-gradient - sparse.kron(sparse.diags(first), np.outer(lift, entry)))
+        self._inflow = np.kron(first, lift).tolist()
+        stiffness = gradient.T @ sparse.diags(self.weights) @ gradient
+        self._dispersion = _rows(-sparse.diags(1 / self.weights) @ stiffness)
+        (self._outlet,) = _rows(np.kron(first[::-1], leaving)[None, :])
+
+    def convection(self, node: int, profile: Profile, inlet: Any) -> Any:
+        """Minus the derivative along the flow."""
+        inside = _combine(self._convection[node], profile)
+        return inside + self._inflow[node] * inlet if self._inflow[node] else inside
+
+    def dispersion(self, node: int, profile: Profile) -> Any:
+        """The second derivative."""
+        return _combine(self._dispersion[node], profile)
+
+    def outlet(self, profile: Profile) -> Any:
+        return _combine(self._outlet, profile)
+
+
+@cache
+def axis(elements: int, reverse: bool = False) -> Axis:
+    return Axis(elements, reverse)
+
+
+def _rows(matrix: Any) -> list[list[tuple[int, float]]]:
+    table = sparse.csr_matrix(matrix)
+    table.data[abs(table.data) < 1e-13 * abs(table.data).max()] = 0.0
+    table.eliminate_zeros()
+    listed = table.tolil()
+    return [list(zip(*row, strict=True)) for row in zip(listed.rows, listed.data, strict=True)]
+
+
+def _combine(row: list[tuple[int, float]], profile: Profile) -> Any:
+    return sum(float(weight) * profile(int(node)) for node, weight in row)

@@ -1,0 +1,31 @@
+"""Initialisation by integration, for one unit or a whole flowsheet."""
+
+from typing import Any
+
+from idaes.core.initialization import ModularInitializerBase
+from pyomo.environ import Block
+
+from ..properties.water import WaterParameterData
+from ..solvers.deadline import Deadline
+from ..solvers.ipopt import get_solver
+from ..solvers.marching import march
+from .scaling import scale_flowsheet
+
+_TIME_LIMIT = 600.0
+
+
+def initialise(flowsheet: Any, time_limit: float = _TIME_LIMIT) -> None:
+    """Scale a discretised, fully specified flowsheet, and fill it with the integrator's solution."""
+    for block in flowsheet.model().component_data_objects(Block):
+        if isinstance(block, WaterParameterData):
+            scale_flowsheet(flowsheet, block)
+    march(flowsheet, flowsheet.time, Deadline(time_limit))
+
+
+class IntegratingInitializer(ModularInitializerBase):
+    """Integrates a discretised unit with its inlets held, then solves its discretised equations."""
+
+    def initialize_main_model(self, model: Any, **_: Any) -> Any:
+        model.default_scaler().variable_scaling_routine(model)
+        march(model, model.flowsheet().time, Deadline(_TIME_LIMIT))
+        return get_solver(dict(self.config.solver_options)).solve(model)

@@ -1,0 +1,50 @@
+"""Brings a stream to a set pH."""
+
+from typing import Any, ClassVar
+
+from idaes.core import declare_process_block_class
+from pyomo.environ import Var, units
+
+from ..properties.measures import Ph
+from ..properties.water import excess_acid
+from .base import WaterUnitData
+from .spec import Site, UnitSpec
+
+PhAdjuster: Any  # declare_process_block_class fills in this name
+
+
+@declare_process_block_class("PhAdjuster")
+class PhAdjusterData(WaterUnitData):
+    """Fix `ph`. The adjuster has no volume, and its reagent adds none."""
+
+    def build(self) -> None:
+        super().build()
+        self.ph = Var(initialize=7.0, bounds=(0, 14), units=units.dimensionless, doc="pH set point")
+
+        @self.Constraint(self.time, doc="The outlet is at the set point")
+        def set_point(b: Any, t: float) -> Any:
+            return b.properties_out[t].ph == b.ph
+
+        @self.Constraint(self.time, self.water.solutes, doc="Solutes pass through")
+        def solute_balance(b: Any, t: float, j: str) -> Any:
+            return b.properties_out[t].conc_mol_comp[j] == b.properties_in[t].conc_mol_comp[j]
+
+        @self.Expression(self.time, doc="Strong acid added to unbuffered water (negative: base)")
+        def acid_dose(b: Any, t: float) -> Any:
+            return excess_acid(b.ph) - excess_acid(b.properties_in[t].ph)
+
+    def figures(self, t: float) -> dict[str, Any]:
+        return {"ph": self.ph}
+
+
+class PhAdjusterSpec(UnitSpec):
+    """Any unit's `ph` puts an adjuster in front of it; this type is one that stands alone."""
+
+    type: ClassVar[str] = "ph-adjuster"
+    ph: Ph  # pyright: ignore[reportGeneralTypeIssues, reportIncompatibleVariableOverride]
+
+    def create(self, site: Site) -> Any:
+        return PhAdjuster(property_package=site.water)
+
+    def variables(self, unit: Any) -> dict[str, Any]:
+        return {"ph": unit.ph}
