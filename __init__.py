@@ -1,7 +1,8 @@
 """Sorbflow: dynamic simulation and optimal design of adsorption water treatment."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .lazy import exporter
 
 if TYPE_CHECKING:
     from .errors import InputError, SolverError, SorbflowError
@@ -13,21 +14,6 @@ if TYPE_CHECKING:
     from .interface.output import save
     from .optimisation.design import optimise, optimize
 
-# Imported on first use, since IDAES takes seconds to load and `sorbflow --help` needs none of it.
-_HOMES = {
-    "Case": "flowsheets.case",
-    "InputError": "errors",
-    "Result": "flowsheets.result",
-    "SolverError": "errors",
-    "SorbflowError": "errors",
-    "examples": "flowsheets.catalogue",
-    "load": "flowsheets.loading",
-    "load_result": "flowsheets.result",
-    "optimise": "optimisation.design",
-    "optimize": "optimisation.design",
-    "save": "interface.output",
-    "simulate": "flowsheets.simulation",
-}
 __all__ = [
     "Case",
     "InputError",
@@ -42,13 +28,20 @@ __all__ = [
     "save",
     "simulate",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__ = exporter(
+    __name__,
+    {
+        "Case": "flowsheets.case",
+        "InputError": "errors",
+        "Result": "flowsheets.result",
+        "SolverError": "errors",
+        "SorbflowError": "errors",
+        "examples": "flowsheets.catalogue",
+        "load": "flowsheets.loading",
+        "load_result": "flowsheets.result",
+        "optimise": "optimisation.design",
+        "optimize": "optimisation.design",
+        "save": "interface.output",
+        "simulate": "flowsheets.simulation",
+    },
+)

@@ -12,7 +12,7 @@ from .case import Case
 from .costs import cost_per_volume, has_prices, missing_prices
 from .flowsheet import NOW
 from .refinement import ACCURACY, Outcome
-from .result import FORMAT_VERSION
+from .result import FORMAT_VERSION, Result
 
 HOUR = 3600.0
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
@@ -61,12 +61,14 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     units = _units(case, outcome, last, totals)
     return {
         "format_version": FORMAT_VERSION,
+        "kind": Result.kind,
         "title": case.title,
         "status": "simulated",
         "lifetime_h": hours(lifetime),
         "limited_by": first and first["solute"],
         "treated_m3": None if lifetime is None else totals["water", "treated"],
         "cost_usd_m3": cost_of(outcome),
+        "feed": {"flow_m3_h": HOUR * case.spec.feed.flow, "ph": float(case.spec.feed.ph)},
         "solutes": {
             solute: {
                 "lifetime_h": _earliest(limit["broken_at_h"] for limit in limits if limit["solute"] == solute),

@@ -86,7 +86,7 @@ def _flatten_paths(document: Document) -> Document:
 
     def leaves(table: Document, prefix: str) -> Iterable[tuple[str, Any]]:
         for key, member in table.items():
-            yield from leaves(member, f"{prefix}{key}.") if isinstance(member, dict) else [(prefix + key, member)]
+            yield from (leaves(member, f"{prefix}{key}.") if isinstance(member, dict) else [(prefix + key, member)])
 
     for path in _KEYED_BY_PATH:
         table = entry(document, path)
@@ -143,7 +143,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
     """PATH=VALUE from the command line. VALUE is TOML where it parses as TOML, and text otherwise."""
     path, equals, value = (part.strip() for part in text.partition("="))
     if not (path and equals and value):
-        raise InputError(f"--set {text!r} should be PATH=VALUE, such as \"feed.flow=1 L/h\".")
+        raise InputError(f'--set {text!r} should be PATH=VALUE, such as "feed.flow=1 L/h".')
     try:
         parsed = tomllib.loads(f"value = {value}")
     except (ValueError, RecursionError):

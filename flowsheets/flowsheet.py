@@ -33,6 +33,7 @@ class Flowsheet:
         self.model.fs = self.fs = FlowsheetBlock(dynamic=True, time_set=[0, NOW], time_units=units.s)
         self.entries: dict[str, Any] = {}
         self.units: dict[str, Any] = {}
+        self._copies: dict[tuple[str, int], list[Any]] = {}
         self._add_feed()
         sorbents = self._add_sorbents()
         for name in case.spec.units:
@@ -50,9 +51,16 @@ class Flowsheet:
         """Fix entries, by path, at SI values."""
         for path, number in values.items():
             if path in self.entries:
-                at = through_time(self.entries[path], self.fs.time)
-                for t in self.fs.time:
-                    at(t).fix(float(number), skip_validation=True)
+                for variable in self.copies(path):
+                    variable.fix(float(number), skip_validation=True)
+
+    def copies(self, path: str) -> list[Any]:
+        """An entry's Var, or, if it has one at each time point, all of them."""
+        key = (path, len(self.fs.time))
+        if key not in self._copies:
+            at = through_time(self.entries[path], self.fs.time)
+            self._copies[key] = list({id(at(t)): at(t) for t in self.fs.time}.values())
+        return self._copies[key]
 
     def outlet(self, solute: str, t: float = NOW) -> Any:
         return self.fs.product.properties[t].conc_mol_comp[solute]
@@ -85,7 +93,11 @@ class Flowsheet:
         self.fs.feed = Feed(property_package=self.fs.water)
         self.fs.feed.outlet.fix()
         state = self.fs.feed.properties[NOW]
-        self.entries |= {"feed.flow": state.flow_vol, "feed.ph": state.ph, "feed.temperature": state.temperature}
+        self.entries |= {
+            "feed.flow": state.flow_vol,
+            "feed.ph": state.ph,
+            "feed.temperature": state.temperature,
+        }
         self.entries |= {f"feed.solutes.{j}": variable for j, variable in state.conc_mol_comp.items()}
 
     def _add_sorbents(self) -> dict[str, Any]:

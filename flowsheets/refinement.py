@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..solvers.deadline import Deadline
@@ -48,7 +49,8 @@ class Meshes:
         elements = elements if self._meshed else _COARSEST
         if elements not in self._built:
             self.deadline.check()
-            self._built[elements] = Simulator(self._case, elements, self.deadline)
+            with PauseGC():
+                self._built[elements] = Simulator(self._case, elements, self.deadline)
         return self._built[elements]
 
     def check_possible(self, case: Case) -> None:

@@ -20,6 +20,8 @@ _MAX_BYTES = 200_000_000
 class Result:
     """The content of `result.json`, with its tables as pandas DataFrames. `result["key"]` reads any key."""
 
+    kind = "result"
+
     def __init__(self, data: dict[str, Any]) -> None:
         self._data = data
 
@@ -58,6 +60,11 @@ class Result:
     @property
     def warnings(self) -> list[dict[str, str]]:
         return self["warnings"]
+
+    @property
+    def failures(self) -> list[str]:
+        """Why no design meets the limits, if none does."""
+        return [self["optimisation"]["closest"]["message"]] if self.status == "infeasible" else []
 
     @property
     def curves(self) -> pd.DataFrame:

@@ -109,7 +109,9 @@ class CaseSpec(SoluteTable):
         default_factory=dict
     )
     units: Annotated[
-        dict[str, Annotated[UnitSpec, PlainValidator(_unit)]], AfterValidator(_named), AfterValidator(_not_empty)
+        dict[str, Annotated[UnitSpec, PlainValidator(_unit)]],
+        AfterValidator(_named),
+        AfterValidator(_not_empty),
     ]
     limits: Limits = Field(default_factory=Limits)
     costs: Costs = Field(default_factory=Costs)

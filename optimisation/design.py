@@ -3,15 +3,17 @@
 import logging
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..solvers.deadline import Deadline
 from .checking import Checked, Checker
+from .descent import descend
 from .problem import Problem
 from .scoring import NEARLY_FEASIBLE
-from .search import descend, search
+from .search import search
 from .simultaneous import Simultaneous, Step
 from .space import Box
 from .verdict import Proof, write_up
@@ -64,7 +66,7 @@ def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[
     elements = min(max(before.outcome.coarsest_useful if before else least, least), most)
     found = search(checker.scorer(elements), problem.space.point(problem.start.quantities))
     _log.info("Checking the best design of the search")
-    current = checker.check(found[0].point)
+    current = checker.check(found.point)
     if current.score.violation > NEARLY_FEASIBLE or current.outcome.coarsest_useful > elements:
         current = _descend_on_converged_mesh(checker, current, safety=0.0)
     assert checker.best is not None
@@ -99,7 +101,8 @@ def _confirm(
     if problem.settings.objective == "lifetime" and current.outcome.lifetime is None:
         return None
     _log.info("Building the simultaneous programme")
-    programme = _build(problem, current)
+    with PauseGC():
+        programme = _build(problem, current)
     radius, failures = _FIRST_RADIUS, 0
     for number in range(1, _MOST_STEPS + 1):
         _log.info("Ipopt, solve %d (%d unknowns)", number, programme.size)
@@ -113,11 +116,11 @@ def _confirm(
                 # Within the solver's tolerance of the optimum, a start may be the better of the two.
                 return (before if before and before.rank < reached.rank else reached), proof
         if reached and (reached.score.loss + 2 * reached.score.violation < current.score.merit + 10 * _AGREEMENT):
-            current = reached
-        elif (failures := failures + 1) > 2:
+            current, radius = reached, min(1.5 * radius, 2 * _FIRST_RADIUS)
+        elif (failures := failures + 1) > 3:
             break
         else:
-            radius /= 3
+            radius /= 2.5
     return None
 
 
@@ -127,7 +130,7 @@ def _build(problem: Problem, current: Checked) -> Simultaneous:
     while True:
         time_elements = min(4 + elements, 20)
         states = len(problem.meshes.simulator(elements).dae.states)
-        if elements <= 2 or 3 * time_elements * states <= _MOST_UNKNOWNS:
+        if elements <= 2 or 2 * time_elements * states <= _MOST_UNKNOWNS:
             return Simultaneous(problem, elements, time_elements, current.score.lifetime)
         elements //= 2
 

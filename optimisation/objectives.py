@@ -45,10 +45,19 @@ def _lifetime_obstacle(flowsheet: Flowsheet) -> str | None:
 
 OBJECTIVES = {
     "lifetime": Objective(
-        "h", lambda _, lifetime: lifetime, _lifetime_obstacle, maximised=True, rewards_lifetime=True, factor=1 / 3600
+        "h",
+        lambda _, lifetime: lifetime,
+        _lifetime_obstacle,
+        maximised=True,
+        rewards_lifetime=True,
+        factor=1 / 3600,
     ),
     "flow": Objective(
-        "m^3/h", lambda flowsheet, _: flowsheet.entries["feed.flow"], lambda _: None, maximised=True, factor=3600
+        "m^3/h",
+        lambda flowsheet, _: flowsheet.entries["feed.flow"],
+        lambda _: None,
+        maximised=True,
+        factor=3600,
     ),
     "cost": Objective("USD/m^3", cost_per_volume, _cost_obstacle, rewards_lifetime=True),
     "bed-volume": _total("bed_volume", "m^3", "a bed or a tank"),

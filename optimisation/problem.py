@@ -97,7 +97,9 @@ class Problem:
             try:
                 pair.append(self.case.changed({path: bound}).quantities[path])
             except InputError as error:
-                raise self._error(key, error.problem if error.entry == path else f"{error.entry}: {error.problem}") from None
+                raise self._error(
+                    key, error.problem if error.entry == path else f"{error.entry}: {error.problem}"
+                ) from None
             except KeyError:
                 raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
         if pair[0] > pair[1] * (1 + 1e-12 * np.sign(pair[1])):

@@ -1,6 +1,7 @@
 """How good a design is, and how far it is from each requirement, from one run of the integrator."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..flowsheets.simulator import FOREVER, Run, Simulator
 from .problem import Problem
 
 _TILT = 0.25
-_PENALTY = 20.0
+PENALTY = 20.0
 _FAILED = 1e3
 NEARLY_FEASIBLE = 2e-3
 
@@ -59,7 +60,7 @@ class Score:
 
     @property
     def merit(self) -> float:
-        return self.loss + _PENALTY * self.violation
+        return self.loss + PENALTY * self.violation
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -78,8 +79,11 @@ class Scorer:
         self._read_objective = simulator.dae.reader([expression])
         self._read_conditions = simulator.dae.reader([c.margin for c in problem.conditions(simulator.flowsheet)])
 
-    def run(self, point: np.ndarray, duration: float) -> Run | None:
-        """None if the design cannot be integrated."""
+    def runs(self, points: Sequence[np.ndarray], duration: float) -> list[Run | None]:
+        """None for a design that cannot be integrated."""
+        return [self._run(point, duration) for point in points]
+
+    def _run(self, point: np.ndarray, duration: float) -> Run | None:
         self._assign(point)
         try:
             return self.simulator.sketch(duration)
@@ -109,7 +113,7 @@ class Scorer:
             return Score(point, _FAILED, _FAILED, required)
         if lifetime is None:
             lifetime = rough_lifetime(run, self.simulator.limit_rows)
-        lifetime = max(run.times[-1] if lifetime is None else lifetime, required)
+        lifetime = max(float(run.times[-1]) if lifetime is None else lifetime, required)
         margins = self.margins(point, run, required)
         if not np.isfinite(margins).all():
             return Score(point, _FAILED, _FAILED, required)
@@ -118,12 +122,12 @@ class Scorer:
     def survey(self, point: np.ndarray) -> Score:
         """Score a design whose lifetime may be anything."""
         duration = FOREVER if self.problem.lifetime_is_free else self.duration_for(self.problem.required_lifetime)
-        return self.score(point, self.run(point, duration))
+        return self.score(point, self._run(point, duration))
 
     @staticmethod
     def duration_for(lifetime: float) -> float:
-        """A run somewhat longer than a lifetime, in steps, so that nearby lifetimes share it."""
-        return min(1.3 ** math.ceil(math.log(1.15 * lifetime, 1.3)), FOREVER)
+        """A run somewhat longer than a lifetime, to see the limits that are about to be broken."""
+        return min(1.25 * lifetime, FOREVER)
 
     def _assign(self, point: np.ndarray) -> None:
         self.simulator.assign(self.problem.space.values(point))

@@ -10,25 +10,27 @@ from ..flowsheets.refinement import Outcome
 from ..flowsheets.simulator import FOREVER, Run, Simulator
 from ..solvers.collocation import Collocation
 from ..solvers.ipopt import Programme
-from ..solvers.timeline import through_time
 from .problem import Problem
 from .scoring import rough_lifetime
 
 SAFETY = 5e-5
 """The relative margin by which the programme keeps each requirement, so that its check can pass."""
-_POINTS = 3
+_POINTS = 2
 _ACTIVE = 2e-3
 _LIFETIME_MOVE = 3.0  # e-folds of lifetime for each whole range that the design may move
-# The start solves the equations and is near the optimum, so the barrier and its pushes begin small.
+_NEGLIGIBLE_PRICE = 5e-4  # a move limit that would gain less than this over a whole range does not bind
+# The start solves the equations and is near the optimum, so it is pushed little. Iterates that stray far from
+# the equations meet the rate laws' poles and never return, so theta_max_fact keeps them close.
 _OPTIONS = {
-    "mu_init": 1e-5,
+    "mu_init": 1e-3,
+    "theta_max_fact": 1.0,
     "bound_push": 1e-4,
     "bound_frac": 1e-4,
     "bound_mult_init_method": "mu-based",
     "tol": 1e-7,
     "acceptable_tol": 1e-5,
     "acceptable_iter": 5,
-    "max_iter": 40,
+    "max_iter": 35,
 }
 
 
@@ -83,17 +85,22 @@ class Simultaneous:
         reached = np.array([share.value for share in self._block.share.values()])
         moved = np.abs(reached - point) > 0.995 * radius
         moved &= (reached > space.box.lower + 1e-4) & (reached < space.box.upper - 1e-4)
+        moved &= np.abs([solution.prices.get(share, 0.0) for share in self._block.share.values()]) > _NEGLIGIBLE_PRICE
         strained = problem.lifetime_is_free and abs(math.log(value(self._lifetime) / start)) > 0.995 * math.log(stretch)
-        return Step(reached, value(self._block.loss), bool(moved.any() or strained), self._slopes(solution.prices, reached))
+        return Step(
+            reached,
+            value(self._block.loss),
+            bool(moved.any() or strained),
+            self._slopes(solution.prices, reached),
+        )
 
     def _add_decisions(self) -> None:
-        block, space, entries = self._block, self._problem.space, self.simulator.flowsheet.entries
+        block, space, flowsheet = self._block, self._problem.space, self.simulator.flowsheet
         block.share = Var(RangeSet(0, len(space.decisions) - 1), initialize=0.5)
         block.entries = ConstraintList()
         self._varied = []
         for decision, share in zip(space.decisions, block.share.values(), strict=True):
-            at = through_time(entries[decision.path], self._time)
-            for variable in {id(at(t)): at(t) for t in self._time}.values():
+            for variable in flowsheet.copies(decision.path):
                 self._varied.append(variable)
                 link = block.entries.add(variable == decision.at(share))
                 factor = 1 / (abs(variable.value) or abs(decision.upper) or 1.0)

@@ -27,7 +27,12 @@ class Proof:
 
 
 def write_up(
-    problem: Problem, checker: Checker, before: Checked | None, answer: Checked, proof: Proof | None, doubt: str
+    problem: Problem,
+    checker: Checker,
+    before: Checked | None,
+    answer: Checked,
+    proof: Proof | None,
+    doubt: str,
 ) -> Result:
     case = answer.case
     duration, lifetime = case.spec.simulate.duration, answer.outcome.lifetime

@@ -26,6 +26,4 @@ class LangmuirKinetic(Sorbent):
 
     def typical_loading(self, conc: Mapping[str, float], ph: float) -> dict[str, float]:
         rivalry = sum(self.solutes[j].ka * c for j, c in conc.items())
-        return {
-            j: self.capacity * self.solutes[j].ka * c / (rivalry + self.solutes[j].kd) for j, c in conc.items()
-        }
+        return {j: self.capacity * self.solutes[j].ka * c / (rivalry + self.solutes[j].kd) for j, c in conc.items()}

@@ -10,9 +10,7 @@ CONCENTRATION = Measure("a concentration", "mol/m^3", "2 mg/L", above=0, below=_
 REMOVAL = Measure("a fraction", "", "0.8", above=0, below=1)
 
 Concentration = Annotated[float, CONCENTRATION]
-ConcentrationOrZero = Annotated[
-    float, Measure("a concentration", "mol/m^3", "2 mg/L", least=0, below=_PURE_WATER)
-]
+ConcentrationOrZero = Annotated[float, Measure("a concentration", "mol/m^3", "2 mg/L", least=0, below=_PURE_WATER)]
 Count = Annotated[float, Measure("a whole number", "", "2", least=1, most=1e9, whole=True)]
 Density = Annotated[float, Measure("a density", "kg/m^3", "1000 kg/m^3", above=0, most=25_000)]
 Dispersion = Annotated[float, Measure("a dispersion coefficient", "m^2/s", "1e-7 m^2/s", least=0)]
@@ -30,8 +28,6 @@ Pressure = Annotated[float, Measure("a pressure", "Pa", "1 bar", above=0)]
 Price = Annotated[float, Measure("a price per mass", "USD/kg", "20 USD/kg", least=0)]
 Rate = Annotated[float, Measure("a rate constant", "1/s", "0.01 1/s", above=0)]
 RateOrZero = Annotated[float, Measure("a rate constant", "1/s", "0.01 1/s", least=0)]
-SecondOrderRate = Annotated[
-    float, Measure("a second-order rate constant", "m^3/mol/s", "3.5e-6 m^3/mol/s", above=0)
-]
+SecondOrderRate = Annotated[float, Measure("a second-order rate constant", "m^3/mol/s", "3.5e-6 m^3/mol/s", above=0)]
 Temperature = Annotated[float, Measure("a temperature", "K", "25 degC", least=273.15, most=373.15)]
 Volume = Annotated[float, Measure("a volume", "m^3", "30 L", above=0)]

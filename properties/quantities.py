@@ -55,8 +55,7 @@ def molar_mass_in_context(solute: str) -> float:
     mass = (_molar_masses.get() or {}).get(solute) or molar_mass(solute)
     if mass is None:
         raise ValueError(
-            f"the molar mass of '{solute}' is not known. Give it as solutes.{solute}.molar_mass, "
-            'such as "150 g/mol".'
+            f"the molar mass of '{solute}' is not known. Give it as solutes.{solute}.molar_mass, such as \"150 g/mol\"."
         )
     return mass
 

@@ -47,9 +47,7 @@ def molar_mass(name: str) -> float | None:
 
 def _formula_mass(text: str) -> float | None:
     try:
-        formula = Formula(
-            text, parse_groups=False, parse_oligos=False, parse_fractions=False, parse_arithmetic=False
-        )
+        formula = Formula(text, parse_groups=False, parse_oligos=False, parse_fractions=False, parse_arithmetic=False)
         return formula.mass / 1000
     except FormulaError:
         return None

@@ -14,7 +14,7 @@ from .tables import EntryError, Table, Text
 from .variables import declare
 
 BySoluteValues = Mapping[str, Any]
-SorbentBlock: Any  # declare_process_block_class fills in this name
+SorbentBlock: Any = None  # declare_process_block_class rebinds this name
 
 
 class Sorbent(Table):

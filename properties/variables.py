@@ -4,10 +4,13 @@ from functools import cache
 from typing import Any, TypeVar
 
 from idaes.core import register_idaes_currency_units
+from pyomo.common.numeric_types import RegisterNumericType
 from pyomo.environ import Var, units
 
 from .quantities import Quantity
 from .tables import Table
+
+RegisterNumericType(Quantity)
 
 TableT = TypeVar("TableT", bound=Table)
 

@@ -33,8 +33,8 @@ _NEUTRAL_PH = 7.0
 _NEUTRAL_PROTONS = 1e-4 * MOLAR
 _LN10 = math.log(10)
 
-WaterParameterBlock: Any  # declare_process_block_class fills in these two names
-WaterStateBlock: Any
+WaterParameterBlock: Any = None  # declare_process_block_class rebinds these two names
+WaterStateBlock: Any = None
 
 
 def protons(ph: Any) -> Any:
@@ -103,7 +103,13 @@ class WaterParameterData(PhysicalParameterBlock):
         obj.add_properties({name: {"method": None} for name in standard})
         obj.define_custom_properties({"ph": {"method": None}, "conc_acid": {"method": "_conc_acid"}})
         obj.add_default_units(
-            {"time": units.s, "length": units.m, "mass": units.kg, "amount": units.mol, "temperature": units.K}
+            {
+                "time": units.s,
+                "length": units.m,
+                "mass": units.kg,
+                "amount": units.mol,
+                "temperature": units.K,
+            }
         )
 
 

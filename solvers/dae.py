@@ -13,6 +13,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..errors import SolverError
+from .calling import call
 from .deadline import Deadline
 from .elimination import eliminate, magnitude, scaled_symbol
 from .expressions import Translator, column
@@ -95,6 +96,7 @@ class Dae:
         self._x = column([*(symbols[i] for i in order), *(ca.SX.sym("total") for _ in integrands)])
         self._z = column(reduction.implicit_symbols)
         self._ode = column([*(rates[i] for i in order), *(translate(e) / size for e, size in integrands)])
+        self._ode = ca.cse(self._ode)
         self._alg = column(reduction.residuals.values())
         self.parameters = list(translate.parameters)
         self._p = column(translate.parameter_symbols)
@@ -111,9 +113,7 @@ class Dae:
             parameters=self._parameter_values()[:, None],
         )
 
-    def integrate(
-        self, start: Trajectory, times: np.ndarray, tolerance: Tolerance, deadline: Deadline
-    ) -> Trajectory:
+    def integrate(self, start: Trajectory, times: np.ndarray, tolerance: Tolerance, deadline: Deadline) -> Trajectory:
         """Go on from the last column of `start` through the increasing `times`, which may begin there."""
         origin = start.times[-1]
         span = times[-1] - origin
@@ -121,16 +121,22 @@ class Dae:
         integrator = self._integrator((times - origin) / span, tolerance)
         try:
             with deadline.watching():
-                solution = integrator(
-                    x0=start.states[:, -1], z0=start.algebraic[:, -1], p=np.append(parameters, span)
+                given = {
+                    "x0": start.states[:, -1],
+                    "z0": start.algebraic[:, -1],
+                    "p": np.append(parameters, span),
+                }
+                states, algebraic = call(
+                    integrator,
+                    {integrator.index_in(name): array for name, array in given.items()},
+                    [integrator.index_out("xf"), integrator.index_out("zf")],
                 )
         except RuntimeError as error:
             flag = re.search(r'returned "(\w+)"', str(error))
             raise SolverError(f"the integrator failed ({flag[1] if flag else 'no consistent start'})") from error
-        states = solution["xf"].full()
         if not np.isfinite(states).all():
             raise SolverError("the integrator failed (values are not finite)")
-        algebraic = solution["zf"].full().reshape(-1, len(times))
+        algebraic = algebraic.reshape(len(self._implicit), len(times))
         return Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
 
     def integrals(self, trajectory: Trajectory) -> np.ndarray:
@@ -192,7 +198,8 @@ class Reader:
             for vector in inputs
         ]
         used = column(vector[rows.tolist()] for vector, rows in zip(inputs, self._rows, strict=True) if len(rows))
-        self._function = ca.Function("reader", [ca.vertcat(used, ca.SX.sym("spare"))], [outputs])
+        self._function = ca.Function("reader", [ca.vertcat(used, ca.SX.sym("spare"))], [ca.densify(outputs)])
+        self._mapped: dict[int, Any] = {}
         self._constants = [constants[row] for row in self._rows[3]]
 
     def __call__(self, trajectory: Trajectory) -> np.ndarray:
@@ -208,7 +215,9 @@ class Reader:
                 np.repeat(constants[:, None], count, axis=1),
             ]
         )
-        return self._function(arguments).full()
+        if count not in self._mapped:
+            self._mapped[count] = self._function.map(count)
+        return call(self._mapped[count], {0: arguments}, [0])[0]
 
 
 def _slice_equations(block: Any, time: Any, derivatives: list[Any]) -> list[Any]:

@@ -30,8 +30,7 @@ class Deadline:
     def check(self) -> None:
         if self.remaining <= 0:
             raise TimeLimitError(
-                f"the time limit of {self.seconds:g} s ran out. Raise it with --time-limit, "
-                "or simplify the case."
+                f"the time limit of {self.seconds:g} s ran out. Raise it with --time-limit, or simplify the case."
             )
 
     @contextmanager

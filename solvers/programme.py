@@ -19,7 +19,13 @@ from .expressions import Translator, column
 
 _QUIET = {"print_level": 0, "sb": "yes"}
 # MUMPS's default pivot tolerance gives steps too inexact for stiff collocation equations.
-_DEFAULTS = {"mumps_pivtol": 1e-2, "nlp_scaling_method": "none", "honor_original_bounds": "yes"}
+# Its default ordering (METIS is 5) copes badly with the dense columns of design variables.
+_DEFAULTS = {
+    "mumps_pivtol": 1e-2,
+    "mumps_pivot_order": 5,
+    "nlp_scaling_method": "none",
+    "honor_original_bounds": "yes",
+}
 
 
 @dataclass(frozen=True)
@@ -51,9 +57,7 @@ class EmbeddedProgramme:
 
     name = "Ipopt embedded in CasADi"
 
-    def __init__(
-        self, model: Any, options: Mapping[str, Any], independent: Sequence[Any] | None = None
-    ) -> None:
+    def __init__(self, model: Any, options: Mapping[str, Any], independent: Sequence[Any] | None = None) -> None:
         translate = Translator()
         constraints = list(model.component_data_objects(Constraint, active=True))
         objectives = list(model.component_data_objects(Objective, active=True))

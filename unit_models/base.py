@@ -87,16 +87,17 @@ class WaterUnitData(UnitModelBlockData):
     def _add_stream(self, prefix: str) -> None:
         """Add `properties_in` and `properties_out` with the ports `inlet` and `outlet`, behind a prefix."""
         for end, defined in (("in", True), ("out", False)):
-            block = self.water.build_state_block(
-                self.time, defined_state=defined, **self.config.property_package_args
-            )
+            block = self.water.build_state_block(self.time, defined_state=defined, **self.config.property_package_args)
             self.add_component(f"{prefix}properties_{end}", block)
             self.add_port(name=f"{prefix}{end}let", block=block)
         for name in ("flow_vol", "temperature", "pressure"):
             self._pass_through(name, prefix)
 
     def _pass_through(self, name: str, prefix: str = "") -> None:
-        entering, leaving = self.component(f"{prefix}properties_in"), self.component(f"{prefix}properties_out")
+        entering, leaving = (
+            self.component(f"{prefix}properties_in"),
+            self.component(f"{prefix}properties_out"),
+        )
 
         def unchanged(_: Any, t: float) -> Any:
             return leaving[t].component(name) == entering[t].component(name)

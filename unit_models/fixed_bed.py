@@ -15,7 +15,7 @@ from .axial import Axis, Profile, axis
 from .sorbing import SorbingSpec, SorbingUnitData
 from .spec import Site
 
-FixedBed: Any  # declare_process_block_class fills in this name
+FixedBed: Any = None  # declare_process_block_class rebinds this name
 
 
 @declare_process_block_class("FixedBed")
@@ -75,11 +75,18 @@ class FixedBedData(SorbingUnitData):
         return super().sizes() | {"bed_length": self.length}
 
     def figures(self, t: float) -> dict[str, Any]:
-        return super().figures(t) | {"length_m": self.length, "diameter_m": self.diameter, "pressure_drop_bar": None}
+        return super().figures(t) | {
+            "length_m": self.length,
+            "diameter_m": self.diameter,
+            "pressure_drop_bar": None,
+        }
 
     def profiles(self, t: float) -> dict[str, Any]:
         loadings = {j: [self._in_milligrams(j, self.loading[t, n, j]) for n in self.nodes] for j in self.sorbed}
-        return {"position_m": [x * self.length for x in self.axis.positions.tolist()], "loading_mg_g": loadings}
+        return {
+            "position_m": [x * self.length for x in self.axis.positions.tolist()],
+            "loading_mg_g": loadings,
+        }
 
 
 class FixedBedSpec(SorbingSpec):

@@ -10,7 +10,7 @@ from ..properties.water import excess_acid
 from .base import WaterUnitData
 from .spec import Site, UnitSpec
 
-PhAdjuster: Any  # declare_process_block_class fills in this name
+PhAdjuster: Any = None  # declare_process_block_class rebinds this name
 
 
 @declare_process_block_class("PhAdjuster")

@@ -11,7 +11,7 @@ from .axial import Profile
 from .sorbing import SorbingSpec, SorbingUnitData
 from .spec import Site
 
-StirredTank: Any  # declare_process_block_class fills in this name
+StirredTank: Any = None  # declare_process_block_class rebinds this name
 
 
 @declare_process_block_class("StirredTank")

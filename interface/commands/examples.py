@@ -1,0 +1,32 @@
+from typing import Annotated
+
+import typer
+
+from ..running import AsJson, Debug, explaining_errors
+
+
+def examples(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Print this example.")] = None,
+    as_json: AsJson = False,
+    debug: Debug = False,
+) -> None:
+    """List the bundled cases, or print one as a start for your own."""
+    import json
+    import tomllib
+
+    from ...flowsheets import catalogue
+
+    with explaining_errors(debug):
+        if name is not None:
+            text = catalogue.example_text(name)
+            print(json.dumps(tomllib.loads(text)) if as_json else text.rstrip())
+        elif as_json:
+            print(json.dumps(catalogue.examples()))
+        else:
+            titles = catalogue.examples()
+            width = max(map(len, titles))
+            print("\n".join(f"{example:<{width}}  {title}" for example, title in titles.items()))
+
+
+def register(app: typer.Typer) -> None:
+    app.command(short_help="List the bundled cases, or print one.")(examples)

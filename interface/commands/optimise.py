@@ -1,0 +1,28 @@
+import typer
+
+from ..running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+
+
+def optimise(
+    case: CaseName,
+    settings: Settings = None,
+    removals: Removals = None,
+    out: Out = None,
+    as_json: AsJson = False,
+    time_limit: TimeLimit = 300.0,
+    debug: Debug = False,
+) -> None:
+    """Find the best design under the limits (also: optimize)."""
+
+    def solve() -> object:
+        loaded = load_case(case, settings, removals)
+        from ...optimisation.design import optimise
+
+        return optimise(loaded, time_limit=time_limit)
+
+    run(solve, out, as_json, debug)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(optimise)
+    app.command("optimize", hidden=True)(optimise)

@@ -1,0 +1,44 @@
+"""The files and the summary of one simulation or optimisation."""
+
+from ..flowsheets.result import Result
+from . import wording
+from .terminal import print_account
+
+
+def files(result: Result) -> dict[str, str]:
+    written = {
+        "report.html": _report(result),
+        "result.json": result.to_json() + "\n",
+        "curves.csv": result.curves.to_csv(index=False, lineterminator="\n"),
+    }
+    if result.design is not None:
+        written["design.toml"] = result.case.to_toml()
+    return written
+
+
+def print_summary(result: Result) -> None:
+    listings = (
+        wording.design_listing(result),
+        wording.active_listing(result),
+        wording.solute_listing(result),
+    )
+    print_account(result["title"], wording.status(result), wording.headlines(result), listings, result.warnings)
+
+
+def _report(result: Result) -> str:
+    from . import diagram, plots  # Plotly is slow to load, and a summary needs none of it
+    from .report import render_page
+
+    return render_page(
+        "result.html",
+        title=result["title"],
+        result=result,
+        status=wording.status(result),
+        headlines=wording.headlines(result),
+        diagram=diagram.lay_out(result),
+        design=[listing for listing in (wording.design_listing(result), wording.active_listing(result)) if listing],
+        solutes=wording.solute_listing(result),
+        units=list(wording.unit_listings(result)),
+        outlet_plots=list(plots.outlet_plots(result)),
+        inner_plots=[*plots.profile_plots(result), *plots.history_plots(result)],
+    )

@@ -1,0 +1,86 @@
+"""What the commands share: their options, loading a case, and turning errors into exit statuses."""
+
+import gc
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError, SorbflowError
+
+if TYPE_CHECKING:
+    from ..flowsheets.case import Case
+
+BAD_INPUT, INFEASIBLE, SOLVER_FAILED, INTERRUPTED = 2, 3, 4, 130
+
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A TOML file, or a bundled example's name.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="PATH=VALUE", help="Change or add an entry (repeats).")
+]
+Removals = Annotated[list[str] | None, typer.Option("--unset", metavar="PATH", help="Remove an entry (repeats).")]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Write the report, the result and the curves here."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Stop solving after this.")]
+Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
+
+
+def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str] | None) -> "Case":
+    from ..flowsheets.document import parse_setting
+    from ..flowsheets.loading import load
+
+    loaded = load(case, dict(parse_setting(text) for text in settings or []), removals or [])
+    gc.freeze()  # the libraries just imported would be searched for garbage again and again
+    return loaded
+
+
+def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool) -> None:
+    """Solve, save and print. The outcome has `to_json()` and `failures`, and `presenter_for` knows it."""
+    from .output import check_folder, save
+    from .presenters import presenter_for
+    from .progress import showing_progress
+
+    with explaining_errors(debug):
+        # IDAES logs to standard output, which belongs to the result.
+        with redirect_stdout(sys.stderr), showing_progress():
+            if out is not None:
+                check_folder(out)
+            outcome = solve()
+            written = [] if out is None else save(outcome, out)
+        if as_json:
+            print(outcome.to_json())
+        else:
+            presenter_for(outcome).print_summary(outcome)
+            if written:
+                print(f"Wrote {', '.join(path.name for path in written)} in {out}")
+        if outcome.failures:
+            print("\n".join(outcome.failures), file=sys.stderr)
+            if out is not None and (out / "design.toml").exists() and out / "design.toml" not in written:
+                print(f"{out / 'design.toml'} is from an earlier run.", file=sys.stderr)
+            raise typer.Exit(INFEASIBLE)
+
+
+@contextmanager
+def explaining_errors(debug: bool) -> Iterator[None]:
+    try:
+        yield
+    except (typer.Exit, BrokenPipeError):
+        raise
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+    except Exception as error:
+        if debug:
+            import traceback
+
+            traceback.print_exc()
+        message = str(error)
+        if not isinstance(error, SorbflowError):
+            message = f"an unexpected {type(error).__name__}: {error}. Run with --debug for the details."
+        print("Error: " + "".join(c if c.isprintable() else repr(c)[1:-1] for c in message), file=sys.stderr)
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED) from None

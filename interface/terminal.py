@@ -1,0 +1,37 @@
+"""Prints a short account in the terminal. Nothing in it is read as markup."""
+
+from collections.abc import Iterable, Mapping
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from .wording import Listing
+
+
+def print_account(
+    title: str,
+    subtitle: str,
+    headlines: Iterable[tuple[str, str, str]],
+    listings: Iterable[Listing | None],
+    warnings: Iterable[Mapping[str, str]],
+) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    console.print(Text(title, style="bold"))
+    console.print(subtitle + "\n")
+    for name, figure, remark in headlines:
+        console.print(Text.assemble(f"  {name:<15}", (figure, "bold"), f" {remark}".rstrip()))
+    for listing in filter(None, listings):
+        console.print(_table(listing))
+    for warning in warnings:
+        console.print(Text.assemble((f"Warning ({warning['code']}): ", "yellow"), warning["message"]))
+
+
+def _table(listing: Listing) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
+    for position, heading in enumerate(listing.header):
+        table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
+    for row in listing.rows:
+        table.add_row(*map(Text, row))
+    return table

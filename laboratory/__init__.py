@@ -1,0 +1,1 @@
+"""Reads laboratory files as people and instruments save them."""

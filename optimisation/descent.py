@@ -1,0 +1,130 @@
+"""Successive linear programming on the integrator, from one design to the local optimum near it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+
+from ..flowsheets.simulator import FOREVER, Run
+from .scoring import NEARLY_FEASIBLE, PENALTY, Score, Scorer
+from .space import Box
+
+_DIFFERENCE = 2e-3
+_FIRST_MOVE, _LONGEST_MOVE, _SHORTEST_MOVE = 0.2, 0.4, 1e-3
+_LIFETIME_MOVE = 1.5  # e-folds
+_WORTHWHILE = 1e-4
+_MOST_STEPS = 30
+
+
+@dataclass(frozen=True)
+class _Plane:
+    """The loss and the margins, with their slopes by the design and, last, by the lifetime's logarithm."""
+
+    point: np.ndarray
+    lifetime: float
+    values: np.ndarray
+    slopes: np.ndarray
+
+
+def descend(scorer: Scorer, start: Score, box: Box, known: Sequence[Score] = ()) -> Score:
+    """The best design met on the way. The descent ends early on nearing a better optimum already `known`."""
+    moves = np.full(len(start.point), _FIRST_MOVE)
+    previous = np.zeros(len(start.point))
+    here, plane = start, None
+    for _ in range(_MOST_STEPS):
+        if plane is None:
+            here, plane = _linearise(scorer, here, box)
+        if plane is None or moves.max() < _SHORTEST_MOVE:
+            break
+        trial = _try_step(scorer, here, plane, box, moves)
+        if trial is here:
+            break
+        if trial is None:
+            moves /= 3
+            continue
+        step = trial.point - here.point
+        # A coordinate that turns back has overshot its optimum; one that presses on may go faster.
+        growth = np.where(step * previous < 0, 0.5, np.where(np.abs(step) > 0.9 * moves, 1.5, 1.0))
+        moves = np.minimum(moves * growth, _LONGEST_MOVE)
+        here, plane, previous = trial, None, step
+        if any(np.abs(here.point - other.point).max() < 0.05 and other.rank <= here.rank for other in known):
+            break
+    return here
+
+
+def _values(scorer: Scorer, point: np.ndarray, run: Run, lifetime: float) -> np.ndarray:
+    return np.append(scorer.loss(point, run, lifetime), scorer.margins(point, run, lifetime))
+
+
+def _linearise(scorer: Scorer, here: Score, box: Box) -> tuple[Score, _Plane | None]:
+    lifetime = here.lifetime if scorer.problem.lifetime_is_free else scorer.problem.required_lifetime
+    steps = np.minimum(_DIFFERENCE, (box.upper - box.lower) / 2)
+    steps *= np.where(here.point < (box.lower + box.upper) / 2, 1, -1)
+    moved = np.flatnonzero(steps)
+    points = [here.point, *(here.point + np.diag(steps))[moved]]
+    runs = scorer.runs(points, scorer.duration_for(lifetime))
+    if runs[0] is None:
+        return here, None
+    here = scorer.score(here.point, runs[0])
+    values = _values(scorer, here.point, runs[0], lifetime)
+    slopes = np.zeros((len(values), len(steps) + 1))
+    slopes[:, -1] = (values - _values(scorer, here.point, runs[0], lifetime * math.exp(-_DIFFERENCE))) / _DIFFERENCE
+    for i, point, run in zip(moved, points[1:], runs[1:], strict=True):
+        if run is not None:
+            slopes[:, i] = (_values(scorer, point, run, lifetime) - values) / steps[i]
+    return here, _Plane(here.point, lifetime, values, slopes) if np.isfinite(slopes).all() else None
+
+
+def _try_step(scorer: Scorer, here: Score, plane: _Plane, box: Box, moves: np.ndarray) -> Score | None:
+    """A better design, `here` if the plane promises none, or None if the step fails to keep its promise.
+
+    Optima lie on narrow curved ridges, off which a linear step falls. So the step is solved again with the
+    margins that it really met, which bends it back.
+    """
+    restoring = here.violation > NEARLY_FEASIBLE
+    measure = (lambda score: score.violation) if restoring else (lambda score: score.merit)
+    values, best, promised = plane.values, here, None
+    for _ in range(3):
+        step, expected = _linear_step(scorer, plane, values, box, moves, restoring)
+        if promised is None:
+            promised = measure(here) - expected
+            if promised < _WORTHWHILE:
+                return here
+        elif expected > measure(best) - _WORTHWHILE / 2:
+            break
+        point = scorer.problem.space.project(here.point + step[:-1], box)
+        lifetime = plane.lifetime * math.exp(step[-1])
+        (run,) = scorer.runs([point], scorer.duration_for(lifetime))
+        trial = scorer.score(point, run)
+        best = min(best, trial, key=measure)
+        if run is None or trial.failed or measure(here) - measure(trial) > 0.6 * promised:
+            break
+        values = _values(scorer, point, run, lifetime) - plane.slopes @ step
+    return None if best is here else best
+
+
+def _linear_step(
+    scorer: Scorer, plane: _Plane, values: np.ndarray, box: Box, moves: np.ndarray, restoring: bool
+) -> tuple[np.ndarray, float]:
+    """The best step on the plane, and the violation (if `restoring`) or the merit that it should reach."""
+    problem, space = scorer.problem, scorer.problem.space
+    lifetimes = (0.0, 0.0)
+    if problem.lifetime_is_free:
+        shortest, longest = (math.log(end / plane.lifetime) for end in (problem.required_lifetime, FOREVER))
+        lifetimes = (max(shortest, -_LIFETIME_MOVE), max(min(longest, _LIFETIME_MOVE), 0.0))
+    lower, upper = np.maximum(box.lower - plane.point, -moves), np.minimum(box.upper - plane.point, moves)
+    lengths = [d.slope(0.0) * d.summed for d in space.decisions]
+    answer = linprog(
+        c=np.append(plane.slopes[0], PENALTY * (100 if restoring else 1)),
+        A_ub=-np.column_stack([plane.slopes[1:], np.ones(len(values) - 1)]),
+        b_ub=values[1:],
+        A_eq=[[*lengths, 0.0, 0.0]],
+        b_eq=[0.0],
+        bounds=[*zip(np.minimum(lower, 0), np.maximum(upper, 0), strict=True), lifetimes, (0.0, None)],
+    )
+    if not answer.success:
+        return np.zeros(len(moves) + 1), math.inf
+    step, violation = answer.x[:-1], float(answer.x[-1])
+    return step, violation if restoring else float(values[0] + plane.slopes[0] @ step) + PENALTY * violation
