@@ -52,7 +52,8 @@ class Case:
             self.topology = Topology(self.spec.units)
             self._check_units()
             self._check_solutes()
-        self.quantities = self.spec.quantities()
+            self.quantities = self.spec.quantities()
+            self._check_covariance()
         self.limits = list(self._limits())
 
     def __repr__(self) -> str:
@@ -134,6 +135,11 @@ class Case:
                 if solute not in allowed:
                     advice = suggest(solute, spec.feed.solutes)
                     raise EntryError(f"{path}.{solute}", f"the feed has no such solute. {advice}")
+
+    def _check_covariance(self) -> None:
+        for path in self.spec.covariance.entries if self.spec.covariance else ():
+            if path not in self.quantities:
+                raise EntryError("covariance.entries", f"the case has no '{path}'. {suggest(path, self.quantities)}")
 
     def _limits(self) -> Iterator[Limit]:
         limits = self.spec.limits
