@@ -1,0 +1,45 @@
+"""Named columns of a laboratory file, row for row."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from .dialect import Dialect
+from .table import Column, Table, shown
+
+__all__ = ["Column", "read_columns"]
+
+
+def read_columns(path: Path, wanted: Sequence[str | int], dialect: Dialect | None = None) -> list[Column]:
+    """Columns by name or by number from 1, all of one length.
+
+    A row is left out if the first column has words in it, such as `start`, or if no column has a value.
+    """
+    table = Table(path, dialect)
+    positions = [table.find(name) for name in wanted]
+    columns = [table.column(position) for position in positions]
+    for column in columns:
+        if not column.filled.any():
+            raise InputError(f"the column {column.name!r} has no numbers. Choose another.", table.source)
+    marker = ~columns[0].filled & np.array([bool(cell) for cell in table.cells(positions[0])])
+    kept = np.any([column.filled for column in columns], axis=0) & ~marker
+    dropped = [f"row {table.lines[i]}: {shown(' '.join(table.row(i)))} is no reading" for i in np.flatnonzero(~kept)]
+    return [
+        replace(
+            column,
+            values=column.values[kept],
+            lines=column.lines[kept],
+            censored=column.censored[kept],
+            skipped=[*table.notes_above, *dropped, *_unread(table, position, kept)],
+        )
+        for position, column in zip(positions, columns, strict=True)
+    ]
+
+
+def _unread(table: Table, position: int, kept: np.ndarray) -> list[str]:
+    cells, name = table.cells(position), table.names[position]
+    unread = np.flatnonzero(kept & ~table.column(position).filled)
+    return [f"row {table.lines[i]}: {shown(cells[i])} under {name!r} is not a number" for i in unread if cells[i]]

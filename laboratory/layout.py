@@ -1,0 +1,128 @@
+"""Finds the table among a sheet's titles, notes and headers."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ..errors import InputError
+from .cells import is_value, is_word
+from .dialect import Row
+from .units import is_unit, name_and_unit
+
+MAX_COLUMNS = 500
+_SAMPLE = 1000
+_AXIS = re.compile(r"(t|time|date|bv|bed volumes?|volume)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`headings` has one entry a column, which is empty where the file gives none."""
+
+    headings: list[str]
+    body: list[Row]
+    above: list[Row]
+
+
+def holds_table(rows: list[Row]) -> bool:
+    return bool(_main_columns(rows))
+
+
+def lay_out(rows: list[Row]) -> Layout:
+    main = _main_columns(rows)
+    if not main:
+        raise InputError(
+            "has no row with two numbers in it. Give a table with a row for each reading, "
+            "or name what divides its columns with --separator."
+        )
+    first = next(i for i, (_, cells) in enumerate(rows) if _is_data(cells, main))
+    header = next((i for i in reversed(range(first)) if _is_header(rows[i][1], main)), None)
+    if header is None:
+        start = next(i for i, (_, cells) in enumerate(rows) if i == first or is_value(_cell(cells, main[-1])))
+        headings, above, body = [], rows[:start], rows[start:]
+    else:
+        headings, top = _headings(rows, header, main)
+        above, body = rows[:top], _rejoined(rows[header + 1 :], headings)
+    width = max(len(headings), max(_width(cells) for _, cells in body))
+    if width > MAX_COLUMNS:
+        raise InputError(f"has {width:,} columns; the limit is {MAX_COLUMNS}. Put each reading in a row of its own.")
+    return Layout(headings + [""] * (width - len(headings)), body, above)
+
+
+def _cell(cells: list[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
+
+
+def _width(cells: list[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
+
+
+def _main_columns(rows: list[Row]) -> list[int]:
+    """The columns that hold a value in a good share of the rows with several."""
+    filled = [[i for i, cell in enumerate(cells[:MAX_COLUMNS]) if is_value(cell)] for _, cells in rows[:_SAMPLE]]
+    counts = Counter(i for positions in filled if len(positions) > 1 for i in positions)
+    ranked = counts.most_common()
+    return sorted(i for i, count in ranked if count >= 0.3 * ranked[1][1])
+
+
+def _is_data(cells: list[str], main: list[int]) -> bool:
+    leading = _cell(cells, main[0])
+    values = sum(is_value(_cell(cells, i)) for i in main)
+    return values > 1 and not is_word(leading)
+
+
+def _is_header(cells: list[str], main: list[int]) -> bool:
+    words = sum(is_word(_cell(cells, i)) or _cell(cells, i) == "-" for i in main)
+    filled = sum(bool(_cell(cells, i)) for i in main)
+    # Columns may be named by numbers, such as bed depths, after a time.
+    after_axis = filled > 1 and bool(_AXIS.match(name_and_unit(_cell(cells, main[0]))[0]))
+    return (words > 1 and 2 * words >= filled) or after_axis or (filled > 0 and _is_units(cells))
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and not any(map(is_value, filled)) and 3 * sum(map(is_unit, filled)) > 2 * len(filled)
+
+
+def _headings(rows: list[Row], header: int, main: list[int]) -> tuple[list[str], int]:
+    """The headings, with a row of units or of group names folded in, and the first row that they take."""
+    names = rows[header][1]
+    if header and _is_units(names) and _is_header(rows[header - 1][1], main):
+        header -= 1
+        units, names = names, rows[header][1]
+        names = [_with_unit(name, _cell(units, i).strip("()[] ")) for i, name in enumerate(names)]
+    names = names[: _width(names)]
+    repeated = {name for name, count in Counter(names).items() if name and count > 1}
+    if repeated and header and sum(map(bool, rows[header - 1][1])) > 1:
+        header, group, grouped = header - 1, "", []
+        for position, name in enumerate(names):
+            group = _cell(rows[header][1], position) or group
+            grouped.append(f"{group} {name}".strip() if name in repeated else name)
+        names = grouped
+    return names, header
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit and name_and_unit(name)[1] is None else name
+
+
+def _rejoined(body: list[Row], headings: list[str]) -> list[Row]:
+    """Mend numbers that a comma-separated file has split at their decimal commas, where that is certain."""
+    width = len(headings)
+    split = [
+        (line, cells[: _width(cells)])
+        for line, cells in body
+        if _width(cells) > width and all(re.fullmatch(r"[-<]?\d+|", cell) for cell in cells)
+    ]
+    if split and all(len(cells) == 2 * width for _, cells in split):
+        mended = {line: [f"{a},{b}" for a, b in zip(cells[::2], cells[1::2], strict=True)] for line, cells in split}
+        return [(line, mended.get(line, cells)) for line, cells in body]
+    if split:
+        line, cells = next(row for row in split if len(row[1]) != 2 * width)
+        raise InputError(
+            f"row {line} has {len(cells)} cells under {width} headings, so some of its commas may be decimal commas. "
+            "Save the file with semicolons or quoted numbers, or give every column a heading."
+        )
+    return body

@@ -1,0 +1,221 @@
+"""The one reader of laboratory files."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, suggest
+from . import clock
+from .cells import Number, is_moment, is_not_detected, is_value, read_number
+from .dialect import Dialect, Row
+from .layout import Layout, holds_table, lay_out
+from .text import text_rows
+from .units import factor, is_unit, name_and_unit, usual
+from .workbooks import is_workbook, workbook_sheets
+
+MAX_BYTES = 20_000_000
+_SAMPLE = 500
+
+
+@dataclass(frozen=True)
+class Column:
+    """`values` is NaN where a cell has no number. Where `censored`, it is the detection limit, if one is given.
+
+    `clock` says what the cells were, if they are now seconds: "wall" for times of day and dates, "day fraction",
+    or "stopwatch" for a time such as 1:30 since the start.
+    """
+
+    name: str
+    unit: str | None
+    values: np.ndarray
+    lines: np.ndarray
+    censored: np.ndarray
+    skipped: list[str] = field(default_factory=list)
+    clock: str | None = None
+
+    @property
+    def filled(self) -> np.ndarray:
+        return np.isfinite(self.values) | self.censored
+
+
+class Table:
+    """The rows of a file under their headings. Columns are counted from 0, and read when first asked for."""
+
+    def __init__(self, path: str | PathLike[str], dialect: Dialect | None = None) -> None:
+        self.source, self._dialect = str(path), dialect or Dialect()
+        with self.blaming():
+            self._layout: Layout = lay_out(_rows(Path(path), self._dialect))
+        self.headings = self._layout.headings
+        described = [name_and_unit(heading) for heading in self.headings]
+        self.names = [name or f"column {number}" for number, (name, _) in enumerate(described, 1)]
+        self.units = [unit for _, unit in described]
+        self.lines = np.array([line for line, _ in self._layout.body])
+        self._columns: dict[int, Column] = {}
+
+    @property
+    def notes_above(self) -> list[str]:
+        """The titles and remarks that were passed over."""
+        return [f"row {line}: {shown(' '.join(cells))} is above the table" for line, cells in self._layout.above]
+
+    @contextmanager
+    def blaming(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(error.problem, error.source or self.source, error.entry) from error.__cause__
+
+    def find(self, wanted: str | int) -> int:
+        """A column by its heading, by its name without the unit, or by its number from 1."""
+        text = " ".join(str(wanted).split())
+        for names in (self.headings, self.names) if isinstance(wanted, str) else ():
+            for fold in (str, str.casefold):
+                found = [i for i, name in enumerate(names) if name and fold(name) == fold(text)]
+                if len(found) > 1:
+                    numbers = " and ".join(str(i + 1) for i in found)
+                    raise InputError(f"columns {numbers} are each named {text!r}. Give a number.", self.source)
+                if found:
+                    return found[0]
+        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.names):
+            return int(text) - 1
+        if isinstance(wanted, str) and (bare := name_and_unit(text)[0]) != text and bare in self.names:
+            return self.find(bare)
+        advice = f"Columns also go by number, from 1 to {len(self.names)}."
+        raise InputError(f"has no column {text!r}. {suggest(text, self.names[:30])} {advice}", self.source)
+
+    def cells(self, position: int) -> list[str]:
+        return [cells[position] if position < len(cells) else "" for _, cells in self._layout.body]
+
+    def row(self, index: int | np.integer) -> list[str]:
+        return self._layout.body[index][1]
+
+    def holds(self, position: int) -> str:
+        """What most of a column's cells are: "moments", "numbers", "words" or "nothing"."""
+        sample = [cell for cell in self.cells(position) if cell][:_SAMPLE]
+        if 2 * sum(map(is_moment, sample)) > len(sample):
+            return "moments"
+        return "numbers" if 2 * sum(map(is_value, sample)) > len(sample) else "words" if sample else "nothing"
+
+    def column(self, position: int) -> Column:
+        if position not in self._columns:
+            with self.blaming():
+                read = self._moments if self.holds(position) == "moments" else self._numbers
+                self._columns[position] = read(position)
+        return self._columns[position]
+
+    def _moments(self, position: int) -> Column:
+        cells = self._with_its_partner(position)
+        if 2 * sum(map(clock.is_time_of_day, cells)) > sum(map(is_moment, cells)):
+            seconds, stopwatch = clock.read_times(cells, self.lines, self.headings[position], self._dialect)
+        else:
+            seconds, stopwatch = clock.read_dates(cells, self.lines, self._dialect), False
+        if not np.isfinite(seconds).any():
+            raise InputError(f"{self.names[position]!r} has no date or time that can be read. Write 2025-03-14 09:30.")
+        elapsed = seconds if stopwatch else seconds - np.nanmin(seconds)
+        never = np.zeros(len(cells), bool)
+        return Column(self.names[position], "s", elapsed, self.lines, never, clock="stopwatch" if stopwatch else "wall")
+
+    def _with_its_partner(self, position: int) -> list[str]:
+        """A column of dates and the column of times beside it are one; a date holds until the next is written."""
+        for left in (position - 1, position):
+            if left >= 0 and left + 1 < len(self.names) and self.holds(left) == self.holds(left + 1) == "moments":
+                for dates, times in (map(self.cells, (left, left + 1)), map(self.cells, (left + 1, left))):
+                    bare = [date.removesuffix("T00:00:00") for date in dates]
+                    if not any(":" in date for date in bare if is_moment(date)) and any(
+                        map(clock.is_time_of_day, times)
+                    ):
+                        day = ""
+                        pairs = [(day := date or day, time) for date, time in zip(bare, times, strict=True)]
+                        return [f"{date} {time}" if date and time else "" for date, time in pairs]
+        return self.cells(position)
+
+    def _numbers(self, position: int) -> Column:
+        cells = self.cells(position)
+        numbers = [read_number(cell) for cell in cells]
+        unit = self.units[position] or _unit_in_cells(numbers)
+        mark = self._decimal_mark(numbers, cells)
+        values, censored = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
+        for index, number in enumerate(numbers):
+            if number is None:
+                censored[index] = is_not_detected(cells[index])
+            elif scale := factor(number.suffix, unit or "-") if number.suffix else 1.0:
+                values[index] = scale * number.readings.get(mark, next(iter(number.readings.values())))
+                censored[index] = number.below
+        if clock.DAY_FRACTION.search(self.headings[position]) and np.isfinite(values).any():
+            seconds = clock.read_day_fractions(values)
+            return Column(self.names[position], "s", seconds, self.lines, censored, clock="day fraction")
+        return Column(self.names[position], unit, values, self.lines, censored)
+
+    def _decimal_mark(self, numbers: Sequence[Number | None], cells: Sequence[str]) -> str:
+        """Only a number such as 1,234 needs it. The column's other cells settle it, or else the file's."""
+        doubtful = next((i for i, number in enumerate(numbers) if number and number.ambiguous), None)
+        if self._dialect.decimal or doubtful is None:
+            return self._dialect.decimal or "point"
+        marks = _marks(numbers) or self._marks_in_file
+        if not marks and not any("," in cell for cell, n in zip(cells, numbers, strict=True) if n and n.ambiguous):
+            return "point"
+        if len(marks) != 1:
+            raise InputError(
+                f"{cells[doubtful]!r} in row {self.lines[doubtful]} may have a decimal mark or a thousands separator. "
+                "Write numbers without separators and with decimal points, or give --decimal point or --decimal comma."
+            )
+        return next(iter(marks))
+
+    @cached_property
+    def _marks_in_file(self) -> set[str]:
+        return _marks([read_number(cell) for _, cells in self._layout.body[:_SAMPLE] for cell in cells])
+
+
+def shown(cell: str) -> str:
+    text = " ".join(cell.split())
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _marks(numbers: Sequence[Number | None]) -> set[str]:
+    return {next(iter(n.readings)) for n in numbers if n and len(n.readings) == 1 and not n.below}
+
+
+def _unit_in_cells(numbers: Sequence[Number | None]) -> str | None:
+    suffixes = Counter(number.suffix for number in numbers if number)
+    if suffixes[""] >= suffixes.total() / 2:
+        return None
+    commonest = next(suffix for suffix, _ in suffixes.most_common() if suffix)
+    return usual(commonest) if is_unit(commonest) else None
+
+
+def _rows(path: Path, dialect: Dialect) -> list[Row]:
+    content = _content(path)
+    if not is_workbook(content):
+        if dialect.sheet is not None:
+            raise InputError("is text, so it has no sheets. Leave --sheet out.")
+        return text_rows(content, dialect)
+    sheets = workbook_sheets(content)
+    if dialect.sheet is not None:
+        by_number = {str(number): rows for number, rows in enumerate(sheets.values(), 1)}
+        known = by_number | {name.casefold(): rows for name, rows in sheets.items()}
+        if str(dialect.sheet).casefold() not in known:
+            raise InputError(f"has no sheet {dialect.sheet!r}. {suggest(str(dialect.sheet), sheets)}")
+        return known[str(dialect.sheet).casefold()]
+    tables = [name for name, rows in sheets.items() if holds_table(rows)]
+    if len(tables) > 1:
+        names = ", ".join(map(repr, tables))
+        raise InputError(f"has tables on several sheets: {names}. Save one alone, or choose it with --sheet.")
+    return sheets[tables[0]] if tables else []
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)}). Check the file's name.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes. Keep fewer rows or columns.")
+    if not content.strip():
+        raise InputError("is empty. Export the data again.")
+    return content

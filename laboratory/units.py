@@ -1,0 +1,106 @@
+"""Units as laboratories write them, in headers and beside numbers."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ..properties.quantities import Measure, about
+
+BED_VOLUMES = "BV"
+RATIO = "C/C0"
+_SI = {
+    "time": "s",
+    "volume": "m^3",
+    "length": "m",
+    "mass": "kg",
+    "flow": "m^3/s",
+    "concentration": "kg/m^3",
+    "molarity": "mol/m^3",
+    "loading": "kg/kg",
+    "molar loading": "mol/kg",
+}
+_SPELLINGS = {
+    "s": "s sec secs second seconds",
+    "min": "min mins min. minute minutes",
+    "h": "h hr hrs hour hours",
+    "d": "d day days",
+    "L": "l litre litres liter liters",
+    "mg/L": "mg/l ppm",
+    "ug/L": "ug/l μg/l ppb",
+    "ng/L": "ng/l",
+    "mg/g": "mg/g",
+    "mmol/L": "mmol/l",
+    "mL/min": "ml/min",
+    "cm": "cm",
+    BED_VOLUMES: "bv bvs",
+    RATIO: "c/c0 c/co ct/c0 ct/co",
+    "%": "% percent",
+}
+_USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_OTHERS = {"-", "ntu", "au", "°c", "degc", "pa", "bar", "hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss", "mm:ss"}
+_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*([^()\[\]{}]*)[)\]}]")
+_TRAILING = (
+    re.compile(r"(.+?)\s*(?:,|\sin\s|\s/)\s*(.+)"),
+    re.compile(r"(.+)[_\s]([^_\s]+_[^_\s]+)"),
+    re.compile(r"(.+)[_\s]([^_\s]+)"),
+    re.compile(r"([^/]+)/(.+)"),
+)
+
+
+def usual(unit: str) -> str:
+    """The spelling that results use."""
+    unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-")
+    return "mL" if unit in ("ml", "Ml") else _USUAL.get(unit.lower(), unit)
+
+
+@lru_cache(maxsize=4096)
+def measured(unit: str) -> tuple[str, float] | None:
+    """What a unit measures, and its size in SI."""
+    unit = usual(unit)
+    if unit in ("%", RATIO, "-"):
+        return "ratio", 0.01 if unit == "%" else 1.0
+    if unit == BED_VOLUMES:
+        return "bed volumes", 1.0
+    for kind, si in _SI.items():
+        if kind == "loading" and "/" not in unit and "-1" not in unit:
+            continue
+        try:
+            with about(None):
+                return kind, float(Measure("", si, "").read(f"1 {unit}"))
+        except ValueError:
+            continue
+    return None
+
+
+def kind_of(unit: str | None) -> str | None:
+    found = measured(unit) if unit else None
+    return found[0] if found else None
+
+
+def factor(unit: str, target: str) -> float | None:
+    """What turns a number in one unit into a number in the other, if they measure the same thing."""
+    if usual(unit).lower() == usual(target).lower() and not (measured(unit) and measured(target)):
+        return 1.0
+    one, other = measured(unit), measured(target)
+    return one[1] / other[1] if one and other and one[0] == other[0] else None
+
+
+def is_unit(text: str) -> bool:
+    text = text.strip("()[] ")
+    return text.lower() in _OTHERS or bool(re.fullmatch(r"[^\s/]{1,6}/\w{1,3}", text)) or kind_of(text) is not None
+
+
+def name_and_unit(heading: str) -> tuple[str, str | None]:
+    heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#").split())
+    if (parts := _BRACKETED.fullmatch(heading)) and is_unit(parts[2]):
+        # In a heading typed all in capitals, ML is not a million litres.
+        unit = "mL" if parts[2] == "ML" and heading.isupper() else usual(parts[2])
+        return parts[1] or heading, unit
+    for pattern in _TRAILING:
+        if parts := pattern.fullmatch(heading):
+            unit = parts[2].replace("_", "/")
+            # Without brackets, only everyday units count: the A of "Column A" is not an ampere.
+            everyday = len(unit) > 1 or unit in "shdLgm"
+            if everyday and (usual(unit) in (*_SPELLINGS, "mL", "g", "m", "mm", "mM") or "/" in unit) and kind_of(unit):
+                return parts[1], usual(unit)
+    return heading, None
