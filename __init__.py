@@ -9,17 +9,21 @@ if TYPE_CHECKING:
     from .flowsheets.case import Case
     from .flowsheets.catalogue import examples
     from .flowsheets.loading import load
-    from .flowsheets.result import Result, load_result
+    from .flowsheets.result import Result
     from .flowsheets.simulation import simulate
     from .interface.output import save
+    from .interface.stored import load_result
+    from .optimisation.comparison import Comparison, compare
     from .optimisation.design import optimise, optimize
 
 __all__ = [
     "Case",
+    "Comparison",
     "InputError",
     "Result",
     "SolverError",
     "SorbflowError",
+    "compare",
     "examples",
     "load",
     "load_result",
@@ -32,13 +36,15 @@ __getattr__ = exporter(
     __name__,
     {
         "Case": "flowsheets.case",
+        "Comparison": "optimisation.comparison",
         "InputError": "errors",
         "Result": "flowsheets.result",
         "SolverError": "errors",
         "SorbflowError": "errors",
+        "compare": "optimisation.comparison",
         "examples": "flowsheets.catalogue",
         "load": "flowsheets.loading",
-        "load_result": "flowsheets.result",
+        "load_result": "interface.stored",
         "optimise": "optimisation.design",
         "optimize": "optimisation.design",
         "save": "interface.output",

@@ -11,9 +11,11 @@ import tomli_w
 from pydantic import ValidationError
 
 from ..errors import InputError, suggest
+from ..properties.library import expanded, library
 from ..properties.quantities import molar_mass_in_context, with_molar_masses
 from ..properties.tables import EntryError
 from ..unit_models.spec import Notice, Surroundings
+from .attachments import attach_files
 from .document import Document, changed, check_size
 from .schema import FORMAT_VERSION, CaseSpec, SoluteTable
 from .topology import Topology
@@ -41,20 +43,27 @@ class Case:
     """A design problem whose every entry has been checked. Get one from `sorbflow.load`."""
 
     def __init__(self, document: Document, source: str, folder: Path | None = None) -> None:
-        check_size(document, source)
         self._document, self.source, self._folder = document, source, folder
+        self._file_notes = attach_files(document, source, folder)
+        check_size(document, source)
         with self.blaming():
             self._check_version()
             given = SoluteTable.model_validate({"solutes": document.get("solutes", {})}).solutes
-            with with_molar_masses({name: facts.molar_mass for name, facts in given.items()}):
-                self.spec = CaseSpec.model_validate(document)
+            with with_molar_masses({name: facts.molar_mass for name, facts in given.items() if facts.molar_mass}):
+                self.spec = CaseSpec.model_validate(document | {"sorbents": self._sorbents_with_library()})
                 self.molar_masses = self._molar_masses()
             self.topology = Topology(self.spec.units)
             self._check_units()
             self._check_solutes()
+            self._check_operation()
             self.quantities = self.spec.quantities()
             self._check_covariance()
         self.limits = list(self._limits())
+        self.periods = self.spec.feed.periods()
+        self.peak_feed = {
+            solute: max(float(nominal), *(period.values.get(f"solutes.{solute}", 0.0) for period in self.periods))
+            for solute, nominal in self.spec.feed.solutes.items()
+        }
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}>"
@@ -63,10 +72,28 @@ class Case:
     def title(self) -> str:
         return self.spec.title or Path(self.source).stem
 
+    @property
+    def tightest_limit(self) -> float:
+        """The lowest ratio of a ceiling to its solute's feed."""
+        return min((limit.ceiling / self.peak_feed[limit.solute] for limit in self.limits), default=1.0)
+
+    @property
+    def is_eluted(self) -> bool:
+        return bool(self.spec.cycle and self.spec.cycle.elute)
+
+    @property
+    def ph_changes(self) -> bool:
+        """Whether the pH anywhere can change with time."""
+        sorbents = [self.spec.sorbents[unit.holds] for unit in self.spec.units.values() if unit.holds]
+        released = any(sorbent.proton_release is not None for sorbent in sorbents)
+        return released or self.is_eluted or any("ph" in period.values for period in self.periods)
+
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
         """A new case with the `unset` entries removed and the `set` ones given, as on the command line."""
         removals = [unset] if isinstance(unset, str) else unset
-        return Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
+        case = Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
+        case._file_notes = self._file_notes + case._file_notes
+        return case
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **copy.deepcopy(self._document)}
@@ -76,16 +103,17 @@ class Case:
 
     def surroundings(self, unit: str) -> Surroundings:
         sources, consumers = self.topology.sources[unit], self.topology.consumers[unit]
-        return Surroundings(self.spec.feed.solutes, self.spec.sorbents, sources, consumers)
+        required = self.spec.optimise.min_lifetime if self.spec.optimise else None
+        return Surroundings(self.spec.feed.solutes, self.molar_masses, self.spec.sorbents, sources, consumers, required)
 
     def notices(self) -> list[Notice]:
         """Entries that are valid but play no part."""
-        held = {getattr(unit, "sorbent", None) for unit in self.spec.units.values()}
+        held = {unit.holds for unit in self.spec.units.values()}
         return [
             Notice("unused-entry", f"No unit holds the sorbent '{name}'.")
             for name in self.spec.sorbents
             if name not in held
-        ]
+        ] + [Notice("skipped-row", note) for note in self._file_notes]
 
     @contextmanager
     def blaming(self, prefix: str = "") -> Iterator[None]:
@@ -103,6 +131,26 @@ class Case:
         if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
             problem = f"is {version!r}, and this Sorbflow reads up to {FORMAT_VERSION}. Upgrade Sorbflow."
             raise EntryError("format_version", problem)
+
+    def _sorbents_with_library(self) -> Any:
+        """A unit may name a library sorbent that the case does not describe."""
+        tables, units = self._document.get("sorbents", {}), self._document.get("units")
+        if not isinstance(tables, dict) or not isinstance(units, dict):
+            return tables
+        named = [unit.get("sorbent") for unit in units.values() if isinstance(unit, dict)]
+        implied: dict[str, Any] = {name: {} for name in library() if name in named}
+        return {name: expanded(name, table) for name, table in (implied | tables).items()}
+
+    def _check_operation(self) -> None:
+        spec = self.spec
+        if not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
+            problem = 'must be above zero. Only a biofilm-reactor with initial = "feed" runs as a batch.'
+            raise EntryError("feed.flow", problem)
+        if spec.cycle is not None:
+            if spec.feed.changes:
+                raise EntryError("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
+            with self.blaming("cycle."):
+                spec.cycle.check(spec.units, self.topology.sources, spec.sorbents)
 
     def _molar_masses(self) -> dict[str, float]:
         masses = {}

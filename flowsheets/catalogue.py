@@ -22,3 +22,13 @@ def example_text(name: str) -> str:
     if name not in files:
         raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
     return files[name].read_text("utf-8")
+
+
+COMPARISONS = {
+    "staging": {
+        "cases": ["arsenic-gallium-one-bed", "arsenic-gallium"],
+        "set": ["optimise.objective=lifetime"],
+        "unset": ["optimise.vary.feed.flow"],
+    }
+}
+"""Bundled comparisons, each run with --optimise. Staging is one bed against two, at the paper's flow."""

@@ -19,5 +19,7 @@ def cost_per_volume(flowsheet: Flowsheet, lifetime: Any) -> Any:
     """In USD/m^3, as an expression. A lifetime of None is an endless one."""
     per_second = flowsheet.entries.get("costs.running", 0.0)
     if lifetime is not None:
-        per_second = per_second + sum(flowsheet.size("sorbent_cost")) / lifetime
-    return per_second / flowsheet.entries["feed.flow"]
+        cycle = flowsheet.case.spec.cycle
+        renewed = [flowsheet.vessels[cycle.lead_lag[0]].sizes()["sorbent_cost"]] if cycle and cycle.lead_lag else None
+        per_second = per_second + sum(renewed or flowsheet.size("sorbent_cost")) / lifetime
+    return per_second / flowsheet.feed.mean_flow(lifetime)

@@ -7,12 +7,14 @@ import numpy as np
 from pyomo.environ import value
 
 from ..solvers.dae import Dae, Trajectory
-from ..unit_models.spec import Notice
 from .case import Case
 from .costs import cost_per_volume, has_prices, missing_prices
+from .curve_figures import breakthrough_figures, pulse_responses
 from .flowsheet import NOW
-from .refinement import ACCURACY, Outcome
+from .notices import notices_for
+from .outcome import Outcome
 from .result import FORMAT_VERSION, Result
+from .simulator import FOREVER
 
 HOUR = 3600.0
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
@@ -24,21 +26,26 @@ def hours(seconds: float | None) -> float | None:
 
 def cost_of(outcome: Outcome) -> float | None:
     """None without prices, and where the lifetime is zero or lies beyond a run that was cut short."""
-    flowsheet = outcome.simulator.flowsheet
-    if not has_prices(flowsheet) or missing_prices(flowsheet) or outcome.lifetime == 0:
+    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    case = flowsheet.case
+    if not has_prices(flowsheet) or missing_prices(flowsheet) or case.is_eluted or not case.spec.feed.flow:
         return None
-    if outcome.lifetime is None and flowsheet.exhaustible and not (outcome.to_steady_state and outcome.breaches):
+    if case.spec.cycle and case.spec.cycle.load:
+        lifetime = float(case.spec.cycle.load)
+    if lifetime == 0 or (lifetime is None and flowsheet.exhaustible and not (outcome.to_steady_state and case.limits)):
         return None
-    return float(value(cost_per_volume(flowsheet, outcome.lifetime)))
+    flowsheet.feed.focus(lifetime or FOREVER)
+    return float(value(cost_per_volume(flowsheet, lifetime)))
 
 
 def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     simulator, run = outcome.simulator, outcome.run
     simulator.assign(case.quantities)
     lifetime = outcome.lifetime
-    end = run.times[-1] if lifetime is None else lifetime
-    last = simulator.point_at(run, end)
-    totals = dict(zip(simulator.totals, simulator.dae.integrals(last)[:, 0].tolist(), strict=True))
+    treated = None if lifetime is None else simulator.totals_at(simulator.point_at(run, lifetime))["water", "treated"]
+    # A sorbent is described as it is taken out of service; anything else, once it has settled.
+    spent = simulator.flowsheet.exhaustible and lifetime is not None and lifetime > 1.5 * outcome.residence_time
+    end = float(lifetime if spent and lifetime else run.times[-1])
     to_mg_per_litre = {solute: 1e3 * mass for solute, mass in case.molar_masses.items()}
     # The mesh is converged, so what lies below zero is within the accuracy of zero.
     outlets = {
@@ -58,7 +65,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     first = None if lifetime is None else limits[outcome.breaches.index(lifetime)]
     vessels = simulator.flowsheet.vessels
     histories = {name: history for name, unit in vessels.items() if (history := unit.histories(NOW))}
-    units = _units(case, outcome, last, totals)
+    units = _units(case, outcome, simulator.point_at(run, end))
     return {
         "format_version": FORMAT_VERSION,
         "kind": Result.kind,
@@ -66,7 +73,8 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         "status": "simulated",
         "lifetime_h": hours(lifetime),
         "limited_by": first and first["solute"],
-        "treated_m3": None if lifetime is None else totals["water", "treated"],
+        "treated_m3": treated,
+        "pressure_drop_bar": (drop := _highest_pressure_drop(outcome)),
         "cost_usd_m3": cost_of(outcome),
         "feed": {"flow_m3_h": HOUR * case.spec.feed.flow, "ph": float(case.spec.feed.ph)},
         "solutes": {
@@ -76,19 +84,24 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
                 "outlet_mg_L": float(curve[-1]),
                 "peak_mg_L": float(curve.max()),
                 "molar_mass_g_mol": to_mg_per_litre[solute],
+                **breakthrough_figures(case, outcome, solute),
             }
             for solute, curve in outlets.items()
         },
         "limits": limits,
         "design": None,
         "optimisation": None,
+        "cycles": None,
+        "pulses": pulse_responses(case, outcome),
         "units": units,
+        "units_at_h": end / HOUR,
         "mass_balance_error": simulator.mass_balance_error(run),
         "accuracy": {"elements": simulator.elements, "lifetime_error": outcome.error},
-        "warnings": [notice._asdict() for notice in _notices(case, outcome, units, totals)],
+        "warnings": [notice._asdict() for notice in notices_for(case, outcome, units, drop)],
         "curves": {
             "time_h": (run.times / HOUR).tolist(),
             "outlet_mg_L": {solute: curve.tolist() for solute, curve in outlets.items()},
+            **({"outlet_ph": _outlet_ph(outcome)} if case.ph_changes else {}),
             "units": _evaluated(histories, simulator.dae, run.trajectory, lambda row: np.maximum(row, 0).tolist()),
         },
         "profiles": _profiles(outcome, end),
@@ -120,14 +133,34 @@ def _single(row: np.ndarray) -> float | None:
     return float(row[0]) if np.isfinite(row[0]) else None
 
 
-def _units(case: Case, outcome: Outcome, last: Trajectory, totals: dict[tuple[str, str], float]) -> dict[str, Any]:
-    """Each unit's figures at the end of the lifetime, or else of the run."""
+def _outlet_ph(outcome: Outcome) -> list[float]:
     simulator = outcome.simulator
-    expressions = {name: unit.figures(NOW) for name, unit in simulator.flowsheet.vessels.items()}
-    figures = _evaluated(expressions, simulator.dae, last, _single)
+    return simulator.dae.reader([simulator.flowsheet.fs.product.properties[NOW].ph])(outcome.run.trajectory)[0].tolist()
+
+
+def _highest_drops(drops: Any, outcome: Outcome) -> Any:
+    """Pressure drops in bar, at whichever feed makes each the largest. None stands for none, or unknown."""
+    feeds = outcome.run.trajectory.take(outcome.simulator.changes(outcome.run))
+    return _evaluated(drops, outcome.simulator.dae, feeds, lambda row: float(row.max()) / 1e5 or None)
+
+
+def _highest_pressure_drop(outcome: Outcome) -> float | None:
+    drops = outcome.simulator.flowsheet.pressure_drops()
+    if any(drop is None for drop in drops):
+        return None
+    return max(filter(None, _highest_drops(drops, outcome)), default=None)
+
+
+def _units(case: Case, outcome: Outcome, moment: Trajectory) -> dict[str, Any]:
+    simulator = outcome.simulator
+    vessels, totals = simulator.flowsheet.vessels, simulator.totals_at(moment)
+    figures = _evaluated({name: unit.figures(NOW) for name, unit in vessels.items()}, simulator.dae, moment, _single)
+    highs = {name: unit.highs(NOW) for name, unit in vessels.items()}
+    highs = _evaluated(highs, simulator.dae, outcome.run.trajectory, lambda row: float(row.max()))
+    drops = _highest_drops({name: unit.head_loss(NOW) for name, unit in vessels.items()}, outcome)
     units = {}
     for name, spec in case.spec.units.items():
-        own = {"pressure_drop_bar": None, **figures.get(name, {})}
+        own = {**figures.get(name, {}), **highs.get(name, {}), "pressure_drop_bar": drops.get(name)}
         own |= {key: total for (owner, key), total in totals.items() if owner == f"units.{name}"}
         own |= spec.summary(own, case.surroundings(name))
         units[name] = {"type": spec.type, "inlet": case.topology.sources[name], **own}
@@ -139,7 +172,7 @@ def _profiles(outcome: Outcome, end: float) -> dict[str, Any]:
     expressions = {name: p for name, unit in simulator.flowsheet.vessels.items() if (p := unit.profiles(NOW))}
     if not expressions:
         return {}
-    times = [fraction * (end or outcome.run.times[-1]) for fraction in _PROFILE_FRACTIONS]
+    times = [fraction * end for fraction in _PROFILE_FRACTIONS]
     moments = Trajectory.join([simulator.point_at(outcome.run, time) for time in times])
     profiles = _evaluated(expressions, simulator.dae, moments, lambda row: np.maximum(row, 0.0))
     return {
@@ -150,26 +183,3 @@ def _profiles(outcome: Outcome, end: float) -> dict[str, Any]:
         }
         for name, profile in profiles.items()
     }
-
-
-def _notices(
-    case: Case, outcome: Outcome, units: dict[str, Any], totals: dict[tuple[str, str], float]
-) -> Iterator[Notice]:
-    flowsheet = outcome.simulator.flowsheet
-    yield from case.notices()
-    for name, spec in case.spec.units.items():
-        for code, message in spec.notices(units[name], case.surroundings(name)):
-            yield Notice(code, f"{name}: {message}")
-    if outcome.error > ACCURACY:
-        message = f"Lifetimes are uncertain by about {outcome.error:.1%}: the mesh could be refined no further."
-        yield Notice("accuracy", message)
-    if outcome.lifetime is not None and totals["water", "treated"] <= value(sum(flowsheet.size("liquid_volume"))):
-        yield Notice(
-            "short-lifetime",
-            "A limit is broken before the clean water that filled the vessels at the start has left them, "
-            "so this design treats next to nothing.",
-        )
-    if outcome.lifetime is None and outcome.breaches and not outcome.to_steady_state and flowsheet.exhaustible:
-        yield Notice("run-cut-short", "The run ends before any limit is broken. Unset simulate.duration to go on.")
-    if has_prices(flowsheet) and (unpriced := missing_prices(flowsheet)):
-        yield Notice("no-price", f"There is no cost, as the sorbent in {', '.join(unpriced)} has no price.")

@@ -15,6 +15,7 @@ MAX_BYTES = 1_000_000
 MAX_UNITS = 30
 MAX_SOLUTES = 12
 MAX_VARIED = 40
+MAX_CHANGES = 2000
 Document = dict[str, Any]
 
 _MARKS = (
@@ -159,8 +160,9 @@ def check_size(document: Document, source: str) -> None:
         ("units", MAX_UNITS),
         ("sorbents", MAX_UNITS),
         ("feed.solutes", MAX_SOLUTES),
+        ("feed.changes", MAX_CHANGES),
         ("optimise.vary", MAX_VARIED),
     ):
         table = entry(document, path)
-        if isinstance(table, dict) and len(table) > limit:
+        if isinstance(table, dict | list) and len(table) > limit:
             raise InputError(f"has {len(table)} entries; the limit is {limit}. Split the study.", source, path)

@@ -1,12 +1,13 @@
 """A case as IDAES units joined by Arcs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from idaes.core import FlowsheetBlock
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.models.unit_models import Feed, Product
-from pyomo.environ import ConcreteModel, TransformationFactory, Var, units
+from pyomo.environ import Block, ConcreteModel, TransformationFactory, Var, units
 from pyomo.network import Arc
 
 from ..errors import InputError
@@ -18,6 +19,7 @@ from ..unit_models.base import WaterUnitData
 from ..unit_models.scaling import scale_flowsheet
 from ..unit_models.spec import Site
 from .case import Case, Limit
+from .feed_inputs import FeedInputs
 from .schema import FEED
 
 NOW = 1.0
@@ -37,13 +39,21 @@ class Flowsheet:
         self._add_feed()
         sorbents = self._add_sorbents()
         for name in case.spec.units:
-            surroundings = vars(case.surroundings(name))
-            self._add_unit(name, Site(**surroundings, water=self.fs.water, sorbent_blocks=sorbents, elements=elements))
+            site = Site(
+                **vars(case.surroundings(name)),
+                water=self.fs.water,
+                sorbent_blocks=sorbents,
+                elements=elements,
+                ph_changes=case.ph_changes,
+                eluted=case.is_eluted,
+            )
+            self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)
         self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self._add_other_entries()
         self.assign(case.quantities)
+        self._guess_streams()
         scale_flowsheet(self.fs, self.fs.water)
         self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
 
@@ -53,6 +63,34 @@ class Flowsheet:
             if path in self.entries:
                 for variable in self.copies(path):
                     variable.fix(float(number), skip_validation=True)
+            if path in self._imposed_peaks:
+                solute = path.removeprefix("feed.solutes.")
+                self.fs.water.conc_typical[solute] = max(float(number), self._imposed_peaks[path])
+
+    def impose(self, values: Mapping[str, float]) -> None:
+        """Replace some of the feed's nominal values, by path below `feed`, and restore the others."""
+        self.feed.impose(values)
+
+    @contextmanager
+    def eluting(self) -> Iterator[None]:
+        """Sorbents follow their elution law, and pH adjusters let the acid pass."""
+        blocks = list(self.fs.component_objects(Block, descend_into=False))
+        switches = [(b.component(name), on) for b in blocks for name, on in (("eluting", 1), ("dosing", 0))]
+        switches = [(switch, on) for switch, on in switches if switch is not None]
+        try:
+            for switch, on in switches:
+                switch.set_value(on)
+            yield
+        finally:
+            for switch, on in switches:
+                switch.set_value(1 - on)
+
+    def pressure_drops(self, t: float = NOW) -> list[Any]:
+        """In Pa, along each route from feed to outlet; None for a route with a unit that cannot tell."""
+        routes = [
+            [self.vessels[n].head_loss(t) for n in path if n in self.vessels] for path in self.case.topology.paths()
+        ]
+        return [None if any(drop is None for drop in route) else sum(route) for route in routes]
 
     def copies(self, path: str) -> list[Any]:
         """An entry's Var, or, if it has one at each time point, all of them."""
@@ -86,19 +124,27 @@ class Flowsheet:
         return any(unit.exhaustible for unit in self.vessels.values())
 
     def _add_feed(self) -> None:
+        case, fs = self.case, self.fs
+        facts = {solute: facts for solute, facts in case.spec.solutes.items() if solute in case.molar_masses}
         try:
-            self.fs.water = WaterParameterBlock(solutes=self.case.molar_masses)
+            known = [solute for solute in facts if facts[solute].diffusivity]
+            fs.water = WaterParameterBlock(solutes=case.molar_masses, known_diffusivities=known)
         except ConfigurationError as error:
-            raise InputError(str(error), self.case.source, "feed.solutes") from None
-        self.fs.feed = Feed(property_package=self.fs.water)
-        self.fs.feed.outlet.fix()
-        state = self.fs.feed.properties[NOW]
-        self.entries |= {
-            "feed.flow": state.flow_vol,
-            "feed.ph": state.ph,
-            "feed.temperature": state.temperature,
+            raise InputError(str(error), case.source, "feed.solutes") from None
+        fs.water.trace_fraction = min(1e-5, 0.01 * case.tightest_limit)
+        for solute in facts:
+            self.entries[f"solutes.{solute}.molar_volume"] = fs.water.molar_volume[solute]
+        self.entries |= {f"solutes.{solute}.diffusivity": fs.water.diffusivity[solute] for solute in known}
+        fs.feed = Feed(property_package=fs.water)
+        changing = {path for period in case.periods for path in period.values}
+        if case.is_eluted:
+            changing = {"flow", "ph", *(f"solutes.{solute}" for solute in case.molar_masses)}
+        self.feed = FeedInputs(fs, list(case.molar_masses), changing, case.periods)
+        self.entries |= {f"feed.{path}": variable for path, variable in self.feed.nominal.items()}
+        self._imposed_peaks = {
+            f"feed.solutes.{j}": max(period.values.get(f"solutes.{j}", 0.0) for period in case.periods)
+            for j in case.molar_masses
         }
-        self.entries |= {f"feed.solutes.{j}": variable for j, variable in state.conc_mol_comp.items()}
 
     def _add_sorbents(self) -> dict[str, Any]:
         blocks = {}
@@ -114,7 +160,7 @@ class Flowsheet:
         variables = spec.variables(unit)
         streams = [self._stream_from(source, name) for source in site.sources]
         if spec.ph is not None and "ph" not in variables:
-            adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water))
+            adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water, has_bypass=site.eluted))
             self._join(streams[0], adjuster.inlet)
             streams, variables["ph"] = [adjuster.outlet], adjuster.ph
         for position, stream in enumerate(streams):
@@ -127,11 +173,19 @@ class Flowsheet:
             if path.startswith(("limits.", "costs.")):
                 self.entries[path] = self._add(path, Var(units=pyomo_unit(quantity.si)))
 
+    def _guess_streams(self) -> None:
+        """Give each unit's inlet a flow and a pH of the right size, from which its states are scaled."""
+        ph = {FEED: float(self.case.spec.feed.ph)}
+        for name, spec in self.case.spec.units.items():
+            ph[name] = ph[self.case.topology.sources[name][0]] if spec.ph is None else float(spec.ph)
+            for state in (self.units[name].component("properties_in") or {}).values():
+                state.ph.set_value(ph[name])
+                state.flow_vol.set_value(float(self.case.spec.feed.flow))
+
     def _stream_from(self, source: str, consumer: str) -> Any:
         if source == FEED:
             return self.fs.feed.outlet
-        position = self.case.topology.consumers[source].index(consumer)
-        return self.case.spec.units[source].outlet_port(self.units[source], position)
+        return self.case.spec.units[source].outlet_port(self.units[source], consumer)
 
     def _join(self, source: Any, destination: Any) -> None:
         self._add(f"stream_{len(self.fs.component_map(Arc))}", Arc(source=source, destination=destination))

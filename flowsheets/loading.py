@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
@@ -20,7 +21,7 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
     """
     removals = [unset] if isinstance(unset, str) else list(unset)
     if isinstance(case, Mapping):
-        document, source, folder = dict(case), "case", None
+        document, source, folder = dict(case), "case", Path.cwd()
     elif isinstance(case, str | PathLike):
         source = str(case)
         path = locate(source)

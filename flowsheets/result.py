@@ -2,19 +2,14 @@
 
 import copy
 import json
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-
-from ..errors import InputError
 
 if TYPE_CHECKING:
     from .case import Case
 
 FORMAT_VERSION = 1
-_MAX_BYTES = 200_000_000
 
 
 class Result:
@@ -97,21 +92,3 @@ class Result:
 
 def _table(rows: dict[str, dict[str, Any]], name: str) -> pd.DataFrame:
     return pd.json_normalize(list(rows.values())).set_axis(pd.Index(list(rows), name=name))
-
-
-def load_result(path: str | PathLike[str]) -> Result:
-    """Open a `result.json`, or the folder that holds one."""
-    file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
-    try:
-        if file.stat().st_size > _MAX_BYTES:
-            raise InputError(f"is larger than the limit of {_MAX_BYTES:,} bytes for a result.", str(file))
-        data = json.loads(file.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}).", str(file)) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid JSON ({error}).", str(file)) from None
-    if not isinstance(data, dict) or type(data.get("format_version")) is not int or "curves" not in data:
-        raise InputError("is not a Sorbflow result. Give the result.json that --out wrote.", str(file))
-    if data["format_version"] > FORMAT_VERSION:
-        raise InputError("was written by a later Sorbflow. Upgrade to open it.", str(file), "format_version")
-    return Result(data)

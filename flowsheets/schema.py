@@ -8,13 +8,11 @@ from pydantic import AfterValidator, Field, PlainValidator, field_validator, mod
 from ..properties.measures import (
     REMOVAL,
     Concentration,
+    Diffusivity,
     Duration,
-    Flow,
     Length,
     MolarMass,
-    Ph,
     Pressure,
-    Temperature,
 )
 from ..properties.quantities import Measure
 from ..properties.registry import SORBENT_MODELS
@@ -22,6 +20,8 @@ from ..properties.sorbent import Sorbent
 from ..properties.tables import BySolute, EntryError, Table, Text, check_name, choose
 from ..unit_models.registry import UNIT_TYPES
 from ..unit_models.spec import UnitSpec
+from .cycle_schema import Cycle
+from .feed import Feed
 
 FORMAT_VERSION = 1
 FEED = "feed"
@@ -64,20 +64,15 @@ def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
 
 
 class SoluteFacts(Table):
-    molar_mass: MolarMass
+    molar_mass: MolarMass | None = None
+    molar_volume: Annotated[float, Measure("a molar volume", "m^3/mol", "75 cm^3/mol", above=0)] | None = None
+    diffusivity: Diffusivity | None = None
 
 
 class SoluteTable(Table):
     """Read before the rest, whose masses convert through it."""
 
     solutes: dict[str, SoluteFacts] = Field(default_factory=dict)
-
-
-class Feed(Table):
-    flow: Flow
-    ph: Ph
-    temperature: Temperature = Field(default="25 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
-    solutes: Annotated[BySolute[Concentration], AfterValidator(_not_empty)]
 
 
 class Limits(Table):
@@ -138,6 +133,7 @@ class CaseSpec(SoluteTable):
     limits: Limits = Field(default_factory=Limits)
     costs: Costs = Field(default_factory=Costs)
     simulate: Simulate = Field(default_factory=Simulate)
+    cycle: Cycle | None = None
     optimise: Optimise | None = None
     covariance: Covariance | None = None
 

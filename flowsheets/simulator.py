@@ -1,14 +1,19 @@
 """A flowsheet on one mesh, compiled for the integrator and run for any values of its entries."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from pyomo.environ import value
 
 from ..solvers.dae import Dae, Reader, Tolerance, Trajectory
 from ..solvers.deadline import Deadline
 from .case import Case
+from .feed import Period
 from .flowsheet import NOW, Flowsheet
 
 FOREVER = 1e11
@@ -19,69 +24,90 @@ _SURVEY = np.concatenate([[0.0], np.geomspace(1e-14, 1.0, 421)])
 _EVEN = np.concatenate([[0.0], np.geomspace(1e-7, 0.025, 80, endpoint=False), np.linspace(0.025, 1.0, 391)])
 _SKETCH = np.concatenate([[0.0], np.geomspace(1e-6, 0.1, 30, endpoint=False), np.linspace(0.1, 1.0, 91)])
 _BRACKET = np.linspace(0.0, 1.0, 41)
+_FEW_PERIODS = 8
 
 
 @dataclass(frozen=True)
 class Run:
-    """A trajectory with the final outlet (a row a solute) and each limit's ceiling, in mol/m^3."""
+    """A trajectory with each limit's ceiling, and the streams that leave as concentrations, all in mol/m^3.
+
+    `streams` has a row for each solute in the final outlet, then one for each solute that is diverted.
+    Differences below a row's `resolution` are the integrator's noise.
+    """
 
     trajectory: Trajectory
-    outlet: np.ndarray
+    streams: np.ndarray
     ceilings: np.ndarray
-    resolution: np.ndarray  # by solute: differences below this are the integrator's noise
+    resolution: np.ndarray
 
     @property
     def times(self) -> np.ndarray:
         return self.trajectory.times
 
+    @property
+    def outlet(self) -> np.ndarray:
+        return self.streams[: len(self.streams) // 2]
+
 
 class Simulator:
+    """Runs begin at `start`, or with clean vessels if it is None, and follow the feed through `periods`."""
+
     def __init__(self, case: Case, elements: int, deadline: Deadline) -> None:
         self.elements, self.deadline = elements, deadline
         self.flowsheet = flowsheet = Flowsheet(case, elements)
+        self.periods: list[Period] = case.periods
+        self.start: Trajectory | None = None
         self.solutes = list(case.spec.feed.solutes)
         self.limit_rows = [self.solutes.index(limit.solute) for limit in case.limits]
         self.totals, integrands = self._integrands()
         self.dae = Dae(flowsheet.model, flowsheet.fs.time, integrands)
-        self._read_outlet = self.dae.reader([flowsheet.outlet(solute) for solute in self.solutes])
+        flow = float(case.spec.feed.flow) or value(sum(flowsheet.size("liquid_volume"))) / 3600
+        streams = [flowsheet.outlet(j) for j in self.solutes] + [self._diverted(j) / flow for j in self.solutes]
+        self._read_streams = self.dae.reader(streams)
         self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
         # Error control must reach below the tightest limit, however far that is below the feed.
-        tightest = min((limit.ceiling / case.spec.feed.solutes[limit.solute] for limit in case.limits), default=1)
-        floor = min(max(tightest, 1e-9), 1e-2)
-        self.exact = Tolerance(1e-7, 1e-6 * floor)
+        floor = min(max(case.tightest_limit, 1e-9), 1e-2)
+        self.exact = Tolerance(1e-6, 1e-5 * floor)
         self.quick = Tolerance(1e-5, 1e-4 * floor)
-        self._resolution = 10 * self.quick.absolute * np.array(list(case.spec.feed.solutes.values()))
+        self._resolution = self.quick.absolute * np.outer([10, 1000], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:
         self.flowsheet.assign(values)
 
+    @property
+    def jumps(self) -> list[float]:
+        """When the feed jumps: at the start, and at each change."""
+        return [period.start for period in self.periods]
+
     def survey(self, tolerance: Tolerance) -> Run:
         """A run through all time, at times that grow geometrically."""
-        return self.run_at(FOREVER * _SURVEY, tolerance)
+        return self.run_at(self._times(FOREVER, _SKETCH, last=_SURVEY), tolerance)
 
     def run(self, duration: float, tolerance: Tolerance) -> Run:
-        return self.run_at(duration * _EVEN, tolerance)
+        return self.run_at(self._times(duration, _EVEN, last=_EVEN), tolerance)
 
     def sketch(self, duration: float) -> Run:
         """A quick run with few points, for searches."""
-        return self.survey(self.quick) if duration >= FOREVER else self.run_at(duration * _SKETCH, self.quick)
-
-    def changes(self, run: Run) -> np.ndarray:
-        """The positions in a run between which the feed is constant."""
-        return np.array([0, len(run.times) - 1])
+        if duration >= FOREVER:
+            return self.survey(self.quick)
+        return self.run_at(self._times(duration, _SKETCH, last=_SKETCH), self.quick)
 
     def run_at(self, times: np.ndarray, tolerance: Tolerance) -> Run:
-        return self._observe(self.dae.integrate(self.dae.initial_point(), times, tolerance, self.deadline))
+        return self._advance(self.first_point(), times, tolerance)
 
-    def resume(self, run: Run, position: int, times: np.ndarray) -> Run:
-        """Go on from one point of a run."""
-        return self._observe(self.dae.integrate(run.trajectory.take(position), times, self.exact, self.deadline))
+    def first_point(self) -> Trajectory:
+        self.flowsheet.impose(self.periods[0].values)
+        return self.start or self.dae.initial_point()
+
+    def changes(self, run: Run) -> np.ndarray:
+        """A position in a run for each feed that it meets."""
+        return np.unique(np.minimum(np.searchsorted(run.times, [*self.jumps, np.inf]), len(run.times) - 1))
 
     def point_at(self, run: Run, time: float) -> Trajectory:
         before = int(np.searchsorted(run.times, time, side="right")) - 1
         if time - run.times[before] <= 1e-12 * time:
             return run.trajectory.take(before)
-        return self.resume(run, before, np.array([time])).trajectory
+        return self._advance(run.trajectory.take(before), np.array([time]), self.exact).trajectory
 
     def first_breach(self, run: Run, row: int, ceiling: float) -> float | None:
         """When a solute's outlet first passes a ceiling, found by integrating the bracket again."""
@@ -93,7 +119,7 @@ class Simulator:
         start, end = run.times[above[0] - 1 : above[0] + 1]
         if end - start <= 1e-9 * end:
             return float(start)
-        close = self.resume(run, above[0] - 1, start + (end - start) * _BRACKET)
+        close = self._advance(run.trajectory.take(above[0] - 1), _spread(start, end, _BRACKET), self.exact)
         levels = close.outlet[row]
         after = np.flatnonzero(levels > ceiling)
         if not after.size or after[0] == 0:
@@ -103,24 +129,62 @@ class Simulator:
 
     def broken_restriction(self) -> tuple[str, str] | None:
         """The unit and the complaint, if the current values describe something that cannot exist."""
-        margins = self._read_restrictions(self.dae.initial_point())[:, 0]
-        complaints = self.flowsheet.restrictions()
-        return next((key for key, margin in zip(complaints, margins, strict=True) if not margin >= 0), None)
+        for period in self.periods:
+            self.flowsheet.impose(period.values)
+            margins = self._read_restrictions(self.dae.initial_point())[:, 0]
+            if not (margins >= 0).all():
+                return list(self.flowsheet.restrictions())[int(np.argmin(margins >= 0))]
+        return None
+
+    def totals_at(self, point: Trajectory) -> dict[tuple[str, str], float]:
+        """What has added up by the last column: water in m^3, solutes in mol, and the units' own figures."""
+        return dict(zip(self.totals, self.dae.integrals(point)[:, -1].tolist(), strict=True))
+
+    def holdups(self, trajectory: Trajectory) -> np.ndarray:
+        """The moles of each solute in all units."""
+        return self._read_holdups(trajectory)
 
     def mass_balance_error(self, run: Run) -> float:
         """The worst solute's imbalance at any time, relative to all that was fed or held at the start."""
         totals = dict(zip(self.totals, self.dae.integrals(run.trajectory), strict=True))
         worst = 0.0
-        for solute, held in zip(self.solutes, self._read_holdups(run.trajectory), strict=True):
+        for solute, held in zip(self.solutes, self.holdups(run.trajectory), strict=True):
             fed, gone = totals["fed", solute], totals["discharged", solute] + totals["diverted", solute]
             supply = fed[-1] + held[0]
             if supply > 0:
                 worst = max(worst, float(np.abs(fed + held[0] - gone - held).max() / supply))
         return worst
 
-    def _observe(self, trajectory: Trajectory) -> Run:
-        ceilings = self._read_ceilings(trajectory.take(0))[:, 0]
-        return Run(trajectory, self._read_outlet(trajectory), ceilings, self._resolution)
+    def _times(self, end: float, pattern: np.ndarray, last: np.ndarray) -> np.ndarray:
+        """The same pattern in each period, so that one integrator serves them all."""
+        *earlier, final = pairwise([*(jump for jump in self.jumps if jump < end * (1 - 1e-9)), end])
+        if len(earlier) > _FEW_PERIODS:
+            pattern = np.linspace(0.0, 1.0, 2 + 4 * len(pattern) // len(earlier))
+        return np.unique(np.concatenate([*(_spread(*span, pattern) for span in earlier), _spread(*final, last)]))
+
+    def _advance(self, point: Trajectory, times: np.ndarray, tolerance: Tolerance) -> Run:
+        """Integrate period by period. A column at a change belongs to the feed before it."""
+        jumps, origin = self.jumps, point.times[-1]
+        first = bisect_right(jumps, origin) - 1
+        edges = [origin, *(jump for jump in jumps[first + 1 :] if jump < times[-1]), times[-1]]
+        parts = []
+        for period, (begin, end) in zip(self.periods[first:], pairwise(edges), strict=False):
+            self.flowsheet.impose(period.values)
+            if begin == period.start:
+                point = self._restarted(point)
+            wanted = times[(times <= end) & ((times > begin) | (begin == origin))]
+            part = self.dae.integrate(point, np.union1d(wanted, [end]), tolerance, self.deadline)
+            point = part.take(-1)
+            parts.append(part if len(wanted) == len(part.times) else part.take(slice(len(wanted))))
+        trajectory = Trajectory.join(parts)
+        return Run(trajectory, self._read_streams(trajectory), self._read_ceilings(point)[:, 0], self._resolution)
+
+    def _restarted(self, point: Trajectory) -> Trajectory:
+        states = point.states.copy()
+        for unit in self.flowsheet.vessels.values():
+            for state, number in unit.restarting(NOW):
+                states[self.dae.row(state)] = number / self.dae.magnitudes[self.dae.row(state)]
+        return replace(point, states=states)
 
     @cached_property
     def _read_restrictions(self) -> Reader:
@@ -131,15 +195,22 @@ class Simulator:
         vessels = self.flowsheet.vessels.values()
         return self.dae.reader([sum(unit.holdup(NOW, j) for unit in vessels) for j in self.solutes])
 
-    def _integrands(self) -> tuple[list[tuple[str, str]], list[tuple[object, float]]]:
+    def _diverted(self, solute: str) -> Any:
+        return sum(unit.diverted(NOW, solute) for unit in self.flowsheet.vessels.values())
+
+    def _integrands(self) -> tuple[list[tuple[str, str]], list[tuple[Any, float]]]:
         flowsheet = self.flowsheet
         feed, product = flowsheet.fs.feed.properties[NOW], flowsheet.fs.product.properties[NOW]
         rates = {("water", "treated"): product.flow_vol}
         for j in self.solutes:
             rates["fed", j] = feed.flow_vol * feed.conc_mol_comp[j]
             rates["discharged", j] = product.flow_vol * product.conc_mol_comp[j]
-            rates["diverted", j] = sum(unit.diverted(NOW, j) for unit in flowsheet.vessels.values())
+            rates["diverted", j] = self._diverted(j)
         for name, unit in flowsheet.vessels.items():
             rates |= {(f"units.{name}", key): rate for key, rate in unit.accumulating(NOW).items()}
         # Totals follow from the states, so their sizes are set too large for them to limit the step.
         return list(rates), [(rate, 1e30) for rate in rates.values()]
+
+
+def _spread(start: float, end: float, pattern: np.ndarray) -> np.ndarray:
+    return np.append(start + (end - start) * pattern[:-1], end)

@@ -26,6 +26,13 @@ class Topology:
             if name != self.last and not self.consumers[name]:
                 raise EntryError(f"units.{name}", "its outlet leads nowhere. Name it as a later unit's inlet.")
 
+    def paths(self) -> list[list[str]]:
+        """Every route from the feed to the final outlet."""
+        routes: dict[str, list[list[str]]] = {FEED: [[]]}
+        for name, sources in self.sources.items():
+            routes[name] = [[*route, name] for source in sources for route in routes[source]]
+        return routes[self.last]
+
     def _connect(self, source: str, name: str, units: Mapping[str, UnitSpec]) -> None:
         entry = f"units.{name}.inlet"
         if source not in self.consumers:

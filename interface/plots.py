@@ -183,3 +183,23 @@ def profile_plots(result: Result) -> Iterator[Plot]:
         highest = max(max(trace.y) for trace in figure.data)
         figure.update_yaxes(range=[0, 1.15 * highest or 1])
         yield Plot(f"{label} of {solute} along the flow", figure)
+
+
+def cycle_plots(result: Result) -> Iterator[Plot]:
+    if not (cycles := result["cycles"]):
+        return
+    figure = (
+        blank("Cycle", "Loading time, h")
+        .update_layout(showlegend=False)
+        .update_xaxes(rangemode="normal", dtick=max(1, cycles["count"] // 10))
+    )
+    figure.add_bar(
+        x=list(range(1, cycles["count"] + 1)), y=[c["load_h"] for c in cycles["history"]], marker_color=colour(0)
+    )
+    yield Plot("How long each loading lasts", figure)
+    if eluate := cycles.get("eluate"):
+        title, factor = time_axis(eluate["time_h"][-1])
+        figure = blank(title, "Concentration, mg/L")
+        for position, (solute, curve) in enumerate(eluate["outlet_mg_L"].items()):
+            add_line(figure, [factor * time for time in eluate["time_h"]], curve, solute, color=colour(position))
+        yield Plot("The last eluate", figure)

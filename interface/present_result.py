@@ -17,11 +17,14 @@ def files(result: Result) -> dict[str, str]:
 
 
 def print_summary(result: Result) -> None:
-    listings = (
-        wording.design_listing(result),
-        wording.active_listing(result),
-        wording.solute_listing(result),
+    makers = (
+        wording.design_listing,
+        wording.active_listing,
+        wording.solute_listing,
+        wording.pulse_listing,
+        wording.cycle_listing,
     )
+    listings = [make(result) for make in makers]
     print_account(result["title"], wording.status(result), wording.headlines(result), listings, result.warnings)
 
 
@@ -37,7 +40,14 @@ def _report(result: Result) -> str:
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
         design=[listing for listing in (wording.design_listing(result), wording.active_listing(result)) if listing],
-        solutes=wording.solute_listing(result),
+        outlet_listings=[
+            wording.solute_listing(result),
+            wording.breakthrough_listing(result),
+            wording.pulse_listing(result),
+        ],
+        cycle=wording.cycle_listing(result),
+        cycle_plots=list(plots.cycle_plots(result)),
+        records=list(wording.record_listings(result)),
         units=list(wording.unit_listings(result)),
         outlet_plots=list(plots.outlet_plots(result)),
         inner_plots=[*plots.profile_plots(result), *plots.history_plots(result)],

@@ -30,7 +30,7 @@ def print_account(
 
 def _table(listing: Listing) -> Table:
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
-    for position, heading in enumerate(listing.header):
+    for position, heading in enumerate(listing.header or [listing.title, ""]):
         table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
     for row in listing.rows:
         table.add_row(*map(Text, row))

@@ -1,6 +1,6 @@
 """The words and tables that the terminal summary and the report share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,17 @@ _UNITS = {
     "_h_m": "h/m", "_L_mg_h": "L/(mg h)", "_mol_L": "mol/L", "_1_s": "1/s", "_m3": "m³", "_m2": "m²",
     "_kg": "kg", "_mg": "mg", "_mol": "mol", "_bar": "bar", "_min": "min", "_um": "µm", "_m": "m", "_h": "h",
 }  # fmt: skip
-_SPELLINGS = {"ph": "pH", "bdst": "BDST", "r2": "R²", "n0": "N0", "peclet": "Peclet", "anova": "ANOVA"}
+_SPELLINGS = {
+    "ph": "pH",
+    "bdst": "BDST",
+    "r2": "R²",
+    "k": "k",
+    "f": "F",
+    "p": "p",
+    "n0": "N0",
+    "peclet": "Peclet",
+    "anova": "ANOVA",
+}
 _STATUS = {
     "simulated": "Simulated as written",
     "optimal": "Optimal design, checked by simulation",
@@ -36,7 +46,7 @@ def number(value: Any, unit: str = "") -> str:
     if isinstance(value, list):
         return f"{', '.join(number(item) for item in value)} {unit}".strip()
     if isinstance(value, str):
-        return value
+        return f"{value} {unit}".strip()
     text = f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
     return f"{text} {unit.replace('^3', '³').replace('^2', '²')}".strip()
 
@@ -133,18 +143,72 @@ def _active_name(item: Mapping[str, Any]) -> str:
 def unit_listings(result: Result) -> Iterator[Listing]:
     for name, unit in result["units"].items():
         figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
-        if rows := list(_figure_rows(figures, result["solutes"])):
+        if rows := list(figure_rows(figures, [*result["solutes"], *result["units"]])):
             yield Listing(f"{name} ({unit['type']})", [], rows)
 
 
-def _figure_rows(
-    figures: Mapping[str, Any], solutes: Mapping[str, Any], above: str = "", unit: str = ""
-) -> Iterator[list[str]]:
+def record_listings(result: Result) -> Iterator[Listing]:
+    """The lists of like records in a result, such as a column's lines or the cycles, one table each."""
+
+    def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
+        for key, member in node.items():
+            name = f"{title}: {label_and_unit(key)[0]}"
+            if isinstance(member, dict):
+                yield from found(member, title)
+            elif member and isinstance(member, list) and isinstance(member[0], dict):
+                yield records(name, member, result["solutes"])
+
+    for name, unit in result["units"].items():
+        yield from found(unit, name)
+
+
+def records(title: str, items: Sequence[Mapping[str, Any]], names: Collection[str]) -> Listing:
+    """A row a record."""
+    rows = [{(label, unit): number(figure) for label, unit, figure in _leaves(item, names)} for item in items]
+    columns = [column for column in rows[0] if any(row.get(column, "–") != "–" for row in rows)]
+    header = [f"{label}, {unit}" if unit else label for label, unit in columns]
+    return Listing(title, header, [[row.get(column, "–") for column in columns] for row in rows])
+
+
+def breakthrough_listing(result: Result) -> Listing | None:
+    keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "mass_transfer_zone_m", "unused_bed", "overshoot")
+    items = [{"solute": name, **{key: figures[key] for key in keys}} for name, figures in result["solutes"].items()]
+    listing = records("Breakthrough, from 5% to 95% of the feed", items, ())
+    return listing if len(listing.header) > 1 else None
+
+
+def pulse_listing(result: Result) -> Listing | None:
+    return records("Pulses in the feed", result["pulses"], result["solutes"]) if result["pulses"] else None
+
+
+def cycle_listing(result: Result) -> Listing | None:
+    if not (cycles := result["cycles"]):
+        return None
+    figures = {key: figure for key, figure in cycles.items() if key not in ("history", "eluate")}
+    return Listing("The last cycle", [], list(figure_rows(figures, result["solutes"])))
+
+
+def figure_rows(figures: Mapping[str, Any], names: Collection[str]) -> Iterator[list[str]]:
+    """A label and a value for each figure. Keys among `names` are users' own, and stay as they are."""
+    for label, unit, figure in _leaves(figures, names):
+        if figure is not None and figure != []:
+            yield [label, number(figure, unit)]
+
+
+def _leaves(
+    figures: Mapping[str, Any], names: Collection[str], above: str = "", unit: str = ""
+) -> Iterator[tuple[str, str, Any]]:
     for key, figure in figures.items():
-        label, own_unit = (key, unit) if key in solutes else label_and_unit(key)
+        label, own_unit = (key, unit) if key in names or (not key.islower() and "_" not in key) else label_and_unit(key)
         if above:
-            label = f"{above}, {label if key in solutes or label[1:2].isupper() else label[:1].lower() + label[1:]}"
+            label = f"{above}, {label[:1].lower() + label[1:] if label[1:].islower() and key not in names else label}"
         if isinstance(figure, dict):
-            yield from _figure_rows(figure, solutes, label, own_unit or unit)
-        elif figure is not None:
-            yield [label, number(figure, own_unit or unit)]
+            yield from _leaves(figure, names, label, own_unit or unit)
+        elif "_interval" in key and figure:
+            yield (
+                label.replace(" interval", ", 95% interval"),
+                own_unit,
+                f"{number(figure[0])} to {number(figure[1]).replace('–', '∞')}",
+            )
+        elif not (isinstance(figure, list) and figure and isinstance(figure[0], dict)):
+            yield label, own_unit or unit, figure

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..flowsheets.case import Case
-from ..flowsheets.refinement import Outcome
+from ..flowsheets.outcome import Outcome
 from ..flowsheets.simulator import FOREVER
 from .problem import Problem
 from .scoring import Score, Scorer

@@ -9,6 +9,7 @@ from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..solvers.deadline import Deadline
+from .branching import round_by_branching
 from .checking import Checked, Checker
 from .descent import descend
 from .problem import Problem
@@ -65,6 +66,8 @@ def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[
     least, most = _SEARCH_ELEMENTS
     elements = min(max(before.outcome.coarsest_useful if before else least, least), most)
     found = search(checker.scorer(elements), problem.space.point(problem.start.quantities))
+    if problem.space.whole.any():
+        found = round_by_branching(checker, checker.scorer(elements), found)
     _log.info("Checking the best design of the search")
     current = checker.check(found.point)
     if current.score.violation > NEARLY_FEASIBLE or current.outcome.coarsest_useful > elements:
@@ -128,7 +131,7 @@ def _build(problem: Problem, current: Checked) -> Simultaneous:
     """The coarsest mesh that is nearly right, with more time elements as the front sharpens."""
     elements = max(current.outcome.coarsest_useful, _SEARCH_ELEMENTS[0])
     while True:
-        time_elements = min(4 + elements, 20)
+        time_elements = min(4 + elements + 2 * (len(problem.start.periods) - 1), 20)
         states = len(problem.meshes.simulator(elements).dae.states)
         if elements <= 2 or 2 * time_elements * states <= _MOST_UNKNOWNS:
             return Simultaneous(problem, elements, time_elements, current.score.lifetime)

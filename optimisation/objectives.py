@@ -24,13 +24,12 @@ class Objective:
         return -1 if self.maximised else 1
 
 
-def _total(size: str, unit: str, needs: str, factor: float = 1.0) -> Objective:
-    return Objective(
-        unit,
-        lambda flowsheet, _: sum(flowsheet.size(size)),
-        lambda flowsheet: None if flowsheet.size(size) else f"needs {needs}, and the case has none.",
-        factor=factor,
-    )
+def _total(size: str, unit: str, needs: str) -> Objective:
+    def obstacle(flowsheet: Flowsheet) -> str | None:
+        sizes = flowsheet.size(size)
+        return None if sizes and all(s is not None for s in sizes) else f"needs {needs}. Add that, or choose another."
+
+    return Objective(unit, lambda flowsheet, _: sum(flowsheet.size(size)), obstacle)
 
 
 def _cost_obstacle(flowsheet: Flowsheet) -> str | None:
@@ -61,4 +60,7 @@ OBJECTIVES = {
     ),
     "cost": Objective("USD/m^3", cost_per_volume, _cost_obstacle, rewards_lifetime=True),
     "bed-volume": _total("bed_volume", "m^3", "a bed or a tank"),
+    "footprint": _total("footprint", "m^2", "a vessel"),
+    "modules": _total("modules", "", "a membrane"),
+    "extractant": _total("extractant", "mol", "membranes that each give their extractant"),
 }

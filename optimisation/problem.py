@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Var
+from pyomo.environ import Var, log
 
 from ..errors import InputError, suggest
 from ..flowsheets.case import Case
 from ..flowsheets.document import entry
 from ..flowsheets.flowsheet import NOW, Flowsheet
 from ..flowsheets.refinement import Meshes
+from ..flowsheets.schema import FEED
 from ..flowsheets.simulator import FOREVER, Simulator
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
@@ -40,6 +41,11 @@ class Problem:
         self.objective = OBJECTIVES[self.settings.objective]
         if not self.settings.vary:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
+        if case.spec.cycle is not None:
+            problem = "optimise designs one loading of fresh sorbent. Use --unset cycle, then simulate the design."
+            raise InputError(problem, case.source, "cycle")
+        if not case.spec.feed.flow:
+            raise InputError("a batch has no outlet to design for. Give a flow.", case.source, "feed.flow")
         if not case.limits:
             raise InputError("missing. Give a removal or a discharge limit to design for.", case.source, "limits")
         bounds = {path: self._bounds(path, given) for path, given in self.settings.vary.items()}
@@ -72,10 +78,15 @@ class Problem:
         return self.objective.expression(flowsheet, flowsheet.model.lifetime), flowsheet.model.lifetime
 
     def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
-        return [
+        conditions = [
             Condition(f"units.{name}", complaint, margin)
             for (name, complaint), margin in flowsheet.restrictions(t).items()
         ]
+        if allowed := self.settings.max_pressure_drop:
+            drops = [drop for drop in flowsheet.pressure_drops(t) if not isinstance(drop, int)]
+            complaint = f"the pressure drop is above {allowed / 1e5:.4g} bar"
+            conditions += [Condition("optimise.max_pressure_drop", complaint, -log(d / float(allowed))) for d in drops]
+        return conditions
 
     def _error(self, key: str, problem: str) -> InputError:
         return InputError(problem, self.case.source, f"optimise.{key}")
@@ -84,7 +95,7 @@ class Problem:
         key = f'vary."{path}"'
         if not isinstance(given, list) or len(given) != 2:
             raise self._error(key, f'should be [lower, upper], such as ["0.1 m", "2 m"], not {str(given)[:60]!r}.')
-        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs"):
+        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs", "solutes"):
             raise self._error(key, f"is not a part of the design. {suggest(path, self._variable_paths())}")
         if path not in self.case.quantities:
             document = self.case.to_dict()
@@ -134,7 +145,21 @@ class Problem:
             problem = "has no use: with no sorbent to exhaust, the limits must hold for ever. Remove it."
             raise self._error("min_lifetime", problem)
         if self.settings.max_pressure_drop is not None:
-            raise self._error("max_pressure_drop", "no unit has a pressure drop. Remove it.")
+            drops = {name: unit.head_loss(NOW) for name, unit in flowsheet.vessels.items()}
+            if unknown := [name for name, drop in drops.items() if drop is None]:
+                raise self._error("max_pressure_drop", f"needs units.{unknown[0]}.particle_diameter. Add it.")
+            if all(isinstance(drop, int) for drop in drops.values()):
+                raise self._error("max_pressure_drop", "no unit has a pressure drop. Remove it.")
+
+    def _why_ph_fixed(self, path: str) -> str | None:
+        """A pH must not be varied if it reaches a unit whose constants hold at one pH only."""
+        origins = {FEED: {"feed.ph"}}
+        for name, unit in self.start.spec.units.items():
+            upstream = {origin for source in self.start.topology.sources[name] for origin in origins[source]}
+            origins[name] = upstream if unit.ph is None else {f"units.{name}.ph"}
+            if path in origins[name] and (reason := unit.why_ph_fixed()):
+                return f"it sets the pH in '{name}', and {reason}"
+        return None
 
     def _check_effects(self, simulator: Simulator) -> None:
         flowsheet = simulator.flowsheet
@@ -148,7 +173,7 @@ class Problem:
         for path in (decision.path for decision in self.space.decisions):
             table, name, inner = [*path.split(".", 2), ""][:3]
             reason = self.start.spec.units[name].why_fixed(inner) if table == "units" else None
-            if reason:
+            if reason := reason or self._why_ph_fixed(path):
                 raise self._error(f'vary."{path}"', f"cannot be varied: {reason}")
             if path not in flowsheet.entries or not simulator.dae.influences(flowsheet.entries[path], watched):
                 problem = "can have no effect: it appears in none of this case's rate laws, limits or objective."

@@ -95,6 +95,7 @@ class Scorer:
     def loss(self, point: np.ndarray, run: Run, lifetime: float) -> float:
         self._assign(point)
         self._lifetime.fix(lifetime)
+        self.simulator.flowsheet.feed.focus(lifetime)
         objective = self._read_objective(run.trajectory.take(-1))[0, 0]
         return self.problem.objective.sign * math.log(max(objective, 1e-300))
 

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from pyomo.environ import Block, Constraint, ConstraintList, Objective, Param, RangeSet, Var, log, value
 
-from ..flowsheets.refinement import Outcome
+from ..flowsheets.outcome import Outcome
 from ..flowsheets.simulator import FOREVER, Run, Simulator
 from ..solvers.collocation import Collocation
 from ..solvers.ipopt import Programme
@@ -146,10 +147,12 @@ class Simultaneous:
         span = checked.run.times[-1] if lifetime == FOREVER else lifetime
         trial = coarse.run(1.1 * span, coarse.exact)
         # A front that arrives a little early or late on this mesh is lined up by rescaling time.
-        own = rough_lifetime(trial, coarse.limit_rows)
-        pace = own / checked.lifetime if own and checked.lifetime and abs(own / checked.lifetime - 1) < 0.08 else 1.0
-        edges = _edges(trial, len(coarse.dae.states), pace * span, self._collocation.elements)
-        times = self._collocation.place(edges, math.inf if lifetime == FOREVER else 0.0)
+        own, jumps = rough_lifetime(trial, coarse.limit_rows), [jump for jump in coarse.jumps if jump < 0.99 * span]
+        pace = own / checked.lifetime if own and checked.lifetime and len(jumps) == 1 else 1.0
+        pace = pace if abs(pace - 1) < 0.08 else 1.0
+        edges = _edges(trial, len(coarse.dae.states), pace * span, self._collocation.elements, jumps)
+        times = self._collocation.place(edges, math.inf if lifetime == FOREVER else jumps[-1])
+        coarse.flowsheet.feed.focus(lifetime)
         run = coarse.run_at(times, coarse.exact)
         self._collocation.anchor(run.trajectory)
         self._correct(run, fine.run_at(times / pace, fine.exact), checked.run)
@@ -196,11 +199,15 @@ class Simultaneous:
         return slopes
 
 
-def _edges(run: Run, states: int, end: float, count: int) -> np.ndarray:
-    """Time elements that share out time and the movement of the states about equally."""
+def _edges(run: Run, states: int, end: float, count: int, jumps: list[float]) -> np.ndarray:
+    """Time elements that share out time and the movement of the states about equally, and meet the feed's jumps."""
     movement = np.linalg.norm(np.diff(run.trajectory.states[:states]), axis=0).cumsum()
     progress = np.append(0.0, movement)
     progress = 0.5 * progress / (np.interp(end, run.times, progress) or 1.0) + 0.5 * run.times / end
-    edges = np.interp(np.linspace(0.0, 1.0, count + 1), progress, run.times)
-    edges[-1] = end
-    return edges
+    edges = [0.0, *jumps[1:][-(count // 2) :], end]
+    marks = np.interp(edges, run.times, progress)
+    pieces = np.ones(len(edges) - 1, dtype=int)
+    while pieces.sum() < count:
+        pieces[np.argmax(np.diff(marks) / pieces)] += 1
+    inner = [np.linspace(*pair, n + 1)[1:-1] for pair, n in zip(pairwise(marks), pieces, strict=True)]
+    return np.sort(np.concatenate([edges, np.interp(np.concatenate(inner), progress, run.times)]))

@@ -154,7 +154,10 @@ def _closest(problem: Problem, checker: Checker, answer: Checked) -> dict[str, A
     conditions = problem.conditions(simulator.flowsheet)
     for position in np.argsort(margins)[: int((margins < 0).sum())]:
         condition = conditions[position]
-        message = f"{condition.complaint} ({condition.entry}) by {-margins[position]:.1%}."
+        message = f"{condition.complaint.rstrip('.')} ({condition.entry})"
+        if condition.entry == "optimise.max_pressure_drop" and problem.settings.max_pressure_drop:
+            message += f": it is {problem.settings.max_pressure_drop * math.exp(-margins[position]) / 1e5:.4g} bar"
+        message += "."
         misses.append({"entry": condition.entry, "solute": None, "peak_mg_L": None, "message": message})
     design = ", ".join(
         f"{path} = {variable['after']:.4g} {variable['unit']}".strip()

@@ -1,8 +1,8 @@
 """Competitive Langmuir kinetics: the Thomas model for one solute, and Bohart-Adams when kd is zero."""
 
-from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from .contact import Contact
 from .measures import Loading, RateOrZero, SecondOrderRate
 from .sorbent import BySoluteValues, Sorbent
 from .tables import BySolute, Table
@@ -20,10 +20,12 @@ class LangmuirKinetic(Sorbent):
     capacity: Loading
     solutes: BySolute[KineticSolute]
 
-    def uptake_rates(self, conc: BySoluteValues, loading: BySoluteValues, ph: Any) -> dict[str, Any]:
+    def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
         vacant = self.capacity - sum(loading.values())
-        return {j: self.solutes[j].ka * conc[j] * vacant - self.solutes[j].kd * q for j, q in loading.items()}
+        return {j: self.solutes[j].ka * water.conc[j] * vacant - self.solutes[j].kd * q for j, q in loading.items()}
 
-    def typical_loading(self, conc: Mapping[str, float], ph: float) -> dict[str, float]:
-        rivalry = sum(self.solutes[j].ka * c for j, c in conc.items())
-        return {j: self.capacity * self.solutes[j].ka * c / (rivalry + self.solutes[j].kd) for j, c in conc.items()}
+    def typical_loading(self, water: Contact) -> dict[str, Any]:
+        rivalry = sum(self.solutes[j].ka * c for j, c in water.conc.items())
+        return {
+            j: self.capacity * self.solutes[j].ka * c / (rivalry + self.solutes[j].kd) for j, c in water.conc.items()
+        }

@@ -92,6 +92,7 @@ class Measure:
     below: float | None = None
     most: float | None = None
     whole: bool = False
+    molar_only: bool = False
 
     def __get_pydantic_core_schema__(self, *_: Any) -> Any:
         return core_schema.no_info_plain_validator_function(self.read)
@@ -132,6 +133,8 @@ class Measure:
             factor, offset, moles = _convert(unit, self.si)
         except ValueError as error:
             raise ValueError(f"{error} {self.remedy}") from None
+        if moles and self.molar_only:
+            raise ValueError(f"'{unit}' counts by mass, and this entry counts in moles. {self.remedy}")
         if moles:
             solute = _solute.get()
             if solute is None:

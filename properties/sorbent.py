@@ -1,34 +1,44 @@
 """What every sorbent has in common, and the Pyomo block that holds one sorbent's constants."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+from collections.abc import Callable, Collection, Mapping
+from typing import Annotated, Any, ClassVar
 
 from idaes.core import ProcessBlockData, declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
-from pydantic import model_validator
+from pydantic import Field, model_validator
 from pyomo.common.config import ConfigValue
 
-from .measures import Density, Price
-from .quantities import about
-from .tables import EntryError, Table, Text
+from .contact import Contact
+from .measures import Concentration, Density, Ph, Price
+from .quantities import Measure, about
+from .tables import BySolute, EntryError, Table, Text
 from .variables import declare
 
 BySoluteValues = Mapping[str, Any]
 SorbentBlock: Any = None  # declare_process_block_class rebinds this name
 
 
+class Tested(Table):
+    """The conditions under which the constants were measured."""
+
+    ph: list[Ph] = Field(default_factory=list)
+    concentration: BySolute[Concentration] = Field(default_factory=dict)
+
+
 class Sorbent(Table):
     """A rate law with its constants. Subclasses add a `solutes` table and implement `uptake_rates`.
 
-    Methods are called with numbers, and on a copy whose constants are Pyomo variables: use arithmetic and
-    Pyomo's functions, and never branch on a value. Everything is in SI, with amounts in moles.
+    Methods are called on a copy whose constants are Pyomo variables: use arithmetic and Pyomo's functions,
+    and never branch on a value. Everything is in SI, with amounts in moles.
     """
 
     model: ClassVar[str]
     solutes: dict[str, Any]
     density: Density | None = None
     price: Price | None = None
+    proton_release: Annotated[float, Measure("moles of protons per mole bound", "", "0.03", least=0)] | None = None
     source: Text | None = None
+    tested: Tested = Field(default_factory=Tested)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -39,17 +49,21 @@ class Sorbent(Table):
         with about(next(iter(solutes)) if isinstance(solutes, dict) and len(solutes) == 1 else None):
             return validate(given)
 
-    def uptake_rates(self, conc: BySoluteValues, loading: BySoluteValues, ph: Any) -> dict[str, Any]:
+    def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
         """dq/dt in mol/(kg s) for each solute in `loading`: those that are both fed and known."""
         raise NotImplementedError
 
-    def typical_loading(self, conc: Mapping[str, float], ph: float) -> dict[str, float]:
+    def typical_loading(self, water: Contact) -> dict[str, Any]:
         """The order of magnitude of each loading in water like the feed, for scaling."""
-        return dict(conc)
+        return dict(water.conc)
 
-    def restrictions(self, ph: Any) -> dict[str, Any]:
+    def restrictions(self, feed: Contact) -> dict[str, Any]:
         """Expressions that must not be negative, each under the complaint to make if it is."""
         return {}
+
+    def caveat(self, fed: Collection[str]) -> str | None:
+        """A weakness of the law for these solutes, if it has one."""
+        return None
 
 
 @declare_process_block_class("SorbentBlock")

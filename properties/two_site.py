@@ -1,11 +1,12 @@
 """Competitive adsorption on two kinds of site whose shares follow pH: Li, Ogden & Shadman (2018)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 from pyomo.environ import log
 
+from .contact import Contact
 from .measures import Loading, Number, SecondOrderRate
 from .quantities import Measure, about
 from .sorbent import BySoluteValues, Sorbent
@@ -54,29 +55,29 @@ class TwoSite(Sorbent):
                     raise EntryError(f"{name}.kd", str(error)) from None
         return solutes
 
-    def uptake_rates(self, conc: BySoluteValues, loading: BySoluteValues, ph: Any) -> dict[str, Any]:
-        alpha = self.alpha.at(ph)
+    def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
+        alpha = self.alpha.at(water.ph)
         rates = {}
         for site, share in ((1, alpha), (2, 1 - alpha)):
             own, others = self._by_site(loading, site)
             vacant = share * self.capacity - sum(loading[j] for j in own)
             for j in own:
-                rates[j] = self.solutes[j].ka * conc[j] * vacant
+                rates[j] = self.solutes[j].ka * water.conc[j] * vacant
                 if others:
-                    rates[j] -= self.solutes[j].kd * loading[j] * sum(conc[k] for k in others)
+                    rates[j] -= self.solutes[j].kd * loading[j] * sum(water.conc[k] for k in others)
         return rates
 
-    def typical_loading(self, conc: Mapping[str, float], ph: float) -> dict[str, float]:
+    def typical_loading(self, water: Contact) -> dict[str, Any]:
         loadings = {}
-        for j, c in conc.items():
-            own, others = self._by_site(conc, self.solutes[j].site)
-            rivalry = sum(self.solutes[k].ka * conc[k] for k in own)
-            rivalry += self.solutes[j].kd * sum(conc[k] for k in others)
+        for j, c in water.conc.items():
+            own, others = self._by_site(water.conc, self.solutes[j].site)
+            rivalry = sum(self.solutes[k].ka * water.conc[k] for k in own)
+            rivalry += self.solutes[j].kd * sum(water.conc[k] for k in others)
             loadings[j] = 0.5 * self.capacity * self.solutes[j].ka * c / rivalry
         return loadings
 
-    def restrictions(self, ph: Any) -> dict[str, Any]:
-        alpha = self.alpha.at(ph)
+    def restrictions(self, feed: Contact) -> dict[str, Any]:
+        alpha = self.alpha.at(feed.ph)
         complaint = "at this unit's pH the sorbent's alpha is {}. Change the pH, or the coefficients of alpha."
         return {complaint.format("below 0"): alpha, complaint.format("above 1"): 1 - alpha}
 

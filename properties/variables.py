@@ -26,7 +26,7 @@ def pyomo_unit(si: str) -> Any:
     return unit
 
 
-def declare(block: Any, table: TableT) -> tuple[TableT, dict[str, Any]]:
+def declare(block: Any, table: TableT, prefix: str = "") -> tuple[TableT, dict[str, Any]]:
     """Add a fixed Var to `block` for each quantity.
 
     Returns a copy of the table that holds the variables in place of numbers, so that a law written for
@@ -35,8 +35,8 @@ def declare(block: Any, table: TableT) -> tuple[TableT, dict[str, Any]]:
     variables: dict[str, Any] = {}
 
     def add(path: str, quantity: Quantity) -> Any:
-        variable = variables[path] = Var(initialize=float(quantity), units=pyomo_unit(quantity.si))
-        block.add_component(path, variable)
+        variable = variables[prefix + path] = Var(initialize=float(quantity), units=pyomo_unit(quantity.si))
+        block.add_component(prefix + path, variable)
         variable.fix()
         return variable
 

@@ -28,7 +28,8 @@ from .solutes import molar_mass
 
 MOLAR = units.mol / units.m**3
 WATER, ACID = "H2O", "excess_acid"
-ROOM_TEMPERATURE = 298.15
+ROOM_TEMPERATURE = 293.15
+ASSUMED_MOLAR_VOLUME = 75e-6  # m^3/mol: that of a small oxyanion, which diffuses at about 1e-9 m^2/s
 _NEUTRAL_PH = 7.0
 _NEUTRAL_PROTONS = 1e-4 * MOLAR
 _LN10 = math.log(10)
@@ -60,6 +61,11 @@ class WaterParameterData(PhysicalParameterBlock):
         ConfigValue(description="Solutes' names, or a mapping from name to molar mass in kg/mol"),
     )
 
+    CONFIG.declare(
+        "known_diffusivities",
+        ConfigValue(default=(), description="Solutes whose `diffusivity` is fixed instead of being estimated"),
+    )
+
     def build(self) -> None:
         super().build()
         self._state_block_class = WaterStateBlock
@@ -71,10 +77,23 @@ class WaterParameterData(PhysicalParameterBlock):
         self.mw_comp = Param(self.solutes, initialize=masses, units=units.kg / units.mol, mutable=True)
         self.dens_mass = Param(initialize=997.0, units=units.kg / units.m**3, mutable=True)
         self.cp_mass = Param(initialize=4181.0, units=units.J / units.kg / units.K, mutable=True)
+        self._add_solute_facts()
         for name in masses:
             if hasattr(self, name):
                 raise ConfigurationError(f"'{name}' is reserved and cannot name a solute. Rename it.")
             self.add_component(name, Solute())
+
+    def _add_solute_facts(self) -> None:
+        self.molar_volume = Var(
+            self.solutes, initialize=ASSUMED_MOLAR_VOLUME, units=units.m**3 / units.mol, doc="At the boiling point"
+        )
+        self.diffusivity = Var(list(self.config.known_diffusivities), initialize=1e-9, units=units.m**2 / units.s)
+        self.molar_volume.fix()
+        self.diffusivity.fix()
+        self.conc_typical = Param(self.solutes, initialize=1.0, units=MOLAR, mutable=True, doc="Set by the scaler")
+        self.trace_fraction = Param(
+            initialize=1e-5, mutable=True, doc="Below this share of conc_typical, power laws become linear"
+        )
 
     def _molar_masses(self) -> dict[str, float]:
         given = self.config.solutes
@@ -88,14 +107,15 @@ class WaterParameterData(PhysicalParameterBlock):
         return masses
 
     def typical_concentrations(self) -> dict[str, float]:
-        """The largest fixed concentration of each solute anywhere in the model: its feed."""
+        """Set `conc_typical` to each solute's largest fixed concentration in the model, if any, and return it."""
         largest = dict.fromkeys(self.solutes, 0.0)
         for state in self.model().component_data_objects(Block):
             if isinstance(state, WaterStateBlockData) and state.params is self:
                 for solute, variable in state.conc_mol_comp.items():
                     if variable.fixed:
                         largest[solute] = max(largest[solute], variable.value)
-        return {solute: concentration or 1.0 for solute, concentration in largest.items()}
+        self.conc_typical.store_values({solute: size for solute, size in largest.items() if size})
+        return {solute: size.value for solute, size in self.conc_typical.items()}
 
     @classmethod
     def define_metadata(cls, obj: Any) -> None:
@@ -156,6 +176,15 @@ class WaterStateBlockData(StateBlockData):
     def visc_d(self) -> Any:
         """Vogel's equation for the viscosity of water."""
         return 2.939e-5 * units.Pa * units.s * exp(507.88 / (self.temperature / units.K - 149.3))
+
+    def diffusivity(self, solute: str) -> Any:
+        """The given value, or else Wilke and Chang's (1955), whose constant is for cm^2/s, cP and cm^3/mol."""
+        if solute in self.params.diffusivity:
+            return self.params.diffusivity[solute]
+        centipoise = self.visc_d / (1e-3 * units.Pa * units.s)
+        volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
+        estimate = 7.4e-8 * math.sqrt(2.6 * 18.015) * self.temperature / units.K / (centipoise * volume**0.6)
+        return estimate * 1e-4 * units.m**2 / units.s
 
     def _conc_acid(self) -> None:
         """Only mixers and separators ask for it; an outlet's pH then follows from it explicitly."""

@@ -7,10 +7,11 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
+from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.dae import DerivativeVar
 from pyomo.environ import Constraint, Var, value
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse import csc_matrix, identity
+from scipy.sparse.linalg import splu
 
 from ..errors import SolverError
 from .calling import call
@@ -79,7 +80,8 @@ class Dae:
         ]
         states = [state for state, _ in pairs]
         symbols = [scaled_symbol(translate, state) for state in states]
-        reduction = eliminate(translate, _slice_equations(block, time, derivatives), known=states)
+        equations, starts = _slice_equations(block, time, derivatives)
+        reduction = eliminate(translate, equations, known=states)
         if len(reduction.residuals) != len(reduction.implicit):
             free = len(reduction.implicit) - len(reduction.residuals)
             raise SolverError(
@@ -87,7 +89,7 @@ class Dae:
                 "Fix the feed and every design variable."
             )
         rates = [translate(rate) / magnitude(state) for state, rate in pairs]
-        order = _banded_order(column(rates), column(symbols))
+        order = _sparse_order(column(rates), column(symbols))
         self.states = [states[i] for i in order]
         self.magnitudes = np.array([magnitude(state) for state in self.states])
         self.variables = [*self.states, *reduction.implicit, *reduction.explicit]
@@ -101,17 +103,34 @@ class Dae:
         self.parameters = list(translate.parameters)
         self._p = column(translate.parameter_symbols)
         self._initial = [through_time(state, time)(time.first()) for state in self.states]
+        self._rows = {id(state): row for row, state in enumerate(self.states)}
+        self._start_rows = [self.row(through_time(state, time)(time.last())) for state, _ in starts]
+        self._read_starts = self.reader([_at_last_time(start, time) for _, start in starts])
+        for row in set(range(len(states))) - set(self._start_rows):
+            if not self._initial[row].fixed:
+                raise SolverError(f"{self._initial[row].name} has no initial condition. Fix it.")
         self._integrators: dict[tuple[bytes, Tolerance], Any] = {}
 
     def initial_point(self) -> Trajectory:
         """The model's own values at its first time point."""
         states = np.array([value(state) for state in self._initial]) / self.magnitudes
-        return Trajectory(
+        point = Trajectory(
             times=np.array([float(self.time.first())]),
             states=np.concatenate([states, np.zeros(len(self._integral_sizes))])[:, None],
             algebraic=np.array([(z.value or 0.0) / magnitude(z) for z in self._implicit])[:, None],
             parameters=self._parameter_values()[:, None],
         )
+        rows = self._start_rows
+        for _ in rows:  # one start may depend on another, upstream
+            starts = self._read_starts(point) / self.magnitudes[rows, None]
+            if np.array_equal(starts, point.states[rows]):
+                break
+            point.states[rows] = starts
+        return point
+
+    def row(self, state: Any) -> int:
+        """Where a state of the last time point lies in a trajectory. Its values there are over `magnitudes`."""
+        return self._rows[id(state)]
 
     def integrate(self, start: Trajectory, times: np.ndarray, tolerance: Tolerance, deadline: Deadline) -> Trajectory:
         """Go on from the last column of `start` through the increasing `times`, which may begin there."""
@@ -220,22 +239,40 @@ class Reader:
         return call(self._mapped[count], {0: arguments}, [0])[0]
 
 
-def _slice_equations(block: Any, time: Any, derivatives: list[Any]) -> list[Any]:
+def _slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list[Any], list[Any]]:
+    """The equations of the last time point, and the initial conditions as pairs of a state and its value."""
     discretisation = {id(d.parent_block().component(f"{d.local_name}_disc_eq")) for d in derivatives}
-    return [
-        constraint
-        for constraint in block.component_data_objects(Constraint, active=True)
-        if constraint.equality
-        and id(constraint.parent_component()) not in discretisation
-        and time_of(constraint, time) in (None, time.last())
-    ]
+    states = {id(derivative.get_state_var()) for derivative in derivatives}
+
+    def is_initial_state(side: Any) -> bool:
+        is_variable = getattr(side, "is_variable_type", bool)()
+        return is_variable and id(side.parent_component()) in states and time_of(side, time) == time.first()
+
+    equations, starts = [], []
+    for constraint in block.component_data_objects(Constraint, active=True):
+        if not constraint.equality or id(constraint.parent_component()) in discretisation:
+            continue
+        moment, sides = time_of(constraint, time), constraint.expr.args[:2]
+        # Python may swap the sides of ==, so the state can stand on either.
+        started = [(one, other) for one, other in (sides, sides[::-1]) if moment is None and is_initial_state(one)]
+        if started:
+            starts.append(started[0])
+        elif moment in (None, time.last()):
+            equations.append(constraint)
+    return equations, starts
 
 
-def _banded_order(rates: Any, states: Any) -> list[int]:
-    """CasADi's sparse LU does not reorder, so the states are put in an order with little fill-in."""
+def _at_last_time(expression: Any, time: Any) -> Any:
+    counterparts = {id(v): through_time(v, time)(time.last()) for v in identify_variables(expression)}
+    return replace_expressions(expression, counterparts)
+
+
+def _sparse_order(rates: Any, states: Any) -> list[int]:
+    """CasADi's sparse LU does not reorder, so the states are put in minimum-degree order."""
     count = states.numel()
     if count == 0:
         return []
     rows, columns = ca.jacobian_sparsity(rates, states).get_triplet()
-    pattern = csr_matrix((np.ones(len(rows)), (rows, columns)), shape=(count, count))
-    return reverse_cuthill_mckee(pattern).tolist()
+    pattern = csc_matrix((np.ones(len(rows)), (rows, columns)), shape=(count, count))
+    dominant = pattern + count * identity(count, format="csc")
+    return np.argsort(splu(dominant, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}).perm_c).tolist()

@@ -13,22 +13,24 @@ from .timeline import through_time, time_of
 
 def inputs_of(dae: Dae) -> list[Callable[[float], Any]]:
     """The parameters that may differ between time points, each as a function of the time point."""
-    return [through_time(p, dae.time) for p in dae.parameters if time_of(p, dae.time) is not None]
+    return [
+        through_time(p, dae.time) for p in dae.parameters if p.is_variable_type() and time_of(p, dae.time) is not None
+    ]
 
 
 class Loader:
-    """Copies trajectories, with one column for each time point of the model, into its variables."""
+    """Copies trajectories, with one column for each time point of the model, into its variables and inputs."""
 
     def __init__(self, dae: Dae) -> None:
-        self._read = dae.reader(dae.variables)
-        timelines = (through_time(variable, dae.time) for variable in dae.variables)
+        inputs = inputs_of(dae)
+        self._read = dae.reader([*dae.variables, *(at(dae.time.last()) for at in inputs)])
+        timelines = [*(through_time(variable, dae.time) for variable in dae.variables), *inputs]
         self._variables = [[at(t) for t in dae.time] for at in timelines]
 
     def load(self, trajectory: Trajectory) -> None:
         for variables, numbers in zip(self._variables, self._read(trajectory).tolist(), strict=True):
             for variable, number in zip(variables, numbers, strict=True):
-                if not variable.fixed:
-                    variable.set_value(number, skip_validation=True)
+                variable.set_value(number, skip_validation=True)
 
 
 def march(block: Any, time: Any, deadline: Deadline) -> None:

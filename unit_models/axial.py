@@ -29,23 +29,30 @@ def _reference_element() -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray
 
 
 class Axis:
-    """Operators on the dimensionless length, for flow from 0 to 1 or, with `reverse`, from 1 to 0."""
+    """Operators on the dimensionless length, for flow from 0 to 1 or, with `reverse`, from 1 to 0.
 
-    def __init__(self, elements: int, reverse: bool = False) -> None:
+    A `graded` axis has its smallest elements at 0, where a fast reaction consumes most of what enters.
+    """
+
+    def __init__(self, elements: int, reverse: bool = False, graded: bool = False) -> None:
         nodes, weights, derivative, left = _reference_element()
         right = np.eye(NODES_PER_ELEMENT)[-1]
         entry, leaving, sign = (right, left, -1) if reverse else (left, right, 1)
-        self.positions = ((np.arange(elements)[:, None] + nodes) / elements).ravel()
-        self.weights = np.tile(weights, elements) / elements
+        edges = np.linspace(0.0, 1.0, elements + 1)
+        edges = edges**2 * (2 - edges) if graded else edges
+        widths = np.diff(edges)
+        self.widest = float(widths.max())
+        self.positions = (edges[:-1, None] + np.outer(widths, nodes)).ravel()
+        self.weights = np.outer(widths, weights).ravel()
         first = np.eye(elements)[-1 if reverse else 0]
-        lift = elements * entry / weights
+        inverse, lift = sparse.diags(1 / widths), entry / weights
         gradient = (
-            sparse.kron(sparse.eye(elements), sign * elements * derivative)
-            + sparse.kron(sparse.diags(1 - first), np.outer(lift, entry))
-            - sparse.kron(sparse.eye(elements, k=-sign), np.outer(lift, leaving))
+            sparse.kron(inverse, sign * derivative)
+            + sparse.kron(sparse.diags((1 - first) / widths), np.outer(lift, entry))
+            - sparse.kron(inverse @ sparse.eye(elements, k=-sign), np.outer(lift, leaving))
         )
-        self._convection = _rows(-gradient - sparse.kron(sparse.diags(first), np.outer(lift, entry)))
-        self._inflow = np.kron(first, lift).tolist()
+        self._convection = _rows(-gradient - sparse.kron(sparse.diags(first / widths), np.outer(lift, entry)))
+        self._inflow = np.kron(first / widths, lift).tolist()
         stiffness = gradient.T @ sparse.diags(self.weights) @ gradient
         self._dispersion = _rows(-sparse.diags(1 / self.weights) @ stiffness)
         (self._outlet,) = _rows(np.kron(first[::-1], leaving)[None, :])
@@ -64,13 +71,12 @@ class Axis:
 
 
 @cache
-def axis(elements: int, reverse: bool = False) -> Axis:
-    return Axis(elements, reverse)
+def axis(elements: int, reverse: bool = False, graded: bool = False) -> Axis:
+    return Axis(elements, reverse, graded)
 
 
 def _rows(matrix: Any) -> list[list[tuple[int, float]]]:
     table = sparse.csr_matrix(matrix)
-    table.data[abs(table.data) < 1e-13 * abs(table.data).max()] = 0.0
     table.eliminate_zeros()
     listed = table.tolil()
     return [list(zip(*row, strict=True)) for row in zip(listed.rows, listed.data, strict=True)]

@@ -1,14 +1,15 @@
 """What Sorbflow's IDAES units share: ports on the water package, and what a flowsheet may ask of them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from types import FunctionType
+from typing import Any
 
 from idaes.core import UnitModelBlockData, useDefault
 from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import ConfigBlock, ConfigValue
 from pyomo.dae import DerivativeVar
-from pyomo.environ import Constraint, Expression, Var, units
+from pyomo.environ import Constraint, ConstraintList, Expression, Var, units
 
 from .initialisation import IntegratingInitializer
 from .scaling import WaterUnitScaler
@@ -22,7 +23,6 @@ class WaterUnitData(UnitModelBlockData):
 
     default_initializer = IntegratingInitializer
     default_scaler = WaterUnitScaler
-    exhaustible: ClassVar[bool] = False
 
     CONFIG = UnitModelBlockData.CONFIG()
     CONFIG.declare(
@@ -46,6 +46,11 @@ class WaterUnitData(UnitModelBlockData):
 
     # What a flowsheet asks. Amounts are in mol, and results carry their unit in their key.
 
+    @property
+    def exhaustible(self) -> bool:
+        """Whether the unit has a sorbent that runs out."""
+        return False
+
     def holdup(self, t: float, solute: str) -> Any:
         """The amount inside the unit."""
         return 0
@@ -58,12 +63,24 @@ class WaterUnitData(UnitModelBlockData):
         """Contributions, in SI, to the sums that objectives use, such as `bed_volume`."""
         return {}
 
+    def head_loss(self, t: float) -> Any:
+        """The pressure drop in Pa: zero if there is none, and None if it cannot be told."""
+        return 0
+
+    def restarting(self, t: float) -> list[tuple[Any, float]]:
+        """States to set, with their values, when the feed jumps."""
+        return []
+
     def restrictions(self, t: float) -> dict[str, Any]:
         """Dimensionless expressions that must not be negative, each under the complaint to make if it is."""
         return {}
 
     def figures(self, t: float) -> dict[str, Any]:
         """Results at one moment: expressions, or tables of them."""
+        return {}
+
+    def highs(self, t: float) -> dict[str, Any]:
+        """Results that are reported as their largest value in a run."""
         return {}
 
     def accumulating(self, t: float) -> dict[str, Any]:
@@ -119,6 +136,14 @@ class WaterUnitData(UnitModelBlockData):
             variable.fix()
         if self.component("time_step") is None:
             self.time_step = Expression(expr=units.convert(1 * self.flowsheet().time_units, units.s))
+
+    def _start_at(self, name: str, start: Any) -> None:
+        """Let a state start at an expression, or at `start(*index)`, instead of at a fixed number."""
+        first = [(index, v) for index, v in self.component(name).items() if v.fixed]
+        self.add_component(f"{name}_start", starts := ConstraintList())
+        for index, variable in first:
+            variable.unfix()
+            starts.add(variable == (start(*index[1:]) if isinstance(start, FunctionType) else start))
 
     def _in_milligrams(self, solute: str, moles: Any) -> Any:
         """mol/m^3 as mg/L, or mol/kg as mg/g."""

@@ -1,100 +1,91 @@
-"""A packed bed with axial dispersion."""
+"""A packed bed of sorbent with axial dispersion."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
-from pyomo.common.config import ConfigValue, In, PositiveInt
-from pyomo.environ import Expression, Var, units
+from pyomo.common.config import ConfigValue, In
+from pyomo.environ import Var, units
 
+from ..properties.isotherm import Isotherm
 from ..properties.measures import Dispersion, Length, PositiveNumber
 from ..properties.tables import EntryError
-from .axial import Axis, Profile, axis
-from .sorbing import SorbingSpec, SorbingUnitData
-from .spec import Site
+from .packed_column import PackedColumnData, declare_packing, pressure_notices
+from .sorbing import SorbingData
+from .sorbing_spec import SorbingSpec
+from .spec import Notice, Site, Surroundings
 
 FixedBed: Any = None  # declare_process_block_class rebinds this name
+# Each correlation's name, and the Reynolds numbers and porosities on which it rests.
+_CORRELATIONS = {
+    "dispersion": ("Chung & Wen (1968)", (1e-3, 1e3), (0.4, 0.8)),
+    "film": ("Wilson & Geankoplis (1966)", (1.6e-3, 55.0), (0.35, 0.75)),
+}
 
 
 @declare_process_block_class("FixedBed")
-class FixedBedData(SorbingUnitData):
+class FixedBedData(SorbingData, PackedColumnData):
     """Fix `length`, `diameter`, `porosity`, and `dispersion` or `peclet`. The bed starts clean."""
 
-    CONFIG = SorbingUnitData.CONFIG()
-    CONFIG.declare("elements", ConfigValue(default=8, domain=PositiveInt, description="Axial elements"))
+    CONFIG = SorbingData.CONFIG()
+    declare_packing(CONFIG)
     CONFIG.declare(
         "mixing",
         ConfigValue(
             default="dispersion",
-            domain=In(["dispersion", "peclet"]),
-            description="Which variable sets the axial mixing",
+            domain=In(["dispersion", "peclet", "correlation"]),
+            description="Which variable sets the axial mixing; the correlation needs has_particle_diameter",
         ),
     )
 
-    @property
-    def axis(self) -> Axis:
-        return axis(self.config.elements)
+    def build(self) -> None:
+        super().build()
+        self._add_geometry()
+        self._add_dispersion()
+        self._add_axial_mixing()
+        self._add_sorption()
 
-    @property
-    def weights(self) -> Sequence[float]:
-        return self.axis.weights.tolist()
-
-    def _add_geometry(self) -> None:
-        self.length = Var(initialize=1.0, units=units.m, doc="Length")
-        self.diameter = Var(initialize=0.2, units=units.m, doc="Diameter")
-        self.area = Expression(expr=math.pi / 4 * self.diameter**2, doc="Cross-section")
-        self.volume = Expression(expr=self.area * self.length, doc="Bed volume")
-
-        @self.Expression(self.time, doc="Superficial velocity")
-        def velocity(b: Any, t: float) -> Any:
-            return b.properties_in[t].flow_vol / b.area
-
-        @self.Expression(self.time, doc="Interstitial velocity over length")
-        def flushing_rate(b: Any, t: float) -> Any:
-            return b.velocity[t] / (b.porosity * b.length)
-
-        self._add_mixing()
-
-    def _add_mixing(self) -> None:
+    def _add_dispersion(self) -> None:
         if self.config.mixing == "peclet":
             self.peclet = Var(initialize=100.0, units=units.dimensionless, doc="Peclet number")
-        else:
+        elif self.config.mixing == "dispersion":
             self.dispersion = Var(initialize=1e-7, units=units.m**2 / units.s, doc="Axial dispersion")
+        elif not self.config.has_particle_diameter:
+            raise ConfigurationError(f"{self.name} needs has_particle_diameter=True to estimate its dispersion.")
 
-        @self.Expression(self.time, doc="Dispersion over length squared")
-        def mixing_rate(b: Any, t: float) -> Any:
-            return b.flushing_rate[t] / b.peclet if b.config.mixing == "peclet" else b.dispersion / b.length**2
+    def _mixing_rate(self, t: float, solute: str | None) -> Any:
+        if self.config.mixing == "peclet":
+            return self.flushing_rate[t] / self.peclet
+        if self.config.mixing == "dispersion":
+            return self.dispersion / self.length**2
+        # Chung & Wen (1968): porosity times the particle's Peclet number
+        group = 0.2 + 0.011 * self.reynolds[t] ** 0.48
+        return self.velocity[t] * self.particle_diameter / group / self.length**2
 
-    def _transport(self, t: float, node: int, profile: Profile, inlet: Any) -> Any:
-        convection = self.flushing_rate[t] * self.axis.convection(node, profile, inlet)
-        return convection + self.mixing_rate[t] * self.axis.dispersion(node, profile)
-
-    def sizes(self) -> dict[str, Any]:
-        return super().sizes() | {"bed_length": self.length}
+    def _estimated_film_rate(self, t: float, solute: str) -> Any:
+        """Wilson & Geankoplis (1966), times the surface of a sphere over its volume."""
+        if not self.config.has_particle_diameter:
+            return None
+        diffusivity, size = self.properties_in[t].diffusivity(solute), self.particle_diameter
+        sherwood = 1.09 / self.porosity * (self.velocity[t] * size / diffusivity) ** (1 / 3)
+        return 6 * sherwood * diffusivity / size**2
 
     def figures(self, t: float) -> dict[str, Any]:
-        return super().figures(t) | {
-            "length_m": self.length,
-            "diameter_m": self.diameter,
-            "pressure_drop_bar": None,
-        }
+        return super().figures(t) | {"dispersion_m2_s": self._mixing_rate(t, None) * self.length**2}
 
     def profiles(self, t: float) -> dict[str, Any]:
-        loadings = {j: [self._in_milligrams(j, self.loading[t, n, j]) for n in self.nodes] for j in self.sorbed}
-        return {
-            "position_m": [x * self.length for x in self.axis.positions.tolist()],
-            "loading_mg_g": loadings,
-        }
+        loadings = {j: [self._in_milligrams(j, self.total_loading(t, n, j)) for n in self.nodes] for j in self.sorbed}
+        return {"position_m": self._positions(self.length), "loading_mg_g": loadings}
 
 
 class FixedBedSpec(SorbingSpec):
     type: ClassVar[str] = "fixed-bed"
-    meshed: ClassVar[bool] = True
     size_entries: ClassVar[tuple[str, ...]] = ("length", "diameter")
     length: Length
     diameter: Length
+    particle_diameter: Length | None = None
     dispersion: Dispersion | None = None
     peclet: PositiveNumber | None = None
 
@@ -102,10 +93,46 @@ class FixedBedSpec(SorbingSpec):
     def _one_measure_of_mixing(self) -> Self:
         if self.dispersion is not None and self.peclet is not None:
             raise EntryError("peclet", "give dispersion or peclet, not both. Remove one (--unset).")
-        if self.dispersion is None and self.peclet is None:
-            raise EntryError("dispersion", 'missing. Give it, such as "1e-7 m^2/s", or give peclet.')
+        if self._mixing == "correlation" and self.particle_diameter is None:
+            remedy = 'Give it, such as "1e-7 m^2/s"; or peclet; or particle_diameter, to have it estimated.'
+            raise EntryError("dispersion", f"missing. {remedy}")
         return self
 
+    @property
+    def meshed(self) -> bool:
+        return True
+
+    @property
+    def _mixing(self) -> str:
+        return "peclet" if self.peclet is not None else "correlation" if self.dispersion is None else "dispersion"
+
     def create(self, site: Site) -> Any:
-        mixing = "dispersion" if self.peclet is None else "peclet"
-        return FixedBed(**self._configuration(site), elements=site.elements, mixing=mixing)
+        return FixedBed(
+            **self._configuration(site),
+            elements=site.elements,
+            mixing=self._mixing,
+            has_particle_diameter=self.particle_diameter is not None,
+        )
+
+    def _estimated(self, surroundings: Surroundings) -> list[str]:
+        sorbent = surroundings.sorbents[self.sorbent]
+        fed = [constants for solute, constants in sorbent.solutes.items() if solute in surroundings.feed]
+        film = isinstance(sorbent, Isotherm) and self.particle_diameter and any(c.film_rate is None for c in fed)
+        return [name for name, used in (("dispersion", self._mixing == "correlation"), ("film", film)) if used]
+
+    def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
+        names = {name: _CORRELATIONS[name][0] for name in self._estimated(surroundings)}
+        return super().summary(figures, surroundings) | {"correlations": names}
+
+    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[Notice]:
+        notices = super().notices(figures, surroundings) + pressure_notices(figures, "Widen the bed")
+        for name in self._estimated(surroundings):
+            source, reynolds, porosity = _CORRELATIONS[name]
+            for label, number, (low, high) in (
+                ("Reynolds number", figures["reynolds"], reynolds),
+                ("porosity", self.porosity, porosity),
+            ):
+                if not low <= number <= high:
+                    message = f"the {name} correlation, {source}, covers a {label} of {low:g} to {high:g}"
+                    notices.append(Notice("extrapolation", f"{message}, not {number:.3g}."))
+        return notices

@@ -1,8 +1,36 @@
 """The unit types that a case can name."""
 
+from typing import TypeVar
+
+from .bdst_column import BdstColumnSpec
+from .biofilm_spec import BiofilmSpec
 from .fixed_bed import FixedBedSpec
+from .hfslm_spec import HfslmSpec
+from .junctions import MixerSpec, SplitterSpec
 from .ph_adjuster import PhAdjusterSpec
 from .spec import UnitSpec
 from .stirred_tank import StirredTankSpec
 
-UNIT_TYPES: dict[str, type[UnitSpec]] = {spec.type: spec for spec in (FixedBedSpec, StirredTankSpec, PhAdjusterSpec)}
+SpecT = TypeVar("SpecT", bound=type[UnitSpec])
+_BUILT_IN = (
+    FixedBedSpec,
+    StirredTankSpec,
+    HfslmSpec,
+    BdstColumnSpec,
+    BiofilmSpec,
+    PhAdjusterSpec,
+    SplitterSpec,
+    MixerSpec,
+)
+UNIT_TYPES: dict[str, type[UnitSpec]] = {spec.type: spec for spec in _BUILT_IN}
+
+
+def register_unit(spec: SpecT) -> SpecT:
+    """A class decorator, after which a case can name the class's `type`."""
+    name = vars(spec).get("type")
+    if not issubclass(spec, UnitSpec) or not isinstance(name, str):
+        raise TypeError(f"{spec.__name__} must derive from UnitSpec, and set type = 'its-name'")
+    if UNIT_TYPES.get(name) in _BUILT_IN:
+        raise ValueError(f"'{name}' is one of Sorbflow's own units. Choose another name.")
+    UNIT_TYPES[name] = spec
+    return spec

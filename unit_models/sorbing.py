@@ -1,56 +1,61 @@
 """Uptake by a sorbent at the nodes of a vessel: all that a bed and a tank share."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
 
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Expression, RangeSet, Set, Var, units, value
+from pyomo.environ import Expression, Param, Set, Var, units, value
 
-from ..errors import suggest
-from ..properties.measures import Mass, Porosity
+from ..properties.contact import Contact
+from ..properties.isotherm import Isotherm
 from ..properties.sorbent import SorbentBlockData
-from ..properties.tables import EntryError
 from ..properties.water import MOLAR
-from .axial import Profile
-from .base import WaterUnitData
-from .spec import Notice, Site, Surroundings, UnitSpec
+from .vessel import VesselData, by_solute
+
+LOADING = units.mol / units.kg
+# The film holds this share of the liquid, which keeps its balance a differential equation.
+_FILM_VOLUME = 1e-6
 
 
-class SorbingUnitData(WaterUnitData):
-    """Subclasses give `volume`, each node's share of it, and how liquid moves between the nodes."""
+class SorbingData(VesselData):
+    """Subclasses add `volume`, `porosity` and `liquid_volume`."""
 
-    exhaustible: ClassVar[bool] = True
-
-    CONFIG = WaterUnitData.CONFIG()
+    CONFIG = VesselData.CONFIG()
     CONFIG.declare("sorbent", ConfigValue(description="A SorbentBlock"))
     CONFIG.declare(
         "has_sorbent_mass",
         ConfigValue(default=False, domain=Bool, description="Fix sorbent_mass instead of using the density"),
     )
+    CONFIG.declare(
+        "has_elution",
+        ConfigValue(default=False, domain=Bool, description="Add the Param `eluting`, which selects the elution law"),
+    )
 
-    def build(self) -> None:
-        super().build()
-        self.porosity = Var(initialize=0.4, units=units.dimensionless, doc="Void fraction")
-        self._add_geometry()
+    def _add_sorption(self) -> None:
         self._add_sorbent()
+        self._add_liquid()
+        self._add_film()
         self._add_uptake()
+        self._add_film_balance()
         self._add_liquid_balance()
-
-    @property
-    def weights(self) -> Sequence[float]:
-        raise NotImplementedError
-
-    def _add_geometry(self) -> None:
-        raise NotImplementedError
-
-    def _transport(self, t: float, node: int, profile: Profile, inlet: Any) -> Any:
-        """The rate of change of a concentration through flow and mixing alone."""
-        raise NotImplementedError
 
     @property
     def sorbent(self) -> Any:
         return self.config.sorbent.constants
+
+    @property
+    def exhaustible(self) -> bool:
+        return True
+
+    @property
+    def carries_acid(self) -> bool:
+        return super().carries_acid or self.config.has_elution or self.sorbent.proton_release is not None
+
+    def _estimated_film_rate(self, t: float, solute: str) -> Any:
+        """From a correlation, or None where the unit has none."""
+        return None
 
     def _add_sorbent(self) -> None:
         if not isinstance(self.config.sorbent, SorbentBlockData):
@@ -62,118 +67,148 @@ class SorbingUnitData(WaterUnitData):
         else:
             mass = self.sorbent.density * (1 - self.porosity) * self.volume
             self.sorbent_mass = Expression(expr=mass, doc="Sorbent mass")
-        self.liquid_volume = Expression(expr=self.porosity * self.volume, doc="Liquid volume")
+        if self.config.has_elution:
+            if getattr(self.sorbent, "elution", None) is None:
+                raise ConfigurationError(f"{self.name} has has_elution=True, so its sorbent needs an elution table.")
+            self.eluting = Param(initialize=0.0, mutable=True)
         self.sorbent_per_liquid = Expression(expr=self.sorbent_mass / self.liquid_volume)
-        self.nodes = RangeSet(0, len(self.weights) - 1)
-        self.sorbed = Set(initialize=[j for j in self.water.solutes if j in self.sorbent.solutes])
-        self._add_state("conc", self.nodes, self.water.solutes, unit=MOLAR, doc="Concentration in the liquid")
-        self._add_state("loading", self.nodes, self.sorbed, unit=units.mol / units.kg, doc="Loading")
+        self.sorbed = Set(dimen=1, initialize=[j for j in self.water.solutes if j in self.sorbent.solutes])
+        locks = self.config.has_elution
+        self.locking = Set(
+            dimen=1, initialize=[j for j in self.sorbed if locks and self.sorbent.irreversible_fraction(j) is not None]
+        )
+
+    def _film_rate(self, t: float, solute: str) -> Any:
+        if not isinstance(self.sorbent, Isotherm):
+            return None
+        given = self.sorbent.solutes[solute].film_rate
+        rate = self._estimated_film_rate(t, solute) if given is None else given
+        eluting = self.sorbent.elution.film_rate if self.config.has_elution and self.sorbent.elution else None
+        return rate if rate is None or eluting is None else self._blend(rate, eluting)
+
+    def _blend(self, loading: Any, eluting: Any) -> Any:
+        return (1 - self.eluting) * loading + self.eluting * eluting
+
+    def _add_film(self) -> None:
+        self.filmed = Set(
+            dimen=1, initialize=[j for j in self.sorbed if self._film_rate(self.time.last(), j) is not None]
+        )
+        self._add_state("surface_conc", self.nodes, self.filmed, unit=MOLAR, doc="Concentration behind the film")
+
+        @self.Expression(self.time, self.filmed)
+        def film_conductance(b: Any, t: float, j: str) -> Any:
+            return (1 - b.porosity) / b.porosity * b._film_rate(t, j)
+
+        @self.Expression(self.time, self.nodes, self.filmed, doc="Flux through the film, per volume of liquid")
+        def film_flux(b: Any, t: float, n: int, j: str) -> Any:
+            return b.film_conductance[t, j] * (b.conc[t, n, j] - b.surface_conc[t, n, j])
+
+    def _contact(self, conc: Callable[[str], Any], ph: Any) -> Contact:
+        trace = {j: self.water.trace_fraction * self.water.conc_typical[j] for j in self.sorbed}
+        return Contact({j: conc(j) for j in self.sorbed}, ph, trace)
+
+    def _uptake_rates(self, t: float, n: int) -> dict[str, Any]:
+        water = self._contact(
+            lambda j: (self.surface_conc if j in self.filmed else self.conc)[t, n, j], self.local_ph[t, n]
+        )
+        loading = {j: self.loading[t, n, j] for j in self.sorbed}
+        if not self.config.has_elution:
+            return self.sorbent.uptake_rates(water, loading)
+        elution = self.sorbent.elution
+        free = 1 - sum(self.locked[t, n, j] for j in self.locking) / elution.capacity
+        total = self.acid[t, n] + sum(self.conc[t, n, j] for j in self.sorbed)
+        loaded, eluted = self.sorbent.equilibrium(water), elution.equilibrium(water, total)
+        rates = {}
+        for j in self.sorbed:
+            speed = self.sorbent.solutes[j].particle_rate
+            eluting_speed = speed if elution.particle_rate is None else elution.particle_rate
+            rates[j] = self._blend(speed, eluting_speed) * (free * self._blend(loaded[j], eluted[j]) - loading[j])
+        return rates
 
     def _add_uptake(self) -> None:
-        rates: dict[tuple[float, int], dict[str, Any]] = {}
+        self._add_state("loading", self.nodes, self.sorbed, unit=LOADING, doc="Loading that can come off again")
+        self._add_state("locked", self.nodes, self.locking, unit=LOADING, doc="Loading that cannot")
+        rates_at = lru_cache(maxsize=1)(lambda b, t, n: b._uptake_rates(t, n))
 
         @self.Expression(self.time, self.nodes, self.sorbed, doc="Rate of uptake per mass of sorbent")
         def uptake(b: Any, t: float, n: int, j: str) -> Any:
-            if (t, n) not in rates:
-                rates.clear()
-                conc = {k: b.conc[t, n, k] for k in b.sorbed}
-                loading = {k: b.loading[t, n, k] for k in b.sorbed}
-                rates[t, n] = b.sorbent.uptake_rates(conc, loading, b.properties_in[t].ph)
-            return rates[t, n][j]
+            return rates_at(b, t, n)[j]
 
         @self.Constraint(self.time, self.nodes, self.sorbed, doc="Li et al. (2018), equations 7 and 9")
         def sorbent_balance(b: Any, t: float, n: int, j: str) -> Any:
             return b.loading_change[t, n, j] == b.time_step * b.uptake[t, n, j]
 
-    def _add_liquid_balance(self) -> None:
-        @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Li et al. (2018), equations 6 and 13")
-        def liquid_balance(b: Any, t: float, n: int, j: str) -> Any:
-            rate = b._transport(t, n, lambda k: b.conc[t, k, j], b.properties_in[t].conc_mol_comp[j])
-            if j in b.sorbed:
-                rate -= b.sorbent_per_liquid * b.uptake[t, n, j]
-            return b.conc_change[t, n, j] == b.time_step * rate
+        @self.Constraint(self.time, self.nodes, self.locking, doc="It changes only as an elution begins")
+        def locked_balance(b: Any, t: float, n: int, j: str) -> Any:
+            return b.locked_change[t, n, j] == 0 * LOADING
 
-        @self.Constraint(self.time, self.water.solutes, doc="The last node is the outlet")
-        def outlet_concentration(b: Any, t: float, j: str) -> Any:
-            return b.properties_out[t].conc_mol_comp[j] == b.conc[t, b.nodes.last(), j]
+    def _add_film_balance(self) -> None:
+        @self.Constraint(self.time, self.nodes, self.filmed, doc="Vilar et al., equation 3")
+        def film_balance(b: Any, t: float, n: int, j: str) -> Any:
+            surplus = b.film_flux[t, n, j] - b.sorbent_per_liquid * b.uptake[t, n, j]
+            return b.surface_conc_change[t, n, j] == b.time_step / _FILM_VOLUME * surplus
 
-        self._pass_through("ph")
+    def _removal(self, t: float, node: int, solute: str) -> Any:
+        if solute in self.filmed:
+            return self.film_flux[t, node, solute]
+        return self.sorbent_per_liquid * self.uptake[t, node, solute] if solute in self.sorbed else None
 
-    def _mean(self, state: Any, t: float, solute: str) -> Any:
-        return sum(float(weight) * state[t, n, solute] for n, weight in enumerate(self.weights))
+    def _acid_release(self, t: float, node: int) -> Any:
+        """Elution swaps one proton for one ion, so their sum is the tracer of Vilar et al., equation 11."""
+        protons = self.sorbent.proton_release
+        if self.config.has_elution:
+            protons = self._blend(0.0 if protons is None else protons, 1.0)
+        if protons is None or not self.sorbed:
+            return None
+        return protons * sum(self._removal(t, node, j) for j in self.sorbed)
+
+    def total_loading(self, t: float, node: int, solute: str) -> Any:
+        mobile = self.loading[t, node, solute]
+        return mobile + self.locked[t, node, solute] if solute in self.locking else mobile
+
+    def mean_loading(self, t: float, solute: str) -> Any:
+        return sum(weight * self.total_loading(t, n, solute) for n, weight in enumerate(self.weights))
 
     def holdup(self, t: float, solute: str) -> Any:
-        held = self.liquid_volume * self._mean(self.conc, t, solute)
-        return held + self.sorbent_mass * self._mean(self.loading, t, solute) if solute in self.sorbed else held
+        held = super().holdup(t, solute)
+        if solute in self.filmed:
+            held += _FILM_VOLUME * self.liquid_volume * self._mean(self.surface_conc, t, solute)
+        return held + self.sorbent_mass * self.mean_loading(t, solute) if solute in self.sorbed else held
 
     def sizes(self) -> dict[str, Any]:
-        sizes = {"bed_volume": self.volume, "liquid_volume": self.liquid_volume}
-        return sizes | {"sorbent_cost": None if self.sorbent.price is None else self.sorbent.price * self.sorbent_mass}
+        price = self.sorbent.price
+        cost = None if price is None else price * self.sorbent_mass
+        return super().sizes() | {"bed_volume": self.volume, "sorbent_mass": self.sorbent_mass, "sorbent_cost": cost}
 
     def restrictions(self, t: float) -> dict[str, Any]:
-        return self.sorbent.restrictions(self.properties_in[t].ph)
+        return super().restrictions(t) | self.sorbent.restrictions(self._feed_contact(t))
+
+    def _feed_contact(self, t: float) -> Contact:
+        return self._contact(lambda j: self.water.conc_typical[j], self.properties_in[t].ph)
 
     def figures(self, t: float) -> dict[str, Any]:
-        return {
-            "ph": self.properties_in[t].ph,
-            "flow_m3_h": 3600 * self.properties_in[t].flow_vol,
-            "volume_m3": self.volume,
-            "sorbent_mass_kg": self.sorbent_mass,
-            **self.histories(t),
-        }
+        figures = super().figures(t) | {"volume_m3": self.volume, "sorbent_mass_kg": self.sorbent_mass}
+        if isinstance(self.sorbent, Isotherm):
+            figures["film_share_of_resistance"] = {j: self._film_share(t, j) for j in self.sorbed}
+            figures["film_rate_1_s"] = {j: self._film_rate(t, j) for j in self.sorbed}
+        return figures
+
+    def _film_share(self, t: float, solute: str) -> Any:
+        """Of the two resistances in series, along the isotherm's chord from zero to the feed."""
+        if solute not in self.filmed:
+            return 0.0
+        feed = self._feed_contact(t)
+        chord = self.sorbent.equilibrium(feed)[solute] / feed.conc[solute]
+        particle = self.sorbent_per_liquid * self.sorbent.solutes[solute].particle_rate * chord
+        return particle / (particle + self.film_conductance[t, solute])
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
-        loadings = {j: self._in_milligrams(j, self._mean(self.loading, t, j)) for j in self.sorbed}
-        return {"mean_loading_mg_g": loadings}
+        return {"mean_loading_mg_g": {j: self._in_milligrams(j, self.mean_loading(t, j)) for j in self.sorbed}}
 
     def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
-        fed = {j: concentrations[j] for j in self.sorbed}
-        loadings = self.sorbent.typical_loading(fed, value(self.properties_in[self.time.last()].ph))
-        loadings = {j: value(loading) for j, loading in loadings.items()}
-        yield from ((variable, concentrations[j]) for (_, _, j), variable in self.conc.items())
-        yield from ((variable, loadings[j]) for (_, _, j), variable in self.loading.items())
-
-
-class SorbingSpec(UnitSpec):
-    size_entries: ClassVar[tuple[str, ...]]
-    sorbent: str
-    porosity: Porosity
-    sorbent_mass: Mass | None = None
-
-    def _configuration(self, site: Site) -> dict[str, Any]:
-        return {
-            "property_package": site.water,
-            "sorbent": site.sorbent_blocks[self.sorbent],
-            "has_sorbent_mass": self.sorbent_mass is not None,
-        }
-
-    def check(self, surroundings: Surroundings) -> None:
-        if self.sorbent not in surroundings.sorbents:
-            advice = suggest(self.sorbent, surroundings.sorbents) if surroundings.sorbents else ""
-            raise EntryError("sorbent", f"the case has no [sorbents.{self.sorbent}]. {advice or 'Add it.'}")
-        sorbent = surroundings.sorbents[self.sorbent]
-        if self.sorbent_mass is None and sorbent.density is None:
-            raise EntryError("sorbent_mass", f"missing. Give it, or sorbents.{self.sorbent}.density.")
-
-    def treats(self, surroundings: Surroundings) -> set[str]:
-        return set(surroundings.sorbents[self.sorbent].solutes)
-
-    def why_fixed(self, path: str) -> str | None:
-        if self.sorbent_mass is not None and path in (*self.size_entries, "porosity"):
-            return (
-                "the unit's sorbent_mass is fixed, so a larger vessel would hold no more sorbent. "
-                f"Remove sorbent_mass and give sorbents.{self.sorbent}.density."
-            )
-        return None
-
-    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[Notice]:
-        stated = surroundings.sorbents[self.sorbent].density
-        if self.sorbent_mass is None:
-            return []
-        implied = self.sorbent_mass / ((1 - self.porosity) * figures["volume_m3"])
-        if stated is not None and abs(implied / stated - 1) > 0.02:
-            message = f"sorbent_mass is used, and implies {implied:.4g} kg/m³, not the sorbent's {stated:.4g}."
-            return [Notice("density", message)]
-        if implied > 8000:
-            return [Notice("density", f"sorbent_mass implies {implied:.4g} kg/m³, denser than any sorbent.")]
-        return []
+        yield from super().typical_sizes(concentrations)
+        typical = self.sorbent.typical_loading(self._feed_contact(self.time.last()))
+        loadings = {j: abs(value(loading)) or concentrations[j] for j, loading in typical.items()}
+        yield from by_solute(self.surface_conc, concentrations)
+        yield from by_solute(self.loading, loadings)
+        yield from by_solute(self.locked, loadings)

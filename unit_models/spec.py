@@ -21,9 +21,11 @@ class Surroundings:
     """What a unit's entries are checked against."""
 
     feed: Mapping[str, float]
+    molar_masses: Mapping[str, float]
     sorbents: Mapping[str, Sorbent]
     sources: Sequence[str]
     consumers: Sequence[str]
+    min_lifetime: float | None
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,32 @@ class Site(Surroundings):
     water: Any
     sorbent_blocks: Mapping[str, Any]
     elements: int
+    ph_changes: bool
+    eluted: bool
 
 
 class UnitSpec(Table):
     """The entries of one `[units.NAME]` table. A quantity sets the block's Var of the same name."""
 
     type: ClassVar[str]
-    meshed: ClassVar[bool] = False
     many_outlets: ClassVar[bool] = False
+    only_passes_water: ClassVar[bool] = False
     inlet: str | None = None
     ph: Ph | None = None
+
+    @property
+    def meshed(self) -> bool:
+        """Whether the unit's equations depend on `Site.elements`."""
+        return False
+
+    @property
+    def holds(self) -> str | None:
+        """The name of the unit's sorbent."""
+        return None
+
+    @property
+    def runs_without_flow(self) -> bool:
+        return False
 
     def create(self, site: Site) -> Any:
         """The IDAES unit, not yet attached to a flowsheet."""
@@ -65,11 +83,15 @@ class UnitSpec(Table):
     def inlet_port(self, unit: Any, position: int) -> Any:
         return unit.inlet
 
-    def outlet_port(self, unit: Any, position: int) -> Any:
+    def outlet_port(self, unit: Any, consumer: str) -> Any:
         return unit.outlet
 
     def why_fixed(self, path: str) -> str | None:
         """The reason, if there is one, why an entry must not be varied."""
+        return None
+
+    def why_ph_fixed(self) -> str | None:
+        """The reason, if there is one, why the pH of the water that reaches the unit must not be varied."""
         return None
 
     def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
@@ -78,3 +100,14 @@ class UnitSpec(Table):
 
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[Notice]:
         return []
+
+
+def beyond_tests(*conditions: tuple[str, float, Sequence[float], str]) -> list[Notice]:
+    """A warning for each (name, value, tested values, unit) that is over twice, or under half, what was tested."""
+    notices = []
+    for name, number, tested, unit in conditions:
+        nearest = min(max(number, min(tested)), max(tested))
+        if not 0.5 <= number / nearest <= 2:
+            message = f"{name}, {number:.3g} {unit}, is {number / nearest:.3g} times the {nearest:.3g} {unit} tested."
+            notices.append(Notice("extrapolation", message))
+    return notices

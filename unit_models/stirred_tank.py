@@ -1,32 +1,37 @@
 """A perfectly mixed tank that retains its sorbent."""
 
-from collections.abc import Sequence
+import math
 from typing import Any, ClassVar
 
 from idaes.core import declare_process_block_class
-from pyomo.environ import Var, units
+from pyomo.environ import Expression, Var, units
 
 from ..properties.measures import Volume
-from .axial import Profile
-from .sorbing import SorbingSpec, SorbingUnitData
+from .sorbing import SorbingData
+from .sorbing_spec import SorbingSpec
 from .spec import Site
 
 StirredTank: Any = None  # declare_process_block_class rebinds this name
 
 
+def tank_footprint(volume: Any) -> Any:
+    """The floor area of a cylinder as tall as it is wide."""
+    return math.pi / 4 * (4 * volume / math.pi) ** (2 / 3)
+
+
 @declare_process_block_class("StirredTank")
-class StirredTankData(SorbingUnitData):
+class StirredTankData(SorbingData):
     """Fix `volume` and `porosity`. The tank starts full of clean water and fresh sorbent."""
 
-    @property
-    def weights(self) -> Sequence[float]:
-        return (1.0,)
-
-    def _add_geometry(self) -> None:
+    def build(self) -> None:
+        super().build()
+        self.porosity = Var(initialize=0.9, units=units.dimensionless, doc="Void fraction")
         self.volume = Var(initialize=1.0, units=units.m**3, doc="Volume of liquid and sorbent")
+        self.liquid_volume = Expression(expr=self.porosity * self.volume, doc="Liquid volume")
+        self._add_sorption()
 
-    def _transport(self, t: float, node: int, profile: Profile, inlet: Any) -> Any:
-        return self.properties_in[t].flow_vol / self.liquid_volume * (inlet - profile(node))
+    def sizes(self) -> dict[str, Any]:
+        return super().sizes() | {"footprint": tank_footprint(self.volume)}
 
 
 class StirredTankSpec(SorbingSpec):

@@ -1,0 +1,68 @@
+"""Branch and bound on the entries that are whole numbers, such as a count of modules."""
+
+import heapq
+import logging
+import math
+from itertools import count
+
+import numpy as np
+
+from ..errors import SolverError
+from .checking import Checker
+from .descent import descend
+from .scoring import Score, Scorer
+from .space import Box, DesignSpace
+
+_MOST_BRANCHES = 300
+_MESH_ERROR = 0.05  # a branch that misses by less on the search's mesh may yet pass its check
+_log = logging.getLogger(__name__)
+
+
+def round_by_branching(checker: Checker, scorer: Scorer, relaxed: Score) -> Score:
+    """The best design with whole numbers, given the best without. If none is feasible, the nearest miss."""
+    _log.info("Choosing whole numbers")
+    space, order = scorer.problem.space, count()
+    adjustable = bool((space.box.upper > 0)[~space.whole].any())
+    queue = [(relaxed.loss, next(order), relaxed, space.box)]
+    best: Score | None = None
+    nearest = scorer.survey(_rounded(space, relaxed.point))
+    for _ in range(_MOST_BRANCHES):
+        if not queue or (best and queue[0][0] > best.loss - 1e-4):
+            return best or nearest
+        *_, score, box = heapq.heappop(queue)
+        if score.violation > _MESH_ERROR:
+            continue
+        point = _rounded(space, score.point)
+        numbers = np.array(list(space.values(score.point).values()))
+        distance = np.where(space.whole, np.abs(numbers - np.round(numbers)), 0.0)
+        position = int(distance.argmax())
+        if distance[position] < 1e-6:
+            checked = checker.check(point)
+            if checked.feasible or (adjustable and checked.score.violation < _MESH_ERROR):
+                best = min(best or checked.score, checked.score, key=lambda s: s.loss)
+                continue
+            nearest = min(nearest, checked.score, key=lambda s: s.rank)
+            # It misses on the converged mesh only, so the branch is split to leave this point out.
+            open_positions = np.flatnonzero(space.whole & (box.upper - box.lower > 1e-9))
+            if not open_positions.size:
+                continue
+            position = int(open_positions[0])
+            numbers[position] += 0.5 if point[position] < box.upper[position] - 1e-9 else -0.5
+        for child in _halves(space, box, position, numbers[position]):
+            found = descend(scorer, scorer.survey(space.project(score.point, child)), child)
+            heapq.heappush(queue, (found.loss, next(order), found, child))
+    if best is None:
+        raise SolverError("too many combinations of whole numbers remain open. Narrow their bounds.")
+    return best
+
+
+def _rounded(space: DesignSpace, point: np.ndarray) -> np.ndarray:
+    shares = [d.share_of(round(d.at(share))) for d, share in zip(space.decisions, point, strict=True)]
+    return np.where(space.whole, shares, point)
+
+
+def _halves(space: DesignSpace, box: Box, position: int, number: float) -> tuple[Box, Box]:
+    upper, lower = box.upper.copy(), box.lower.copy()
+    upper[position] = space.decisions[position].share_of(math.floor(number))
+    lower[position] = space.decisions[position].share_of(math.ceil(number))
+    return Box(box.lower, upper), Box(lower, box.upper)

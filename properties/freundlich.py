@@ -1,0 +1,31 @@
+"""The Freundlich isotherm."""
+
+from collections.abc import Collection
+from typing import Any, ClassVar
+
+from .contact import Contact
+from .isotherm import Isotherm, IsothermSolute
+from .measures import Concentration, Exponent, Loading
+from .tables import BySolute
+
+
+class FreundlichSolute(IsothermSolute):
+    """A K in (mg/g)(L/mg)^(1/n) is a `loading` of K mg/g at a `concentration` of 1 mg/L; `exponent` is 1/n."""
+
+    loading: Loading
+    concentration: Concentration
+    exponent: Exponent
+
+
+class Freundlich(Isotherm):
+    """q = loading (C / concentration)^exponent, for each solute by itself."""
+
+    model: ClassVar[str] = "freundlich"
+    solutes: BySolute[FreundlichSolute]
+
+    def equilibrium(self, water: Contact) -> dict[str, Any]:
+        laws = {j: self.solutes[j] for j in water.conc}
+        return {j: law.loading * water.power(j, 1 / law.concentration, law.exponent) for j, law in laws.items()}
+
+    def caveat(self, fed: Collection[str]) -> str | None:
+        return "Freundlich's law has no competition, so a mixture's capacity is overstated." if len(fed) > 1 else None

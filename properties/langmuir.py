@@ -1,0 +1,48 @@
+"""The competitive Langmuir isotherm with competition from protons (Vilar et al.), and Sips's extension of it."""
+
+from typing import Annotated, Any, ClassVar
+
+from .contact import Contact, smooth_abs
+from .isotherm import Isotherm, IsothermSolute
+from .measures import Affinity, Exponent, Loading
+from .quantities import Measure
+from .tables import BySolute
+
+_PROTON_AFFINITY = Measure("an affinity in molar units", "m^3/mol", "15.8 L/mmol", least=0, molar_only=True)
+
+
+class LangmuirSolute(IsothermSolute):
+    affinity: Affinity
+
+
+class Langmuir(Isotherm):
+    """q = capacity K C / (1 + K_H [H+] + sum of K C)."""
+
+    model: ClassVar[str] = "langmuir"
+    capacity: Loading
+    proton_affinity: Annotated[float, _PROTON_AFFINITY] | None = None
+    solutes: BySolute[LangmuirSolute]
+
+    def _binding(self, water: Contact, solute: str) -> Any:
+        return self.solutes[solute].affinity * water.conc[solute]
+
+    def equilibrium(self, water: Contact) -> dict[str, Any]:
+        binding = {j: self._binding(water, j) for j in water.conc}
+        rivals = 1 + sum(smooth_abs(term) for term in binding.values())
+        if self.proton_affinity is not None:
+            rivals += self.proton_affinity * water.protons
+        return {j: self.capacity * term / rivals for j, term in binding.items()}
+
+
+class SipsSolute(LangmuirSolute):
+    exponent: Exponent
+
+
+class Sips(Langmuir):
+    """Langmuir's law with (K C) to the power `exponent` in place of K C."""
+
+    model: ClassVar[str] = "sips"
+    solutes: BySolute[SipsSolute]  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def _binding(self, water: Contact, solute: str) -> Any:
+        return water.power(solute, self.solutes[solute].affinity, self.solutes[solute].exponent)

@@ -1,0 +1,80 @@
+"""Rates of extraction into a liquid membrane, and of stripping out of it."""
+
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pyomo.environ import units
+
+from ..errors import suggest
+from . import arsenic_extraction as paper
+from .quantities import Measure
+from .tables import EntryError, Table
+from .water import MOLAR
+
+_FROM_LITRES_PER_MILLIGRAM = 1e3 * paper.ARSENIC / units.s
+_EXAMPLES = {0: "0.01 mg/L/s", 1: "0.03 1/s", 2: "0.05 L/mg/s"}
+
+
+class _PowerLaw(Table):
+    """rate C^order; or the name of a source of second-order constants for arsenic."""
+
+    sources: ClassVar[tuple[str, ...]]
+    source: str | None = None
+    order: float = Field(default=2.0, ge=0, le=5)
+    rate: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, given: Any) -> Any:
+        return {"source": given.lower()} if isinstance(given, str) else given
+
+    @field_validator("rate")
+    @classmethod
+    def _unit_follows_order(cls, given: Any, info: ValidationInfo) -> Any:
+        order = info.data.get("order", 2.0)
+        example = _EXAMPLES.get(order, f"0.05 (L/mg)^{order - 1:g}/s")
+        rate = Measure(f"a rate constant of order {order:g}", f"(m^3/mol)^{order - 1:.12g}/s", example, above=0).read(
+            given
+        )
+        rate.si = "1/s"  # the rate at 1 mol/m^3, over that concentration: the same number
+        return rate
+
+    @model_validator(mode="after")
+    def _named_or_given(self) -> Self:
+        given = [key for key in ("order", "rate") if key in self.model_fields_set]
+        if self.source is None:
+            if len(given) < 2:
+                missing = "rate" if "order" in given else "order"
+                raise EntryError(missing, f"missing. Give order and rate, or one of: {', '.join(self.sources)}.")
+        elif self.source not in self.sources:
+            raise ValueError(f"'{self.source}' is not known. {suggest(self.source, self.sources)}")
+        elif given:
+            raise EntryError(given[0], "a named source has its own constants. Give the name alone, or order and rate.")
+        return self
+
+
+class Extraction(_PowerLaw):
+    sources: ClassVar[tuple[str, ...]] = (*paper.EXTRACTION_CONSTANTS, "response-surface")
+
+    def constant(self, extractant: Any, ph: Any) -> Any:
+        if self.source is None:
+            return self.rate
+        if self.source in paper.EXTRACTION_CONSTANTS:
+            return paper.EXTRACTION_CONSTANTS[self.source] * _FROM_LITRES_PER_MILLIGRAM
+        share = paper.response_surface().extraction(extractant / (1000 * MOLAR), ph)
+        return paper.constant_for(share) * _FROM_LITRES_PER_MILLIGRAM
+
+
+class Stripping(_PowerLaw):
+    sources: ClassVar[tuple[str, ...]] = ("printed", *paper.RECOVERIES)
+
+    def constant(self, extraction: Extraction) -> Any:
+        if self.source is None:
+            return self.rate
+        calibrated = paper.STRIPPING_CONSTANTS[extraction.source or "printed"]
+        return calibrated.get(self.source, paper.PRINTED_STRIPPING) * _FROM_LITRES_PER_MILLIGRAM
+
+
+class MembraneSolute(Table):
+    extraction: Extraction
+    stripping: Stripping

@@ -1,0 +1,82 @@
+"""IDAES's own Separator and Mixer, as a case file's splitter and mixer."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from idaes.core import declare_process_block_class
+from idaes.models.unit_models import Mixer
+from idaes.models.unit_models.separator import SeparatorData
+from pydantic import Field
+
+from ..errors import suggest
+from ..properties.measures import Fraction
+from ..properties.tables import EntryError
+from .spec import Site, Surroundings, UnitSpec
+
+Splitter: Any = None  # declare_process_block_class rebinds this name
+_LEAST_SHARE = 1e-6
+
+
+@declare_process_block_class("Splitter")
+class SplitterData(SeparatorData):
+    def restrictions(self, t: float) -> dict[str, Any]:
+        rest = [share - _LEAST_SHARE for (moment, _), share in self.split_fraction.items() if moment == t]
+        return {"the fractions leave nothing for the last branch. Lower them.": rest[-1]}
+
+
+class SplitterSpec(UnitSpec):
+    """`fractions` gives the share of each unit that names the splitter as its inlet; one of them takes the rest."""
+
+    type: ClassVar[str] = "splitter"
+    only_passes_water: ClassVar[bool] = True
+    many_outlets: ClassVar[bool] = True
+    fractions: dict[str, Fraction] = Field(default_factory=dict)
+
+    def check(self, surroundings: Surroundings) -> None:
+        branches = surroundings.consumers
+        if len(branches) < 2:
+            raise EntryError("fractions", "a splitter needs two or more later units that name it as their inlet.")
+        for branch in self.fractions:
+            if branch not in branches:
+                raise EntryError(f"fractions.{branch}", f"does not have this inlet. {suggest(branch, branches)}")
+        if len(self.fractions) != len(branches) - 1:
+            problem = f"should give all but one of {', '.join(branches)}; the one left out takes the rest."
+            raise EntryError("fractions", problem)
+
+    def create(self, site: Site) -> Any:
+        return Splitter(property_package=site.water, num_outlets=len(site.consumers))
+
+    def variables(self, unit: Any) -> dict[str, Any]:
+        last = unit.flowsheet().time.last()
+        return {f"fractions.{branch}": unit.split_fraction[last, self._port(branch)] for branch in self.fractions}
+
+    def outlet_port(self, unit: Any, consumer: str) -> Any:
+        return unit.component(self._port(consumer))
+
+    def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
+        rest = 1 - sum(self.fractions.values())
+        return {"fractions": {branch: float(self.fractions.get(branch, rest)) for branch in surroundings.consumers}}
+
+    def _port(self, branch: str) -> str:
+        named = list(self.fractions)
+        return f"outlet_{1 + (named.index(branch) if branch in named else len(named))}"
+
+
+class MixerSpec(UnitSpec):
+    type: ClassVar[str] = "mixer"
+    only_passes_water: ClassVar[bool] = True
+    inlet: list[str]  # pyright: ignore[reportGeneralTypeIssues, reportIncompatibleVariableOverride]
+
+    def check(self, surroundings: Surroundings) -> None:
+        if len(self.inlet) < 2:
+            raise EntryError("inlet", 'a mixer needs two or more, such as ["left", "right"].')
+        if self.ph is not None:
+            raise EntryError(
+                "ph", "a mixer's pH follows from its inlets. Set it on the next unit, or add a ph-adjuster."
+            )
+
+    def create(self, site: Site) -> Any:
+        return Mixer(property_package=site.water, num_inlets=len(self.inlet))
+
+    def inlet_port(self, unit: Any, position: int) -> Any:
+        return unit.component(f"inlet_{position + 1}")
