@@ -57,7 +57,7 @@ class Case:
             self._check_solutes()
             self._check_operation()
             self.quantities = self.spec.quantities()
-            self._check_covariance()
+            self._check_studies()
         self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
         self.peak_feed = {
@@ -94,6 +94,15 @@ class Case:
         case = Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
         case._file_notes = self._file_notes + case._file_notes
         return case
+
+    def scenario(self, name: str) -> "Case":
+        """The case with one of its scenarios applied, and without the scenarios."""
+        if name not in self.spec.scenarios:
+            raise InputError(f"there is no scenario '{name}'. {suggest(name, self.spec.scenarios)}", self.source)
+        try:
+            return self.changed(self.spec.scenarios[name], unset=["scenarios"])
+        except InputError as error:
+            raise InputError(error.problem, self.source, f'scenarios.{name}."{error.entry}"') from None
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **copy.deepcopy(self._document)}
@@ -184,10 +193,12 @@ class Case:
                     advice = suggest(solute, spec.feed.solutes)
                     raise EntryError(f"{path}.{solute}", f"the feed has no such solute. {advice}")
 
-    def _check_covariance(self) -> None:
-        for path in self.spec.covariance.entries if self.spec.covariance else ():
-            if path not in self.quantities:
-                raise EntryError("covariance.entries", f"the case has no '{path}'. {suggest(path, self.quantities)}")
+    def _check_studies(self) -> None:
+        fitted = self.spec.covariance.entries if self.spec.covariance else ()
+        for table, paths in (("covariance.entries", fitted), ("uncertainty", self.spec.uncertainty)):
+            for path in paths:
+                if path not in self.quantities:
+                    raise EntryError(table, f"the case has no '{path}'. {suggest(path, self.quantities)}")
 
     def _limits(self) -> Iterator[Limit]:
         limits = self.spec.limits

@@ -15,6 +15,7 @@ MAX_BYTES = 1_000_000
 MAX_UNITS = 30
 MAX_SOLUTES = 12
 MAX_VARIED = 40
+MAX_SCENARIOS = 100
 MAX_CHANGES = 2000
 Document = dict[str, Any]
 
@@ -25,7 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Tables whose keys are themselves dotted paths.
-_KEYED_BY_PATH = ("optimise.vary",)
+_KEYED_BY_PATH = re.compile(
+    r"(optimise\.vary|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
+)
 
 
 def locate(case: str | Path) -> Path:
@@ -87,9 +90,18 @@ def _flatten_paths(document: Document) -> Document:
 
     def leaves(table: Document, prefix: str) -> Iterable[tuple[str, Any]]:
         for key, member in table.items():
-            yield from (leaves(member, f"{prefix}{key}.") if isinstance(member, dict) else [(prefix + key, member)])
+            yield from (
+                leaves(member, f"{prefix}{key}.")
+                if isinstance(member, dict) and "distribution" not in member
+                else [(prefix + key, member)]
+            )
 
-    for path in _KEYED_BY_PATH:
+    scenarios = document.get("scenarios")
+    for path in (
+        "optimise.vary",
+        "uncertainty",
+        *(f"scenarios.{n}" for n in (scenarios if isinstance(scenarios, dict) else ())),
+    ):
         table = entry(document, path)
         if isinstance(table, dict):
             flat = list(leaves(table, ""))
@@ -102,9 +114,9 @@ def _flatten_paths(document: Document) -> Document:
 
 def _keys(path: str) -> list[str]:
     path = path.replace('"', "").strip()
-    for table in _KEYED_BY_PATH:
-        if path.startswith(f"{table}."):
-            return [*table.split("."), path[len(table) + 1 :]]
+    if keyed := _KEYED_BY_PATH.fullmatch(path):
+        table, *keys = (group for group in keyed.groups() if group)
+        return [*table.split("."), *keys]
     return path.split(".")
 
 
@@ -160,6 +172,7 @@ def check_size(document: Document, source: str) -> None:
         ("units", MAX_UNITS),
         ("sorbents", MAX_UNITS),
         ("feed.solutes", MAX_SOLUTES),
+        ("scenarios", MAX_SCENARIOS),
         ("feed.changes", MAX_CHANGES),
         ("optimise.vary", MAX_VARIED),
     ):

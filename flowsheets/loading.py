@@ -34,4 +34,7 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
     check_size(document, source)
     from .case import Case
 
-    return Case(document, source, folder)
+    loaded = Case(document, source, folder)
+    for name in loaded.spec.scenarios:
+        loaded.scenario(name)
+    return loaded

@@ -1,9 +1,8 @@
 """The tables of a case file."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-import numpy as np
-from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, field_validator
 
 from ..properties.measures import (
     REMOVAL,
@@ -22,6 +21,7 @@ from ..unit_models.registry import UNIT_TYPES
 from ..unit_models.spec import UnitSpec
 from .cycle_schema import Cycle
 from .feed import Feed
+from .study_schema import Covariance, Distribution
 
 FORMAT_VERSION = 1
 FEED = "feed"
@@ -96,27 +96,6 @@ class Optimise(Table):
     vary: dict[str, Any] = Field(default_factory=dict)
 
 
-class Covariance(Table):
-    """What a fit knows of some entries: the covariance of their natural logarithms."""
-
-    entries: list[str]
-    matrix: list[list[float]]
-
-    @model_validator(mode="after")
-    def _is_a_covariance(self) -> Self:
-        size = len(self.entries)
-        if not size or len(set(self.entries)) < size:
-            raise EntryError("entries", "should name one or more entries, each once.")
-        if len(self.matrix) != size or any(len(row) != size for row in self.matrix):
-            raise EntryError("matrix", f"should have {size} rows of {size} numbers: one for each entry.")
-        matrix = np.array(self.matrix)
-        if not (np.isfinite(matrix).all() and np.allclose(matrix, matrix.T, rtol=1e-4, atol=0)):
-            raise EntryError("matrix", "should be finite and symmetric.")
-        if np.linalg.eigvalsh(matrix).min() < -1e-5 * np.abs(matrix).max():
-            raise EntryError("matrix", "is no covariance: it implies a negative variance. Copy it from the fit again.")
-        return self
-
-
 class CaseSpec(SoluteTable):
     format_version: Any = FORMAT_VERSION
     title: Text | None = None
@@ -135,6 +114,8 @@ class CaseSpec(SoluteTable):
     simulate: Simulate = Field(default_factory=Simulate)
     cycle: Cycle | None = None
     optimise: Optimise | None = None
+    scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(_named)] = Field(default_factory=dict)
+    uncertainty: dict[str, Distribution] = Field(default_factory=dict)
     covariance: Covariance | None = None
 
     @field_validator("units")
