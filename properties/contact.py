@@ -8,8 +8,8 @@ from .water import protons
 
 
 def smooth_abs(number: Any) -> Any:
-    """|x| within 3e-5, for dimensionless x. It keeps a denominator from a pole when the mesh undershoots zero."""
-    return number**2 / (number**2 + 1e-8) ** 0.5
+    """|x| within 1e-6, for dimensionless x. It keeps a denominator from a pole when the mesh undershoots zero."""
+    return (number**2 + 1e-12) ** 0.5 - 1e-6
 
 
 def odd_power(number: Any, exponent: Any, linear_below: Any) -> Any:

@@ -24,7 +24,7 @@ def exchange_shares(weighted: BySoluteValues, plain: BySoluteValues) -> dict[str
     """Mass action: each ion's share of the sites, from its share of the ions in the water, `plain`, and that
     times its selectivity, `weighted`. The counter-ion makes up the rest, and is kept from going negative."""
     rest = 1 - sum(plain.values())
-    rivals = (rest + smooth_abs(rest)) / 2 + sum(smooth_abs(share) for share in weighted.values())
+    rivals = 1e-12 + smooth_abs(rest) + sum(smooth_abs(share) for share in weighted.values())
     return {j: share / rivals for j, share in weighted.items()}
 
 

@@ -30,6 +30,7 @@ MOLAR = units.mol / units.m**3
 WATER, ACID = "H2O", "excess_acid"
 ROOM_TEMPERATURE = 293.15
 ASSUMED_MOLAR_VOLUME = 75e-6  # m^3/mol: that of a small oxyanion, which diffuses at about 1e-9 m^2/s
+PH_BOUNDS = (-0.5, 14.5)
 _NEUTRAL_PH = 7.0
 _NEUTRAL_PROTONS = 1e-4 * MOLAR
 _LN10 = math.log(10)
@@ -165,11 +166,11 @@ class WaterStateBlockData(StateBlockData):
 
     def build(self) -> None:
         super().build()
-        self.flow_vol = Var(initialize=1e-3, units=units.m**3 / units.s, doc="Volumetric flow")
+        self.flow_vol = Var(initialize=1e-3, bounds=(0, None), units=units.m**3 / units.s, doc="Volumetric flow")
         # Unbounded, since a high-order scheme may undershoot zero by a rounding error's worth.
         self.conc_mol_comp = Var(self.params.solutes, initialize=0.0, units=MOLAR, doc="Concentration")
-        self.ph = Var(initialize=_NEUTRAL_PH, units=units.dimensionless, doc="pH")
-        self.temperature = Var(initialize=ROOM_TEMPERATURE, units=units.K, doc="Temperature")
+        self.ph = Var(initialize=_NEUTRAL_PH, bounds=PH_BOUNDS, units=units.dimensionless, doc="pH")
+        self.temperature = Var(initialize=ROOM_TEMPERATURE, bounds=(270, 380), units=units.K, doc="Temperature")
         self.pressure = Var(initialize=101_325.0, units=units.Pa, doc="Pressure")
 
     @property

@@ -88,6 +88,8 @@ class Dae:
                 f"{block.name} has {free} degrees of freedom at each time point; a simulation needs none. "
                 "Fix the feed and every design variable."
             )
+        if not states and not integrands:
+            integrands = [(1.0, 1e30)]  # SUNDIALS needs something to integrate
         rates = [translate(rate) / magnitude(state) for state, rate in pairs]
         order = _sparse_order(column(rates), column(symbols))
         self.states = [states[i] for i in order]

@@ -121,21 +121,10 @@ class WaterUnitData(UnitModelBlockData):
 
         self.add_component(f"{prefix}same_{name}", Constraint(self.time, rule=unchanged))
 
-    def _add_state(self, name: str, *sets: Any, unit: Any, doc: str, start: float = 0.0) -> None:
-        """Add a Var over time, fixed at the first time point, and its derivative `<name>_change`.
-
-        Pyomo's ContinuousSet has no unit, so discretisation equations pass the unit check only if the
-        derivative has the state's own: it is the change per `time_step`.
-        """
+    def _add_state(self, name: str, *sets: Any, **details: Any) -> None:
         if not self.config.dynamic:
             raise ConfigurationError(f"{self.name} changes with time: put it in a dynamic flowsheet.")
-        state = Var(self.time, *sets, initialize=start, units=unit, doc=doc)
-        self.add_component(name, state)
-        self.add_component(f"{name}_change", DerivativeVar(state, wrt=self.time, initialize=0.0, units=unit))
-        for variable in state[self.time.first(), ...] if sets else [state[self.time.first()]]:
-            variable.fix()
-        if self.component("time_step") is None:
-            self.time_step = Expression(expr=units.convert(1 * self.flowsheet().time_units, units.s))
+        add_state(self, name, *sets, **details)
 
     def _start_at(self, name: str, start: Any) -> None:
         """Let a state start at an expression, or at `start(*index)`, instead of at a fixed number."""
@@ -161,3 +150,21 @@ class WaterUnitData(UnitModelBlockData):
             return shown
 
         return {"vars": listed(Var), "exprs": listed(Expression)}
+
+
+def add_state(
+    block: Any, name: str, *sets: Any, unit: Any, doc: str, start: float = 0.0, least: float | None = None
+) -> None:
+    """Add a Var over time, fixed at the first time point, and its derivative `<name>_change`.
+
+    Pyomo's ContinuousSet has no unit, so discretisation equations pass the unit check only if the derivative
+    has the state's own: it is the change per `time_step`.
+    """
+    flowsheet = block.flowsheet()
+    state = Var(flowsheet.time, *sets, initialize=start, bounds=(least, None), units=unit, doc=doc)
+    block.add_component(name, state)
+    block.add_component(f"{name}_change", DerivativeVar(state, wrt=flowsheet.time, initialize=0.0, units=unit))
+    for variable in state[flowsheet.time.first(), ...] if sets else [state[flowsheet.time.first()]]:
+        variable.fix()
+    if block.component("time_step") is None:
+        block.time_step = Expression(expr=units.convert(1 * flowsheet.time_units, units.s))

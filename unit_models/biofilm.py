@@ -64,7 +64,7 @@ class BiofilmReactorData(VesselData):
         self.substrates = Set(dimen=1, initialize=[j for j in self.water.solutes if j in constants.solutes])
         if constants.initial == "feed":
             self._start_at("conc", lambda _, j: self.properties_in[first].conc_mol_comp[j])
-        self._add_state("thickness", unit=units.m, doc="Film thickness")
+        self._add_state("thickness", unit=units.m, doc="Film thickness", start=1e-5, least=1e-12)
         self._start_at("thickness", self.film_thickness)
         if constants.suspended:
             self._add_state("cells", unit=_CELLS, doc="Suspended cells")
@@ -109,21 +109,27 @@ class BiofilmReactorData(VesselData):
             return lambda n: self.film_conc[t, n, j] if n in self.depths else self.conc[t, 0, j]
 
         @self.Expression(self.time, self.substrates)
-        def active_depth(b: Any, t: float, j: str) -> Any:
+        def thickness_over_meshed(b: Any, t: float, j: str) -> Any:
             strength = smooth_abs(b.conc[t, 0, j] / b.constants.solutes[j].half_saturation)
             ratio = b.k1[t, j] * b.thickness[t] / (4 * strength + 100) ** 0.5
-            return b.thickness[t] / (1 + ratio**8) ** (1 / 8)
+            return (1 + ratio**8) ** (1 / 8)
 
         @self.Constraint(self.time, self.depths, self.substrates, doc="Monod kinetics in the film")
         def film_balance(b: Any, t: float, n: int, j: str) -> Any:
-            curvature = across.dispersion(n, profile(t, j)) / b.active_depth[t, j] ** 2
+            curvature = across.dispersion(n, profile(t, j)) * (b.thickness_over_meshed[t, j] / b.thickness[t]) ** 2
             rate = curvature - b.k1[t, j] ** 2 * b._saturating(b.film_conc[t, n, j], j)
             return b.film_conc_change[t, n, j] == b.time_step * b.constants.solutes[j].diffusivity * rate
 
         @self.Expression(self.time, self.substrates, doc="Flux into the film")
         def flux(b: Any, t: float, j: str) -> Any:
             mean = sum(w * b._saturating(profile(t, j)(n), j) for n, w in enumerate(across.weights.tolist()))
-            return b.constants.solutes[j].diffusivity * b.k1[t, j] ** 2 * b.active_depth[t, j] * mean
+            return (
+                b.constants.solutes[j].diffusivity
+                * b.k1[t, j] ** 2
+                * b.thickness[t]
+                / b.thickness_over_meshed[t, j]
+                * mean
+            )
 
     def _detachment(self, t: float) -> Any:
         """As a speed at which the film thins."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import RangeSet, value
+from pyomo.environ import RangeSet, Var, units, value
 
-from ..properties.water import MOLAR, excess_acid, ph_of
+from ..properties.water import MOLAR, PH_BOUNDS, excess_acid, ph_of
 from .axial import Profile
 from .base import WaterUnitData
 
@@ -52,10 +52,15 @@ class VesselData(WaterUnitData):
         if self.carries_acid:
             self._add_state("acid", self.nodes, unit=MOLAR, doc="[H+] - [OH-]")
             self._start_at("acid", excess_acid(self.properties_in[self.time.first()].ph))
+            self.carried_ph = Var(self.time, self.nodes, initialize=7.0, bounds=PH_BOUNDS, units=units.dimensionless)
+
+            @self.Constraint(self.time, self.nodes, doc="The water is unbuffered")
+            def ph_from_acid(b: Any, t: float, n: int) -> Any:
+                return b.carried_ph[t, n] == ph_of(b.acid[t, n])
 
         @self.Expression(self.time, self.nodes)
         def local_ph(b: Any, t: float, n: int) -> Any:
-            return ph_of(b.acid[t, n]) if b.carries_acid else b.properties_in[t].ph
+            return b.carried_ph[t, n] if b.carries_acid else b.properties_in[t].ph
 
     def _add_liquid_balance(self) -> None:
         @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Li et al. (2018), equations 6 and 13")

@@ -1,0 +1,88 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sorbflow.properties.quantities import Measure, about
+from sorbflow.properties.solutes import molar_mass
+
+AS = 0.074921595
+
+
+def read(text, si):
+    with about("As"):
+        return Measure("a quantity", si, "1 m").read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "si", "expected"),
+    [
+        *((f"3.6 {unit}", "m^3/s", 1e-3) for unit in ("m3/h", "m³/h", "m^3/h", "m**3/hr", "m3 h-1", "m³·h⁻¹")),
+        ("1 gpm", "m^3/s", 3.785411784e-3 / 60),
+        ("1 MGD", "m^3/s", 3785.411784 / 86400),
+        ("60ml/min", "m^3/s", 1e-6),
+        *((f"1000 {unit}", "mol/m^3", 1e-3 / AS) for unit in ("µg/L", "μg/L", "ug/l", "ppb", "mg/m3")),
+        ("1 ppm", "mol/m^3", 1e-3 / AS),
+        ("1\u00a0mM", "mol/m^3", 1.0),
+        ("1 mg/g", "mol/kg", 1e-3 / AS),
+        *((f"1 {unit}", "m^3/mol/s", 1e3 * AS) for unit in ("L/mg/s", "L/(mg s)", "L/mg.s", "L/mg·s")),
+        *((f"60 {unit}", "1/s", 1.0) for unit in ("1/min", "/min", "min-1", "min^-1")),
+        ("20 °C", "K", 293.15),
+        ("68 degF", "K", 293.15),
+        ("20 $/kg", "USD/kg", 20),
+        ("80 %", "", 0.8),
+    ],
+)
+def test_units_as_people_type_them(text, si, expected):
+    assert read(text, si) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("given_value", "si", "complaint"),
+    [
+        (0.5, "m", "has no unit"),
+        ("0,5 m", "m", "comma"),
+        ("1 kg", "m", "wrong kind"),
+        ("1 mol/mol", "mol/kg", "wrong kind"),
+        ("1 metrs", "m", "not a known unit"),
+        ("1 m^9^9^9^9", "m", "not a known unit"),
+        ("1 m * 2", "m", "not a known unit"),
+        ("1 ppt", "mol/m^3", "per trillion"),
+        ("1e999 m", "m", "physical range"),
+        (float("nan"), "", "number"),
+        (True, "", "not a number"),
+        ("7 m", "", "no unit"),
+    ],
+)
+def test_what_is_refused(given_value, si, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        read(given_value, si)
+
+
+@given(st.floats(1e-9, 1e9), st.sampled_from(["ng/L", "mg/L", "mmol/L", "ppm", "kg/m3"]))
+def test_a_value_survives_being_written_back(number, unit):
+    quantity = read(f"{number!r} {unit}", "mol/m^3")
+    assert read(quantity.written(quantity), "mol/m^3") == pytest.approx(quantity, rel=1e-9)
+
+
+@given(st.text("m^3/*() -.2hLs°µ%e", max_size=12))
+def test_no_spelling_crashes_the_reader(unit):
+    try:
+        assert read(f"1 {unit}", "m") > 0
+    except ValueError as error:
+        assert "Give" in str(error) or "comma" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("name", "grams"),
+    [
+        *(("As", 74.92), ("arsenic", 74.92), ("As(III)", 74.92), ("Cr(VI)", 52.0), ("Zn2+", 65.38), ("NO3-", 62.0)),
+        *(("H3AsO4", 141.94), ("IPA", 60.1), ("PFOS", 500.13), ("Ra226", 226), ("PO4", 94.97), ("NH4+", 18.04)),
+    ],
+)
+def test_molar_masses(name, grams):
+    assert 1000 * molar_mass(name) == pytest.approx(grams, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["COD", "BOD5", "PCB", "PCBs", "NOM", "CrVI", "As5", "dye", "VOC", "AS"])
+def test_acronyms_are_not_read_as_formulas(name):
+    assert molar_mass(name) is None
