@@ -14,10 +14,11 @@ from ..errors import InputError, suggest
 from ..properties.library import expanded, library
 from ..properties.quantities import molar_mass_in_context, with_molar_masses
 from ..properties.tables import EntryError
+from ..unit_models.ph_adjuster import PhAdjusterSpec
 from ..unit_models.spec import Notice, Surroundings
 from .attachments import attach_files
 from .document import Document, changed, check_size
-from .schema import FORMAT_VERSION, CaseSpec, SoluteTable
+from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
 from .topology import Topology
 
 _EXPECTED = {
@@ -52,11 +53,16 @@ class Case:
             with with_molar_masses({name: facts.molar_mass for name, facts in given.items() if facts.molar_mass}):
                 self.spec = CaseSpec.model_validate(document | {"sorbents": self._sorbents_with_library()})
                 self.molar_masses = self._molar_masses()
+            self._add_neutralisation()
             self.topology = Topology(self.spec.units)
             self._check_units()
             self._check_solutes()
             self._check_operation()
-            self.quantities = self.spec.quantities()
+            self.quantities = {
+                path: quantity
+                for path, quantity in self.spec.quantities().items()
+                if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
+            }
             self._check_studies()
         self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
@@ -150,6 +156,13 @@ class Case:
         implied: dict[str, Any] = {name: {} for name in library() if name in named}
         return {name: expanded(name, table) for name, table in (implied | tables).items()}
 
+    def _add_neutralisation(self) -> None:
+        if (allowed := self.spec.limits.ph) is None:
+            return
+        if NEUTRALISATION in self.spec.units:
+            raise EntryError(f"units.{NEUTRALISATION}", "limits.ph adds a unit of this name. Rename this one.")
+        self.spec.units[NEUTRALISATION] = PhAdjusterSpec(low=float(allowed[0]), high=float(allowed[1]))
+
     def _check_operation(self) -> None:
         spec = self.spec
         if not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
@@ -186,6 +199,7 @@ class Case:
         for path, table, allowed in (
             ("limits.removal", spec.limits.removal, spec.feed.solutes),
             ("limits.discharge", spec.limits.discharge, spec.feed.solutes),
+            ("costs.credit", spec.costs.credit, spec.feed.solutes),
             ("solutes", spec.solutes, known),
         ):
             for solute in table if isinstance(table, dict) else ():

@@ -1,13 +1,14 @@
-"""The cost of treatment: one charge of sorbent, and running, over the water that the charge treats."""
+"""The cost of treatment: the simple one of a price and a running cost, or that of a whole plant."""
 
 from typing import Any
 
-from .flowsheet import Flowsheet
+from .flowsheet import NOW, Flowsheet
 
 
 def missing_prices(flowsheet: Flowsheet) -> list[str]:
-    """The units whose sorbent has no price."""
-    return [name for name, unit in flowsheet.vessels.items() if unit.sizes().get("sorbent_cost", 0) is None]
+    """The units whose sorbent has no price. A plant has a default for it."""
+    unpriced = [name for name, unit in flowsheet.vessels.items() if unit.sizes().get("sorbent_cost", 0) is None]
+    return [] if flowsheet.costing is not None else unpriced
 
 
 def has_prices(flowsheet: Flowsheet) -> bool:
@@ -15,11 +16,28 @@ def has_prices(flowsheet: Flowsheet) -> bool:
     return "costs.running" in flowsheet.entries or any(c is not None for c in flowsheet.size("sorbent_cost"))
 
 
+def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
+    """USD/m^3 by item, as expressions to read at the end of the lifetime. A lifetime of None is an endless one."""
+    lifetime = lifetime if flowsheet.exhaustible else None
+    flow, cycle, costing = flowsheet.feed.mean_flow(lifetime), flowsheet.case.spec.cycle, flowsheet.costing
+    renewed = [flowsheet.vessels[cycle.lead_lag[0]]] if cycle and cycle.lead_lag else list(flowsheet.vessels.values())
+    if costing is None:
+        items = {"running": flowsheet.entries.get("costs.running", 0.0) / flow}
+        if lifetime is not None:
+            items["sorbent"] = sum(unit.sizes().get("sorbent_cost", 0) for unit in renewed) / (flow * lifetime)
+        return items
+    charges = [costing.charge(unit) for unit in renewed]
+    per_loading = {item: sum(c[item] for c in charges if item in c) for charge in charges for item in charge}
+    time_lost = None
+    if cycle and cycle.elute:
+        cycles = costing.prices.sorbent_cycles
+        per_loading = {item: cost / cycles for item, cost in per_loading.items()}
+        per_loading["eluent"] = costing.eluent(cycle.elute.acid * cycle.elute.flow * cycle.elute.duration)
+        time_lost = (
+            cycle.elute.duration + (cycle.rinse.duration if cycle.rinse else 0) + costing.prices.change_time / cycles
+        )
+    return costing.levelised(NOW, lifetime, flow, per_loading, time_lost)
+
+
 def cost_per_volume(flowsheet: Flowsheet, lifetime: Any) -> Any:
-    """In USD/m^3, as an expression. A lifetime of None is an endless one."""
-    per_second = flowsheet.entries.get("costs.running", 0.0)
-    if lifetime is not None:
-        cycle = flowsheet.case.spec.cycle
-        renewed = [flowsheet.vessels[cycle.lead_lag[0]].sizes()["sorbent_cost"]] if cycle and cycle.lead_lag else None
-        per_second = per_second + sum(renewed or flowsheet.size("sorbent_cost")) / lifetime
-    return per_second / flowsheet.feed.mean_flow(lifetime)
+    return sum(cost_items(flowsheet, lifetime).values())

@@ -175,7 +175,9 @@ class Cycler:
     def _rewound(self, point: Trajectory) -> Trajectory:
         """The same state, with the clock and the totals at zero."""
         states = point.states.copy()
-        states[len(self._simulator.dae.states) :] = 0.0
+        dae, costing = self._simulator.dae, self._simulator.flowsheet.costing
+        states[len(dae.states) :] = 0.0
+        states[[row for row, state in enumerate(dae.states) if state.parent_block() is costing]] = 0.0
         return replace(point, times=np.zeros(1), states=states)
 
     def _account(self, end: Trajectory) -> tuple[np.ndarray, np.ndarray]:

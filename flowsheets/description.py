@@ -4,17 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from pyomo.environ import value
 
 from ..solvers.dae import Dae, Trajectory
 from .case import Case
-from .costs import cost_per_volume, has_prices, missing_prices
+from .cost_description import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
 from .flowsheet import NOW
 from .notices import notices_for
 from .outcome import Outcome
 from .result import FORMAT_VERSION, Result
-from .simulator import FOREVER
 
 HOUR = 3600.0
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
@@ -22,20 +20,6 @@ _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 
 def hours(seconds: float | None) -> float | None:
     return None if seconds is None else seconds / HOUR
-
-
-def cost_of(outcome: Outcome) -> float | None:
-    """None without prices, and where the lifetime is zero or lies beyond a run that was cut short."""
-    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
-    case = flowsheet.case
-    if not has_prices(flowsheet) or missing_prices(flowsheet) or case.is_eluted or not case.spec.feed.flow:
-        return None
-    if case.spec.cycle and case.spec.cycle.load:
-        lifetime = float(case.spec.cycle.load)
-    if lifetime == 0 or (lifetime is None and flowsheet.exhaustible and not (outcome.to_steady_state and case.limits)):
-        return None
-    flowsheet.feed.focus(lifetime or FOREVER)
-    return float(value(cost_per_volume(flowsheet, lifetime)))
 
 
 def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
@@ -91,6 +75,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         "limits": limits,
         "design": None,
         "optimisation": None,
+        "costs": describe_costs(case, outcome),
         "cycles": None,
         "pulses": pulse_responses(case, outcome),
         "units": units,
@@ -155,6 +140,8 @@ def _units(case: Case, outcome: Outcome, moment: Trajectory) -> dict[str, Any]:
     simulator = outcome.simulator
     vessels, totals = simulator.flowsheet.vessels, simulator.totals_at(moment)
     figures = _evaluated({name: unit.figures(NOW) for name, unit in vessels.items()}, simulator.dae, moment, _single)
+    for name, adjuster in simulator.flowsheet.adjusters.items():
+        figures.setdefault(name, {}).update(_evaluated(adjuster.figures(NOW), simulator.dae, moment, _single))
     highs = {name: unit.highs(NOW) for name, unit in vessels.items()}
     highs = _evaluated(highs, simulator.dae, outcome.run.trajectory, lambda row: float(row.max()))
     drops = _highest_drops({name: unit.head_loss(NOW) for name, unit in vessels.items()}, outcome)

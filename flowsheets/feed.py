@@ -2,18 +2,23 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..errors import suggest
 from ..properties.measures import Concentration, ConcentrationOrZero, Flow, Ph, Temperature
-from ..properties.quantities import Measure
+from ..properties.quantities import Measure, about, with_molar_masses
 from ..properties.tables import BySolute, EntryError, Table
 
 Moment = Annotated[float, Measure("a time from the start of the run", "s", "2 h", least=0, most=3.2e10)]
+
+
+_ALKALINITY = Measure("an alkalinity", "mol/m^3", "2 mmol/L", least=0, most=1000)
+_HALF_CALCIUM_CARBONATE = 0.050043  # kg for each mole of charge
 
 
 class FeedChange(Table):
@@ -50,8 +55,15 @@ class Feed(Table):
     flow: Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4)]
     ph: Ph
     temperature: Temperature = Field(default="20 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
+    alkalinity: Annotated[float, _ALKALINITY] | None = None
     solutes: BySolute[Concentration]
     changes: list[FeedChange] = Field(default_factory=list)
+
+    @field_validator("alkalinity", mode="wrap")
+    @classmethod
+    def _mass_is_calcium_carbonate(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        with about("alkalinity"), with_molar_masses({"alkalinity": _HALF_CALCIUM_CARBONATE}):
+            return validate(given)
 
     @model_validator(mode="after")
     def _changes_are_in_order(self) -> Self:

@@ -4,18 +4,21 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from idaes.core import FlowsheetBlock
+from idaes.core import FlowsheetBlock, UnitModelCostingBlock
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.models.unit_models import Feed, Product
-from pyomo.environ import Block, ConcreteModel, TransformationFactory, Var, units
+from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, Var, units
 from pyomo.network import Arc
 
 from ..errors import InputError
 from ..properties import SorbentBlock, WaterParameterBlock
+from ..properties.buffers import CARBONATE, protons_lost
 from ..properties.variables import pyomo_unit
+from ..properties.water import MOLAR, excess_acid
 from ..solvers.timeline import through_time
 from ..unit_models import PhAdjuster
 from ..unit_models.base import WaterUnitData
+from ..unit_models.costing import PlantCosting
 from ..unit_models.scaling import scale_flowsheet
 from ..unit_models.spec import Site
 from .case import Case, Limit
@@ -35,6 +38,7 @@ class Flowsheet:
         self.model.fs = self.fs = FlowsheetBlock(dynamic=True, time_set=[0, NOW], time_units=units.s)
         self.entries: dict[str, Any] = {}
         self.units: dict[str, Any] = {}
+        self.adjusters: dict[str, Any] = {}  # those that a unit's `ph` puts in front of it
         self._copies: dict[tuple[str, int], list[Any]] = {}
         self._add_feed()
         sorbents = self._add_sorbents()
@@ -51,11 +55,12 @@ class Flowsheet:
         self.fs.product = Product(property_package=self.fs.water)
         self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
+        self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
+        self.costing = None if case.spec.costs.prices is None else self._add_costing()
         self._add_other_entries()
         self.assign(case.quantities)
         self._guess_streams()
         scale_flowsheet(self.fs, self.fs.water)
-        self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
 
     def assign(self, values: Mapping[str, float]) -> None:
         """Fix entries, by path, at SI values."""
@@ -112,12 +117,19 @@ class Flowsheet:
         return [sizes[name] for unit in self.vessels.values() if name in (sizes := unit.sizes())]
 
     def restrictions(self, t: float = NOW) -> dict[tuple[str, str], Any]:
-        """What must not be negative, under the unit's name and the complaint."""
-        return {
-            (name, complaint): margin
+        """What must not be negative, under the entry to blame and the complaint."""
+        margins = {
+            (f"units.{name}", complaint): margin
             for name, unit in self.units.items()
             for complaint, margin in getattr(unit, "restrictions", lambda _: {})(t).items()
         }
+        if "feed.alkalinity" in self.entries:
+            carbonate = self.fs.water.carbonate / (100 * MOLAR)
+            margins["feed.alkalinity", "is less than the hydroxide at the feed's pH. Raise it."] = carbonate + 1e-4
+            margins["feed.alkalinity", "implies more carbon dioxide than water holds at the feed's pH. Lower it."] = (
+                1 - carbonate
+            )
+        return margins
 
     @property
     def exhaustible(self) -> bool:
@@ -141,6 +153,8 @@ class Flowsheet:
             changing = {"flow", "ph", *(f"solutes.{solute}" for solute in case.molar_masses)}
         self.feed = FeedInputs(fs, list(case.molar_masses), changing, case.periods)
         self.entries |= {f"feed.{path}": variable for path, variable in self.feed.nominal.items()}
+        if case.spec.feed.alkalinity is not None:
+            self._add_carbonate()
         self._imposed_peaks = {
             f"feed.solutes.{j}": max(period.values.get(f"solutes.{j}", 0.0) for period in case.periods)
             for j in case.molar_masses
@@ -161,16 +175,33 @@ class Flowsheet:
         streams = [self._stream_from(source, name) for source in site.sources]
         if spec.ph is not None and "ph" not in variables:
             adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water, has_bypass=site.eluted))
+            self.adjusters[name] = adjuster
             self._join(streams[0], adjuster.inlet)
             streams, variables["ph"] = [adjuster.outlet], adjuster.ph
         for position, stream in enumerate(streams):
             self._join(stream, spec.inlet_port(unit, position))
         self.entries |= {f"units.{name}.{path}": variable for path, variable in variables.items()}
 
+    def _add_costing(self) -> Any:
+        self.fs.costing = costing = PlantCosting(prices=self.case.spec.costs, feed=self.fs.feed.outlet)
+        for unit in (*self.vessels.values(), *self.adjusters.values()):
+            unit.costing = UnitModelCostingBlock(flowsheet_costing_block=costing)
+        costing.cost_process()
+        costing.scale(self.case.spec.feed.flow or 1.0)
+        self.entries |= {f"costs.{path.removeprefix('price_')}": v for path, v in costing.variables.items()}
+        return costing
+
+    def _add_carbonate(self) -> None:
+        """The carbon that gives the feed its alkalinity at its nominal pH."""
+        alkalinity = self.entries["feed.alkalinity"] = self._add("alkalinity", Var(units=MOLAR))
+        ph, carbonate = self.entries["feed.ph"], self.fs.water.carbonate
+        carbonate.unfix()
+        self.fs.carbonate = Constraint(expr=carbonate == (alkalinity + excess_acid(ph)) / protons_lost(CARBONATE, ph))
+
     def _add_other_entries(self) -> None:
         """Limits, costs and the like belong to no unit, yet may be varied."""
         for path, quantity in self.case.quantities.items():
-            if path.startswith(("limits.", "costs.")):
+            if path.startswith(("limits.", "costs.")) and path not in self.entries:
                 self.entries[path] = self._add(path, Var(units=pyomo_unit(quantity.si)))
 
     def _guess_streams(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..unit_models.spec import Notice
 from .case import Case
-from .costs import has_prices, missing_prices
+from .cost_description import cost_notices
 from .outcome import Outcome
 from .refinement import ACCURACY
 
@@ -32,9 +32,12 @@ def notices_for(
         )
     if lifetime is None and case.limits and not outcome.to_steady_state and flowsheet.exhaustible:
         yield Notice("run-cut-short", "The run ends before any limit is broken. Unset simulate.duration to go on.")
+    elif lifetime is None and case.limits and flowsheet.exhaustible:
+        yield Notice("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
     if case.periods[-1].start > outcome.run.times[-1]:
         yield Notice("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
-    if has_prices(flowsheet) and (unpriced := missing_prices(flowsheet)):
-        yield Notice("no-price", f"There is no cost, as the sorbent in {', '.join(unpriced)} has no price.")
-    elif has_prices(flowsheet) and case.is_eluted:
-        yield Notice("no-price", "There is no cost, as a price and a running cost do not describe regeneration.")
+    if case.spec.feed.alkalinity and (case.ph_changes or len(case.topology.paths()) > 1):
+        yield Notice(
+            "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
+        )
+    yield from cost_notices(case, outcome, units)

@@ -15,7 +15,8 @@ from .simulator import Simulator
 
 ACCURACY = 2e-3
 """The relative error in a lifetime that results are promised to be within."""
-_JUMP_ACCURACY = 0.01  # for a limit broken by an unretained jump, whose time converges only to first order
+# An unretained jump converges only to first order. If it is still unresolved on this mesh, less is asked of it.
+_JUMP_ELEMENTS, _JUMP_ACCURACY = 32, 0.01
 _CURVE_ACCURACY = 5e-3  # of the stream's own peak
 _WORST_REPORTED_ERROR = 0.05
 _COARSEST, _FINEST, _MOST_STATES = 2, 512, 20_000
@@ -44,7 +45,7 @@ class Meshes:
         simulator = self.simulator()
         simulator.assign(case.quantities)
         if broken := simulator.broken_restriction():
-            raise InputError(broken[1], case.source, f"units.{broken[0]}")
+            raise InputError(broken[1], case.source, broken[0])
 
     def converge(
         self, case: Case, duration: float | None, prepare: Callable[[Simulator], object] | None = None
@@ -93,9 +94,10 @@ class Meshes:
 def _compare(coarse: Outcome, fine: Outcome) -> tuple[float, bool]:
     """The largest change in a lifetime, and whether the finer mesh is good enough."""
     changes = list(_lifetime_changes(coarse, fine))
-    settled = all(change <= (_JUMP_ACCURACY if by_jump else ACCURACY / 2) for change, by_jump in changes)
+    lenient = fine.simulator.elements >= _JUMP_ELEMENTS
+    settled = all(change <= (_JUMP_ACCURACY if by_jump and lenient else ACCURACY / 2) for change, by_jump in changes)
     error = max((change for change, _ in changes), default=0.0)
-    return error, settled and _curve_change(coarse, fine) <= _CURVE_ACCURACY
+    return error, settled and _curve_change(coarse, fine, lenient) <= _CURVE_ACCURACY
 
 
 def _is_near(coarse: Outcome, fine: Outcome) -> bool:
@@ -121,10 +123,10 @@ def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, b
         yield change, bool(fine.just_after_a_jump(broken[0]))
 
 
-def _curve_change(coarse: Outcome, fine: Outcome) -> float:
+def _curve_change(coarse: Outcome, fine: Outcome, lenient: bool) -> float:
     """The largest difference between the streams' curves, each of which may shift in time by the accuracy."""
     times = fine.run.times
-    slack = np.maximum(ACCURACY * times, 0.15 * fine.residence_time * fine.just_after_a_jump(times))
+    slack = np.maximum(ACCURACY * times, 0.15 * lenient * fine.residence_time * fine.just_after_a_jump(times))
     worst = 0.0
     streams = (np.maximum(outcome.run.streams, 0) for outcome in (coarse, fine))
     for before, after, resolution in zip(*streams, fine.run.resolution, strict=True):

@@ -1,8 +1,8 @@
 """The tables of a case file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, field_validator
+from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
 from ..properties.measures import (
     REMOVAL,
@@ -11,12 +11,14 @@ from ..properties.measures import (
     Duration,
     Length,
     MolarMass,
+    Ph,
     Pressure,
 )
 from ..properties.quantities import Measure
 from ..properties.registry import SORBENT_MODELS
 from ..properties.sorbent import Sorbent
 from ..properties.tables import BySolute, EntryError, Table, Text, check_name, choose
+from ..unit_models.prices import Prices
 from ..unit_models.registry import UNIT_TYPES
 from ..unit_models.spec import UnitSpec
 from .cycle_schema import Cycle
@@ -25,6 +27,7 @@ from .study_schema import Covariance, Distribution
 
 FORMAT_VERSION = 1
 FEED = "feed"
+NEUTRALISATION = "neutralisation"
 
 
 def _without(table: dict[str, Any], key: str) -> dict[str, Any]:
@@ -78,10 +81,33 @@ class SoluteTable(Table):
 class Limits(Table):
     removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
     discharge: BySolute[Concentration] = Field(default_factory=dict)
+    ph: list[Ph] | None = None
+
+    @field_validator("ph")
+    @classmethod
+    def _is_a_range(cls, ph: list[float]) -> list[float]:
+        if len(ph) != 2 or ph[0] > ph[1]:
+            raise ValueError("should be [lowest, highest], such as [6, 9].")
+        return ph
 
 
-class Costs(Table):
-    running: Annotated[float, Measure("a cost per time", "USD/s", "0.02 USD/h", least=0)] | None = None
+class Costs(Prices):
+    """With nothing but `running`, the cost is the simple one; any other entry asks for a whole plant's."""
+
+    model: Literal["simple", "plant"] | None = None
+
+    @model_validator(mode="after")
+    def _simple_has_no_plant_prices(self) -> Self:
+        for key in sorted(self.model_fields_set - {"model", "running"}) if self.model == "simple" else ():
+            raise EntryError(key, 'has no use in the simple cost. Remove it, or set model = "plant".')
+        return self
+
+    @property
+    def prices(self) -> Prices | None:
+        return self if self.model == "plant" or self.model_fields_set - {"model", "running"} else None
+
+    def in_use(self, path: str) -> bool:
+        return self.prices is not None or path in self.model_fields_set
 
 
 class Simulate(Table):
@@ -93,6 +119,8 @@ class Optimise(Table):
     total_length: Length | None = None
     min_lifetime: Duration | None = None
     max_pressure_drop: Pressure | None = None
+    stages: list[str] | None = None
+    scenarios: list[str] = Field(default_factory=list)
     vary: dict[str, Any] = Field(default_factory=dict)
 
 

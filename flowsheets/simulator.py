@@ -69,7 +69,7 @@ class Simulator:
         floor = min(max(case.tightest_limit, 1e-9), 1e-2)
         self.exact = Tolerance(1e-6, 1e-5 * floor)
         self.quick = Tolerance(1e-5, 1e-4 * floor)
-        self._resolution = self.quick.absolute * np.outer([10, 1000], list(case.peak_feed.values())).ravel()
+        self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:
         self.flowsheet.assign(values)
@@ -128,7 +128,7 @@ class Simulator:
         return float(np.interp(ceiling, levels[pair], close.times[pair]))
 
     def broken_restriction(self) -> tuple[str, str] | None:
-        """The unit and the complaint, if the current values describe something that cannot exist."""
+        """The entry and the complaint, if the current values describe something that cannot exist."""
         for period in self.periods:
             self.flowsheet.impose(period.values)
             margins = self._read_restrictions(self.dae.initial_point())[:, 0]

@@ -24,7 +24,7 @@ def print_summary(result: Result) -> None:
         wording.pulse_listing,
         wording.cycle_listing,
     )
-    listings = [make(result) for make in makers]
+    listings = [*(make(result) for make in makers), wording.cost_listing(result), *wording.alternative_listings(result)]
     print_account(result["title"], wording.status(result), wording.headlines(result), listings, result.warnings)
 
 
@@ -39,15 +39,21 @@ def _report(result: Result) -> str:
         status=wording.status(result),
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
-        design=[listing for listing in (wording.design_listing(result), wording.active_listing(result)) if listing],
+        design=list(
+            filter(
+                None,
+                (wording.design_listing(result), wording.active_listing(result), *wording.alternative_listings(result)),
+            )
+        ),
         outlet_listings=[
             wording.solute_listing(result),
             wording.breakthrough_listing(result),
             wording.pulse_listing(result),
+            wording.cost_listing(result),
         ],
         cycle=wording.cycle_listing(result),
         cycle_plots=list(plots.cycle_plots(result)),
-        records=list(wording.record_listings(result)),
+        records=list(filter(None, (*wording.record_listings(result), wording.price_listing(result)))),
         units=list(wording.unit_listings(result)),
         outlet_plots=list(plots.outlet_plots(result)),
         inner_plots=[*plots.profile_plots(result), *plots.history_plots(result)],

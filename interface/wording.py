@@ -9,7 +9,7 @@ from ..flowsheets.result import Result
 # A result key ends in its unit. Longer endings come first.
 _UNITS = {
     "_usd_m3": "USD/m³", "_m3_h": "m³/h", "_mg_L": "mg/L", "_mg_g": "mg/g", "_m_h": "m/h", "_m2_s": "m²/s",
-    "_h_m": "h/m", "_L_mg_h": "L/(mg h)", "_mol_L": "mol/L", "_1_s": "1/s", "_m3": "m³", "_m2": "m²",
+    "_h_m": "h/m", "_L_mg_h": "L/(mg h)", "_mmol_L": "mmol/L", "_1_s": "1/s", "_m3": "m³", "_m2": "m²",
     "_kg": "kg", "_mg": "mg", "_mol": "mol", "_bar": "bar", "_min": "min", "_um": "µm", "_m": "m", "_h": "h",
 }  # fmt: skip
 _SPELLINGS = {
@@ -175,6 +175,29 @@ def breakthrough_listing(result: Result) -> Listing | None:
     items = [{"solute": name, **{key: figures[key] for key in keys}} for name, figures in result["solutes"].items()]
     listing = records("Breakthrough, from 5% to 95% of the feed", items, ())
     return listing if len(listing.header) > 1 else None
+
+
+def cost_listing(result: Result) -> Listing | None:
+    costs = result["costs"]
+    if not costs or costs["model"] == "simple":
+        return None
+    items = sorted(costs["breakdown_usd_m3"].items(), key=lambda item: -abs(item[1]))
+    rows = [[label_and_unit(item)[0], number(cost)] for item, cost in items if cost]
+    title = f"Cost, with {number(costs['capital_usd'], 'USD')} installed"
+    return Listing(title, ["Cost", "USD/m³"], [*rows, ["Total", number(result.cost_usd_m3)]])
+
+
+def price_listing(result: Result) -> Listing | None:
+    prices = (result["costs"] or {}).get("prices")
+    rows = [[f"costs.{path}", str(price["value"]), price["source"]] for path, price in (prices or {}).items()]
+    return Listing("Prices", ["Entry", "Value", "Source"], rows) if rows else None
+
+
+def alternative_listings(result: Result) -> Iterator[Listing]:
+    """The scenarios that a design was held to, and the numbers of stages that were tried."""
+    for key, title in (("scenarios", "The design in each scenario"), ("stages", "The best for each number of stages")):
+        if items := (result["optimisation"] or {}).get(key):
+            yield records(title, items, ())
 
 
 def pulse_listing(result: Result) -> Listing | None:

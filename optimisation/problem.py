@@ -79,8 +79,7 @@ class Problem:
 
     def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
         conditions = [
-            Condition(f"units.{name}", complaint, margin)
-            for (name, complaint), margin in flowsheet.restrictions(t).items()
+            Condition(name, complaint, margin) for (name, complaint), margin in flowsheet.restrictions(t).items()
         ]
         if allowed := self.settings.max_pressure_drop:
             drops = [drop for drop in flowsheet.pressure_drops(t) if not isinstance(drop, int)]
@@ -153,6 +152,8 @@ class Problem:
 
     def _why_ph_fixed(self, path: str) -> str | None:
         """A pH must not be varied if it reaches a unit whose constants hold at one pH only."""
+        if path == "feed.ph" and self.start.spec.costs.prices is not None:
+            return "the feed's pH would change at no cost. Vary the first unit's ph instead."
         origins = {FEED: {"feed.ph"}}
         for name, unit in self.start.spec.units.items():
             upstream = {origin for source in self.start.topology.sources[name] for origin in origins[source]}

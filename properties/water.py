@@ -24,6 +24,7 @@ from idaes.core.util.initialization import fix_state_vars
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh, exp, sinh, units
 
+from .buffers import CARBONATE, dissociation_constants, protons_lost
 from .solutes import molar_mass
 
 MOLAR = units.mol / units.m**3
@@ -54,7 +55,7 @@ def ph_of(acid: Any) -> Any:
 
 @declare_process_block_class("WaterParameterBlock")
 class WaterParameterData(PhysicalParameterBlock):
-    """Water that solutes do not change: constant density and heat capacity, and no buffer."""
+    """Water that solutes do not change: constant density and heat capacity. Buffers count in doses only."""
 
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare(
@@ -91,6 +92,8 @@ class WaterParameterData(PhysicalParameterBlock):
         self.diffusivity = Var(list(self.config.known_diffusivities), initialize=1e-9, units=units.m**2 / units.s)
         self.molar_volume.fix()
         self.diffusivity.fix()
+        self.carbonate = Var(initialize=0.0, units=MOLAR, doc="Total inorganic carbon, the same in every stream")
+        self.carbonate.fix()
         self.conc_typical = Param(self.solutes, initialize=1.0, units=MOLAR, mutable=True, doc="Set by the scaler")
         self.trace_fraction = Param(
             initialize=1e-5, mutable=True, doc="Below this share of conc_typical, power laws become linear"
@@ -186,6 +189,14 @@ class WaterStateBlockData(StateBlockData):
         volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
         estimate = 7.4e-8 * math.sqrt(2.6 * 18.015) * self.temperature / units.K / (centipoise * volume**0.6)
         return estimate * 1e-4 * units.m**2 / units.s
+
+    def strong_acid(self, ph: Any) -> Any:
+        """The excess of strong acid over strong base with which this water would have that pH."""
+        acid = excess_acid(ph) - self.params.carbonate * protons_lost(CARBONATE, ph)
+        for solute, conc in self.conc_mol_comp.items():
+            if pks := dissociation_constants(solute):
+                acid -= conc * protons_lost(pks, ph)
+        return acid
 
     def _conc_acid(self) -> None:
         """Only mixers and separators ask for it; an outlet's pH then follows from it explicitly."""

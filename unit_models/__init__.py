@@ -5,15 +5,21 @@ from typing import TYPE_CHECKING
 from ..lazy import exporter
 
 if TYPE_CHECKING:
+    from .base import WaterUnitData
     from .bdst_column import BdstColumn
     from .bdst_sizing import BdstTest
     from .biofilm import BiofilmReactor
     from .biofilm_constants import BiofilmConstants
+    from .costing import PlantCosting
     from .fixed_bed import FixedBed
     from .hfslm import Hfslm
     from .initialisation import initialise
     from .ph_adjuster import PhAdjuster
+    from .prices import Prices
+    from .registry import register_unit
+    from .spec import UnitSpec
     from .stirred_tank import StirredTank
+    from .vessel import VesselData
 
 __all__ = [
     "BdstColumn",
@@ -23,8 +29,14 @@ __all__ = [
     "FixedBed",
     "Hfslm",
     "PhAdjuster",
+    "PlantCosting",
+    "Prices",
     "StirredTank",
+    "UnitSpec",
+    "VesselData",
+    "WaterUnitData",
     "initialise",
+    "register_unit",
 ]
 __getattr__ = exporter(
     __name__,
@@ -36,7 +48,13 @@ __getattr__ = exporter(
         "FixedBed": "fixed_bed",
         "Hfslm": "hfslm",
         "PhAdjuster": "ph_adjuster",
+        "PlantCosting": "costing",
+        "Prices": "prices",
         "StirredTank": "stirred_tank",
+        "UnitSpec": "spec",
+        "VesselData": "vessel",
+        "WaterUnitData": "base",
         "initialise": "initialisation",
+        "register_unit": "registry",
     },
 )

@@ -49,7 +49,7 @@ class Axis:
         gradient = (
             sparse.kron(inverse, sign * derivative)
             + sparse.kron(sparse.diags((1 - first) / widths), np.outer(lift, entry))
-            - sparse.kron(inverse @ sparse.eye(elements, k=-sign), np.outer(lift, leaving))
+            - sparse.kron(inverse @ sparse.eye(elements, k=-sign), np.outer(lift, leaving), format="coo")
         )
         self._convection = _rows(-gradient - sparse.kron(sparse.diags(first / widths), np.outer(lift, entry)))
         self._inflow = np.kron(first / widths, lift).tolist()

@@ -63,6 +63,14 @@ class WaterUnitData(UnitModelBlockData):
         """Contributions, in SI, to the sums that objectives use, such as `bed_volume`."""
         return {}
 
+    def consumption(self, t: float) -> dict[str, Any]:
+        """Rates of use: `acid` and `base` in mol/s, and `strippant` in m^3/s."""
+        return {}
+
+    def recoverable(self, t: float, solute: str) -> Any:
+        """The rate at which a solute is gathered into something from which it could be won back."""
+        return 0 * units.mol / units.s
+
     def head_loss(self, t: float) -> Any:
         """The pressure drop in Pa: zero if there is none, and None if it cannot be told."""
         return 0

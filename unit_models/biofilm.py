@@ -207,6 +207,9 @@ class BiofilmReactorData(VesselData):
         degraded = self.liquid_volume * self.degradation[t, solute] if solute in self.substrates else 0
         return degraded + sum(self._shed(t, host, solute) for host in self._hosts(solute))
 
+    def recoverable(self, t: float, solute: str) -> Any:
+        return 0 * units.mol / units.s
+
     def sizes(self) -> dict[str, Any]:
         return super().sizes() | {"bed_volume": self.volume, "footprint": tank_footprint(self.volume)}
 

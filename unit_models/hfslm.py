@@ -154,11 +154,15 @@ class HfslmData(TubularData):
         entering, leaving = self.strip_properties_in[t], self.strip_properties_out[t]
         return entering.flow_vol * (leaving.conc_mol_comp[solute] - entering.conc_mol_comp[solute])
 
+    def consumption(self, t: float) -> dict[str, Any]:
+        return {"strippant": self.strip_properties_in[t].flow_vol}
+
     def head_loss(self, t: float) -> Any:
         return self.pressure_drop[t]
 
     def sizes(self) -> dict[str, Any]:
         sizes = {"modules": self.modules, "footprint": math.pi / 4 * self.shell_diameter**2 * self.modules}
+        sizes |= {"membrane_area": self.contact_area, "module_volume": sizes["footprint"] * self.length}
         extractant = self.extractant * self.membrane_volume if self.config.has_extractant else None
         return super().sizes() | sizes | {"extractant": extractant}
 
@@ -197,7 +201,5 @@ class HfslmData(TubularData):
 
     def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
         yield from super().typical_sizes(concentrations)
-        # Errors in these phases cannot reach the treated water, so they need less accuracy than its limit does.
-        looser = {j: 100 * value(size) for j, size in concentrations.items()}
-        yield from by_solute(self.membrane_conc, looser)
-        yield from by_solute(self.strip_conc, looser)
+        yield from by_solute(self.membrane_conc, concentrations)
+        yield from by_solute(self.strip_conc, concentrations)

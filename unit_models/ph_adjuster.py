@@ -1,24 +1,34 @@
-"""Brings a stream to a set pH."""
+"""Brings a stream to a set pH, or into a range, with strong acid or base."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from idaes.core import declare_process_block_class
+from pydantic import model_validator
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Param, Var, units
 
 from ..properties.measures import Ph
-from ..properties.water import excess_acid
+from ..properties.tables import EntryError
+from ..properties.water import MOLAR
 from .base import WaterUnitData
 from .spec import Site, UnitSpec
 
 PhAdjuster: Any = None  # declare_process_block_class rebinds this name
 
 
+def _positive_part(number: Any, rounding: Any) -> Any:
+    return (number + (number**2 + rounding**2) ** 0.5) / 2
+
+
 @declare_process_block_class("PhAdjuster")
 class PhAdjusterData(WaterUnitData):
-    """Fix `ph`. The adjuster has no volume, and its reagent adds none."""
+    """Fix `ph`; or, with `has_range`, `low` and `high`. The adjuster has no volume, and its reagent adds none."""
 
     CONFIG = WaterUnitData.CONFIG()
+    CONFIG.declare(
+        "has_range",
+        ConfigValue(default=False, domain=Bool, description="Dose only as far as the nearer of `low` and `high`"),
+    )
     CONFIG.declare(
         "has_bypass",
         ConfigValue(default=False, domain=Bool, description="Add the Param `dosing`; at 0 the pH passes unchanged"),
@@ -26,25 +36,54 @@ class PhAdjusterData(WaterUnitData):
 
     def build(self) -> None:
         super().build()
-        self.dosing = Param(initialize=1.0, mutable=True) if self.config.has_bypass else None
-        self.ph = Var(initialize=7.0, bounds=(0, 14), units=units.dimensionless, doc="pH set point")
-
-        @self.Constraint(self.time, doc="The outlet is at the set point")
-        def set_point(b: Any, t: float) -> Any:
-            return b.properties_out[t].ph == (
-                b.ph if b.dosing is None else b.dosing * b.ph + (1 - b.dosing) * b.properties_in[t].ph
-            )
+        self._add_set_point()
+        self._add_dose()
 
         @self.Constraint(self.time, self.water.solutes, doc="Solutes pass through")
         def solute_balance(b: Any, t: float, j: str) -> Any:
             return b.properties_out[t].conc_mol_comp[j] == b.properties_in[t].conc_mol_comp[j]
 
-        @self.Expression(self.time, doc="Strong acid added to unbuffered water (negative: base)")
+    def _add_set_point(self) -> None:
+        names = {"low": "Lowest pH", "high": "Highest pH"} if self.config.has_range else {"ph": "pH set point"}
+        for name, doc in names.items():
+            self.add_component(name, Var(initialize=7.0, bounds=(0, 14), units=units.dimensionless, doc=doc))
+        if self.config.has_bypass:
+            self.dosing = Param(initialize=1.0, mutable=True)
+
+        @self.Constraint(self.time, doc="The outlet is at the set point")
+        def set_point(b: Any, t: float) -> Any:
+            entering = b.properties_in[t].ph
+            if b.config.has_range:
+                target = b.low + _positive_part(entering - b.low, 1e-4) - _positive_part(entering - b.high, 1e-4)
+            else:
+                target = b.ph
+            if b.config.has_bypass:
+                target = b.dosing * target + (1 - b.dosing) * entering
+            return b.properties_out[t].ph == target
+
+    def _add_dose(self) -> None:
+        @self.Expression(self.time, doc="Strong acid less strong base, from the charge balance")
+        def net_dose(b: Any, t: float) -> Any:
+            water = b.properties_in[t]
+            return water.strong_acid(b.properties_out[t].ph) - water.strong_acid(water.ph)
+
+        @self.Expression(self.time, doc="Acid dose")
         def acid_dose(b: Any, t: float) -> Any:
-            return excess_acid(b.ph) - excess_acid(b.properties_in[t].ph)
+            return _positive_part(b.net_dose[t], 1e-5 * MOLAR)
+
+        @self.Expression(self.time, doc="Base dose")
+        def base_dose(b: Any, t: float) -> Any:
+            return b.acid_dose[t] - b.net_dose[t]
+
+    def sizes(self) -> dict[str, Any]:
+        return {"dosing_points": 1}
+
+    def consumption(self, t: float) -> dict[str, Any]:
+        flow = self.properties_in[t].flow_vol
+        return {"acid": flow * self.acid_dose[t], "base": flow * self.base_dose[t]}
 
     def figures(self, t: float) -> dict[str, Any]:
-        return {"ph": self.ph}
+        return {"ph": self.properties_out[t].ph, "net_acid_dose_mmol_L": self.net_dose[t]}
 
 
 class PhAdjusterSpec(UnitSpec):
@@ -52,10 +91,19 @@ class PhAdjusterSpec(UnitSpec):
 
     type: ClassVar[str] = "ph-adjuster"
     only_passes_water: ClassVar[bool] = True
-    ph: Ph  # pyright: ignore[reportGeneralTypeIssues, reportIncompatibleVariableOverride]
+    low: Ph | None = None
+    high: Ph | None = None
+
+    @model_validator(mode="after")
+    def _set_point_or_range(self) -> Self:
+        if self.quantities().keys() not in ({"ph"}, {"low", "high"}):
+            raise EntryError("ph", "give ph, or else both low and high.")
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise EntryError("high", "must not be below low.")
+        return self
 
     def create(self, site: Site) -> Any:
-        return PhAdjuster(property_package=site.water, has_bypass=site.eluted)
+        return PhAdjuster(property_package=site.water, has_range=self.ph is None, has_bypass=site.eluted)
 
     def variables(self, unit: Any) -> dict[str, Any]:
-        return {"ph": unit.ph}
+        return {path: unit.component(path) for path in self.quantities()}

@@ -91,6 +91,12 @@ class VesselData(WaterUnitData):
     def holdup(self, t: float, solute: str) -> Any:
         return self.liquid_volume * self._mean(self.conc, t, solute)
 
+    def recoverable(self, t: float, solute: str) -> Any:
+        rates = [self._removal(t, node, solute) for node in self.nodes]
+        if rates[0] is None:
+            return super().recoverable(t, solute)
+        return self.liquid_volume * sum(weight * rate for weight, rate in zip(self.weights, rates, strict=True))
+
     def sizes(self) -> dict[str, Any]:
         return {"liquid_volume": self.liquid_volume}
 

@@ -127,7 +127,7 @@ def test_mass_closes_over_the_whole_range(feed, peclet):
     result = sorbflow.simulate(sorbflow.load("arsenic-gallium-one-bed", changes, ["units.first.dispersion"]))
     assert result.mass_balance_error < 1e-5
     assert (result.curves >= 0).all(axis=None)
-    assert result.lifetime_h > 0
+    assert (result.lifetime_h is None) == (feed == "1 ng/L")  # which would take millions of years to fill the bed
     assert result["accuracy"]["lifetime_error"] < 2e-3
 
 

@@ -67,12 +67,13 @@ def test_the_strippant_is_richest_where_it_leaves(direction, richest_end):
     simulator = Simulator(case, 8, Deadline())
     unit, run = simulator.flowsheet.units["module"], simulator.survey(simulator.exact)
     profile = simulator.dae.reader(unit.profiles(1.0)["strippant_mg_L"]["As"])(run.trajectory)[:, -1]
-    assert profile[richest_end] == pytest.approx(4 * (4 - 0.3289), rel=0.03)
-    assert abs(profile[-1 - richest_end]) < 0.5
+    assert (np.diff(profile) * (1 if richest_end else -1) > 0).all()
+    liquor = simulator.dae.reader([unit.histories(1.0)["strip_liquor_mg_L"]["As"]])(run.trajectory)[0, -1]
+    assert liquor == pytest.approx(4 * (4 - 0.3289), rel=1e-3)
 
 
 @pytest.mark.parametrize(
-    ("source", "outlet"), [("printed", 0.3289), ("calibrated", 0.003), ("response-surface", 0.191)]
+    ("source", "outlet"), [("printed", 0.3289), ("calibrated", 0.003), ("response-surface", 0.189)]
 )
 def test_the_three_sources_of_the_extraction_constant(source, outlet):
     case = module(**{f"{RATES}.extraction": source}, units__module__extractant="0.68 mol/L")

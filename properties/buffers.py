@@ -1,0 +1,21 @@
+"""The charge balance of water with carbonate and arsenic, in ideal solution at 25 degC."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+CARBONATE = (6.35, 10.33)
+_ARSENATE, _ARSENITE = (2.24, 6.96, 11.50), (9.23, 12.10, 13.41)
+
+
+def dissociation_constants(solute: str) -> Sequence[float]:
+    """The pK values of a solute that buffers. Arsenic is arsenate unless its name says As(III)."""
+    if re.fullmatch(r"(as|arsenic) ?(\(iii\)|3\+)|h3aso3|aso3-*", solute.lower()):
+        return _ARSENITE
+    return _ARSENATE if re.fullmatch(r"(as|arsenic) ?(\(v\)|5\+)?|(h\d?)?aso4-*", solute.lower()) else ()
+
+
+def protons_lost(pks: Sequence[float], ph: Any) -> Any:
+    """The mean number of protons that a molecule of the acid has given up."""
+    forms = [10 ** (lost * ph - sum(pks[:lost])) for lost in range(1, len(pks) + 1)]
+    return sum(lost * form for lost, form in enumerate(forms, 1)) / (1 + sum(forms))
