@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from os import PathLike
 from pathlib import Path
 
@@ -63,6 +64,10 @@ class Table:
         """The titles and remarks that were passed over."""
         return [f"row {line}: {shown(' '.join(cells))} is above the table" for line, cells in self._layout.above]
 
+    @property
+    def lines_above(self) -> list[int]:
+        return [line for line, _ in self._layout.above]
+
     @contextmanager
     def blaming(self) -> Iterator[None]:
         try:
@@ -90,6 +95,10 @@ class Table:
 
     def cells(self, position: int) -> list[str]:
         return [cells[position] if position < len(cells) else "" for _, cells in self._layout.body]
+
+    def labels(self, position: int) -> list[str]:
+        """A column's cells, where a label holds until the next is written, as in merged cells."""
+        return list(accumulate(self.cells(position), lambda above, cell: cell or above))
 
     def row(self, index: int | np.integer) -> list[str]:
         return self._layout.body[index][1]

@@ -8,6 +8,8 @@ from ..properties.quantities import Measure, about
 
 BED_VOLUMES = "BV"
 RATIO = "C/C0"
+DEPTH = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(mm|cm|m)$")
+"""The end of a heading that names a curve by its bed's depth."""
 _SI = {
     "time": "s",
     "volume": "m^3",
@@ -96,6 +98,8 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
         # In a heading typed all in capitals, ML is not a million litres.
         unit = "mL" if parts[2] == "ML" and heading.isupper() else usual(parts[2])
         return parts[1] or heading, unit
+    if DEPTH.search(heading):
+        return heading, None
     for pattern in _TRAILING:
         if parts := pattern.fullmatch(heading):
             unit = parts[2].replace("_", "/")

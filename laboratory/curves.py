@@ -1,0 +1,262 @@
+"""The measured curves in a file, with an account of every row that is in none of them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from ..errors import InputError
+from . import roles
+from .table import Table, shown
+from .units import DEPTH, RATIO, factor, kind_of, measured, usual
+
+_START = re.compile(r"start(ed)?|begin|pump on")
+_CONDITIONS = {
+    "length": re.compile(r"(bed )?(depth|height|length)"),
+    "mass": re.compile(r"(\w+ )?(mass|weight)"),
+    "flow": re.compile(r"flow ?(rate)?"),
+}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The user's choice of columns. Whatever is left out is recognised from the file."""
+
+    x: str | int | None = None
+    x_unit: str | None = None
+    y: Sequence[str | int] = ()
+    y_unit: str | None = None
+    by: Sequence[str | int] = ()
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Readings in order of x. `feeds` are the file's own readings of the feed; `conditions` are in SI."""
+
+    name: str
+    source: str
+    experiment: str
+    solute: str
+    x_name: str
+    x_unit: str | None
+    y_name: str
+    y_unit: str | None
+    x: np.ndarray
+    y: np.ndarray
+    censored: np.ndarray
+    lines: np.ndarray
+    feeds: np.ndarray | None = None
+    feed_unit: str | None = None
+    conditions: dict[str, float] = field(default_factory=dict)
+
+    def where(self, kept: np.ndarray) -> Self:
+        return replace(self, x=self.x[kept], y=self.y[kept], censored=self.censored[kept], lines=self.lines[kept])
+
+
+@dataclass
+class Remarks:
+    """What was left out, what was taken to be meant, and what looks wrong."""
+
+    skipped: list[dict[str, object]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[dict[str, str]] = field(default_factory=list)
+
+    def skip(self, source: str, rows: Sequence[int], reason: str) -> None:
+        if len(rows):
+            self.skipped.append({"file": source, "rows": sorted(map(int, rows)), "reason": reason})
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, code: str, message: str) -> None:
+        if (warning := {"code": code, "message": message}) not in self.warnings:
+            self.warnings.append(warning)
+
+
+def rows_named(lines: Sequence[int] | np.ndarray) -> str:
+    listed = ", ".join(map(str, lines[:8])) + (f" and {len(lines) - 8:,} more" if len(lines) > 8 else "")
+    return f"row{'s' if len(lines) > 1 else ''} {listed}"
+
+
+class CurveReader:
+    """`subject` is "isotherm" or "kinetics" for batch data; anything else is a column's outlet."""
+
+    def __init__(self, table: Table, selection: Selection, subject: str, remarks: Remarks) -> None:
+        self._table, self._selection, self._subject, self._remarks = table, selection, subject, remarks
+        self._feed_rows = self._rows_labelled(roles.FEED)
+        with table.blaming():
+            self._choose_columns()
+
+    def curves(self) -> list[Curve]:
+        with self._table.blaming():
+            self._account_for_rows()
+            found = list(self._curves())
+        if not found:
+            raise InputError("has no row with both x and y. Check --x and --y.", self._table.source)
+        return found
+
+    def _choose_columns(self) -> None:
+        table, selection = self._table, self._selection
+        recognise = roles.equilibrium_columns if self._subject == "isotherm" else roles.throughput_columns
+        axes = recognise(table) if selection.x is None else [table.find(selection.x)]
+        self._by = [table.find(name) for name in selection.by]
+        readings = [table.find(name) for name in dict.fromkeys(selection.y)]
+        if set(readings) & set(axes):
+            raise InputError("would have one column as both x and y. Name each with --x and --y.")
+        if not readings and self._subject == "isotherm" and roles.batch_subject(table) is None:
+            readings = roles.named(table, roles.FEED)[:1]  # the loadings follow from what each flask started with
+        batch = self._subject in ("isotherm", "kinetics")
+        readings = readings or roles.reading_columns(table, [*axes, *self._by], self._feed_rows, batch)
+        self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings}
+        x = np.where(self._feed_rows, np.nan, table.column(axes[0]).values)
+        self._by = self._by or roles.grouping_columns(table, x, [*axes, *readings])
+
+    def _rows_labelled(self, pattern: re.Pattern[str]) -> np.ndarray:
+        table = self._table
+        labels = {cell for index in range(len(table.lines)) for cell in table.row(index) if cell[:1].isalpha()}
+        labels = {label for label in labels if roles.matches(pattern, label)}
+        found = [bool(labels) and not labels.isdisjoint(table.row(index)) for index in range(len(table.lines))]
+        return np.array(found)
+
+    def _account_for_rows(self) -> None:
+        table, remarks = self._table, self._remarks
+        remarks.skip(table.source, table.lines_above, "above the table")
+        remarks.skip(table.source, table.lines[self._feed_rows].tolist(), "the feed, not a reading of the outlet")
+        reasons: dict[str, set[int]] = defaultdict(set)
+        mistyped = set()
+        for y, x in self._axis_of.items():
+            usable = {x: np.isfinite(table.column(x).values) & ~table.column(x).censored, y: table.column(y).filled}
+            cells = {x: table.cells(x), y: table.cells(y)}
+            for row in np.flatnonzero(~(usable[x] & usable[y]) & ~self._feed_rows):
+                culprit = y if usable[x][row] else x
+                cell, name = cells[culprit][row], table.names[culprit]
+                reason = f"{shown(cell)} under {name!r} is not a number" if cell else f"nothing under {name!r}"
+                reasons[reason].add(int(table.lines[row]))
+                if re.search(r"\d", cell) and (usable[x][row] or usable[y][row]):
+                    mistyped.add(int(table.lines[row]))
+        for reason, lines in reasons.items():
+            remarks.skip(table.source, list(lines), reason)
+        if mistyped:
+            message = f"{table.source}: what looks like a reading in {rows_named(sorted(mistyped))} cannot be read"
+            remarks.warn("unreadable", f"{message}, and is left out. Write it as a plain number.")
+
+    def _curves(self) -> Iterator[Curve]:
+        table = self._table
+        labels = [table.labels(position) for position in self._by]
+        groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for row in range(len(table.lines)):
+            groups[tuple(cells[row] for cells in labels)].append(row)
+        for key, rows in groups.items():
+            for y, x in self._axis_of.items():
+                if curve := self._curve(key, np.array(rows), x, y):
+                    yield curve
+
+    def _curve(self, key: tuple[str, ...], group: np.ndarray, x: int, y: int) -> Curve | None:
+        table = self._table
+        axis, readings = table.column(x), table.column(y)
+        rows = group[(np.isfinite(axis.values) & ~axis.censored & readings.filled & ~self._feed_rows)[group]]
+        if not rows.size:
+            return None
+        name = self._name(key, y)
+        positions, x_unit = self._positions(x, group, rows)
+        self._check_order(name, positions)
+        order = np.argsort(positions, kind="stable")
+        rows, positions = rows[order], positions[order]
+        solutes = [table.labels(i)[rows[0]] for i in roles.named(table, roles.SOLUTE)]
+        apart = [label for i, label in zip(self._by, key, strict=True) if i not in roles.named(table, roles.SOLUTE)]
+        depth = DEPTH.search(table.names[y])
+        y_unit = self._unit(y, self._selection.y_unit, "--y-unit")
+        feeds, feed_unit = self._feeds(group, rows, y)
+        return Curve(
+            name=name,
+            source=table.source,
+            experiment=", ".join([*apart, *([depth[0]] if depth else [])]),
+            solute=solutes[0] if solutes else table.names[y],
+            x_name=table.names[x],
+            x_unit=x_unit,
+            y_name=table.names[y],
+            y_unit=y_unit,
+            x=positions,
+            y=readings.values[rows],
+            censored=readings.censored[rows],
+            lines=table.lines[rows],
+            feeds=feeds,
+            feed_unit=feed_unit or (None if kind_of(y_unit) == "ratio" else y_unit),
+            conditions=self._conditions(rows, depth),
+        )
+
+    def _name(self, key: tuple[str, ...], y: int) -> str:
+        names = self._table.names
+        own = names[y] if names.count(names[y]) == 1 else f"{names[y]} (column {y + 1})"
+        return ", ".join([*key, own] if len(self._axis_of) > 1 or not key else key) or "unlabelled"
+
+    def _unit(self, position: int, given: str | None, flag: str) -> str | None:
+        stated = roles.unit_of(self._table, position)
+        if given is None:
+            return stated
+        if stated not in (None, RATIO) and factor(stated, given) != 1:
+            heading = self._table.headings[position]
+            self._remarks.warn("unit", f"{flag} {given} overrules the unit of {heading!r}; nothing is converted.")
+        return usual(given)
+
+    def _positions(self, x: int, group: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, str | None]:
+        table, given = self._table, self._selection.x_unit
+        axis = table.column(x)
+        kinds = roles.CONCENTRATIONS if self._subject == "isotherm" else roles.AXES
+        if given is not None and kind_of(given) not in (("time",) if axis.clock else kinds):
+            wanted = "a time, such as min" if axis.clock else f"a unit of {' or '.join(kinds)}"
+            raise InputError(f"--x-unit {given!r} does not suit {axis.name!r}. Give {wanted}.")
+        if not axis.clock:
+            return axis.values[rows], self._unit(x, given, "--x-unit")
+        unit = usual(given or ("d" if axis.clock == "day fraction" else "h"))
+        return (axis.values[rows] - self._origin(x, group, rows)) * (factor("s", unit) or 1), unit
+
+    def _origin(self, x: int, group: np.ndarray, rows: np.ndarray) -> float:
+        """A clock starts at a row marked `start`, or else at the first row with a time."""
+        table, axis = self._table, self._table.column(x)
+        if axis.clock == "stopwatch":
+            self._remarks.note(f"{axis.name!r} is read as the time since the start. If not, give --clock in-order.")
+            return 0.0
+        timed = group[np.isfinite(axis.values[group]) & ~self._feed_rows[group]]
+        marks = group[self._rows_labelled(_START)[group]]
+        after = timed[timed >= marks[0]] if marks.size and marks[0] <= rows[-1] else timed
+        first = after[np.argmin(axis.values[after])]
+        self._remarks.note(f"{table.source}: time counts from row {table.lines[first]}.")
+        return float(axis.values[first])
+
+    def _check_order(self, name: str, x: np.ndarray) -> None:
+        steps = np.diff(x)
+        restarts = np.flatnonzero(steps < -np.ptp(x) / 2)
+        if restarts.size and np.mean(steps >= 0) > 0.75 and restarts[0] >= 2 and restarts[-1] < len(x) - 3:
+            self._remarks.warn(
+                "several-curves",
+                f"{name}: x starts again {len(restarts)} time(s), and all rows are taken as one curve. "
+                "If they are not repeats of one test, label them in a column and name it with --by.",
+            )
+
+    def _feeds(self, group: np.ndarray, rows: np.ndarray, y: int) -> tuple[np.ndarray | None, str | None]:
+        """From rows labelled as the feed, or from a column of it."""
+        table, readings = self._table, self._table.column(y)
+        fed = self._feed_rows & np.isfinite(readings.values) & ~readings.censored
+        if fed[group].any() or fed.sum() == 1:
+            return readings.values[group[fed[group]] if fed[group].any() else fed], None
+        columns = [i for i in roles.named(table, roles.FEED) if i != y]
+        if len(columns) == len(self._axis_of) == 1:
+            values = table.column(columns[0]).values[rows]
+            if np.isfinite(values).any():
+                return values[np.isfinite(values)], table.column(columns[0]).unit
+        return None, None
+
+    def _conditions(self, rows: np.ndarray, depth: re.Match[str] | None) -> dict[str, float]:
+        found = {"length": float(depth[1].replace(",", ".")) * (factor(depth[2], "m") or 1)} if depth else {}
+        for kind, pattern in _CONDITIONS.items():
+            for column in map(self._table.column, roles.named(self._table, pattern)):
+                values, unit = column.values[rows], measured(column.unit or "-")
+                values = values[values > 0]
+                if unit and unit[0] == kind and values.size and np.ptp(values) == 0:
+                    found[kind] = float(values[0]) * unit[1]
+        return found

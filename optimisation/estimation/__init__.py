@@ -1,0 +1,1 @@
+"""Fits models to measurements, with the uncertainty of every parameter."""

@@ -1,0 +1,92 @@
+"""What is known of the laboratory column behind a curve."""
+
+import math
+from dataclasses import dataclass
+
+from ...laboratory.units import factor, kind_of, measured
+
+
+@dataclass(frozen=True)
+class Feed:
+    """In mg/L or mmol/L where its unit converts to one of them."""
+
+    value: float
+    unit: str | None
+
+    @classmethod
+    def of(cls, value: float, unit: str | None) -> "Feed":
+        for usual in ("mg/L", "mmol/L"):
+            if unit and (scale := factor(unit, usual)):
+                return cls(value * scale, usual)
+        return cls(value, unit)
+
+    @property
+    def amount(self) -> str | None:
+        """What is counted in each litre, such as mg or pCi."""
+        return self.unit[:-2] if self.unit and self.unit.lower().endswith("/l") else None
+
+
+@dataclass(frozen=True)
+class Rig:
+    """Sizes are in SI; None is unknown."""
+
+    x_unit: str | None = None
+    feed: Feed | None = None
+    flow: float | None = None
+    mass: float | None = None
+    length: float | None = None
+    diameter: float | None = None
+    porosity: float | None = None
+    dead_volume: float | None = None
+    volume: float | None = None  # of liquid in a batch test
+
+    @property
+    def bed_volume(self) -> float | None:
+        return math.pi / 4 * self.diameter**2 * self.length if self.diameter and self.length else None
+
+    @property
+    def litres_per_x(self) -> float | None:
+        kind, size = measured(self.x_unit or "-") or ("", 0.0)
+        per_size = {"time": self.flow, "volume": 1.0, "bed volumes": self.bed_volume}.get(kind)
+        return 1000 * size * per_size if per_size else None
+
+    @property
+    def seconds_per_x(self) -> float | None:
+        if self.x_unit and kind_of(self.x_unit) == "time":
+            return factor(self.x_unit, "s")
+        return self.litres_per_x / 1000 / self.flow if self.litres_per_x and self.flow else None
+
+    @property
+    def bed_volumes_per_x(self) -> float | None:
+        if kind_of(self.x_unit) == "bed volumes":
+            return 1.0
+        return self.litres_per_x / 1000 / self.bed_volume if self.litres_per_x and self.bed_volume else None
+
+    @property
+    def delay(self) -> float:
+        """The x that the dead volume takes to pass."""
+        return 1000 * self.dead_volume / self.litres_per_x if self.dead_volume and self.litres_per_x else 0.0
+
+    def lacks(self, *wanted: str) -> str | None:
+        """The flags that are still needed to know the wanted things."""
+        kind = kind_of(self.x_unit)
+        geometry = [flag for flag, size in (("--length", self.length), ("--diameter", self.diameter)) if not size]
+        flow, axis = [] if self.flow else ["--flow"], [] if kind else ["--x-unit"]
+        litres = axis + (geometry if kind == "bed volumes" else [] if kind == "volume" else flow)
+        missing = {
+            "feed": [] if self.feed and self.feed.amount else ["--c0 with its unit"],
+            "axis": axis,
+            "flow": flow,
+            "mass": [] if self.mass else ["--mass"],
+            "geometry": geometry,
+            "litres": litres,
+            "seconds": [] if kind == "time" else litres + flow,
+            "bed volumes": [] if kind == "bed volumes" else litres + geometry,
+        }
+        return ", ".join(dict.fromkeys(flag for name in wanted for flag in missing[name])) or None
+
+    def loading_per_x(self) -> tuple[float, str] | None:
+        """What the sorbent holds, per gram, after taking all of the feed for one unit of x."""
+        if self.feed and self.feed.amount and self.litres_per_x and self.mass:
+            return self.feed.value * self.litres_per_x / (1000 * self.mass), f"{self.feed.amount}/g"
+        return None

@@ -1,0 +1,82 @@
+"""What a breakthrough curve shows by itself, before any model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.optimize import isotonic_regression
+
+from ...laboratory.curves import Curve
+
+COMPLETE = 0.9
+"""The C/C0 by which a curve has shown its whole front."""
+
+
+def levels(curve: Curve) -> np.ndarray:
+    """Where a number is needed for a reading below detection, it is half the limit."""
+    return np.where(curve.censored, curve.y / 2, curve.y)
+
+
+def averaged(curve: Curve) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each x once, with the mean and the number of its readings."""
+    x, which, counts = np.unique(curve.x, return_inverse=True, return_counts=True)
+    return x, np.bincount(which, levels(curve)) / counts, counts
+
+
+def crossing(curve: Curve, level: float) -> float | None:
+    """Where the nearest rising curve passes a level, so that one noisy reading does not set it."""
+    x, y, counts = averaged(curve)
+    rising = isotonic_regression(y, weights=counts).x
+    after = int(np.searchsorted(rising, level))
+    if after in (0, len(x)):
+        return None
+    return float(np.interp(level, rising[after - 1 : after + 1], x[after - 1 : after + 1]))
+
+
+def smoothed(curve: Curve) -> np.ndarray:
+    return median_filter(levels(curve), min(max(3, len(curve.y) // 50), 201) | 1, mode="nearest")
+
+
+def highest(curve: Curve) -> float:
+    return float(smoothed(curve).max())
+
+
+def oddities(curve: Curve) -> Iterator[tuple[str, str]]:
+    """Each is a warning's code and its message. y is C/C0."""
+    smooth = smoothed(curve)
+    peak = float(smooth.max())
+    if (offset := _baseline(curve, peak)) is not None:
+        yield (
+            "baseline-offset",
+            f"the curve starts level at C/C0 = {offset:.3g}, not at 0. If that is the instrument's zero, subtract it "
+            "with --baseline; if it is a leak past the bed, no model here describes it.",
+        )
+    if (end := _late_level(curve, smooth)) is not None:
+        yield (
+            "late-fall",
+            f"C/C0 falls from {peak:.3g} to {end:.3g} after x = {curve.x[np.argmax(smooth)]:.4g}, which these models "
+            "cannot do. The feed may have changed, or another solute displaced this one. --until cuts the curve.",
+        )
+    if peak < 0.8:
+        beyond = "The midpoint and the capacity are" if peak < 0.5 else "The rest of the front is"
+        yield "stops-early", f"the curve stops at C/C0 = {peak:.2g}. {beyond} extrapolated, beyond what intervals show."
+    if peak > 1.15:
+        yield "above-feed", f"C/C0 reaches {peak:.3g}. Check --c0; a displaced solute needs a fit with --case."
+    if smooth[0] > 0.5:
+        yield "starts-late", f"C/C0 is already {smooth[0]:.2g} at the first reading, so the front was missed."
+
+
+def _baseline(curve: Curve, peak: float) -> float | None:
+    count = max(3, len(curve.y) // 20)
+    first = curve.y[:count]
+    level = float(np.median(first))
+    steady = abs(level) > 5 * np.std(first, ddof=1) and not curve.censored[:count].any()
+    return level if steady and 0.02 * peak < abs(level) and level < 0.5 * peak else None
+
+
+def _late_level(curve: Curve, smooth: np.ndarray) -> float | None:
+    count = max(3, len(curve.y) // 50)
+    end = float(np.median(levels(curve)[-count:]))
+    noise = 1.05 * np.median(np.abs(np.diff(curve.y[len(curve.y) // 2 :])))
+    fall = smooth[: max(len(smooth) - count, 1)].max() - end
+    return end if fall > max(0.08 * smooth.max(), 6 * noise / np.sqrt(count)) else None
