@@ -50,6 +50,7 @@ class Curve:
     lines: np.ndarray
     feeds: np.ndarray | None = None
     feed_unit: str | None = None
+    feed_is_read: bool = False  # in rows of the same column, and so by the same instrument
     conditions: dict[str, float] = field(default_factory=dict)
 
     def where(self, kept: np.ndarray) -> Self:
@@ -170,7 +171,8 @@ class CurveReader:
         apart = [label for i, label in zip(self._by, key, strict=True) if i not in roles.named(table, roles.SOLUTE)]
         depth = DEPTH.search(table.names[y])
         y_unit = self._unit(y, self._selection.y_unit, "--y-unit")
-        feeds, feed_unit = self._feeds(group, rows, y)
+        feeds, feed_column = self._feeds(group, rows, y)
+        feed_unit = None if feed_column is None else table.column(feed_column).unit
         return Curve(
             name=name,
             source=table.source,
@@ -186,6 +188,7 @@ class CurveReader:
             lines=table.lines[rows],
             feeds=feeds,
             feed_unit=feed_unit or (None if kind_of(y_unit) == "ratio" else y_unit),
+            feed_is_read=feed_column is None,
             conditions=self._conditions(rows, depth),
         )
 
@@ -238,8 +241,8 @@ class CurveReader:
                 "If they are not repeats of one test, label them in a column and name it with --by.",
             )
 
-    def _feeds(self, group: np.ndarray, rows: np.ndarray, y: int) -> tuple[np.ndarray | None, str | None]:
-        """From rows labelled as the feed, or from a column of it."""
+    def _feeds(self, group: np.ndarray, rows: np.ndarray, y: int) -> tuple[np.ndarray | None, int | None]:
+        """From rows labelled as the feed; or from a column of it, which is then named."""
         table, readings = self._table, self._table.column(y)
         fed = self._feed_rows & np.isfinite(readings.values) & ~readings.censored
         if fed[group].any() or fed.sum() == 1:
@@ -248,7 +251,7 @@ class CurveReader:
         if len(columns) == len(self._axis_of) == 1:
             values = table.column(columns[0]).values[rows]
             if np.isfinite(values).any():
-                return values[np.isfinite(values)], table.column(columns[0]).unit
+                return values[np.isfinite(values)], columns[0]
         return None, None
 
     def _conditions(self, rows: np.ndarray, depth: re.Match[str] | None) -> dict[str, float]:

@@ -19,13 +19,14 @@ _TIME = re.compile(r"t|.*\b(time|elapsed|duration)\b.*")
 _BED_VOLUMES = re.compile(r".*\b(bvs?|bed ?volumes?)\b.*")
 _VOLUME = re.compile(r"v|.*\b(volume|throughput)\b.*")
 _EQUILIBRIUM = re.compile(r"c ?(e|eq)|.*\b(equilibrium|final|residual)\b.*")
-_LOADING = re.compile(r"q ?(e|eq|t)?|.*\b(loading|uptake)\b.*")
+LOADING = re.compile(r"q ?(e|eq|t)?|.*\b(loading|uptake)\b.*")
 _CURVE = re.compile(
     r"(bed )?(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media)"
     r"( ?(id|no\.?|number|name))?"
 )
 _ASIDE = re.compile(
-    r"(.* )?(sample|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal|lo[dq])( .*)?"
+    r"(.* )?(sample|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
+    r"|lo[dq])( .*)?"
 )
 
 
@@ -83,7 +84,7 @@ def equilibrium_columns(table: Table) -> list[int]:
 
 
 def is_loading(table: Table, position: int) -> bool:
-    return kind_of(table.units[position]) in LOADINGS or position in named(table, _LOADING)
+    return kind_of(table.units[position]) in LOADINGS or position in named(table, LOADING)
 
 
 def batch_subject(table: Table) -> str | None:

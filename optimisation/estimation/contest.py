@@ -63,14 +63,14 @@ class Contest:
             slopes = gradients[reported.name] = gradient(reported.value, estimate.point)
             with np.errstate(all="ignore"):
                 value = float(reported.value(*estimate.point))
-            pinned = not slopes[~estimate.on_bound].any()
+            pinned = slopes[estimate.on_bound].any()
             error = np.inf if pinned else float(estimate.errors(slopes[None])[0])
             parameters[reported.name] = records.parameter(value, error, estimate, reported.unit, reported.logarithm)
         known = estimate.aicc is not None and self.best.aicc is not None
         return {
             "rank": 1 + sorted({self._score(other) for other in self.models}).index(self._score(model)),
             **records.goodness(estimate),
-            "delta_aicc": self._score(model)[0] - self._score(self.models[0])[0] if known else None,
+            "delta_aic": self._score(model)[0] - self._score(self.models[0])[0] if known else None,
             "parameters": parameters,
             "correlations": records.correlation_table(estimate, list(gradients), np.array(list(gradients.values()))),
             "warnings": [{"code": code, "message": message} for code, message in self.doubts(model)],

@@ -30,8 +30,7 @@ def parameter(value: float, error: float, estimate: Estimate, unit: str | None, 
 def goodness(estimate: Estimate) -> dict[str, Any]:
     return {
         "r2": estimate.r2,
-        "aic": estimate.aic,
-        "aicc": estimate.aicc,
+        "aic": estimate.aicc,
         "residual_sd": estimate.scatter,
         "interval_widening": estimate.widening,
     }

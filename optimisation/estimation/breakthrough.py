@@ -1,0 +1,79 @@
+"""Fits the empirical equations to breakthrough curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...errors import InputError
+from ...laboratory.curves import Curve, Remarks
+from .breakthrough_models import LOGISTIC, ONE_CURVE, breakthrough_models
+from .contest import Contest
+from .feeds import as_ratio
+from .integration import integrate
+from .request import Request
+from .rig import Rig
+from .scale_up import kinetic_case
+from .service import service_line
+from .shape import oddities
+from .study import fit_each
+
+_SAME_CURVE = (
+    "Thomas, Yoon-Nelson and Bohart-Adams are one logistic curve under different names, so they fit equally well."
+)
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    rig: Rig
+    contest: Contest
+    record: dict[str, Any]
+
+
+def fit_breakthrough(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dict[str, Any]:
+    level = request.level
+    fitted = fit_each(curves, request, remarks, lambda curve, rig, c0: _fit(curve, rig, c0, level, request, remarks))
+    if sum(name in ONE_CURVE for name in fitted[0].record["models"]) > 1:
+        remarks.note(_SAME_CURVE)
+    found = {"curves": {item.contest.curve.name: item.record for item in fitted}}
+    if len({item.rig.length for item in fitted} - {None}) > 1:
+        if len(request.mass) == 1 and "=" not in str(request.mass[0]):
+            raise InputError("--mass is given once, for beds of several depths. Give it once for each curve.")
+        return found | service_line([(item.contest.kept, item.rig) for item in fitted], request, remarks)
+    if "bdst" in request.model:
+        raise InputError("--model bdst needs curves at two or more depths. Give --length once for each curve.")
+    if len(fitted) > 1:
+        return found | {"case_needs": "one curve, chosen with --curve or --y"}
+    return found | kinetic_case(fitted[0].contest, fitted[0].rig, request, remarks)
+
+
+def _fit(curve: Curve, rig: Rig, c0: Any, level: float, request: Request, remarks: Remarks) -> _Fitted:
+    curve, feed = as_ratio(curve, c0, remarks)
+    rig = replace(rig, feed=feed)
+    curve = _without_dead_volume(curve, rig, remarks)
+    wanted = set(request.model) - {"bdst"}
+    models = [model for model in breakthrough_models(rig) if not wanted or model.name in wanted]
+    contest = Contest(curve, models, request.robust, remarks)
+    for code, message in oddities(contest.kept):
+        remarks.warn(code, f"{curve.name}: {message}")
+    contest.warn_of(contest.models[0], remarks)
+    # The logistic curve is the one that designs come from, whichever fits best.
+    logistic = next((model for model in contest.models if model.formula is LOGISTIC), None)
+    if logistic:
+        contest.warn_of(logistic, remarks)
+    record = contest.record() | {
+        "feed": feed and {"value": feed.value, "unit": feed.unit},
+        "delay": {"value": rig.delay, "unit": rig.x_unit},
+        "integration": integrate(contest.kept, rig, level, contest.best, remarks),
+    }
+    return _Fitted(rig, contest, record)
+
+
+def _without_dead_volume(curve: Curve, rig: Rig, remarks: Remarks) -> Curve:
+    if not rig.dead_volume:
+        return curve
+    if needs := rig.lacks("litres"):
+        raise InputError(f"--dead-volume needs {needs} too, to be counted in the unit of x.", curve.source)
+    if rig.delay >= curve.x[-1]:
+        raise InputError("--dead-volume is more than all the water that passed. Check its unit.", curve.source)
+    remarks.note(f"{curve.name}: x is reduced by {rig.delay:.4g} {rig.x_unit}, for the dead volume.")
+    return replace(curve, x=curve.x - rig.delay)
