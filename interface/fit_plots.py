@@ -21,10 +21,10 @@ def curve_plots(curve: Record) -> Iterator[Plot]:
     figure = blank(x_title, y_title)
     _add_lines(figure, curve["lines"])
     _add_readings(figure, data, data["y"], curve["outlier_rows"], every)
-    yield Plot(f"Readings and fit{thinned}", _legend_below(figure))
+    yield Plot(f"Readings and fit{thinned}", figure)
     figure = blank(x_title, f"Reading less fit, {y_title}").update_yaxes(zeroline=True, zerolinecolor=_INK)
     _add_readings(figure, data, data["y"] - data["fitted"].astype(float), curve["outlier_rows"], every)
-    yield Plot(f"Residuals of {'the case' if curve['best'] == 'case' else curve['best']}", _legend_below(figure))
+    yield Plot(f"Residuals of {'the case' if curve['best'] == 'case' else curve['best']}", figure)
 
 
 def service_plots(bdst: Record) -> Iterator[Plot]:
@@ -45,10 +45,6 @@ def _title(axis: Record) -> str:
     return f"{name}, {axis['unit']}" if axis["unit"] and axis["unit"].lower() != name.lower() else name
 
 
-def _legend_below(figure: Any) -> Any:
-    return figure.update_layout(legend={"y": -0.2, "yanchor": "top"}, margin={"t": 8})
-
-
 def _add_lines(figure: Any, lines: Mapping[str, Record]) -> None:
     """The best comes first, with its band. Models that are one curve are drawn once."""
     best = next(iter(lines.values()))
@@ -59,7 +55,9 @@ def _add_lines(figure: Any, lines: Mapping[str, Record]) -> None:
         alike.setdefault(tuple(line["y"]), []).append(name)
     for position, names in enumerate(alike.values()):
         line, style = lines[names[0]], {"dash": DASHES[position % len(DASHES)], "width": 1.5 if position else 2.5}
-        add_line(figure, line["x"], line["y"], " = ".join(names), color=colour(position), **style)
+        add_line(
+            figure, line["x"], line["y"], names[0] if len(names) == 1 else "logistic", color=colour(position), **style
+        )
 
 
 def _add_readings(figure: Any, data: Mapping[str, np.ndarray], y: np.ndarray, outliers: list[int], every: int) -> None:

@@ -66,7 +66,9 @@ def _sections(fit: Fit) -> Iterator[dict[str, Any]]:
     from . import fit_plots  # Plotly is slow to load, and a summary needs none of it
 
     def section(heading: str, plots: Any, *listings: Listing | None) -> dict[str, Any]:
-        return {"heading": heading, "plots": list(plots), "listings": list(filter(None, listings))}
+        """The first table, which is the widest, has a row to itself."""
+        first, *others = [listing for listing in listings if listing] or [None]
+        return {"heading": heading, "plots": list(plots), "wide": first, "listings": others}
 
     if fit["subject"] == "case":
         yield section("Estimates", [], wording.parameters(fit["models"]), wording.correlations(fit["models"]))
@@ -76,7 +78,7 @@ def _sections(fit: Fit) -> Iterator[dict[str, Any]]:
         yield section("Bed-depth service time", plots, wording.parameters(line), wording.correlations(line))
     for name, curve in fit["curves"].items():
         models = curve.get("models")
-        listings = [wording.ranking(curve), wording.correlations(models), wording.parameters(models)] if models else []
+        listings = [wording.ranking(curve), wording.parameters(models), wording.correlations(models)] if models else []
         integrals = None if fit["integration"] else wording.integral_listing(curve)
         yield section(name, fit_plots.curve_plots(curve), *listings, integrals)
 

@@ -69,6 +69,16 @@ def read_day_fractions(days: np.ndarray) -> np.ndarray:
     return DAY * (days - days[known].min())
 
 
+def read_serial_dates(numbers: np.ndarray, heading: str) -> np.ndarray | None:
+    """Seconds since the earliest, if these are dates as a spreadsheet (days) or Unix (seconds) counts them."""
+    known = numbers[np.isfinite(numbers)]
+    if known.size and re.search(r"date|stamp|unix|epoch", heading, re.IGNORECASE):
+        for earliest, latest, step in ((25_000, 75_000, DAY), (1e9, 4e9, 1.0)):
+            if earliest < known.min() and known.max() < latest:
+                return step * (numbers - known.min())
+    return None
+
+
 def read_dates(cells: Sequence[str], lines: np.ndarray, dialect: Dialect) -> np.ndarray:
     order = dialect.dates or _order(cells, lines)
     return np.array([_timestamp(cell, order) if is_moment(cell) else np.nan for cell in cells])

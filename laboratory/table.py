@@ -158,6 +158,8 @@ class Table:
         if clock.DAY_FRACTION.search(self.headings[position]) and np.isfinite(values).any():
             seconds = clock.read_day_fractions(values)
             return Column(self.names[position], "s", seconds, self.lines, censored, clock="day fraction")
+        if unit is None and (seconds := clock.read_serial_dates(values, self.headings[position])) is not None:
+            return Column(self.names[position], "s", seconds, self.lines, censored, clock="wall")
         return Column(self.names[position], unit, values, self.lines, censored)
 
     def _decimal_mark(self, numbers: Sequence[Number | None], cells: Sequence[str]) -> str:

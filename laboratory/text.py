@@ -43,6 +43,9 @@ def _decode(content: bytes, encoding: str | None) -> str:
     except UnicodeError:
         if encoding:
             raise InputError(f"is not {encoding} text. Name its encoding with --encoding.") from None
+    mended = content.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f]", mended)) >= 2 * mended.count("\ufffd"):  # UTF-8 with a stray byte
+        return mended.lstrip("\ufeff")
     # The digits are the same in every code page, so a wrong guess can only garble names.
     return content.decode("cp1252", errors="replace")
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.stats import qmc
@@ -10,13 +11,13 @@ from ...errors import SolverError, TimeLimitError
 from .entries import Entry
 from .experiments import Experiment
 from .outliers import gross_outliers
-from .regression import Estimate, Readings, Solution, assess, autocorrelation, solve
+from .regression import Estimate, Readings, Search, Solution, assess, autocorrelation, solve
 from .simulated import Simulated
 
 _FIRST_MESH, _FINEST_MESH, _MOST_STATES = 4, 128, 8000
 _LEAST_ERROR = 2e-5  # of the feed: about the integrator's own
 _SEED, _SCREENED, _SPREAD = 2018, 32, np.log(30)
-_TOLERANCE = 1e-5
+_TETHER = 1e-4  # of the feed, for a factor of e: far below any laboratory's noise
 _log = logging.getLogger(__name__)
 
 
@@ -24,9 +25,11 @@ class Calibration:
     """`mesh_error` is the root mean square change in the fitted curves on a mesh twice as fine."""
 
     def __init__(self, experiments: Sequence[Experiment], entries: Sequence[Entry], robust: bool) -> None:
-        self._experiments, self._entries, self._robust = experiments, entries, robust
+        self._experiments, self._entries = experiments, entries
         self._curves = [item.curve for experiment in experiments for item in experiment.observed]
         self._all = Readings(*(np.concatenate([getattr(c, key) for c in self._curves]) for key in ("y", "censored")))
+        # The search ends when a step gains less than a hundredth in chi-square.
+        self._settings = Search(robust, min(1e-4, 0.01 / len(self._all.values)), _TETHER)
         start = np.log([abs(entry.start) for entry in entries])
         self.model = self._first_model(start)
         self._solution = self._search(np.clip(start, self.model.lower, self.model.upper))
@@ -34,7 +37,9 @@ class Calibration:
         self.outliers = self._find_outliers()
         if robust:
             self.model.used = ~self.outliers
-            self._solution = solve(self.model, self._readings, self._solution.point, tolerance=_TOLERANCE)
+            self._settings = replace(self._settings, robust=False)
+            self._solution = self._solve(self._solution.point)
+            self.mesh_error = self._refine()
         self.estimate: Estimate = assess(self.model, self._readings, self._solution, max(self.mesh_error, _LEAST_ERROR))
 
     @property
@@ -45,7 +50,7 @@ class Calibration:
         return np.split(joined, np.cumsum([len(curve.x) for curve in self._curves])[:-1])
 
     def _solve(self, start: np.ndarray) -> Solution:
-        return solve(self.model, self._all, start, robust=self._robust, tolerance=_TOLERANCE)
+        return solve(self.model, self._readings, start, self._settings)
 
     def _first_model(self, start: np.ndarray) -> Simulated:
         """A coarse mesh can oscillate its way out of a law's domain."""
@@ -76,12 +81,13 @@ class Calibration:
 
     def _refine(self) -> float:
         while True:
-            fitted = self.model.everywhere(self._solution.point)
             finer = Simulated(self._experiments, self._entries, 2 * self.model.elements)
-            change = finer.everywhere(self._solution.point) - fitted
+            finer.used = used = self.model.used
+            fitted = self.model.everywhere(self._solution.point)[used]
+            change = finer.everywhere(self._solution.point)[used] - fitted
             error = float(np.sqrt(np.mean(change**2)))
             # No parameter can then move by more than a fifth of its standard error.
-            lost = np.linalg.norm(change) < 0.2 * self._all.scatter(fitted, len(self._entries))
+            lost = np.linalg.norm(change) < 0.2 * self._readings.scatter(fitted, len(self._entries))
             finest = finer.elements > _FINEST_MESH or max(replay.states for replay in finer.replays) > _MOST_STATES
             if lost or error < 5 * _LEAST_ERROR or finest:
                 return error
@@ -90,6 +96,5 @@ class Calibration:
             self._solution = self._solve(self._solution.point)
 
     def _find_outliers(self) -> np.ndarray:
-        residuals = self.by_curve(self._all.residuals(self.model.everywhere(self._solution.point)))
-        heights = [Readings(curve.y, curve.censored).size for curve in self._curves]
-        return np.concatenate(list(map(gross_outliers, residuals, heights)))
+        fitted = self.by_curve(self.model.everywhere(self._solution.point))
+        return np.concatenate(list(map(gross_outliers, self._curves, fitted)))

@@ -41,19 +41,29 @@ def _of_parameters(estimate: Estimate, names: Sequence[str]) -> Iterator[tuple[s
             yield "no-effect", f"{name} has no effect beyond the noise, so these data do not determine it."
         elif loose[i] and not masked[i] and not estimate.on_bound[i]:
             yield "poorly-determined", f"{name} is uncertain by more than its own size."
-    for group in sorted({_partners(estimate, i) for i in np.flatnonzero(masked)}):
-        listed = " and ".join(names[i] for i in group)
+    for *others, last in _tangles(estimate, np.flatnonzero(masked).tolist()):
+        listed = f"{', '.join(names[i] for i in others)} and {names[last]}"
         remedy = "Fix one from another source, or add an experiment under other conditions."
         yield "indistinguishable", f"{listed} cannot be told apart: a change in one makes up for another. {remedy}"
 
 
-def _partners(estimate: Estimate, i: int | np.integer) -> tuple[int, ...]:
-    """A parameter and the one that best stands in for it."""
+def _tangles(estimate: Estimate, masked: Sequence[int]) -> list[list[int]]:
+    """Groups that join each masked parameter to the one that best stands in for it."""
+    groups: list[set[int]] = []
+    for i in masked:
+        pair = {i, _partner(estimate, i)}
+        groups = [g for g in groups if not g & pair] + [pair.union(*(g for g in groups if g & pair))]
+    return sorted(sorted(group) for group in groups if len(group) > 1)
+
+
+def _partner(estimate: Estimate, i: int) -> int:
     adrift = estimate.undetermined.T @ estimate.undetermined
-    matrix = adrift if adrift[i, i] > 1e-6 else estimate.covariance
-    likeness = np.abs(matrix[i]) / np.sqrt(np.diag(matrix) + 1e-9 * (matrix is adrift) + 1e-300)
+    if adrift[i, i] > 1e-6:
+        likeness = np.abs(adrift[i])
+    else:
+        likeness = np.abs(estimate.covariance[i]) / np.sqrt(np.diag(estimate.covariance) + 1e-300)
     likeness[i] = -1
-    return tuple(sorted((int(i), int(np.argmax(likeness)))))
+    return int(np.argmax(likeness))
 
 
 def _of_residuals(estimate: Estimate) -> Iterator[tuple[str, str]]:

@@ -54,7 +54,16 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
         **dict.fromkeys(("bdst", "case", "case_needs")),
         **vars(remarks),
     }
+    if case := found.get("case"):
+        case["source"] = _provenance(case.get("source"), data["title"], remarks)
     return Fit(plain(data | found))
+
+
+def _provenance(earlier: str | None, files: str, remarks: Remarks) -> str:
+    """Every report made from the case shows this, so the fit's doubts travel with its numbers."""
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in remarks.warnings))
+    own = f"Fitted to {files}" + (f", with the warnings {codes}." if codes else ".")
+    return "".join(letter for letter in f"{earlier or ''} {own}".strip() if letter.isprintable())
 
 
 def _subject(request: Request, table: Table) -> str:

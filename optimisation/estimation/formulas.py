@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...laboratory.curves import Curve
 from .outliers import gross_outliers
-from .regression import Estimate, Readings, assess, solve
+from .regression import Estimate, Readings, Search, assess, solve
 
 _STEP = 1e-30
 _SCREENED = 300  # readings; starts are tried on a sample this large
@@ -96,7 +96,7 @@ def enough_for(formula: Formula, curve: Curve) -> bool:
 
 def fit_formula(formula: Formula, curve: Curve) -> Estimate:
     posed, readings = Posed(formula, curve.x), Readings(curve.y, curve.censored)
-    return assess(posed, readings, solve(posed, readings, _best_start(formula, curve, robust=False)))
+    return assess(posed, readings, solve(posed, readings, _best_start(formula, curve, robust=False), Search()))
 
 
 def find_outliers(formulas: Iterable[Formula], curve: Curve) -> np.ndarray:
@@ -104,7 +104,7 @@ def find_outliers(formulas: Iterable[Formula], curve: Curve) -> np.ndarray:
     readings = Readings(curve.y, curve.censored)
     fits = [Posed(formula, curve.x).values(_best_start(formula, curve, robust=True)) for formula in formulas]
     fitted = min(fits, key=lambda fitted: np.log1p((readings.residuals(fitted) / (0.1 * readings.size)) ** 2).sum())
-    return gross_outliers(readings.residuals(fitted), readings.size)
+    return gross_outliers(curve, fitted)
 
 
 def _best_start(formula: Formula, curve: Curve, robust: bool) -> np.ndarray:
@@ -118,5 +118,5 @@ def _best_start(formula: Formula, curve: Curve, robust: bool) -> np.ndarray:
     starts = sorted((start for start in starts if np.isfinite(misfit(start))), key=misfit)
     if not starts:
         raise InputError(f"{curve.name}: the model cannot follow these readings. Check --x and --y.", curve.source)
-    solutions = [solve(posed, readings, start, robust=robust, tolerance=1e-6) for start in starts[:3]]
+    solutions = [solve(posed, readings, start, Search(robust, 1e-6)) for start in starts[:3]]
     return min(solutions, key=lambda solution: solution.cost).point

@@ -1,6 +1,7 @@
 """Nonlinear least squares with readings below detection, and the covariance of its estimates."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -45,6 +46,15 @@ class Readings:
 
 
 @dataclass(frozen=True)
+class Search:
+    """`tether` is a faint pull towards the start, which stops parameters that the data leave free from drifting."""
+
+    robust: bool = False
+    tolerance: float = 1e-10
+    tether: float = 0.0
+
+
+@dataclass(frozen=True)
 class Solution:
     point: np.ndarray
     cost: float
@@ -82,39 +92,37 @@ class Estimate:
         return np.where(adrift, np.inf, np.sqrt(np.maximum(variances, 0)))
 
 
-def solve(
-    model: Model, readings: Readings, start: np.ndarray, *, robust: bool = False, tolerance: float = 1e-10
-) -> Solution:
+def solve(model: Model, readings: Readings, start: np.ndarray, search: Search) -> Solution:
     """Censored readings count by their likelihood (Tobin's), which needs the scatter: so that is iterated."""
-    solution = _minimise(model, readings, start, None, robust, tolerance)
-    if readings.censored.any() and not robust:
+    solution = _minimise(model, readings, start, None, search)
+    if readings.censored.any() and not search.robust:
         for _ in range(3):
             scatter = readings.scatter(model.values(solution.point), len(start))
-            solution = _minimise(model, readings, solution.point, scatter, robust, tolerance)
+            solution = _minimise(model, readings, solution.point, scatter, search)
         residuals = readings.residuals(model.values(solution.point)) / readings.size
         return Solution(solution.point, float(residuals @ residuals / 2), solution.converged)
     return solution
 
 
-def _minimise(
-    model: Model, readings: Readings, start: np.ndarray, scatter: float | None, robust: bool, tolerance: float
-) -> Solution:
+def _minimise(model: Model, readings: Readings, start: np.ndarray, scatter: float | None, search: Search) -> Solution:
     start = np.clip(start, model.lower, model.upper)
     scales, size, below = model.scales(start), readings.size, readings.censored
-    slopes: dict[bytes, np.ndarray] = {}
+
+    def point(step: np.ndarray) -> np.ndarray:
+        return np.clip(start + (step - 1) * scales, model.lower, model.upper)
+
+    @lru_cache(maxsize=1)
+    def misfit_and_slope(*step: float) -> tuple[np.ndarray, np.ndarray]:
+        misfit, slope = model.values(point(np.array(step))) - readings.values, np.ones(len(below))
+        misfit[below], slope[below] = _censored_misfit(misfit[below], scatter)
+        return misfit / size, slope / size
 
     def residuals(step: np.ndarray) -> np.ndarray:
-        misfit = model.values(start + (step - 1) * scales) - readings.values
-        slope = slopes[step.tobytes()] = np.ones(len(misfit))
-        misfit[below], slope[below] = _censored_misfit(misfit[below], scatter)
-        return misfit / size
+        return np.append(misfit_and_slope(*step)[0], search.tether * (step - 1))
 
     def jacobian(step: np.ndarray) -> np.ndarray:
-        if step.tobytes() not in slopes:
-            residuals(step)
-        slope = slopes[step.tobytes()]
-        slopes.clear()
-        return model.jacobian(start + (step - 1) * scales) * np.outer(slope, scales / size)
+        slopes = model.jacobian(point(step)) * np.outer(misfit_and_slope(*step)[1], scales)
+        return np.vstack([slopes, search.tether * np.eye(len(step))])
 
     # The steps start from ones, since SciPy sizes its first trust region by the start's length.
     with np.errstate(all="ignore"):
@@ -123,15 +131,14 @@ def _minimise(
             np.ones(len(start)),
             jacobian,  # pyright: ignore[reportArgumentType]
             bounds=(1 + (model.lower - start) / scales, 1 + (model.upper - start) / scales),
-            loss="cauchy" if robust else "linear",
+            loss="cauchy" if search.robust else "linear",
             f_scale=0.1,
-            ftol=tolerance,
-            xtol=tolerance,
+            ftol=search.tolerance,
+            xtol=search.tolerance / 10,
             gtol=1e-13,
             max_nfev=200,
         )
-    point = np.clip(start + (found.x - 1) * scales, model.lower, model.upper)
-    return Solution(point, float(found.cost), found.status > 0)
+    return Solution(point(found.x), float(found.cost), found.status > 0)
 
 
 def _censored_misfit(excess: np.ndarray, scatter: float | None) -> tuple[np.ndarray, np.ndarray]:

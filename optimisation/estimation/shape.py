@@ -62,6 +62,8 @@ def oddities(curve: Curve) -> Iterator[tuple[str, str]]:
         yield "stops-early", f"the curve stops at C/C0 = {peak:.2g}. {beyond} extrapolated, beyond what intervals show."
     if peak > 1.15:
         yield "above-feed", f"C/C0 reaches {peak:.3g}. Check --c0; a displaced solute needs a fit with --case."
+    if curve.x[0] > 10 * np.ptp(curve.x):
+        yield "late-origin", f"x starts at {curve.x[0]:.5g}. It must count from when the feed was turned on."
     if smooth[0] > 0.5:
         yield "starts-late", f"C/C0 is already {smooth[0]:.2g} at the first reading, so the front was missed."
 
