@@ -34,6 +34,21 @@ NOISES: dict[str, Noise] = {
     "proportional": lambda random, y: random.normal(0, 0.05 * y),
     "drifting": lambda random, y: lfilter([0.01], [1, -0.9], random.normal(size=len(y))),
 }
+# The model, x, the noise, the detection limit, and whether the fit is told that the noise is proportional.
+SCENARIOS = [
+    ("yoon-nelson", MINUTES, "even", -1, False),
+    ("yoon-nelson", MINUTES[::3], "even", -1, False),
+    ("yoon-nelson", MINUTES, "even", 0.1, False),
+    ("yoon-nelson", MINUTES, "proportional", -1, False),
+    ("yoon-nelson", LOGGED, "drifting", -1, False),
+    ("clark", MINUTES, "even", -1, False),
+    ("dose-response", MINUTES, "even", -1, False),
+    *(
+        (model, x, noise, -1, weighted)
+        for model, x in (("langmuir", LEVELS), ("nth-order", MINUTES - 10))
+        for noise, weighted in (("even", False), ("proportional", False), ("proportional", True))
+    ),
+]
 
 
 def speed(folder: Path) -> None:
@@ -50,27 +65,19 @@ def speed(folder: Path) -> None:
 
 
 def coverage(folder: Path) -> None:
-    for model, x, noise, limit in (
-        ("yoon-nelson", MINUTES, "even", -1),
-        ("yoon-nelson", MINUTES[::3], "even", -1),
-        ("yoon-nelson", MINUTES, "even", 0.1),
-        ("yoon-nelson", MINUTES, "proportional", -1),
-        ("yoon-nelson", LOGGED, "drifting", -1),
-        ("clark", MINUTES, "even", -1),
-        ("dose-response", MINUTES, "even", -1),
-        ("langmuir", LEVELS, "even", -1),
-        ("langmuir", LEVELS, "proportional", -1),
-        ("nth-order", MINUTES - 10, "even", -1),
-    ):
+    for model, x, noise, limit, weighted in SCENARIOS:
         formula, truth = FORMULAS[model]
-        exact, hits = formula(x, *truth.values()), []
+        exact, hits, warned = formula(x, *truth.values()), [], 0
         for seed in range(TRIALS):
             y = exact + NOISES[noise](np.random.default_rng(seed), exact)
             pd.DataFrame({"x": x, "y": np.where(y < limit, f"<{limit}", y)}).to_csv(folder / "run.csv", index=False)
-            found = fit(folder / "run.csv", x=1, y=2, model=model)["models"][model]["parameters"]
+            result = fit(folder / "run.csv", x=1, y=2, model=model, noise="proportional" if weighted else None)
+            found = result["models"][model]["parameters"]
+            warned += any(warning["code"] == "uneven-noise" for warning in result.warnings)
             hits.append([_covers(found[name], true) for name, true in truth.items()])
         shares = ", ".join(f"{name} {share:.1%}" for name, share in zip(truth, np.mean(hits, axis=0), strict=True))
-        print(f"{model}, {len(x)} readings, {noise} noise{', censored' if limit > 0 else ''}: {shares}")
+        treatment = ", censored" if limit > 0 else ", weighted" if weighted else ""
+        print(f"{model}, {len(x)} readings, {noise} noise{treatment}: {shares}; uneven-noise in {warned / TRIALS:.0%}")
 
 
 def case(folder: Path, trials: int = 40) -> None:

@@ -42,6 +42,7 @@ def fit(
     baseline: Annotated[Many, _option("baseline", "VALUE", "Subtract this from every reading.")] = None,
     until: Annotated[Many, _option("until", "X", "Leave out the readings after this.")] = None,
     detection_limit: Annotated[Many, _option("detection-limit", "VALUE", "What ND lies below.")] = None,
+    noise: Annotated[One, _option("noise", "KIND", "even or proportional, for batch data.")] = None,
     robust: Annotated[bool, typer.Option("--robust", help="Fit without the gross outliers.")] = False,
     case: Annotated[Many, _option("case", "CASE", "Fit this case's own equations instead of formulas.")] = None,
     estimate: Annotated[Many, _option("estimate", "PATH[=LOW,HIGH]", "An entry of the case to fit (repeats).")] = None,

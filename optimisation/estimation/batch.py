@@ -19,9 +19,13 @@ from .shape import highest
 from .study import fit_each
 
 _CAPACITIES = ("capacity", "qe")
+_CLEAR_GAIN = 2.0  # in AIC
 
 
 def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
+    if request.noise not in (None, "even", "proportional"):
+        raise InputError(f"--noise {request.noise!r} is not known. Give even or proportional.")
+
     def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
         wanted = set(request.model) - {subject}
         if subject == "isotherm":
@@ -34,6 +38,7 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
             _refuse_balance(curve, rig, c0)
             models = decay_models(curve.x_unit, "" if kind_of(curve.y_unit) == "ratio" else curve.y_unit)
         contest = Contest(curve, [m for m in models if not wanted or m.name in wanted], request.robust, remarks)
+        _weigh(contest, request.noise, remarks)
         contest.warn_of(contest.models[0], remarks)
         record = contest.record()
         _check_plateau(contest.kept, record["models"], remarks)
@@ -41,6 +46,17 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
 
     needs = "a column's rate, which a flask does not give; fit a case to a column's curve with --case"
     return {"curves": dict(fit_each(curves, request, remarks, fit)), "case_needs": needs}
+
+
+def _weigh(contest: Contest, noise: str | None, remarks: Remarks) -> None:
+    """Batch readings span decades, and their noise often grows with them."""
+    noisy = contest.best.scatter > 1e-6 * highest(contest.kept)
+    if noise == "proportional":
+        contest.assume_proportional_noise()
+        remarks.note("Each reading is weighted as if its noise were in proportion to its size.")
+    elif noise is None and noisy and contest.gain_from_proportional_noise() > _CLEAR_GAIN:
+        message = "the noise grows with the readings, so the intervals may be too narrow. Give --noise proportional."
+        remarks.warn("uneven-noise", f"{contest.curve.name}: {message}")
 
 
 def _is_loading(curve: Curve) -> bool:

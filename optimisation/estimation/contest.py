@@ -9,8 +9,18 @@ from ...errors import InputError
 from ...laboratory.curves import Curve, Remarks
 from . import records
 from .diagnosis import doubts
-from .formulas import NamedModel, Posed, enough_for, find_outliers, fit_formula, gradient
+from .formulas import (
+    NamedModel,
+    Posed,
+    enough_for,
+    find_outliers,
+    fit_formula,
+    gradient,
+    proportional_spread,
+    reweighted,
+)
 from .outliers import account_for
+from .regression import Estimate
 
 _LINE_POINTS = 150
 
@@ -31,7 +41,22 @@ class Contest:
         fits = {formula: fit_formula(formula, self.kept) for formula in formulas}
         self.estimates = {model.name: fits[model.formula] for model in possible}
         self.models = sorted(possible, key=self._score)
-        self.best = self.estimates[self.models[0].name]
+
+    @property
+    def best(self) -> Estimate:
+        return self.estimates[self.models[0].name]
+
+    def gain_from_proportional_noise(self) -> float:
+        """By how much the best model's AIC would fall."""
+        formula = self.models[0].formula
+        spread = proportional_spread(formula, self.kept, self.best)
+        return self.best.aic - reweighted(formula, self.kept, self.best, spread).aic
+
+    def assume_proportional_noise(self) -> None:
+        """Every model gets the same weights, so that their ranks still compare."""
+        spread = proportional_spread(self.models[0].formula, self.kept, self.best)
+        self.estimates = {m.name: reweighted(m.formula, self.kept, self.estimates[m.name], spread) for m in self.models}
+        self.models.sort(key=self._score)
 
     def doubts(self, model: NamedModel) -> list[tuple[str, str]]:
         return list(doubts(self.estimates[model.name], [unknown.name for unknown in model.formula.unknowns]))

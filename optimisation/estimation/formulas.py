@@ -1,7 +1,7 @@
 """Models that are a formula in x, fitted from automatic starts."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from .outliers import gross_outliers
 from .regression import Estimate, Readings, Search, assess, solve
 
 _STEP = 1e-30
+_LEAST_SPREAD = 0.02  # of the highest value: no instrument is exact near zero
 _SCREENED = 300  # readings; starts are tried on a sample this large
 
 
@@ -66,19 +67,19 @@ def softplus(z: Any) -> Any:
 
 
 class Posed:
-    """A formula at given x, as the regression needs it."""
+    """A formula at given x, as the regression needs it: divided by each reading's `spread` of noise."""
 
-    def __init__(self, formula: Formula, x: np.ndarray) -> None:
-        self._formula, self._x = formula, x
+    def __init__(self, formula: Formula, x: np.ndarray, spread: np.ndarray | float = 1.0) -> None:
+        self._formula, self._x, self._spread = formula, x, spread
         self.lower = np.array([unknown.lower for unknown in formula.unknowns])
         self.upper = np.array([unknown.upper for unknown in formula.unknowns])
 
     def values(self, point: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            return self._formula.curve(self._x, *point)
+            return self._formula.curve(self._x, *point) / self._spread
 
     def jacobian(self, point: np.ndarray) -> np.ndarray:
-        return gradient(lambda *parameters: self._formula.curve(self._x, *parameters), point)
+        return gradient(lambda *parameters: self._formula.curve(self._x, *parameters) / self._spread, point)
 
     def scales(self, point: np.ndarray) -> np.ndarray:
         span = float(np.ptp(self._x))
@@ -97,6 +98,25 @@ def enough_for(formula: Formula, curve: Curve) -> bool:
 def fit_formula(formula: Formula, curve: Curve) -> Estimate:
     posed, readings = Posed(formula, curve.x), Readings(curve.y, curve.censored)
     return assess(posed, readings, solve(posed, readings, _best_start(formula, curve, robust=False), Search()))
+
+
+def proportional_spread(formula: Formula, curve: Curve, estimate: Estimate) -> np.ndarray:
+    """Noise in proportion to the fitted value, with a geometric mean of 1 so that AIC compares with even noise."""
+    for _ in range(2):
+        fitted = np.abs(Posed(formula, curve.x).values(estimate.point))
+        spread = np.maximum(fitted, _LEAST_SPREAD * fitted.max() + 1e-300)
+        spread /= np.exp(np.log(spread).mean())
+        estimate = reweighted(formula, curve, estimate, spread)
+    return spread
+
+
+def reweighted(formula: Formula, curve: Curve, estimate: Estimate, spread: np.ndarray) -> Estimate:
+    """R² stays that of the readings as they are."""
+    posed, readings = Posed(formula, curve.x, spread), Readings(curve.y / spread, curve.censored)
+    weighted = assess(posed, readings, solve(posed, readings, estimate.point, Search()))
+    seen = ~curve.censored
+    squares = np.sum((weighted.residuals * spread)[seen] ** 2)
+    return replace(weighted, r2=float(1 - squares / (np.var(curve.y[seen]) * seen.sum())))
 
 
 def find_outliers(formulas: Iterable[Formula], curve: Curve) -> np.ndarray:

@@ -23,8 +23,8 @@ _MEASURES = {
 _ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "detection_limit", "robust", "time_limit"}
 _APPLY = {
     "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume"},
-    "isotherm": {"model", "c0", "mass", "volume"},
-    "kinetics": {"model", "c0", "mass", "volume"},
+    "isotherm": {"noise", "model", "c0", "mass", "volume"},
+    "kinetics": {"noise", "model", "c0", "mass", "volume"},
     "case": {"case", "estimate", "each", "solute", "dead_volume"},
 }
 _WHY_NOT = {
@@ -60,6 +60,7 @@ class Request:
     ph: Any = None
     breakthrough: Any = None
     model: Sequence[str] = ()
+    noise: str | None = None
     robust: bool = False
     case: Sequence[Any] = ()
     estimate: Sequence[str] = ()

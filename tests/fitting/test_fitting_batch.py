@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq
+from scipy.optimize import brentq, curve_fit
 
 from sorbflow.optimisation.estimation.fitting import fit
 
@@ -62,3 +62,17 @@ def test_pseudo_second_order_from_concentrations(saved):
         "qe": (pytest.approx(20), "mg/g"),
         "k": (pytest.approx(0.004), "g/mg/min"),
     }
+
+
+def test_proportional_noise_is_noticed_and_can_be_weighted(saved):
+    def langmuir(c, top, k):
+        return top * k * c / (1 + k * c)
+
+    loadings = langmuir(LEVELS, 30, 0.1) * np.random.default_rng(1).normal(1, 0.05, len(LEVELS))
+    path = saved({"Ce": LEVELS, "qe": loadings})
+    assert [warning["code"] for warning in fit(path, model="langmuir").warnings] == ["uneven-noise"]
+    found = fit(path, model="langmuir", noise="proportional")["models"]["langmuir"]["parameters"].values()
+    values = [parameter["value"] for parameter in found]
+    expected, covariance = curve_fit(langmuir, LEVELS, loadings, (30, 0.1), sigma=langmuir(LEVELS, *values))
+    assert values == pytest.approx(expected, rel=1e-4)
+    assert [parameter["standard_error"] for parameter in found] == pytest.approx(np.diag(covariance) ** 0.5, rel=1e-3)

@@ -52,7 +52,7 @@ def test_public_curves(file, options, points, k, tau, r2):
 @public
 def test_the_dye_logger():
     short, long = DATA / "dye-gac/15gac0_5mLpers.xls", DATA / "dye-gac/29.342gac0.467mLpers.xls"
-    with pytest.raises(InputError, match="no feed concentration. Give --c0"):
+    with pytest.raises(InputError, match=r"no feed concentration.*--c0"):
         fit(short)
     assert codes(fit(short, c0=50)) & {"baseline-offset", "late-fall"} == {"baseline-offset"}
     result = fit(long, c0=50)
