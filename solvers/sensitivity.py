@@ -12,6 +12,8 @@ from .dae import Dae, Tolerance
 from .deadline import Deadline
 from .expressions import column
 
+_NUDGE = 1e-5
+
 
 class Sensitivity:
     """The slopes of `expressions`, at `times` from the model's start, against the logarithm of each variable."""
@@ -50,8 +52,14 @@ class Sensitivity:
         return slopes.reshape(self._shape, order="F")
 
     def _direction(self, variable: Any) -> np.ndarray:
-        """A variable acts as a parameter, or as the starting value of a state."""
-        as_parameter = [parameter is variable for parameter in self._known]
-        as_start = np.zeros(self._dae._x.numel())
-        as_start[: len(self._dae.states)] = np.array([s is variable for s in self._dae._initial]) / self._dae.magnitudes
-        return float(variable.value) * np.concatenate([as_parameter, as_start])
+        """A variable acts as a parameter, and may set the start of a state.
+
+        Starts need no integration, so a central difference gives their slopes to ten digits.
+        """
+        number, starts = float(variable.value), []
+        for nudge in (_NUDGE, -_NUDGE):
+            variable.set_value(number * (1 + nudge), skip_validation=True)
+            starts.append(self._dae.initial_point().states[:, 0])
+        variable.set_value(number, skip_validation=True)
+        as_parameter = [number * (parameter is variable) for parameter in self._known]
+        return np.concatenate([as_parameter, (starts[0] - starts[1]) / (2 * _NUDGE)])

@@ -11,14 +11,14 @@ _MASKED = 1 / np.sqrt(1 - _TWINS**2)  # the factor by which such a twin widens a
 _POOR_R2 = 0.8
 
 
-def doubts(estimate: Estimate, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+def doubts(estimate: Estimate, names: Sequence[str], logarithms: bool = False) -> Iterator[tuple[str, str]]:
     """Each is a warning's code and its message."""
     if not estimate.converged:
         yield "not-converged", "the search stopped before it had settled, so the values may not be the best."
     if estimate.r2 is None or estimate.r2 < _POOR_R2:
         explained = max(estimate.r2 or 0, 0)
         yield "poor-fit", f"the model explains only {explained:.0%} of the variation. Do not design from it."
-    yield from _of_parameters(estimate, names)
+    yield from _of_parameters(estimate, names, np.log(2) if logarithms else 1.0)
     yield from _of_residuals(estimate)
 
 
@@ -29,10 +29,10 @@ def correlations(estimate: Estimate, gradients: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(np.outer(errors, errors)), np.clip(matrix, -1, 1), np.nan)
 
 
-def _of_parameters(estimate: Estimate, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _of_parameters(estimate: Estimate, names: Sequence[str], doubling: float) -> Iterator[tuple[str, str]]:
     errors = estimate.errors(np.eye(len(names))) / estimate.scales
     idle = estimate.effects < 1
-    loose = estimate.quantile * errors > 1
+    loose = estimate.quantile * errors > doubling
     masked = ~idle & (errors * np.maximum(estimate.effects, 1) > _MASKED) & (estimate.quantile * errors > 0.2)
     for i, name in enumerate(names):
         if estimate.on_bound[i]:
@@ -40,7 +40,7 @@ def _of_parameters(estimate: Estimate, names: Sequence[str]) -> Iterator[tuple[s
         if idle[i]:
             yield "no-effect", f"{name} has no effect beyond the noise, so these data do not determine it."
         elif loose[i] and not masked[i] and not estimate.on_bound[i]:
-            yield "poorly-determined", f"{name} is uncertain by more than its own size."
+            yield "poorly-determined", f"{name} is uncertain by more than its own size, and even that is rough."
     for *others, last in _tangles(estimate, np.flatnonzero(masked).tolist()):
         listed = f"{', '.join(names[i] for i in others)} and {names[last]}"
         remedy = "Fix one from another source, or add an experiment under other conditions."

@@ -29,7 +29,7 @@ class Entry:
 def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
     """Each request is PATH or PATH=LOW,HIGH, and * in a path stands for any text."""
     owners = {path: case for case in reversed(cases) for path in case.quantities}
-    known = [path for path in owners if path.startswith(("sorbents.", "units.", "feed."))]
+    known = [path for path in owners if path.startswith(("sorbents.", "units.", "feed.", "solutes."))]
     if not requests:
         raise InputError(f"--case needs --estimate PATH, once for each entry to fit. {suggest('', known)}")
     entries = {}

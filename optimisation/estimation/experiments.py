@@ -58,7 +58,7 @@ def pair_up(curves: Sequence[Curve], request: Request, deadline: Deadline, remar
     dead_volumes = request.for_each("dead_volume", curves)
     experiments = []
     for key, case in zip(keys, _cases(request, keys, remarks), strict=True):
-        _check_steady_feed(case)
+        _check_one_steady_run(case, remarks)
         meshes = Meshes(case, deadline)
         meshes.check_possible(case)
         observed = [
@@ -89,16 +89,25 @@ def _cases(request: Request, keys: Sequence[tuple[str, str]], remarks: Remarks) 
     return [load(case, chosen) for case, chosen in zip(cases, settings, strict=True)]
 
 
-def _check_steady_feed(case: Case) -> None:
-    for key in ("changes", "series"):
-        if case.to_dict()["feed"].get(key):
-            problem = "a fit cannot follow a changing feed. Fit a run at steady feed, or cut this one with --until"
-            raise InputError(f"{problem} and --unset the entry.", case.source, f"feed.{key}")
+def _check_one_steady_run(case: Case, remarks: Remarks) -> None:
+    if len(case.periods) > 1 or case.periods[0].values:
+        problem = "a fit cannot follow a changing feed. Remove the changes or the series with --unset"
+        raise InputError(f"{problem}, and cut the readings before the first change with --until.", case.source, "feed")
+    if case.spec.cycle:
+        remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
 
 
 def _observed(curve: Curve, case: Case, meshes: Meshes, dead_volume: float, remarks: Remarks) -> Observed:
     solute = _solute(curve, case)
     flow, feed = case.spec.feed.flow, case.spec.feed.solutes[solute]
+    if not flow and (dead_volume or kind_of(curve.x_unit) != "time"):
+        raise InputError("the case has no flow, so x must be a time, with no --dead-volume.", curve.source)
+    if not feed:
+        raise InputError(
+            "is 0, but readings are weighed against it. Give the highest concentration.",
+            case.source,
+            f"feed.solutes.{solute}",
+        )
     _check_conditions(curve, case, remarks)
     unit = {"concentration": "g/L", "molarity": "mmol/L"}.get(kind_of(curve.y_unit) or "")
     if unit is None:
@@ -110,7 +119,9 @@ def _observed(curve: Curve, case: Case, meshes: Meshes, dead_volume: float, rema
         fed = feed * (case.molar_masses[solute] if unit == "g/L" else 1) * (factor(unit, curve.y_unit or unit) or 1)
         _check_feed(curve, fed, remarks)
         curve = replace(curve, y=curve.y / fed, y_unit=RATIO)
-    return Observed(curve, solute, _seconds_per_x(curve, case, meshes), dead_volume / flow, relative=unit is None)
+    return Observed(
+        curve, solute, _seconds_per_x(curve, case, meshes), dead_volume and dead_volume / flow, relative=unit is None
+    )
 
 
 def _solute(curve: Curve, case: Case) -> str:

@@ -30,7 +30,7 @@ def fit_case(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dic
     _check(experiments, entries, request)
     calibration = Calibration(experiments, entries, request.robust)
     estimate, paths = calibration.estimate, [entry.path for entry in entries]
-    warnings = [{"code": code, "message": message} for code, message in doubts(estimate, paths)]
+    warnings = [{"code": code, "message": message} for code, message in doubts(estimate, paths, logarithms=True)]
     for warning in warnings:
         remarks.warn(warning["code"], f"case: {warning['message']}")
     if calibration.mesh_error > max(0.5 * estimate.scatter, 1e-3):
@@ -60,6 +60,8 @@ def _check(experiments: Sequence[Experiment], entries: Sequence[Entry], request:
     for path in (entry.path for entry in entries):
         if any(str(text).partition("=")[0].strip() == path for text in request.each):
             raise InputError("is named by both --each and --estimate. An estimate is one value for all.", entry=path)
+        if not any(path in experiment.meshes.simulator().flowsheet.entries for experiment in experiments):
+            raise InputError("is no variable of the case's equations, so it cannot be estimated.", entry=path)
         for item in observed:
             if _sets_the_axes(path, item):
                 problem = "cannot be estimated, as the readings are scaled by it. Give times and concentrations."

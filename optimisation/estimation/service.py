@@ -43,6 +43,8 @@ def service_line(tests: Sequence[Test], request: Request, remarks: Remarks) -> d
         "correlations": _correlations(depths),
         "line": _band(line, max(depths)),
     }
+    if line.rate_constant(1.0, request.level) is None:
+        return {"bdst": record, "case_needs": "a --breakthrough below 0.5, and a line with a negative intercept"}
     return {"bdst": record} | _case(curve, rig, depths, times, request, remarks)
 
 

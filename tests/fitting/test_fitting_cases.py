@@ -121,3 +121,32 @@ def test_the_case_from_a_logistic_keeps_the_covariance(saved):
         np.exp(expected[0]), 1e-5
     )
     assert np.array(case["covariance"]["matrix"]) == pytest.approx(covariance, rel=1e-3)
+
+
+def outlets(case, hours):
+    curves = sorbflow.simulate(case).curves
+    solutes = case.spec.feed.solutes
+    return {f"{j} (mg/L)": np.interp(hours, curves["time_h"], curves[f"outlet_{j}_mg_L"]) for j in solutes}
+
+
+def test_the_constants_of_cadmium_and_zinc_are_recovered(saved):
+    truth, hours, random = sorbflow.load("cadmium-zinc"), np.linspace(0.3, 16, 50), np.random.default_rng(1)
+    noisy = {name: values + random.normal(0, 0.1, 50) for name, values in outlets(truth, hours).items()}
+    true = {path: q for path, q in truth.quantities.items() if path.endswith(("capacity", "affinity", "film_rate"))}
+    start = truth.changed({path: q.written(q * (2, 0.5)[i % 2]) for i, (path, q) in enumerate(true.items())})
+    found = estimates(fit(saved({"t (h)": hours, **noisy}), case=start, estimate=list(true)))
+    assert {path: p["value"] for path, p in found.items()} == pytest.approx(
+        {path: q.in_own_unit(q) for path, q in true.items()}, rel=0.05
+    )
+
+
+def test_a_changing_feed_is_refused(saved):
+    with pytest.raises(InputError, match="cannot follow a changing feed"):
+        fit(saved({"t (h)": MINUTES, "C/C0": MINUTES / 600}), case="ipa-spikes", estimate="feed.ph")
+
+
+def test_the_case_from_a_bdst_line_lasts_as_long_as_the_deepest_test(saved):
+    curves = {f"{depth} cm": special.expit(0.05 * (MINUTES - 20 * depth)) for depth in (10, 15, 20)}
+    rig = {"c0": "5 mg/L", "flow": "20 mL/min", "diameter": "1 cm", "solute": "Cr"}
+    result = fit(saved({"t (min)": MINUTES, **curves}), y_unit="C/C0", breakthrough=0.1, model="thomas", **rig)
+    assert sorbflow.simulate(result.case).lifetime_h == pytest.approx(result["bdst"]["service_times_h"][-1], rel=0.01)
