@@ -15,6 +15,8 @@ def doubts(estimate: Estimate, names: Sequence[str], logarithms: bool = False) -
     """Each is a warning's code and its message."""
     if not estimate.converged:
         yield "not-converged", "the search stopped before it had settled, so the values may not be the best."
+    if estimate.aicc is None:
+        yield "few-readings", "with one reading to spare, neither the fit nor its rank can be judged. Measure more."
     if estimate.r2 is None or estimate.r2 < _POOR_R2:
         explained = max(estimate.r2 or 0, 0)
         yield "poor-fit", f"the model explains only {explained:.0%} of the variation. Do not design from it."

@@ -37,7 +37,7 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
     paths = several(files)
     if not paths or not all(isinstance(path, str | PathLike) for path in paths) or len(set(paths)) < len(paths):
         raise InputError("a fit needs the paths of one or more files, each named once")
-    tables = [Table(path, request.dialect) for path in paths]
+    tables = [Table(path, request) for path in paths]
     subject = _subject(request, tables[0])
     request.check_all_apply(subject)
     found = _fit(gather(tables, request, subject, remarks), subject, request, remarks)

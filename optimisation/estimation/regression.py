@@ -88,7 +88,8 @@ class Estimate:
         """The standard errors of quantities with these rows as gradients; infinite where the data say nothing."""
         variances = np.einsum("ij,jk,ik->i", gradients, self.covariance, gradients)
         scaled = gradients * self.scales
-        adrift = np.linalg.norm(scaled @ self.undetermined.T, axis=1) > 1e-3 * np.linalg.norm(scaled, axis=1)
+        with np.errstate(over="ignore"):
+            adrift = np.linalg.norm(scaled @ self.undetermined.T, axis=1) > 1e-3 * np.linalg.norm(scaled, axis=1)
         return np.where(adrift, np.inf, np.sqrt(np.maximum(variances, 0)))
 
 

@@ -36,7 +36,7 @@ _WHY_NOT = {
 
 
 @dataclass(frozen=True)
-class Request:
+class Request(Dialect):
     """An option whose default is () takes one value or several."""
 
     x: str | int | None = None
@@ -66,12 +66,6 @@ class Request:
     estimate: Sequence[str] = ()
     each: Sequence[str] = ()
     time_limit: float = 300.0
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    clock: str | None = None
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Request":
@@ -81,10 +75,6 @@ class Request:
         given = {name: value for name, value in options.items() if value is not None}
         lists: dict[str, Any] = {name: several(value) for name, value in given.items() if defaults[name] == ()}
         return cls(**given | lists)
-
-    @property
-    def dialect(self) -> Dialect:
-        return Dialect(**{field.name: getattr(self, field.name) for field in fields(Dialect)})
 
     @property
     def selection(self) -> Selection:

@@ -64,13 +64,22 @@ def test_pseudo_second_order_from_concentrations(saved):
     }
 
 
-def test_proportional_noise_is_noticed_and_can_be_weighted(saved):
-    def langmuir(c, top, k):
-        return top * k * c / (1 + k * c)
+def langmuir(c, top=30, k=0.1):
+    return top * k * c / (1 + k * c)
 
+
+def test_proportional_noise_is_mostly_noticed_and_even_noise_seldom(saved):
+    def noticed(seed, spread):
+        path = saved({"Ce": LEVELS, "qe": np.random.default_rng(seed).normal(langmuir(LEVELS), spread)})
+        return "uneven-noise" in {warning["code"] for warning in fit(path, model="langmuir").warnings}
+
+    assert sum(noticed(seed, 0.05 * langmuir(LEVELS)) for seed in range(20)) >= 15
+    assert sum(noticed(seed, 0.5) for seed in range(20)) <= 1
+
+
+def test_proportional_weights_against_curve_fit(saved):
     loadings = langmuir(LEVELS, 30, 0.1) * np.random.default_rng(1).normal(1, 0.05, len(LEVELS))
     path = saved({"Ce": LEVELS, "qe": loadings})
-    assert [warning["code"] for warning in fit(path, model="langmuir").warnings] == ["uneven-noise"]
     found = fit(path, model="langmuir", noise="proportional")["models"]["langmuir"]["parameters"].values()
     values = [parameter["value"] for parameter in found]
     expected, covariance = curve_fit(langmuir, LEVELS, loadings, (30, 0.1), sigma=langmuir(LEVELS, *values))
