@@ -86,7 +86,7 @@ def case(folder: Path, trials: int = 40) -> None:
     curves, minutes = sorbflow.simulate(truth).curves, np.arange(20.0, 1001, 20)
     exact = {j: np.interp(minutes / 60, curves["time_h"], curves[f"outlet_{j}_mg_L"]) for j in ("Cd", "Zn")}
 
-    def trial(seed: int, endings: tuple[str, ...]) -> dict[str, bool]:
+    def trial(seed: int, endings: tuple[str, ...]) -> dict[str, str]:
         true = {path: value for path, value in truth.quantities.items() if path.endswith(endings)}
         start = {path: value.written(value * (2, 0.5)[i % 2]) for i, (path, value) in enumerate(true.items())}
         random = np.random.default_rng(seed)
@@ -101,11 +101,16 @@ def case(folder: Path, trials: int = 40) -> None:
             print(table.iloc[:, 2:].to_string(), *(w["message"] for w in result.warnings), sep="\n")
             print(f"{len(true)} entries: {time.perf_counter() - started:.1f} s")
         found = result["models"]["case"]["parameters"]
-        return {path: _covers(found[path], value.in_own_unit(value)) for path, value in true.items()}
+        return {path: _verdict(found[path], value.in_own_unit(value)) for path, value in true.items()}
 
     trial(0, ("capacity", "affinity", "particle_rate", "film_rate"))
-    hits = pd.DataFrame([trial(seed, ("capacity", "affinity", "particle_rate")) for seed in range(trials)])
-    print(f"Coverage in {trials} trials:\n{hits.mean().to_string()}\nAll together: {hits.to_numpy().mean():.1%}")
+    for rate in ("film_rate", "particle_rate"):
+        verdicts = pd.DataFrame([trial(seed, ("capacity", "affinity", rate)) for seed in range(trials)])
+        print(f"Intervals in {trials} trials:\n{verdicts.apply(pd.Series.value_counts).fillna(0).T.to_string()}")
+
+
+def _verdict(parameter: dict[str, float | None], true: float) -> str:
+    return "withheld" if parameter["low"] is None else "covers" if _covers(parameter, true) else "misses"
 
 
 def _covers(parameter: dict[str, float | None], true: float) -> bool:
