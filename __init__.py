@@ -15,16 +15,20 @@ if TYPE_CHECKING:
     from .interface.stored import load_result
     from .optimisation.comparison import Comparison, compare
     from .optimisation.design import optimise, optimize
+    from .optimisation.estimation.fitting import fit
+    from .optimisation.estimation.result import Fit
 
 __all__ = [
     "Case",
     "Comparison",
+    "Fit",
     "InputError",
     "Result",
     "SolverError",
     "SorbflowError",
     "compare",
     "examples",
+    "fit",
     "load",
     "load_result",
     "optimise",
@@ -37,12 +41,14 @@ __getattr__ = exporter(
     {
         "Case": "flowsheets.case",
         "Comparison": "optimisation.comparison",
+        "Fit": "optimisation.estimation.result",
         "InputError": "errors",
         "Result": "flowsheets.result",
         "SolverError": "errors",
         "SorbflowError": "errors",
         "compare": "optimisation.comparison",
         "examples": "flowsheets.catalogue",
+        "fit": "optimisation.estimation.fitting",
         "load": "flowsheets.loading",
         "load_result": "interface.stored",
         "optimise": "optimisation.design",

@@ -13,6 +13,7 @@ _MAX_BYTES = 200_000_000
 _KINDS = {
     "result": ("..flowsheets.result", "Result"),
     "comparison": ("..optimisation.comparison", "Comparison"),
+    "fit": ("..optimisation.estimation.result", "Fit"),
 }
 
 

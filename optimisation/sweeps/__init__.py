@@ -1,0 +1,1 @@
+"""What-if studies: grids, scenarios, sensitivities, fronts and uncertainty."""
