@@ -98,7 +98,7 @@ class Table:
 
     def labels(self, position: int) -> list[str]:
         """A column's cells, where a label holds until the next is written, as in merged cells."""
-        return list(accumulate(self.cells(position), lambda above, cell: cell or above))
+        return list(accumulate((" ".join(cell.split()) for cell in self.cells(position)), lambda up, cell: cell or up))
 
     def row(self, index: int | np.integer) -> list[str]:
         return self._layout.body[index][1]
@@ -169,8 +169,10 @@ class Table:
             return self._dialect.decimal or "point"
         marks = _marks(numbers) or self._marks_in_file
         if not marks and not any("," in cell for cell, n in zip(cells, numbers, strict=True) if n and n.ambiguous):
-            return "point"
-        if len(marks) != 1:
+            marks = {"point"}
+        # After 900, 1.200 is likelier to be twelve hundred, whatever the other columns' decimal mark is.
+        after_hundreds = not _marks(numbers) and any(len(cell) == 3 and cell.isdecimal() for cell in cells)
+        if len(marks) != 1 or (after_hundreds and marks == {"point" if "." in cells[doubtful] else "comma"}):
             raise InputError(
                 f"{cells[doubtful]!r} in row {self.lines[doubtful]} may have a decimal mark or a thousands separator. "
                 "Write numbers without separators and with decimal points, or give --decimal point or --decimal comma."

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from sorbflow.errors import InputError
 from sorbflow.laboratory.columns import read_columns
 from sorbflow.laboratory.dialect import Dialect
-from sorbflow.laboratory.table import MAX_BYTES
+from sorbflow.laboratory.table import MAX_BYTES, Table
 from sorbflow.laboratory.units import name_and_unit
 
 TIMES, READINGS = [0, 10.5, 1200], [0, 0.25, -1.5]
@@ -150,6 +150,7 @@ def test_a_date_holds_for_the_times_below_it(read):
     ("content", "remedy"),
     [
         ("t;C\n1;1,200\n2;1,350\n", "'1,200' in row 2.*--decimal"),
+        ("t;C\n900;0.5\n1.200;0.7\n", "'1.200' in row 3.*--decimal"),
         ("t,C\n01/02/2025,1\n02/02/2025,2\n", "--dates"),
         ("t,C\n9:00,1\n17:00,2\n8:00,3\n", "row 4.*--clock"),
         ("t,C\n1,0,5\n2,0,7\n", "row 2 has 3 cells"),
@@ -172,6 +173,11 @@ def test_flags_settle_doubt(read):
     assert read("t;C\n1;1,200\n2;1,350\n", decimal="point")[1].values.tolist() == [1200, 1350]
     assert read(xlsx(one=[[1, 2], [3, 4]], two=[[5, 6], [7, 8]]), sheet="Two")[1].values.tolist() == [6, 8]
     assert read("t;Медь\n1;2\n3;4\n".encode("cp1251"), ["медь"], encoding="cp1251")[0].values.tolist() == [2, 4]
+
+
+def test_labels_that_differ_only_in_their_spaces_are_one(tmp_path):
+    (tmp_path / "long.csv").write_text("Run,t,C\nResin A,1,2\nResin\u00a0A,2,3\nResin  A,3,4\n", "utf-8")
+    assert Table(tmp_path / "long.csv").labels(0) == ["Resin A"] * 3
 
 
 def test_the_size_limit(read):
@@ -212,6 +218,7 @@ def test_an_old_workbook_with_times_and_percentages(read):
         ("Column A", "Column A", None),
         ("t / min", "t", "min"),
         ("Flow, mL/min", "Flow", "mL/min"),
+        ("FLOW (L/H)", "FLOW", "L/h"),
         ("Ra (pCi/L)", "Ra", "pCi/L"),
         ("outlet_Cd_mg_L", "outlet_Cd", "mg/L"),
     ],
