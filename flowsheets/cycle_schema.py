@@ -19,25 +19,37 @@ _ACID = Measure("the molarity of a strong acid", "mol/m^3", "0.1 mol/L", least=0
 
 class Elute(Table):
     acid: Annotated[float, _ACID]
+    """The strength of the eluent, a strong acid."""
     flow: Flow
+    """The flow of eluent."""
     duration: Duration
+    """How long the eluent flows."""
 
 
 class Rinse(Table):
     flow: Flow
+    """The flow of clean water."""
     duration: Duration
+    """How long the rinse lasts."""
     ph: Ph | None = None
+    """The rinse water's pH. The feed's if left out."""
 
 
 class Cycle(Table):
     """Loading lasts `load`, or else until a limit is broken. Cycles go on until one repeats the last."""
 
     load: Duration | None = None
+    """How long each loading lasts. If left out, until a limit is broken."""
     elute: Elute | None = None
+    """Regenerates the sorbent with acid. Give this or `lead_lag`."""
     rinse: Rinse | None = None
+    """Washes the acid out after an elution."""
     lead_lag: list[str] | None = None
+    """Like beds in series. After each loading the first leaves, the rest move up and a fresh one joins."""
     count: int | None = Field(default=None, ge=1, le=MAX_CYCLES)
+    """Run exactly this many cycles."""
     max_count: int = Field(default=30, ge=2, le=MAX_CYCLES)
+    """Without `count`, stop here even if the cycles do not yet repeat."""
 
     @model_validator(mode="after")
     def _one_kind_of_cycle(self) -> Self:

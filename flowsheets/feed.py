@@ -25,10 +25,15 @@ class FeedChange(Table):
     """A step at `at`; with `until`, a pulse, after which the feed returns to what it was."""
 
     at: Moment
+    """When the change begins."""
     until: Moment | None = None
+    """When the feed returns to what it was. If left out, the change stays."""
     flow: Flow | None = None
+    """The new flow."""
     ph: Ph | None = None
+    """The new pH."""
     solutes: BySolute[ConcentrationOrZero] = Field(default_factory=dict)
+    """The new concentration of a solute."""
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
@@ -53,11 +58,17 @@ class Period:
 
 class Feed(Table):
     flow: Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4)]
+    """The flow of water. Zero only for a batch biofilm reactor."""
     ph: Ph
+    """The feed's pH."""
     temperature: Temperature = Field(default="20 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
+    """Sets the water's viscosity and the estimated diffusivities. Rate constants do not follow it."""
     alkalinity: Annotated[float, _ALKALINITY] | None = None
+    """Carbonate buffering, which raises the doses that change the pH. A mass counts as CaCO3."""
     solutes: BySolute[Concentration]
+    """The nominal concentration of a solute."""
     changes: list[FeedChange] = Field(default_factory=list)
+    """Steps and pulses in the feed."""
 
     @field_validator("alkalinity", mode="wrap")
     @classmethod

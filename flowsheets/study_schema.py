@@ -17,10 +17,15 @@ class Distribution(Table):
     """
 
     distribution: Literal["normal", "lognormal", "uniform", "triangular"]
+    """Its shape. The entry's own value is the normal's mean, the lognormal's median or the triangular's mode."""
     sd: Any = None
+    """The normal's standard deviation: a quantity like the entry's, or a percentage of it."""
     factor: float | None = None
+    """The lognormal's geometric standard deviation, such as 1.2."""
     low: Any = None
+    """The lower end of a uniform or triangular distribution."""
     high: Any = None
+    """The upper end of a uniform or triangular distribution."""
 
     @model_validator(mode="after")
     def _has_its_parameters(self) -> Self:
@@ -37,7 +42,9 @@ class Covariance(Table):
     """What a fit knows of some entries: the covariance of their natural logarithms."""
 
     entries: list[str]
+    """The paths of the fitted entries."""
     matrix: list[list[float]]
+    """The covariance of their natural logarithms, with a row for each."""
 
     @model_validator(mode="after")
     def _is_a_covariance(self) -> Self:

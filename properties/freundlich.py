@@ -10,11 +10,12 @@ from .tables import BySolute
 
 
 class FreundlichSolute(IsothermSolute):
-    """A K in (mg/g)(L/mg)^(1/n) is a `loading` of K mg/g at a `concentration` of 1 mg/L; `exponent` is 1/n."""
-
     loading: Loading
+    """The loading at `concentration`. A K in (mg/g)(L/mg)^(1/n) is K mg/g at 1 mg/L."""
     concentration: Concentration
+    """The concentration at which `loading` holds."""
     exponent: Exponent
+    """Freundlich's 1/n."""
 
 
 class Freundlich(Isotherm):
@@ -22,6 +23,7 @@ class Freundlich(Isotherm):
 
     model: ClassVar[str] = "freundlich"
     solutes: BySolute[FreundlichSolute]
+    """The constants of each solute."""
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         laws = {j: self.solutes[j] for j in water.conc}

@@ -16,7 +16,9 @@ _CHARGE = Measure("moles of charge per volume", "mol/m^3", "5 mmol/L", above=0, 
 
 class ExchangedIon(IsothermSolute):
     selectivity: PositiveNumber
+    """K, against the ion with which the exchanger starts."""
     charge: int = Field(default=1, ge=1, le=6)
+    """The size of the ion's charge, z."""
 
 
 class IonExchange(Isotherm):
@@ -27,8 +29,11 @@ class IonExchange(Isotherm):
 
     model: ClassVar[str] = "ion-exchange"
     capacity: Annotated[float, _SITES]
+    """The exchanger's sites."""
     total_concentration: Annotated[float, _CHARGE]
+    """CT, the charge of all exchanging ions in the water."""
     solutes: BySolute[ExchangedIon]
+    """The constants of each ion."""
 
     def _shares(self, water: Contact) -> dict[str, Any]:
         return {j: self.solutes[j].charge * conc / self.total_concentration for j, conc in water.conc.items()}

@@ -13,11 +13,13 @@ from .water import MOLAR
 
 
 class IsothermSolute(Table):
-    """`particle_rate` is 3 D / R^2 for plates, 15 D / R^2 for spheres; `film_rate` is kf times area over volume."""
-
     particle_rate: Rate
+    """The linear driving force's constant: 15 D / R² for spheres, 3 D / R² for plates."""
     film_rate: Rate | None = None
+    """The film coefficient times the particles' area per volume. If left out, estimated for a bed with a
+    `particle_diameter`, and otherwise no resistance."""
     irreversible_fraction: Annotated[float, Measure("a fraction", "", "0.65", least=0, below=1)] | None = None
+    """The share of the loading that elution leaves behind."""
 
 
 def exchange_shares(weighted: BySoluteValues, plain: BySoluteValues) -> dict[str, Any]:
@@ -32,9 +34,13 @@ class Elution(Table):
     """Exchange of any of the metals for a proton: Vilar et al., equation 10. Rates default to those of loading."""
 
     capacity: Loading
+    """The sites that exchange in acid."""
     selectivity: PositiveNumber
+    """Of the metals against protons."""
     particle_rate: Rate | None = None
+    """During elution. That of loading if left out."""
     film_rate: Rate | None = None
+    """During elution. That of loading if left out."""
 
     def equilibrium(self, water: Contact, total: Any) -> dict[str, Any]:
         """`total` is the concentration of protons and metals together."""
@@ -48,6 +54,7 @@ class Isotherm(Sorbent):
     """Subclasses implement `equilibrium`, and give `solutes` a table derived from `IsothermSolute`."""
 
     elution: Elution | None = None
+    """How acid strips the sorbent. Needed by `cycle.elute`."""
 
     @model_validator(mode="after")
     def _irreversible_needs_elution(self) -> Self:

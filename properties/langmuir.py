@@ -13,6 +13,7 @@ _PROTON_AFFINITY = Measure("an affinity in molar units", "m^3/mol", "15.8 L/mmol
 
 class LangmuirSolute(IsothermSolute):
     affinity: Affinity
+    """The equilibrium constant, K."""
 
 
 class Langmuir(Isotherm):
@@ -20,8 +21,11 @@ class Langmuir(Isotherm):
 
     model: ClassVar[str] = "langmuir"
     capacity: Loading
+    """The loading at saturation, which the solutes share."""
     proton_affinity: Annotated[float, _PROTON_AFFINITY] | None = None
+    """K_H, by which protons compete. If left out, pH has no effect."""
     solutes: BySolute[LangmuirSolute]
+    """The constants of each solute."""
 
     def _binding(self, water: Contact, solute: str) -> Any:
         return self.solutes[solute].affinity * water.conc[solute]
@@ -36,6 +40,7 @@ class Langmuir(Isotherm):
 
 class SipsSolute(LangmuirSolute):
     exponent: Exponent
+    """The power of K C."""
 
 
 class Sips(Langmuir):
@@ -43,6 +48,7 @@ class Sips(Langmuir):
 
     model: ClassVar[str] = "sips"
     solutes: BySolute[SipsSolute]  # pyright: ignore[reportIncompatibleVariableOverride]
+    """The constants of each solute."""
 
     def _binding(self, water: Contact, solute: str) -> Any:
         return water.power(solute, self.solutes[solute].affinity, self.solutes[solute].exponent)

@@ -10,7 +10,9 @@ from .tables import BySolute, Table
 
 class KineticSolute(Table):
     ka: SecondOrderRate
+    """The rate constant of adsorption."""
     kd: RateOrZero
+    """The rate constant of desorption."""
 
 
 class LangmuirKinetic(Sorbent):
@@ -18,7 +20,9 @@ class LangmuirKinetic(Sorbent):
 
     model: ClassVar[str] = "langmuir-kinetic"
     capacity: Loading
+    """The loading at saturation, which the solutes share."""
     solutes: BySolute[KineticSolute]
+    """The constants of each solute."""
 
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
         vacant = self.capacity - sum(loading.values())

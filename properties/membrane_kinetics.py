@@ -20,8 +20,11 @@ class _PowerLaw(Table):
 
     sources: ClassVar[tuple[str, ...]]
     source: str | None = None
+    """A named set of constants for arsenic, in place of `order` and `rate`."""
     order: float = Field(default=2.0, ge=0, le=5)
+    """The power of the concentration in the rate."""
     rate: Any = None
+    """The rate constant, whose unit follows the order: `"0.05 L/mg/s"` for order 2."""
 
     @model_validator(mode="before")
     @classmethod
@@ -77,4 +80,6 @@ class Stripping(_PowerLaw):
 
 class MembraneSolute(Table):
     extraction: Extraction
+    """The rate of uptake from the feed: a table, or the name of a source alone."""
     stripping: Stripping
+    """The rate of release to the strippant: a table, or the name of a source alone."""

@@ -22,7 +22,9 @@ class Tested(Table):
     """The conditions under which the constants were measured."""
 
     ph: list[Ph] = Field(default_factory=list)
+    """The pH values tested. A unit outside their range gets a warning."""
     concentration: BySolute[Concentration] = Field(default_factory=dict)
+    """The feed tested. One over twice it, or under half, gets a warning."""
 
 
 class Sorbent(Table):
@@ -34,11 +36,17 @@ class Sorbent(Table):
 
     model: ClassVar[str]
     solutes: dict[str, Any]
+    """The constants of each solute."""
     density: Density | None = None
+    """Mass per volume of particles, not of bed. Needed unless each unit gives its `sorbent_mass`."""
     price: Price | None = None
+    """The price of fresh sorbent."""
     proton_release: Annotated[float, Measure("moles of protons per mole bound", "", "0.03", least=0)] | None = None
+    """Protons released by uptake, which lower the pH along a unit."""
     source: Text | None = None
+    """Where the constants come from."""
     tested: Tested = Field(default_factory=Tested)
+    """The conditions under which the constants were measured."""
 
     @model_validator(mode="wrap")
     @classmethod

@@ -21,7 +21,7 @@ class EntryError(ValueError):
 
 
 class Table(BaseModel):
-    """A table in which every key must be known."""
+    """A table in which every key must be known. The docstring under an entry is its meaning in the schema."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 

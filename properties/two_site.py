@@ -19,8 +19,11 @@ class SiteShare(Table):
     """alpha = constant + linear pH + log ln(pH + 1), the share of sites of the first kind."""
 
     constant: Number = Field(default=0.0, validate_default=True)
+    """The constant term of alpha."""
     linear: Number = Field(default=0.0, validate_default=True)
+    """The coefficient of pH in alpha."""
     log: Number = Field(default=0.0, validate_default=True)
+    """The coefficient of ln(pH + 1) in alpha."""
 
     def at(self, ph: Any) -> Any:
         return self.constant + self.linear * ph + self.log * log(ph + 1)
@@ -28,8 +31,11 @@ class SiteShare(Table):
 
 class TwoSiteSolute(Table):
     site: Literal[1, 2]
+    """The kind of site that the solute binds to."""
     ka: SecondOrderRate
+    """The rate constant of adsorption."""
     kd: Annotated[float, _RELEASE]
+    """The rate constant of displacement by the other site's solutes."""
 
 
 class TwoSite(Sorbent):
@@ -37,8 +43,11 @@ class TwoSite(Sorbent):
 
     model: ClassVar[str] = "two-site"
     capacity: Loading
+    """The sites of both kinds together."""
     alpha: SiteShare = Field(default_factory=lambda: SiteShare(log=0.35))
+    """The share of sites of kind 1. If left out, 0.35 ln(pH + 1)."""
     solutes: BySolute[TwoSiteSolute]
+    """The constants of each solute."""
 
     @field_validator("solutes", mode="wrap")
     @classmethod

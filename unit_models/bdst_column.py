@@ -96,13 +96,21 @@ class BdstColumnData(PackedColumnData):
 
 
 class BdstColumnSpec(UnitSpec):
+    """A packed column whose constants come from bed-depth service time tests."""
+
     type: ClassVar[str] = "bdst-column"
     length: Length
+    """The depth of the packing."""
     diameter: Length
+    """The inside diameter of the vessel."""
     porosity: Porosity
+    """The share of the volume that is water."""
     particle_diameter: Length | None = None
+    """Gives the pressure drop."""
     price: Annotated[float, Measure("a price per volume of bed", "USD/m^3", "2000 USD/m^3", least=0)] | None = None
+    """The price of fresh packing."""
     test: BdstTest
+    """Laboratory columns of several depths, from which the constants follow."""
 
     @model_validator(mode="after")
     def _is_a_bohart_adams_bed(self) -> Self:

@@ -18,18 +18,26 @@ class Level(Table):
     """The service times to one ratio of outlet to feed."""
 
     breakthrough: Fraction
+    """The ratio of outlet to feed that ended the service times."""
     service_times: list[Duration]
+    """The time to that ratio, at each depth."""
 
 
 class BdstTest(Level):
     """Its own level sizes the column; `other_levels` are fitted and reported beside it. Methods work in SI."""
 
     solute: str
+    """The solute tested."""
     concentration: Concentration
+    """The tests' feed."""
     flow: Flow
+    """The tests' flow."""
     diameter: Length
+    """The test columns' diameter."""
     depths: list[Length]
+    """The test columns' depths: two or more."""
     other_levels: list[Level] = Field(default_factory=list)
+    """Service times to other ratios, which are fitted and reported but size nothing."""
 
     @model_validator(mode="wrap")
     @classmethod

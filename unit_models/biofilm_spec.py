@@ -16,12 +16,19 @@ _CLOGGED = 0.1  # of the liquid's volume
 
 
 class BiofilmSpec(UnitSpec, BiofilmConstants):
+    """A well-mixed reactor in which a film on a carrier degrades substrates. Its defaults are assumed constants."""
+
     type: ClassVar[str] = "biofilm-reactor"
     volume: Volume
+    """Of liquid and carrier together."""
     carrier_volume: Annotated[float, Measure("a volume", "m^3", "35 cm^3", least=0)]
+    """The volume of the particles that carry the film."""
     specific_area: Annotated[float, Measure("an area per volume", "1/m", "40 1/cm", above=0)]
+    """The carrier's surface per its own volume."""
     film_thickness: Length
+    """The film's thickness at the start."""
     film_density: Density
+    """The mass of cells per volume of film."""
 
     @property
     def meshed(self) -> bool:

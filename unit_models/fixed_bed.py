@@ -81,13 +81,20 @@ class FixedBedData(SorbingData, PackedColumnData):
 
 
 class FixedBedSpec(SorbingSpec):
+    """A packed column in plug flow with axial dispersion."""
+
     type: ClassVar[str] = "fixed-bed"
     size_entries: ClassVar[tuple[str, ...]] = ("length", "diameter")
     length: Length
+    """The depth of the packing."""
     diameter: Length
+    """The inside diameter of the vessel."""
     particle_diameter: Length | None = None
+    """Gives the pressure drop, and estimates of a dispersion or a film rate that is left out."""
     dispersion: Dispersion | None = None
+    """The axial dispersion coefficient. Give this, `peclet` or `particle_diameter`."""
     peclet: PositiveNumber | None = None
+    """Interstitial velocity times length, over dispersion."""
 
     @model_validator(mode="after")
     def _one_measure_of_mixing(self) -> Self:

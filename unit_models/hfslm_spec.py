@@ -21,19 +21,33 @@ _FIXED_CONSTANT = 'its extraction constant is fixed. Only extraction = "response
 
 
 class HfslmSpec(UnitSpec):
+    """Modules of hollow-fibre supported liquid membrane, with the feed inside the fibres."""
+
     type: ClassVar[str] = "hfslm"
     fibres: Count
+    """The number of fibres in one module."""
     length: Length
+    """The length of the fibres."""
     inner_radius: Length
+    """The inside radius of a fibre."""
     outer_radius: Length
+    """The outside radius of a fibre."""
     shell_diameter: Length
+    """The inside diameter of a module."""
     membrane_liquid: Volume
+    """The organic liquid in one module's pores."""
     strip_flow: Flow
+    """The flow of strippant, for all modules together."""
     strip_direction: Literal["counter-current", "co-current"] = "counter-current"
+    """The strippant's direction, against the feed's."""
     in_series: Count = Field(default=1, validate_default=True)
+    """The number of modules that the water passes in turn."""
     in_parallel: Count = Field(default=1, validate_default=True)
+    """The number of trains that share the flow."""
     extractant: Annotated[float, _EXTRACTANT] | None = None
+    """Its concentration in the membrane liquid. Needed by the response surface."""
     solutes: BySolute[MembraneSolute]
+    """The rates of each solute."""
 
     @model_validator(mode="after")
     def _surface_has_its_extractant(self) -> Self:

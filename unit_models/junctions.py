@@ -31,6 +31,7 @@ class SplitterSpec(UnitSpec):
     only_passes_water: ClassVar[bool] = True
     many_outlets: ClassVar[bool] = True
     fractions: dict[str, Fraction] = Field(default_factory=dict)
+    """The share of the flow that goes to a later unit. The one branch left out takes the rest."""
 
     def check(self, surroundings: Surroundings) -> None:
         branches = surroundings.consumers
@@ -63,9 +64,12 @@ class SplitterSpec(UnitSpec):
 
 
 class MixerSpec(UnitSpec):
+    """Joins streams. Its pH follows from theirs, so it takes no `ph`."""
+
     type: ClassVar[str] = "mixer"
     only_passes_water: ClassVar[bool] = True
     inlet: list[str]  # pyright: ignore[reportGeneralTypeIssues, reportIncompatibleVariableOverride]
+    """The two or more units whose outlets join."""
 
     def check(self, surroundings: Surroundings) -> None:
         if len(self.inlet) < 2:

@@ -92,7 +92,9 @@ class PhAdjusterSpec(UnitSpec):
     type: ClassVar[str] = "ph-adjuster"
     only_passes_water: ClassVar[bool] = True
     low: Ph | None = None
+    """With `high`, in place of `ph`: dose only water that is below this."""
     high: Ph | None = None
+    """With `low`, in place of `ph`: dose only water that is above this."""
 
     @model_validator(mode="after")
     def _set_point_or_range(self) -> Self:

@@ -13,8 +13,11 @@ from .spec import Notice, Site, Surroundings, UnitSpec, beyond_tests
 class SorbingSpec(UnitSpec):
     size_entries: ClassVar[tuple[str, ...]]
     sorbent: str
+    """The name of one of the case's sorbents, or of the library's."""
     porosity: Porosity
+    """The share of the volume that is water."""
     sorbent_mass: Mass | None = None
+    """If left out, it follows from the sorbent's `density`."""
 
     @property
     def holds(self) -> str:

@@ -46,7 +46,9 @@ class UnitSpec(Table):
     many_outlets: ClassVar[bool] = False
     only_passes_water: ClassVar[bool] = False
     inlet: str | None = None
+    """The unit that feeds this one, or `feed`. The one written above if left out."""
     ph: Ph | None = None
+    """The pH to which the entering water is dosed. If left out, the upstream pH carries on."""
 
     @property
     def meshed(self) -> bool:

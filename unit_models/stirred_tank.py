@@ -35,9 +35,12 @@ class StirredTankData(SorbingData):
 
 
 class StirredTankSpec(SorbingSpec):
+    """A well-mixed vessel that retains its sorbent."""
+
     type: ClassVar[str] = "stirred-tank"
     size_entries: ClassVar[tuple[str, ...]] = ("volume",)
     volume: Volume
+    """Of water and sorbent together."""
 
     def create(self, site: Site) -> Any:
         return StirredTank(**self._configuration(site))
