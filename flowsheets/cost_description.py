@@ -17,9 +17,12 @@ _PLANT_VOLUMES = (0.1, 100.0)  # m^3, over which the curves for vessels and equi
 _readers: WeakKeyDictionary[Simulator, dict[bool, tuple[list[str], Reader]]] = WeakKeyDictionary()
 
 
-def breakdown(outcome: Outcome) -> dict[str, float] | None:
-    """None without prices, and where the lifetime is zero or lies beyond a run that was cut short."""
-    simulator, lifetime = outcome.simulator, outcome.lifetime
+def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, float] | None:
+    """None without prices, and where the lifetime is zero or lies beyond a run that was cut short.
+
+    The sorbent is changed at the end of its lifetime, unless `changed_at` gives an earlier time.
+    """
+    simulator, lifetime = outcome.simulator, outcome.lifetime if changed_at is None else changed_at
     flowsheet, case = simulator.flowsheet, simulator.flowsheet.case
     if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
         return None
@@ -40,8 +43,8 @@ def breakdown(outcome: Outcome) -> dict[str, float] | None:
     return dict(zip(items, read(moment)[:, 0].tolist(), strict=True))
 
 
-def cost_of(outcome: Outcome) -> float | None:
-    items = breakdown(outcome)
+def cost_of(outcome: Outcome, changed_at: float | None = None) -> float | None:
+    items = breakdown(outcome, changed_at)
     return None if items is None else sum(items.values())
 
 

@@ -1,7 +1,9 @@
 """The cost of treatment: the simple one of a price and a running cost, or that of a whole plant."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from .case import Case
 from .flowsheet import NOW, Flowsheet
 
 
@@ -37,6 +39,18 @@ def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
             cycle.elute.duration + (cycle.rinse.duration if cycle.rinse else 0) + costing.prices.change_time / cycles
         )
     return costing.levelised(NOW, lifetime, flow, per_loading, time_lost)
+
+
+def greatest_credit(case: Case, raised: Mapping[str, float]) -> float:
+    """USD/m^3 if all that is fed were sold, with some entries as high as `raised`."""
+
+    def most(path: str, number: float) -> float:
+        return max(number, raised.get(path, 0.0))
+
+    return sum(
+        most(f"costs.credit.{j}", price) * case.molar_masses[j] * most(f"feed.solutes.{j}", case.peak_feed[j])
+        for j, price in case.spec.costs.credit.items()
+    )
 
 
 def cost_per_volume(flowsheet: Flowsheet, lifetime: Any) -> Any:

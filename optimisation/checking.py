@@ -1,22 +1,38 @@
 """Every design that is reported passes through here: a converged simulation with error control."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..flowsheets.case import Case
 from ..flowsheets.outcome import Outcome
-from ..flowsheets.simulator import FOREVER
+from ..flowsheets.simulator import FOREVER, Simulator
 from .problem import Problem
-from .scoring import Score, Scorer
+from .scoring import Gauge, Score, Scorer
 
 
 @dataclass(frozen=True)
 class Checked:
+    """`outcomes` has one for each scenario, the case's own first."""
+
     case: Case
-    outcome: Outcome
+    outcomes: list[Outcome]
     score: Score
     feasible: bool
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.outcomes[0]
+
+    @property
+    def lifetime(self) -> float | None:
+        """The one that every scenario reaches."""
+        return _shortest_lifetime(self.outcomes)
+
+    @property
+    def coarsest_useful(self) -> int:
+        return max(outcome.coarsest_useful for outcome in self.outcomes)
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -28,14 +44,16 @@ class Checker:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._scorers: dict[int, Scorer] = {}
+        self._gauges: dict[Simulator, Gauge] = {}
         self.best: Checked | None = None
 
-    def scorer(self, elements: int) -> Scorer:
-        simulator = self._problem.meshes.simulator(elements)
-        if simulator.elements not in self._scorers:
-            self._scorers[simulator.elements] = Scorer(self._problem, simulator)
-        return self._scorers[simulator.elements]
+    def gauge(self, simulator: Simulator) -> Gauge:
+        if simulator not in self._gauges:
+            self._gauges[simulator] = Gauge(self._problem, simulator)
+        return self._gauges[simulator]
+
+    def scorer(self, elements: int, safety: float = 0.0) -> Scorer:
+        return self._scorer([scenario.meshes.simulator(elements) for scenario in self._problem.scenarios], safety)
 
     def check(self, point: np.ndarray) -> Checked:
         """The case is written out and read back first, so that what is checked is what users get."""
@@ -43,15 +61,24 @@ class Checker:
 
     def check_case(self, case: Case) -> Checked:
         problem = self._problem
-        outcome = problem.meshes.converge(case, None)
-        scorer, point = self.scorer(outcome.simulator.elements), problem.space.point(case.quantities)
-        lifetime = FOREVER if outcome.lifetime is None else outcome.lifetime
+        outcomes = [scenario.meshes.converge(scenario.of(case), None) for scenario in problem.scenarios]
+        scorer, point = self._scorer([o.simulator for o in outcomes]), problem.space.point(case.quantities)
+        runs, lifetime = [outcome.run for outcome in outcomes], _shortest_lifetime(outcomes)
+        lifetime = FOREVER if lifetime is None else lifetime
+        allowed = problem.space.holds(case.quantities)
         feasible = (
-            lifetime >= problem.required_lifetime
-            and bool((scorer.condition_margins(point, outcome.run) >= 0).all())
-            and problem.space.holds(case.quantities)
+            allowed
+            and lifetime >= problem.required_lifetime
+            and all((g.condition_margins(point, run) >= 0).all() for g, run in zip(scorer.gauges, runs, strict=True))
         )
-        checked = Checked(case, outcome, scorer.score(point, outcome.run, lifetime), feasible)
-        if problem.space.holds(case.quantities) and (self.best is None or checked.rank < self.best.rank):
+        checked = Checked(case, outcomes, scorer.score(point, runs, lifetime), feasible)
+        if allowed and (self.best is None or checked.rank < self.best.rank):
             self.best = checked
         return checked
+
+    def _scorer(self, simulators: Sequence[Simulator], safety: float = 0.0) -> Scorer:
+        return Scorer(self._problem, [self.gauge(simulator) for simulator in simulators], safety)
+
+
+def _shortest_lifetime(outcomes: Sequence[Outcome]) -> float | None:
+    return min((outcome.lifetime for outcome in outcomes if outcome.lifetime is not None), default=None)

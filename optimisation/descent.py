@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from ..flowsheets.simulator import FOREVER, Run
-from .scoring import NEARLY_FEASIBLE, PENALTY, Score, Scorer
+from ..flowsheets.simulator import FOREVER
+from .scoring import NEARLY_FEASIBLE, PENALTY, Runs, Score, Scorer
 from .space import Box
 
 _DIFFERENCE = 2e-3
@@ -54,7 +54,7 @@ def descend(scorer: Scorer, start: Score, box: Box, known: Sequence[Score] = ())
     return here
 
 
-def _values(scorer: Scorer, point: np.ndarray, run: Run, lifetime: float) -> np.ndarray:
+def _values(scorer: Scorer, point: np.ndarray, run: Runs, lifetime: float) -> np.ndarray:
     return np.append(scorer.loss(point, run, lifetime), scorer.margins(point, run, lifetime))
 
 
@@ -64,7 +64,7 @@ def _linearise(scorer: Scorer, here: Score, box: Box) -> tuple[Score, _Plane | N
     steps *= np.where(here.point < (box.lower + box.upper) / 2, 1, -1)
     moved = np.flatnonzero(steps)
     points = [here.point, *(here.point + np.diag(steps))[moved]]
-    runs = scorer.runs(points, scorer.duration_for(lifetime))
+    runs = [scorer.runs(point, scorer.duration_for(lifetime)) for point in points]
     if runs[0] is None:
         return here, None
     here = scorer.score(here.point, runs[0])
@@ -96,7 +96,7 @@ def _try_step(scorer: Scorer, here: Score, plane: _Plane, box: Box, moves: np.nd
             break
         point = scorer.problem.space.project(here.point + step[:-1], box)
         lifetime = plane.lifetime * math.exp(step[-1])
-        (run,) = scorer.runs([point], scorer.duration_for(lifetime))
+        run = scorer.runs(point, scorer.duration_for(lifetime))
         trial = scorer.score(point, run)
         best = min(best, trial, key=measure)
         if run is None or trial.failed or measure(here) - measure(trial) > 0.6 * promised:

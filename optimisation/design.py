@@ -6,6 +6,7 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from ..errors import InputError, SolverError, TimeLimitError
+from ..flowsheets.case import Case
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..solvers.deadline import Deadline
@@ -17,6 +18,8 @@ from .scoring import NEARLY_FEASIBLE
 from .search import search
 from .simultaneous import Simultaneous, Step
 from .space import Box
+from .stages import choose_stages
+from .transcription import POINTS
 from .verdict import Proof, write_up
 
 _AGREEMENT = 5e-4  # between the programme's objective and the check's, relative
@@ -32,8 +35,17 @@ def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
 
     If no design meets them, the result's status is "infeasible" and its design is None.
     """
-    case = load(case)
-    problem = Problem(case, Deadline(time_limit))
+    case, deadline = load(case), Deadline(time_limit)
+    if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:
+        return choose_stages(case, stages, lambda shorter: _design(shorter, deadline))
+    return _design(case, deadline)
+
+
+optimize = optimise
+
+
+def _design(case: Case, deadline: Deadline) -> Result:
+    problem = Problem(case, deadline)
     checker = Checker(problem)
     _log.info("Simulating the case as written")
     before = _as_written(problem, checker)
@@ -44,12 +56,9 @@ def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
         if checker.best is None or not checker.best.feasible:
             raise
         answer, proof = checker.best, None
-        doubt = f"the time limit of {time_limit:g} s ran out before the search ended."
-    with problem.meshes.deadline.lifted():
+        doubt = f"the time limit of {deadline.seconds:g} s ran out before the search ended."
+    with deadline.lifted():
         return write_up(problem, checker, before, answer, proof, doubt)
-
-
-optimize = optimise
 
 
 def _as_written(problem: Problem, checker: Checker) -> Checked | None:
@@ -64,13 +73,13 @@ def _as_written(problem: Problem, checker: Checker) -> Checked | None:
 
 def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[Checked, Proof | None]:
     least, most = _SEARCH_ELEMENTS
-    elements = min(max(before.outcome.coarsest_useful if before else least, least), most)
+    elements = min(max(before.coarsest_useful if before else least, least), most)
     found = search(checker.scorer(elements), problem.space.point(problem.start.quantities))
     if problem.space.whole.any():
         found = round_by_branching(checker, checker.scorer(elements), found)
     _log.info("Checking the best design of the search")
     current = checker.check(found.point)
-    if current.score.violation > NEARLY_FEASIBLE or current.outcome.coarsest_useful > elements:
+    if current.score.violation > NEARLY_FEASIBLE or current.coarsest_useful > elements:
         current = _descend_on_converged_mesh(checker, current, safety=0.0)
     assert checker.best is not None
     if checker.best.feasible and checker.best.score.merit < current.score.merit - _AGREEMENT:
@@ -87,21 +96,17 @@ def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[
 
 def _descend_on_converged_mesh(checker: Checker, start: Checked, safety: float) -> Checked:
     _log.info("Searching again on a finer mesh")
-    scorer = checker.scorer(max(start.outcome.simulator.elements // 2, start.outcome.coarsest_useful))
+    scorer = checker.scorer(max(start.outcome.simulator.elements // 2, start.coarsest_useful), safety)
     point, space = start.score.point, scorer.problem.space
     box = Box(np.where(space.whole, point, space.box.lower), np.where(space.whole, point, space.box.upper))
-    scorer.safety = safety
-    try:
-        return checker.check(descend(scorer, scorer.survey(point), box).point)
-    finally:
-        scorer.safety = 0.0
+    return checker.check(descend(scorer, scorer.survey(point), box).point)
 
 
 def _confirm(
     problem: Problem, checker: Checker, current: Checked, before: Checked | None
 ) -> tuple[Checked, Proof] | None:
     """Solve the programme until it ends inside its move limits, at a design whose check agrees with it."""
-    if problem.settings.objective == "lifetime" and current.outcome.lifetime is None:
+    if problem.settings.objective == "lifetime" and current.lifetime is None:
         return None
     _log.info("Building the simultaneous programme")
     with PauseGC():
@@ -109,8 +114,9 @@ def _confirm(
     radius, failures = _FIRST_RADIUS, 0
     for number in range(1, _MOST_STEPS + 1):
         _log.info("Ipopt, solve %d (%d unknowns)", number, programme.size)
-        step = programme.step(current.score.point, current.outcome, radius)
+        step = programme.step(current, radius)
         reached = step and _check_step(problem, checker, step)
+        _log.debug("From %s, Ipopt reached %s; its check gave %s", current.score, step, reached and reached.score)
         assert checker.best is not None
         if step and reached and reached.feasible and not step.at_move_limit:
             loss = reached.score.loss
@@ -129,11 +135,12 @@ def _confirm(
 
 def _build(problem: Problem, current: Checked) -> Simultaneous:
     """The coarsest mesh that is nearly right, with more time elements as the front sharpens."""
-    elements = max(current.outcome.coarsest_useful, _SEARCH_ELEMENTS[0])
+    elements = max(current.coarsest_useful, _SEARCH_ELEMENTS[0])
+    changes = max(len(scenario.start.periods) for scenario in problem.scenarios) - 1
     while True:
-        time_elements = min(4 + elements + 2 * (len(problem.start.periods) - 1), 20)
-        states = len(problem.meshes.simulator(elements).dae.states)
-        if elements <= 2 or 2 * time_elements * states <= _MOST_UNKNOWNS:
+        time_elements = min(4 + elements + 2 * changes, 20)
+        states = sum(len(scenario.meshes.simulator(elements).dae.states) for scenario in problem.scenarios)
+        if elements <= 2 or POINTS * time_elements * states <= _MOST_UNKNOWNS:
             return Simultaneous(problem, elements, time_elements, current.score.lifetime)
         elements //= 2
 

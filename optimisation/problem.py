@@ -8,14 +8,15 @@ from pyomo.environ import Var, log
 
 from ..errors import InputError, suggest
 from ..flowsheets.case import Case
+from ..flowsheets.costs import greatest_credit
 from ..flowsheets.document import entry
 from ..flowsheets.flowsheet import NOW, Flowsheet
-from ..flowsheets.refinement import Meshes
 from ..flowsheets.schema import FEED
 from ..flowsheets.simulator import FOREVER, Simulator
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
 from .objectives import OBJECTIVES
+from .scenarios import scenarios_of
 from .space import Decision, DesignSpace
 
 _SHORTEST_LIFETIME = 1e-3
@@ -34,30 +35,32 @@ class Problem:
     def __init__(self, case: Case, deadline: Deadline) -> None:
         if case.spec.optimise is None:
             raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
-        self.case, self.settings = case, case.spec.optimise
+        self.case, self.settings, self.deadline = case, case.spec.optimise, deadline
         if self.settings.objective not in OBJECTIVES:
             advice = suggest(self.settings.objective, OBJECTIVES)
             raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")
         self.objective = OBJECTIVES[self.settings.objective]
         if not self.settings.vary:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
-        if case.spec.cycle is not None:
-            problem = "optimise designs one loading of fresh sorbent. Use --unset cycle, then simulate the design."
-            raise InputError(problem, case.source, "cycle")
-        if not case.spec.feed.flow:
-            raise InputError("a batch has no outlet to design for. Give a flow.", case.source, "feed.flow")
-        if not case.limits:
-            raise InputError("missing. Give a removal or a discharge limit to design for.", case.source, "limits")
         bounds = {path: self._bounds(path, given) for path, given in self.settings.vary.items()}
         # An entry that the case leaves out starts halfway between its bounds.
         absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
         self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent})
-        self.meshes = Meshes(self.start, deadline)
+        self.scenarios = scenarios_of(self.start, self.settings.scenarios, bounds, deadline)
+        self.meshes = self.scenarios[0].meshes
+        # A credit can make the cost negative, and the solvers work on the objective's logarithm.
+        uppers = {path: upper for path, (_, upper) in bounds.items()}
+        self.shift = greatest_credit(self.start, uppers) if self.settings.objective == "cost" else 0.0
         simulator = self.meshes.simulator()
         self.space = self._space(bounds, simulator.flowsheet)
         self.exhaustible = simulator.flowsheet.exhaustible
         self._check_goal(simulator.flowsheet)
         self._check_effects(simulator)
+        for scenario in self.scenarios[1:]:
+            other = scenario.meshes.simulator().flowsheet
+            if other.exhaustible != self.exhaustible or not bounds.keys() <= other.entries.keys():
+                problem = "changes the flowsheet, which all scenarios share. Let it change values only."
+                raise InputError(problem, case.source, f"scenarios.{scenario.name}")
 
     @property
     def required_lifetime(self) -> float:
@@ -72,10 +75,10 @@ class Problem:
         return self.start.changed(self.space.written(point))
 
     def goal(self, flowsheet: Flowsheet) -> tuple[Any, Any]:
-        """The objective's expression, and the Var in it that stands for the lifetime."""
+        """The objective's expression plus `shift`, and the Var in it that stands for the lifetime."""
         if flowsheet.model.component("lifetime") is None:
             flowsheet.model.lifetime = Var(initialize=1.0)
-        return self.objective.expression(flowsheet, flowsheet.model.lifetime), flowsheet.model.lifetime
+        return self.objective.expression(flowsheet, flowsheet.model.lifetime) + self.shift, flowsheet.model.lifetime
 
     def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
         conditions = [
@@ -166,7 +169,7 @@ class Problem:
         flowsheet = simulator.flowsheet
         expression, lifetime = self.goal(flowsheet)
         lifetime.fix(1.0)
-        if not simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] > 0:
+        if simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] == 0:
             raise self._error("objective", f"'{self.settings.objective}' is zero for this case. Check its prices.")
         watched = [expression, *(flowsheet.ceiling(limit) for limit in self.case.limits)]
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]

@@ -10,6 +10,7 @@ from ..errors import SolverError, TimeLimitError
 from ..flowsheets.simulator import FOREVER, Run, Simulator
 from .problem import Problem
 
+Runs = list[Run]
 _TILT = 0.25
 PENALTY = 20.0
 _FAILED = 1e3
@@ -69,35 +70,27 @@ class Score:
         return missed, self.violation if missed else self.merit
 
 
-class Scorer:
-    """Judges designs on one mesh. `safety` is taken off every margin."""
+class Gauge:
+    """Reads the objective and the margins from runs of one scenario on one mesh."""
 
     def __init__(self, problem: Problem, simulator: Simulator) -> None:
-        self.problem, self.simulator = problem, simulator
-        self.safety = 0.0
+        self._problem, self.simulator = problem, simulator
         expression, self._lifetime = problem.goal(simulator.flowsheet)
         self._read_objective = simulator.dae.reader([expression])
         self._read_conditions = simulator.dae.reader([c.margin for c in problem.conditions(simulator.flowsheet)])
 
-    def runs(self, points: Sequence[np.ndarray], duration: float) -> list[Run | None]:
-        """None for a design that cannot be integrated."""
-        return [self._run(point, duration) for point in points]
-
-    def _run(self, point: np.ndarray, duration: float) -> Run | None:
+    def run(self, point: np.ndarray, duration: float) -> Run:
         self._assign(point)
-        try:
-            return self.simulator.sketch(duration)
-        except TimeLimitError:
-            raise
-        except SolverError:
-            return None
+        return self.simulator.sketch(duration)
 
-    def loss(self, point: np.ndarray, run: Run, lifetime: float) -> float:
+    def objective(self, point: np.ndarray, run: Run, lifetime: float) -> float:
+        """What is spent is averaged up to the lifetime, which lies between two of the run's points."""
         self._assign(point)
         self._lifetime.fix(lifetime)
         self.simulator.flowsheet.feed.focus(lifetime)
-        objective = self._read_objective(run.trajectory.take(-1))[0, 0]
-        return self.problem.objective.sign * math.log(max(objective, 1e-300))
+        after = int(np.clip(np.searchsorted(run.times, lifetime), 2, len(run.times) - 1))
+        pair = run.trajectory.take([after - 1, after])
+        return float(np.interp(lifetime, pair.times, self._read_objective(pair)[0]))
 
     def condition_margins(self, point: np.ndarray, run: Run) -> np.ndarray:
         self._assign(point)
@@ -105,30 +98,54 @@ class Scorer:
 
     def margins(self, point: np.ndarray, run: Run, lifetime: float) -> np.ndarray:
         limits = limit_margins(run, self.simulator.limit_rows, lifetime)
-        return np.concatenate([limits, self.condition_margins(point, run)]) - self.safety
+        return np.concatenate([limits, self.condition_margins(point, run)])
 
-    def score(self, point: np.ndarray, run: Run | None, lifetime: float | None = None) -> Score:
+    def _assign(self, point: np.ndarray) -> None:
+        self.simulator.assign(self._problem.space.values(point))
+
+
+class Scorer:
+    """Judges designs by a run of each scenario. `safety` is taken off every margin."""
+
+    def __init__(self, problem: Problem, gauges: Sequence[Gauge], safety: float = 0.0) -> None:
+        self.problem, self.gauges, self._safety = problem, gauges, safety
+
+    def runs(self, point: np.ndarray, duration: float) -> Runs | None:
+        """None for a design that cannot be integrated."""
+        try:
+            return [gauge.run(point, duration) for gauge in self.gauges]
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return None
+
+    def loss(self, point: np.ndarray, runs: Runs, lifetime: float) -> float:
+        return self.problem.objective.sign * math.log(max(self.gauges[0].objective(point, runs[0], lifetime), 1e-300))
+
+    def margins(self, point: np.ndarray, runs: Runs, lifetime: float) -> np.ndarray:
+        margins = [gauge.margins(point, run, lifetime) for gauge, run in zip(self.gauges, runs, strict=True)]
+        return np.concatenate(margins) - self._safety
+
+    def score(self, point: np.ndarray, runs: Runs | None, lifetime: float | None = None) -> Score:
         """A run that ends before any limit is broken is credited with its own length only."""
         required = self.problem.required_lifetime
-        if run is None:
+        if runs is None:
             return Score(point, _FAILED, _FAILED, required)
         if lifetime is None:
-            lifetime = rough_lifetime(run, self.simulator.limit_rows)
-        lifetime = max(float(run.times[-1]) if lifetime is None else lifetime, required)
-        margins = self.margins(point, run, required)
+            breaches = [rough_lifetime(run, g.simulator.limit_rows) for g, run in zip(self.gauges, runs, strict=True)]
+            lifetime = min((time for time in breaches if time is not None), default=float(runs[0].times[-1]))
+        lifetime = max(lifetime, required)
+        margins = self.margins(point, runs, required)
         if not np.isfinite(margins).all():
             return Score(point, _FAILED, _FAILED, required)
-        return Score(point, self.loss(point, run, lifetime), max(0.0, -float(margins.min())), lifetime)
+        return Score(point, self.loss(point, runs, lifetime), max(0.0, -float(margins.min())), lifetime)
 
     def survey(self, point: np.ndarray) -> Score:
         """Score a design whose lifetime may be anything."""
         duration = FOREVER if self.problem.lifetime_is_free else self.duration_for(self.problem.required_lifetime)
-        return self.score(point, self._run(point, duration))
+        return self.score(point, self.runs(point, duration))
 
     @staticmethod
     def duration_for(lifetime: float) -> float:
         """A run somewhat longer than a lifetime, to see the limits that are about to be broken."""
         return min(1.25 * lifetime, FOREVER)
-
-    def _assign(self, point: np.ndarray) -> None:
-        self.simulator.assign(self.problem.space.values(point))

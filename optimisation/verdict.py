@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ..flowsheets.description import cost_of, describe, hours
 from ..flowsheets.result import Result
-from ..flowsheets.simulator import FOREVER
 from ..unit_models.spec import Notice
 from .checking import Checked, Checker
 from .problem import Problem
+from .shortfall import closest
+from .simultaneous import Requirement
 
 _RELAXATION = 0.01
 
@@ -23,7 +22,7 @@ class Proof:
     solver: str
     unknowns: int
     iterations: int
-    slopes: dict[tuple[str, str], float]
+    slopes: dict[Requirement, float]
 
 
 def write_up(
@@ -39,25 +38,28 @@ def write_up(
     if duration is not None and (problem.exhaustible or not answer.feasible) and duration < (lifetime or math.inf):
         case, duration = case.changed(unset=["simulate.duration"]), None  # it would hide the lifetime
     data = describe(case, answer.outcome if duration is None else problem.meshes.converge(case, duration))
+    variables = _variables(problem, answer)
     details = {
         "objective": problem.settings.objective,
         "sense": "maximise" if problem.objective.maximised else "minimise",
         "unit": problem.objective.unit,
         "value": _objective_value(problem, answer) if answer.feasible else None,
-        "variables": _variables(problem, answer),
+        "variables": variables,
         "before": before and _before(problem, before),
         "active": _active(problem, answer, proof) if proof else None,
         "solver": proof and {"name": proof.solver, "unknowns": proof.unknowns, "iterations": proof.iterations},
-        "closest": None if answer.feasible else _closest(problem, checker, answer),
+        "closest": None if answer.feasible else closest(problem, checker, answer, variables),
+        "scenarios": _scenarios(problem, answer),
+        "stages": None,
     }
     data["optimisation"] = details
     if answer.feasible:
         data["status"] = "optimal" if proof else "feasible"
-        data["design"] = {path: variable["after"] for path, variable in details["variables"].items()}
+        data["design"] = {path: variable["after"] for path, variable in variables.items()}
     else:
         data["status"] = "infeasible"
     if answer.feasible and not proof:
-        if lifetime is None and problem.lifetime_is_free:
+        if answer.lifetime is None and problem.lifetime_is_free:
             doubt = "it never breaks a limit, so it has no lifetime to improve."
         data["warnings"].append(Notice("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
@@ -66,9 +68,9 @@ def write_up(
 def _objective_value(problem: Problem, checked: Checked) -> float | None:
     if problem.settings.objective == "cost":
         checked.outcome.simulator.assign(checked.case.quantities)
-        return cost_of(checked.outcome)
+        return cost_of(checked.outcome, checked.lifetime)
     if problem.lifetime_is_free:
-        return hours(checked.outcome.lifetime)
+        return hours(checked.lifetime)
     return float(f"{math.exp(problem.objective.sign * checked.score.loss) * problem.objective.factor:.12g}")
 
 
@@ -103,19 +105,21 @@ def _before(problem: Problem, before: Checked) -> dict[str, Any]:
 
 def _active(problem: Problem, answer: Checked, proof: Proof) -> list[dict[str, Any]]:
     """Each active requirement, with the objective's derivative by it and the gain from easing it by 1%."""
-    objective = _objective_value(problem, answer) or 0.0
+    objective = (_objective_value(problem, answer) or 0.0) + problem.shift
     decisions = {decision.path: decision for decision in problem.space.decisions}
     active = []
-    for (entry, detail), slope in proof.slopes.items():
+    for (entry, detail, scenario), slope in proof.slopes.items():
         bound = detail in ("lower", "upper") and entry in decisions
         item: dict[str, Any] = {
             "entry": entry,
             "kind": f"{detail} bound" if bound else "limit",
             "solute": None if bound else detail or None,
+            "scenario": scenario,
             **dict.fromkeys(("value", "unit", "derivative", "relaxed_to", "gain")),
         }
         if not math.isnan(slope):
-            quantity = decisions[entry].lower if bound else answer.case.quantities[entry]
+            case = answer.case if scenario is None else answer.case.scenario(scenario)
+            quantity = decisions[entry].lower if bound else case.quantities[entry]
             stated = float(getattr(decisions[entry], detail) if bound else quantity)
             room = 1 - stated if entry.startswith("limits.removal") else abs(stated)
             change = math.copysign(_RELAXATION * (room or decisions[entry].slope(0.0)), -slope)
@@ -131,42 +135,19 @@ def _active(problem: Problem, answer: Checked, proof: Proof) -> list[dict[str, A
     return sorted(active, key=lambda item: -(item["gain"] or 0.0))
 
 
-def _closest(problem: Problem, checker: Checker, answer: Checked) -> dict[str, Any]:
-    """What the design that comes nearest still misses."""
-    outcome, required = answer.outcome, problem.required_lifetime
-    simulator = outcome.simulator
-    scorer = checker.scorer(simulator.elements)
-    margins = scorer.condition_margins(answer.score.point, outcome.run)
-    span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
-    misses = []
-    for limit, row, breach in zip(answer.case.limits, simulator.limit_rows, outcome.breaches, strict=True):
-        if breach is not None and breach < required:
-            to_mg_per_litre = 1e3 * answer.case.molar_masses[limit.solute]
-            ceiling, peak = limit.ceiling * to_mg_per_litre, float(span.outlet[row].max()) * to_mg_per_litre
-            stated = problem.settings.min_lifetime
-            within = f"within {hours(stated):.4g} h" if stated else "in time" if required == FOREVER else "at once"
-            message = (
-                f"{limit.solute} passes {ceiling:.4g} mg/L ({limit.path}) after {hours(breach):.4g} h, "
-                f"and reaches {peak:.4g} mg/L {within}."
-            )
-            misses.append({"entry": limit.path, "solute": limit.solute, "peak_mg_L": peak, "message": message})
-    misses.sort(key=lambda miss: miss["solute"] != _first_solute(answer))
-    conditions = problem.conditions(simulator.flowsheet)
-    for position in np.argsort(margins)[: int((margins < 0).sum())]:
-        condition = conditions[position]
-        message = f"{condition.complaint.rstrip('.')} ({condition.entry})"
-        if condition.entry == "optimise.max_pressure_drop" and problem.settings.max_pressure_drop:
-            message += f": it is {problem.settings.max_pressure_drop * math.exp(-margins[position]) / 1e5:.4g} bar"
-        message += "."
-        misses.append({"entry": condition.entry, "solute": None, "peak_mg_L": None, "message": message})
-    design = ", ".join(
-        f"{path} = {variable['after']:.4g} {variable['unit']}".strip()
-        for path, variable in _variables(problem, answer).items()
-    )
-    message = f"No design within the bounds meets the limits. In the closest ({design}), "
-    return {"misses": misses, "message": message + " Also, ".join(miss["message"] for miss in misses)}
-
-
-def _first_solute(answer: Checked) -> str | None:
-    lifetime = answer.outcome.lifetime
-    return None if lifetime is None else answer.case.limits[answer.outcome.breaches.index(lifetime)].solute
+def _scenarios(problem: Problem, answer: Checked) -> list[dict[str, Any]] | None:
+    if len(problem.scenarios) == 1:
+        return None
+    records = []
+    for scenario, outcome in zip(problem.scenarios, answer.outcomes, strict=True):
+        case, lifetime = scenario.of(answer.case), outcome.lifetime
+        outcome.simulator.assign(case.quantities)
+        records.append(
+            {
+                "scenario": scenario.name or "as written",
+                "lifetime_h": hours(lifetime),
+                "limited_by": None if lifetime is None else case.limits[outcome.breaches.index(lifetime)].solute,
+                "cost_usd_m3": cost_of(outcome),
+            }
+        )
+    return records

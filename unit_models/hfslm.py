@@ -7,7 +7,7 @@ from typing import Any
 from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import Expression, Set, Var, units, value
+from pyomo.environ import Expression, Set, Var, units
 
 from ..properties.contact import odd_power
 from ..properties.membrane_kinetics import MembraneSolute

@@ -1,0 +1,51 @@
+"""The circumstances in which one design must hold: the case itself, and the scenarios that it names."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from ..errors import InputError, suggest
+from ..flowsheets.case import Case
+from ..flowsheets.refinement import Meshes
+from ..solvers.deadline import Deadline
+
+MAX_SCENARIOS = 12
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The case itself has no `name`."""
+
+    name: str | None
+    start: Case
+    meshes: Meshes
+
+    def of(self, design: Case) -> Case:
+        return design if self.name is None else design.scenario(self.name)
+
+
+def scenarios_of(start: Case, names: list[str], varied: Collection[str], deadline: Deadline) -> list[Scenario]:
+    """The case first, and then each scenario named."""
+    if len(set(names)) < len(names) or len(names) > MAX_SCENARIOS:
+        raise InputError(f"should name up to {MAX_SCENARIOS} scenarios, each once.", start.source, "optimise.scenarios")
+    for name in names:
+        if name not in start.spec.scenarios:
+            problem = f"the case has no [scenarios.{name}]. {suggest(name, start.spec.scenarios)}"
+            raise InputError(problem, start.source, "optimise.scenarios")
+        for path in start.spec.scenarios[name]:
+            if path.startswith("optimise") or any(f"{entry}.".startswith(f"{path}.") for entry in varied):
+                problem = "is part of the design, which all scenarios share. Remove it here, or stop varying it."
+                raise InputError(problem, start.source, f'scenarios.{name}."{path}"')
+    cases = {None: start} | {name: start.scenario(name) for name in names}
+    for name, case in cases.items():
+        _check_designable(case, "" if name is None else f"scenarios.{name}.")
+    return [Scenario(name, case, Meshes(case, deadline)) for name, case in cases.items()]
+
+
+def _check_designable(case: Case, prefix: str) -> None:
+    if case.spec.cycle is not None:
+        problem = "optimise designs one loading of fresh sorbent. Use --unset cycle, then simulate the design."
+        raise InputError(problem, case.source, f"{prefix}cycle")
+    if not case.spec.feed.flow:
+        raise InputError("a batch has no outlet to design for. Give a flow.", case.source, f"{prefix}feed.flow")
+    if not case.limits:
+        raise InputError("missing. Give a removal or a discharge limit to design for.", case.source, f"{prefix}limits")

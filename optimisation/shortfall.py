@@ -1,0 +1,52 @@
+"""What the design that comes nearest to the limits still misses."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..flowsheets.case import Case
+from ..flowsheets.description import hours
+from ..flowsheets.outcome import Outcome
+from ..flowsheets.simulator import FOREVER
+from .checking import Checked, Checker
+from .problem import Problem
+
+
+def closest(problem: Problem, checker: Checker, answer: Checked, variables: dict[str, Any]) -> dict[str, Any]:
+    misses = []
+    for scenario, outcome in zip(problem.scenarios, answer.outcomes, strict=True):
+        margins = checker.gauge(outcome.simulator).condition_margins(answer.score.point, outcome.run)
+        own = [*_broken_limits(problem, scenario.of(answer.case), outcome), *_unmet(problem, outcome, margins)]
+        where = "" if scenario.name is None else f" in the scenario '{scenario.name}'"
+        misses += [miss | {"scenario": scenario.name, "message": f"{miss['message']}{where}."} for miss in own]
+    design = ", ".join(f"{path} = {v['after']:.4g} {v['unit']}".strip() for path, v in variables.items())
+    message = f"No design within the bounds meets the limits. In the closest ({design}), "
+    return {"misses": misses, "message": message + " Also, ".join(miss["message"] for miss in misses)}
+
+
+def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[dict[str, Any]]:
+    """The earliest first."""
+    simulator, required, stated = outcome.simulator, problem.required_lifetime, problem.settings.min_lifetime
+    span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
+    within = f"within {hours(stated):.4g} h" if stated else "in time" if required == FOREVER else "at once"
+    for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
+        limit = case.limits[position]
+        to_mg_per_litre = 1e3 * case.molar_masses[limit.solute]
+        peak = float(span.outlet[simulator.limit_rows[position]].max()) * to_mg_per_litre
+        message = (
+            f"{limit.solute} passes {limit.ceiling * to_mg_per_litre:.4g} mg/L ({limit.path}) "
+            f"after {hours(breach):.4g} h, and reaches {peak:.4g} mg/L {within}"
+        )
+        yield {"entry": limit.path, "solute": limit.solute, "peak_mg_L": peak, "message": message}
+
+
+def _unmet(problem: Problem, outcome: Outcome, margins: np.ndarray) -> Iterator[dict[str, Any]]:
+    conditions = problem.conditions(outcome.simulator.flowsheet)
+    for position in np.argsort(margins)[: int((margins < 0).sum())]:
+        condition = conditions[position]
+        message = f"{condition.complaint.rstrip('.')} ({condition.entry})"
+        if condition.entry == "optimise.max_pressure_drop" and problem.settings.max_pressure_drop:
+            message += f": it is {problem.settings.max_pressure_drop * math.exp(-margins[position]) / 1e5:.4g} bar"
+        yield {"entry": condition.entry, "solute": None, "peak_mg_L": None, "message": message}
