@@ -50,14 +50,26 @@ def pulse_responses(case: Case, outcome: Outcome) -> list[dict[str, Any]]:
         assert change.until is not None
         following = min((other.at for other in changes if other.at >= change.until), default=np.inf)
         window = (run.times >= change.at * (1 - 1e-12)) & (run.times <= following)
-        times = run.times[window]
         response = {"at_h": change.at / 3600, "until_h": change.until / 3600, "peak_mg_L": {}, "recovery_h": {}}
-        for solute, curve in zip(case.molar_masses, run.outlet[:, window], strict=True):
+        for row, solute in enumerate(case.molar_masses):
+            times, curve = run.times[window], run.outlet[row, window]
+            end = _end_of_response(curve, times > change.until, run.resolution[row])
+            times, curve = times[:end], curve[:end]
             response["peak_mg_L"][solute] = 1e3 * case.molar_masses[solute] * max(float(curve.max()), 0.0)
             recovered = _recovery_time(times, curve)
             response["recovery_h"][solute] = None if recovered is None else max(recovered - change.until, 0.0) / 3600
         responses.append(response)
     return responses
+
+
+def _end_of_response(curve: np.ndarray, after_pulse: np.ndarray, noise: float) -> int:
+    """The sorbent's exhaustion, once the outlet has fallen back and risen again, is not the pulse's doing."""
+    highest = np.maximum.accumulate(curve)
+    fallen = np.flatnonzero(after_pulse & (highest - curve > _RECOVERED * (highest - curve[0]) + noise))
+    if not fallen.size or highest[-1] == highest[fallen[0]]:
+        return len(curve)
+    passed_again = int(np.argmax(curve > highest[fallen[0]]))
+    return int(fallen[0] + curve[fallen[0] : passed_again].argmin()) + 1
 
 
 def _recovery_time(times: np.ndarray, curve: np.ndarray) -> float | None:

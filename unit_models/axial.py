@@ -46,11 +46,10 @@ class Axis:
         self.weights = np.outer(widths, weights).ravel()
         first = np.eye(elements)[-1 if reverse else 0]
         inverse, lift = sparse.diags(1 / widths), entry / weights
-        gradient = (
-            sparse.kron(inverse, sign * derivative)
-            + sparse.kron(sparse.diags((1 - first) / widths), np.outer(lift, entry))
-            - sparse.kron(inverse @ sparse.eye(elements, k=-sign), np.outer(lift, leaving), format="coo")
-        )
+        gradient = sparse.kron(inverse, sign * derivative)
+        if elements > 1:
+            gradient += sparse.kron(sparse.diags((1 - first) / widths), np.outer(lift, entry))
+            gradient -= sparse.kron(inverse @ sparse.eye(elements, k=-sign), np.outer(lift, leaving))
         self._convection = _rows(-gradient - sparse.kron(sparse.diags(first / widths), np.outer(lift, entry)))
         self._inflow = np.kron(first / widths, lift).tolist()
         stiffness = gradient.T @ sparse.diags(self.weights) @ gradient

@@ -118,7 +118,10 @@ def test_elution_tends_to_local_equilibrium():
 def test_chromium_stays_behind_and_the_cycle_settles_lower():
     result = sorbflow.simulate("chromium-elution")
     first, last = result["cycles"]["history"][0], result["cycles"]
-    assert first["recovered_mg"]["Cr"] / first["captured_mg"]["Cr"] == pytest.approx(0.35, abs=0.01)
+    column = sorbflow.simulate(sorbflow.load("chromium-elution", unset=["cycle"]))["units"]["column"]
+    sorbed = 1e3 * column["sorbent_mass_kg"] * column["mean_loading_mg_g"]["Cr"]
+    # What was captured includes the liquid in the voids, all of which comes out again.
+    assert first["captured_mg"]["Cr"] - first["recovered_mg"]["Cr"] == pytest.approx(0.65 * sorbed, rel=2e-3)
     assert last["recovered_mg"]["Cr"] == pytest.approx(last["captured_mg"]["Cr"], rel=3e-3)
     assert last["working_capacity_mg_g"]["Cr"] < 0.7 * first["working_capacity_mg_g"]["Cr"]
     assert result.mass_balance_error < 1e-8

@@ -116,7 +116,8 @@ def test_the_fewest_whole_modules():
 def test_the_chromium_prototype_and_the_column_that_can_be_built():
     tall, wide = optimal("chromium-prototype"), optimal("chromium-buildable")
     assert tall.design["units.column.length"] == pytest.approx(13.72, rel=0.01)
-    assert "120 bar" in next(w["message"] for w in tall.warnings if w["code"] == "pressure-drop")
+    assert tall["pressure_drop_bar"] == pytest.approx(120, rel=0.02)
+    assert "pressure-drop" in [w["code"] for w in tall.warnings]
     assert wide["units"]["column"]["volume_m3"] == pytest.approx(tall["optimisation"]["value"], rel=1e-3)
     assert 0.499 < wide["pressure_drop_bar"] <= 0.5
     assert "pressure-drop" not in [w["code"] for w in wide.warnings]

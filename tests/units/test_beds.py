@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import sorbflow
+from sorbflow.flowsheets.simulator import Simulator
+from sorbflow.solvers.dae import Tolerance
+from sorbflow.solvers.deadline import Deadline
 from sorbflow.unit_models.axial import Axis
 
 AS_MG = 74.921595
@@ -103,15 +106,13 @@ def test_a_leak_just_under_the_limit_does_not_ring_past_it(kinetic_bed):
 
 @pytest.mark.parametrize("peclet", [1, 30, 1000])
 def test_tracer_moments_in_the_closed_vessel(kinetic_bed, peclet):
-    curves = sorbflow.simulate(sorbflow.load(kinetic_bed(1e-12, peclet=peclet), unset=["limits"])).curves
-    curves = sorbflow.simulate(
-        sorbflow.load(kinetic_bed(1e-12, peclet=peclet), {"simulate.duration": f"{2 * curves.time_h.max()} h"})
-    ).curves
-    time, held = curves.time_h / RESIDENCE_H, 1 - curves.outlet_As_mg_L / AS_MG
-    mean = integrate.simpson(held, x=time)
-    assert mean == pytest.approx(1, rel=1e-4)
+    simulator = Simulator(sorbflow.load(kinetic_bed(1e-12, peclet=peclet)), 96, Deadline())
     variance = 2 / peclet - 2 * (1 - math.exp(-peclet)) / peclet**2
-    assert 2 * integrate.simpson(time * held, x=time) - mean**2 == pytest.approx(variance, rel=0.02)
+    time = np.linspace(0, 1 + 20 * math.sqrt(variance), 2001)
+    held = 1 - simulator.run_at(400 * time, Tolerance(1e-9, 1e-11)).outlet[0]
+    mean = integrate.simpson(held, x=time)
+    assert mean == pytest.approx(1, rel=1e-5)
+    assert 2 * integrate.simpson(time * held, x=time) - mean**2 == pytest.approx(variance, rel=2e-3)
 
 
 def test_tanks_in_series(kinetic_bed):
