@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .optimisation.design import optimise, optimize
     from .optimisation.estimation.fitting import fit
     from .optimisation.estimation.result import Fit
+    from .optimisation.sweeps.result import Sweep
+    from .optimisation.sweeps.study import sweep
 
 __all__ = [
     "Case",
@@ -26,6 +28,7 @@ __all__ = [
     "Result",
     "SolverError",
     "SorbflowError",
+    "Sweep",
     "compare",
     "examples",
     "fit",
@@ -35,6 +38,7 @@ __all__ = [
     "optimize",
     "save",
     "simulate",
+    "sweep",
 ]
 __getattr__ = exporter(
     __name__,
@@ -46,6 +50,7 @@ __getattr__ = exporter(
         "Result": "flowsheets.result",
         "SolverError": "errors",
         "SorbflowError": "errors",
+        "Sweep": "optimisation.sweeps.result",
         "compare": "optimisation.comparison",
         "examples": "flowsheets.catalogue",
         "fit": "optimisation.estimation.fitting",
@@ -55,5 +60,6 @@ __getattr__ = exporter(
         "optimize": "optimisation.design",
         "save": "interface.output",
         "simulate": "flowsheets.simulation",
+        "sweep": "optimisation.sweeps.study",
     },
 )

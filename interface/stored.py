@@ -14,6 +14,7 @@ _KINDS = {
     "result": ("..flowsheets.result", "Result"),
     "comparison": ("..optimisation.comparison", "Comparison"),
     "fit": ("..optimisation.estimation.result", "Fit"),
+    "sweep": ("..optimisation.sweeps.result", "Sweep"),
 }
 
 

@@ -1,0 +1,88 @@
+from typing import Annotated, Any
+
+import typer
+
+from ...errors import InputError
+from ..running import BAD_INPUT, SOLVER_FAILED, AsJson, CaseName, Debug, Out, Removals, Settings, load_case, run
+
+
+def _option(name: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*name.split(), help=help, metavar=metavar, show_default=False)
+
+
+def sweep(
+    case: CaseName,
+    vary: Annotated[
+        list[str] | None,
+        _option("--vary", "Values of an entry: 5,7,9 or 0.1..2 L/h:20 or -10%,+10% (repeats).", "PATH=VALUES"),
+    ] = None,
+    paired: Annotated[bool, _option("--paired", "Take the entries' values in step, not as a grid.")] = False,
+    scenarios: Annotated[bool, _option("--scenarios", "Run the case, and each of its scenarios.")] = False,
+    sensitivity: Annotated[
+        bool, _option("--sensitivity", "Move one entry at a time: those of --vary, or every parameter.")
+    ] = False,
+    step: Annotated[float | None, _option("--step", "How far every parameter moves (10).", "PERCENT")] = None,
+    samples: Annotated[int | None, _option("--samples", "Draw the uncertain entries this often.", "N")] = None,
+    seed: Annotated[int | None, _option("--seed", "Chooses the samples (0).", "N")] = None,
+    min_lifetime: Annotated[
+        str | None, _option("--min-lifetime", 'How long the limits must hold, such as "400 h".', "TIME")
+    ] = None,
+    front: Annotated[str | None, _option("--front", "Trade two columns off, such as flow,lifetime.", "X,Y")] = None,
+    optimise: Annotated[bool, _option("--optimise --optimize", "Optimise the design at each point.")] = False,
+    workers: Annotated[int | None, _option("--workers", "How many processes (one a core).", "N")] = None,
+    scheduler: Annotated[str | None, _option("--scheduler", "Run on this Dask cluster.", "ADDRESS")] = None,
+    settings: Settings = None,
+    removals: Removals = None,
+    out: Out = None,
+    as_json: AsJson = False,
+    time_limit: Annotated[float, _option("--time-limit", "Give up a point after this (300).", "SECONDS")] = 300.0,
+    debug: Debug = False,
+) -> None:
+    """Ask what if: grids, scenarios, sensitivities, trade-off fronts and uncertainty.
+
+    With --out, points are kept as they end, and running the same command again resumes the study.
+
+    `sorbflow sweep li-2018` is bundled: Table 3 and the flow figures of the arsenic and gallium paper.
+    """
+    statuses: set[str] = set()
+
+    def solve() -> object:
+        from ...optimisation.sweeps.request import Request, read_vary
+        from ...optimisation.sweeps.study import sweep
+
+        values = _by_path(vary or [])
+        asked: dict[str, Any] = {"paired": paired, "scenarios": scenarios, "sensitivity": sensitivity, "step": step}
+        asked |= {"samples": samples, "seed": seed, "min_lifetime": min_lifetime, "front": front, "optimise": optimise}
+        Request(read_vary(values), **asked)  # refuses what it can before the case loads IDAES
+        loaded = load_case(case, settings, removals) if settings or removals else case
+        outcome = sweep(
+            loaded, values, **asked, workers=workers, scheduler=scheduler, checkpoint=out, time_limit=time_limit
+        )
+        statuses.update(row["status"] for row in outcome["points"])
+        return outcome
+
+    try:
+        run(solve, out, as_json, debug)
+    except typer.Exit:
+        # With no result at any point, the status says why. The usual one means that no design meets the limits.
+        if statuses and statuses <= {"invalid", "infeasible", "failed"} and statuses & {"failed"}:
+            raise typer.Exit(SOLVER_FAILED) from None
+        if statuses == {"invalid"}:
+            raise typer.Exit(BAD_INPUT) from None
+        raise
+
+
+def _by_path(vary: list[str]) -> dict[str, str]:
+    values = {}
+    for text in vary:
+        path, _, given = (part.strip() for part in text.partition("="))
+        if not (path and given):
+            raise InputError(f'--vary {text!r} should be PATH=V1,V2,..., such as "feed.flow=0.5,1,2 L/h".')
+        if path in values:
+            raise InputError("is varied twice. Keep one.", entry=path)
+        values[path] = given
+    return values
+
+
+def register(app: typer.Typer) -> None:
+    app.command(short_help="Grids, sensitivities, fronts and uncertainty.")(sweep)

@@ -1,0 +1,98 @@
+"""Keeps built models, and decides which of them may serve a point.
+
+A model fixes its scaling, its tolerances and its structure when it is built. So each point is solved on the
+model of its *anchor*: the point's own case, with every value that a model can be given later put back to a
+round multiple of the base case's. The anchor depends on nothing else, so neither does the point's result.
+"""
+
+import json
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...flowsheets.case import Case
+from ...flowsheets.refinement import Meshes
+from ...flowsheets.simulator import Simulator
+from ...solvers.deadline import Deadline
+
+_KEPT = 12
+# Anchors lie this many decades apart. Error control follows the feed and the limits, so theirs are closer.
+_DECADES, _DECADES_OF_CONCENTRATION = 3, 1
+_OUTSIDE_MODELS = ("simulate.", "optimise.")
+
+
+class PointDeadline(Deadline):
+    """Models keep the deadline that they were built with, so it starts again for each point."""
+
+    def restart(self, seconds: float) -> None:
+        Deadline.__init__(self, seconds)
+
+
+class _RepeatableMeshes(Meshes):
+    """A `Dae` shares one integrator between grids of times that agree to single precision, and builds it for
+    whichever comes first. Rounding them first keeps earlier points out of a result's last digits."""
+
+    def __init__(self, case: Case, deadline: Deadline) -> None:
+        super().__init__(case, deadline)
+        self.anchor = case
+
+    def simulator(self, *elements: int) -> Simulator:  # pyright: ignore[reportIncompatibleMethodOverride]
+        simulator = super().simulator(*elements)
+        if "_integrator" not in vars(simulator.dae):
+            shared = simulator.dae._integrator
+            simulator.dae._integrator = lambda grid, tolerance: shared(grid.astype(np.float32).astype(float), tolerance)
+        return simulator
+
+
+class Models:
+    def __init__(self) -> None:
+        self.deadline = PointDeadline()
+        self._built = lru_cache(_KEPT)(self._build)
+
+    def serving(self, base: Case, point: Case, changed: Iterable[str]) -> Meshes:
+        """Meshes on which `point`, which is `base` with the `changed` entries, is solved as on its own."""
+        movable = {path: _anchor_value(base, point, path) for path in changed if path in point.quantities}
+        while movable:
+            try:
+                meshes = self._meshes(point.changed(movable))
+                entries = meshes.simulator().flowsheet.entries
+            except InputError:  # a round value may be an impossible one
+                break
+            anchored = meshes.anchor.quantities
+            differing = [path for path, number in point.quantities.items() if anchored.get(path) != number]
+            built_in = [path for path in differing if path not in entries and not path.startswith(_OUTSIDE_MODELS)]
+            if not built_in:
+                return meshes
+            if not movable.keys() & built_in:
+                break
+            movable = {path: value for path, value in movable.items() if path not in built_in}
+        return self._meshes(point)
+
+    def _meshes(self, anchor: Case) -> _RepeatableMeshes:
+        return self._built(json.dumps(anchor.to_dict()), anchor.source)
+
+    def _build(self, document: str, source: str) -> _RepeatableMeshes:
+        return _RepeatableMeshes(Case(json.loads(document), source), self.deadline)
+
+
+def _anchor_value(base: Case, point: Case, path: str) -> Any:
+    quantity, own = point.quantities[path], base.quantities.get(path)
+    like = quantity if own is None else own
+    if path.startswith("limits.removal"):
+        return 1 - _nearest(1 - quantity, 1 - (own or 0.9), _DECADES_OF_CONCENTRATION)
+    if path.endswith(".ph") and point.ph_changes:  # the acid is then a state, and has a scale of its own
+        return round(quantity)
+    if not quantity:  # a term that vanishes may be left out of a model
+        return like.written(0.0)
+    if not own or own * quantity < 0:
+        return like.written(_nearest(quantity, math.copysign(1.0, quantity) * (1.0 if quantity.si else 0.5), 1))
+    is_concentration = path.startswith(("limits.", "feed.solutes."))
+    return own.written(_nearest(quantity, own, _DECADES_OF_CONCENTRATION if is_concentration else _DECADES))
+
+
+def _nearest(number: float, origin: float, decades: int) -> float:
+    return origin * 10.0 ** (decades * round(math.log10(number / origin) / decades))

@@ -1,0 +1,44 @@
+"""What passes between a sweep and its workers, as JSON: a task goes out, and a record comes back."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any, NotRequired, TypedDict
+
+
+class Task(TypedDict):
+    version: str
+    case: str
+    """The scenario's case as JSON text, which a worker reads once."""
+    source: str
+    settings: dict[str, Any]
+    optimise: bool
+    curves: bool
+    time_limit: float
+
+
+class Record(TypedDict):
+    row: dict[str, Any]
+    warnings: NotRequired[list[dict[str, str]]]
+    service: NotRequired[dict[str, Any]]
+    """What `spread.meets_limits` needs besides the row."""
+    objective: NotRequired[str]
+    """The column that was optimised."""
+    units: NotRequired[dict[str, str]]
+    """Those of the row's columns whose names do not end in one."""
+    curves: NotRequired[dict[str, Any]]
+    time_limit: NotRequired[float]
+    """Set if the point might end otherwise with more time than this. Zero asks for it to be tried again."""
+
+
+def failure(reason: str, status: str = "failed") -> Record:
+    return {"row": {"status": status, "reason": reason}}
+
+
+def lost(reason: str) -> Record:
+    """A failure that may be the computer's rather than the point's."""
+    return {**failure(reason), "time_limit": 0.0}
+
+
+@cache
+def own_version() -> str:
+    return version("sorbflow")

@@ -1,0 +1,91 @@
+"""What a sweep returns."""
+
+import copy
+import json
+from typing import Any
+
+import pandas as pd
+
+FORMAT_VERSION = 1
+
+
+class Sweep:
+    """The content of a sweep's `result.json`, with its tables as pandas DataFrames. `sweep["key"]` reads any key."""
+
+    kind = "sweep"
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+
+    def __getitem__(self, key: str) -> Any:
+        return self._data[key]
+
+    def __repr__(self) -> str:
+        unsolved = sum(row["reason"] is not None for row in self["points"])
+        return f"<Sweep of {len(self['points'])} points, {unsolved} without a result>"
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a point."""
+        return _frame(self["points"])
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The unit of each column whose name does not end in one."""
+        return {column["column"]: column["unit"] for column in self["columns"] if column["unit"]}
+
+    @property
+    def sensitivities(self) -> pd.DataFrame | None:
+        """A row for each step and output."""
+        return None if self["sensitivities"] is None else _frame(self["sensitivities"])
+
+    @property
+    def uncertainty(self) -> pd.DataFrame | None:
+        """A row for each design that was sampled."""
+        return None if self["uncertainty"] is None else _frame(self["uncertainty"])
+
+    @property
+    def front(self) -> pd.DataFrame | None:
+        """The rows of the table that are on the trade-off front, in order along it."""
+        if self["front"] is None:
+            return None
+        table = self.table
+        return table[table["on_front"]].sort_values([key for key in ("scenario", *self["front"]) if key in table])
+
+    @property
+    def curves(self) -> pd.DataFrame | None:
+        """`point`, `time_h`, and `outlet_<solute>_mg_L` for each solute. Only small studies keep them."""
+        frames = [
+            pd.DataFrame(
+                {"point": curves["point"], "time_h": curves["time_h"]}
+                | {f"outlet_{solute}_mg_L": values for solute, values in curves["outlet_mg_L"].items()}
+            )
+            for curves in self["curves"]
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else None
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        return self["warnings"]
+
+    @property
+    def failures(self) -> list[str]:
+        """Why there is no result at all, if there is none."""
+        rows = self["points"]
+        if any(row["reason"] is None for row in rows):
+            return []
+        return [f"No point has a result. Point 1: {rows[0]['reason']}"]
+
+    def to_dict(self) -> dict[str, Any]:
+        return copy.deepcopy(self._data)
+
+    def to_json(self) -> str:
+        return json.dumps(self._data, allow_nan=False)
+
+
+def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """A figure that no row has is still a column of numbers."""
+    frame = pd.DataFrame(rows)
+    text = ("reason", "warnings", "limited_by", "meets_limits")
+    empty = [column for column in frame if column not in text and frame[column].isna().all()]
+    return frame.astype(dict.fromkeys(empty, float) | ({"meets_limits": "boolean"} if "meets_limits" in frame else {}))
