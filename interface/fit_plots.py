@@ -35,6 +35,7 @@ def service_plots(bdst: Record) -> Iterator[Plot]:
     yield Plot(f"Time to C/C0 = {bdst['breakthrough_level']:g}", figure)
     slope, intercept = (bdst["parameters"][name]["value"] for name in ("slope", "intercept"))
     figure = blank("Bed depth, cm", "Test less line, h").update_yaxes(zeroline=True, zerolinecolor=_INK)
+    figure.update_layout(showlegend=False)
     residuals = (times - slope * depths - intercept).tolist()
     figure.add_scatter(x=depths.tolist(), y=residuals, name="Tests", mode="markers", marker={"color": _INK})
     yield Plot("Residuals of the line", figure)
@@ -55,9 +56,7 @@ def _add_lines(figure: Any, lines: Mapping[str, Record]) -> None:
         alike.setdefault(tuple(line["y"]), []).append(name)
     for position, names in enumerate(alike.values()):
         line, style = lines[names[0]], {"dash": DASHES[position % len(DASHES)], "width": 1.5 if position else 2.5}
-        add_line(
-            figure, line["x"], line["y"], names[0] if len(names) == 1 else "logistic", color=colour(position), **style
-        )
+        add_line(figure, line["x"], line["y"], names[0], color=colour(position), **style)
 
 
 def _add_readings(figure: Any, data: Mapping[str, np.ndarray], y: np.ndarray, outliers: list[int], every: int) -> None:

@@ -1,9 +1,10 @@
 """The report's Plotly figures."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
@@ -14,7 +15,9 @@ from .wording import label_and_unit, number
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Yellow is too faint for lines.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-_INK, _GRID = "#1f2933", "#e4e7eb"
+_INK, _GREY, _GRID = "#1f2933", "#616e7c", "#e4e7eb"
+_NOTICEABLE_PH = 0.005
+_MOST_PULSES = 50
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,18 @@ def blank(x_title: str, y_title: str) -> Any:
         "zeroline": False,
         "automargin": True,
         "exponentformat": "power",
+        "rangemode": "tozero",
     }
     return go.Figure(
         layout={
-            "template": "none",
+            "template": {},
             "font": {"family": "system-ui, sans-serif", "size": 13, "color": _INK},
-            "margin": {"l": 60, "r": 34, "t": 28, "b": 48},
-            "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+            "margin": {"l": 56, "r": 30, "t": 24, "b": 48},
+            "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
             "showlegend": True,
             "modebar": {"orientation": "v"},
-            "xaxis": {"title": {"text": plain(x_title)}, "rangemode": "tozero", **axis},
-            "yaxis": {"title": {"text": plain(y_title)}, "rangemode": "tozero", **axis},
+            "xaxis": {"title": {"text": plain(x_title), "font": {"size": 14}, "standoff": 8}, **axis},
+            "yaxis": {"title": {"text": plain(y_title), "font": {"size": 14}, "standoff": 8}, **axis},
         }
     )
 
@@ -66,61 +70,86 @@ def time_axis(end_h: float) -> tuple[str, float]:
     return "Time, years", 1 / 8766
 
 
-def add_limit(figure: Any, ceiling: float, end: float, name: str, shade: str) -> None:
-    add_line(figure, [0, end], [ceiling, ceiling], name, color=shade, dash="dot", width=1.5)
+def add_limit(figure: Any, ceiling: float, end: float, name: str, shade: str, dash: str = "dot") -> None:
+    line = {"color": shade, "dash": dash, "width": 1.5}
+    figure.add_scatter(x=[0, end], y=[ceiling, ceiling], name=plain(name), mode="lines", line=line, meta="limit")
+
+
+def add_limits(figure: Any, names: Mapping[float, str], end: float, highest: float) -> None:
+    """Limits by their ceilings, highest first as they lie in the plot, on an axis that shows them all."""
+    for ceiling, dash in zip(sorted(names, reverse=True), cycle(("dot", "longdashdot")), strict=False):
+        add_limit(figure, ceiling, end, f"{names[ceiling]}, {number(ceiling, 'mg/L')}", _INK, dash)
+    figure.layout.yaxis.range = [0, 1.05 * max([highest, *names]) or 1]
+    fit_limits(figure, list(names), highest)
 
 
 def fit_limits(figure: Any, ceilings: Sequence[float], highest: float) -> None:
     """A limit far below the curves' top can only be seen on a logarithmic axis."""
     if ceilings and min(ceilings) < highest / 25:
         span = [math.log10(min(ceilings)) - 1, math.log10(max(highest, *ceilings)) + 0.1]
-        figure.update_yaxes(type="log", range=span, dtick=1, exponentformat="none" if span[0] > -5 else "power")
+        figure.layout.yaxis.update(type="log", range=span, dtick=1, exponentformat="none" if span[0] > -5 else "power")
+
+
+def add_upright(figure: Any, x: float, dash: str) -> None:
+    figure.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line={"dash": dash, "width": 1, "color": _INK})
+
+
+def add_heading(figure: Any, x: float, label: str, anchor: str = "center") -> None:
+    """Above the plot, where no curve can run through it."""
+    place = {"x": x, "y": 1, "yref": "paper", "xanchor": anchor, "yanchor": "bottom"}
+    figure.add_annotation(text=plain(label), showarrow=False, **place)
 
 
 def outlet_plots(result: Result) -> Iterator[Plot]:
+    """One for each solute, in order; then one of the pH, if that changes."""
     curves = result["curves"]
     title, factor = time_axis(curves["time_h"][-1])
+    times = [factor * time for time in curves["time_h"]]
     before = (result["optimisation"] or {}).get("before")
     for position, (solute, outlet) in enumerate(curves["outlet_mg_L"].items()):
-        figure = blank(title, "Concentration, mg/L")
-        times = [factor * time for time in curves["time_h"]]
+        figure, highest = blank(title, "Concentration, mg/L"), max(outlet)
         if before:
-            earlier = [factor * time for time in before["curves"]["time_h"]]
-            add_line(figure, earlier, before["curves"]["outlet_mg_L"][solute], "Before", color="#7b8794", width=1.5)
+            earlier, levels = before["curves"]["time_h"], before["curves"]["outlet_mg_L"][solute]
+            add_line(figure, [factor * time for time in earlier], levels, "Before", color=_GREY, width=1.2)
+            highest = max(highest, *levels)
         name = "Outlet" if not before else "After" if result.design else "Closest"
         add_line(figure, times, outlet, name, color=colour(position), width=2.5)
         limits = [limit for limit in result["limits"] if limit["solute"] == solute]
-        for limit, shade in zip(limits, (_INK, "#CC79A7")[: len(limits)], strict=True):
-            label = f"{limit['kind'].capitalize()} limit, {number(limit['ceiling_mg_L'], 'mg/L')}"
-            add_limit(figure, limit["ceiling_mg_L"], times[-1], label, shade)
-        fit_limits(figure, [limit["ceiling_mg_L"] for limit in limits], max(outlet))
+        add_limits(figure, {x["ceiling_mg_L"]: f"{x['kind'].capitalize()} limit" for x in limits}, times[-1], highest)
+        _shade_pulses(figure, result, factor)
         _mark_lifetime(figure, result, factor)
-        figure.update_xaxes(range=[0, times[-1]])
+        figure.data[0].showlegend = bool(before)  # the title names a lone curve
+        figure.layout.xaxis.range = [0, times[-1]]
         yield Plot(f"{solute} at the outlet", figure)
-    if "outlet_ph" in curves:
-        figure = blank(title, "pH").update_yaxes(rangemode="normal").update_layout(showlegend=False)
-        add_line(figure, [factor * time for time in curves["time_h"]], curves["outlet_ph"], "pH", color=_INK)
+    if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
+        figure = blank(title, "pH")
+        add_line(figure, times, ph, "pH", color=_INK)
+        figure.layout.yaxis.range, figure.layout.showlegend = [min(ph) - 0.2, max(ph) + 0.2], False
         yield Plot("pH at the outlet", figure)
+
+
+def _shade_pulses(figure: Any, result: Result, factor: float) -> None:
+    for position, pulse in enumerate((result["pulses"] or [])[:_MOST_PULSES]):
+        span = {"x0": factor * pulse["at_h"], "x1": factor * pulse["until_h"], "y0": 0, "y1": 1, "yref": "paper"}
+        look = {"fillcolor": "#f9e3b0", "line": {"width": 0}, "layer": "below"}
+        figure.add_shape(type="rect", name="A pulse in the feed", showlegend=position == 0, **span, **look)
 
 
 def _mark_lifetime(figure: Any, result: Result, factor: float) -> None:
     if result.lifetime_h is not None:
-        at = factor * result.lifetime_h
-        early = result.lifetime_h < 0.3 * result["curves"]["time_h"][-1]
-        figure.add_shape(
-            type="line",
-            x0=at,
-            x1=at,
-            y0=0,
-            y1=1,
-            yref="paper",
-            line={"dash": "dash", "width": 1, "color": _INK},
-        )
-        text = f"Lifetime {number(result.lifetime_h, 'h')}"
-        figure.add_annotation(
-            x=at, y=1, yref="paper", text=text, showarrow=False, xanchor="left" if early else "right", yanchor="top",
-            bgcolor="rgba(255,255,255,0.8)", xshift=3 if early else -3,
-        )  # fmt: skip
+        share = result.lifetime_h / result["curves"]["time_h"][-1]
+        anchor = "left" if share < 0.2 else "right" if share > 0.8 else "center"
+        label = f"Lifetime {number(result.lifetime_h, 'h')}"
+        if factor != 1:
+            label += f" ({moment(result.lifetime_h, result['curves']['time_h'][-1])})"
+        add_upright(figure, factor * result.lifetime_h, "dash")
+        add_heading(figure, factor * result.lifetime_h, label, anchor)
+
+
+def moment(time_h: float, end_h: float) -> str:
+    """A time in the unit of an axis that runs to `end_h`."""
+    title, factor = time_axis(end_h)
+    return number(factor * time_h, title.removeprefix("Time, "))
 
 
 def history_plots(result: Result) -> Iterator[Plot]:
@@ -139,7 +168,7 @@ def history_plots(result: Result) -> Iterator[Plot]:
                     figure,
                     times,
                     values,
-                    f"{solute} in {name}",
+                    f"{solute} in {name}" if solute in solutes else name,
                     color=shade,
                     dash=DASHES[position % len(DASHES)],
                 )
@@ -147,42 +176,13 @@ def history_plots(result: Result) -> Iterator[Plot]:
         yield Plot(f"{label} over time", figure)
 
 
-def profile_plots(result: Result) -> Iterator[Plot]:
-    """One plot for each figure and solute, with the units laid end to end."""
-    profiles = result["profiles"]
-    subjects = dict.fromkeys(
-        (key, solute)
-        for profile in profiles.values()
-        for key, table in profile.items()
-        if isinstance(table, dict)
-        for solute in table
-    )
-    for key, solute in subjects:
-        label, unit = label_and_unit(key)
-        figure = blank("Distance from the inlet, m", f"{label}, {unit}")
-        shade, start = colour(list(result["solutes"]).index(solute)), 0.0
-        for name, profile in profiles.items():
-            if solute not in profile.get(key, {}):
-                continue
-            positions = [start + position for position in profile["position_m"]]
-            for moment, (time, values) in enumerate(zip(profile["time_h"], profile[key][solute], strict=True)):
-                dash = ("dot", "dashdot", "dash", "solid")[moment]
-                add_line(figure, positions, values, number(time, "h"), color=shade, dash=dash)
-                figure.data[-1].update(legendgroup=str(moment), showlegend=start == 0)
-            figure.add_annotation(
-                x=(start + positions[-1]) / 2,
-                y=1,
-                yref="paper",
-                yanchor="top",
-                text=plain(name),
-                showarrow=False,
-            )
-            if start:
-                figure.add_vline(x=start, line={"width": 1, "color": _INK})
-            start = positions[-1]
-        highest = max(max(trace.y) for trace in figure.data)
-        figure.update_yaxes(range=[0, 1.15 * highest or 1])
-        yield Plot(f"{label} of {solute} along the flow", figure)
+def cost_plots(result: Result) -> Iterator[Plot]:
+    if items := (result["costs"] or {}).get("breakdown_usd_m3"):
+        shown = sorted((item for item in items if items[item]), key=lambda item: abs(items[item]))
+        figure = blank("Cost, USD/m³", "").update_layout(showlegend=False).update_yaxes(ticksuffix=" ", dtick=1)
+        labels = [label_and_unit(item)[0] for item in shown]
+        figure.add_bar(x=[items[item] for item in shown], y=labels, orientation="h", marker_color=colour(0))
+        yield Plot("Where the money goes", figure)
 
 
 def cycle_plots(result: Result) -> Iterator[Plot]:
@@ -193,13 +193,14 @@ def cycle_plots(result: Result) -> Iterator[Plot]:
         .update_layout(showlegend=False)
         .update_xaxes(rangemode="normal", dtick=max(1, cycles["count"] // 10))
     )
-    figure.add_bar(
-        x=list(range(1, cycles["count"] + 1)), y=[c["load_h"] for c in cycles["history"]], marker_color=colour(0)
-    )
+    hours = [record["load_h"] for record in cycles["history"]]
+    labels = [number(time) for time in hours]
+    figure.add_bar(x=list(range(1, len(hours) + 1)), y=hours, text=labels, width=0.5, marker_color=colour(0))
     yield Plot("How long each loading lasts", figure)
     if eluate := cycles.get("eluate"):
         title, factor = time_axis(eluate["time_h"][-1])
         figure = blank(title, "Concentration, mg/L")
         for position, (solute, curve) in enumerate(eluate["outlet_mg_L"].items()):
-            add_line(figure, [factor * time for time in eluate["time_h"]], curve, solute, color=colour(position))
+            style = {"color": colour(position), "dash": DASHES[position % len(DASHES)]}
+            add_line(figure, [factor * time for time in eluate["time_h"]], curve, solute, **style)
         yield Plot("The last eluate", figure)

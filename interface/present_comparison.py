@@ -17,31 +17,34 @@ _TITLE = "Comparison"
 
 
 def files(comparison: Comparison) -> dict[str, str]:
-    from . import diagram
-    from .report import render_page
-
     results = comparison.results
     curves = pd.concat({name: result.curves for name, result in results.items()}, names=["case"])
-    report = render_page(
-        "comparison.html",
-        title=_TITLE,
-        comparison=comparison,
-        listing=_listing(comparison),
-        warnings=_warnings(comparison),
-        plots=list(_plots(comparison)),
-        diagrams={name: diagram.lay_out(result) for name, result in results.items()},
-    )
     designs = {
         f"design-{position}.toml": result.case.to_toml()
         for position, result in enumerate(results.values(), 1)
         if result.design is not None
     }
     return designs | {
-        "report.html": report,
+        "report.html": report(comparison),
         "result.json": comparison.to_json() + "\n",
         "comparison.csv": csv_text(comparison.table.reset_index()),
         "curves.csv": csv_text(curves.reset_index(level="case")),
     }
+
+
+def report(comparison: Comparison) -> str:
+    from . import diagram
+    from .report import render_page
+
+    return render_page(
+        "comparison.html",
+        title=_TITLE,
+        comparison=comparison,
+        listing=_listing(comparison),
+        warnings=_warnings(comparison),
+        plots=list(_plots(comparison)),
+        diagrams={name: diagram.lay_out(result) for name, result in comparison.results.items()},
+    )
 
 
 def print_summary(comparison: Comparison) -> None:
@@ -65,6 +68,7 @@ def _listing(comparison: Comparison) -> Listing:
         label, unit = label_and_unit(key)
         figures = [row[key] for row in table]
         if any(figure is not None for figure in figures):
+            label = f"{label.removeprefix('As written ').capitalize()} as written" if "written" in key else label
             rows.append([label, *(number(figure, unit) + _against(figure, figures[0]) for figure in figures)])
     variables = [result["optimisation"]["variables"] if result.design else {} for result in results]
     for path in dict.fromkeys(path for varied in variables for path in varied):
@@ -88,16 +92,16 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
         title, factor = plots.time_axis(end)
         figure = plots.blank(title, "Concentration, mg/L")
         for name, result in fed.items():
-            shade, details = plots.colour(list(results).index(name)), result["optimisation"]
-            shown = [(name, result["curves"], "solid")] if result.status != "infeasible" else []
+            position, details = list(results).index(name), result["optimisation"]
+            style = {"color": plots.colour(position), "dash": plots.DASHES[position % len(plots.DASHES)]}
+            shown = [(name, result["curves"], 2.5)] if result.status != "infeasible" else []
             if details and details["before"]:
-                shown.append((f"{name}, as written", details["before"]["curves"], "dash"))
-            for label, curves, dash in shown:
+                shown.append((f"{name}, as written", details["before"]["curves"], 1.0))
+            for label, curves, width in shown:
                 times = [factor * time for time in curves["time_h"]]
-                plots.add_line(figure, times, curves["outlet_mg_L"][solute], label, color=shade, dash=dash)
+                plots.add_line(figure, times, curves["outlet_mg_L"][solute], label, width=width, **style)
         limits = [limit for result in fed.values() for limit in result["limits"] if limit["solute"] == solute]
-        ceilings = sorted({float(f"{limit['ceiling_mg_L']:.6g}") for limit in limits})
-        for ceiling in ceilings:
-            plots.add_limit(figure, ceiling, factor * end, f"Limit, {number(ceiling, 'mg/L')}", "#1f2933")
-        plots.fit_limits(figure, ceilings, max(result["solutes"][solute]["peak_mg_L"] for result in fed.values()))
+        ceilings = {float(f"{limit['ceiling_mg_L']:.6g}"): "Limit" for limit in limits}
+        plots.add_limits(figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0))
+        figure.layout.xaxis.range = [0, factor * end]
         yield plots.Plot(f"{solute} at the outlet", figure)

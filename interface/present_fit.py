@@ -16,7 +16,7 @@ _MOST_REMARKS = 12
 
 def files(fit: Fit) -> dict[str, str]:
     written = {
-        "report.html": _report(fit),
+        "report.html": report(fit),
         "result.json": fit.to_json() + "\n",
         "curves.csv": _csv(fit.curves),
         "parameters.csv": _csv(fit.parameters),
@@ -83,11 +83,12 @@ def _sections(fit: Fit) -> Iterator[dict[str, Any]]:
         yield section(name, fit_plots.curve_plots(curve), *listings, integrals)
 
 
-def _report(fit: Fit) -> str:
+def report(fit: Fit, frame: str = "page.html") -> str:
     from .report import render_page
 
     return render_page(
         "fit.html",
+        frame=frame,
         title=f"Fit to {fit['title']}",
         status=wording.status(fit),
         headlines=wording.headlines(fit),

@@ -7,7 +7,7 @@ from .terminal import print_account
 
 def files(result: Result) -> dict[str, str]:
     written = {
-        "report.html": _report(result),
+        "report.html": report(result),
         "result.json": result.to_json() + "\n",
         "curves.csv": result.curves.to_csv(index=False, lineterminator="\n"),
     }
@@ -28,8 +28,8 @@ def print_summary(result: Result) -> None:
     print_account(result["title"], wording.status(result), wording.headlines(result), listings, result.warnings)
 
 
-def _report(result: Result) -> str:
-    from . import diagram, plots  # Plotly is slow to load, and a summary needs none of it
+def report(result: Result) -> str:
+    from . import diagram, plots, profiles  # Plotly is slow to load, and a summary needs none of it
     from .report import render_page
 
     return render_page(
@@ -39,22 +39,22 @@ def _report(result: Result) -> str:
         status=wording.status(result),
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
-        design=list(
-            filter(
-                None,
-                (wording.design_listing(result), wording.active_listing(result), *wording.alternative_listings(result)),
-            )
-        ),
+        design=list(filter(None, (wording.design_listing(result), wording.active_listing(result)))),
+        alternatives=list(wording.alternative_listings(result)),
         outlet_listings=[
             wording.solute_listing(result),
             wording.breakthrough_listing(result),
             wording.pulse_listing(result),
-            wording.cost_listing(result),
         ],
+        cost=wording.cost_listing(result),
+        cost_plots=list(plots.cost_plots(result)),
+        prices=wording.price_listing(result),
         cycle=wording.cycle_listing(result),
         cycle_plots=list(plots.cycle_plots(result)),
-        records=list(filter(None, (*wording.record_listings(result), wording.price_listing(result)))),
-        units=list(wording.unit_listings(result)),
+        records=list(wording.record_listings(result)),
+        units=sorted(wording.unit_listings(result), key=lambda listing: len(listing.rows) < 5),  # like beside like
+        units_at=wording.number(result["units_at_h"], "h"),
         outlet_plots=list(plots.outlet_plots(result)),
-        inner_plots=[*plots.profile_plots(result), *plots.history_plots(result)],
+        inner_plots=[*profiles.profile_plots(result), *plots.history_plots(result)],
+        checks=wording.checks(result),
     )

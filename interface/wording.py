@@ -21,8 +21,12 @@ _SPELLINGS = {
     "p": "p",
     "n0": "N0",
     "peclet": "Peclet",
+    "reynolds": "Reynolds number",
     "anova": "ANOVA",
 }
+_IN_LITRES = {"m³": "L", "m³/h": "L/h"}
+_SHARES = ("unused_bed", "overshoot")
+_MOST_COLUMNS = 9
 _STATUS = {
     "simulated": "Simulated as written",
     "optimal": "Optimal design, checked by simulation",
@@ -37,6 +41,16 @@ class Listing:
     header: list[str]
     rows: list[list[str]]
 
+    @property
+    def prose_columns(self) -> set[int]:
+        """Those of sentences rather than figures, which read better aligned to the left."""
+        columns = enumerate(zip(*self.rows, strict=False))
+        return {position for position, cells in columns if sum(len(str(cell)) > 30 for cell in cells) > len(cells) / 3}
+
+    def transposed(self) -> "Listing":
+        header, *rows = map(list, zip(self.header, *self.rows, strict=True))
+        return Listing(self.title, header, rows)
+
 
 def number(value: Any, unit: str = "") -> str:
     if value is None:
@@ -47,6 +61,8 @@ def number(value: Any, unit: str = "") -> str:
         return f"{', '.join(number(item) for item in value)} {unit}".strip()
     if isinstance(value, str):
         return f"{value} {unit}".strip()
+    if unit in _IN_LITRES and 0 < abs(value) < 0.1:
+        value, unit = 1000 * value, _IN_LITRES[unit]
     text = f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
     return f"{text} {unit.replace('^3', '³').replace('^2', '²')}".strip()
 
@@ -67,9 +83,8 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
     lines = []
     details = result["optimisation"]
     if details and details["value"] is not None and details["objective"] not in ("lifetime", "cost"):
-        remark = "the most possible" if details["sense"] == "maximise" else "the least possible"
-        name = details["objective"].replace("-", " ").capitalize()
-        lines.append((name, number(details["value"], details["unit"]), remark if result.status == "optimal" else ""))
+        remark = f"{details['sense']}d" if result.status == "optimal" else ""
+        lines.append((_objective_name(details), number(details["value"], details["unit"]), remark))
     if result.lifetime_h is not None:
         limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
         remark = f"until {limit['solute']} passes {number(limit['ceiling_mg_L'], 'mg/L')} ({limit['kind']} limit)"
@@ -80,6 +95,21 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
     if result.cost_usd_m3 is not None:
         lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), ""))
     return lines
+
+
+def _objective_name(details: Mapping[str, Any]) -> str:
+    return details["objective"].replace("-", " ").capitalize()
+
+
+def checks(result: Result) -> str:
+    sentences = [f"Mass closes to {result.mass_balance_error:.0e} of what was fed."]
+    if error := result["accuracy"]["lifetime_error"]:
+        change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
+        sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
+    if solver := (result["optimisation"] or {}).get("solver"):
+        iterations = f"{solver['iterations']} iteration{'s' * (solver['iterations'] != 1)}"
+        sentences.append(f"{solver['name']} solved for {solver['unknowns']:,} unknowns in {iterations}.")
+    return " ".join(sentences)
 
 
 def solute_listing(result: Result) -> Listing:
@@ -106,11 +136,14 @@ def design_listing(result: Result) -> Listing | None:
         [
             path,
             *(number(v[key], v["unit"]) for key in ("before", "after")),
-            f"{number(v['lower'])} to {number(v['upper'])}",
+            f"{number(v['lower'])} to {number(v['upper'], v['unit'])}",
         ]
         for path, v in details["variables"].items()
     ]
     if before := details["before"]:
+        if details["objective"] not in ("lifetime", "cost"):
+            values = (number(figures["value"], details["unit"]) for figures in (before, details))
+            rows.append([_objective_name(details), *values, ""])
         for key in ("lifetime_h", "cost_usd_m3"):
             label, unit = label_and_unit(key)
             if result[key] is not None or before[key] is not None:
@@ -156,7 +189,8 @@ def record_listings(result: Result) -> Iterator[Listing]:
             if isinstance(member, dict):
                 yield from found(member, title)
             elif member and isinstance(member, list) and isinstance(member[0], dict):
-                yield records(name, member, result["solutes"])
+                listing = records(name, member, result["solutes"])
+                yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
 
     for name, unit in result["units"].items():
         yield from found(unit, name)
@@ -171,8 +205,13 @@ def records(title: str, items: Sequence[Mapping[str, Any]], names: Collection[st
 
 
 def breakthrough_listing(result: Result) -> Listing | None:
-    keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "mass_transfer_zone_m", "unused_bed", "overshoot")
-    items = [{"solute": name, **{key: figures[key] for key in keys}} for name, figures in result["solutes"].items()]
+    keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "mass_transfer_zone_m")
+    items = [
+        {"solute": name}
+        | {key: figures[key] for key in keys}
+        | {key: None if figures[key] is None else f"{figures[key]:.1%}" for key in _SHARES}
+        for name, figures in result["solutes"].items()
+    ]
     listing = records("Breakthrough, from 5% to 95% of the feed", items, ())
     return listing if len(listing.header) > 1 else None
 
@@ -184,7 +223,7 @@ def cost_listing(result: Result) -> Listing | None:
     items = sorted(costs["breakdown_usd_m3"].items(), key=lambda item: -abs(item[1]))
     rows = [[label_and_unit(item)[0], number(cost)] for item, cost in items if cost]
     title = f"Cost, with {number(costs['capital_usd'], 'USD')} installed"
-    return Listing(title, ["Cost", "USD/m³"], [*rows, ["Total", number(result.cost_usd_m3)]])
+    return Listing(title, ["Item", "USD/m³"], [*rows, ["Total", number(result.cost_usd_m3)]])
 
 
 def price_listing(result: Result) -> Listing | None:
@@ -223,7 +262,9 @@ def _leaves(
 ) -> Iterator[tuple[str, str, Any]]:
     for key, figure in figures.items():
         label, own_unit = (key, unit) if key in names or (not key.islower() and "_" not in key) else label_and_unit(key)
-        if above:
+        if above and key not in names and key in above.lower().split():  # as in "Film thickness, film"
+            label = above
+        elif above:
             label = f"{above}, {label[:1].lower() + label[1:] if label[1:].islower() and key not in names else label}"
         if isinstance(figure, dict):
             yield from _leaves(figure, names, label, own_unit or unit)
