@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 
-class _Forward(logging.Handler):
+class Forward(logging.Handler):
     def __init__(self, show: Callable[[str], None]) -> None:
         super().__init__()
         self._show = show
@@ -25,9 +25,9 @@ def showing_progress() -> Iterator[None]:
     with ExitStack() as stack:
         if stream.isatty():
             status = stack.enter_context(Console(file=stream).status("Loading"))
-            handler = _Forward(lambda message: status.update(Text(message)))
+            handler = Forward(lambda message: status.update(Text(message)))
         else:
-            handler = _Forward(lambda message: print(message, file=stream, flush=True))
+            handler = Forward(lambda message: print(message, file=stream, flush=True))
         stack.callback(logger.setLevel, logger.level)
         stack.callback(logger.removeHandler, handler)
         logger.setLevel(logging.INFO)

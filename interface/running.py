@@ -79,8 +79,12 @@ def explaining_errors(debug: bool) -> Iterator[None]:
             import traceback
 
             traceback.print_exc()
-        message = str(error)
-        if not isinstance(error, SorbflowError):
-            message = f"an unexpected {type(error).__name__}: {error}. Run with --debug for the details."
-        print("Error: " + "".join(c if c.isprintable() else repr(c)[1:-1] for c in message), file=sys.stderr)
+        print(f"Error: {explanation(error)}", file=sys.stderr)
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED) from None
+
+
+def explanation(error: Exception) -> str:
+    message = str(error)
+    if not isinstance(error, SorbflowError):
+        message = f"an unexpected {type(error).__name__}: {error}. Run with --debug for the details."
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)

@@ -101,6 +101,19 @@ def _objective_name(details: Mapping[str, Any]) -> str:
     return details["objective"].replace("-", " ").capitalize()
 
 
+def improvement(result: Result) -> str:
+    """A sentence on the objective, before and after."""
+    details = result["optimisation"]
+    if details["value"] is None:
+        return ""
+    before = details["before"] or {"value": None}
+    sentence = f"{_objective_name(details)}: {number(details['value'], details['unit'])}"
+    if before["value"] is None:
+        return f"{sentence}."
+    missed = "" if before["feasible"] else ", which missed a requirement"
+    return f"{sentence}, from {number(before['value'], details['unit'])}{missed}."
+
+
 def checks(result: Result) -> str:
     sentences = [f"Mass closes to {result.mass_balance_error:.0e} of what was fed."]
     if error := result["accuracy"]["lifetime_error"]:

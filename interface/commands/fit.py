@@ -8,7 +8,7 @@ from ...errors import InputError
 from ..running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
 _TABLES = ("curves.csv", "parameters.csv")
-_NOT_OPTIONS = ("files", "settings", "removals", "out", "as_json", "debug")
+NOT_OPTIONS = ("files", "settings", "removals", "out", "as_json", "debug")
 
 
 def _option(name: str, metavar: str, description: str) -> Any:
@@ -64,7 +64,7 @@ def fit(
 
     A flag that describes a test is given once for all curves, once for each in order, or as NAME=VALUE.
     """
-    options = {name: value for name, value in locals().items() if name not in _NOT_OPTIONS}
+    options = {name: value for name, value in locals().items() if name not in NOT_OPTIONS}
 
     def solve() -> object:
         if (settings or removals) and not case:

@@ -1,0 +1,1 @@
+"""The what-if page: a local server, and worker processes that call the verbs."""

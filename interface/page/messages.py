@@ -1,0 +1,33 @@
+"""What the browser may ask for. It holds the case itself, so the server remembers nothing between requests."""
+
+from typing import Annotated
+
+from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
+
+Short = Annotated[str, Field(max_length=1000)]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Upload(Message):
+    name: Annotated[str, Field(min_length=1, max_length=255)]
+    content: Base64Bytes
+
+
+class Scenario(Message):
+    """A case file, and the text of each field that was changed, by path. Empty text removes the entry."""
+
+    file: Upload
+    edits: Annotated[list[tuple[Short, Short]], Field(max_length=2000)] = []
+
+
+class Scenarios(Message):
+    scenarios: Annotated[list[Scenario], Field(min_length=2, max_length=10)]
+
+
+class FitRequest(Message):
+    files: Annotated[list[Upload], Field(min_length=1, max_length=50)]
+    options: dict[str, Short] = {}
+    scenario: Scenario | None = None

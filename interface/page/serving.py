@@ -1,0 +1,53 @@
+"""Listens on loopback until it is stopped."""
+
+import logging
+import signal
+import socket
+import threading
+import webbrowser
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import waitress
+
+from ...errors import InputError
+from .app import MAX_REQUEST_BYTES, create_app
+from .worker import Worker
+
+if TYPE_CHECKING:
+    from ...flowsheets.case import Case
+
+_LOOPBACK, _USUAL_PORT = "127.0.0.1", 8765
+
+
+def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit: float, debug: bool) -> None:
+    """Sliders have a worker to themselves, so that a long optimisation or fit never holds them up."""
+    with (
+        _listen(port) as listener,
+        closing(Worker(time_limit, debug)) as live,
+        closing(Worker(time_limit, debug)) as jobs,
+    ):
+        live.start()
+        app = create_app(live, jobs, first and (Path(first.source).name, first.to_toml()))
+        logging.getLogger("waitress").setLevel(logging.ERROR)
+        # Bodies a little over the limit are let through, so that the application can say why it refuses them.
+        server = waitress.create_server(
+            app, sockets=[listener], threads=12, max_request_body_size=2 * MAX_REQUEST_BYTES
+        )
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
+        print(f"The page is at {address} (Ctrl-C stops it).", flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.run()
+
+
+def _listen(port: int | None) -> socket.socket:
+    try:
+        return socket.create_server((_LOOPBACK, _USUAL_PORT if port is None else port))
+    except OSError as error:
+        if port is None:
+            return _listen(0)
+        reason = str(error.strerror).partition(" (")[0]
+        raise InputError(f"cannot listen on port {port} ({reason}). Choose another, or leave --port out.") from None

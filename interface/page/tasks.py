@@ -1,0 +1,124 @@
+"""What a worker does for the page. Each task calls what the command line calls, and returns data for JSON."""
+
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ...errors import InputError
+from ...flowsheets.case import Case
+from ...flowsheets.result import Result
+from ...optimisation.comparison import compare
+from ...optimisation.design import optimise
+from ...optimisation.estimation.fitting import fit
+from .. import diagram, plots, present_comparison, present_fit, present_result, wording
+from ..report import render_page
+from .controls import control_groups
+from .fit_form import fit_options
+from .fronts import fronts
+from .messages import FitRequest, Scenario, Scenarios
+from .reuse import Models
+from .sliders import design_bounds
+from .uploads import case_of, store, written_case
+
+Answer = dict[str, Any]
+
+
+class Tasks:
+    def __init__(self, time_limit: float) -> None:
+        self._time_limit, self._models = time_limit, Models(time_limit)
+
+    def describe(self, scenario: Scenario) -> Answer:
+        return _description(scenario, case_of(scenario))
+
+    def simulate(self, scenario: Scenario) -> Answer:
+        case = case_of(scenario)
+        result, simulator = self._models.simulate(case)
+        curves, headlines = result["curves"], wording.headlines(result)
+        listings = (wording.solute_listing, wording.pulse_listing, wording.cycle_listing, wording.cost_listing)
+        drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
+        inside = fronts(result, simulator)
+        return {
+            "case": _description(scenario, case),
+            "headlines": headlines,
+            "html": {
+                "cards": _part("cards", headlines),
+                "warnings": _part("warnings", result.warnings),
+                "flowsheet": _part("flowsheet", diagram.lay_out(result)),
+                "tables": _part("tables", [make(result) for make in listings]),
+                "units": _part("tables", wording.unit_listings(result)),
+            },
+            "units_at": wording.number(result["units_at_h"], "h"),
+            "time_h": curves["time_h"],
+            "outlets": list(curves["outlet_mg_L"].items()),
+            "time_factor": plots.time_axis(curves["time_h"][-1])[1],
+            "plots": [_drawn(plot) for plot in drawn],
+            "fronts": inside,
+            "histories": [] if inside else [_drawn(plot) for plot in plots.history_plots(result)],
+        }
+
+    def report(self, scenario: Scenario) -> str:
+        return present_result.report(self._models.simulate(case_of(scenario))[0])
+
+    def optimise(self, scenario: Scenario) -> Answer:
+        result = optimise(case_of(scenario), time_limit=self._time_limit)
+        listings = (
+            wording.design_listing(result),
+            wording.active_listing(result),
+            *wording.alternative_listings(result),
+        )
+        binding = _binding(result)
+        words = {"status": wording.status(result), "objective": wording.improvement(result)}
+        return {
+            "design": None if result.design is None else tomli_w.dumps(result["case"]),
+            "binding": binding,
+            "html": render_page("optimum.html", result=result, listings=listings, binding=binding, **words),
+            "report": present_result.report(result),
+        }
+
+    def compare(self, asked: Scenarios) -> str:
+        return present_comparison.report(
+            compare([case_of(one) for one in asked.scenarios], time_limit=self._time_limit)
+        )
+
+    def fit(self, asked: FitRequest, folder: Path) -> Answer:
+        options = fit_options(asked.options)
+        if "estimate" in options:
+            if asked.scenario is None:
+                raise InputError("fits the entries of a case. Open one first.", entry="--estimate")
+            options["case"] = [case_of(asked.scenario)]
+        with chdir(folder):  # so that messages name the files as their owner knows them
+            fitted = fit(store(asked.files, folder), **options, time_limit=self._time_limit)
+        return {
+            "html": present_fit.report(fitted, frame="fragment.html"),
+            "report": present_fit.report(fitted),
+            "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
+        }
+
+
+def _description(scenario: Scenario, case: Case) -> Answer:
+    return {
+        "title": case.title,
+        "source": case.spec.source,
+        "text": case.to_toml(),
+        "groups": control_groups(case, design_bounds(written_case(scenario.file))),
+    }
+
+
+def _part(macro: str, content: Any) -> str:
+    return render_page("part.html", macro=macro, content=content)
+
+
+def _drawn(plot: plots.Plot) -> Answer:
+    return {"title": plot.title, "figure": plot.figure.to_plotly_json()}
+
+
+def _binding(result: Result) -> list[tuple[str, str]]:
+    """A note for the control of each entry that holds the design back, or that no design can meet."""
+    details = result["optimisation"]
+    if result.design is None:
+        return [(miss["entry"], "cannot be met") for miss in details["closest"]["misses"]]
+    return [
+        (item["entry"], item["kind"] if item["kind"].endswith("bound") else "binds") for item in details["active"] or ()
+    ]

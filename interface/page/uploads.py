@@ -1,0 +1,52 @@
+"""Turns what the browser sends into cases and files."""
+
+import re
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+
+from ...errors import InputError
+from ...flowsheets.case import Case
+from ...flowsheets.document import entry, parse_setting, read_document
+from .messages import Scenario, Upload
+
+
+def case_of(scenario: Scenario) -> Case:
+    """The edits act as --set does, and an empty one as --unset."""
+    base = written_case(scenario.file)
+    if not scenario.edits:
+        return base
+    document, edits = base.to_dict(), {path: text.strip() for path, text in scenario.edits}
+    settings = {path: parse_setting(f"value={text}")[1] for path, text in edits.items() if text}
+    removals = [path for path, text in edits.items() if not text and entry(document, path) is not None]
+    return _with_scenarios_checked(base.changed(settings, removals))
+
+
+@lru_cache(maxsize=8)
+def written_case(file: Upload) -> Case:
+    """It has no folder, so neither it nor any change to it can refer to another file."""
+    with tempfile.TemporaryDirectory(prefix="sorbflow-") as folder:
+        path = Path(folder, "case.toml")
+        path.write_bytes(file.content)
+        document = read_document(path, file.name)
+    return _with_scenarios_checked(Case(document, file.name, folder=None))
+
+
+def _with_scenarios_checked(case: Case) -> Case:
+    for name in case.spec.scenarios:
+        case.scenario(name)
+    return case
+
+
+def store(files: list[Upload], folder: Path) -> list[str]:
+    """Write each file straight into the folder, whatever its name says, and return the names."""
+    names = []
+    for file in files:
+        name = re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", file.name).strip(". ")[-60:] or "data"
+        try:
+            with (folder / name).open("xb") as stored:
+                stored.write(file.content)
+        except FileExistsError:
+            raise InputError("two of the files have this name. Rename one.", name) from None
+        names.append(name)
+    return names
