@@ -21,6 +21,9 @@ from .expressions import Translator, column
 from .timeline import through_time, time_of
 
 _KEPT_INTEGRATORS = 12
+# As shares of the error allowed in a step, to be tried in turn. SUNDIALS's own 0.1 leaves a very fast state, such
+# as a film's, far enough from its balance that no smaller step passes the error test.
+_NEWTON_TOLERANCES = (3e-3, 3e-4, 3e-2)
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ class Dae:
         for row in set(range(len(states))) - set(self._start_rows):
             if not self._initial[row].fixed:
                 raise SolverError(f"{self._initial[row].name} has no initial condition. Fix it.")
-        self._integrators: dict[tuple[bytes, Tolerance], Any] = {}
+        self._integrators: dict[tuple[bytes, Tolerance, float], Any] = {}
 
     def initial_point(self) -> Trajectory:
         """The model's own values at its first time point."""
@@ -139,26 +142,25 @@ class Dae:
         origin = start.times[-1]
         span = times[-1] - origin
         parameters = self._parameter_values()
-        integrator = self._integrator((times - origin) / span, tolerance)
-        try:
-            with deadline.watching():
-                given = {
-                    "x0": start.states[:, -1],
-                    "z0": start.algebraic[:, -1],
-                    "p": np.append(parameters, span),
-                }
-                states, algebraic = call(
-                    integrator,
-                    {integrator.index_in(name): array for name, array in given.items()},
-                    [integrator.index_out("xf"), integrator.index_out("zf")],
-                )
-        except RuntimeError as error:
-            flag = re.search(r'returned "(\w+)"', str(error))
-            raise SolverError(f"the integrator failed ({flag[1] if flag else 'no consistent start'})") from error
-        if not np.isfinite(states).all():
-            raise SolverError("the integrator failed (values are not finite)")
-        algebraic = algebraic.reshape(len(self._implicit), len(times))
-        return Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
+        given = {"x0": start.states[:, -1], "z0": start.algebraic[:, -1], "p": np.append(parameters, span)}
+        failure = ""
+        for newton in _NEWTON_TOLERANCES:
+            integrator = self._integrator((times - origin) / span, tolerance, newton)
+            inputs = {integrator.index_in(name): array for name, array in given.items()}
+            try:
+                with deadline.watching():
+                    states, algebraic = call(integrator, inputs, [integrator.index_out(name) for name in ("xf", "zf")])
+            except RuntimeError as error:
+                flag = re.search(r'returned "(\w+)"', str(error))
+                failure = flag[1] if flag else "no consistent start"
+                if "TOO_MUCH_WORK" in failure:
+                    break
+                continue
+            if np.isfinite(states).all():
+                algebraic = algebraic.reshape(len(self._implicit), len(times))
+                return Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
+            failure = "values are not finite"
+        raise SolverError(f"the integrator failed ({failure})")
 
     def integrals(self, trajectory: Trajectory) -> np.ndarray:
         return trajectory.states[len(self.states) :] * self._integral_sizes[:, None]
@@ -183,9 +185,9 @@ class Dae:
             blank = next(parameter for parameter in self.parameters if parameter.value is None)
             raise SolverError(f"{blank.name} is fixed but has no value") from None
 
-    def _integrator(self, grid: np.ndarray, tolerance: Tolerance) -> Any:
+    def _integrator(self, grid: np.ndarray, tolerance: Tolerance, newton: float = _NEWTON_TOLERANCES[0]) -> Any:
         """Time runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
-        key = (grid.astype(np.float32).tobytes(), tolerance)
+        key = (grid.astype(np.float32).tobytes(), tolerance, newton)
         integrator = self._integrators.pop(key, None)
         if integrator is None:
             span = ca.SX.sym("span")
@@ -194,6 +196,7 @@ class Dae:
                 "reltol": tolerance.relative,
                 "abstol": tolerance.absolute,
                 "linear_solver": "csparse",
+                "nonlin_conv_coeff": newton,
                 "max_num_steps": 50_000,
                 "disable_internal_warnings": True,
                 "show_eval_warnings": False,
