@@ -1,6 +1,7 @@
 """Substitutes away every variable that one equation gives explicitly."""
 
-from collections import defaultdict, deque
+import heapq
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -43,6 +44,9 @@ def eliminate(translator: Translator, equations: Sequence[Any], known: Iterable[
 
     An equation with one unknown left defines it if it is linear in it. Where none does, an unknown is kept
     as an implicit variable, which lets the sequence go on.
+
+    Equations that have the unknown alone on one side go first. Otherwise a balance whose rate is already known
+    might be solved for its flow, say, by dividing by a state that decays to zero.
     """
     known_ids = {id(variable) for variable in known}
     unknowns = [
@@ -53,23 +57,31 @@ def eliminate(translator: Translator, equations: Sequence[Any], known: Iterable[
     for row, variables in enumerate(unknowns):
         for key in variables:
             users[key].append(row)
-    ready = deque(row for row, variables in enumerate(unknowns) if len(variables) == 1)
+    alone = [[side for side in e.expr.args[:2] if _is_variable(side)] for e in equations]
+    has_formula = {id(sides[0]) for sides in alone if len(sides) == 1}
+    ready: list[tuple[int, int]] = []
     spent: set[int] = set()
     reduction = Reduction()
+
+    def queue_if_ready(row: int) -> None:
+        if len(unknowns[row]) == 1:
+            (key,) = unknowns[row]
+            heapq.heappush(ready, (0 if key in map(id, alone[row]) else 2 if key in has_formula else 1, row))
 
     def settle(variable: Any) -> None:
         for row in users.pop(id(variable)):
             del unknowns[row][id(variable)]
-            if len(unknowns[row]) == 1:
-                ready.append(row)
+            queue_if_ready(row)
 
+    for row in range(len(equations)):
+        queue_if_ready(row)
     while users:
         if not ready:
             variable = next(iter(min((u for u in unknowns if u), key=len).values()))
             reduction.implicit.append(variable)
             reduction.implicit_symbols.append(scaled_symbol(translator, variable))
             settle(variable)
-        elif len(unknowns[row := ready.popleft()]) == 1:
+        elif len(unknowns[row := heapq.heappop(ready)[1]]) == 1:
             (variable,) = unknowns[row].values()
             solution = _solve_for(translator, equations[row], variable)
             if solution is not None:
@@ -81,6 +93,10 @@ def eliminate(translator: Translator, equations: Sequence[Any], known: Iterable[
         if row not in spent:
             reduction.residuals[equation] = translator(equation.body - equation.upper)
     return reduction
+
+
+def _is_variable(side: Any) -> bool:
+    return getattr(side, "is_variable_type", bool)()
 
 
 def _solve_for(translator: Translator, equation: Any, variable: Any) -> Any:
