@@ -1,6 +1,18 @@
-function drawPlot(holder, figure) {
+async function drawPlot(holder, figure) {
   const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
-  return Plotly.react(holder, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+  const drawn = Boolean(holder.data);
+  await Plotly.react(holder, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
+  if (!drawn) holder.on("plotly_afterplot", () => makeRoomForLegend(holder));
+  makeRoomForLegend(holder);
+}
+
+// Plotly takes the legend's room from the plot, which a long legend would squeeze flat.
+function makeRoomForLegend(holder) {
+  const height = `${Math.round(holder.querySelector(".legend .bg")?.getAttribute("height") ?? 0)}px`;
+  if (holder.offsetWidth && height !== (holder.style.getPropertyValue("--legend") || "0px")) {
+    holder.style.setProperty("--legend", height);
+    Plotly.relayout(holder, { autosize: true });
+  }
 }
 
 function drawPlots(root) {
