@@ -79,7 +79,8 @@ def _annotation(annotation: Any, metadata: Iterable[Any] = ()) -> Schema:
         return {"type": "array", "items": _annotation(arguments[0])}
     if isinstance(annotation, type) and issubclass(annotation, Table):
         return table_schema(annotation)
-    return TypeAdapter(Annotated[annotation, *metadata] if metadata else annotation).json_schema()
+    annotate: Any = Annotated  # the type is made at run time
+    return TypeAdapter(annotate[annotation, *metadata] if metadata else annotation).json_schema()
 
 
 @cache
