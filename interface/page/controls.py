@@ -1,11 +1,13 @@
 """The page's controls: one for each quantity, number or choice that the schema allows in the case's tables."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
 from ...flowsheets.case import Case
 from ...flowsheets.document import entry
+from ...properties.quantities import Quantity
 from ...properties.tables import Table
 from ..case_schema import case_schema
 from ..table_schema import Schema
@@ -18,64 +20,78 @@ _FOLDED = ("sorbents", "costs", "cycle", "simulate", "optimise", "solutes")
 _schema = cache(case_schema)
 
 
-def control_groups(case: Case, bounds: Mapping[str, Bounds]) -> list[dict[str, Any]]:
-    document, groups = case.to_dict(), []
+class Controls:
+    """`bounds` gives some sliders their ranges."""
 
-    def add(path: str, title: str, schema: Schema, table: Any) -> None:
-        found = _entries(schema, table, f"{path}.", [], list(case.spec.feed.solutes))
-        if controls := [_control(case, document, bounds, *item) for item in found]:
-            groups.append({"path": path, "title": title, "open": path.startswith(_OPEN), "controls": controls})
+    def __init__(self, case: Case, bounds: Mapping[str, Bounds]) -> None:
+        self._case, self._document, self._bounds = case, case.to_dict(), bounds
 
-    for key in (*_OPEN, *_FOLDED):
-        schema, table = _schema()["properties"][key], getattr(case.spec, key)
-        if not isinstance(table, dict):
-            add(key, key.capitalize(), schema, table)
-            continue
-        for name, member in table.items():
-            if key != "units" or name in document["units"]:  # limits.ph adds a unit that has no entries to change
-                chosen = _choose(schema["additionalProperties"], member)
-                add(f"{key}.{name}", f"{name} ({chosen.get('title', 'solute')})", chosen, member)
-    return groups
+    def groups(self) -> list[dict[str, Any]]:
+        return [
+            {"path": path, "title": title, "open": path.startswith(_OPEN), "controls": controls}
+            for path, title, schema, table in self._tables()
+            if (controls := list(self._controls(path, [], schema, table)))
+        ]
+
+    def _tables(self) -> Iterator[tuple[str, str, Schema, Any]]:
+        for key in (*_OPEN, *_FOLDED):
+            schema, table = _schema()["properties"][key], getattr(self._case.spec, key)
+            if not isinstance(table, dict):
+                yield key, key.capitalize(), schema, table
+                continue
+            for name, member in table.items():
+                if key != "units" or name in self._document["units"]:  # limits.ph adds a unit that has no table
+                    chosen = _choose(schema["additionalProperties"], member)
+                    yield f"{key}.{name}", f"{name} ({chosen.get('title', 'solute')})", chosen, member
+
+    def _controls(self, path: str, words: list[str], schema: Schema, value: Any) -> Iterator[Control]:
+        written = entry(self._document, path)
+        if isinstance(value, Table) and isinstance(written, str):  # a name that stands for a whole table
+            value = written
+        schema = _choose(schema, value)
+        if isinstance(value, Table):
+            for name, field in type(value).model_fields.items():
+                key = field.alias or name
+                label = words if key == "solutes" else [*words, _word(key, first=not words)]
+                yield from self._controls(f"{path}.{key}", label, schema["properties"][key], getattr(value, name))
+        elif isinstance(value, dict):
+            member = (schema.get("additionalProperties") or {}) | {"description": schema.get("description", "")}
+            for key in dict.fromkeys(
+                [*value, *(self._case.spec.feed.solutes if schema.get("x-key") == "solute" else ())]
+            ):
+                yield from self._controls(f"{path}.{key}", [*words, key], member, value.get(key))
+        elif (
+            isinstance(value, int | float) or schema.keys() & {"x-quantity", "enum"} or schema.get("type") == "integer"
+        ):
+            yield self._control(path, " ".join(words), schema, value, written)
+
+    def _control(self, path: str, label: str, schema: Schema, value: Any, written: Any) -> Control:
+        quantity = self._case.quantities.get(path)
+        if isinstance(value, Quantity):  # it may play no part, like a plant's price in a case with the simple cost
+            value = None if quantity is None else quantity.written(quantity)
+        example = schema.get("default", schema.get("examples", [None])[0])
+        return {
+            "path": path,
+            "label": label,
+            "hint": schema.get("description", "").replace("`", ""),
+            "text": _shown(value if written is None else written),
+            "example": "" if example is None else f"e.g. {_shown(example)}",
+            "choices": [str(choice) for choice in schema["enum"]] if "enum" in schema else None,
+            "slider": None if quantity is None else slider(quantity, schema, self._bounds.get(path)),
+            # A library sorbent's constants are not written in the case, yet they are what it runs on.
+            "minor": written is None and not (path.startswith("sorbents.") and value is not None),
+        }
 
 
 def _choose(schema: Schema, value: Any) -> Schema:
     """The one of several forms that a value has taken."""
-    if "type" in schema:
-        return schema
-    for choice in schema.get("anyOf", ()):
+    for choice in () if "type" in schema else schema.get("anyOf", ()):
         if "title" in choice:
             if choice["title"] == getattr(value, choice["required"][0]):
                 return choice
         elif (choice.get("type") == "object") == isinstance(value, Table | dict):
-            return choice | {key: schema[key] for key in ("description",) if key in schema}
+            return choice | {"description": schema.get("description", "")}
     return schema
-
-
-def _entries(
-    schema: Schema, table: Any, prefix: str, words: list[str], solutes: list[str]
-) -> Iterator[tuple[str, list[str], Schema, Any]]:
-    """Each entry's path, the words of its label, its schema and its value."""
-    if isinstance(table, Table):
-        names = {field.alias or name: name for name, field in type(table).model_fields.items()}
-        members = [(key, schema["properties"][key], getattr(table, name)) for key, name in names.items()]
-        labels = {key: [] if key == "solutes" else [_word(key, first=not words)] for key in names}
-    elif isinstance(table, dict) and schema.get("additionalProperties"):
-        member = schema["additionalProperties"] | {"description": schema.get("description", "")}
-        keys = dict.fromkeys([*table, *(solutes if schema.get("x-key") == "solute" else ())])
-        members, labels = [(key, member, table.get(key)) for key in keys], {key: [key] for key in keys}
-    else:
-        return
-    for key, choices, value in members:
-        member = _choose(choices, value)
-        if isinstance(value, Table | dict):
-            yield from _entries(member, value, f"{prefix}{key}.", words + labels[key], solutes)
-        elif (
-            isinstance(value, int | float)
-            or "x-quantity" in member
-            or "enum" in member
-            or member.get("type") == "integer"
-        ):
-            yield prefix + key, words + labels[key], member, value
 
 
 def _word(key: str, first: bool) -> str:
@@ -85,29 +101,9 @@ def _word(key: str, first: bool) -> str:
     return label if first or not label[1:].islower() else label.lower()
 
 
-def _control(
-    case: Case, document: Any, bounds: Mapping[str, Bounds], path: str, words: list[str], schema: Schema, value: Any
-) -> Control:
-    """`text` is empty for an entry that plays no part, such as a plant's price in a case with the simple cost."""
-    written, quantity = entry(document, path), case.quantities.get(path)
-    if written is not None:
-        text = written
-    elif hasattr(value, "written"):
-        text = "" if quantity is None else quantity.written(quantity)
-    else:
-        text = "" if value is None else value
-    example = schema.get("default", schema.get("examples", [""])[0])
-    return {
-        "path": path,
-        "label": " ".join(words),
-        "hint": schema.get("description", "").replace("`", ""),
-        "text": str(text).lower()
-        if isinstance(text, bool)
-        else f"{text:.10g}"
-        if isinstance(text, float)
-        else str(text),
-        "example": f"e.g. {example}" if example != "" else "",
-        "choices": [str(choice) for choice in schema["enum"]] if "enum" in schema else None,
-        "slider": None if quantity is None else slider(quantity, schema, bounds.get(path)),
-        "minor": written is None and not (path.startswith("sorbents.") and text != ""),
-    }
+def _shown(value: Any) -> str:
+    """The ten digits of an optimum or a fit stay in the case, but would push the unit out of its field."""
+    if value is None:
+        return ""
+    text = str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+    return re.sub(r"^-?(?=[\d.]{10})\d*\.\d+(e[-+]?\d+)?", lambda number: f"{float(number[0]):.6g}", text)

@@ -8,7 +8,7 @@ Short = Annotated[str, Field(max_length=1000)]
 
 
 class Message(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid")
 
 
 class Upload(Message):

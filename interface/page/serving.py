@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import waitress
+from waitress.server import create_server
 
 from ...errors import InputError
 from .app import MAX_REQUEST_BYTES, create_app
@@ -32,9 +32,7 @@ def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit
         app = create_app(live, jobs, first and (Path(first.source).name, first.to_toml()))
         logging.getLogger("waitress").setLevel(logging.ERROR)
         # Bodies a little over the limit are let through, so that the application can say why it refuses them.
-        server = waitress.create_server(
-            app, sockets=[listener], threads=12, max_request_body_size=2 * MAX_REQUEST_BYTES
-        )
+        server = create_server(app, sockets=[listener], threads=12, max_request_body_size=2 * MAX_REQUEST_BYTES)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
         print(f"The page is at {address} (Ctrl-C stops it).", flush=True)

@@ -14,7 +14,7 @@ from ...optimisation.design import optimise
 from ...optimisation.estimation.fitting import fit
 from .. import diagram, plots, present_comparison, present_fit, present_result, wording
 from ..report import render_page
-from .controls import control_groups
+from .controls import Controls
 from .fit_form import fit_options
 from .fronts import fronts
 from .messages import FitRequest, Scenario, Scenarios
@@ -94,6 +94,7 @@ class Tasks:
             "html": present_fit.report(fitted, frame="fragment.html"),
             "report": present_fit.report(fitted),
             "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
+            "needs": fitted["case_needs"],
         }
 
 
@@ -102,7 +103,7 @@ def _description(scenario: Scenario, case: Case) -> Answer:
         "title": case.title,
         "source": case.spec.source,
         "text": case.to_toml(),
-        "groups": control_groups(case, design_bounds(written_case(scenario.file))),
+        "groups": Controls(case, design_bounds(written_case(scenario.file))).groups(),
     }
 
 

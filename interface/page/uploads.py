@@ -19,17 +19,28 @@ def case_of(scenario: Scenario) -> Case:
     document, edits = base.to_dict(), {path: text.strip() for path, text in scenario.edits}
     settings = {path: parse_setting(f"value={text}")[1] for path, text in edits.items() if text}
     removals = [path for path, text in edits.items() if not text and entry(document, path) is not None]
-    return _with_scenarios_checked(base.changed(settings, removals))
+    case = base.changed(settings, removals)
+    # Writing one entry of a table that was left out, such as a sorbent's alpha, would reset that table's others.
+    reset = {
+        path: quantity.written(quantity)
+        for path, quantity in base.quantities.items()
+        if not edits.get(path) and entry(document, path) is None and case.quantities.get(path, quantity) != quantity
+    }
+    return _with_scenarios_checked(case.changed(reset) if reset else case)
+
+
+def written_case(file: Upload) -> Case:
+    """It has no folder, so neither it nor any change to it can refer to another file."""
+    return _read(file.name, file.content)
 
 
 @lru_cache(maxsize=8)
-def written_case(file: Upload) -> Case:
-    """It has no folder, so neither it nor any change to it can refer to another file."""
+def _read(name: str, content: bytes) -> Case:
     with tempfile.TemporaryDirectory(prefix="sorbflow-") as folder:
         path = Path(folder, "case.toml")
-        path.write_bytes(file.content)
-        document = read_document(path, file.name)
-    return _with_scenarios_checked(Case(document, file.name, folder=None))
+        path.write_bytes(content)
+        document = read_document(path, name)
+    return _with_scenarios_checked(Case(document, name, folder=None))
 
 
 def _with_scenarios_checked(case: Case) -> Case:

@@ -91,6 +91,10 @@ def _work(pipe: Any, time_limit: float, debug: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in the terminal is for the server, which ends this
     threading.Thread(target=_end_with_server, daemon=True).start()
     sys.stdout = sys.stderr  # IDAES logs to standard output
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing is forked. Under "spawn", the lock that Pyomo makes on import would outlive a killed worker.
+        multiprocessing.set_start_method("fork", force=True)
+    pipe.send((False, _line(progress="Loading the solvers")))
     from .tasks import Tasks
 
     tasks = Tasks(time_limit)

@@ -36,6 +36,7 @@ async function fit() {
   byId("fitted").innerHTML = fitted.html;
   drawPlots(byId("fitted"));
   byId("open-fitted").disabled = !fitted.case;
+  byId("case-needs").textContent = fitted.needs && `A case needs ${fitted.needs}.`;
   byId("download-fit").disabled = false;
 }
 
