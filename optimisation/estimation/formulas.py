@@ -102,12 +102,13 @@ def fit_formula(formula: Formula, curve: Curve) -> Estimate:
 
 def proportional_spread(formula: Formula, curve: Curve, estimate: Estimate) -> np.ndarray:
     """Noise in proportion to the fitted value, with a geometric mean of 1 so that AIC compares with even noise."""
-    for _ in range(2):
+
+    def spread(estimate: Estimate) -> np.ndarray:
         fitted = np.abs(Posed(formula, curve.x).values(estimate.point))
-        spread = np.maximum(fitted, _LEAST_SPREAD * fitted.max() + 1e-300)
-        spread /= np.exp(np.log(spread).mean())
-        estimate = reweighted(formula, curve, estimate, spread)
-    return spread
+        floored = np.maximum(fitted, _LEAST_SPREAD * fitted.max() + 1e-300)
+        return floored / np.exp(np.log(floored).mean())
+
+    return spread(reweighted(formula, curve, estimate, spread(estimate)))
 
 
 def reweighted(formula: Formula, curve: Curve, estimate: Estimate, spread: np.ndarray) -> Estimate:
