@@ -1,10 +1,14 @@
-"""Measures fits on generated data: python benchmarks/fitting.py [speed] [coverage] [case]"""
+"""Measures fits on generated data: python benchmarks/fitting.py [timings] [formulas] [case] [weak_case]
+
+`timings` takes under a minute. The others count how often the intervals cover the truth, and take minutes each.
+"""
 
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +17,6 @@ from scipy.signal import lfilter
 from scipy.special import expit
 
 import sorbflow
-from sorbflow.optimisation.estimation.fitting import fit
 
 Formula = Callable[..., np.ndarray]
 Noise = Callable[[np.random.Generator, np.ndarray], np.ndarray]
@@ -51,27 +54,35 @@ SCENARIOS = [
 ]
 
 
-def speed(folder: Path) -> None:
-    """The whole command, start-up included, on a logger's file."""
+def timings(folder: Path) -> None:
+    """The whole command, start-up included: on a logger's file, and with a case's own equations."""
     for rows in (16_000, 160_000):
         days = np.linspace(0, 0.92, rows)
         outlet = 40 / (1 + (0.3 / (days + 1e-9)) ** 2) + np.random.default_rng(1).normal(0, 0.2, rows)
         table = pd.DataFrame({"Day fraction": 0.6 + days, "Dye (mg/L)": outlet})
         table.to_csv(folder / "log.xls", sep="\t", index=False, float_format="%.9f")
-        command = [sys.executable, "-m", "sorbflow", "fit", str(folder / "log.xls"), "--c0", "40", "--json"]
-        started = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-        print(f"{rows:,} rows: {time.perf_counter() - started:.1f} s")
+        print(f"{rows:,} rows: {_seconds(str(folder / 'log.xls'), '--c0=40'):.1f} s")
+    for rates in (("film_rate",), ("film_rate", "particle_rate")):
+        true, start = _entries(rates)
+        flags = [flag for path in true for flag in (f"--estimate={path}", f"--set={path}={start[path]}")]
+        seconds = _seconds(str(_measured(folder, 0)), "--case=cadmium-zinc", *flags)
+        print(f"{len(true)} constants of cadmium-zinc: {seconds:.1f} s")
 
 
-def coverage(folder: Path) -> None:
+def _seconds(*arguments: str) -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "sorbflow", "fit", *arguments, "--json"], check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def formulas(folder: Path) -> None:
     for model, x, noise, limit, weighted in SCENARIOS:
         formula, truth = FORMULAS[model]
         exact, hits, warned = formula(x, *truth.values()), [], 0
         for seed in range(TRIALS):
             y = exact + NOISES[noise](np.random.default_rng(seed), exact)
             pd.DataFrame({"x": x, "y": np.where(y < limit, f"<{limit}", y)}).to_csv(folder / "run.csv", index=False)
-            result = fit(folder / "run.csv", x=1, y=2, model=model, noise="proportional" if weighted else None)
+            result = sorbflow.fit(folder / "run.csv", x=1, y=2, model=model, noise="proportional" if weighted else None)
             found = result["models"][model]["parameters"]
             warned += any(warning["code"] == "uneven-noise" for warning in result.warnings)
             hits.append([_covers(found[name], true) for name, true in truth.items()])
@@ -80,33 +91,50 @@ def coverage(folder: Path) -> None:
         print(f"{model}, {len(x)} readings, {noise} noise{treatment}: {shares}; uneven-noise in {warned / TRIALS:.0%}")
 
 
-def case(folder: Path, trials: int = 40) -> None:
-    """Both curves of the cadmium and zinc example with 1% noise, from starts that are wrong by a factor of two."""
-    truth = sorbflow.load("cadmium-zinc")
-    curves, minutes = sorbflow.simulate(truth).curves, np.arange(20.0, 1001, 20)
-    exact = {j: np.interp(minutes / 60, curves["time_h"], curves[f"outlet_{j}_mg_L"]) for j in ("Cd", "Zn")}
+def case(folder: Path) -> None:
+    """The constants that the curves identify. The film controls, so its rates are among them."""
+    _trials(folder, "film_rate", 200)
 
-    def trial(seed: int, endings: tuple[str, ...]) -> dict[str, str]:
-        true = {path: value for path, value in truth.quantities.items() if path.endswith(endings)}
-        start = {path: value.written(value * (2, 0.5)[i % 2]) for i, (path, value) in enumerate(true.items())}
-        random = np.random.default_rng(seed)
-        noisy = {f"{j} (mg/L)": values + random.normal(0, 0.5, len(minutes)) for j, values in exact.items()}
-        pd.DataFrame({"t (min)": minutes, **noisy}).to_csv(folder / "run.csv", index=False)
-        started = time.perf_counter()
-        result = fit(folder / "run.csv", case=truth.changed(start), estimate=list(true))
-        if seed == 0:
-            table = result.parameters.assign(
-                true=[true[path].in_own_unit(true[path]) for path in result.parameters["parameter"]]
-            )
-            print(table.iloc[:, 2:].to_string(), *(w["message"] for w in result.warnings), sep="\n")
-            print(f"{len(true)} entries: {time.perf_counter() - started:.1f} s")
+
+def weak_case(folder: Path) -> None:
+    """The particles' rates in their place, which the curves barely feel."""
+    _trials(folder, "particle_rate", 40)
+
+
+def _trials(folder: Path, rate: str, count: int) -> None:
+    true, start = _entries((rate,))
+    verdicts, doubted = [], 0
+    for seed in range(count):
+        result = sorbflow.fit(_measured(folder, seed), case=sorbflow.load("cadmium-zinc", start), estimate=list(true))
         found = result["models"]["case"]["parameters"]
-        return {path: _verdict(found[path], value.in_own_unit(value)) for path, value in true.items()}
+        verdicts.append({path: _verdict(found[path], value) for path, value in true.items()})
+        doubted += bool(result.warnings)
+    table = pd.DataFrame(verdicts).apply(pd.Series.value_counts).fillna(0).T
+    print(f"Intervals in {count} trials, of which {doubted} warned:\n{table.to_string()}")
 
-    trial(0, ("capacity", "affinity", "particle_rate", "film_rate"))
-    for rate in ("film_rate", "particle_rate"):
-        verdicts = pd.DataFrame([trial(seed, ("capacity", "affinity", rate)) for seed in range(trials)])
-        print(f"Intervals in {trials} trials:\n{verdicts.apply(pd.Series.value_counts).fillna(0).T.to_string()}")
+
+def _entries(rates: tuple[str, ...]) -> tuple[dict[str, float], dict[str, str]]:
+    """The true constants of the cadmium and zinc example, and starts that are wrong by a factor of two."""
+    quantities = sorbflow.load("cadmium-zinc").quantities
+    true = {path: value for path, value in quantities.items() if path.endswith(("capacity", "affinity", *rates))}
+    start = {path: value.written(value * (2, 0.5)[i % 2]) for i, (path, value) in enumerate(true.items())}
+    return {path: value.in_own_unit(value) for path, value in true.items()}, start
+
+
+@cache
+def _exact() -> pd.DataFrame:
+    return sorbflow.simulate("cadmium-zinc").curves
+
+
+def _measured(folder: Path, seed: int) -> Path:
+    """Both of the example's curves, with a noise of about 1% of the feed."""
+    minutes, random = np.arange(20.0, 1001, 20), np.random.default_rng(seed)
+    table = pd.DataFrame({"t (min)": minutes})
+    for solute in ("Cd", "Zn"):
+        exact = np.interp(minutes / 60, _exact()["time_h"], _exact()[f"outlet_{solute}_mg_L"])
+        table[f"{solute} (mg/L)"] = exact + random.normal(0, 0.5, len(minutes))
+    table.to_csv(folder / "run.csv", index=False)
+    return folder / "run.csv"
 
 
 def _verdict(parameter: dict[str, float | None], true: float) -> str:
@@ -120,7 +148,9 @@ def _covers(parameter: dict[str, float | None], true: float) -> bool:
 
 
 if __name__ == "__main__":
+    benchmarks = {benchmark.__name__: benchmark for benchmark in (timings, formulas, case, weak_case)}
+    if not set(sys.argv[1:]) <= benchmarks.keys():
+        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        for benchmark in (speed, coverage, case):
-            if len(sys.argv) == 1 or benchmark.__name__ in sys.argv:
-                benchmark(Path(scratch))
+        for name in sys.argv[1:] or benchmarks:
+            benchmarks[name](Path(scratch))
