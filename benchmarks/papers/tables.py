@@ -1,0 +1,15 @@
+"""Markdown tables of printed and computed figures."""
+
+from collections.abc import Iterable, Sequence
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (headings, ["---"] * len(headings), *rows))
+
+
+def ours(computed: float | None, style: str) -> str:
+    return "–" if computed is None else f"**{computed:{style}}**".replace("-", "−")
+
+
+def beside(printed: float | str | None, computed: float | None, style: str) -> str:
+    return f"{'–' if printed is None else str(printed).replace('-', '−')} / {ours(computed, style)}"

@@ -1,0 +1,110 @@
+"""Vilar et al."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import sorbflow
+
+from .tables import beside, ours, table
+
+
+class Column(NamedTuple):
+    """Table 1's conditions in mL/min, g and mg/L; and Tables 2 to 4's tst, tb, MTZ and LUB by solute."""
+
+    flow: float
+    ph: float
+    mass: float
+    porosity: float
+    feed: dict[str, float]
+    printed: dict[str, tuple[float, float, float, float]]
+
+
+COLUMNS = {
+    "gelidium-zinc": Column(4, 5.3, 10.7, 0.891, {"Zn": 45.6}, {"Zn": (690.8, 263, 18.6, 61.9)}),
+    "gelidium-chromium": Column(4, 5.1, 10, 0.899, {"Cr": 48.2}, {"Cr": (557.4, 330, 12.2, 40.8)}),
+    "composite-zinc": Column(4.1, 5.2, 9.3, 0.493, {"Zn": 46.5}, {"Zn": (131.7, 79, 12.0, 40.0)}),
+    "composite-chromium": Column(4, 5.1, 9.6, 0.478, {"Cr": 45.5}, {"Cr": (133.9, 87, 10.5, 35.0)}),
+    "gelidium-cadmium-zinc": Column(4, 5.4, 10, 0.899, {"Cd": 47.8, "Zn": 51.5}, {"Cd": (419, 286, 9.5, 31.7)}),
+    "composite-cadmium-zinc": Column(4, 5.3, 8.3, 0.546, {"Cd": 46.2, "Zn": 48.4}, {"Cd": (106, 67, 11.0, 36.8)}),
+    "gelidium-copper-chromium": Column(
+        4.1, 5, 10.6, 0.893, {"Cu": 49.8, "Cr": 48.8}, {"Cu": (230, 180, 6.5, 21.7), "Cr": (973, 203, 23.7, 79.1)}
+    ),
+    "composite-copper-chromium": Column(
+        4, 5, 9.2, 0.497, {"Cu": 49.1, "Cr": 48.0}, {"Cu": (103, 75, 8.2, 27.2), "Cr": (86, 60, 9.1, 30.2)}
+    ),
+}
+
+
+def _simulated(sorbent: str, column: Column) -> sorbflow.Result:
+    solutes = {solute: f"{strength} mg/L" for solute, strength in column.feed.items()}
+    bed = {"type": "fixed-bed", "sorbent": sorbent, "length": "15 cm", "diameter": "2.5 cm", "peclet": 100}
+    bed |= {"porosity": column.porosity, "sorbent_mass": f"{column.mass} g"}
+    feed = {"flow": f"{column.flow} mL/min", "ph": column.ph, "solutes": solutes}
+    return sorbflow.simulate({"feed": feed, "units": {"column": bed}})
+
+
+def _figures(found: dict[str, Any]) -> tuple[float, ...]:
+    minutes = (60 * found["stoichiometric_h"], 60 * found["breakthrough_h"])
+    return *minutes, 100 * found["mass_transfer_zone_m"], 100 * found["unused_bed"]
+
+
+def _rows(results: dict[str, sorbflow.Result]) -> Iterator[list[str]]:
+    for sorbent, column in COLUMNS.items():
+        for solute, printed in column.printed.items():
+            pairs = list(zip(printed, _figures(results[sorbent]["solutes"][solute]), strict=True))
+            cells = [beside(*pair, ".1f") for pair in pairs]
+            gaps = [f"{computed / paper - 1:+z.0%}".replace("-", "−") for paper, computed in pairs[:2]]
+            yield [f"`{sorbent}`", solute, cells[0], gaps[0], cells[1], gaps[1], *cells[2:]]
+
+
+def _recovered(example: str, solute: str) -> float:
+    first = sorbflow.simulate(sorbflow.load(example, {"cycle.count": 1}))["cycles"]
+    return 100 * first["recovered_mg"][solute] / first["captured_mg"][solute]
+
+
+def section() -> str:
+    results = {sorbent: _simulated(sorbent, column) for sorbent, column in COLUMNS.items()}
+    headings = ["Sorbent", "Metal", "Stoichiometric, min", "Gap", "Breakthrough, min", "Gap", "Zone, cm", "Unused, %"]
+    late = [
+        60 * results[sorbent]["solutes"][solute]["breakthrough_h"] > printed[1]
+        for sorbent, column in COLUMNS.items()
+        for solute, printed in column.printed.items()
+    ]
+    zinc = COLUMNS["gelidium-zinc"]
+    residence = zinc.porosity * results["gelidium-zinc"]["units"]["column"]["empty_bed_contact_time_min"]
+    factor = 60 * results["gelidium-zinc"]["solutes"]["Zn"]["stoichiometric_h"] / residence - 1
+    film = results["composite-zinc"]["units"]["column"]["film_share_of_resistance"]["Zn"]
+    peak = 1 + results["gelidium-cadmium-zinc"]["solutes"]["Zn"]["overshoot"]
+    return f"""\
+## Metals on algae
+
+V. J. P. Vilar, C. M. S. Botelho, R. J. E. Martins and R. A. R. Boaventura, "Continuous biosorption of single and
+binary metal solutions in a fixed-bed column using algae *Gelidium* and granulated algal waste from agar
+extraction", a book chapter.
+
+Tables 2 to 4, beside the paper's own constants run at the conditions of its Table 1. The printed times appear to be
+read from the measured curves. The paper states neither its Peclet number in loading nor its level of breakthrough;
+100 and 5% are assumed.
+
+{table(headings, _rows(results))}
+
+**The model breaks through later than the paper's figure for {sum(late)} of these {len(late)} curves**, \
+which is the unsafe side. Some of
+that may be the assumed level. The authors raised the capacities of *Gelidium* for zinc and chromium alone to fit
+these very curves. They also say that no constants of theirs describe chromium beside copper. Fit your own column
+before sizing from this library.
+
+Cadmium displaces zinc, whose outlet peaks at {ours(peak, ".3f")} times its feed; the paper sees a small
+overshoot. Elution with Table 5's constants recovers \
+{beside(100, _recovered("zinc-elution", "Zn"), ".1f")}% of zinc.
+For chromium it is {beside("30 to 40", _recovered("chromium-elution", "Cr"), ".1f")}%, which only
+reflects the irreversible fraction taken from that figure.
+
+Where Sorbflow departs from the paper:
+
+- **Table 2's capacity factor is not the one defined.** The definition uses the full capacity, but the printed values
+  use the loading at the feed's concentration, which gives {beside(40.4, factor, ".1f")} for zinc on *Gelidium*.
+- **Its pK values are log K**, with K in L/mol, and not −log K. Only so do they give the apparent affinities of Table 3.
+- **The film controls zinc's uptake by the composite**, though the text says that the particle does. By Table 2's own
+  numbers the film has {ours(film, ".0%")} of the resistance.
+"""

@@ -1,0 +1,29 @@
+"""Writes docs/validation.md and docs/picture.png: python benchmarks/validation.py [FOLDER]"""
+
+import sys
+from pathlib import Path
+
+from papers import akpen, li, ruiz_yeomans, suren, vilar
+from picture import draw
+
+OPENING = """\
+# Validation
+
+`python benchmarks/validation.py` writes this page. It sets the tables of the five papers behind the models beside
+what Sorbflow computes. In a cell such as 5 / **5.1**, the first figure is the paper's and the **bold** one is
+Sorbflow's. A dash means that there is no value.
+
+Agreement with a paper's own calculation shows that its equations are solved correctly. It does not show that they
+describe your water. Where a figure was measured, or an input was chosen to match it, the text says so. The papers'
+graphs are not compared. The solvers are checked separately, against exact solutions, in `tests/units`.
+"""
+
+
+def main(folder: Path) -> None:
+    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans))]
+    (folder / "validation.md").write_text("\n".join(sections), "utf-8")
+    draw(folder / "picture.png")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "docs")
