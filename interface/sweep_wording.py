@@ -24,7 +24,7 @@ def name_and_unit(sweep: Sweep, column: str) -> tuple[str, str]:
     ):
         if column.startswith(start) and column.endswith(end) and column != "lifetime_h":
             return form.format(column[len(start) : -len(end)]), unit
-    return label_and_unit(column)
+    return (column, "") if "." in column else label_and_unit(column)
 
 
 def heading(sweep: Sweep, column: str) -> str:
@@ -38,7 +38,7 @@ def inputs(sweep: Sweep) -> list[str]:
 
 
 def designs(sweep: Sweep) -> list[str]:
-    return [described["column"] for described in sweep["columns"] if described["column"].startswith("design.")]
+    return [column for column in sweep["points"][0] if column.startswith("design.") or column == "stages"]
 
 
 def describe(sweep: Sweep, row: Row, columns: Sequence[str]) -> str:
@@ -125,7 +125,7 @@ def point_listing(sweep: Sweep, points: Sequence[Row], title: str, most: int, wi
     columns = list(dict.fromkeys([*labels, *figures, *(["warnings"] * (wide and any(r["warnings"] for r in points)))]))
     rows = [[str(row["point"]), *(number(row[column]) for column in columns)] for row in points[:most]]
     header = [heading(sweep, column) for column in columns]
-    return _cut(title, ["Point", *(header if wide or len(header) < 5 else _stacked(header))], rows, most, len(points))
+    return _cut(title, ["Point", *(header if wide else _stacked(header))], rows, most, len(points))
 
 
 def design_listing(sweep: Sweep, most: int) -> Listing:
@@ -199,10 +199,11 @@ def _change(sweep: Sweep, change: Row) -> str:
 
 def _stacked(header: Sequence[str]) -> list[str]:
     """A terminal would break a long path in the middle of a word."""
-    return [text.replace(".", ".\n") for text in header]
+    cramped = sum(max(9, *map(len, text.split())) + 2 for text in header) > 70
+    return [text.replace(".", ".\n") if cramped else text for text in header]
 
 
 def _cut(title: str, header: list[str], rows: list[list[str]], most: int, count: int | None = None) -> Listing:
     left_out = (len(rows) if count is None else count) - most
-    more = [[f"and {left_out:,} more", *[""] * (len(header) - 1)]] if left_out > 0 else []
+    more = [["…", f"{left_out:,} more", *[""] * (len(header) - 2)]] if left_out > 0 else []
     return Listing(title, header, [*rows[:most], *more])

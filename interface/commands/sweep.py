@@ -1,9 +1,23 @@
+import sys
 from typing import Annotated, Any
 
 import typer
 
 from ...errors import InputError
-from ..running import BAD_INPUT, SOLVER_FAILED, AsJson, CaseName, Debug, Out, Removals, Settings, load_case, run
+from ..running import (
+    BAD_INPUT,
+    INFEASIBLE,
+    INTERRUPTED,
+    SOLVER_FAILED,
+    AsJson,
+    CaseName,
+    Debug,
+    Out,
+    Removals,
+    Settings,
+    load_case,
+    run,
+)
 
 
 def _option(name: str, help: str, metavar: str | None = None) -> Any:
@@ -45,27 +59,40 @@ def sweep(
     `sorbflow sweep li-2018` is bundled: Table 3 and the flow figures of the arsenic and gallium paper.
     """
     statuses: set[str] = set()
+    notes: list[str] = []
 
     def solve() -> object:
-        from ...optimisation.sweeps.request import Request, read_vary
+        from ...optimisation.sweeps.request import Request, is_paper, read_vary
         from ...optimisation.sweeps.study import sweep
 
         values = _by_path(vary or [])
         asked: dict[str, Any] = {"paired": paired, "scenarios": scenarios, "sensitivity": sensitivity, "step": step}
         asked |= {"samples": samples, "seed": seed, "min_lifetime": min_lifetime, "front": front, "optimise": optimise}
         Request(read_vary(values), **asked)  # refuses what it can before the case loads IDAES
-        loaded = load_case(case, settings, removals) if settings or removals else case
-        outcome = sweep(
-            loaded, values, **asked, workers=workers, scheduler=scheduler, checkpoint=out, time_limit=time_limit
-        )
+        if is_paper(case) and (settings or removals):
+            raise InputError("is a finished study, which takes no changes. Sweep arsenic-gallium.", case)
+        loaded = case if is_paper(case) else load_case(case, settings, removals)
+        try:
+            outcome = sweep(
+                loaded, values, **asked, workers=workers, scheduler=scheduler, checkpoint=out, time_limit=time_limit
+            )
+        except BaseException as error:
+            notes.extend(getattr(error, "__notes__", ()))
+            raise
         statuses.update(row["status"] for row in outcome["points"])
         return outcome
 
     try:
         run(solve, out, as_json, debug)
-    except typer.Exit:
+    except typer.Exit as ending:
+        if ending.exit_code == INTERRUPTED and out is None:
+            notes.append("With --out, an interrupted study resumes where it stopped.")
+        for note in notes:
+            print(note, file=sys.stderr)
+        if ending.exit_code != INFEASIBLE:
+            raise
         # With no result at any point, the status says why. The usual one means that no design meets the limits.
-        if statuses and statuses <= {"invalid", "infeasible", "failed"} and statuses & {"failed"}:
+        if "failed" in statuses:
             raise typer.Exit(SOLVER_FAILED) from None
         if statuses == {"invalid"}:
             raise typer.Exit(BAD_INPUT) from None

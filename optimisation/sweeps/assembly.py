@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
@@ -16,7 +15,7 @@ from .cautions import about_study
 from .fronts import mark_front, read_front
 from .plan import Grid, OneAtATime, Plan, Point
 from .records import Record
-from .request import Request
+from .request import PAPER, Request, is_paper
 from .result import FORMAT_VERSION, Sweep
 from .sensitivities import changes
 from .tabulation import Tabulation, expected_figures
@@ -29,9 +28,9 @@ class Study:
         self._notices: list[Notice] = []
         self._asked_h = _hours(request.min_lifetime)
         self._case: Case | None = None
-        if isinstance(case, str) and case == paper.NAME and not Path(case).is_file():
+        if is_paper(case):
             if request != Request({}):
-                raise InputError("is a finished study, which takes no changes. Sweep arsenic-gallium.", paper.NAME)
+                raise InputError("is a finished study, which takes no changes. Sweep arsenic-gallium.", PAPER)
             self._request = replace(request, sensitivity=True, vary={"feed.flow": ["+30%"]})
             self.plan: Plan = paper.PaperStudy()
         else:

@@ -10,7 +10,7 @@ from .request import Request
 from .steps import parameters
 
 _FEW_SAMPLES = 100
-_RESULTS = ("lifetime_", "outlet_", "peak_", "cost_", "pressure_", "design.", "objective.", "meets_limits")
+_RESULTS = ("lifetime_", "outlet_", "peak_", "cost_", "pressure_", "design.", "objective.", "stages", "meets_limits")
 Rows = Sequence[Mapping[str, Any]]
 
 
@@ -38,9 +38,9 @@ def about_study(plan: Plan, request: Request, rows: Rows) -> Iterator[Notice]:
     for case in plan.cases.values():
         yield from (notice for notice in case.notices() if notice.code == "skipped-row")
     yield from _misleading(plan)
-    if request.samples and any(row["status"] in ("invalid", "failed") for row in rows):
-        message = "The percentiles and the chance leave out the samples that were not solved, so they may be biased."
-        yield Notice("biased-samples", f"{message} The chance's interval allows for them.")
+    if request.samples and any(row["reason"] for row in rows):
+        message = "Samples without a result are left out of the figures, which may be biased for that."
+        yield Notice("biased-samples", f"{message} The interval of the chance allows for them.")
     if request.samples and request.samples < _FEW_SAMPLES:
         yield Notice("few-samples", f"With under {_FEW_SAMPLES} samples, the 5th and 95th percentiles are rough.")
     if request.sensitivity and not request.vary:

@@ -1,5 +1,6 @@
 """A Dask cluster as a pool."""
 
+import logging
 import time
 from concurrent.futures import CancelledError, Future
 from typing import Any
@@ -11,6 +12,7 @@ from .records import Record, Task, lost
 PATIENCE = 120.0
 """Seconds to wait for a cluster that has no workers."""
 _CONNECTING = 10.0
+_log = logging.getLogger(__name__)
 
 
 class Cluster:
@@ -18,24 +20,30 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError('--scheduler needs Dask. Install it with: pip install "sorbflow[cluster]"') from None
+            raise InputError(
+                '--scheduler needs Dask. Install the "cluster" extra, or: pip install distributed'
+            ) from None
         self._address, self._killed = address, distributed.KilledWorker
         try:
             self._client: Any = distributed.Client(address, timeout=_CONNECTING, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers there ({error}).", address, "--scheduler") from None
         self._executor = self._client.get_executor(pure=False)
-        self._threads, self._counted, self._staffed = 0, -1e9, time.monotonic()
+        self._threads, self._counted, self._staffed = 1, -1e9, time.monotonic()
 
     @property
     def capacity(self) -> int:
         """Workers may come and go."""
         if (now := time.monotonic()) - self._counted > 1:
+            before = self._threads
             try:
                 self._threads, self._counted = sum(self._client.nthreads().values()), now
             except (OSError, RuntimeError, AttributeError, CancelledError) as error:
                 raise self._gone(error) from None
-            self._staffed = now if self._threads else self._staffed
+            if self._threads:
+                self._staffed = now
+            elif before:
+                _log.info("Waiting for the cluster to have a worker")
             if now - self._staffed > PATIENCE:
                 raise SolverError(f"the cluster at {self._address} has had no workers for {PATIENCE:g} s.")
         return self._threads

@@ -30,6 +30,7 @@ class _Local:
     def close(self) -> None:
         self._crew.dismiss()
         self._threads.shutdown(cancel_futures=True)
+        self._crew.dismiss()  # those that were handed back meanwhile
 
 
 def dispatch(

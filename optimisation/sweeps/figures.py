@@ -87,6 +87,8 @@ def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
         row |= {f"{name}_{solute}_{unit}": own[f"{name}_{unit}"] for solute, own in result["solutes"].items()}
     if details:
         row |= {f"design.{path}": value for path, value in result["design"].items()}
+        if details["stages"]:
+            row["stages"] = next(tried["stages"] for tried in details["stages"] if tried["chosen"])
     return row | {"mass_balance_error": result["mass_balance_error"]}
 
 

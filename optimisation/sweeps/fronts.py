@@ -11,7 +11,7 @@ from .figures import objective_column
 _BETTER = {
     "max": ("lifetime_", "treated_m3", "flow_m3_h", "feed.flow", "limits.removal", "optimise.min_lifetime"),
     "min": (
-        *("cost_usd_m3", "pressure_drop_bar", "objective.", "outlet_", "peak_"),
+        *("cost_usd_m3", "pressure_drop_bar", "objective.", "stages", "outlet_", "peak_"),
         *("limits.discharge.", "optimise.max_pressure_drop", "optimise.total_length"),
     ),
 }

@@ -44,7 +44,11 @@ class _RepeatableMeshes(Meshes):
         simulator = super().simulator(*elements)
         if "_integrator" not in vars(simulator.dae):
             shared = simulator.dae._integrator
-            simulator.dae._integrator = lambda grid, tolerance: shared(grid.astype(np.float32).astype(float), tolerance)
+
+            def rounded(grid: np.ndarray, *options: Any, **named: Any) -> Any:
+                return shared(grid.astype(np.float32).astype(float), *options, **named)
+
+            simulator.dae._integrator = rounded
         return simulator
 
 

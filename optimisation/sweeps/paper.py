@@ -9,7 +9,6 @@ from .axes import matching, resolved
 from .plan import OneAtATime
 from .steps import Step
 
-NAME = "li-2018"
 TITLE = "Table 3 and Figures 12 and 13 of Li, Ogden & Shadman (2018)"
 _CASES = {"tanks": "arsenic-gallium-two-tanks", "beds": "arsenic-gallium"}
 _OUTPUTS = ("lifetime_As_h", "lifetime_Ga_h", "lifetime_h")

@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, suggest
 from ...flowsheets.case import Case
 from .axes import Axis, Column, matching, resolved
 from .request import Request
@@ -16,7 +17,8 @@ from .values import check_count
 
 MAX_CURVES = 24
 """A study of at most this many points keeps their outlet curves."""
-_MAX_CELLS = 2_000_000
+_MAX_CELLS = 4_000_000  # beyond this, the result would be too large to open again
+_TRIALS = 500
 
 
 @dataclass(frozen=True)
@@ -64,8 +66,9 @@ class Grid(Plan):
             self.varied += [{"column": p, "unit": self._columns[p].unit, "axis": number} for p in axis.values]
         if self._samples:
             self._add_sampled(example)
-        if self.count * len(self._columns) > _MAX_CELLS:
-            size = f"{self.count:,} points of {len(self._columns)} entries"
+        width = len(self._columns) + 12 + 3 * len(example.spec.feed.solutes)
+        if self.count * width > _MAX_CELLS:
+            size = f"{self.count:,} points of about {width} columns"
             raise InputError(f"the study has {size}, and the limit is {_MAX_CELLS:,} values. Split the study.")
 
     def __iter__(self) -> Iterator[Point]:
@@ -96,15 +99,15 @@ class Grid(Plan):
             for axis in self._axes:
                 for position in range(len(axis)):
                     axis.settings(position, case)
-        errors: list[InputError] = []
-        for name, settings in self._designs():
-            try:
-                return self.cases[name].changed(settings)
-            except InputError as error:
-                if error.problem.startswith("unknown key") and len(errors) > 100:
-                    raise
-                errors = [*errors[:101], error]
-        raise errors[0]
+        designs: Iterable[tuple[str, dict[str, Any]]] = itertools.islice(self._designs(), _TRIALS)
+        if len(self.cases) * math.prod(map(len, self._axes)) > _TRIALS:
+            designs = itertools.chain(designs, self._scattered())
+        return _valid_among((self.cases[name], settings) for name, settings in designs)
+
+    def _scattered(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        chance = random.Random(0)
+        for name in chance.choices(list(self.cases), k=_TRIALS):
+            yield name, self._settings(self.cases[name], [chance.randrange(len(axis)) for axis in self._axes])
 
     def _sampler(self, name: str, settings: Mapping[str, Any]) -> Sampler | None:
         """None for an impossible design, whose samples then fail as it does."""
@@ -160,12 +163,30 @@ class OneAtATime(Plan):
 def _steps(case: Case, pattern: str, values: Sequence[Any]) -> list[Step]:
     paths = matching(pattern, [case])
     steps = [Step(pattern, str(value), {path: resolved(case, path, value) for path in paths}) for value in values]
-    errors = []
-    for step in steps:
+    example = _valid_among((case, step.settings) for step in steps[:: 1 + len(steps) // _TRIALS])
+    if (example.spec.costs.prices is None) != (case.spec.costs.prices is None):
+        problem = "would compare a plant's cost with the simple one. Add --set costs.model=plant."
+        raise InputError(problem, case.source, pattern)
+    return steps
+
+
+def _valid_among(trials: Iterable[tuple[Case, Mapping[str, Any]]]) -> Case:
+    """The first valid case. If there is none, the first complaint is raised."""
+    complaint = None
+    for case, settings in trials:
         try:
-            case.changed(step.settings)
+            return case.changed(settings)
         except InputError as error:
-            errors.append(error)
-        else:
-            return steps
-    raise errors[0]
+            complaint = complaint or _misspelling(case, settings, error) or error
+    assert complaint is not None
+    raise complaint
+
+
+def _misspelling(case: Case, settings: Mapping[str, Any], error: InputError) -> InputError | None:
+    """A misspelt name starts a new unit or sorbent, and the case would complain of all that this lacks."""
+    for path in settings:
+        table, name = [*path.split("."), ""][:2]
+        known = {"units": case.spec.units, "sorbents": case.spec.sorbents}.get(table)
+        if known is not None and name not in known and error.problem.startswith("missing"):
+            return InputError(f"the case has no {table}.{name}. {suggest(name, known)}", case.source, path)
+    return None

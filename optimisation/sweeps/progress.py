@@ -16,7 +16,8 @@ class Progress:
         self._total, self.done = total, done
         self._first: tuple[float, int] | None = None
         self._shown = -math.inf
-        live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        # While a command shows progress, sys.stderr is a proxy that denies being a terminal.
+        live = "ipykernel" in sys.modules or bool(sys.__stderr__ and sys.__stderr__.isatty())
         self._interval = 0.2 if live else 10.0
         self._direct = live and not _log.isEnabledFor(logging.INFO)
         if done:

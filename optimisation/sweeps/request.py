@@ -4,11 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
 from .values import check_count, read_values
 
+PAPER = "li-2018"
+"""The name of the bundled study."""
 _MAX_WORKERS = 1024
 
 
@@ -66,6 +69,11 @@ def read_vary(vary: Any) -> dict[str, Sequence[Any]]:
     if vary is not None and not (isinstance(vary, Mapping) and all(isinstance(path, str) for path in vary)):
         raise InputError('vary should map paths to values, such as {"units.first.ph": [5, 7, 9]}.')
     return {path: read_values(path, given) for path, given in (vary or {}).items()}
+
+
+def is_paper(case: object) -> bool:
+    """As with examples, a file of that name comes first."""
+    return isinstance(case, str) and case == PAPER and not Path(case).is_file()
 
 
 def check_whole(name: str, given: Any, least: int) -> None:

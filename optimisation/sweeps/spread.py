@@ -31,10 +31,11 @@ def meets_limits(record: Record, required_h: float | None, for_ever: bool = Fals
         return None
     if row["lifetime_h"] is None:
         return None if (required_h or 0.0) > (service["duration_h"] or math.inf) else True
+    if any(warning["code"] == "short-lifetime" for warning in record.get("warnings", ())):
+        return False
     if required_h is not None:
         return row["lifetime_h"] >= required_h
-    at_once = any(warning["code"] == "short-lifetime" for warning in record.get("warnings", ()))
-    return service["exhaustible"] and not for_ever and not at_once
+    return service["exhaustible"] and not for_ever
 
 
 def summarise(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...flowsheets.case import Case
+from ...flowsheets.schema import NEUTRALISATION
 from ...properties.quantities import Quantity
 from .values import joined
 
@@ -25,6 +26,8 @@ def parameters(case: Case, optimised: bool) -> dict[str, Quantity]:
     """Every quantity but those that only steer a run, and those that the optimiser sets."""
     decisions = case.spec.optimise.vary if optimised and case.spec.optimise else ()
     steering = ("simulate.",) if optimised else ("simulate.", "optimise.")
+    if case.spec.limits.ph is not None:  # the unit that it adds has no entries of its own
+        steering += (f"units.{NEUTRALISATION}.",)
     return {
         path: quantity
         for path, quantity in case.quantities.items()
@@ -37,6 +40,11 @@ def default_steps(case: Case, percent: float, optimised: bool) -> Iterator[Step]
         for sign in (-1, 1) if quantity else ():
             moved, change = _moved(path, quantity, sign * percent / 100)
             yield Step(path, change, {path: joined(quantity.in_own_unit(moved), quantity.unit)})
+    if case.spec.limits.ph is not None:
+        low, high = map(float, case.spec.limits.ph)
+        for change in (-percent / 100 * _PH_SPAN, percent / 100 * _PH_SPAN):
+            yield Step("limits.ph (lowest)", f"{change:+.4g}", {"limits.ph": [low + change, high]})
+            yield Step("limits.ph (highest)", f"{change:+.4g}", {"limits.ph": [low, high + change]})
 
 
 def _moved(path: str, quantity: Quantity, share: float) -> tuple[float, str]:

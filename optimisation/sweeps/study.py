@@ -47,6 +47,8 @@ def sweep(
     check_workers(workers, scheduler)
     if isinstance(time_limit, bool) or not isinstance(time_limit, int | float) or not time_limit > 0:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+    if not isinstance(checkpoint, str | PathLike | None):
+        raise InputError(f"checkpoint should be a folder's path, not {type(checkpoint).__name__}.")
     # IDAES loads only now, so that a study that is too large is refused at once.
     from .assembly import Study
     from .execution import execute

@@ -21,7 +21,7 @@ def expected_figures(plan: Plan, optimise: bool) -> list[str]:
     ]
     held = plan.paths if plan.varied else ()
     columns += [f"design.{path}" for own in settings for path in own.vary if path not in held]
-    return list(dict.fromkeys(columns))
+    return list(dict.fromkeys([*columns, *("stages" for own in settings if own.stages)]))
 
 
 class Tabulation:
@@ -75,9 +75,8 @@ class Tabulation:
         # With no lifetime stated, a sample is held to what the nominal design promises.
         nominal = self._designs[-1][1]
         required = required_lifetime(record, self._asked_h, _lifetime(nominal))
-        promised_for_ever = "reason" not in nominal["row"] and nominal["row"]["lifetime_h"] is None
-        if required is None and not promised_for_ever and record.get("service", {}).get("exhaustible"):
-            return None
+        if "reason" in nominal["row"] and required is None and record.get("service", {}).get("exhaustible"):
+            return False if meets_limits(record, None) is False else None
         return meets_limits(record, required, for_ever=True)
 
     def _square(self) -> None:
@@ -98,9 +97,12 @@ class Tabulation:
         if self._optimise:
             return filled(list(dict.fromkeys([*self._objectives, "lifetime_h", "cost_usd_m3"])))
         lifetimes = filled(["lifetime_h"]) if self._exhaustible else []
-        # A sorbent's outlet ends at the feed's level, which says nothing, unless the run is of a set length.
-        peaks = [key for key in self.rows[0] if key.startswith("peak_")] if self._lasting or not lifetimes else []
-        return filled([*lifetimes, *peaks, "cost_usd_m3"])
+        levels = []
+        # An exhausted sorbent's outlet ends at the feed's level, which says nothing.
+        for peak in (key for key in self.rows[0] if key.startswith("peak_") and (self._lasting or not lifetimes)):
+            final = peak.replace("peak_", "outlet_", 1)
+            levels += [peak, final] if any(row[peak] and row[final] < 0.99 * row[peak] for row in self.rows) else [peak]
+        return filled([*lifetimes, *levels, "cost_usd_m3"])
 
 
 def _lifetime(record: Record) -> float | None:

@@ -59,7 +59,7 @@ class _Range(Sequence[Any]):
 def read_values(path: str, given: Any) -> Sequence[Any]:
     """From the command line's text, or from a Python list."""
     if isinstance(given, str):
-        return _range(path, given) or _listed(path, given)
+        return _range(path, given) or _signed_alike(path, _listed(path, given))
     if isinstance(given, Mapping | set | frozenset | bytes) or not isinstance(given, Iterable):
         raise InputError(f"should be a list of values, not {type(given).__name__}.", entry=path)
     if isinstance(given, Sequence | np.ndarray) and len(given) > MAX_POINTS:
@@ -67,6 +67,17 @@ def read_values(path: str, given: Any) -> Sequence[Any]:
     values = [_plain(path, value) for value, _ in zip(given, range(MAX_POINTS + 1), strict=False)]
     if not values:
         raise InputError("has no values. Give at least one.", entry=path)
+    return _signed_alike(path, values)
+
+
+def _signed_alike(path: str, values: list[Any]) -> list[Any]:
+    """In "-10%,10%" the second value would be a tenth, not a change."""
+    if any(relative_change(value) is not None for value in values):
+        for value in values:
+            parts = split(value) if relative_change(value) is None else None
+            if parts and (parts[1] == "%" or (not parts[1] and parts[0] < 0)):
+                problem = f'{value!r} is unclear among changes. Give each its sign and its %, as in "-10%,+0%,+10%".'
+                raise InputError(problem, entry=path)
     return values
 
 
@@ -98,10 +109,12 @@ def _listed(path: str, text: str) -> list[Any]:
     items = [item.strip() for item in _items(text)]
     if not all(items):
         raise InputError(f"{text[:60]!r} has an empty value. Write V1,V2,...", entry=path)
+    if re.search(r"\d,0\d", text):
+        raise InputError(f"{text[:60]!r} seems to have a comma within a number. Commas part values.", entry=path)
     # A unit after the last number serves the bare numbers before it.
     unit = (split(items[-1]) or (0, ""))[1]
-    if unit and relative_change(items[-1]) is None and all(re.fullmatch(NUMBER, item) for item in items[:-1]):
-        items = [*(f"{item} {unit}" for item in items[:-1]), items[-1]]
+    if unit and all(re.fullmatch(NUMBER, item) for item in items[:-1]):
+        items = [*(f"{item} {unit}".replace(" %", "%") for item in items[:-1]), items[-1]]
     return [_plain(path, parse_setting(f"value={item}")[1]) for item in items]
 
 
