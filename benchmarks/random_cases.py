@@ -134,6 +134,10 @@ class _Draw:
             self.vary[f"units.{name}.ph"] = bounds
         self.case["units"][name] = unit
 
+    def _own_ph(self) -> Table:
+        """Constants that hold at one pH only must not meet a varied one from upstream."""
+        return {"ph": self.case["feed"]["ph"]} if self.vary else {}
+
     def _column(self) -> Table:
         length = self.flow * self.stage_time / (math.pi / 4 * self.diameter**2)
         return {
@@ -167,7 +171,7 @@ class _Draw:
             "depths": [si(depth * share, "m") for share in shares],
             "service_times": [si(time, "s") for time in times],
         }
-        self.case["units"][name] = {"type": "bdst-column", **column, "test": test}
+        self.case["units"][name] = {"type": "bdst-column", **column, **self._own_ph(), "test": test}
 
     def _membrane(self, name: str) -> None:
         modules = max(round(self.flow / self.between(1e-6, 5e-6)), 1)
@@ -183,6 +187,7 @@ class _Draw:
             }
         self.case["units"][name] = {
             "type": "hfslm",
+            **self._own_ph(),
             "fibres": 10_000,
             "length": "20.3 cm",
             "inner_radius": "0.012 cm",

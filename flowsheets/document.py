@@ -1,7 +1,6 @@
 """A case as nested tables: reading the file, and changing entries by their dotted paths."""
 
 import codecs
-import copy
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -26,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Tables whose keys are themselves dotted paths.
+_DEEPEST = 20
 _KEYED_BY_PATH = re.compile(
     r"(optimise\.vary|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
 )
@@ -128,9 +128,18 @@ def entry(document: Document, path: str) -> Any:
     return node
 
 
+def _unshared(node: Any, source: str, depth: int = 0) -> Any:
+    """A deep copy in which a table that was given twice becomes two, so that one can change without the other."""
+    if depth > _DEEPEST:
+        raise InputError(f"its tables lie more than {_DEEPEST} deep, or inside themselves.", source)
+    if isinstance(node, Mapping):
+        return {key: _unshared(member, source, depth + 1) for key, member in node.items()}
+    return [_unshared(member, source, depth + 1) for member in node] if isinstance(node, list | tuple) else node
+
+
 def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[str], source: str) -> Document:
     """A copy with entries removed, and then others set."""
-    document = copy.deepcopy(document)
+    document = _unshared(document, source)
     for path in removals:
         *parents, last = _keys(path)
         table = entry(document, ".".join(parents)) if parents else document
@@ -145,7 +154,7 @@ def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[
             table = table.setdefault(key, {})
             if not isinstance(table, dict):
                 raise InputError(f"cannot be set, as '{key}' is not a table. Unset that first.", source, path)
-        table[last] = copy.deepcopy(value)
+        table[last] = _unshared(value, source)
     try:
         return _flatten_paths(document)
     except ValueError as error:

@@ -67,8 +67,9 @@ class Simulator:
         self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
         # Error control must reach below the tightest limit, however far that is below the feed.
         floor = min(max(case.tightest_limit, 1e-9), 1e-2)
-        self.exact = Tolerance(1e-6, 1e-5 * floor)
-        self.quick = Tolerance(1e-5, 1e-4 * floor)
+        mild = not case.ph_changes and all(u.is_mildly_stiff for u in flowsheet.vessels.values())
+        self.exact = Tolerance(1e-6, 1e-5 * floor, loose_newton=mild)
+        self.quick = Tolerance(1e-5, 1e-4 * floor, loose_newton=mild)
         self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:

@@ -183,7 +183,8 @@ def active_listing(result: Result) -> Listing | None:
 
 def _active_name(item: Mapping[str, Any]) -> str:
     detail = item["solute"] if item["kind"] == "limit" else item["kind"]
-    return item["entry"] if not detail or item["entry"].endswith(f".{detail}") else f"{item['entry']} ({detail})"
+    name = item["entry"] if not detail or item["entry"].endswith(f".{detail}") else f"{item['entry']} ({detail})"
+    return f"{name} in '{item['scenario']}'" if item["scenario"] else name
 
 
 def unit_listings(result: Result) -> Iterator[Listing]:

@@ -31,6 +31,10 @@ class Checked:
         return _shortest_lifetime(self.outcomes)
 
     @property
+    def elements(self) -> int:
+        return max(outcome.simulator.elements for outcome in self.outcomes)
+
+    @property
     def coarsest_useful(self) -> int:
         return max(outcome.coarsest_useful for outcome in self.outcomes)
 

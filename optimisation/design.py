@@ -95,11 +95,19 @@ def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[
 
 
 def _descend_on_converged_mesh(checker: Checker, start: Checked, safety: float) -> Checked:
+    """A design that passes on the descent's mesh and fails its check proves nothing, so the mesh is refined."""
     _log.info("Searching again on a finer mesh")
-    scorer = checker.scorer(max(start.outcome.simulator.elements // 2, start.coarsest_useful), safety)
-    point, space = start.score.point, scorer.problem.space
-    box = Box(np.where(space.whole, point, space.box.lower), np.where(space.whole, point, space.box.upper))
-    return checker.check(descend(scorer, scorer.survey(point), box).point)
+    for coarsening in (2, 1, 1):
+        scorer = checker.scorer(max(start.elements // coarsening, start.coarsest_useful), safety)
+        point, space = start.score.point, scorer.problem.space
+        box = Box(np.where(space.whole, point, space.box.lower), np.where(space.whole, point, space.box.upper))
+        found = descend(scorer, scorer.survey(point), box)
+        start = checker.check(found.point)
+        if found.violation > NEARLY_FEASIBLE or start.score.violation <= 10 * NEARLY_FEASIBLE:
+            return start
+    if checker.best is None or not checker.best.feasible:
+        raise SolverError("designs that met the limits in the search failed their checks. Narrow the bounds.")
+    return start
 
 
 def _confirm(

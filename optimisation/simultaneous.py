@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.environ import ConcreteModel, Constraint, Objective, RangeSet, Suffix, Var, log, value
+from pyomo.environ import ConcreteModel, Constraint, Objective, Param, RangeSet, Suffix, Var, log, value
 
 from ..flowsheets.simulator import FOREVER
 from ..solvers.ipopt import Programme
@@ -68,7 +68,8 @@ class Simultaneous:
         ]
         for number, part in enumerate(self._parts):
             model.add_component(f"scenario_{number}", part.model)
-        model.loss = Objective(expr=problem.objective.sign * log(self._parts[0].goal))
+        model.loss_offset = Param(initialize=0.0, mutable=True)
+        model.loss = Objective(expr=problem.objective.sign * log(self._parts[0].goal) + model.loss_offset)
         if problem.space.summed_length is not None:
             model.total_length = Constraint(expr=problem.space.length_excess(self._shares) == 0)
         if problem.settings.min_lifetime is not None:
@@ -86,6 +87,8 @@ class Simultaneous:
             start = FOREVER if checked.lifetime is None else max(checked.lifetime, start)
         for part, outcome in zip(self._parts, checked.outcomes, strict=True):
             part.anchor(point, outcome, start)
+        # What is spent over a lifetime has the coarse mesh's error too.
+        self._model.loss_offset = value(self._model.loss_offset + checked.score.loss - self._model.loss)
         reach = np.where(space.whole, 0.0, radius)
         lower, upper = np.maximum(point - reach, space.box.lower), np.minimum(point + reach, space.box.upper)
         for share, at, *bounds in zip(self._shares, point, lower, upper, strict=True):

@@ -21,17 +21,22 @@ from .expressions import Translator, column
 from .timeline import through_time, time_of
 
 _KEPT_INTEGRATORS = 12
-# As shares of the error allowed in a step, to be tried in turn. SUNDIALS's own 0.1 leaves a very fast state, such
-# as a film's, far enough from its balance that no smaller step passes the error test.
+# As shares of the error allowed in a step, to be tried in turn.
 _NEWTON_TOLERANCES = (3e-3, 3e-4, 3e-2)
+_LOOSE_NEWTON = 0.1
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Error control of the integrator; `absolute` applies to variables divided by their typical size."""
+    """Error control of the integrator; `absolute` applies to variables divided by their typical size.
+
+    `loose_newton` first tries SUNDIALS's own test of Newton's method, which needs fewer iterations. It can leave a
+    very fast state, such as a film's, so far from its balance that no smaller step passes the error test.
+    """
 
     relative: float = 1e-7
     absolute: float = 1e-9
+    loose_newton: bool = False
 
 
 @dataclass(frozen=True)
@@ -144,7 +149,7 @@ class Dae:
         parameters = self._parameter_values()
         given = {"x0": start.states[:, -1], "z0": start.algebraic[:, -1], "p": np.append(parameters, span)}
         failure = ""
-        for newton in _NEWTON_TOLERANCES:
+        for newton in (_LOOSE_NEWTON,) * tolerance.loose_newton + _NEWTON_TOLERANCES:
             integrator = self._integrator((times - origin) / span, tolerance, newton)
             inputs = {integrator.index_in(name): array for name, array in given.items()}
             try:
@@ -153,7 +158,7 @@ class Dae:
             except RuntimeError as error:
                 flag = re.search(r'returned "(\w+)"', str(error))
                 failure = flag[1] if flag else "no consistent start"
-                if "TOO_MUCH_WORK" in failure:
+                if "TOO_MUCH_WORK" in failure and newton != _LOOSE_NEWTON:
                     break
                 continue
             if np.isfinite(states).all():
@@ -187,7 +192,8 @@ class Dae:
 
     def _integrator(self, grid: np.ndarray, tolerance: Tolerance, newton: float = _NEWTON_TOLERANCES[0]) -> Any:
         """Time runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
-        key = (grid.astype(np.float32).tobytes(), tolerance, newton)
+        grid = grid.astype(np.float32).astype(float)  # or a result's last digits would depend on earlier runs
+        key = (grid.tobytes(), tolerance, newton)
         integrator = self._integrators.pop(key, None)
         if integrator is None:
             span = ca.SX.sym("span")

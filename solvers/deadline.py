@@ -62,16 +62,45 @@ class Deadline:
                 raise KeyboardInterrupt
 
         previous = signal.signal(signal.SIGINT, record)
-        alarm = threading.Timer(min(self.remaining + 0.01, 1e6), _thread.interrupt_main)
         try:
-            alarm.start()
+            _alarm.arm(self._end)
+            self.check()  # the alarm may have rung just before it was armed
             with redirect_stderr(io.StringIO()):  # SUNDIALS prints what the exception already says
                 yield
         finally:
             inside = False
-            alarm.cancel()
-            alarm.join()
+            _alarm.disarm()
             signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
             if interrupted:
                 self.check()
                 raise KeyboardInterrupt
+
+
+class _Alarm:
+    """Interrupts the main thread at a moment, if armed then. Its timer is kept: starting one costs half a run."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._timer: threading.Timer | None = None
+        self._end, self._armed = math.inf, False
+
+    def arm(self, end: float) -> None:
+        if end < math.inf and not (self._timer and self._timer.is_alive() and end == self._end):
+            if self._timer:
+                self._timer.cancel()
+            self._end, self._timer = end, threading.Timer(min(end - time.monotonic() + 0.01, 1e6), self._ring)
+            self._timer.daemon = True
+            self._timer.start()
+        self._armed = end < math.inf
+
+    def disarm(self) -> None:
+        with self._lock:
+            self._armed = False
+
+    def _ring(self) -> None:
+        with self._lock:
+            if self._armed and time.monotonic() >= self._end:
+                _thread.interrupt_main()
+
+
+_alarm = _Alarm()

@@ -51,6 +51,11 @@ class WaterUnitData(UnitModelBlockData):
         """Whether the unit has a sorbent that runs out."""
         return False
 
+    @property
+    def is_mildly_stiff(self) -> bool:
+        """Whether the unit is known to have no state that is nearly at equilibrium, which is harder to integrate."""
+        return False
+
     def holdup(self, t: float, solute: str) -> Any:
         """The amount inside the unit."""
         return 0

@@ -49,6 +49,10 @@ class BdstColumnData(PackedColumnData):
     def exhaustible(self) -> bool:
         return True
 
+    @property
+    def is_mildly_stiff(self) -> bool:
+        return True
+
     def _mixing_rate(self, t: float, solute: str | None) -> Any:
         return 0 / units.s
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
 from idaes.core.scaling import set_scaling_factor
 from pyomo.common.config import ConfigValue
-from pyomo.environ import Constraint, Expression, Var, units
+from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from ..properties.variables import declare, pyomo_unit
 from .base import WaterUnitData, add_state
@@ -58,7 +58,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         time = self.flowsheet().time
         self.total_capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Installed cost")
         set_scaling_factor(self.aggregate_capital_cost, 1e-5)
-        self.items = list(self._rates(time.last()))
+        self.items = Set(initialize=list(self._rates(time.last())), dimen=1)
         add_state(self, "treated", unit=units.m**3, doc="Water treated so far")
         add_state(self, "spent", self.items, unit=self.base_currency, doc="Spent so far")
 

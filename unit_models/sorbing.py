@@ -50,6 +50,10 @@ class SorbingData(VesselData):
         return True
 
     @property
+    def is_mildly_stiff(self) -> bool:
+        return not isinstance(self.sorbent, Isotherm)
+
+    @property
     def carries_acid(self) -> bool:
         return super().carries_acid or self.config.has_elution or self.sorbent.proton_release is not None
 

@@ -149,3 +149,13 @@ def test_every_example_loads_and_survives_being_written(name, tmp_path):
     case = sorbflow.load(name)
     (tmp_path / "copy.toml").write_text(case.to_toml(), encoding="utf-8")
     assert sorbflow.load(tmp_path / "copy.toml").quantities == case.quantities
+
+
+def test_a_table_given_twice_in_python_becomes_two(kinetic_bed):
+    case = kinetic_bed()
+    case["units"]["next"] = case["units"]["bed"]
+    units = sorbflow.load(case).changed({"units.next.length": "2 m"}).to_dict()["units"]
+    assert (units["bed"]["length"], units["next"]["length"]) == ("1 m", "2 m")
+    case["units"]["bed"]["itself"] = case
+    with pytest.raises(sorbflow.InputError, match="inside themselves"):
+        sorbflow.load(case)
