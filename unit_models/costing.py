@@ -58,15 +58,15 @@ class PlantCostingData(FlowsheetCostingBlockData):
         time = self.flowsheet().time
         self.total_capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Installed cost")
         set_scaling_factor(self.aggregate_capital_cost, 1e-5)
-        self.items = Set(initialize=list(self._rates(time.last())), dimen=1)
+        self.consumed = Set(initialize=list(self._rates(time.last())), dimen=1)
         add_state(self, "treated", unit=units.m**3, doc="Water treated so far")
-        add_state(self, "spent", self.items, unit=self.base_currency, doc="Spent so far")
+        add_state(self, "spent", self.consumed, unit=self.base_currency, doc="Spent so far")
 
         @self.Constraint(time)
         def treating(b: Any, t: float) -> Any:
             return b.treated_change[t] == b.time_step * b.config.feed.flow_vol[t]
 
-        @self.Constraint(time, self.items)
+        @self.Constraint(time, self.consumed)
         def spending(b: Any, t: float, item: str) -> Any:
             return b.spent_change[t, item] == b.time_step * b._rates(t)[item]
 
@@ -132,7 +132,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             costs["extractant"] = prices.extractant * sum(charges) / (prices.extractant_life * flow)
         if lifetime is None:
             return costs | {item: rate / self.config.feed.flow_vol[t] for item, rate in self._rates(t).items()}
-        costs |= {item: self.spent[t, item] / self.treated[t] for item in self.items}
+        costs |= {item: self.spent[t, item] / self.treated[t] for item in self.consumed}
         if per_loading is None:
             charges = [self.charge(unit) for unit in self.costed_units]
             per_loading = {item: sum(c[item] for c in charges if item in c) for charge in charges for item in charge}
