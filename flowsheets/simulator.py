@@ -70,6 +70,7 @@ class Simulator:
         mild = not case.ph_changes and all(u.is_mildly_stiff for u in flowsheet.vessels.values())
         self.exact = Tolerance(1e-6, 1e-5 * floor, loose_newton=mild)
         self.quick = Tolerance(1e-5, 1e-4 * floor, loose_newton=mild)
+        self.rough = Tolerance(1e-4, 1e-3 * floor, loose_newton=mild)
         self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:
@@ -87,11 +88,12 @@ class Simulator:
     def run(self, duration: float, tolerance: Tolerance) -> Run:
         return self.run_at(self._times(duration, _EVEN, last=_EVEN), tolerance)
 
-    def sketch(self, duration: float) -> Run:
+    def sketch(self, duration: float, rough: bool = False) -> Run:
         """A quick run with few points, for searches."""
+        tolerance = self.rough if rough else self.quick
         if duration >= FOREVER:
-            return self.survey(self.quick)
-        return self.run_at(self._times(duration, _SKETCH, last=_SKETCH), self.quick)
+            return self.survey(tolerance)
+        return self.run_at(self._times(duration, _SKETCH, last=_SKETCH), tolerance)
 
     def run_at(self, times: np.ndarray, tolerance: Tolerance) -> Run:
         return self._advance(self.first_point(), times, tolerance)

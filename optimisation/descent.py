@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
@@ -11,11 +12,23 @@ from ..flowsheets.simulator import FOREVER
 from .scoring import NEARLY_FEASIBLE, PENALTY, Runs, Score, Scorer
 from .space import Box
 
-_DIFFERENCE = 2e-3
-_FIRST_MOVE, _LONGEST_MOVE, _SHORTEST_MOVE = 0.2, 0.4, 1e-3
+_FIRST_MOVE, _LONGEST_MOVE = 0.2, 0.4
 _LIFETIME_MOVE = 1.5  # e-folds
-_WORTHWHILE = 1e-4
 _MOST_STEPS = 30
+_REFRESH = 3  # steps between planes whose every slope is new
+_STEPS_TO_COME = 10  # a descent is taken to gain at most this many times what its next step promises
+
+
+class _Grain(NamedTuple):
+    """How finely a descent works, which the integrator's noise sets."""
+
+    difference: float
+    shortest_move: float
+    worthwhile: float
+
+
+def _grain(scorer: Scorer) -> _Grain:
+    return _Grain(8e-3, 8e-3, 4e-4) if scorer.rough else _Grain(2e-3, 1e-3, 1e-4)
 
 
 @dataclass(frozen=True)
@@ -28,17 +41,19 @@ class _Plane:
     slopes: np.ndarray
 
 
-def descend(scorer: Scorer, start: Score, box: Box, known: Sequence[Score] = ()) -> Score:
-    """The best design met on the way. The descent ends early on nearing a better optimum already `known`."""
-    moves = np.full(len(start.point), _FIRST_MOVE)
-    previous = np.zeros(len(start.point))
-    here, plane = start, None
-    for _ in range(_MOST_STEPS):
+def descend(
+    scorer: Scorer, start: Score, box: Box, known: Sequence[Score] = (), first_move: float = _FIRST_MOVE
+) -> Score:
+    """The best design met on the way. The descent ends early if it is unlikely to beat an optimum already `known`."""
+    moves, previous = np.full(len(start.point), first_move), np.zeros(len(start.point))
+    to_beat = min((score.merit for score in known if score.violation <= NEARLY_FEASIBLE), default=math.inf)
+    here, plane, earlier = start, None, None
+    for number in range(_MOST_STEPS):
         if plane is None:
-            here, plane = _linearise(scorer, here, box)
-        if plane is None or moves.max() < _SHORTEST_MOVE:
+            here, plane = _linearise(scorer, here, box, earlier if scorer.rough and number % _REFRESH else None)
+        if plane is None or moves.max() < _grain(scorer).shortest_move:
             break
-        trial = _try_step(scorer, here, plane, box, moves)
+        trial = _try_step(scorer, here, plane, box, moves, to_beat)
         if trial is here:
             break
         if trial is None:
@@ -48,7 +63,7 @@ def descend(scorer: Scorer, start: Score, box: Box, known: Sequence[Score] = ())
         # A coordinate that turns back has overshot its optimum; one that presses on may go faster.
         growth = np.where(step * previous < 0, 0.5, np.where(np.abs(step) > 0.9 * moves, 1.5, 1.0))
         moves = np.minimum(moves * growth, _LONGEST_MOVE)
-        here, plane, previous = trial, None, step
+        here, plane, earlier, previous = trial, None, plane, step
         if any(np.abs(here.point - other.point).max() < 0.05 and other.rank <= here.rank for other in known):
             break
     return here
@@ -58,11 +73,14 @@ def _values(scorer: Scorer, point: np.ndarray, run: Runs, lifetime: float) -> np
     return np.append(scorer.loss(point, run, lifetime), scorer.margins(point, run, lifetime))
 
 
-def _linearise(scorer: Scorer, here: Score, box: Box) -> tuple[Score, _Plane | None]:
+def _linearise(scorer: Scorer, here: Score, box: Box, earlier: _Plane | None) -> tuple[Score, _Plane | None]:
+    """Coordinates that have stayed on a bound since the `earlier` plane keep its slopes."""
     lifetime = here.lifetime if scorer.problem.lifetime_is_free else scorer.problem.required_lifetime
-    steps = np.minimum(_DIFFERENCE, (box.upper - box.lower) / 2)
+    difference = _grain(scorer).difference
+    steps = np.minimum(difference, (box.upper - box.lower) / 2)
     steps *= np.where(here.point < (box.lower + box.upper) / 2, 1, -1)
-    moved = np.flatnonzero(steps)
+    kept = np.flatnonzero(here.point == earlier.point) if earlier else np.zeros(0, int)
+    moved = np.setdiff1d(np.flatnonzero(steps), kept)
     points = [here.point, *(here.point + np.diag(steps))[moved]]
     runs = [scorer.runs(point, scorer.duration_for(lifetime)) for point in points]
     if runs[0] is None:
@@ -70,14 +88,16 @@ def _linearise(scorer: Scorer, here: Score, box: Box) -> tuple[Score, _Plane | N
     here = scorer.score(here.point, runs[0])
     values = _values(scorer, here.point, runs[0], lifetime)
     slopes = np.zeros((len(values), len(steps) + 1))
-    slopes[:, -1] = (values - _values(scorer, here.point, runs[0], lifetime * math.exp(-_DIFFERENCE))) / _DIFFERENCE
+    slopes[:, -1] = (values - _values(scorer, here.point, runs[0], lifetime * math.exp(-difference))) / difference
+    if earlier:
+        slopes[:, kept] = earlier.slopes[:, kept]
     for i, point, run in zip(moved, points[1:], runs[1:], strict=True):
         if run is not None:
             slopes[:, i] = (_values(scorer, point, run, lifetime) - values) / steps[i]
     return here, _Plane(here.point, lifetime, values, slopes) if np.isfinite(slopes).all() else None
 
 
-def _try_step(scorer: Scorer, here: Score, plane: _Plane, box: Box, moves: np.ndarray) -> Score | None:
+def _try_step(scorer: Scorer, here: Score, plane: _Plane, box: Box, moves: np.ndarray, to_beat: float) -> Score | None:
     """A better design, `here` if the plane promises none, or None if the step fails to keep its promise.
 
     Optima lie on narrow curved ridges, off which a linear step falls. So the step is solved again with the
@@ -85,14 +105,15 @@ def _try_step(scorer: Scorer, here: Score, plane: _Plane, box: Box, moves: np.nd
     """
     restoring = here.violation > NEARLY_FEASIBLE
     measure = (lambda score: score.violation) if restoring else (lambda score: score.merit)
-    values, best, promised = plane.values, here, None
+    values, best, promised, worthwhile = plane.values, here, None, _grain(scorer).worthwhile
     for _ in range(3):
         step, expected = _linear_step(scorer, plane, values, box, moves, restoring)
         if promised is None:
             promised = measure(here) - expected
-            if promised < _WORTHWHILE:
+            outrun = not restoring and here.merit - _STEPS_TO_COME * promised > to_beat - worthwhile
+            if promised < worthwhile or outrun:
                 return here
-        elif expected > measure(best) - _WORTHWHILE / 2:
+        elif expected > measure(best) - worthwhile / 2:
             break
         point = scorer.problem.space.project(here.point + step[:-1], box)
         lifetime = plane.lifetime * math.exp(step[-1])

@@ -15,6 +15,7 @@ from ..flowsheets.schema import FEED
 from ..flowsheets.simulator import FOREVER, Simulator
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
+from ..unit_models.spec import Notice
 from .objectives import OBJECTIVES
 from .scenarios import scenarios_of
 from .space import Decision, DesignSpace
@@ -36,6 +37,7 @@ class Problem:
         if case.spec.optimise is None:
             raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
         self.case, self.settings, self.deadline = case, case.spec.optimise, deadline
+        self.notices: list[Notice] = []  # what solving it adds to the result's warnings
         if self.settings.objective not in OBJECTIVES:
             advice = suggest(self.settings.objective, OBJECTIVES)
             raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")

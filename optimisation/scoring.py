@@ -79,9 +79,9 @@ class Gauge:
         self._read_objective = simulator.dae.reader([expression])
         self._read_conditions = simulator.dae.reader([c.margin for c in problem.conditions(simulator.flowsheet)])
 
-    def run(self, point: np.ndarray, duration: float) -> Run:
+    def run(self, point: np.ndarray, duration: float, rough: bool) -> Run:
         self._assign(point)
-        return self.simulator.sketch(duration)
+        return self.simulator.sketch(duration, rough)
 
     def objective(self, point: np.ndarray, run: Run, lifetime: float) -> float:
         """What is spent is averaged up to the lifetime, which lies between two of the run's points."""
@@ -105,15 +105,18 @@ class Gauge:
 
 
 class Scorer:
-    """Judges designs by a run of each scenario. `safety` is taken off every margin."""
+    """Judges designs by a run of each scenario. `safety` is taken off every margin; `rough` runs are for exploring."""
 
-    def __init__(self, problem: Problem, gauges: Sequence[Gauge], safety: float = 0.0) -> None:
-        self.problem, self.gauges, self._safety = problem, gauges, safety
+    def __init__(self, problem: Problem, gauges: Sequence[Gauge], safety: float = 0.0, rough: bool = False) -> None:
+        self.problem, self.gauges, self._safety, self.rough = problem, gauges, safety, rough
+
+    def roughly(self) -> "Scorer":
+        return Scorer(self.problem, self.gauges, self._safety, rough=True)
 
     def runs(self, point: np.ndarray, duration: float) -> Runs | None:
         """None for a design that cannot be integrated."""
         try:
-            return [gauge.run(point, duration) for gauge in self.gauges]
+            return [gauge.run(point, duration, self.rough) for gauge in self.gauges]
         except TimeLimitError:
             raise
         except SolverError:

@@ -6,25 +6,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import SolverError
+from ..unit_models.spec import Notice
 from .descent import descend
-from .scoring import Score, Scorer
+from .scoring import NEARLY_FEASIBLE, Score, Scorer
 
+_REFINING_MOVE = 0.05
 _log = logging.getLogger(__name__)
 
 
 def search(scorer: Scorer, start: np.ndarray) -> Score:
-    """Descend from the case's own values and from the best of a sample, and return the best design met."""
-    space = scorer.problem.space
+    """Descend roughly from the case's own values and from the best of a sample, and refine the best design met."""
+    problem, space, rough = scorer.problem, scorer.problem.space, scorer.roughly()
+    reserve = problem.deadline.remaining / 2  # for the programme and the checks
     dimensions = max(len(space.decisions) - (space.summed_length is not None), 1)
-    sample = sorted((scorer.survey(p) for p in space.sample(min(4 + 8 * dimensions, 64))), key=lambda s: s.rank)
-    starts = [scorer.survey(start), *_spread_out(sample, min(dimensions + 1, 5))]
+    sample = sorted((rough.survey(p) for p in space.sample(min(4 + 8 * dimensions, 64))), key=lambda s: s.rank)
+    starts = [rough.survey(start), *_spread_out(sample, min(dimensions + 1, 5))]
     if all(score.failed for score in starts):
         raise SolverError("the integrator failed for every design that was tried. Check the bounds.")
     found: list[Score] = []
     for number, score in enumerate(starts, 1):
+        if problem.deadline.remaining < reserve and any(other.violation <= NEARLY_FEASIBLE for other in found):
+            message = f"Time allowed {len(found)} of the search's {len(starts)} starts, so a better design may exist."
+            problem.notices.append(Notice("search-cut-short", f"{message} Raise --time-limit."))
+            break
         _log.info("Searching from start %d of %d", number, len(starts))
-        found.append(descend(scorer, score, space.box, known=found))
-    return min(found, key=lambda score: score.rank)
+        found.append(descend(rough, score, space.box, known=found))
+    return descend(scorer, min(found, key=lambda score: score.rank), space.box, first_move=_REFINING_MOVE)
 
 
 def _spread_out(ranked: Sequence[Score], count: int) -> list[Score]:

@@ -53,6 +53,7 @@ def write_up(
         "stages": None,
     }
     data["optimisation"] = details
+    data["warnings"] += [notice._asdict() for notice in problem.notices]
     if answer.feasible:
         data["status"] = "optimal" if proof else "feasible"
         data["design"] = {path: variable["after"] for path, variable in variables.items()}

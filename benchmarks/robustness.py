@@ -1,0 +1,148 @@
+"""Optimises random cases with the default settings, and audits each answer.
+
+    python benchmarks/robustness.py --seeds 200 --searched 30
+
+A design is simulated again, on twice as many elements as its own check used, and held to the case's requirements.
+A verdict of infeasible, and each of the first `--searched` designs, is challenged by differential evolution.
+"""
+
+import argparse
+import json
+import math
+import multiprocessing
+import os
+import statistics
+import time
+from collections import Counter
+from typing import Any
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+from random_cases import random_case
+from scipy.optimize import differential_evolution
+
+import sorbflow
+from sorbflow.flowsheets.outcome import simulate_on
+from sorbflow.flowsheets.refinement import ACCURACY
+from sorbflow.flowsheets.simulator import Simulator
+from sorbflow.optimisation.checking import Checked, Checker
+from sorbflow.optimisation.problem import Problem
+from sorbflow.solvers.deadline import Deadline
+
+BEATEN_BY = 0.005
+POPULATION, GENERATIONS = 20, 30
+
+
+def faults(result: sorbflow.Result) -> list[str]:
+    """The requirements that a reported design misses."""
+    case, goal = result.case, result.case.spec.optimise
+    finer = Simulator(case, 2 * result["accuracy"]["elements"], Deadline())
+    lifetime, reported = simulate_on(finer, None).lifetime or math.inf, 3600 * (result.lifetime_h or math.inf)
+    slack = max(ACCURACY, result["accuracy"]["lifetime_error"])
+    required = goal.min_lifetime or 0.0 if finer.flowsheet.exhaustible else math.inf
+    lengths = sum(unit.get("length_m", 0) for unit in result["units"].values() if unit["type"] != "hfslm")
+    holds = {
+        "lifetime": lifetime >= (1 - slack) * reported,
+        "min_lifetime": reported >= required * (1 - 1e-12),
+        "max_pressure_drop": not goal.max_pressure_drop or 1e5 * result["pressure_drop_bar"] <= goal.max_pressure_drop,
+        "total_length": not goal.total_length or math.isclose(lengths, goal.total_length, rel_tol=1e-6),
+        "bounds": all(v["lower"] <= v["after"] <= v["upper"] for v in result["optimisation"]["variables"].values()),
+        "mass": result.mass_balance_error < 1e-5,
+    }
+    return [name for name, held in holds.items() if not held]
+
+
+def challenge(seed: int, result: sorbflow.Result) -> dict[str, Any]:
+    """What a global search gains on the answer. It shares the simulator and the check with the optimiser."""
+    problem = Problem(sorbflow.load(random_case(seed)), Deadline())
+    checker, space = Checker(problem), problem.space
+    own = checker.check_case(result.case)
+    scorer = checker.scorer(min(max(own.coarsest_useful, 4), 16), safety=1e-3).roughly()
+
+    def placed(point: np.ndarray) -> np.ndarray:
+        return space.project(point, space.box)
+
+    def merit(point: np.ndarray) -> float:
+        score = scorer.survey(placed(point))
+        return 1e3 + score.violation if score.violation else score.loss
+
+    # The range overhangs the bounds, so that designs on them are tried often.
+    size = len(space.decisions)
+    start = np.random.default_rng(seed).uniform(-0.15, 1.15, (POPULATION, size))
+    generations = min(GENERATIONS, 8 * size)
+    found = differential_evolution(
+        merit, [(-0.15, 1.15)] * size, init=start, maxiter=generations, tol=0, atol=1e-4, polish=False, rng=seed
+    )
+    rival = checker.check(placed(found.x))
+    return {"rival_feasible": rival.feasible, "gain": gain(problem, own, rival), "rival": rival.score.point.tolist()}
+
+
+def gain(problem: Problem, own: Checked, rival: Checked) -> float | None:
+    if not (own.feasible and rival.feasible):
+        return None
+    ours, theirs = (math.exp(problem.objective.sign * c.score.loss) - problem.shift for c in (own, rival))
+    return problem.objective.sign * (ours - theirs) / abs(ours)
+
+
+def audit(job: tuple[int, bool]) -> dict[str, Any]:
+    seed, searched = job
+    started = time.perf_counter()
+    try:
+        result = sorbflow.optimise(random_case(seed))
+    except sorbflow.SolverError as error:
+        return {"seed": seed, "status": "failed", "seconds": time.perf_counter() - started, "reason": str(error)}
+    except Exception as error:
+        return {"seed": seed, "status": "crashed", "seconds": time.perf_counter() - started, "reason": repr(error)}
+    record = {"seed": seed, "status": result.status, "seconds": round(time.perf_counter() - started, 1)}
+    record["cut_short"] = any(warning["code"] == "search-cut-short" for warning in result.warnings)
+    try:
+        if result.design is not None:
+            record["faults"] = faults(result)
+        if searched or result.design is None:
+            record |= challenge(seed, result)
+    except sorbflow.SolverError as error:
+        record["audit_failed"] = str(error)
+    return record | {"with_audit": round(time.perf_counter() - started, 1)}
+
+
+def summarise(records: list[dict[str, Any]]) -> None:
+    def seeds(test: Any) -> list[int]:
+        return sorted(record["seed"] for record in records if test(record))
+
+    seconds = sorted(record["seconds"] for record in records)
+    gains = [record["gain"] for record in records if record.get("gain") is not None]
+    print(dict(Counter(record["status"] for record in records)))
+    print(
+        f"seconds: median {statistics.median(seconds):.1f}, 90% within {seconds[9 * len(seconds) // 10]:.0f}, most {seconds[-1]:.0f}"
+    )
+    print("designs that miss a requirement:", seeds(lambda r: r.get("faults")))
+    print("audits that failed to run:", seeds(lambda r: r.get("audit_failed")))
+    print("searches cut short:", seeds(lambda r: r.get("cut_short")))
+    print("false verdicts of infeasible:", seeds(lambda r: r["status"] == "infeasible" and r.get("rival_feasible")))
+    print(
+        f"of {len(gains)} designs set against a feasible rival, beaten by over {BEATEN_BY:.1%}:",
+        seeds(lambda r: (r.get("gain") or 0) > BEATEN_BY),
+    )
+    if gains:
+        print(f"the rival's gain: at most {max(gains):.3%}, median {statistics.median(gains):.3%}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seeds", type=int, default=200, help="how many cases")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--searched", type=int, default=30, help="how many get the global search, feasible or not")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    options = parser.parse_args()
+    jobs = [(options.first + number, number < options.searched) for number in range(options.seeds)]
+    records = []
+    with multiprocessing.Pool(options.workers, maxtasksperchild=4) as pool:
+        for record in pool.imap_unordered(audit, jobs):
+            print(json.dumps(record), flush=True)
+            records.append(record)
+    summarise(records)
+
+
+if __name__ == "__main__":
+    main()
