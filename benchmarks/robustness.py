@@ -113,9 +113,8 @@ def summarise(records: list[dict[str, Any]]) -> None:
     seconds = sorted(record["seconds"] for record in records)
     gains = [record["gain"] for record in records if record.get("gain") is not None]
     print(dict(Counter(record["status"] for record in records)))
-    print(
-        f"seconds: median {statistics.median(seconds):.1f}, 90% within {seconds[9 * len(seconds) // 10]:.0f}, most {seconds[-1]:.0f}"
-    )
+    usual, most = seconds[9 * len(seconds) // 10], seconds[-1]
+    print(f"seconds: median {statistics.median(seconds):.1f}, 90% within {usual:.0f}, most {most:.0f}")
     print("designs that miss a requirement:", seeds(lambda r: r.get("faults")))
     print("audits that failed to run:", seeds(lambda r: r.get("audit_failed")))
     print("searches cut short:", seeds(lambda r: r.get("cut_short")))
