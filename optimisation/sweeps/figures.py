@@ -12,14 +12,15 @@ from ...flowsheets.cost_description import cost_of
 from ...flowsheets.description import HOUR, _highest_pressure_drop, _units, hours
 from ...flowsheets.notices import notices_for
 from ...flowsheets.outcome import Outcome, _settling_time
-from ...flowsheets.refinement import ACCURACY, Meshes
+from ...flowsheets.refinement import ACCURACY
 from ...flowsheets.simulator import FOREVER
+from .models import PointMeshes
 
 COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_drop_bar")
 SHORT_NAMES = {"cost": "cost_usd_m3", "lifetime": "lifetime_h", "flow": "flow_m3_h"}
 
 
-def converge(case: Case, meshes: Meshes) -> Outcome:
+def converge(case: Case, meshes: PointMeshes) -> Outcome:
     """As `simulate` does, but looking for the end of the run on the coarsest mesh alone where that is enough."""
     if (duration := case.spec.simulate.duration) is not None:
         return meshes.converge(case, duration)
@@ -29,7 +30,8 @@ def converge(case: Case, meshes: Meshes) -> Outcome:
         survey = coarse.survey(coarse.quick)
         end = _settling_time(survey, coarse)
         if end < FOREVER and case.limits and (survey.outlet[coarse.limit_rows, -1] > survey.ceilings).all():
-            outcome = meshes.converge(case, end)
+            with meshes.briskly():
+                outcome = meshes.converge(case, end)
             settled = np.allclose(outcome.run.outlet[:, -1], survey.outlet[:, -1], rtol=ACCURACY, atol=0)
             if settled and None not in outcome.breaches:
                 return replace(outcome, to_steady_state=True)

@@ -7,7 +7,8 @@ round multiple of the base case's. The anchor depends on nothing else, so neithe
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from ...errors import InputError
 from ...flowsheets.case import Case
 from ...flowsheets.refinement import Meshes
 from ...flowsheets.simulator import Simulator
+from ...solvers.dae import Tolerance
 from ...solvers.deadline import Deadline
 
 _KEPT = 12
@@ -32,13 +34,14 @@ class PointDeadline(Deadline):
         Deadline.__init__(self, seconds)
 
 
-class _RepeatableMeshes(Meshes):
+class PointMeshes(Meshes):
     """A `Dae` shares one integrator between grids of times that agree to single precision, and builds it for
     whichever comes first. Rounding them first keeps earlier points out of a result's last digits."""
 
     def __init__(self, case: Case, deadline: Deadline) -> None:
         super().__init__(case, deadline)
         self.anchor = case
+        self._exact: dict[Simulator, Tolerance] | None = None
 
     def simulator(self, *elements: int) -> Simulator:  # pyright: ignore[reportIncompatibleMethodOverride]
         simulator = super().simulator(*elements)
@@ -49,20 +52,35 @@ class _RepeatableMeshes(Meshes):
                 return shared(grid.astype(np.float32).astype(float), *options, **named)
 
             simulator.dae._integrator = rounded
+        if self._exact is not None and self._meshed:
+            self._exact.setdefault(simulator, simulator.exact)
+            simulator.exact = simulator.quick
         return simulator
+
+    @contextmanager
+    def briskly(self) -> Iterator[None]:
+        """Integrate beds at the quick tolerance, whose error is a small part of what their meshes are allowed."""
+        self._exact = exact = {}
+        try:
+            yield
+        finally:
+            self._exact = None
+            for simulator, tolerance in exact.items():
+                simulator.exact = tolerance
 
 
 class Models:
     def __init__(self) -> None:
         self.deadline = PointDeadline()
         self._built = lru_cache(_KEPT)(self._build)
+        self._anchor = lru_cache(_KEPT)(_anchor)
 
-    def serving(self, base: Case, point: Case, changed: Iterable[str]) -> Meshes:
-        """Meshes on which `point`, which is `base` with the `changed` entries, is solved as on its own."""
-        movable = {path: _anchor_value(base, point, path) for path in changed if path in point.quantities}
+    def serving(self, base: Case, point: Case, settings: Mapping[str, Any]) -> PointMeshes:
+        """Meshes on which `point`, which is `base` with its `settings`, is solved as on its own."""
+        movable = {path: _anchor_value(base, point, path) for path in settings if path in point.quantities}
         while movable:
             try:
-                meshes = self._meshes(point.changed(movable))
+                meshes = self._built(self._anchor(base, json.dumps({**settings, **movable})), base.source)
                 entries = meshes.simulator().flowsheet.entries
             except InputError:  # a round value may be an impossible one
                 break
@@ -74,13 +92,14 @@ class Models:
             if not movable.keys() & built_in:
                 break
             movable = {path: value for path, value in movable.items() if path not in built_in}
-        return self._meshes(point)
+        return self._built(json.dumps(point.to_dict()), point.source)
 
-    def _meshes(self, anchor: Case) -> _RepeatableMeshes:
-        return self._built(json.dumps(anchor.to_dict()), anchor.source)
+    def _build(self, document: str, source: str) -> PointMeshes:
+        return PointMeshes(Case(json.loads(document), source), self.deadline)
 
-    def _build(self, document: str, source: str) -> _RepeatableMeshes:
-        return _RepeatableMeshes(Case(json.loads(document), source), self.deadline)
+
+def _anchor(base: Case, settings: str) -> str:
+    return json.dumps(base.changed(json.loads(settings)).to_dict())
 
 
 def _anchor_value(base: Case, point: Case, path: str) -> Any:
