@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,7 @@ class PointDeadline(Deadline):
 
 
 class PointMeshes(Meshes):
-    """A `Dae` shares one integrator between grids of times that agree to single precision, and builds it for
-    whichever comes first. Rounding them first keeps earlier points out of a result's last digits."""
+    """The meshes of one anchor, which serve many points."""
 
     def __init__(self, case: Case, deadline: Deadline) -> None:
         super().__init__(case, deadline)
@@ -46,6 +46,8 @@ class PointMeshes(Meshes):
     def simulator(self, *elements: int) -> Simulator:  # pyright: ignore[reportIncompatibleMethodOverride]
         simulator = super().simulator(*elements)
         if "_integrator" not in vars(simulator.dae):
+            # A Dae shares one integrator between grids of times that agree to single precision, and builds it for
+            # whichever comes first. Rounding them keeps earlier points out of a result's last digits.
             shared = simulator.dae._integrator
 
             def rounded(grid: np.ndarray, *options: Any, **named: Any) -> Any:
@@ -59,7 +61,8 @@ class PointMeshes(Meshes):
 
     @contextmanager
     def briskly(self) -> Iterator[None]:
-        """Integrate beds at the quick tolerance, whose error is a small part of what their meshes are allowed."""
+        """Integrate beds at the quick tolerance, whose error is a small part of what their meshes are allowed,
+        and pass over the coarsest mesh, which seldom agrees with the next."""
         self._exact = exact = {}
         try:
             yield
@@ -67,6 +70,9 @@ class PointMeshes(Meshes):
             self._exact = None
             for simulator, tolerance in exact.items():
                 simulator.exact = tolerance
+
+    def _ladder(self) -> Iterator[Simulator]:
+        return islice(super()._ladder(), int(self._exact is not None and self._meshed), None)
 
 
 class Models:
