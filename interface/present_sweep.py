@@ -53,13 +53,14 @@ def _report(sweep: Sweep) -> str:
     from . import sweep_plots as plots
     from .report import render_page
 
+    published = wording.is_published(sweep)
     sections = {
         "Trade-off": [plots.front_plot(sweep, wording.front_points(sweep))] if sweep["front"] else [],
         "Spread": list(plots.spread_plots(sweep)) if sweep["uncertainty"] else [],
         "Response": list(plots.response_plots(sweep)) if sweep["sensitivities"] is None else [],
     }
     full_width = {
-        "Sensitivity": list(plots.tornado_plots(sweep)) if sweep["sensitivities"] else [],
+        "Sensitivity": list(plots.tornado_plots(sweep)) if sweep["sensitivities"] and not published else [],
         "Outlet": list(plots.outlet_plots(sweep)),
     }
     return render_page(
@@ -70,6 +71,7 @@ def _report(sweep: Sweep) -> str:
         headlines=wording.headlines(sweep),
         sections=sections | full_width,
         full_width=list(full_width),
+        tables_first=published,
         listings=_listings(sweep, _IN_REPORT, wide=True),
         unsolved=wording.unsolved_listing(sweep, _IN_REPORT),
     )

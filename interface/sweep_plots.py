@@ -271,7 +271,4 @@ def outlet_plots(sweep: Sweep) -> Iterator[Plot]:
         if len(ceilings) == 1:
             add_limit(figure, ceilings[0], factor * end, f"Limit, {number(ceilings[0], 'mg/L')}", _INK)
         fit_limits(figure, ceilings, max(max(curves["outlet_mg_L"][solute]) for curves in own))
-        figure.update_layout(
-            legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}, modebar={"orientation": "h"}
-        )
         yield Plot(f"{solute} at the outlet", figure)

@@ -55,11 +55,16 @@ def describe(sweep: Sweep, row: Row, columns: Sequence[str]) -> str:
     )
 
 
+def is_published(sweep: Sweep) -> bool:
+    """Whether the study reproduces a paper's table."""
+    return any("published" in change for change in sweep["sensitivities"] or ())
+
+
 def overview(sweep: Sweep) -> str:
     counts = Counter(row["status"] for row in sweep["points"])
     seeded = "" if sweep["seed"] is None else f", drawn from seed {sweep['seed']}"
     total = f"{counts.total():,} point{'s' * (counts.total() > 1)}{seeded}"
-    printed = ". The paper's own figures are in brackets" * any("published" in c for c in sweep["sensitivities"] or ())
+    printed = ". The paper's own figures are in brackets" * is_published(sweep)
     return f"{total}: {', '.join(f'{count:,} {status}' for status, count in counts.items())}{printed}"
 
 
