@@ -19,6 +19,7 @@ def _templates() -> Environment:
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.filters["figure_data"] = lambda figure: json.loads(figure.to_json())
     templates.filters["breakable"] = _breakable
+    templates.filters["whole_flags"] = _whole_flags
     templates.globals.update(frame="page.html", box_width=diagram.WIDTH, box_height=diagram.HEIGHT, plotly=get_plotlyjs)
     return templates
 
@@ -26,6 +27,13 @@ def _templates() -> Environment:
 def _breakable(text: object) -> Markup:
     """On a narrow screen a path may break after any of its dots."""
     return Markup("<wbr>").join(re.split(r"(?<=[a-z]\.)(?=[A-Za-z])", str(text)))
+
+
+def _whole_flags(text: object) -> Markup:
+    """A browser would break a flag such as --x-unit at any of its hyphens."""
+    pieces = re.split(r"(?<!\S)(--[a-z][a-z0-9-]*)", str(text))
+    flag = Markup('<span class="flag">{}</span>')
+    return Markup().join(flag.format(piece) if position % 2 else piece for position, piece in enumerate(pieces))
 
 
 def render_page(template: str, **content: Any) -> str:

@@ -38,6 +38,8 @@ async function fit() {
   byId("open-fitted").disabled = !fitted.case;
   byId("case-needs").textContent = fitted.needs && `A case needs ${fitted.needs}.`;
   byId("download-fit").disabled = false;
+  // On a small screen the form fills the view, and nothing would seem to have happened.
+  if (byId("fitted").getBoundingClientRect().top > 0.8 * innerHeight) byId("run-fit").scrollIntoView();
 }
 
 // A message goes beside the field of the first flag that it names.
