@@ -18,7 +18,6 @@ TARGET = 0.5
 EXAMPLES = (
     "arsenic-gallium",
     "arsenic-gallium-two-tanks",
-    "arsenic-gallium-plant",
     "arsenic-hfslm",
     "cadmium-zinc",
     "chromium-prototype",

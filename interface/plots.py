@@ -18,6 +18,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _INK, _GREY, _GRID = "#1f2933", "#616e7c", "#e4e7eb"
 _NOTICEABLE_PH = 0.005
 _MOST_PULSES = 50
+_STEADY = 0.005  # of the final level
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
     before = (result["optimisation"] or {}).get("before")
     for position, (solute, outlet) in enumerate(curves["outlet_mg_L"].items()):
         figure, highest = blank(title, "Concentration, mg/L"), max(outlet)
+        end = factor * span_h(result, solute)
         if before:
             earlier, levels = before["curves"]["time_h"], before["curves"]["outlet_mg_L"][solute]
             add_line(figure, [factor * time for time in earlier], levels, "Before", color=_GREY, width=1.2)
@@ -117,15 +119,25 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
         limits = [limit for limit in result["limits"] if limit["solute"] == solute]
         add_limits(figure, {x["ceiling_mg_L"]: f"{x['kind'].capitalize()} limit" for x in limits}, times[-1], highest)
         _shade_pulses(figure, result, factor)
-        _mark_lifetime(figure, result, factor)
+        _mark_lifetime(figure, result, factor, end)
         figure.data[0].showlegend = bool(before)  # the title names a lone curve
-        figure.layout.xaxis.range = [0, times[-1]]
-        yield Plot(f"{solute} at the outlet", figure)
+        figure.layout.xaxis.range = [0, end]
+        yield Plot(f"{solute} at the outlet{', until it is steady' if end < times[-1] else ''}", figure)
     if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
         figure = blank(title, "pH")
         add_line(figure, times, ph, "pH", color=_INK)
         figure.layout.yaxis.range, figure.layout.showlegend = [min(ph) - 0.2, max(ph) + 0.2], False
         yield Plot("pH at the outlet", figure)
+
+
+def span_h(result: Result, solute: str) -> float:
+    """The whole run, unless something far slower drew it out until this solute's rise would be a wall."""
+    times, outlet = result["curves"]["time_h"], result["curves"]["outlet_mg_L"][solute]
+    tolerance = _STEADY * outlet[-1]
+    moving = [time for time, level in zip(times, outlet, strict=True) if abs(level - outlet[-1]) > tolerance]
+    events = [result.lifetime_h, *(limit["broken_at_h"] for limit in result["limits"] if limit["solute"] == solute)]
+    last = max(filter(None, [*moving, *events]), default=0.0)
+    return 1.5 * last if 0 < last < times[-1] / 20 and not result["pulses"] else times[-1]
 
 
 def _shade_pulses(figure: Any, result: Result, factor: float) -> None:
@@ -135,9 +147,9 @@ def _shade_pulses(figure: Any, result: Result, factor: float) -> None:
         figure.add_shape(type="rect", name="A pulse in the feed", showlegend=position == 0, **span, **look)
 
 
-def _mark_lifetime(figure: Any, result: Result, factor: float) -> None:
+def _mark_lifetime(figure: Any, result: Result, factor: float, end: float) -> None:
     if result.lifetime_h is not None:
-        share = result.lifetime_h / result["curves"]["time_h"][-1]
+        share = factor * result.lifetime_h / end
         anchor = "left" if share < 0.2 else "right" if share > 0.8 else "center"
         label = f"Lifetime {number(result.lifetime_h, 'h')}"
         if factor != 1:
@@ -172,7 +184,7 @@ def history_plots(result: Result) -> Iterator[Plot]:
                     color=shade,
                     dash=DASHES[position % len(DASHES)],
                 )
-        _mark_lifetime(figure, result, factor)
+        _mark_lifetime(figure, result, factor, times[-1])
         yield Plot(f"{label} over time", figure)
 
 

@@ -52,6 +52,8 @@ class Tasks:
             "units_at": wording.number(result["units_at_h"], "h"),
             "time_h": curves["time_h"],
             "outlets": list(curves["outlet_mg_L"].items()),
+            "spans_h": [(solute, plots.span_h(result, solute)) for solute in curves["outlet_mg_L"]],
+            "cycled": bool(result["cycles"]),
             "time_factor": plots.time_axis(curves["time_h"][-1])[1],
             "plots": [_drawn(plot) for plot in drawn],
             "fronts": inside,

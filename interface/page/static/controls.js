@@ -3,6 +3,7 @@
 import { byId, element } from "./dom.js";
 
 const GLIDE_MS = 700;
+const FIRST_HINT = byId("hint").textContent;
 let made = 0;
 const rows = new Map();
 const folds = new Map(); // which groups the user has opened or shut
@@ -69,6 +70,7 @@ class Row {
 export function forgetControls() {
   rows.clear();
   folds.clear();
+  byId("hint").textContent = FIRST_HINT;
 }
 
 // `isPending(path)` is true of a field whose text the server has not accepted, which must stay as it was typed.

@@ -17,8 +17,8 @@ export const canPin = () => pins.length < LINES.length;
 
 export function pin(scenario, result, name = null) {
   const slot = LINES.findIndex((line) => !pins.some((other) => other.line.dash === line.dash));
-  const { time_h, outlets } = result;
-  pins.push({ name: name ?? `Pin ${slot + 1}`, line: LINES[slot], scenario, time_h, outlets, ...figuresOf(result) });
+  const { time_h, outlets, spans_h } = result;
+  pins.push({ name: name ?? `Pin ${slot + 1}`, line: LINES[slot], scenario, time_h, outlets, spans_h, ...figuresOf(result) });
 }
 
 function figuresOf(result) {

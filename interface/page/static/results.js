@@ -3,12 +3,12 @@
 import { byId, element } from "./dom.js";
 
 const FRAME_MS = 110;
-let heldEndH = 0;
+const heldEndsH = new Map(); // by solute
 let fronts = null;
 let playing = null;
 
 export function clearResult() {
-  heldEndH = 0;
+  heldEndsH.clear();
   fronts = null;
   pause();
   byId("cards").replaceChildren();
@@ -18,6 +18,7 @@ export function clearResult() {
 export function showResult(result, pins) {
   for (const [id, html] of Object.entries(result.html)) byId(id).innerHTML = html;
   byId("units-at").textContent = result.units_at;
+  byId("cycled").hidden = !result.cycled;
   byId("answer").hidden = byId("details").hidden = false;
   showCurves(result, pins);
   const moment = byId("moment");
@@ -33,17 +34,18 @@ export function showResult(result, pins) {
 // The time axis holds still while it can: an axis that followed the curve would hide its moving.
 export function showCurves(result, pins) {
   const solutes = result.outlets.map(([solute]) => solute);
-  const relevant = pins.filter((pin) => pin.outlets.some(([solute]) => solutes.includes(solute)));
-  const endH = Math.max(...[result, ...relevant].map((run) => run.time_h.at(-1)));
-  if (endH > heldEndH || endH < heldEndH / 3) heldEndH = endH;
-  const end = heldEndH * result.time_factor;
   draw(byId("plots"), result.plots.map((plot, position) => {
     if (position >= solutes.length) return plot;
+    const solute = solutes[position];
+    const endH = Math.max(...[result, ...pins].map((run) => new Map(run.spans_h).get(solute) ?? 0));
+    const heldH = heldEndsH.get(solute) ?? 0;
+    if (endH > heldH || endH < heldH / 3) heldEndsH.set(solute, endH);
+    const end = heldEndsH.get(solute) * result.time_factor;
     const { data, layout } = structuredClone(plot.figure);
     for (const trace of data) if (trace.meta === "limit") trace.x = [0, end];
     layout.xaxis.range = [0, end];
-    for (const pin of relevant) {
-      const y = new Map(pin.outlets).get(solutes[position]);
+    for (const pin of pins) {
+      const y = new Map(pin.outlets).get(solute);
       if (!y) continue;
       const x = pin.time_h.map((time) => time * result.time_factor);
       data.push({ x, y, name: plain(pin.name), mode: "lines", line: { ...pin.line, width: 1.7 } });
