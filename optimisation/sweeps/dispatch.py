@@ -13,7 +13,7 @@ from .records import Record, Task
 from .solving import PointSolver
 
 Key = TypeVar("Key")
-_START_UP = 5.0  # seconds for a worker to import IDAES and build a model
+_START_UP = 8.0  # seconds for a worker to import IDAES and build a model
 _FASTEST_POINT = 0.05
 
 
@@ -54,14 +54,13 @@ def dispatch(
 
 def _solve_here(tasks: Iterator[tuple[Key, Task]], count: int, finish: Callable[[Key, Record], None], size: int) -> int:
     """Until workers would save more time than they take to start. Returns how many tasks are left."""
-    solver, pace, solved = PointSolver(), _FASTEST_POINT, 0
+    solver, pace, previous = PointSolver(), _FASTEST_POINT, _FASTEST_POINT
     while count and (count - count / min(size, count)) * pace < _START_UP:
         key, task = next(tasks)
-        start = time.monotonic()
+        start = time.process_time()  # on a busy computer the clock overstates what more processes would gain
         finish(key, solver.solve(task))
-        count, solved = count - 1, solved + 1
-        if solved > 1:  # the first point pays for the model
-            pace += (time.monotonic() - start - pace) / min(solved - 1, 5)
+        count, taken = count - 1, time.process_time() - start
+        pace, previous = min(taken, previous), taken  # one slow point alone has only paid for a model
     return count
 
 
