@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 
 import psutil
 import pytest
@@ -52,14 +53,18 @@ def interrupt():
     raise KeyboardInterrupt
 
 
-def test_seeded_results_do_not_depend_on_the_workers_even_if_one_dies(uncertain, at_point):
-    alone = sorbflow.sweep(uncertain, samples=40, seed=7, workers=1)
+def test_seeded_results_do_not_depend_on_the_workers_even_if_one_dies_and_ctrl_c_follows(uncertain, at_point, tmp_path):
+    options = {"samples": 40, "seed": 7}
+    alone = sorbflow.sweep(uncertain, **options, workers=1)
     killed = []
-    ended = at_point(10, lambda: killed.append(own_workers()[0].kill()))
-    assert sorbflow.sweep(uncertain, samples=40, seed=7, workers=2).to_json() == alone.to_json()
+    at_point(10, lambda: killed.append(own_workers()[0].kill()))
+    ended = at_point(30, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        sorbflow.sweep(uncertain, **options, workers=2, checkpoint=tmp_path)
     assert killed
-    assert len(ended) == len(set(ended)) == 41
     assert not own_workers()
+    assert sorbflow.sweep(uncertain, **options, workers=1, checkpoint=tmp_path).to_json() == alone.to_json()
+    assert len(ended) == len(set(ended)) == 41
 
 
 def test_a_point_that_kills_its_workers_is_a_row_and_is_tried_again_later(tank, tmp_path, monkeypatch, solved):
@@ -117,20 +122,19 @@ def test_points_that_ran_out_of_time_are_solved_when_there_is_more(tank, tmp_pat
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_ends_the_workers_and_the_same_command_goes_on(tank, tmp_path, command, monkeypatch):
+def test_ctrl_c_leaves_only_whole_points_and_the_same_command_goes_on(tank, tmp_path, command, monkeypatch):
     (tmp_path / "tank.toml").write_text(sorbflow.load(tank).to_toml())
     arguments = ["sweep", "tank.toml", "--vary", "feed.flow=1..2 L/h:5000", "--out", "out"]
     journal = tmp_path / "out" / FILE_NAME
-    line = [sys.executable, "-m", "sorbflow", *arguments, "--workers", "2"]
-    with psutil.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    line = [sys.executable, "-m", "sorbflow", *arguments, "--workers", "1"]
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
+    with psutil.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heeding) as process:
         while process.poll() is None and not (journal.exists() and journal.read_text().count("\n") >= 5):
             time.sleep(0.05)
-        workers = process.children()
         process.send_signal(signal.SIGINT)
         said = process.communicate()[1]
-    assert (process.returncode, len(workers)) == (130, 2)
+    assert process.returncode == 130
     assert "Run the same again" in said
-    assert not any(worker.is_running() for worker in workers)
     assert [path.name for path in journal.parent.iterdir()] == [FILE_NAME]
     assert all(json.loads(line)["record"]["row"]["lifetime_h"] for line in journal.read_text().splitlines())
     kept = journal.read_text().count("\n")

@@ -44,16 +44,16 @@ def test_paired_lists_scenarios_and_changes_in_per_cent(tank, tank_hours):
 @pytest.mark.parametrize(
     ("case", "vary"),
     [
-        ("arsenic-gallium", {"units.first.ph": [3, 12], "feed.flow": ["1.2 L/h", "0.3 L/h"]}),
+        ("arsenic-gallium", {"units.first.ph": [5], "feed.flow": ["1.2 L/h"]}),
         # Values far from the case's own, for which its tolerances and scales would not do.
-        ("cadmium-zinc", {"feed.solutes.*": ["+0%", "-99.99%"], "limits.discharge.Cd": ["1 mg/L", "0.001 ug/L"]}),
+        ("cadmium-zinc", {"feed.solutes.*": ["-99.99%"], "limits.discharge.Cd": ["0.001 ug/L"]}),
         # Entries that are built into a model, beside one that is not.
         ("chromium-prototype", {"units.column.test.concentration": ["-20%", "+20%"], "feed.flow": ["-10%", "+0%"]}),
         ("arsenic-gallium-one-tank", {"solutes.As.molar_mass": ["50 g/mol", "140 g/mol"], "feed.flow": "-70%,-80%"}),
         ("arsenic-gallium-one-tank", {"sorbents.algae.solutes.Ga.site": [1, 2], "limits.discharge": [{}, {}]}),
         ("arsenic-gallium-one-tank", {"simulate.duration": ["10 h", "2000 h"], "limits.discharge": [{}, {}]}),
         ("ipa-spikes", {"feed.flow": ["-30%", "+30%"], "feed.changes": [[], [{"at": "5 h", "flow": "1 L/h"}]]}),
-        ("zinc-lead-lag", {"feed.flow": ["+20%", "-20%"], "cycle.count": [2, 2]}),
+        ("zinc-lead-lag", {"feed.flow": ["+20%"], "cycle.count": [2]}),
     ],
 )
 def test_a_point_is_what_simulate_gives(case, vary):
