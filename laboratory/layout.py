@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from .cells import is_value, is_word
 from .dialect import Row
-from .units import is_unit, name_and_unit
+from .units import is_unit, kind_of, name_and_unit
 
 MAX_COLUMNS = 500
 _SAMPLE = 1000
@@ -86,10 +86,18 @@ def _is_units(cells: list[str]) -> bool:
     return bool(filled) and not any(map(is_value, filled)) and 3 * sum(map(is_unit, filled)) > 2 * len(filled)
 
 
+def _gives_units_of(cells: list[str], above: list[str], main: list[int]) -> bool:
+    """`min` under `Time` marks a row of units, even if the others in it are not known."""
+    name, unit = name_and_unit(_cell(above, main[0]))[0], _cell(cells, main[0]).strip("()[] ")
+    under_time = name.lower() in ("t", "time") and kind_of(unit) == "time"
+    named = all(is_word(_cell(above, i)) for i in main)
+    return (under_time and named) or (_is_units(cells) and _is_header(above, main))
+
+
 def _headings(rows: list[Row], header: int, main: list[int]) -> tuple[list[str], int]:
     """The headings, with a row of units or of group names folded in, and the first row that they take."""
     names = rows[header][1]
-    if header and _is_units(names) and _is_header(rows[header - 1][1], main):
+    if header and _gives_units_of(names, rows[header - 1][1], main):
         header -= 1
         units, names = names, rows[header][1]
         names = [_with_unit(name, _cell(units, i).strip("()[] ")) for i, name in enumerate(names)]

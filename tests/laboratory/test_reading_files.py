@@ -49,6 +49,7 @@ def xlsx(**sheets):
         "Time (min),Cd (µg/L)\n0,0,0,0\n10,5,0,25\n1200,0,-1,5\n",
         'Column 3\nFlow,4,Mass,10\n\nTIME (MIN),CD (UG/L)\nstart\n0,0\n\n10.5,.25\n"1,200",-1.5\n',
         "Time\tCd\nmin\tµg/L\n0\t0\n1.05e1\t2.5E-1\n1200\t-1.5\n",
+        "Time,Cd,Signal\nmin,µg/L,counts\n0,0,7\n10.5,0.25,8\n1200,-1.5,9\n",
         "Time (min)   Cd (µg/L)\n0   0\n10,5   0,25\n1200   -1,5\n",
         "Time,Cd\n0 min,0 ug/L\n10.5 min,0.25 ug/L\n20 h,-1.5 ug/L\n",
         "cd_ug_L|time_min\n0|0\n0.25|10.5\n-1.5|1200\n",
