@@ -3,6 +3,7 @@
 `timings` takes under a minute. The others count how often the intervals cover the truth, and take minutes each.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -61,18 +62,18 @@ def timings(folder: Path) -> None:
         outlet = 40 / (1 + (0.3 / (days + 1e-9)) ** 2) + np.random.default_rng(1).normal(0, 0.2, rows)
         table = pd.DataFrame({"Day fraction": 0.6 + days, "Dye (mg/L)": outlet})
         table.to_csv(folder / "log.xls", sep="\t", index=False, float_format="%.9f")
-        print(f"{rows:,} rows: {_seconds(str(folder / 'log.xls'), '--c0=40'):.1f} s")
+        print(f"{rows:,} rows: {_seconds(str(folder / 'log.xls'), '--c0=40')}")
     for rates in (("film_rate",), ("film_rate", "particle_rate")):
         true, start = _entries(rates)
         flags = [flag for path in true for flag in (f"--estimate={path}", f"--set={path}={start[path]}")]
         seconds = _seconds(str(_measured(folder, 0)), "--case=cadmium-zinc", *flags)
-        print(f"{len(true)} constants of cadmium-zinc: {seconds:.1f} s")
+        print(f"{len(true)} constants of cadmium-zinc: {seconds}")
 
 
-def _seconds(*arguments: str) -> float:
-    started = time.perf_counter()
+def _seconds(*arguments: str) -> str:
+    started, used = time.perf_counter(), sum(os.times()[2:4])
     subprocess.run([sys.executable, "-m", "sorbflow", "fit", *arguments, "--json"], check=True, capture_output=True)
-    return time.perf_counter() - started
+    return f"{time.perf_counter() - started:.1f} s, of which {sum(os.times()[2:4]) - used:.1f} s on the processor"
 
 
 def formulas(folder: Path) -> None:
