@@ -1,4 +1,4 @@
-"""Writes docs/validation.md and docs/picture.png: python benchmarks/validation.py [FOLDER]"""
+"""Writes docs/validation.md and docs/picture.png, in about six minutes: python benchmarks/validation.py [FOLDER]"""
 
 import sys
 from pathlib import Path
