@@ -30,6 +30,8 @@ class Transcription:
         self._problem, self.scenario = problem, scenario
         self.simulator = Simulator(scenario.start, elements, scenario.meshes.deadline)
         flowsheet = self.simulator.flowsheet
+        for unit in (*flowsheet.vessels.values(), *flowsheet.adjusters.values()):
+            unit.round_corners()
         self.model, self._time = flowsheet.model, flowsheet.fs.time
         self.goal, self._lifetime = problem.goal(flowsheet)
         self._collocation = Collocation(self.model, self.simulator.dae, self._lifetime, time_elements, POINTS)

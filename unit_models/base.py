@@ -56,6 +56,9 @@ class WaterUnitData(UnitModelBlockData):
         """Whether the unit is known to have no state that is nearly at equilibrium, which is harder to integrate."""
         return False
 
+    def round_corners(self) -> None:
+        """Give up a little accuracy for smoothness, in the copy of the unit that Ipopt solves."""
+
     def holdup(self, t: float, solute: str) -> Any:
         """The amount inside the unit."""
         return 0

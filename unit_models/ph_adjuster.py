@@ -9,7 +9,6 @@ from pyomo.environ import Param, Var, units
 
 from ..properties.measures import Ph
 from ..properties.tables import EntryError
-from ..properties.water import MOLAR
 from .base import WaterUnitData
 from .spec import Site, UnitSpec
 
@@ -47,6 +46,7 @@ class PhAdjusterData(WaterUnitData):
         names = {"low": "Lowest pH", "high": "Highest pH"} if self.config.has_range else {"ph": "pH set point"}
         for name, doc in names.items():
             self.add_component(name, Var(initialize=7.0, bounds=(0, 14), units=units.dimensionless, doc=doc))
+        self.rounding = Param(initialize=1e-5, mutable=True, doc="The pH over which a dose's corners are rounded")
         if self.config.has_bypass:
             self.dosing = Param(initialize=1.0, mutable=True)
 
@@ -54,7 +54,8 @@ class PhAdjusterData(WaterUnitData):
         def set_point(b: Any, t: float) -> Any:
             entering = b.properties_in[t].ph
             if b.config.has_range:
-                target = b.low + _positive_part(entering - b.low, 1e-4) - _positive_part(entering - b.high, 1e-4)
+                above_low, above_high = (_positive_part(entering - end, b.rounding) for end in (b.low, b.high))
+                target = b.low + above_low - above_high
             else:
                 target = b.ph
             if b.config.has_bypass:
@@ -69,11 +70,16 @@ class PhAdjusterData(WaterUnitData):
 
         @self.Expression(self.time, doc="Acid dose")
         def acid_dose(b: Any, t: float) -> Any:
-            return _positive_part(b.net_dose[t], 1e-5 * MOLAR)
+            water, ph = b.properties_in[t], b.properties_out[t].ph
+            return _positive_part(b.net_dose[t], water.strong_acid(ph) - water.strong_acid(ph + b.rounding))
 
         @self.Expression(self.time, doc="Base dose")
         def base_dose(b: Any, t: float) -> Any:
             return b.acid_dose[t] - b.net_dose[t]
+
+    def round_corners(self) -> None:
+        """The cheapest design often lies where a dose just vanishes, and Newton's method cycles about a corner."""
+        self.rounding.set_value(0.02)
 
     def sizes(self) -> dict[str, Any]:
         return {"dosing_points": 1}
