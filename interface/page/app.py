@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from flask import Flask, Response, abort, render_template, request, send_from_directory
-from plotly.offline import get_plotlyjs
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
@@ -27,7 +27,6 @@ _HEADERS = {
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Cross-Origin-Resource-Policy": "same-origin",
-    "Cache-Control": "no-store",
 }
 MessageT = TypeVar("MessageT", bound=Message)
 
@@ -50,9 +49,10 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
         }
         return render_template("live.html", examples=examples, start=start, fit_fields=FIELDS.values())
 
-    @app.get("/plotly.js")
+    @app.get(f"/plotly-{get_plotlyjs_version()}.js")
     def plotly() -> Response:
-        return Response(get_plotlyjs(), mimetype="text/javascript")
+        """Its name holds its version, so the browser may keep it, compiled."""
+        return Response(get_plotlyjs(), mimetype="text/javascript", headers={"Cache-Control": "max-age=604800"})
 
     @app.get("/<any('report.css', 'plots.js'):name>")
     def shared_with_reports(name: str) -> Response:
@@ -91,6 +91,7 @@ def _refuse_other_sites() -> None:
 
 def _with_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
     if request.path.endswith(".js") and response.status_code == 200:
         response.mimetype = "text/javascript"  # Windows's registry may call it plain text, which browsers refuse
     return response
