@@ -52,18 +52,27 @@ def browser(chromium):
 
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET, timeout=PATIENCE_MS)
+        yield playwright.chromium.launch(executable_path=chromium, args=[*QUIET, "--disable-gpu"], timeout=PATIENCE_MS)
+
+
+@pytest.fixture(scope="module")
+def shared_tab(browser):
+    """A new tab for each test would start a renderer and compile Plotly again."""
+    tab = browser.new_page(reduced_motion="reduce")
+    tab.set_default_timeout(PATIENCE_MS)
+    return tab
 
 
 @pytest.fixture
-def tab(browser, server):
-    """An empty tab, whose test fails on any script error or any request that would leave the server."""
-    with browser.new_context(viewport={"width": 1200, "height": 800}, reduced_motion="reduce") as context:
-        context.set_default_timeout(PATIENCE_MS)
-        tab, errors, asked = context.new_page(), [], []
-        tab.on("pageerror", lambda error: errors.append(str(error)))
-        tab.on("request", lambda request: asked.append(request.url))
-        yield tab
+def tab(shared_tab, server):
+    """It remembers nothing, and its test fails on any script error or any request that would leave the server."""
+    errors, asked = [], []
+    shared_tab.on("pageerror", lambda error: errors.append(str(error)))
+    shared_tab.on("request", lambda request: asked.append(request.url))
+    shared_tab.set_viewport_size({"width": 1200, "height": 800})
+    shared_tab.goto(f"{server.address}report.css")  # the page's origin, without the page
+    shared_tab.evaluate("sessionStorage.clear()")
+    yield shared_tab
     assert not errors
     assert not [url for url in asked if not url.startswith((server.address, "blob:", "data:", "file:"))]
 

@@ -86,6 +86,7 @@ def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
 
     page.press("#moment", "Home")
     assert not any(traces(page, "fronts")[0]["y"][5:]), "the beds start clean"
+    page.fill("#moment", "44")
     page.press("#play", "Enter")
     expect(page.locator("#moment")).to_have_value(page.get_attribute("#moment", "max"))
     held = [sum(filter(None, lines[0]["y"])) for lines in (after[3], traces(page, "fronts"))]
@@ -99,7 +100,7 @@ def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
     assert_plots_are_drawn_with_units(page)
 
 
-def test_a_bad_value_is_explained_beside_its_field_and_the_result_is_kept(page):
+def test_a_bad_value_keeps_the_last_result_which_can_be_pinned_compared_and_restored(page, tmp_path):
     good = figure(page, "Lifetime"), traces(page, "plots")
     enter(page, "units.first.length", "3 kg")
     assert "kg" in control(page, "units.first.length", ".wrong").inner_text()
@@ -108,22 +109,18 @@ def test_a_bad_value_is_explained_beside_its_field_and_the_result_is_kept(page):
     assert (figure(page, "Lifetime"), traces(page, "plots")) == good
     page.click("#optimise")
     expect(page.locator("#failure")).to_contain_text("Correct units.first.length")
+    page.click("#pin")
     enter(page, "units.first.length", "70 cm")
     assert page.is_hidden("#stale") and control(page, "units.first.length", ".wrong").is_hidden()
-    assert figure(page, "Lifetime") > good[0]
+    first, second, curve = good[0], figure(page, "Lifetime"), good[1][0]["y"]
+    assert second > first
 
-
-def test_pins_are_drawn_compared_and_restored(page, tmp_path):
-    first, curve = figure(page, "Lifetime"), traces(page, "plots")[0]["y"]
-    page.click("#pin")
-    enter(page, "feed.flow", "0.3 L/h")
-    second = figure(page, "Lifetime")
     assert {trace["name"]: trace["y"] for trace in traces(page, "plots")}["Pin 1"] == curve
     assert page.locator("#pins tr", has_text="Lifetime").locator("td").all_inner_texts() == [
         f"{second:,g} h",
         f"{first:,g} h",
     ]
-    expect(page.locator("#pins tr", has_text="feed.flow")).to_contain_text("0.3 L/h")
+    expect(page.locator("#pins tr", has_text="units.first.length")).to_contain_text("70 cm")
     report = download(page, "#download-comparison", tmp_path).read_text("utf-8")
     assert f"{first:,g} h" in report and f"{second:,g} h" in report
     simulating(page, page.reload)
@@ -132,7 +129,7 @@ def test_pins_are_drawn_compared_and_restored(page, tmp_path):
     assert figure(page, "Lifetime") == first
 
 
-def test_optimising_can_be_cancelled_and_then_moves_the_sliders(page, tmp_path):
+def test_optimising_can_be_cancelled_and_then_moves_the_sliders(page):
     cost = figure(page, "Cost")
     # The cancel is pressed from inside the page, so that the search cannot finish first on any machine.
     page.evaluate("""() => new MutationObserver((_, watcher) => {
@@ -147,6 +144,7 @@ def test_optimising_can_be_cancelled_and_then_moves_the_sliders(page, tmp_path):
     assert page.is_hidden("#optimum") and figure(page, "Cost") == cost
 
     simulating(page, page.select_option, "#examples", "chromium-prototype")
+    assert "cannot be built" in page.inner_text("#warnings")
     simulating(page, page.click, "#optimise")
     best = sorbflow.optimise("chromium-prototype")["design"]["units.column.length"]
     assert float(control(page, "units.column.length").input_value().split()[0]) == pytest.approx(best, rel=1e-3)
