@@ -207,6 +207,15 @@ def test_a_loaded_case_s_names_stay_text_and_a_broken_one_changes_nothing(page, 
     assert page.inner_text("#title") == MARKUP and page.is_visible("#plots")
     assert page.locator("img, i").count() == 0 and page.evaluate("window.ran") is None
 
+    page.click("[data-view=case-file]")
+    page.fill("#case-text", text)
+    page.click("[data-view=what-if]")
+    enter(page, "feed.ph", "8")
+    page.click("[data-view=case-file]")
+    assert "has changed since" in page.inner_text("#case-wrong")
+    simulating(page, page.click, "#apply")
+    assert control(page, "feed.ph").input_value() == "8.5"
+
     page.goto(download(page, "#download-report", tmp_path).as_uri())
     assert page.inner_text("h1") == MARKUP
     assert page.locator("img, i").count() == 0 and page.evaluate("window.ran") is None

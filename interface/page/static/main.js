@@ -7,8 +7,10 @@ import { ask, caseFile, uploads } from "./server.js";
 import { firstRefused, open, pinsChanged, refresh, remembered, scenario, settled, study } from "./study.js";
 
 const BEFORE = "Before optimising";
+const OUTDATED = "The open case has changed since you began these edits. Apply replaces it with this text; Discard edits shows it.";
 const stem = () => study.file.name.replace(/\.toml$/i, "");
 let drafting = false;
+let draftedFrom = "";
 
 const reporting = (action) => async (event) => {
   try {
@@ -85,13 +87,14 @@ onClick("download-comparison", async () => {
 
 function showCaseText() {
   drafting = false;
-  byId("case-text").value = study.description?.text ?? "";
+  byId("case-text").value = draftedFrom = study.description?.text ?? "";
   byId("case-wrong").textContent = "";
 }
 
 for (const button of document.querySelectorAll("nav button")) {
   button.onclick = () => {
     if (!drafting) showCaseText();
+    else if (draftedFrom !== (study.description?.text ?? "")) byId("case-wrong").textContent = OUTDATED;
     showView(button.dataset.view);
   };
 }
