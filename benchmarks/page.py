@@ -55,8 +55,12 @@ def measure(page: Page, example: str, solvers: list[psutil.Process]) -> None:
         for share in (inwards, -inwards):
             before = processor_seconds(solvers)
             wait = slider.evaluate(MOVE, share)
-            if page.is_hidden("#stale"):  # a refusal is quick, and is not a result
-                moves.append((wait, processor_seconds(solvers) - before, slider.get_attribute("aria-label")))
+            if page.is_visible("#stale"):  # a refusal is quick, and is not a result
+                with page.expect_response("**/api/simulate"):
+                    page.click("#reset")
+                page.wait_for_selector("#results[aria-busy=false]")
+                break
+            moves.append((wait, processor_seconds(solvers) - before, slider.get_attribute("aria-label")))
     waits, solving, _ = zip(*moves, strict=True)
     drawing = (processor_seconds(browser) - drawing) / len(moves)
     print(
