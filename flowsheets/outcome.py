@@ -33,7 +33,7 @@ class Outcome:
 
 
 def simulate_on(simulator: Simulator, duration: float | None) -> Outcome:
-    end = duration or _settling_time(simulator.survey(simulator.quick), simulator)
+    end = duration or settling_time(simulator.survey(simulator.quick), simulator)
     run = simulator.run(end, simulator.exact)
     breaches = [simulator.first_breach(run, *limit) for limit in zip(simulator.limit_rows, run.ceilings, strict=True)]
     flowsheet = simulator.flowsheet
@@ -42,7 +42,7 @@ def simulate_on(simulator: Simulator, duration: float | None) -> Outcome:
     return Outcome(simulator, run, breaches, duration is None and end < FOREVER, residence_time)
 
 
-def _settling_time(survey: Run, simulator: Simulator) -> float:
+def settling_time(survey: Run, simulator: Simulator) -> float:
     """When every solute has broken through or become steady, and has broken any limit that it ever will."""
     final = survey.streams[:, -1:]
     # What is diverted at first may dwarf what is diverted, or left in the water, at the end.

@@ -25,6 +25,7 @@ _EVEN = np.concatenate([[0.0], np.geomspace(1e-7, 0.025, 80, endpoint=False), np
 _SKETCH = np.concatenate([[0.0], np.geomspace(1e-6, 0.1, 30, endpoint=False), np.linspace(0.1, 1.0, 91)])
 _BRACKET = np.linspace(0.0, 1.0, 41)
 _FEW_PERIODS = 8
+_STEEP = 4.0  # the rise between two points beyond which they cannot be interpolated
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,7 @@ class Simulator:
         streams = [flowsheet.outlet(j) for j in self.solutes] + [self._diverted(j) / flow for j in self.solutes]
         self._read_streams = self.dae.reader(streams)
         self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
-        # Error control must reach below the tightest limit, however far that is below the feed.
-        floor = min(max(case.tightest_limit, 1e-9), 1e-2)
-        mild = not case.ph_changes and all(u.is_mildly_stiff for u in flowsheet.vessels.values())
+        floor, mild = self._difficulty(case)
         self.exact = Tolerance(1e-6, 1e-5 * floor, loose_newton=mild)
         self.quick = Tolerance(1e-5, 1e-4 * floor, loose_newton=mild)
         self.rough = Tolerance(1e-4, 1e-3 * floor, loose_newton=mild)
@@ -92,8 +91,8 @@ class Simulator:
         """A quick run with few points, for searches."""
         tolerance = self.rough if rough else self.quick
         if duration >= FOREVER:
-            return self.survey(tolerance)
-        return self.run_at(self._times(duration, _SKETCH, last=_SKETCH), tolerance)
+            return self._sharpened(self.survey(tolerance), tolerance)
+        return self._sharpened(self.run_at(self._times(duration, _SKETCH, last=_SKETCH), tolerance), tolerance)
 
     def run_at(self, times: np.ndarray, tolerance: Tolerance) -> Run:
         return self._advance(self.first_point(), times, tolerance)
@@ -157,6 +156,33 @@ class Simulator:
             if supply > 0:
                 worst = max(worst, float(np.abs(fed + held[0] - gone - held).max() / supply))
         return worst
+
+    def _difficulty(self, case: Case) -> tuple[float, bool]:
+        """The share of the feed below which error control must reach, and whether the equations are only mildly stiff.
+
+        It must reach below the tightest limit. It must also see the little that a very fast sorbent leaves in the
+        water, or the integrator steps over the moment at which the sorbent is full, and never breaks through.
+        """
+        known = [unit.transfer_units(NOW) for unit in self.flowsheet.vessels.values()]
+        numbers = self.dae.reader([n for own in known for n in own or ()])(self.dae.initial_point())
+        fastest = np.max(numbers, where=np.isfinite(numbers), initial=1.0)
+        floor = min(max(case.tightest_limit, 1e-9), 1e-2, max(100 / float(fastest), 1e-12))
+        return floor, not case.ph_changes and all(own is not None for own in known)
+
+    def _sharpened(self, run: Run, tolerance: Tolerance) -> Run:
+        """Add points where the first breach comes as a step, whose time would otherwise be rounded to theirs."""
+        for _ in range(2):
+            ratio = np.max(run.outlet[self.limit_rows] / run.ceilings[:, None], axis=0, initial=0.0)
+            after = int(np.argmax(ratio > 1))
+            if after < 2 or ratio[after] < _STEEP * ratio[after - 1]:
+                break
+            start, end = run.times[after - 1 : after + 1]
+            close = self._advance(run.trajectory.take(after - 1), _spread(start, end, _BRACKET), tolerance)
+            inner = close.trajectory.take(slice(1, -1))
+            parts = [run.trajectory.take(slice(after)), inner, run.trajectory.take(slice(after, None))]
+            streams = np.insert(run.streams, [after], close.streams[:, 1:-1], axis=1)
+            run = replace(run, trajectory=Trajectory.join(parts), streams=streams)
+        return run
 
     def _times(self, end: float, pattern: np.ndarray, last: np.ndarray) -> np.ndarray:
         """The same pattern in each period, so that one integrator serves them all."""

@@ -137,8 +137,15 @@ def _linear_step(
         lifetimes = (max(shortest, -_LIFETIME_MOVE), max(min(longest, _LIFETIME_MOVE), 0.0))
     lower, upper = np.maximum(box.lower - plane.point, -moves), np.minimum(box.upper - plane.point, moves)
     lengths = [d.slope(0.0) * d.summed for d in space.decisions]
+    loss, gradient = values[0], plane.slopes[0]
+    timed = 1 + np.flatnonzero(plane.slopes[1:, -1] < 0)
+    if problem.lifetime_is_free and gradient[-1] > 0 and timed.size:
+        # A shorter lifetime would be cheaper, as a credit can make it, but it ends only when a limit is broken.
+        row = timed[values[timed].argmin()]
+        weight = -gradient[-1] / plane.slopes[row, -1]
+        loss, gradient = loss + weight * values[row], gradient + weight * plane.slopes[row]
     answer = linprog(
-        c=np.append(plane.slopes[0], PENALTY * (100 if restoring else 1)),
+        c=np.append(gradient, PENALTY * (100 if restoring else 1)),
         A_ub=-np.column_stack([plane.slopes[1:], np.ones(len(values) - 1)]),
         b_ub=values[1:],
         A_eq=[[*lengths, 0.0, 0.0]],
@@ -148,4 +155,4 @@ def _linear_step(
     if not answer.success:
         return np.zeros(len(moves) + 1), math.inf
     step, violation = answer.x[:-1], float(answer.x[-1])
-    return step, violation if restoring else float(values[0] + plane.slopes[0] @ step) + PENALTY * violation
+    return step, violation if restoring else float(loss + gradient @ step) + PENALTY * violation

@@ -132,7 +132,9 @@ def _confirm(
                 proof = Proof(programme.programme.name, programme.size, programme.iterations, step.slopes)
                 # Within the solver's tolerance of the optimum, a start may be the better of the two.
                 return (before if before and before.rank < reached.rank else reached), proof
-        if reached and (reached.score.loss + 2 * reached.score.violation < current.score.merit + 10 * _AGREEMENT):
+        if step and reached:
+            programme.learn(current, step, reached)
+        if reached and reached.score.loss + 2 * reached.score.violation < current.score.merit + 2 * _AGREEMENT:
             current, radius = reached, min(1.5 * radius, 2 * _FIRST_RADIUS)
         elif (failures := failures + 1) > 3:
             break

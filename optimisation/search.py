@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .descent import descend
 from .scoring import NEARLY_FEASIBLE, Score, Scorer
 
 _REFINING_MOVE = 0.05
+_ROUGH_ERROR = 2e-3
 _log = logging.getLogger(__name__)
 
 
@@ -31,7 +33,17 @@ def search(scorer: Scorer, start: np.ndarray) -> Score:
             break
         _log.info("Searching from start %d of %d", number, len(starts))
         found.append(descend(rough, score, space.box, known=found))
-    return descend(scorer, min(found, key=lambda score: score.rank), space.box, first_move=_REFINING_MOVE)
+    return _refine(scorer, sorted(found, key=lambda score: score.rank))
+
+
+def _refine(scorer: Scorer, ranked: Sequence[Score]) -> Score:
+    """The best, and then the next for as long as the better runs show that the rough ones flattered those before."""
+    refined: list[Score] = []
+    for score in ranked:
+        if any(other.rank <= replace(score, loss=score.loss + _ROUGH_ERROR).rank for other in refined):
+            break
+        refined.append(descend(scorer, score, scorer.problem.space.box, first_move=_REFINING_MOVE))
+    return min(refined, key=lambda score: score.rank)
 
 
 def _spread_out(ranked: Sequence[Score], count: int) -> list[Score]:

@@ -16,6 +16,7 @@ from .problem import Problem
 from .transcription import ACTIVE, SAFETY, Transcription
 
 _LIFETIME_MOVE = 3.0  # e-folds of lifetime for each whole range that the design may move
+_TELLING_MOVE = 0.02  # over a shorter one, the noise in a check would pass for a slope
 _NEGLIGIBLE_PRICE = 5e-4  # a move limit that would gain less than this over a whole range does not bind
 # The start solves the equations and is near the optimum, so it is pushed little. Iterates that stray far from
 # the equations meet the rate laws' poles and never return, so theta_max_fact keeps them close.
@@ -69,7 +70,9 @@ class Simultaneous:
         for number, part in enumerate(self._parts):
             model.add_component(f"scenario_{number}", part.model)
         model.loss_offset = Param(initialize=0.0, mutable=True)
-        model.loss = Objective(expr=problem.objective.sign * log(self._parts[0].goal) + model.loss_offset)
+        model.loss_tilt = Param(model.share.index_set(), initialize=0.0, mutable=True)
+        correction = model.loss_offset + sum(model.loss_tilt[i] * model.share[i] for i in model.share)
+        model.loss = Objective(expr=problem.objective.sign * log(self._parts[0].goal) + correction)
         if problem.space.summed_length is not None:
             model.total_length = Constraint(expr=problem.space.length_excess(self._shares) == 0)
         if problem.settings.min_lifetime is not None:
@@ -78,17 +81,37 @@ class Simultaneous:
         self.programme = Programme(model, _OPTIONS, unknowns)
         self.size = len(unknowns)
         self.iterations = 0
+        self._held = False
 
     def step(self, checked: Checked, radius: float) -> Step | None:
         """None if Ipopt does not converge."""
+        step = self._solve(checked, radius)
+        free = self._problem.lifetime_is_free and checked.lifetime is not None and not self._held
+        if step and free and self._model.lifetime.value < checked.lifetime and self._ends_early:
+            # A credit can make an early change of sorbent cheaper, but a lifetime ends only at a limit.
+            self._held = True
+            step = self._solve(checked, radius)
+        return step
+
+    def learn(self, start: Checked, step: Step, reached: Checked) -> None:
+        """Tilt the loss so that it would have agreed with the check: on a flat ridge, a small error leads far."""
+        move = step.point - start.score.point
+        if reached.feasible and self._problem.lifetime_is_free and np.abs(move).max() > _TELLING_MOVE:
+            for i, change in enumerate((reached.score.loss - step.loss) * move / (move @ move)):
+                self._model.loss_tilt[i] = self._model.loss_tilt[i].value + float(change)
+
+    @property
+    def _ends_early(self) -> bool:
+        return not any(part.ends_on_a_limit for part in self._parts)
+
+    def _solve(self, checked: Checked, radius: float) -> Step | None:
         problem, space, lifetime, point = self._problem, self._problem.space, self._model.lifetime, checked.score.point
         start = problem.required_lifetime
         if problem.lifetime_is_free:
             start = FOREVER if checked.lifetime is None else max(checked.lifetime, start)
         for part, outcome in zip(self._parts, checked.outcomes, strict=True):
             part.anchor(point, outcome, start)
-        # What is spent over a lifetime has the coarse mesh's error too.
-        self._model.loss_offset = value(self._model.loss_offset + checked.score.loss - self._model.loss)
+            part.hold(outcome.breaches.index(start) if self._held and start in outcome.breaches else None)
         reach = np.where(space.whole, 0.0, radius)
         lower, upper = np.maximum(point - reach, space.box.lower), np.minimum(point + reach, space.box.upper)
         for share, at, *bounds in zip(self._shares, point, lower, upper, strict=True):
@@ -97,6 +120,8 @@ class Simultaneous:
         stretch = math.exp(_LIFETIME_MOVE * radius) if start < FOREVER else 1.0
         lifetime.set_value(start, skip_validation=True)
         lifetime.bounds = (start / stretch, start * stretch)
+        # What is spent over a lifetime has the coarse mesh's error too.
+        self._model.loss_offset = value(self._model.loss_offset + checked.score.loss - self._model.loss)
         solution = self.programme.solve(problem.deadline)
         self.iterations += solution.iterations
         _log.debug("%s after %d iterations", solution.message, solution.iterations)

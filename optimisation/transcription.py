@@ -67,6 +67,19 @@ class Transcription:
             outlet = b.factor[i, t] * flowsheet.outlet(limits[i].solute, t) + b.offset[i, t]
             return outlet / flowsheet.ceiling(limits[i]) <= 1 - SAFETY
 
+        block.held = Param(index[0], initialize=0.0, mutable=True)
+        ends = [block.held[i] * (block.limit[i, self._time.last()].body - 1) for i in index[0]]
+        block.reached = Constraint(expr=sum(ends) >= -ACTIVE / 2)
+
+    def hold(self, limit: int | None) -> None:
+        """Make the lifetime end only when this limit is reached, or let it end sooner."""
+        for i in self._block.held:
+            self._block.held[i] = float(i == limit)
+
+    @property
+    def ends_on_a_limit(self) -> bool:
+        return any(value(row.body) > 1 - ACTIVE for row in self._block.limit[:, self._time.last()])
+
     def _add_conditions(self) -> None:
         self._block.conditions = rows = ConstraintList()
         self._conditions = [
@@ -124,6 +137,7 @@ class Transcription:
             if any(value(row.body) > 1 - ACTIVE for row in rows):
                 stated = value(flowsheet.entries[limit.path])
                 per_entry = 1 / stated if limit.kind == "discharge" else -1 / (1 - stated)
+                rows += [self._block.reached] * bool(self._block.held[i].value)
                 yield limit.path, limit.solute, per_entry * sum(prices.get(row, 0.0) for row in rows)
         for entry, row in self._conditions:
             if value(row.body) < ACTIVE:

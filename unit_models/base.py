@@ -51,10 +51,9 @@ class WaterUnitData(UnitModelBlockData):
         """Whether the unit has a sorbent that runs out."""
         return False
 
-    @property
-    def is_mildly_stiff(self) -> bool:
-        """Whether the unit is known to have no state that is nearly at equilibrium, which is harder to integrate."""
-        return False
+    def transfer_units(self, t: float) -> list[Any] | None:
+        """Of each solute on fresh sorbent, if uptake is by a rate law that leaves no other fast state."""
+        return None
 
     def round_corners(self) -> None:
         """Give up a little accuracy for smoothness, in the copy of the unit that Ipopt solves."""

@@ -49,9 +49,8 @@ class BdstColumnData(PackedColumnData):
     def exhaustible(self) -> bool:
         return True
 
-    @property
-    def is_mildly_stiff(self) -> bool:
-        return True
+    def transfer_units(self, t: float) -> list[Any] | None:
+        return [self.rate_constant * self.capacity * self.length / self.velocity[t]]
 
     def _mixing_rate(self, t: float, solute: str | None) -> Any:
         return 0 / units.s

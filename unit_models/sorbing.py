@@ -50,10 +50,6 @@ class SorbingData(VesselData):
         return True
 
     @property
-    def is_mildly_stiff(self) -> bool:
-        return not isinstance(self.sorbent, Isotherm)
-
-    @property
     def carries_acid(self) -> bool:
         return super().carries_acid or self.config.has_elution or self.sorbent.proton_release is not None
 
@@ -186,6 +182,13 @@ class SorbingData(VesselData):
 
     def restrictions(self, t: float) -> dict[str, Any]:
         return super().restrictions(t) | self.sorbent.restrictions(self._feed_contact(t))
+
+    def transfer_units(self, t: float) -> list[Any] | None:
+        if isinstance(self.sorbent, Isotherm):
+            return None
+        feed = self._feed_contact(t)
+        rates = self.sorbent.uptake_rates(feed, dict.fromkeys(self.sorbed, 0 * LOADING))
+        return [self.sorbent_mass * rates[j] / (feed.conc[j] * self.properties_in[t].flow_vol) for j in self.sorbed]
 
     def _feed_contact(self, t: float) -> Contact:
         return self._contact(lambda j: self.water.conc_typical[j], self.properties_in[t].ph)

@@ -8,10 +8,7 @@ import numpy as np
 
 from ...errors import SolverError, TimeLimitError
 from ...flowsheets.case import Case
-from ...flowsheets.cost_description import cost_of
-from ...flowsheets.description import HOUR, _highest_pressure_drop, _units, hours
-from ...flowsheets.notices import notices_for
-from ...flowsheets.outcome import Outcome, _settling_time
+from ...flowsheets.outcome import Outcome, settling_time
 from ...flowsheets.refinement import ACCURACY
 from ...flowsheets.simulator import FOREVER
 from .models import PointMeshes
@@ -28,7 +25,7 @@ def converge(case: Case, meshes: PointMeshes) -> Outcome:
     coarse = meshes.simulator()
     try:
         survey = coarse.survey(coarse.quick)
-        end = _settling_time(survey, coarse)
+        end = settling_time(survey, coarse)
         if end < FOREVER and case.limits and (survey.outlet[coarse.limit_rows, -1] > survey.ceilings).all():
             with meshes.briskly():
                 outcome = meshes.converge(case, end)
@@ -40,43 +37,6 @@ def converge(case: Case, meshes: PointMeshes) -> Outcome:
     except SolverError:
         pass  # finer meshes may succeed where the coarsest cannot
     return meshes.converge(case, None)
-
-
-def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
-    """The keys of a result that `row_of` reads. Profiles and histories would take as long again as the run."""
-    simulator, run, lifetime = outcome.simulator, outcome.run, outcome.lifetime
-    simulator.assign(case.quantities)
-    spent = None if lifetime is None else simulator.point_at(run, lifetime)
-    in_service = simulator.flowsheet.exhaustible and (lifetime or 0.0) > 1.5 * outcome.residence_time
-    units = _units(case, outcome, spent if spent and in_service else run.trajectory.take(-1))
-    broken = sorted((time, position) for position, time in enumerate(outcome.breaches) if time is not None)
-    first_by_solute = {case.limits[position].solute: time for time, position in reversed(broken)}
-    outlets = {
-        solute: np.maximum(row, 0.0) * 1e3 * case.molar_masses[solute]
-        for solute, row in zip(simulator.solutes, run.outlet, strict=True)
-    }
-    drop = _highest_pressure_drop(outcome)
-    return {
-        "status": "simulated",
-        "lifetime_h": hours(lifetime),
-        "limited_by": case.limits[broken[0][1]].solute if broken else None,
-        "cost_usd_m3": cost_of(outcome),
-        "treated_m3": spent and simulator.totals_at(spent)["water", "treated"],
-        "pressure_drop_bar": drop,
-        "feed": {"flow_m3_h": HOUR * case.spec.feed.flow},
-        "solutes": {
-            solute: {
-                "lifetime_h": hours(first_by_solute.get(solute)),
-                "outlet_mg_L": float(curve[-1]),
-                "peak_mg_L": float(curve.max()),
-            }
-            for solute, curve in outlets.items()
-        },
-        "optimisation": None,
-        "mass_balance_error": simulator.mass_balance_error(run),
-        "warnings": [notice._asdict() for notice in notices_for(case, outcome, units, drop)],
-        "curves": {"time_h": run.times / HOUR, "outlet_mg_L": outlets},
-    }
 
 
 def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
@@ -100,7 +60,6 @@ def objective_column(objective: str) -> str:
 
 def curves_of(case: Case, result: Mapping[str, Any]) -> dict[str, Any]:
     curves = result["curves"]
-    outlets = {solute: np.asarray(curve).tolist() for solute, curve in curves["outlet_mg_L"].items()}
     loosest_first = sorted(case.limits, key=lambda limit: -limit.ceiling)
     ceilings = {limit.solute: 1e3 * case.molar_masses[limit.solute] * limit.ceiling for limit in loosest_first}
-    return {"time_h": np.asarray(curves["time_h"]).tolist(), "outlet_mg_L": outlets, "ceiling_mg_L": ceilings}
+    return {"time_h": curves["time_h"], "outlet_mg_L": curves["outlet_mg_L"], "ceiling_mg_L": ceilings}

@@ -13,8 +13,6 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from ...errors import InputError
 from ...flowsheets.case import Case
 from ...flowsheets.refinement import Meshes
@@ -45,15 +43,6 @@ class PointMeshes(Meshes):
 
     def simulator(self, *elements: int) -> Simulator:  # pyright: ignore[reportIncompatibleMethodOverride]
         simulator = super().simulator(*elements)
-        if "_integrator" not in vars(simulator.dae):
-            # A Dae shares one integrator between grids of times that agree to single precision, and builds it for
-            # whichever comes first. Rounding them keeps earlier points out of a result's last digits.
-            shared = simulator.dae._integrator
-
-            def rounded(grid: np.ndarray, *options: Any, **named: Any) -> Any:
-                return shared(grid.astype(np.float32).astype(float), *options, **named)
-
-            simulator.dae._integrator = rounded
         if self._exact is not None and self._meshed:
             self._exact.setdefault(simulator, simulator.exact)
             simulator.exact = simulator.quick

@@ -10,10 +10,10 @@ from typing import Any
 
 from ...errors import InputError, SorbflowError
 from ...flowsheets.case import Case
-from ...flowsheets.description import hours
+from ...flowsheets.description import hours, outline
 from ...flowsheets.simulation import run_case
 from .. import design
-from .figures import converge, curves_of, objective_column, outline, row_of
+from .figures import converge, curves_of, objective_column, row_of
 from .models import Models
 from .records import Record, Task, failure, lost
 

@@ -74,7 +74,8 @@ def test_more_stirred_tanks_need_less_volume(kinetic_bed):
 
 
 def test_the_cost_of_a_vessel_can_outweigh_a_stage(kinetic_bed):
-    result = sorbflow.optimise(tanks(kinetic_bed, objective="cost", stages=["b", "c"]) | {"costs": {"model": "plant"}})
+    case = tanks(kinetic_bed, objective="cost", stages=["b", "c"])
+    result = sorbflow.optimise(case | {"costs": {"vessel": {"constant": 1e6}}})
     assert list(result["units"]) == ["a", "b"]
     assert "stages" not in result["case"]["optimise"]
 

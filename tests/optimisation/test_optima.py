@@ -160,3 +160,13 @@ def test_an_impossible_pressure_limit_is_named():
     result = sorbflow.optimise(sorbflow.load("chromium-prototype", {"optimise.max_pressure_drop": "1 bar"}))
     assert (result.status, result.design) == ("infeasible", None)
     assert "optimise.max_pressure_drop" in result.failures[0]
+
+
+def test_a_breakthrough_that_is_nearly_a_step(kinetic_bed):
+    """The tank takes everything until it is full, and then washes in to half of the feed."""
+    tank = {"type": "stirred-tank", "sorbent": "resin", "volume": "1 L", "porosity": 0.5}
+    changes = {"feed.flow": "1 L/h", "units.bed": tank, "sorbents.resin.capacity": "0.2 mol/kg"}
+    changes["sorbents.resin.solutes.As"] = {"ka": "10 m^3/mol/s", "kd": "1e-5 1/s"}
+    goal = {"objective": "bed-volume", "min_lifetime": "70 h", "vary": {"units.bed.volume": ["0.1 L", "5 L"]}}
+    result = sorbflow.optimise(sorbflow.load(kinetic_bed() | {"optimise": goal}, changes))
+    assert result.design["units.bed.volume"] == pytest.approx(70 / (100 + 0.5 * math.log(2)), rel=1e-3)

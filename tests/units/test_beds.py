@@ -171,3 +171,12 @@ def test_axial_operators_conserve_and_are_exact_for_cubics(elements, reverse, gr
     cubic = np.polynomial.Polynomial(random.normal(size=4))
     slopes = [axis.convection(n, cubic(axis.positions).__getitem__, cubic(float(reverse))) for n in nodes]
     assert slopes == pytest.approx((1 if reverse else -1) * cubic.deriv()(axis.positions), abs=1e-9)
+
+
+@pytest.mark.parametrize("ka", [1, 1e2, 1e4])
+def test_a_very_fast_sorbent_is_not_filled_past_its_capacity(kinetic_bed, ka):
+    """The tank takes everything until it is full, and then washes in to half of the feed."""
+    tank = {"type": "stirred-tank", "sorbent": "resin", "volume": "1 L", "porosity": 0.5}
+    changes = {"feed.flow": "1 L/h", "units.bed": tank, "sorbents.resin.solutes.As.ka": f"{ka} m^3/mol/s"}
+    result = sorbflow.simulate(sorbflow.load(kinetic_bed(), changes))
+    assert result.lifetime_h == pytest.approx(10 + 0.5 * np.log(2), rel=1e-3)
