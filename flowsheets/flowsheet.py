@@ -143,7 +143,7 @@ class Flowsheet:
             fs.water = WaterParameterBlock(solutes=case.molar_masses, known_diffusivities=known)
         except ConfigurationError as error:
             raise InputError(str(error), case.source, "feed.solutes") from None
-        fs.water.trace_fraction = min(1e-5, 0.01 * case.tightest_limit)
+        fs.water.trace_fraction = min(1e-4, 0.01 * case.tightest_limit)
         for solute in facts:
             self.entries[f"solutes.{solute}.molar_volume"] = fs.water.molar_volume[solute]
         self.entries |= {f"solutes.{solute}.diffusivity": fs.water.diffusivity[solute] for solute in known}

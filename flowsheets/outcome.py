@@ -26,10 +26,11 @@ class Outcome:
     def lifetime(self) -> float | None:
         return min((time for time in self.breaches if time is not None), default=None)
 
-    def just_after_a_jump(self, times: np.ndarray | float) -> np.ndarray:
+    def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = 1.5) -> np.ndarray:
         """Whether a jump in the feed may only now be reaching the outlet, unretained."""
         jumps = np.array(self.simulator.jumps)
-        return times - jumps[np.maximum(np.searchsorted(jumps, times) - 1, 0)] < 1.5 * self.residence_time
+        since = times - jumps[np.maximum(np.searchsorted(jumps, times) - 1, 0)]
+        return since < residence_times * self.residence_time
 
 
 def simulate_on(simulator: Simulator, duration: float | None) -> Outcome:

@@ -15,8 +15,12 @@ from .simulator import Simulator
 
 ACCURACY = 2e-3
 """The relative error in a lifetime that results are promised to be within."""
-# An unretained jump converges only to first order. If it is still unresolved on this mesh, less is asked of it.
-_JUMP_ELEMENTS, _JUMP_ACCURACY = 32, 0.01
+# An unretained jump converges only to first order, so less is asked of it from one mesh on, and nothing from another.
+_JUMP_ELEMENTS, _JUMP_ACCURACY, _MOST_JUMP_ELEMENTS = 16, 0.02, 64
+_JUMP_SMEAR = 5.0  # residence times over the number of elements
+_JUMP_WAKE = 12.0  # residence times, after which the damping that follows a jump has gone
+_NEAR_A_LIMIT = 0.05
+_START_UP = 0.01  # the share of a run in which side streams, which have no limits, need not be resolved
 _CURVE_ACCURACY = 5e-3  # of the stream's own peak
 _WORST_REPORTED_ERROR = 0.05
 _COARSEST, _FINEST, _MOST_STATES = 2, 512, 20_000
@@ -56,7 +60,7 @@ class Meshes:
         """
         self.check_possible(case)
         outcomes: list[Outcome] = []
-        error, failure = np.inf, None
+        error, converged, failure = np.inf, False, None
         for simulator in self._ladder():
             simulator.assign(case.quantities)
             try:
@@ -74,7 +78,7 @@ class Meshes:
             if converged or not self._meshed:
                 error = error if self._meshed else 0.0
                 break
-        if error > _WORST_REPORTED_ERROR:
+        if error > _WORST_REPORTED_ERROR and not converged:
             raise failure or SolverError(
                 "the result still changes on the finest mesh. A front this sharp needs some dispersion."
             )
@@ -94,10 +98,14 @@ class Meshes:
 def _compare(coarse: Outcome, fine: Outcome) -> tuple[float, bool]:
     """The largest change in a lifetime, and whether the finer mesh is good enough."""
     changes = list(_lifetime_changes(coarse, fine))
-    lenient = fine.simulator.elements >= _JUMP_ELEMENTS
-    settled = all(change <= (_JUMP_ACCURACY if by_jump and lenient else ACCURACY / 2) for change, by_jump in changes)
-    error = max((change for change, _ in changes), default=0.0)
-    return error, settled and _curve_change(coarse, fine, lenient) <= _CURVE_ACCURACY
+    of_jumps = _allowed_after_a_jump(fine)
+    settled = all(change <= max(ACCURACY / 2, of_jumps if by_jump else 0.0) for change, by_jump in changes)
+    return max((change for change, _ in changes), default=0.0), settled and _curves_agree(coarse, fine)
+
+
+def _allowed_after_a_jump(fine: Outcome) -> float:
+    elements = fine.simulator.elements
+    return np.inf if elements >= _MOST_JUMP_ELEMENTS else _JUMP_ACCURACY if elements >= _JUMP_ELEMENTS else 0.0
 
 
 def _is_near(coarse: Outcome, fine: Outcome) -> bool:
@@ -120,17 +128,30 @@ def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, b
         change = 1 - broken[0] / broken[1] if len(broken) == 2 else 1.0
         if len(broken) == 1 and broken[0] > (1 - ACCURACY / 2) * min(coarse.run.times[-1], fine.run.times[-1]):
             change = 0.0  # it falls just inside one run, and just outside the other
-        yield change, bool(fine.just_after_a_jump(broken[0]))
+        levels_off_after_jump = max(peaks) < (1 + _NEAR_A_LIMIT) * ceiling and fine.just_after_a_jump(
+            broken[0], _JUMP_WAKE
+        )
+        if levels_off_after_jump and times[1] is None:
+            change = min(change, abs(peaks[0] - peaks[1]) / ceiling)  # damping only ever adds to a leak
+        yield change, bool(levels_off_after_jump or fine.just_after_a_jump(broken[0]))
 
 
-def _curve_change(coarse: Outcome, fine: Outcome, lenient: bool) -> float:
-    """The largest difference between the streams' curves, each of which may shift in time by the accuracy."""
-    times = fine.run.times
-    slack = np.maximum(ACCURACY * times, 0.15 * lenient * fine.residence_time * fine.just_after_a_jump(times))
-    worst = 0.0
+def _curves_agree(coarse: Outcome, fine: Outcome) -> bool:
+    """Each stream's curve may shift in time by the accuracy, and differ by a share of its own peak."""
+    times, of_jumps = fine.run.times, _allowed_after_a_jump(fine)
+    smear = max(_JUMP_SMEAR / fine.simulator.elements, 0.15) * fine.residence_time if of_jumps else 0.0
+    slack = np.maximum(ACCURACY * times, smear * fine.just_after_a_jump(times))
+    wake = fine.just_after_a_jump(times, _JUMP_WAKE) & (times < times[-1])
+    peaks = fine.run.outlet[fine.simulator.limit_rows][:, wake].max(axis=1, initial=0.0)
+    if of_jumps < np.inf and (np.abs(peaks / fine.run.ceilings - 1) < _NEAR_A_LIMIT).any():
+        of_jumps = 0.0  # the damping's excess would shift a design that lies on this limit
+    allowed = np.where(wake, max(of_jumps, _CURVE_ACCURACY), _CURVE_ACCURACY)
     streams = (np.maximum(outcome.run.streams, 0) for outcome in (coarse, fine))
-    for before, after, resolution in zip(*streams, fine.run.resolution, strict=True):
+    for row, (before, after, resolution) in enumerate(zip(*streams, fine.run.resolution, strict=True)):
         shifted = [np.interp(times + shift * slack, coarse.run.times, before) for shift in np.linspace(-1, 1, 5)]
         gap = np.maximum(after - np.max(shifted, axis=0), np.min(shifted, axis=0) - after)
-        worst = max(worst, float(gap.max() / (np.abs(after).max() + resolution / _CURVE_ACCURACY)))
-    return worst
+        if row >= len(fine.run.outlet):
+            gap[times < _START_UP * times[-1]] = 0.0
+        if (gap / (after.max() + resolution / _CURVE_ACCURACY) > allowed).any():
+            return False
+    return True

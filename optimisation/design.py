@@ -52,11 +52,11 @@ def _design(case: Case, deadline: Deadline) -> Result:
     doubt = "Ipopt did not confirm it as a local optimum."
     try:
         answer, proof = _solve(problem, checker, before)
-    except TimeLimitError:
+    except SolverError as error:
         if checker.best is None or not checker.best.feasible:
             raise
         answer, proof = checker.best, None
-        doubt = f"the time limit of {deadline.seconds:g} s ran out before the search ended."
+        doubt = f"a better one may exist, as the search stopped early: {error}"
     with deadline.lifted():
         return write_up(problem, checker, before, answer, proof, doubt)
 

@@ -96,7 +96,7 @@ class WaterParameterData(PhysicalParameterBlock):
         self.carbonate.fix()
         self.conc_typical = Param(self.solutes, initialize=1.0, units=MOLAR, mutable=True, doc="Set by the scaler")
         self.trace_fraction = Param(
-            initialize=1e-5, mutable=True, doc="Below this share of conc_typical, power laws become linear"
+            initialize=1e-4, mutable=True, doc="Below this share of conc_typical, power laws become linear"
         )
 
     def _molar_masses(self) -> dict[str, float]:

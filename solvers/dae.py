@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi as ca
@@ -21,9 +21,12 @@ from .expressions import Translator, column
 from .timeline import through_time, time_of
 
 _KEPT_INTEGRATORS = 12
-# As shares of the error allowed in a step, to be tried in turn.
-_NEWTON_TOLERANCES = (3e-3, 3e-4, 3e-2)
-_LOOSE_NEWTON = 0.1
+# The integrator's time at the end of a span. CasADi repeats the last values for an output within 1e-9 of them.
+_TICKS = 2.0**30
+# Newton's tolerance, as a share of the error allowed in a step.
+_NEWTON, _LOOSE_NEWTON = 3e-3, 0.1
+# After a failure: Newton's tolerance, and a factor on the absolute one, below which a steep isotherm can hide.
+_RETRIES = ((_NEWTON, 0.1), (3e-4, 0.01), (3e-2, 1e-3))
 
 
 @dataclass(frozen=True)
@@ -149,8 +152,9 @@ class Dae:
         parameters = self._parameter_values()
         given = {"x0": start.states[:, -1], "z0": start.algebraic[:, -1], "p": np.append(parameters, span)}
         failure = ""
-        for newton in (_LOOSE_NEWTON,) * tolerance.loose_newton + _NEWTON_TOLERANCES:
-            integrator = self._integrator((times - origin) / span, tolerance, newton)
+        for newton, factor in ((_LOOSE_NEWTON if tolerance.loose_newton else _NEWTON, 1.0), *_RETRIES):
+            asked = replace(tolerance, absolute=factor * tolerance.absolute)
+            integrator = self._integrator((times - origin) / span, asked, newton)
             inputs = {integrator.index_in(name): array for name, array in given.items()}
             try:
                 with deadline.watching():
@@ -158,7 +162,7 @@ class Dae:
             except RuntimeError as error:
                 flag = re.search(r'returned "(\w+)"', str(error))
                 failure = flag[1] if flag else "no consistent start"
-                if "TOO_MUCH_WORK" in failure and newton != _LOOSE_NEWTON:
+                if "TOO_MUCH_WORK" in failure and factor < 1:
                     break
                 continue
             if np.isfinite(states).all():
@@ -190,14 +194,14 @@ class Dae:
             blank = next(parameter for parameter in self.parameters if parameter.value is None)
             raise SolverError(f"{blank.name} is fixed but has no value") from None
 
-    def _integrator(self, grid: np.ndarray, tolerance: Tolerance, newton: float = _NEWTON_TOLERANCES[0]) -> Any:
-        """Time runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
+    def _integrator(self, grid: np.ndarray, tolerance: Tolerance, newton: float = _NEWTON) -> Any:
+        """`grid` runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
         grid = grid.astype(np.float32).astype(float)  # or a result's last digits would depend on earlier runs
         key = (grid.tobytes(), tolerance, newton)
         integrator = self._integrators.pop(key, None)
         if integrator is None:
             span = ca.SX.sym("span")
-            problem = {"x": self._x, "p": ca.vertcat(self._p, span), "ode": span * self._ode}
+            problem = {"x": self._x, "p": ca.vertcat(self._p, span), "ode": span / _TICKS * self._ode}
             options = {
                 "reltol": tolerance.relative,
                 "abstol": tolerance.absolute,
@@ -209,9 +213,9 @@ class Dae:
             }
             if self._implicit:
                 problem |= {"z": self._z, "alg": self._alg}
-                options["first_time"] = grid[grid > 0][0]
+                options["first_time"] = _TICKS * grid[grid > 0][0]
             plugin = "idas" if self._implicit else "cvodes"
-            integrator = ca.integrator("dae", plugin, problem, 0.0, grid.tolist(), options)
+            integrator = ca.integrator("dae", plugin, problem, 0.0, (_TICKS * grid).tolist(), options)
         self._integrators[key] = integrator
         if len(self._integrators) > _KEPT_INTEGRATORS:
             del self._integrators[next(iter(self._integrators))]

@@ -180,3 +180,11 @@ def test_a_very_fast_sorbent_is_not_filled_past_its_capacity(kinetic_bed, ka):
     changes = {"feed.flow": "1 L/h", "units.bed": tank, "sorbents.resin.solutes.As.ka": f"{ka} m^3/mol/s"}
     result = sorbflow.simulate(sorbflow.load(kinetic_bed(), changes))
     assert result.lifetime_h == pytest.approx(10 + 0.5 * np.log(2), rel=1e-3)
+
+
+def test_a_run_of_seconds_ends_soon_after_its_breakthrough(kinetic_bed):
+    """The search for the end of a run spans 3,000 years, and must still see the first second."""
+    changes = {"feed.flow": "7.853981634e-2 m^3/s", "sorbents.resin.solutes.As.ka": "16.7 m^3/mol/s"}
+    result = sorbflow.simulate(sorbflow.load(kinetic_bed(), changes))
+    assert 3600 * result.lifetime_h == pytest.approx(31 * 0.04, rel=2e-3)
+    assert result.curves.time_h.max() < 2 * result.lifetime_h
