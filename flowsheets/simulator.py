@@ -67,9 +67,8 @@ class Simulator:
         self._read_streams = self.dae.reader(streams)
         self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
         floor, mild = self._difficulty(case)
-        self.exact = Tolerance(1e-6, 1e-5 * floor, loose_newton=mild)
-        self.quick = Tolerance(1e-5, 1e-4 * floor, loose_newton=mild)
-        self.rough = Tolerance(1e-4, 1e-3 * floor, loose_newton=mild)
+        order = 5 if flowsheet.exhaustible else 3  # a steady outlet may lie on its limit, which a ripple would break
+        self.exact, self.quick, self.rough = (Tolerance(r, 10 * r * floor, mild, order) for r in (1e-6, 1e-5, 1e-4))
         self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:

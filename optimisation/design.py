@@ -127,8 +127,8 @@ def _confirm(
         _log.debug("From %s, Ipopt reached %s; its check gave %s", current.score, step, reached and reached.score)
         assert checker.best is not None
         if step and reached and reached.feasible and not step.at_move_limit:
-            loss = reached.score.loss
-            if abs(loss - step.loss) < _AGREEMENT and loss < checker.best.score.loss + _AGREEMENT:
+            behind_best = reached.score.loss - checker.best.score.loss
+            if max(programme.disagreement(step, reached), behind_best) < _AGREEMENT:
                 proof = Proof(programme.programme.name, programme.size, programme.iterations, step.slopes)
                 # Within the solver's tolerance of the optimum, a start may be the better of the two.
                 return (before if before and before.rank < reached.rank else reached), proof

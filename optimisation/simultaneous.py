@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,7 @@ class Step:
     loss: float
     at_move_limit: bool
     slopes: dict[Requirement, float]
+    prices: Any = field(repr=False)
 
 
 class Simultaneous:
@@ -93,6 +94,15 @@ class Simultaneous:
             step = self._solve(checked, radius)
         return step
 
+    def disagreement(self, step: Step, reached: Checked) -> float:
+        """How far the check puts the optimum's loss from the programme's."""
+        difference = abs(reached.score.loss - step.loss)
+        if self._problem.lifetime_is_free and reached.lifetime is not None:
+            return difference
+        # The loss may follow from the design alone, and then an error shows only as room left under a limit.
+        parts, lifetime = zip(self._parts, reached.outcomes, strict=True), self._model.lifetime.value
+        return difference + sum(part.left_to_gain(step.prices, outcome, lifetime) for part, outcome in parts)
+
     def learn(self, start: Checked, step: Step, reached: Checked) -> None:
         """Tilt the loss so that it would have agreed with the check: on a flat ridge, a small error leads far."""
         move = step.point - start.score.point
@@ -133,7 +143,7 @@ class Simultaneous:
         moved &= np.abs([solution.prices.get(share, 0.0) for share in self._shares]) > _NEGLIGIBLE_PRICE
         strained = problem.lifetime_is_free and abs(math.log(lifetime.value / start)) > 0.995 * math.log(stretch)
         slopes = self._slopes(solution.prices, reached)
-        return Step(reached, value(self._model.loss), bool(moved.any() or strained), slopes)
+        return Step(reached, value(self._model.loss), bool(moved.any() or strained), slopes, solution.prices)
 
     def _slopes(self, prices: Any, reached: np.ndarray) -> dict[Requirement, float]:
         model, problem = self._model, self._problem

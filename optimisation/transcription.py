@@ -129,6 +129,14 @@ class Transcription:
                     factor, offset = 1.0, true - own
                 self._block.factor[i, t], self._block.offset[i, t] = factor, offset
 
+    def left_to_gain(self, prices: Any, checked: Outcome, lifetime: float) -> float:
+        """What the loss would gain if the limits that bind here were reached in the check too."""
+        run, gain = checked.run, 0.0
+        for i, (row, ceiling) in enumerate(zip(self.simulator.limit_rows, run.ceilings, strict=True)):
+            peak = np.interp(lifetime, run.times, np.maximum.accumulate(run.outlet[row]))
+            gain += abs(sum(prices.get(limit, 0.0) for limit in self._block.limit[i, :])) * (1 - peak / ceiling)
+        return float(gain)
+
     def slopes(self, prices: Any) -> Iterator[tuple[str, str, float]]:
         """Each active limit or condition: its entry, its solute, and the loss's derivative by the entry."""
         case, flowsheet = self.scenario.start, self.simulator.flowsheet

@@ -4,7 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..flowsheets.case import Case
 from ..flowsheets.description import cost_of, describe, hours
+from ..flowsheets.outcome import Outcome
+from ..flowsheets.refinement import ACCURACY
 from ..flowsheets.result import Result
 from ..unit_models.spec import Notice
 from .checking import Checked, Checker
@@ -33,11 +36,7 @@ def write_up(
     proof: Proof | None,
     doubt: str,
 ) -> Result:
-    case = answer.case
-    duration, lifetime = case.spec.simulate.duration, answer.outcome.lifetime
-    if duration is not None and (problem.exhaustible or not answer.feasible) and duration < (lifetime or math.inf):
-        case, duration = case.changed(unset=["simulate.duration"]), None  # it would hide the lifetime
-    data = describe(case, answer.outcome if duration is None else problem.meshes.converge(case, duration))
+    data = describe(*_shown(problem, answer))
     variables = _variables(problem, answer)
     details = {
         "objective": problem.settings.objective,
@@ -64,6 +63,22 @@ def write_up(
             doubt = "it never breaks a limit, so it has no lifetime to improve."
         data["warnings"].append(Notice("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
+
+
+def _shown(problem: Problem, answer: Checked) -> tuple[Case, Outcome]:
+    """A run of the case's own duration, unless that would hide the lifetime or disagree with the check."""
+    case, duration = answer.case, answer.case.spec.simulate.duration
+    if duration is None:
+        return case, answer.outcome
+    checked = answer.outcome.lifetime or math.inf
+    if checked <= duration or (answer.feasible and not problem.exhaustible):
+        outcome = problem.meshes.converge(case, duration)
+        shown = outcome.lifetime or math.inf
+        if math.isclose(shown, checked, rel_tol=ACCURACY) and (
+            shown >= problem.required_lifetime or not answer.feasible
+        ):
+            return case, outcome
+    return case.changed(unset=["simulate.duration"]), answer.outcome
 
 
 def _objective_value(problem: Problem, checked: Checked) -> float | None:

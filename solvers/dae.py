@@ -35,11 +35,13 @@ class Tolerance:
 
     `loose_newton` first tries SUNDIALS's own test of Newton's method, which needs fewer iterations. It can leave a
     very fast state, such as a film's, so far from its balance that no smaller step passes the error test.
+    Above an `order` of 3, the method lets waves that plug flow hardly damps grow to the size of the tolerance.
     """
 
     relative: float = 1e-7
     absolute: float = 1e-9
     loose_newton: bool = False
+    order: int = 5
 
 
 @dataclass(frozen=True)
@@ -205,6 +207,7 @@ class Dae:
             options = {
                 "reltol": tolerance.relative,
                 "abstol": tolerance.absolute,
+                "max_order": tolerance.order,
                 "linear_solver": "csparse",
                 "nonlin_conv_coeff": newton,
                 "max_num_steps": 50_000,
