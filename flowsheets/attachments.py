@@ -1,5 +1,6 @@
 """Copies the data files that a case refers to into the case, so that results and designs stand alone."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,10 @@ class _Attachment:
         for key, choice in choices.items():
             if type(choice.get("column")) not in (str, int) or not choice.keys() <= {"column", "unit"}:
                 raise self.error(key, 'should name a column, or be like { column = "time", unit = "h" }.')
-        columns = read_columns(self._file, [choice["column"] for choice in choices.values()])
+        try:
+            columns = read_columns(self._file, [choice["column"] for choice in choices.values()])
+        except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
+            raise InputError(re.sub(r", or [^.,]* --\w.*", ".", error.problem), error.source, error.entry) from None
         self.notes += dict.fromkeys(f"{self._file.name}, {note}" for column in columns for note in column.skipped)
         return {
             key: self._cells(key, column, choice.get("unit"), key in unitless)

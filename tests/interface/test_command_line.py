@@ -1,7 +1,9 @@
 import json
 import re
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -128,3 +130,15 @@ def test_the_bundled_comparison_shows_what_staging_buys(command):
 def test_each_kind_of_result_has_a_report(command, example):
     assert command("simulate", example, "--out", "report").exit_code == 0
     assert sorbflow.load(example).title in Path("report/report.html").read_text("utf-8")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.parametrize("stage", ["Searching", "Ipopt, solve"])
+def test_ctrl_c_ends_a_solve_and_leaves_no_file(tmp_path, stage):
+    arguments = [sys.executable, "-m", "sorbflow", "optimise", "arsenic-gallium-one-bed", "--out", "report"]
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True, cwd=tmp_path, preexec_fn=heeding) as process:
+        next(line for line in process.stderr if line.startswith(stage))
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read().endswith("Interrupted.\n")
+    assert (process.returncode, list(tmp_path.iterdir())) == (130, [])

@@ -170,3 +170,12 @@ def test_a_breakthrough_that_is_nearly_a_step(kinetic_bed):
     goal = {"objective": "bed-volume", "min_lifetime": "70 h", "vary": {"units.bed.volume": ["0.1 L", "5 L"]}}
     result = sorbflow.optimise(sorbflow.load(kinetic_bed() | {"optimise": goal}, changes))
     assert result.design["units.bed.volume"] == pytest.approx(70 / (100 + 0.5 * math.log(2)), rel=1e-3)
+
+
+def test_the_plant_stops_short_of_ph_12_to_save_caustic():
+    """At bench prices the first bed goes to pH 12. The flow is held, to spare the search a long ridge."""
+    held = [f"optimise.vary.{path}" for path in ("feed.flow", "units.first.diameter", "units.second.diameter")]
+    result = optimal("arsenic-gallium-plant", unset=held)
+    assert max(result.design["units.first.ph"], result.design["units.second.ph"]) < 11
+    assert 6 <= result["units"]["neutralisation"]["ph"] <= 9
+    assert result.cost_usd_m3 < result["optimisation"]["before"]["cost_usd_m3"]

@@ -1,0 +1,55 @@
+import copy
+import importlib
+from pathlib import Path
+
+import pytest
+
+import sorbflow
+
+
+@pytest.fixture
+def benchmark(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    return importlib.import_module("robustness")
+
+
+@pytest.mark.parametrize("seed", [1001, 1002, 1008, 1013, 1020, 1021, 1022, 1026])
+def test_a_case_that_nobody_wrote_ends_in_an_answer_that_stands(benchmark, seed):
+    record = benchmark.audit((seed, seed % 2 == 0))
+    assert record["status"] in ("optimal", "infeasible"), record
+    assert not record.get("faults") and "audit_failed" not in record
+    assert not (record["status"] == "infeasible" and record["rival_feasible"])
+    assert (record.get("gain") or 0) < benchmark.BEATEN_BY
+
+
+def test_the_audit_catches_a_design_that_misses_its_limits(benchmark, kinetic_bed):
+    goal = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
+    data = sorbflow.optimise(kinetic_bed(peclet=50) | {"optimise": goal}).to_dict()
+    assert benchmark.faults(sorbflow.Result(copy.deepcopy(data))) == []
+    data["case"]["units"]["bed"]["length"] = f"{0.99 * data['design']['units.bed.length']} m"
+    assert benchmark.faults(sorbflow.Result(data)) == ["lifetime"]
+
+
+def reversed_tables(table):
+    return {key: reversed_tables(v) if isinstance(v, dict) else v for key, v in reversed(table.items())}
+
+
+def test_the_answer_depends_on_neither_units_nor_the_order_of_solutes():
+    plain = sorbflow.load("arsenic-gallium-one-bed", {"feed.solutes.Ga": "1 mol/m^3"})
+    other_units = {
+        "feed.flow": "0.6012 L/h",
+        "feed.solutes": {"As": "112383 µg/L", "Ga": "69.723 ppm"},
+        "sorbents.algae.capacity": "1 mmol/g",
+        "sorbents.algae.price": "0.02 USD/g",
+        "sorbents.algae.solutes.As.ka": "12.6 L/mol/h",
+        "units.first.length": "3.280839895 ft",
+        "units.first.diameter": "200 mm",
+        "limits.discharge.As": "250 ug/l",
+        "optimise.total_length": "3.280839895 ft",
+        "optimise.vary.feed.flow": ["1 mL/min", "0.144 m³/day"],
+    }
+    first, second = map(sorbflow.optimise, (plain, reversed_tables(plain.changed(other_units).to_dict())))
+    assert list(second["solutes"]) == ["Ga", "As"]
+    assert second.cost_usd_m3 == pytest.approx(first.cost_usd_m3, rel=1e-4)
+    assert second.design["feed.flow"] * 0.06 == pytest.approx(first.design["feed.flow"], rel=0.01)
+    assert second.design["units.first.ph"] == pytest.approx(first.design["units.first.ph"], abs=0.01)
