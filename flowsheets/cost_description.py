@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from pyomo.environ import Var
 
-from ..solvers.dae import Reader
+from ..solvers.trajectory import Reader
 from ..unit_models.spec import Notice
 from .case import Case
 from .costs import cost_items, has_prices, missing_prices

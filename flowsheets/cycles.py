@@ -12,8 +12,8 @@ import numpy as np
 from pyomo.environ import value
 
 from ..errors import InputError
-from ..solvers.dae import Trajectory
 from ..solvers.timeline import time_of
+from ..solvers.trajectory import Trajectory
 from ..unit_models.spec import Notice
 from .case import Case
 from .cycle_schema import Cycle

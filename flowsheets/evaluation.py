@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..solvers.dae import Reader, Trajectory
+from ..solvers.trajectory import Reader, Trajectory
 from .flowsheet import Flowsheet
 from .simulator import Simulator
 

@@ -7,7 +7,7 @@ from pyomo.environ import value
 
 from .simulator import FOREVER, Run, Simulator
 
-_STEADY = 1e-3
+_SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ def settling_time(survey: Run, simulator: Simulator) -> float:
     final = survey.streams[:, -1:]
     # What is diverted at first may dwarf what is diverted, or left in the water, at the end.
     scale = np.maximum(np.abs(final), 0.02 * np.abs(survey.streams).max(axis=1, keepdims=True))
-    moving = np.flatnonzero((np.abs(survey.streams - final) > _STEADY * scale + survey.resolution[:, None]).any(axis=0))
+    close = (_SATURATED if simulator.flowsheet.exhaustible else _STEADY) * scale + survey.resolution[:, None]
+    moving = np.flatnonzero((np.abs(survey.streams - final) > close).any(axis=0))
     latest = [moving[-1] + 1 if moving.size else 1]
     for row, ceiling in zip(simulator.limit_rows, survey.ceilings, strict=True):
         latest += (np.flatnonzero(survey.outlet[row] > ceiling)[:1] + 1).tolist()

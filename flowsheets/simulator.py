@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import value
 
-from ..solvers.dae import Dae, Reader, Tolerance, Trajectory
+from ..solvers.dae import Dae, Tolerance
 from ..solvers.deadline import Deadline
+from ..solvers.trajectory import Reader, Trajectory
 from .case import Case
 from .feed import Period
 from .flowsheet import NOW, Flowsheet

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solvers.dae import Trajectory
+from ..solvers.trajectory import Trajectory
 from .case import Case
 from .evaluation import Table, evaluate
 from .flowsheet import NOW, Flowsheet

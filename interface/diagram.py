@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..flowsheets.result import Result
-from .wording import number
+from .listings import number
 
 WIDTH, HEIGHT = 160, 88
 _GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 4

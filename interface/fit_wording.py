@@ -5,7 +5,7 @@ from typing import Any
 
 from ..laboratory.curves import rows_named
 from ..optimisation.estimation.result import Fit
-from .wording import Listing, number
+from .listings import Listing, number
 
 Record = Mapping[str, Any]
 _SUBJECTS = {

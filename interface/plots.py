@@ -10,7 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from ..flowsheets.result import Result
-from .wording import label_and_unit, number
+from .listings import label_and_unit, number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Yellow is too faint for lines.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

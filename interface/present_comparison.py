@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..optimisation.comparison import Comparison
+from .listings import Listing, label_and_unit, number
 from .tables import csv_text
 from .terminal import print_account
-from .wording import Listing, label_and_unit, number
 
 if TYPE_CHECKING:
     from .plots import Plot

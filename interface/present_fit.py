@@ -8,8 +8,8 @@ import tomli_w
 
 from ..optimisation.estimation.result import Fit
 from . import fit_wording as wording
+from .listings import Listing
 from .terminal import print_account
-from .wording import Listing
 
 _MOST_REMARKS = 12
 

@@ -2,6 +2,7 @@
 
 from ..flowsheets.result import Result
 from . import wording
+from .listings import number
 from .terminal import print_account
 
 
@@ -53,7 +54,7 @@ def report(result: Result) -> str:
         cycle_plots=list(plots.cycle_plots(result)),
         records=list(wording.record_listings(result)),
         units=sorted(wording.unit_listings(result), key=lambda listing: len(listing.rows) < 5),  # like beside like
-        units_at=wording.number(result["units_at_h"], "h"),
+        units_at=number(result["units_at_h"], "h"),
         outlet_plots=list(plots.outlet_plots(result)),
         inner_plots=[*profiles.profile_plots(result), *plots.history_plots(result)],
         checks=wording.checks(result),

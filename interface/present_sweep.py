@@ -4,9 +4,9 @@ import pandas as pd
 
 from ..optimisation.sweeps.result import Sweep
 from . import sweep_wording as wording
+from .listings import Listing
 from .tables import csv_text, xlsx_bytes
 from .terminal import print_account
-from .wording import Listing
 
 _IN_TERMINAL, _IN_REPORT = 25, 300  # rows of a table
 

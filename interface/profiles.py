@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..flowsheets.result import Result
+from .listings import label_and_unit
 from .plots import Plot, add_heading, add_upright, blank, colour, moment
-from .wording import label_and_unit
 
 _DASHES = ("dot", "dashdot", "dash", "solid")
 

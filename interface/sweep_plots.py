@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..optimisation.sweeps.result import Sweep
+from .listings import number
 from .plots import COLOURS, DASHES, Plot, add_limit, add_line, blank, colour, fit_limits, plain, time_axis
 from .sweep_wording import NEGLIGIBLE, Row, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
-from .wording import number
 
 _MOST_LINES, _MOST_MARKS, _MOST_BARS = 12, 3000, 15
 _INK, _GREY = "#1f2933", "#9aa5b1"

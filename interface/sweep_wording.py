@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ..optimisation.sweeps.result import Sweep
-from .wording import Listing, label_and_unit, number
+from .listings import Listing, label_and_unit, number
 
 Row = Mapping[str, Any]
 NEGLIGIBLE = 5e-4

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .wording import Listing
+from .listings import Listing
 
 
 def print_account(

@@ -30,7 +30,7 @@ def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[d
     """The earliest first."""
     simulator, required, stated = outcome.simulator, problem.required_lifetime, problem.settings.min_lifetime
     span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
-    within = f"within {hours(stated):.4g} h" if stated else "in time" if required == FOREVER else "at once"
+    within = f"within {hours(stated):.6g} h" if stated else "in time" if required == FOREVER else "at once"
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
         to_mg_per_litre = 1e3 * case.molar_masses[limit.solute]

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Block, Expression, Param, RangeSet, Suffix, TransformationFactory, value
 
-from .dae import Dae, Trajectory, derivatives_in
+from .dae import Dae
 from .elimination import magnitude
 from .marching import Loader, inputs_of
+from .slicing import derivatives_in
 from .timeline import through_time, time_of
+from .trajectory import Trajectory
 
 
 class Collocation:

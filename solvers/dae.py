@@ -7,9 +7,7 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from pyomo.core.expr import identify_variables, replace_expressions
-from pyomo.dae import DerivativeVar
-from pyomo.environ import Constraint, Var, value
+from pyomo.environ import value
 from scipy.sparse import csc_matrix, identity
 from scipy.sparse.linalg import splu
 
@@ -18,7 +16,9 @@ from .calling import call
 from .deadline import Deadline
 from .elimination import eliminate, magnitude, scaled_symbol
 from .expressions import Translator, column
+from .slicing import at_last_time, derivatives_in, slice_equations
 from .timeline import through_time, time_of
+from .trajectory import Reader, Trajectory
 
 _KEPT_INTEGRATORS = 12
 # The integrator's time at the end of a span. CasADi repeats the last values for an output within 1e-9 of them.
@@ -44,36 +44,6 @@ class Tolerance:
     order: int = 5
 
 
-@dataclass(frozen=True)
-class Trajectory:
-    """A solution, with one column a time. Rows are in the `Dae`'s own order and scaling: use a `Reader`."""
-
-    times: np.ndarray
-    states: np.ndarray
-    algebraic: np.ndarray
-    parameters: np.ndarray
-
-    def take(self, columns: Any) -> "Trajectory":
-        columns = np.atleast_1d(np.arange(len(self.times))[columns])
-        return Trajectory(*(array[..., columns] for array in vars(self).values()))
-
-    @staticmethod
-    def join(parts: Sequence["Trajectory"]) -> "Trajectory":
-        if len(parts) == 1:
-            return parts[0]
-        fields = zip(*(vars(part).values() for part in parts), strict=True)
-        return Trajectory(*(np.concatenate(arrays, axis=-1) for arrays in fields))
-
-
-def derivatives_in(block: Any, time: Any) -> list[Any]:
-    """The time derivatives of a model, which Pyomo.DAE files under Var once it has discretised them."""
-    return [
-        component
-        for component in block.component_objects((Var, DerivativeVar))
-        if isinstance(component, DerivativeVar) and any(s is time for s in component.get_continuousset_list())
-    ]
-
-
 class Dae:
     """The equations of `block` at its last time point, built once and integrated for any parameter values.
 
@@ -93,7 +63,7 @@ class Dae:
         ]
         states = [state for state, _ in pairs]
         symbols = [scaled_symbol(translate, state) for state in states]
-        equations, starts = _slice_equations(block, time, derivatives)
+        equations, starts = slice_equations(block, time, derivatives)
         reduction = eliminate(translate, equations, known=states)
         if len(reduction.residuals) != len(reduction.implicit):
             free = len(reduction.implicit) - len(reduction.residuals)
@@ -120,7 +90,7 @@ class Dae:
         self._initial = [through_time(state, time)(time.first()) for state in self.states]
         self._rows = {id(state): row for row, state in enumerate(self.states)}
         self._start_rows = [self.row(through_time(state, time)(time.last())) for state, _ in starts]
-        self._read_starts = self.reader([_at_last_time(start, time) for _, start in starts])
+        self._read_starts = self.reader([at_last_time(start, time) for _, start in starts])
         for row in set(range(len(states))) - set(self._start_rows):
             if not self._initial[row].fixed:
                 raise SolverError(f"{self._initial[row].name} has no initial condition. Fix it.")
@@ -176,7 +146,7 @@ class Dae:
     def integrals(self, trajectory: Trajectory) -> np.ndarray:
         return trajectory.states[len(self.states) :] * self._integral_sizes[:, None]
 
-    def reader(self, expressions: Sequence[Any]) -> "Reader":
+    def reader(self, expressions: Sequence[Any]) -> Reader:
         """Compile expressions of the last time point, to evaluate them along trajectories."""
         outputs = column(self._translator(expression) for expression in expressions)
         later = slice(len(self.parameters), None)
@@ -223,66 +193,6 @@ class Dae:
         if len(self._integrators) > _KEPT_INTEGRATORS:
             del self._integrators[next(iter(self._integrators))]
         return integrator
-
-
-class Reader:
-    """Evaluates a list of expressions along a trajectory: one row an expression, one column a time."""
-
-    def __init__(self, outputs: Any, inputs: list[Any], constants: list[Any]) -> None:
-        # Passing only the rows in use matters: converting arrays costs more than evaluating.
-        self._rows = [
-            np.flatnonzero(ca.which_depends(outputs, vector, 1, False)) if vector.numel() else np.zeros(0, int)
-            for vector in inputs
-        ]
-        used = column(vector[rows.tolist()] for vector, rows in zip(inputs, self._rows, strict=True) if len(rows))
-        self._function = ca.Function("reader", [ca.vertcat(used, ca.SX.sym("spare"))], [ca.densify(outputs)])
-        self._mapped: dict[int, Any] = {}
-        self._constants = [constants[row] for row in self._rows[3]]
-
-    def __call__(self, trajectory: Trajectory) -> np.ndarray:
-        count = len(trajectory.times)
-        if not self._function.size1_out(0):
-            return np.zeros((0, count))
-        constants = np.array([*(float(constant.value) for constant in self._constants), 0.0])
-        arguments = np.vstack(
-            [
-                trajectory.states[self._rows[0]],
-                trajectory.algebraic[self._rows[1]],
-                trajectory.parameters[self._rows[2]],
-                np.repeat(constants[:, None], count, axis=1),
-            ]
-        )
-        if count not in self._mapped:
-            self._mapped[count] = self._function.map(count)
-        return call(self._mapped[count], {0: arguments}, [0])[0]
-
-
-def _slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list[Any], list[Any]]:
-    """The equations of the last time point, and the initial conditions as pairs of a state and its value."""
-    discretisation = {id(d.parent_block().component(f"{d.local_name}_disc_eq")) for d in derivatives}
-    states = {id(derivative.get_state_var()) for derivative in derivatives}
-
-    def is_initial_state(side: Any) -> bool:
-        is_variable = getattr(side, "is_variable_type", bool)()
-        return is_variable and id(side.parent_component()) in states and time_of(side, time) == time.first()
-
-    equations, starts = [], []
-    for constraint in block.component_data_objects(Constraint, active=True):
-        if not constraint.equality or id(constraint.parent_component()) in discretisation:
-            continue
-        moment, sides = time_of(constraint, time), constraint.expr.args[:2]
-        # Python may swap the sides of ==, so the state can stand on either.
-        started = [(one, other) for one, other in (sides, sides[::-1]) if moment is None and is_initial_state(one)]
-        if started:
-            starts.append(started[0])
-        elif moment in (None, time.last()):
-            equations.append(constraint)
-    return equations, starts
-
-
-def _at_last_time(expression: Any, time: Any) -> Any:
-    counterparts = {id(v): through_time(v, time)(time.last()) for v in identify_variables(expression)}
-    return replace_expressions(expression, counterparts)
 
 
 def _sparse_order(rates: Any, states: Any) -> list[int]:

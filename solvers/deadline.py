@@ -18,6 +18,10 @@ class Deadline:
     """A moment after which no solver may run on."""
 
     def __init__(self, seconds: float = math.inf) -> None:
+        self.restart(seconds)
+
+    def restart(self, seconds: float) -> None:
+        """Models keep the deadline that they were built with, so one that is reused needs it to start again."""
         if not seconds > 0:
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
         self.seconds = seconds

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .dae import Dae, Tolerance, Trajectory
+from .dae import Dae, Tolerance
 from .deadline import Deadline
 from .timeline import through_time, time_of
+from .trajectory import Trajectory
 
 
 def inputs_of(dae: Dae) -> list[Callable[[float], Any]]:

@@ -7,8 +7,8 @@ from idaes.core.scaling import CustomScalerBase
 from pyomo.environ import Block, Constraint, Var, value
 
 from ..properties.water import WaterScaler, WaterStateBlockData
-from ..solvers.dae import derivatives_in
 from ..solvers.elimination import magnitude
+from ..solvers.slicing import derivatives_in
 
 
 class WaterUnitScaler(CustomScalerBase):

@@ -10,8 +10,8 @@ from ...flowsheets.document import entry
 from ...properties.quantities import Quantity
 from ...properties.tables import Table
 from ..case_schema import case_schema
+from ..listings import label_and_unit
 from ..table_schema import Schema
-from ..wording import label_and_unit
 from .sliders import Bounds, slider
 
 Control = dict[str, Any]

@@ -15,19 +15,14 @@ _FARTHEST = 12.0
 _READ_AT_EACH_RUN = ("simulate.duration",)
 
 
-class _Renewable(Deadline):
-    def renew(self) -> None:
-        super().__init__(self.seconds)
-
-
 class Models:
     def __init__(self, time_limit: float) -> None:
-        self._deadline = _Renewable(time_limit)
+        self._deadline = Deadline(time_limit)
         self._kept: list[tuple[Case, Meshes]] = []
 
     def simulate(self, case: Case) -> tuple[Result, Simulator]:
         """What `sorbflow.simulate` gives, and the simulator that gave it."""
-        self._deadline.renew()
+        self._deadline.restart(self._deadline.seconds)
         built = next((kept for kept in self._kept if _serves(*kept, case)), None)
         if built is None:
             built = case, Meshes(case, self._deadline)

@@ -13,6 +13,7 @@ from ...optimisation.comparison import compare
 from ...optimisation.design import optimise
 from ...optimisation.estimation.fitting import fit
 from .. import diagram, plots, present_comparison, present_fit, present_result, wording
+from ..listings import number
 from ..report import render_page
 from .controls import Controls
 from .fit_form import fit_options
@@ -49,7 +50,7 @@ class Tasks:
                 "tables": _part("tables", [make(result) for make in listings]),
                 "units": _part("tables", wording.unit_listings(result)),
             },
-            "units_at": wording.number(result["units_at_h"], "h"),
+            "units_at": number(result["units_at_h"], "h"),
             "time_h": curves["time_h"],
             "outlets": list(curves["outlet_mg_L"].items()),
             "spans_h": [(solute, plots.span_h(result, solute)) for solute in curves["outlet_mg_L"]],

@@ -26,13 +26,6 @@ _DECADES, _DECADES_OF_CONCENTRATION = 3, 1
 _OUTSIDE_MODELS = ("simulate.", "optimise.")
 
 
-class PointDeadline(Deadline):
-    """Models keep the deadline that they were built with, so it starts again for each point."""
-
-    def restart(self, seconds: float) -> None:
-        Deadline.__init__(self, seconds)
-
-
 class PointMeshes(Meshes):
     """The meshes of one anchor, which serve many points."""
 
@@ -66,7 +59,7 @@ class PointMeshes(Meshes):
 
 class Models:
     def __init__(self) -> None:
-        self.deadline = PointDeadline()
+        self.deadline = Deadline()
         self._built = lru_cache(_KEPT)(self._build)
         self._anchor = lru_cache(_KEPT)(_anchor)
 
