@@ -79,6 +79,12 @@ class Cycler:
         return max(float(held.max()), abs(last.load_time - before.load_time) / (self.records[0].load_time or 1.0))
 
     @property
+    def peaks(self) -> np.ndarray:
+        """Of the last eluate, whose front is sharper than any in loading. Each has a floor, so traces do not count."""
+        eluate = self.records[-1].eluate
+        return np.zeros(0) if eluate is None else (peaks := eluate.outlet.max(axis=1)) + 1e-3 * peaks.max()
+
+    @property
     def settled(self) -> bool:
         return self.drift < _REPEATS
 

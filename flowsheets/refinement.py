@@ -16,10 +16,11 @@ from .simulator import Simulator
 ACCURACY = 2e-3
 """The relative error in a lifetime that results are promised to be within."""
 # An unretained jump converges only to first order, so less is asked of it from one mesh on, and nothing from another.
-_JUMP_ELEMENTS, _JUMP_ACCURACY, _MOST_JUMP_ELEMENTS = 16, 0.02, 64
-_JUMP_SMEAR = 5.0  # residence times over the number of elements
+_JUMP_ELEMENTS, _JUMP_ACCURACY, _MOST_JUMP_ELEMENTS = 32, 0.02, 64
+_JUMP_SMEAR = 0.15  # residence times
 _JUMP_WAKE = 12.0  # residence times, after which the damping that follows a jump has gone
 _NEAR_A_LIMIT = 0.05
+_FIGURE_ACCURACY = 0.01
 _START_UP = 0.01  # the share of a run in which side streams, which have no limits, need not be resolved
 _CURVE_ACCURACY = 5e-3  # of the stream's own peak
 _WORST_REPORTED_ERROR = 0.05
@@ -52,21 +53,23 @@ class Meshes:
             raise InputError(broken[1], case.source, broken[0])
 
     def converge(
-        self, case: Case, duration: float | None, prepare: Callable[[Simulator], object] | None = None
+        self, case: Case, duration: float | None, prepare: Callable[[Simulator], np.ndarray] | None = None
     ) -> Outcome:
         """Simulate a case, which may differ from the first one in its values, on ever finer meshes.
 
-        `prepare` is called on each mesh first, and may set the simulator's start.
+        `prepare` is called on each mesh first, and may set the simulator's start. The figures that it returns must
+        converge too.
         """
         self.check_possible(case)
         outcomes: list[Outcome] = []
+        figures: list[np.ndarray] = []
         error, converged, failure = np.inf, False, None
         for simulator in self._ladder():
             simulator.assign(case.quantities)
             try:
-                if prepare:
-                    prepare(simulator)
+                own = prepare(simulator) if prepare else np.zeros(0)
                 outcomes.append(simulate_on(simulator, duration))
+                figures.append(own)
             except TimeLimitError:
                 if error > _WORST_REPORTED_ERROR:
                     raise
@@ -75,6 +78,8 @@ class Meshes:
                 failure = stopped
                 continue
             error, converged = _compare(*outcomes[-2:]) if len(outcomes) > 1 else (np.inf, False)
+            if converged and simulator.elements < _JUMP_ELEMENTS:
+                converged = np.allclose(*figures[-2:], rtol=_FIGURE_ACCURACY, atol=0)
             if converged or not self._meshed:
                 error = error if self._meshed else 0.0
                 break
@@ -139,7 +144,7 @@ def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, b
 def _curves_agree(coarse: Outcome, fine: Outcome) -> bool:
     """Each stream's curve may shift in time by the accuracy, and differ by a share of its own peak."""
     times, of_jumps = fine.run.times, _allowed_after_a_jump(fine)
-    smear = max(_JUMP_SMEAR / fine.simulator.elements, 0.15) * fine.residence_time if of_jumps else 0.0
+    smear = _JUMP_SMEAR * fine.residence_time if of_jumps else 0.0
     slack = np.maximum(ACCURACY * times, smear * fine.just_after_a_jump(times))
     wake = fine.just_after_a_jump(times, _JUMP_WAKE) & (times < times[-1])
     peaks = fine.run.outlet[fine.simulator.limit_rows][:, wake].max(axis=1, initial=0.0)

@@ -32,7 +32,7 @@ def run_case(case: Case, meshes: Meshes) -> dict[str, Any]:
         with meshes.deadline.lifted():
             return describe(case, outcome)
     # The mesh is chosen on the second loading, which has been through everything that a cycle does.
-    trial = meshes.converge(case, duration, prepare=lambda simulator: Cycler(case, cycle, simulator).run(2))
+    trial = meshes.converge(case, duration, prepare=lambda simulator: Cycler(case, cycle, simulator).run(2).peaks)
     cycler = Cycler(case, cycle, trial.simulator).run(cycle.count)
     with meshes.deadline.lifted():
         cycles = describe_cycles(case, cycle, cycler, trial.simulator.flowsheet)

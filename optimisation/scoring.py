@@ -48,12 +48,16 @@ def rough_lifetime(run: Run, rows: list[int]) -> float | None:
 
 @dataclass(frozen=True)
 class Score:
-    """`loss` is the objective's logarithm, signed so that less is better."""
+    """`loss` is the objective's logarithm, signed so that less is better. `room` is the least margin."""
 
     point: np.ndarray
     loss: float
-    violation: float
+    room: float
     lifetime: float
+
+    @property
+    def violation(self) -> float:
+        return max(0.0, -self.room)
 
     @property
     def failed(self) -> bool:
@@ -133,15 +137,15 @@ class Scorer:
         """A run that ends before any limit is broken is credited with its own length only."""
         required = self.problem.required_lifetime
         if runs is None:
-            return Score(point, _FAILED, _FAILED, required)
+            return Score(point, _FAILED, -_FAILED, required)
         if lifetime is None:
             breaches = [rough_lifetime(run, g.simulator.limit_rows) for g, run in zip(self.gauges, runs, strict=True)]
             lifetime = min((time for time in breaches if time is not None), default=float(runs[0].times[-1]))
         lifetime = max(lifetime, required)
         margins = self.margins(point, runs, required)
         if not np.isfinite(margins).all():
-            return Score(point, _FAILED, _FAILED, required)
-        return Score(point, self.loss(point, runs, lifetime), max(0.0, -float(margins.min())), lifetime)
+            return Score(point, _FAILED, -_FAILED, required)
+        return Score(point, self.loss(point, runs, lifetime), float(margins.min()), lifetime)
 
     def survey(self, point: np.ndarray) -> Score:
         """Score a design whose lifetime may be anything."""

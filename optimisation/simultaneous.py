@@ -49,6 +49,7 @@ class Step:
     point: np.ndarray
     loss: float
     at_move_limit: bool
+    lifetime_strained: bool
     slopes: dict[Requirement, float]
     prices: Any = field(repr=False)
 
@@ -143,7 +144,7 @@ class Simultaneous:
         moved &= np.abs([solution.prices.get(share, 0.0) for share in self._shares]) > _NEGLIGIBLE_PRICE
         strained = problem.lifetime_is_free and abs(math.log(lifetime.value / start)) > 0.995 * math.log(stretch)
         slopes = self._slopes(solution.prices, reached)
-        return Step(reached, value(self._model.loss), bool(moved.any() or strained), slopes, solution.prices)
+        return Step(reached, value(self._model.loss), bool(moved.any()), strained, slopes, solution.prices)
 
     def _slopes(self, prices: Any, reached: np.ndarray) -> dict[Requirement, float]:
         model, problem = self._model, self._problem

@@ -70,7 +70,7 @@ def test_sensitivities_of_the_paper(row):
         ("arsenic-gallium", change, (790.2, 579.9), beds),
     ):
         result = sorbflow.simulate(sorbflow.load(example, settings_, ["limits.discharge"]))
-        assert (100 * (result.solutes["lifetime_h"] / base - 1)).tolist() == pytest.approx(printed, abs=1.5)
+        assert (100 * (result.solutes["lifetime_h"] / list(base) - 1)).tolist() == pytest.approx(printed, abs=1.5)
 
 
 def thomas(transfer_units, kd, time):

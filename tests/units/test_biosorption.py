@@ -8,6 +8,7 @@ from scipy import optimize, stats
 import sorbflow
 from sorbflow.properties import BySolute, Isotherm, IsothermSolute, Measure, register_sorbent
 from sorbflow.properties.library import library
+from sorbflow.properties.registry import SORBENT_MODELS
 
 BED_LITRES = math.pi / 4 * 2.5**2 * 15 / 1000
 
@@ -78,7 +79,6 @@ def test_every_library_sorbent_has_a_source_and_warns_outside_its_range(name):
 RATES = {"particle_rate": "0.01 1/s", "film_rate": "0.1 1/s"}
 
 
-@register_sorbent
 class Henry(Isotherm):
     class Solute(IsothermSolute):
         slope: Annotated[float, Measure("a distribution coefficient", "m^3/kg", "0.1 L/g", above=0)]
@@ -91,6 +91,13 @@ class Henry(Isotherm):
 
 
 # Each law with its loading, in mmol/g, at 0.5 mmol/L and pH 5.
+@pytest.fixture(autouse=True)
+def registered_henry():
+    register_sorbent(Henry)
+    yield
+    del SORBENT_MODELS["henry"]
+
+
 LAWS = {
     "langmuir": ({"capacity": "0.3 mmol/g", "proton_affinity": "50 L/mmol"}, {"affinity": "2 L/mmol"}, 0.3 / 2.5),
     "sips": ({"capacity": "0.3 mmol/g"}, {"affinity": "8 L/mmol", "exponent": 0.5}, 0.3 * 2 / 3),
