@@ -72,9 +72,13 @@ def _decode(content: bytes, source: str) -> str:
     except UnicodeDecodeError:
         pass
     try:
-        return content.decode("cp1252")  # what older Windows editors call ANSI; it has µ, ³ and °
+        text = content.decode("cp1252")  # what older Windows editors call ANSI; it has µ, ³ and °
     except UnicodeDecodeError:
-        raise InputError("is not text in a known encoding. Save it as UTF-8.", source) from None
+        text = None
+    # Other code pages, and UTF-8 with a stray byte, decode to runs of accented letters that no one would type.
+    if text is None or re.search(r"[^\0-\x7f]{3}|[ÂÃ][^\0-\x7f]", text):
+        raise InputError("is not text in a known encoding. Save it as UTF-8.", source)
+    return text
 
 
 def _explain_syntax(error: ValueError, text: str) -> str:

@@ -159,3 +159,10 @@ def test_a_table_given_twice_in_python_becomes_two(kinetic_bed):
     case["units"]["bed"]["itself"] = case
     with pytest.raises(sorbflow.InputError, match="inside themselves"):
         sorbflow.load(case)
+
+
+@pytest.mark.parametrize("title", ["Мышьяк".encode("cp1251"), "砷和镓".encode("gbk"), "Möbä".encode() + b"\xeb"])
+def test_other_code_pages_are_refused_rather_than_garbled(tmp_path, title):
+    (path := tmp_path / "case.toml").write_bytes(b'title = "' + title + b'"')
+    with pytest.raises(sorbflow.InputError, match="Save it as UTF-8"):
+        sorbflow.load(path)
