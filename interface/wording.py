@@ -36,6 +36,9 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
         lines.append(("Limits", "all held", f"throughout the run of {number(result['curves']['time_h'][-1], 'h')}"))
     if result.cost_usd_m3 is not None:
         lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), ""))
+    if broken := [row for row in (details or {}).get("scenarios") or () if row["lifetime_h"] is not None]:
+        worst = min(broken, key=lambda row: row["lifetime_h"])
+        lines.append(("Worst scenario", number(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'"))
     return lines
 
 

@@ -160,4 +160,9 @@ class Simultaneous:
             if decision.upper > decision.lower and not decision.lower.whole and not 1e-4 < at < 1 - 1e-4:
                 bound = Requirement(decision.path, "lower" if at < 0.5 else "upper")
                 slopes[bound] = prices.get(share, 0.0) / decision.slope(at)
+        beds = [decision for decision in problem.space.decisions if decision.summed]
+        pinned = [key for key in slopes if any(key.entry == bed.path for bed in beds)]
+        if beds and len(pinned) == sum(bed.upper > bed.lower for bed in beds):
+            # With every length on a bound, none of these can be eased alone, and their multipliers are arbitrary.
+            slopes |= dict.fromkeys([*pinned, Requirement("optimise.total_length")], math.nan)
         return dict(slopes)

@@ -179,3 +179,13 @@ def test_the_plant_stops_short_of_ph_12_to_save_caustic():
     assert max(result.design["units.first.ph"], result.design["units.second.ph"]) < 11
     assert 6 <= result["units"]["neutralisation"]["ph"] <= 9
     assert result.cost_usd_m3 < result["optimisation"]["before"]["cost_usd_m3"]
+
+
+def test_a_length_held_by_both_its_bound_and_the_total_claims_no_gain(kinetic_bed):
+    vary = {"units.bed.length": ["0.1 m", "1 m"], "units.bed.diameter": ["0.05 m", "0.5 m"]}
+    goal = {"objective": "bed-volume", "min_lifetime": "10 h", "total_length": "1 m", "vary": vary}
+    gains = {
+        item["entry"]: item["gain"] for item in optimal(kinetic_bed() | {"optimise": goal})["optimisation"]["active"]
+    }
+    assert (gains["optimise.total_length"], gains["units.bed.length"]) == (None, None)
+    assert gains["optimise.min_lifetime"] == pytest.approx(0.01 * math.pi / 400 * 36_000 / (31 * 400), rel=0.01)
