@@ -68,7 +68,7 @@ class Meshes:
             simulator.assign(case.quantities)
             try:
                 own = prepare(simulator) if prepare else np.zeros(0)
-                outcomes.append(simulate_on(simulator, duration))
+                outcomes.append(_like_coarser(simulator, duration, outcomes) or simulate_on(simulator, duration))
                 figures.append(own)
             except TimeLimitError:
                 if error > _WORST_REPORTED_ERROR:
@@ -98,6 +98,19 @@ class Meshes:
             if not self._meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
                 return
             elements *= 2
+
+
+def _like_coarser(simulator: Simulator, duration: float | None, coarser: list[Outcome]) -> Outcome | None:
+    """Spare the search for the run's end if two meshes agree on it, and this one ends as they do."""
+    if duration is not None or len(coarser) < 2:
+        return None
+    before, last = coarser[-2:]
+    end = float(last.run.times[-1])
+    if not (last.to_steady_state and last.breaches and None not in last.breaches and before.run.times[-1] < 1.1 * end):
+        return None
+    outcome = simulate_on(simulator, end)
+    settled = np.allclose(outcome.run.outlet[:, -1], last.run.outlet[:, -1], rtol=ACCURACY / 4, atol=0)
+    return replace(outcome, to_steady_state=True) if settled and None not in outcome.breaches else None
 
 
 def _compare(coarse: Outcome, fine: Outcome) -> tuple[float, bool]:

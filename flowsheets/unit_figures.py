@@ -9,6 +9,7 @@ from .case import Case
 from .evaluation import Table, evaluate
 from .flowsheet import NOW, Flowsheet
 from .outcome import Outcome
+from .simulator import Simulator
 
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 
@@ -42,10 +43,14 @@ def unit_histories(outcome: Outcome) -> dict[str, Any]:
 def unit_profiles(outcome: Outcome, end: float) -> dict[str, Any]:
     times = [fraction * end for fraction in _PROFILE_FRACTIONS]
     moments = Trajectory.join([outcome.simulator.point_at(outcome.run, time) for time in times])
-    profiles = evaluate(_profiles, outcome.simulator, moments, lambda row: np.maximum(row, 0.0))
+    return profiles_along(outcome.simulator, moments, [time / 3600 for time in times])
+
+
+def profiles_along(simulator: Simulator, moments: Trajectory, times_h: list[float]) -> dict[str, Any]:
+    profiles = evaluate(_profiles, simulator, moments, lambda row: np.maximum(row, 0.0))
     return {
         name: {
-            "time_h": [time / 3600 for time in times],
+            "time_h": times_h,
             "position_m": [float(row[0]) for row in profile.pop("position_m")],
             **{key: {j: np.transpose(rows).tolist() for j, rows in table.items()} for key, table in profile.items()},
         }

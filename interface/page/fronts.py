@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...flowsheets.flowsheet import NOW
 from ...flowsheets.result import Result
 from ...flowsheets.simulator import Simulator
+from ...flowsheets.unit_figures import profiles_along
 from ..plots import add_line, colour, moment
 from ..profiles import track_figure, tracks
 
@@ -22,13 +22,9 @@ def fronts(result: Result, simulator: Simulator) -> dict[str, Any] | None:
     times_h = shown_h / _FRAMES_TO_LIFETIME * np.arange(2 * _FRAMES_TO_LIFETIME + 1)
     times_h = times_h[times_h <= end_h * (1 + 1e-9)]
     trajectory = simulator.run_at(3600 * times_h, simulator.quick).trajectory
-    profiles = {name: {"position_m": profile["position_m"]} for name, profile in result["profiles"].items()}
-    expressions = {name: simulator.flowsheet.vessels[name].profiles(NOW) for name in profiles}
+    profiles = profiles_along(simulator, trajectory, times_h.tolist())
     plots = []
     for track in found:
-        for name in track.spans:
-            values = simulator.dae.reader(expressions[name][track.key][track.solute])(trajectory)
-            profiles[name].setdefault(track.key, {})[track.solute] = np.maximum(values, 0).T.astype("f4").tolist()
         frames = [track.values(profiles, frame) for frame in range(len(times_h))]
         figure = track_figure(track, max(number or 0.0 for frame in frames for number in frame))
         shade = colour(list(result["solutes"]).index(track.solute))
