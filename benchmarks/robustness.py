@@ -31,13 +31,14 @@ from sorbflow.optimisation.problem import Problem
 from sorbflow.solvers.deadline import Deadline
 
 BEATEN_BY = 0.005
+AUDIT_SECONDS = 300
 POPULATION, GENERATIONS = 20, 30
 
 
 def faults(result: sorbflow.Result) -> list[str]:
     """The requirements that a reported design misses."""
     case, goal = result.case, result.case.spec.optimise
-    finer = Simulator(case, 2 * result["accuracy"]["elements"], Deadline())
+    finer = Simulator(case, 2 * result["accuracy"]["elements"], Deadline(AUDIT_SECONDS))
     lifetime, reported = simulate_on(finer, None).lifetime or math.inf, 3600 * (result.lifetime_h or math.inf)
     slack = max(ACCURACY, result["accuracy"]["lifetime_error"])
     required = goal.min_lifetime or 0.0 if finer.flowsheet.exhaustible else math.inf
