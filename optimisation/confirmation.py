@@ -8,6 +8,7 @@ from pyomo.common.gc_manager import PauseGC
 from ..errors import InputError, SolverError, TimeLimitError
 from .checking import Checked, Checker
 from .problem import Problem
+from .scoring import NEARLY_FEASIBLE
 from .simultaneous import Simultaneous, Step
 from .space import Box
 from .transcription import POINTS
@@ -42,7 +43,9 @@ def confirm(problem: Problem, checker: Checker, current: Checked) -> tuple[Check
                 return reached, Proof(programme.programme.name, programme.size, programme.iterations, step.slopes)
             programme.learn(current, step, reached)
             promised, gained = current.score.merit - step.loss, current.score.merit - reached.score.loss
-            if gained - 2 * reached.score.violation > -AGREEMENT:
+            # A narrow miss inside the move limits is mended by anchoring there; a smaller radius would only repeat it.
+            excused = 0.0 if step.at_move_limit else 5 * NEARLY_FEASIBLE
+            if gained - 2 * max(reached.score.violation - excused, 0.0) > -AGREEMENT:
                 misled = reached.feasible and current.feasible and promised > AGREEMENT and gained < promised / 3
                 current = reached
                 radius = max(radius / 2.5, min(radius, _TELLING_RADIUS)) if misled else min(1.5 * radius, 0.2)
