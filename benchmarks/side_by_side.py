@@ -30,7 +30,7 @@ from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 
 SOLUTES = ["As", "Cd", "Zn", "Cu"]
-ELEMENTS = (1, 2, 3, 4, 6, 8, 12)
+ELEMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 UNITS = {"length": "m", "diameter": "m", "particle_diameter": "m", "dispersion": "m^2/s"}
 
 
@@ -71,7 +71,8 @@ def case_of(plant: Problem) -> sorbflow.Case:
 def simulate(plant: Problem) -> Problem:
     """A repeated run of a model that has been built, tuned by the same rules as the peer's."""
     case = case_of(plant)
-    meshes = {elements: Simulator(case, elements, Deadline()) for elements in (*ELEMENTS, 24)}
+    counts = [elements for elements in ELEMENTS if elements * len(plant["beds"]) <= ELEMENTS[-1]]
+    meshes = {elements: Simulator(case, elements, Deadline()) for elements in counts}
 
     def lifetime(setting: Problem, count: int = 101) -> float:
         simulator, times = meshes[setting["cells"]], problems.output_times(plant, count)
@@ -79,8 +80,8 @@ def simulate(plant: Problem) -> Problem:
         tolerance = Tolerance(*setting["tolerance"], loose_newton=simulator.exact.loose_newton)
         return problems.lifetime_of(plant, times, simulator.run_at(times, tolerance).outlet)
 
-    ladders = [[{"cells": n, "tolerance": t} for n in ELEMENTS] for t in problems.TOLERANCES]
-    return problems.fastest(ladders, lifetime, lifetime({"cells": 24, "tolerance": (1e-7, 1e-9)}, 2001))
+    ladders = [[{"cells": n, "tolerance": t} for n in counts] for t in problems.TOLERANCES]
+    return problems.fastest(ladders, lifetime, lifetime({"cells": counts[-1], "tolerance": (1e-7, 1e-9)}, 2001))
 
 
 def compare_simulations(ask: Callable[..., Any]) -> dict[tuple[int, int, int], Problem]:

@@ -21,7 +21,7 @@ class CadetEngine:
         self._simulator = Cadet(install_path=cadet_core.__path__[0], use_dll=True)
         self.name = f"CADET {self._simulator.version}"
 
-    finest = {"degree": 5, "cells": 12, "exact": 0, "tolerance": (1e-6, 1e-8)}  # noqa: RUF012
+    finest = {"degree": 5, "cells": 30, "exact": 0, "tolerance": (1e-6, 1e-8)}  # noqa: RUF012
 
     def ladders(self) -> Iterator[list[Problem]]:
         """Each method with each tolerance, on ever finer meshes. Degree 0 is finite volumes with WENO."""
@@ -83,7 +83,7 @@ class BdfEngine:
     """Central finite volumes, with the Jacobian's sparsity given."""
 
     name = "SciPy BDF"
-    finest = {"cells": 1200, "tolerance": (1e-7, 1e-9)}  # noqa: RUF012
+    finest = {"cells": 2400, "tolerance": (1e-7, 1e-9)}  # noqa: RUF012
 
     def ladders(self) -> Iterator[list[Problem]]:
         for tolerance in TOLERANCES[1:]:

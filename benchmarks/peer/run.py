@@ -26,8 +26,12 @@ def lifetime(plant: Problem, setting: Problem, count: int = 101) -> float:
     return lifetime_of(plant, times, ENGINE.outlet(plant, times, setting))
 
 
+def converged_lifetime(plant: Problem) -> float:
+    return lifetime(plant, ENGINE.finest | {"cells": ENGINE.finest["cells"] // len(plant["beds"])}, 2001)
+
+
 def simulate(plant: Problem) -> Problem:
-    reference = lifetime(plant, ENGINE.finest, 2001)
+    reference = converged_lifetime(plant)
     return fastest(ENGINE.ladders(), lambda setting: lifetime(plant, setting), reference)
 
 
@@ -71,7 +75,7 @@ def optimise(start: Problem, setting: Problem) -> list[Problem]:
                 continue
             seconds, plant = time.perf_counter() - started, plant_at(found.x)
             if pressure_drop(plant) <= 1.001 * MAX_PRESSURE_DROP:
-                true_cost = cost(plant, lifetime(plant, ENGINE.finest, 501))
+                true_cost = cost(plant, converged_lifetime(plant))
                 trials.append({"method": method, "seconds": seconds, "runs": int(found.nfev), "cost": true_cost})
     return trials
 
