@@ -24,8 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Tables whose keys are themselves dotted paths.
 _DEEPEST = 20
+# Tables whose keys are themselves dotted paths.
 _KEYED_BY_PATH = re.compile(
     r"(optimise\.vary|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
 )
