@@ -1,7 +1,7 @@
 """Times the what-if page from a slider's move to the drawn result: python benchmarks/page.py [EXAMPLE...]
 
-It needs the `test` extra and Chromium. Each slider in sight is moved by a twentieth of its travel, and back.
-The processor times say more than the waits do on a busy machine.
+It needs the `test` extra and Chromium. Each slider in sight is moved by a twentieth of its travel, then on to a fifth,
+and back. The move back comes while the second one is still being checked, if it needs a check.
 """
 
 import re
@@ -9,66 +9,95 @@ import shutil
 import statistics
 import subprocess
 import sys
-import time
+from dataclasses import dataclass
 
-import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import ElementHandle, Page, sync_playwright
+
+from sorbflow.flowsheets import catalogue
 
 TARGET = 0.5
-EXAMPLES = (
-    "arsenic-gallium",
-    "arsenic-gallium-two-tanks",
-    "arsenic-hfslm",
-    "cadmium-zinc",
-    "chromium-prototype",
-    "ipa-biofilm",
-    "zinc-lead-lag",
-)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-MOVE = """async (slider, share) => {
-  const results = document.getElementById("results");
-  const began = performance.now();
-  const steps = Math.sign(share) * Math.ceil(Math.abs(share) * (slider.max - slider.min) / slider.step);
-  slider.stepUp(steps);
-  slider.dispatchEvent(new Event("input"));
-  await new Promise((resolve) => new MutationObserver(() => results.ariaBusy === "false" && resolve())
-    .observe(results, { attributeFilter: ["aria-busy"] }));
-  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  return (performance.now() - began) / 1000;
+MOVES = """async (slider, plan) => {
+  const [results, cards, stale] = ["results", "cards", "stale"].map((id) => document.getElementById(id));
+  const until = (node, what, done) => new Promise((resolve) => new MutationObserver((_, watcher) => {
+    if (done()) resolve(watcher.disconnect());
+  }).observe(node, what));
+  const painted = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  const figures = () => [...cards.querySelectorAll("strong")].map((figure) => figure.textContent);
+  const [origin, travel, moves] = [slider.valueAsNumber, slider.max - slider.min, []];
+  const inwards = origin - slider.min < slider.max - origin ? 1 : -1;
+  for (const [share, patient] of plan) {
+    const before = slider.value, began = performance.now(), seconds = () => (performance.now() - began) / 1000;
+    slider.value = origin + inwards * slider.step * Math.ceil(share * travel / slider.step);
+    if (slider.value === before) continue;
+    slider.dispatchEvent(new Event("input"));
+    const settled = until(results, { attributeFilter: ["aria-busy"] }, () => results.ariaBusy === "false");
+    await Promise.race([settled, until(cards, { childList: true }, () => true)]);
+    const [first, previewed] = [figures(), results.classList.contains("preview")];
+    await painted();
+    const move = { path: slider.ariaLabel, drawn: seconds(), checked: null, first: null, last: null };
+    if (!patient) await new Promise((resolve) => setTimeout(resolve, 200));
+    else if (!previewed) move.checked = move.drawn;
+    else Object.assign(move, await settled.then(painted).then(() => ({ checked: seconds(), first, last: figures() })));
+    if (stale.hidden) moves.push(move); // a refusal is quick, and is not a result
+  }
+  return moves;
 }"""
+PLAN = [(0.05, True), (0.2, False), (0, True)]
 
 
-def processor_seconds(processes: list[psutil.Process]) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in processes)
+@dataclass
+class Move:
+    """Seconds until something is drawn, and until it is checked; the cards of a preview, and of its check."""
+
+    path: str
+    drawn: float
+    checked: float | None
+    first: list[str] | None
+    last: list[str] | None
+
+    @property
+    def preview_error(self) -> float:
+        """The largest in any card, as far as their digits tell. Different cards count as wholly wrong."""
+        first, last = ([number(text) for text in cards] for cards in (self.first, self.last))
+        if len(first) != len(last):
+            return 1.0
+        return max((abs(a - b) / (b or a) for a, b in zip(first, last, strict=True) if a != b), default=0.0)
 
 
-def measure(page: Page, example: str, solvers: list[psutil.Process]) -> None:
-    began = time.perf_counter()
-    with page.expect_response("**/api/simulate"):
+def number(text: str) -> float:
+    return float(re.match(r"[\d.e+-]*", text.replace(",", ""))[0] or 0)
+
+
+def move(page: Page, slider: ElementHandle) -> list[Move]:
+    moves = [Move(**found) for found in slider.evaluate(MOVES, PLAN)]
+    page.wait_for_selector("#results[aria-busy=false]")
+    if page.is_visible("#stale"):
+        with page.expect_response("**/api/preview"):
+            page.click("#reset")
+        page.wait_for_selector("#results[aria-busy=false]")
+    return moves
+
+
+def measure(page: Page, example: str) -> list[Move]:
+    with page.expect_response("**/api/preview"):
         page.select_option("#examples", example)
     page.wait_for_selector("#results[aria-busy=false]")
-    opening = time.perf_counter() - began
-    browser = [process for process in psutil.Process().children(recursive=True) if "chrom" in process.name()]
-    moves, drawing = [], processor_seconds(browser)
-    for slider in page.locator("#controls input[type=range]:visible").element_handles():
-        inwards = slider.evaluate("s => s.value - s.min < s.max - s.value ? 0.05 : -0.05")
-        for share in (inwards, -inwards):
-            before = processor_seconds(solvers)
-            wait = slider.evaluate(MOVE, share)
-            if page.is_visible("#stale"):  # a refusal is quick, and is not a result
-                with page.expect_response("**/api/simulate"):
-                    page.click("#reset")
-                page.wait_for_selector("#results[aria-busy=false]")
-                break
-            moves.append((wait, processor_seconds(solvers) - before, slider.get_attribute("aria-label")))
-    waits, solving, _ = zip(*moves, strict=True)
-    drawing = (processor_seconds(browser) - drawing) / len(moves)
-    print(
-        f"| {example} | {opening:.1f} | {statistics.median(waits):.2f} | {max(waits):.2f} ({max(moves)[2]})"
-        f" | {sum(wait <= TARGET for wait in waits)} of {len(waits)}"
-        f" | {statistics.median(solving):.2f} | {drawing:.2f} |",
-        flush=True,
-    )
+    sliders = page.locator("#controls input[type=range]:visible").element_handles()
+    return [one for slider in sliders for one in move(page, slider)]
+
+
+def report(name: str, moves: list[Move]) -> None:
+    drawn, checked = [move.drawn for move in moves], [move.checked for move in moves if move.checked]
+    errors = [move.preview_error for move in moves if move.first]
+    cells = [
+        name,
+        f"{sum(wait <= TARGET for wait in drawn)} of {len(drawn)}",
+        *(f"{statistics.median(waits):.2f}; {max(waits):.2f}" for waits in (drawn, checked)),
+        f"{len(errors) / len(checked):.0%}",
+        f"{statistics.median(errors):.1%}; {max(errors):.1%}" if errors else "–",
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main(examples: list[str]) -> None:
@@ -81,15 +110,19 @@ def main(examples: list[str]) -> None:
             page.set_default_timeout(300_000)
             page.goto(address)
             page.wait_for_selector("#results[aria-busy=false] #cards .card")
-            print(
-                f"| Example | Opens, s | Median, s | Slowest, s | Within {TARGET} s | Solver CPU, s | Browser CPU, s |"
-            )
-            print("| --- " * 7 + "|")
+            print("Pairs are the median and the largest.\n")
+            print(f"| Example | Within {TARGET} s | Drawn, s | Checked, s | Previewed | Preview's error |")
+            print("| --- " * 6 + "|")
+            everything = []
             for example in examples:
-                measure(page, example, psutil.Process(server.pid).children())
+                report(f"`{example}`", moves := measure(page, example))
+                everything += moves
+                for slow in (move for move in moves if move.drawn > TARGET):
+                    print(f"{example}: {slow.path} took {slow.drawn:.2f} s", file=sys.stderr)
+            report("All", everything)
         finally:
             server.terminate()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(EXAMPLES))
+    main(sys.argv[1:] or list(catalogue.examples()))

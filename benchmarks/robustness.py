@@ -23,8 +23,8 @@ from random_cases import random_case
 from scipy.optimize import differential_evolution
 
 import sorbflow
+from sorbflow.flowsheets.agreement import ACCURACY
 from sorbflow.flowsheets.outcome import simulate_on
-from sorbflow.flowsheets.refinement import ACCURACY
 from sorbflow.flowsheets.simulator import Simulator
 from sorbflow.optimisation.checking import Checked, Checker
 from sorbflow.optimisation.problem import Problem

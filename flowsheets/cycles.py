@@ -42,31 +42,28 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading."""
 
-    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator) -> None:
-        self._case, self._cycle, self._simulator = case, cycle, simulator
+    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator, repeats: float = _REPEATS) -> None:
+        self._case, self._cycle, self.simulator, self._repeats = case, cycle, simulator, repeats
         self.records: list[Record] = []
         self.mass_balance_error = 0.0
         simulator.start = None
-        self._fresh = simulator.first_point()
+        self._fresh = self._next = simulator.first_point()
         self._supplied = simulator.holdups(self._fresh)[:, 0]
         self._gone = np.zeros(len(simulator.solutes))
 
-    def run(self, count: int | None) -> "Cycler":
-        """That many cycles; or, given None, as many as it takes for one to repeat the last."""
-        start = self._fresh
-        for number in range(1, (count or self._cycle.max_count) + 1):
-            if number > 2:
-                _log.info("Cycle %d", number)
-            loading_start = start
+    def run(self, count: int, until_settled: bool = False) -> "Cycler":
+        """Go on until there have been that many cycles, or, if asked, until one repeats the last."""
+        while len(self.records) < count and not (until_settled and self.settled):
+            if len(self.records) >= 2:
+                _log.info("Cycle %d", len(self.records) + 1)
+            start = self._next
             record, loaded = self._load(start)
-            start = self._swap(loaded) if self._cycle.lead_lag else self._regenerate(loaded, record)
-            record.left_over = self._simulator.holdups(start)[:, 0]
+            self._next = self._swap(loaded) if self._cycle.lead_lag else self._regenerate(loaded, record)
+            record.left_over = self.simulator.holdups(self._next)[:, 0]
             self.records.append(record)
             imbalance = np.abs(self._supplied - self._gone - record.left_over) / np.maximum(self._supplied, 1e-300)
             self.mass_balance_error = max(self.mass_balance_error, float(imbalance.max()))
-            self._simulator.start = self._rewound(loading_start)
-            if count is None and self.settled:
-                break
+            self.simulator.start = self._rewound(start)
         return self
 
     @property
@@ -86,7 +83,7 @@ class Cycler:
 
     @property
     def settled(self) -> bool:
-        return self.drift < _REPEATS
+        return self.drift < self._repeats
 
     def notices(self) -> Iterator[Notice]:
         last = self.records[-1]
@@ -98,7 +95,7 @@ class Cycler:
             yield Notice("cycle-too-long", "A limit is broken before the loading ends. Shorten cycle.load.")
 
     def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
-        simulator = self._simulator
+        simulator = self.simulator
         simulator.start = self._rewound(start)
         guess = self._cycle.load or (1.3 * self.records[-1].load_time if self.records else 0.0)
         run = simulator.run(guess, simulator.exact) if guess else None
@@ -114,14 +111,14 @@ class Cycler:
         return Record(duration, lifetime, simulator.totals_at(end)["water", "treated"], fed - discharged), end
 
     def _lifetime(self, run: Run) -> float | None:
-        limits = zip(self._simulator.limit_rows, run.ceilings, strict=True)
-        breaches = (self._simulator.first_breach(run, *limit) for limit in limits)
+        limits = zip(self.simulator.limit_rows, run.ceilings, strict=True)
+        breaches = (self.simulator.first_breach(run, *limit) for limit in limits)
         return min((time for time in breaches if time is not None), default=None)
 
     def _regenerate(self, loaded: Trajectory, record: Record) -> Trajectory:
         elute, rinse = self._cycle.elute, self._cycle.rinse
         assert elute is not None
-        with self._simulator.flowsheet.eluting():
+        with self.simulator.flowsheet.eluting():
             record.eluate = self._flush(
                 self._locked(loaded), elute.flow, -math.log10(elute.acid / 1000), elute.duration
             )
@@ -134,7 +131,7 @@ class Cycler:
         return end
 
     def _flush(self, start: Trajectory, flow: float, ph: float, duration: float) -> Run:
-        simulator = self._simulator
+        simulator = self.simulator
         clean = {f"solutes.{solute}": 0.0 for solute in simulator.solutes}
         with self._feeding({"flow": flow, "ph": ph, **clean}):
             simulator.start = self._rewound(start)
@@ -142,16 +139,16 @@ class Cycler:
 
     @contextmanager
     def _feeding(self, values: dict[str, float]) -> Iterator[None]:
-        periods, self._simulator.periods = self._simulator.periods, [Period(0.0, values)]
+        periods, self.simulator.periods = self.simulator.periods, [Period(0.0, values)]
         try:
             yield
         finally:
-            self._simulator.periods = periods
+            self.simulator.periods = periods
 
     def _locked(self, loaded: Trajectory) -> Trajectory:
         """The irreversible fraction of each loading stays put from now on, and keeps its sites."""
-        dae, states = self._simulator.dae, loaded.states.copy()
-        for unit in self._simulator.flowsheet.vessels.values():
+        dae, states = self.simulator.dae, loaded.states.copy()
+        for unit in self.simulator.flowsheet.vessels.values():
             for solute in getattr(unit, "locking", ()):
                 fraction = value(unit.sorbent.irreversible_fraction(solute))
                 mobile = [dae.row(unit.loading[NOW, n, solute]) for n in unit.nodes]
@@ -163,7 +160,7 @@ class Cycler:
 
     def _swap(self, loaded: Trajectory) -> Trajectory:
         """The lead bed leaves, the others move up, and a fresh one joins at the end."""
-        simulator, states = self._simulator, loaded.states.copy()
+        simulator, states = self.simulator, loaded.states.copy()
         beds = [simulator.flowsheet.vessels[name] for name in self._cycle.lead_lag or ()]
         rows = [self._rows_of(bed) for bed in beds]
         sizes = simulator.dae.magnitudes[:, None]
@@ -174,22 +171,22 @@ class Cycler:
         return replace(loaded, states=states)
 
     def _rows_of(self, bed: Any) -> list[int]:
-        dae = self._simulator.dae
+        dae = self.simulator.dae
         own = [state for state in dae.states if state.parent_block() is bed and time_of(state, dae.time) == NOW]
         return [dae.row(state) for state in sorted(own, key=lambda state: state.local_name)]
 
     def _rewound(self, point: Trajectory) -> Trajectory:
         """The same state, with the clock and the totals at zero."""
         states = point.states.copy()
-        dae, costing = self._simulator.dae, self._simulator.flowsheet.costing
+        dae, costing = self.simulator.dae, self.simulator.flowsheet.costing
         states[len(dae.states) :] = 0.0
         states[[row for row, state in enumerate(dae.states) if state.parent_block() is costing]] = 0.0
         return replace(point, times=np.zeros(1), states=states)
 
     def _account(self, end: Trajectory) -> tuple[np.ndarray, np.ndarray]:
-        totals = self._simulator.totals_at(end)
+        totals = self.simulator.totals_at(end)
         fed, discharged, diverted = (
-            np.array([totals[kind, solute] for solute in self._simulator.solutes])
+            np.array([totals[kind, solute] for solute in self.simulator.solutes])
             for kind in ("fed", "discharged", "diverted")
         )
         self._supplied = self._supplied + fed

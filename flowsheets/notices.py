@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..unit_models.spec import Notice
+from .agreement import ACCURACY
 from .case import Case
 from .cost_description import cost_notices
 from .outcome import Outcome
-from .refinement import ACCURACY
+from .refinement import FIGURE_ACCURACY
 
 
 def notices_for(
@@ -22,8 +23,10 @@ def notices_for(
     if allowed and pressure_drop_bar and 1e5 * pressure_drop_bar > allowed:
         message = f"The pressure drop of {pressure_drop_bar:.3g} bar is above optimise.max_pressure_drop."
         yield Notice("pressure-drop", message)
-    if outcome.error > ACCURACY:
+    if outcome.checked and outcome.error > ACCURACY:
         yield Notice("accuracy", f"The times at which limits are broken are uncertain by about {outcome.error:.1%}.")
+    if outcome.figure_error > FIGURE_ACCURACY:
+        yield Notice("accuracy", f"The eluate's peak is uncertain by about {outcome.figure_error:.1%}.")
     if lifetime is not None and lifetime <= 1.1 * outcome.residence_time:
         yield Notice(
             "short-lifetime",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyomo.environ import value
 
+from ..solvers.dae import Tolerance
 from .simulator import FOREVER, Run, Simulator
 
 _SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
@@ -12,7 +13,10 @@ _SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` estimates the lifetimes' relative error; `coarsest_useful` is the coarsest mesh within 2% of them."""
+    """`error` estimates the lifetimes' relative error; `coarsest_useful` is the coarsest mesh within 2% of them.
+
+    `figure_error` is that of any other figures that had to converge. An outcome that is not `checked` is a preview.
+    """
 
     simulator: Simulator
     run: Run
@@ -20,7 +24,9 @@ class Outcome:
     to_steady_state: bool
     residence_time: float
     error: float = 0.0
+    figure_error: float = 0.0
     coarsest_useful: int = 0
+    checked: bool = True
 
     @property
     def lifetime(self) -> float | None:
@@ -33,9 +39,9 @@ class Outcome:
         return since < residence_times * self.residence_time
 
 
-def simulate_on(simulator: Simulator, duration: float | None) -> Outcome:
+def simulate_on(simulator: Simulator, duration: float | None, tolerance: Tolerance | None = None) -> Outcome:
     end = duration or settling_time(simulator.survey(simulator.quick), simulator)
-    run = simulator.run(end, simulator.exact)
+    run = simulator.run(end, tolerance or simulator.exact)
     breaches = [simulator.first_breach(run, *limit) for limit in zip(simulator.limit_rows, run.ceilings, strict=True)]
     flowsheet = simulator.flowsheet
     flow = value(flowsheet.entries["feed.flow"])

@@ -1,7 +1,10 @@
 """Refines the axial mesh until the answer stops changing."""
 
 import logging
+import math
+import time
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -9,20 +12,13 @@ from pyomo.common.gc_manager import PauseGC
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..solvers.deadline import Deadline
+from .agreement import JUMP_ELEMENTS, compare, is_near
 from .case import Case
+from .endings import agreed_ending, surveyed_ending
 from .outcome import Outcome, simulate_on
 from .simulator import Simulator
 
-ACCURACY = 2e-3
-"""The relative error in a lifetime that results are promised to be within."""
-# An unretained jump converges only to first order, so less is asked of it from one mesh on, and nothing from another.
-_JUMP_ELEMENTS, _JUMP_ACCURACY, _MOST_JUMP_ELEMENTS = 32, 0.02, 64
-_JUMP_SMEAR = 0.15  # residence times
-_JUMP_WAKE = 12.0  # residence times, after which the damping that follows a jump has gone
-_NEAR_A_LIMIT = 0.05
-_FIGURE_ACCURACY = 0.01
-_START_UP = 0.01  # the share of a run in which side streams, which have no limits, need not be resolved
-_CURVE_ACCURACY = 5e-3  # of the stream's own peak
+FIGURE_ACCURACY = 0.01
 _WORST_REPORTED_ERROR = 0.05
 _COARSEST, _FINEST, _MOST_STATES = 2, 512, 20_000
 _log = logging.getLogger(__name__)
@@ -32,7 +28,7 @@ class Meshes:
     """The simulators of one flowsheet, each built when first needed and then kept."""
 
     def __init__(self, case: Case, deadline: Deadline) -> None:
-        self._case, self.deadline = case, deadline
+        self.case, self.deadline = case, deadline
         self._built: dict[int, Simulator] = {}
         self._meshed = any(unit.meshed for unit in case.spec.units.values())
 
@@ -42,8 +38,10 @@ class Meshes:
             self.deadline.check()
             if elements >= 32:
                 _log.info("Resolving a sharp front with %d elements a unit", elements)
-            with PauseGC():
-                self._built[elements] = Simulator(self._case, elements, self.deadline)
+            # The first build is short, and imports modules, which an interruption could leave half loaded.
+            with PauseGC(), self.deadline.watching() if self._built else nullcontext():
+                built = Simulator(self.case, elements, self.deadline)
+            self._built[elements] = built
         return self._built[elements]
 
     def check_possible(self, case: Case) -> None:
@@ -53,22 +51,38 @@ class Meshes:
             raise InputError(broken[1], case.source, broken[0])
 
     def converge(
-        self, case: Case, duration: float | None, prepare: Callable[[Simulator], np.ndarray] | None = None
+        self,
+        case: Case,
+        duration: float | None,
+        prepare: Callable[[Simulator], np.ndarray] | None = None,
+        *,
+        brisk: bool = False,
+        budget: float = math.inf,
     ) -> Outcome:
         """Simulate a case, which may differ from the first one in its values, on ever finer meshes.
 
         `prepare` is called on each mesh first, and may set the simulator's start. The figures that it returns must
         converge too.
+
+        If `brisk`, and the coarsest mesh breaks every limit, that mesh only finds the run's end. The others are then
+        integrated at the quick tolerance, whose error is a small part of what a mesh is allowed.
+
+        With a `budget` in seconds, the outcome is left unchecked rather than run over it, or build another mesh.
         """
+        began = time.perf_counter()
         self.check_possible(case)
+        surveyed = surveyed_ending(self.simulator()) if brisk and duration is None and self._meshed else None
         outcomes: list[Outcome] = []
         figures: list[np.ndarray] = []
         error, converged, failure = np.inf, False, None
-        for simulator in self._ladder():
+        for simulator in self._ladder(2 * _COARSEST if surveyed else _COARSEST):
+            rung_began = time.perf_counter()
             simulator.assign(case.quantities)
+            ending = surveyed or (agreed_ending(outcomes) if duration is None else None)
             try:
                 own = prepare(simulator) if prepare else np.zeros(0)
-                outcomes.append(_like_coarser(simulator, duration, outcomes) or simulate_on(simulator, duration))
+                reached = ending and ending.reached_on(simulator, simulator.quick if surveyed else simulator.exact)
+                outcomes.append(reached or simulate_on(simulator, duration))
                 figures.append(own)
             except TimeLimitError:
                 if error > _WORST_REPORTED_ERROR:
@@ -77,22 +91,24 @@ class Meshes:
             except SolverError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
                 failure = stopped
                 continue
-            error, converged = _compare(*outcomes[-2:]) if len(outcomes) > 1 else (np.inf, False)
-            if converged and simulator.elements < _JUMP_ELEMENTS:
-                converged = np.allclose(*figures[-2:], rtol=_FIGURE_ACCURACY, atol=0)
-            if converged or not self._meshed:
-                error = error if self._meshed else 0.0
+            if not self._meshed:
+                return replace(outcomes[-1], coarsest_useful=simulator.elements)
+            error, converged = compare(*outcomes[-2:]) if len(outcomes) > 1 else (np.inf, False)
+            if converged and (simulator.elements >= JUMP_ELEMENTS or _change(figures) <= FIGURE_ACCURACY):
                 break
+            now = time.perf_counter()
+            next_cost = 1.5 * (now - rung_began) if 2 * simulator.elements in self._built else math.inf
+            if now - began + next_cost > budget:
+                return replace(outcomes[-1], error=error, checked=False)
         if error > _WORST_REPORTED_ERROR and not converged:
             raise failure or SolverError(
                 "the result still changes on the finest mesh. A front this sharp needs some dispersion."
             )
         best = outcomes[-1]
-        useful = next(outcome for outcome in outcomes if _is_near(outcome, best))
-        return replace(best, error=error, coarsest_useful=useful.simulator.elements)
+        useful = next(outcome for outcome in outcomes if is_near(outcome, best))
+        return replace(best, error=error, figure_error=_change(figures), coarsest_useful=useful.simulator.elements)
 
-    def _ladder(self) -> Iterator[Simulator]:
-        elements = _COARSEST
+    def _ladder(self, elements: int) -> Iterator[Simulator]:
         while elements <= _FINEST:
             yield (simulator := self.simulator(elements))
             if not self._meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
@@ -100,76 +116,7 @@ class Meshes:
             elements *= 2
 
 
-def _like_coarser(simulator: Simulator, duration: float | None, coarser: list[Outcome]) -> Outcome | None:
-    """Spare the search for the run's end if two meshes agree on it, and this one ends as they do."""
-    if duration is not None or len(coarser) < 2:
-        return None
-    before, last = coarser[-2:]
-    end = float(last.run.times[-1])
-    if not (last.to_steady_state and last.breaches and None not in last.breaches and before.run.times[-1] < 1.1 * end):
-        return None
-    outcome = simulate_on(simulator, end)
-    settled = np.allclose(outcome.run.outlet[:, -1], last.run.outlet[:, -1], rtol=ACCURACY / 4, atol=0)
-    return replace(outcome, to_steady_state=True) if settled and None not in outcome.breaches else None
-
-
-def _compare(coarse: Outcome, fine: Outcome) -> tuple[float, bool]:
-    """The largest change in a lifetime, and whether the finer mesh is good enough."""
-    changes = list(_lifetime_changes(coarse, fine))
-    of_jumps = _allowed_after_a_jump(fine)
-    settled = all(change <= max(ACCURACY / 2, of_jumps if by_jump else 0.0) for change, by_jump in changes)
-    return max((change for change, _ in changes), default=0.0), settled and _curves_agree(coarse, fine)
-
-
-def _allowed_after_a_jump(fine: Outcome) -> float:
-    elements = fine.simulator.elements
-    return np.inf if elements >= _MOST_JUMP_ELEMENTS else _JUMP_ACCURACY if elements >= _JUMP_ELEMENTS else 0.0
-
-
-def _is_near(coarse: Outcome, fine: Outcome) -> bool:
-    final = fine.run.outlet[:, -1]
-    levels_agree = np.allclose(coarse.run.outlet[:, -1], final, rtol=0.02, atol=fine.run.resolution.max())
-    return levels_agree and all(by_jump or change < 0.02 for change, by_jump in _lifetime_changes(coarse, fine))
-
-
-def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, bool]]:
-    """For each limit, the relative change in when it is broken, and whether a jump in the feed breaks it."""
-    limits = zip(fine.simulator.limit_rows, fine.run.ceilings, coarse.breaches, fine.breaches, strict=True)
-    for row, ceiling, *times in limits:
-        broken = sorted(time for time in times if time is not None)
-        if not broken or broken[-1] == 0:
-            continue
-        # An outlet that levels off right at its limit crosses it at no definite time: compare the levels.
-        peaks = [o.run.outlet[row, o.run.times <= 3 * broken[0]].max() for o in (coarse, fine)]
-        if max(abs(peak / ceiling - 1) for peak in peaks) < ACCURACY:
-            continue
-        change = 1 - broken[0] / broken[1] if len(broken) == 2 else 1.0
-        if len(broken) == 1 and broken[0] > (1 - ACCURACY / 2) * min(coarse.run.times[-1], fine.run.times[-1]):
-            change = 0.0  # it falls just inside one run, and just outside the other
-        levels_off_after_jump = max(peaks) < (1 + _NEAR_A_LIMIT) * ceiling and fine.just_after_a_jump(
-            broken[0], _JUMP_WAKE
-        )
-        if levels_off_after_jump and times[1] is None:
-            change = min(change, abs(peaks[0] - peaks[1]) / ceiling)  # damping only ever adds to a leak
-        yield change, bool(levels_off_after_jump or fine.just_after_a_jump(broken[0]))
-
-
-def _curves_agree(coarse: Outcome, fine: Outcome) -> bool:
-    """Each stream's curve may shift in time by the accuracy, and differ by a share of its own peak."""
-    times, of_jumps = fine.run.times, _allowed_after_a_jump(fine)
-    smear = _JUMP_SMEAR * fine.residence_time if of_jumps else 0.0
-    slack = np.maximum(ACCURACY * times, smear * fine.just_after_a_jump(times))
-    wake = fine.just_after_a_jump(times, _JUMP_WAKE) & (times < times[-1])
-    peaks = fine.run.outlet[fine.simulator.limit_rows][:, wake].max(axis=1, initial=0.0)
-    if of_jumps < np.inf and (np.abs(peaks / fine.run.ceilings - 1) < _NEAR_A_LIMIT).any():
-        of_jumps = 0.0  # the damping's excess would shift a design that lies on this limit
-    allowed = np.where(wake, max(of_jumps, _CURVE_ACCURACY), _CURVE_ACCURACY)
-    streams = (np.maximum(outcome.run.streams, 0) for outcome in (coarse, fine))
-    for row, (before, after, resolution) in enumerate(zip(*streams, fine.run.resolution, strict=True)):
-        shifted = [np.interp(times + shift * slack, coarse.run.times, before) for shift in np.linspace(-1, 1, 5)]
-        gap = np.maximum(after - np.max(shifted, axis=0), np.min(shifted, axis=0) - after)
-        if row >= len(fine.run.outlet):
-            gap[times < _START_UP * times[-1]] = 0.0
-        if (gap / (after.max() + resolution / _CURVE_ACCURACY) > allowed).any():
-            return False
-    return True
+def _change(figures: list[np.ndarray]) -> float:
+    """The largest relative one between the last two meshes."""
+    coarse, fine = figures[-2:]
+    return float(np.max(np.abs(coarse - fine) / np.maximum(np.abs(fine), 1e-300), initial=0.0))

@@ -1,44 +1,76 @@
 """The `simulate` verb."""
 
 import logging
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..solvers.deadline import Deadline
 from .case import Case
 from .cycle_description import describe_cycles
+from .cycle_schema import Cycle
 from .cycles import Cycler
 from .description import describe
 from .loading import CaseLike, load
-from .outcome import simulate_on
+from .outcome import Outcome, simulate_on
 from .refinement import Meshes
 from .result import Result
+from .simulator import Simulator
 
+_PREVIEW_REPEATS = 0.02
 _log = logging.getLogger(__name__)
+
+
+class Simulation(NamedTuple):
+    data: dict[str, Any]
+    outcome: Outcome
 
 
 def simulate(case: CaseLike, *, time_limit: float = 120.0) -> Result:
     """Run a case as written. `time_limit` is in seconds."""
     case = load(case)
     _log.info("Simulating")
-    return Result(run_case(case, Meshes(case, Deadline(time_limit))))
+    return Result(run_case(case, Meshes(case, Deadline(time_limit))).data)
 
 
-def run_case(case: Case, meshes: Meshes) -> dict[str, Any]:
-    """With cycles, the curves and the lifetime are those of the last loading."""
-    cycle, duration = case.spec.cycle, case.spec.simulate.duration
-    if cycle is None:
-        outcome = meshes.converge(case, duration)
-        with meshes.deadline.lifted():
-            return describe(case, outcome)
-    # The mesh is chosen on the second loading, which has been through everything that a cycle does.
-    trial = meshes.converge(case, duration, prepare=lambda simulator: Cycler(case, cycle, simulator).run(2).peaks)
-    cycler = Cycler(case, cycle, trial.simulator).run(cycle.count)
+def run_case(case: Case, meshes: Meshes, budget: float = math.inf) -> Simulation:
+    """With a `budget` in seconds, the outcome may be an unchecked preview."""
+    if (cycle := case.spec.cycle) is not None:
+        return _cycled(case, cycle, meshes) if budget == math.inf else _cycles_previewed(case, cycle, meshes)
+    outcome = meshes.converge(case, case.spec.simulate.duration, budget=budget)
     with meshes.deadline.lifted():
-        cycles = describe_cycles(case, cycle, cycler, trial.simulator.flowsheet)
-        outcome = replace(simulate_on(trial.simulator, duration), error=trial.error)
+        return Simulation(describe(case, outcome), outcome)
+
+
+def _cycled(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
+    """The mesh is chosen on the second loading, which has been through everything that a cycle does."""
+    count, cyclers = cycle.count or cycle.max_count, {}
+
+    def first_cycles(simulator: Simulator) -> np.ndarray:
+        cyclers[simulator] = Cycler(case, cycle, simulator)
+        return cyclers[simulator].run(min(2, count)).peaks
+
+    trial = meshes.converge(case, case.spec.simulate.duration, prepare=first_cycles)
+    cycler = cyclers[trial.simulator].run(count, until_settled=cycle.count is None)
+    return _last_loading(case, cycle, cycler, error=trial.error, figure_error=trial.figure_error)
+
+
+def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
+    meshes.check_possible(case)
+    cycler = Cycler(case, cycle, meshes.simulator(), _PREVIEW_REPEATS)
+    return _last_loading(case, cycle, cycler.run(cycle.count or cycle.max_count, until_settled=True), checked=False)
+
+
+def _last_loading(case: Case, cycle: Cycle, cycler: Cycler, **accuracy: Any) -> Simulation:
+    """The curves and the lifetime are those of the last loading."""
+    simulator = cycler.simulator
+    with simulator.deadline.lifted():
+        cycles = describe_cycles(case, cycle, cycler, simulator.flowsheet)
+        outcome = replace(simulate_on(simulator, case.spec.simulate.duration), **accuracy)
         data = describe(case, outcome)
     data["cycles"] = cycles
     data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
     data["warnings"] += [notice._asdict() for notice in cycler.notices()]
-    return data
+    return Simulation(data, outcome)

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..flowsheets.agreement import ACCURACY
 from ..flowsheets.case import Case
 from ..flowsheets.description import cost_of, describe, hours
 from ..flowsheets.outcome import Outcome
-from ..flowsheets.refinement import ACCURACY
 from ..flowsheets.result import Result
 from ..unit_models.spec import Notice
 from .checking import Checked, Checker

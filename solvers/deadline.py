@@ -2,8 +2,10 @@
 
 import _thread
 import io
+import logging
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -12,6 +14,22 @@ from contextlib import contextmanager, redirect_stderr
 from ..errors import InputError, TimeLimitError
 
 _GRACE = 30.0
+_abandoned = threading.Event()
+# Pyomo logs an interrupted build as an error in each block that encloses it.
+logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), KeyboardInterrupt))
+
+
+def abandon() -> None:
+    """From another thread, stop this process's solvers with KeyboardInterrupt, until `resume`.
+
+    Unlike Ctrl-C, it strikes only where a deadline is checked or watching, so built models stay fit for use.
+    """
+    _abandoned.set()
+    _alarm.ring()
+
+
+def resume() -> None:
+    _abandoned.clear()
 
 
 class Deadline:
@@ -32,6 +50,8 @@ class Deadline:
         return self._end - time.monotonic()
 
     def check(self) -> None:
+        if _abandoned.is_set():
+            raise KeyboardInterrupt
         if self.remaining <= 0:
             raise TimeLimitError(
                 f"the time limit of {self.seconds:g} s ran out. Raise it with --time-limit, or simplify the case."
@@ -48,7 +68,7 @@ class Deadline:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Guard one call into CasADi.
+        """Guard one call into CasADi, or other work of which nothing is kept if it is cut short.
 
         CasADi polls for signals but reports an interrupt as an ordinary failure, so the signal is recorded
         here and raised again. Other threads get no signals: there the limit holds between calls only.
@@ -86,24 +106,25 @@ class _Alarm:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._timer: threading.Timer | None = None
-        self._end, self._armed = math.inf, False
+        self._end = math.inf  # of the timer
+        self._due: float | None = None
 
     def arm(self, end: float) -> None:
         if end < math.inf and not (self._timer and self._timer.is_alive() and end == self._end):
             if self._timer:
                 self._timer.cancel()
-            self._end, self._timer = end, threading.Timer(min(end - time.monotonic() + 0.01, 1e6), self._ring)
+            self._end, self._timer = end, threading.Timer(min(end - time.monotonic() + 0.01, 1e6), self.ring)
             self._timer.daemon = True
             self._timer.start()
-        self._armed = end < math.inf
+        self._due = end
 
     def disarm(self) -> None:
         with self._lock:
-            self._armed = False
+            self._due = None
 
-    def _ring(self) -> None:
+    def ring(self) -> None:
         with self._lock:
-            if self._armed and time.monotonic() >= self._end:
+            if self._due is not None and (_abandoned.is_set() or time.monotonic() >= self._due):
                 _thread.interrupt_main()
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -58,22 +58,22 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
     def shared_with_reports(name: str) -> Response:
         return send_from_directory("../templates", name)
 
-    @app.post("/api/<any(describe, simulate, report, optimise):task>")
+    @app.post("/api/<any(describe, preview, simulate, report, optimise):task>")
     def one_case(task: str) -> Response:
-        return _stream((jobs if task == "optimise" else live).run(task, _read(Scenario)))
+        return _stream((jobs if task == "optimise" else live).run(task, _read(Scenario), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:
-        return _stream(jobs.run("compare", _read(Scenarios)))
+        return _stream(jobs.run("compare", _read(Scenarios), gone=_gone()))
 
     @app.post("/api/fit")
     def fit() -> Response:
-        def lines(asked: FitRequest) -> Iterator[str]:
+        def lines(asked: FitRequest, gone: Callable[[], bool]) -> Iterator[str]:
             # The folder is made here, so that it goes even if the worker is killed.
             with tempfile.TemporaryDirectory(prefix="sorbflow-", ignore_cleanup_errors=True) as folder:
-                yield from jobs.run("fit", asked, Path(folder))
+                yield from jobs.run("fit", asked, Path(folder), gone=gone)
 
-        return _stream(lines(_read(FitRequest)))
+        return _stream(lines(_read(FitRequest), _gone()))
 
     return app
 
@@ -112,6 +112,10 @@ def _read(kind: type[MessageT]) -> MessageT:
     except ValidationError as error:
         complaint = error.errors()[0]
         abort(400, f"The request cannot be used: {'.'.join(map(str, complaint['loc']))}: {complaint['msg']}.")
+
+
+def _gone() -> Callable[[], bool]:
+    return request.environ.get("waitress.client_disconnected", lambda: False)
 
 
 def _stream(lines: Iterator[str]) -> Response:

@@ -1,12 +1,13 @@
 """Keeps built models between runs, since building takes far longer than running."""
 
+import math
 from typing import Any
 
 from ...flowsheets.case import Case
+from ...flowsheets.outcome import Outcome
 from ...flowsheets.refinement import Meshes
 from ...flowsheets.result import Result
 from ...flowsheets.simulation import run_case
-from ...flowsheets.simulator import Simulator
 from ...solvers.deadline import Deadline
 
 _KEPT = 3
@@ -18,22 +19,23 @@ _READ_AT_EACH_RUN = ("simulate.duration",)
 class Models:
     def __init__(self, time_limit: float) -> None:
         self._deadline = Deadline(time_limit)
-        self._kept: list[tuple[Case, Meshes]] = []
+        self._kept: list[Meshes] = []
 
-    def simulate(self, case: Case) -> tuple[Result, Simulator]:
-        """What `sorbflow.simulate` gives, and the simulator that gave it."""
+    def simulate(self, case: Case, budget: float = math.inf) -> tuple[Result, Outcome]:
+        """What `sorbflow.simulate` gives, or a preview of it if that would take longer than `budget` seconds."""
         self._deadline.restart(self._deadline.seconds)
-        built = next((kept for kept in self._kept if _serves(*kept, case)), None)
-        if built is None:
-            built = case, Meshes(case, self._deadline)
-            built[1].simulator()  # a case that cannot be built is not kept
-        self._kept = [built, *(kept for kept in self._kept if kept is not built)][:_KEPT]
-        result = Result(run_case(case, built[1]))
-        return result, built[1].simulator(result["accuracy"]["elements"])
+        meshes = next((kept for kept in self._kept if _serves(kept, case)), None)
+        if meshes is None:
+            meshes = Meshes(case, self._deadline)
+            meshes.simulator()  # a case that cannot be built is not kept
+        self._kept = [meshes, *(kept for kept in self._kept if kept is not meshes)][:_KEPT]
+        data, outcome = run_case(case, meshes, budget)
+        return Result(data), outcome
 
 
-def _serves(built: Case, meshes: Meshes, case: Case) -> bool:
+def _serves(meshes: Meshes, case: Case) -> bool:
     """Whether the cases differ only in values that the model holds as variables, and not by much."""
+    built = meshes.case
     if built.quantities.keys() != case.quantities.keys() or _structure(built) != _structure(case):
         return False
     variables = meshes.simulator().flowsheet.entries

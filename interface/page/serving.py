@@ -25,14 +25,19 @@ def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit
     """Sliders have a worker to themselves, so that a long optimisation or fit never holds them up."""
     with (
         _listen(port) as listener,
-        closing(Worker(time_limit, debug)) as live,
+        closing(Worker(time_limit, debug, hurried=True)) as live,
         closing(Worker(time_limit, debug)) as jobs,
     ):
         live.start()
         app = create_app(live, jobs, first and (Path(first.source).name, first.to_toml()))
         logging.getLogger("waitress").setLevel(logging.ERROR)
-        # Bodies a little over the limit are let through, so that the application can say why it refuses them.
-        server = create_server(app, sockets=[listener], threads=12, max_request_body_size=2 * MAX_REQUEST_BYTES)
+        server = create_server(
+            app,
+            sockets=[listener],
+            threads=12,
+            max_request_body_size=2 * MAX_REQUEST_BYTES,  # so that the application can say why it refuses one
+            channel_request_lookahead=1,  # or waitress would not notice that a browser has dropped its request
+        )
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         address = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/"
         print(f"The page is at {address} (Ctrl-C stops it).", flush=True)

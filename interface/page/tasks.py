@@ -1,12 +1,13 @@
 """What a worker does for the page. Each task calls what the command line calls, and returns data for JSON."""
 
+import math
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ...errors import InputError
+from ...errors import InputError, SolverError
 from ...flowsheets.case import Case
 from ...flowsheets.result import Result
 from ...optimisation.comparison import compare
@@ -24,6 +25,7 @@ from .sliders import design_bounds
 from .uploads import case_of, store, written_case
 
 Answer = dict[str, Any]
+_PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of half a second
 
 
 class Tasks:
@@ -33,14 +35,22 @@ class Tasks:
     def describe(self, scenario: Scenario) -> Answer:
         return _description(scenario, case_of(scenario))
 
-    def simulate(self, scenario: Scenario) -> Answer:
+    def preview(self, scenario: Scenario) -> Answer | None:
+        """The checked result if that is quick, else one from a coarse mesh. None if only a finer mesh may give any."""
+        try:
+            return self.simulate(scenario, _PREVIEW_SECONDS)
+        except SolverError:
+            return None
+
+    def simulate(self, scenario: Scenario, budget: float = math.inf) -> Answer:
         case = case_of(scenario)
-        result, simulator = self._models.simulate(case)
+        result, outcome = self._models.simulate(case, budget)
         curves, headlines = result["curves"], wording.headlines(result)
         listings = (wording.solute_listing, wording.pulse_listing, wording.cycle_listing, wording.cost_listing)
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
-        inside = fronts(result, simulator)
+        inside = fronts(result, outcome)
         return {
+            "checked": outcome.checked,
             "case": _description(scenario, case),
             "headlines": headlines,
             "html": {

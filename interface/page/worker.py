@@ -1,4 +1,4 @@
-"""A process that runs the page's tasks. Compiled solvers cannot be stopped in a thread, but a process can be."""
+"""A process that runs the page's tasks. One that is abandoned is asked to stop, and killed if it does not."""
 
 import gc
 import json
@@ -10,20 +10,27 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...errors import InputError, SorbflowError
 from ..progress import Forward
 from ..running import explanation
 
-_PULSE = 0.25  # seconds between writes to the browser, which are how its going away is noticed
-_GRACE = 1.5  # seconds for which an abandoned task may run on, since a new process takes longer than that
+_POLL = 0.01  # seconds between looks at whether the browser still waits
+_PATIENCE = 0.5  # seconds, after which a wait for an earlier task is mentioned
+_GRACE = 1.5  # seconds in which an abandoned task may stop by itself, since a new process takes longer than that
+_LULL = 3.0  # seconds
+_ABANDON = None
 
 
 class Worker:
-    def __init__(self, time_limit: float, debug: bool) -> None:
-        self._settings = time_limit, debug
+    """A `hurried` one leaves its full garbage collections, which can take half a second, for a lull."""
+
+    def __init__(self, time_limit: float, debug: bool, hurried: bool = False) -> None:
+        self._settings = time_limit, debug, hurried
         self._turn, self._changing = threading.Lock(), threading.Lock()
         self._process: Any = None
         self._pipe: Any = None
@@ -44,36 +51,36 @@ class Worker:
         with self._changing:
             self._stop()
 
-    def run(self, task: str, *arguments: Any) -> Iterator[str]:
-        """Lines of JSON: any progress, then an answer or an error. Closing the iterator early cancels the task."""
-        while not self._turn.acquire(timeout=_PULSE):
+    def run(self, task: str, *arguments: Any, gone: Callable[[], bool]) -> Iterator[str]:
+        """Lines of JSON: any progress, then an answer or an error.
+
+        The task is abandoned once `gone` says that nobody waits for it, or if the iterator is closed early.
+        """
+        while not self._turn.acquire(timeout=_PATIENCE):
             yield _line(progress="Waiting for an earlier task")
         finished = False
         try:
             if self._process is None or not self._process.is_alive():
                 self.start()
             self._pipe.send((task, arguments))
-            while not finished:
-                finished, line = self._receive(_PULSE)
-                yield line
+            while not finished and not gone():
+                if self._pipe.poll(_POLL):
+                    finished, line = self._pipe.recv()
+                    yield line
         except (EOFError, OSError):
             yield _line(error={"message": "The solver's process ended unexpectedly, perhaps for lack of memory."})
         finally:
-            if not finished and not self._finishes_soon():
+            if not finished and not self._stops_when_asked():
                 self.start()
             self._turn.release()
 
-    def _receive(self, seconds: float) -> tuple[bool, str]:
-        return self._pipe.recv() if self._pipe.poll(seconds) else (False, "\n")
-
-    def _finishes_soon(self) -> bool:
+    def _stops_when_asked(self) -> bool:
         end = time.monotonic() + _GRACE
-        try:
-            while (left := end - time.monotonic()) > 0:
-                if self._receive(left)[0]:
+        with suppress(EOFError, OSError):
+            self._pipe.send(_ABANDON)
+            while (left := end - time.monotonic()) > 0 and self._pipe.poll(left):
+                if self._pipe.recv()[0]:
                     return True
-        except (EOFError, OSError):
-            pass
         return False
 
     def _stop(self) -> None:
@@ -87,7 +94,7 @@ def _line(**message: Any) -> str:
     return json.dumps(message, allow_nan=False) + "\n"
 
 
-def _work(pipe: Any, time_limit: float, debug: bool) -> None:
+def _work(pipe: Any, time_limit: float, debug: bool, hurried: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in the terminal is for the server, which ends this
     threading.Thread(target=_end_with_server, daemon=True).start()
     sys.stdout = sys.stderr  # IDAES logs to standard output
@@ -99,20 +106,44 @@ def _work(pipe: Any, time_limit: float, debug: bool) -> None:
 
     tasks = Tasks(time_limit)
     gc.freeze()
+    if hurried:
+        gc.set_threshold(*gc.get_threshold()[:2], 2**30)
     logger = logging.getLogger(__name__.partition(".")[0])
     logger.setLevel(logging.INFO)
     logger.addHandler(Forward(lambda message: pipe.send((False, _line(progress=message)))))
-    try:
+    asked: SimpleQueue[tuple[str, tuple[Any, ...]]] = SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, asked), daemon=True).start()
+    with suppress(OSError):
         while True:
-            task, arguments = pipe.recv()
+            task, arguments = _next(asked)
             pipe.send((True, _outcome(getattr(tasks, task), arguments, debug)))
-    except (EOFError, OSError, KeyboardInterrupt):
-        return
+
+
+def _next(asked: SimpleQueue[Any]) -> Any:
+    try:
+        return asked.get(timeout=_LULL)
+    except Empty:
+        gc.collect()
+        return asked.get()
+
+
+def _listen(pipe: Any, asked: SimpleQueue[Any]) -> None:
+    from ...solvers.deadline import abandon, resume
+
+    with suppress(EOFError, OSError):
+        while True:
+            if (message := pipe.recv()) is _ABANDON:
+                abandon()
+            else:
+                resume()
+                asked.put(message)
 
 
 def _outcome(task: Any, arguments: tuple[Any, ...], debug: bool) -> str:
     try:
         return _line(answer=task(*arguments))
+    except KeyboardInterrupt:
+        return _line(error={"message": "Cancelled."})
     except Exception as error:
         if debug and not isinstance(error, SorbflowError):
             traceback.print_exc()

@@ -7,17 +7,13 @@ round multiple of the base case's. The anchor depends on nothing else, so neithe
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import lru_cache
-from itertools import islice
 from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.case import Case
 from ...flowsheets.refinement import Meshes
-from ...flowsheets.simulator import Simulator
-from ...solvers.dae import Tolerance
 from ...solvers.deadline import Deadline
 
 _KEPT = 12
@@ -26,44 +22,13 @@ _DECADES, _DECADES_OF_CONCENTRATION = 3, 1
 _OUTSIDE_MODELS = ("simulate.", "optimise.")
 
 
-class PointMeshes(Meshes):
-    """The meshes of one anchor, which serve many points."""
-
-    def __init__(self, case: Case, deadline: Deadline) -> None:
-        super().__init__(case, deadline)
-        self.anchor = case
-        self._exact: dict[Simulator, Tolerance] | None = None
-
-    def simulator(self, *elements: int) -> Simulator:  # pyright: ignore[reportIncompatibleMethodOverride]
-        simulator = super().simulator(*elements)
-        if self._exact is not None and self._meshed:
-            self._exact.setdefault(simulator, simulator.exact)
-            simulator.exact = simulator.quick
-        return simulator
-
-    @contextmanager
-    def briskly(self) -> Iterator[None]:
-        """Integrate beds at the quick tolerance, whose error is a small part of what their meshes are allowed,
-        and pass over the coarsest mesh, which seldom agrees with the next."""
-        self._exact = exact = {}
-        try:
-            yield
-        finally:
-            self._exact = None
-            for simulator, tolerance in exact.items():
-                simulator.exact = tolerance
-
-    def _ladder(self) -> Iterator[Simulator]:
-        return islice(super()._ladder(), int(self._exact is not None and self._meshed), None)
-
-
 class Models:
     def __init__(self) -> None:
         self.deadline = Deadline()
         self._built = lru_cache(_KEPT)(self._build)
         self._anchor = lru_cache(_KEPT)(_anchor)
 
-    def serving(self, base: Case, point: Case, settings: Mapping[str, Any]) -> PointMeshes:
+    def serving(self, base: Case, point: Case, settings: Mapping[str, Any]) -> Meshes:
         """Meshes on which `point`, which is `base` with its `settings`, is solved as on its own."""
         movable = {path: _anchor_value(base, point, path) for path in settings if path in point.quantities}
         while movable:
@@ -72,7 +37,7 @@ class Models:
                 entries = meshes.simulator().flowsheet.entries
             except InputError:  # a round value may be an impossible one
                 break
-            anchored = meshes.anchor.quantities
+            anchored = meshes.case.quantities
             differing = [path for path, number in point.quantities.items() if anchored.get(path) != number]
             built_in = [path for path in differing if path not in entries and not path.startswith(_OUTSIDE_MODELS)]
             if not built_in:
@@ -82,8 +47,8 @@ class Models:
             movable = {path: value for path, value in movable.items() if path not in built_in}
         return self._built(json.dumps(point.to_dict()), point.source)
 
-    def _build(self, document: str, source: str) -> PointMeshes:
-        return PointMeshes(Case(json.loads(document), source), self.deadline)
+    def _build(self, document: str, source: str) -> Meshes:
+        return Meshes(Case(json.loads(document), source), self.deadline)
 
 
 def _anchor(base: Case, settings: str) -> str:

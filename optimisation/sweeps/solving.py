@@ -13,7 +13,7 @@ from ...flowsheets.case import Case
 from ...flowsheets.description import hours, outline
 from ...flowsheets.simulation import run_case
 from .. import design
-from .figures import converge, curves_of, objective_column, row_of
+from .figures import curves_of, objective_column, row_of
 from .models import Models
 from .records import Record, Task, failure, lost
 
@@ -47,11 +47,11 @@ class PointSolver:
         self._models.deadline.restart(task["time_limit"])
         meshes = self._models.serving(base, case, task["settings"])
         if case.spec.cycle is None:
-            outcome = converge(case, meshes)
+            outcome = meshes.converge(case, case.spec.simulate.duration, brisk=True)
             with meshes.deadline.lifted():
                 result = outline(case, outcome)
         else:
-            result = run_case(case, meshes)
+            result = run_case(case, meshes).data
         record = _record(case, result, task)
         spec = case.spec
         allowed = spec.optimise and spec.optimise.max_pressure_drop

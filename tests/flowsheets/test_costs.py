@@ -55,7 +55,7 @@ def adjuster():
 @given(ph=st.floats(6, 9), target=st.floats(1.5, 12.5), alkalinity=st.floats(0.1, 10), arsenic=st.floats(1e-3, 20))
 def test_titrating_with_the_dose_reaches_the_set_point(adjuster, ph, target, alkalinity, arsenic):
     case = dosing(ph, target, f"{arsenic} mmol/L", alkalinity=f"{alkalinity} mmol/L")
-    dose = run_case(case, adjuster)["units"]["first"]["net_acid_dose_mmol_L"]
+    dose = run_case(case, adjuster).data["units"]["first"]["net_acid_dose_mmol_L"]
     carbonate = brentq(lambda total: titrated_ph(-alkalinity / 1e3, total, 0) - ph, 0, 1, xtol=1e-16)
     acid = brentq(lambda net: titrated_ph(net, carbonate, arsenic / 1e3) - ph, -0.5, 0.5, xtol=1e-16)
     assert titrated_ph(acid + dose / 1e3, carbonate, arsenic / 1e3) == pytest.approx(target, abs=1e-4)

@@ -55,7 +55,7 @@ export function showPins(result, { onRestore, onChange }) {
       .filter(([, cells]) => evenIfAlike || new Set(cells).size > 1)
       .map(([name, cells]) => element("tr", {}, element("th", { scope: "row" }, name), ...cells.map((cell) => element("td", {}, cell))));
   };
-  const now = result ? [element("th", { scope: "col" }, "Now")] : [];
+  const now = result ? [element("th", { scope: "col" }, result.checked ? "Now" : "Now (preview)")] : [];
   byId("pins").querySelector("table").replaceChildren(
     element("thead", {}, element("tr", {}, element("td"), ...now, ...pins.map(heading))),
     element("tbody", {}, ...rows("headlines", true), ...rows("entries", false)));

@@ -7,17 +7,20 @@ import { clearResult, showCurves, showResult } from "./results.js";
 import { ask } from "./server.js";
 
 const STORE = "sorbflow";
+const NOTICEABLE_MS = 600;
 
 export const study = {
   first: null, // what the server opens with: a tab remembers nothing from a server that was given another case
   opened: null, // the file that Reset returns to
   file: null,
   description: null,
-  result: null,
+  result: null, // the last that was checked, which alone may be pinned or downloaded
   optimum: null,
   optimising: null, // the AbortController of an optimisation under way
 };
 let accepted = new Map(); // the edits that `result` is for
+let preview = null; // shown in its place until the check ends
+let drawn = null;
 let waiting = new Map();
 const refused = new Map();
 let running = null;
@@ -47,7 +50,7 @@ export async function open({ file, edits = [] }, { opened = file, optimum = null
   byId("examples").value = Object.hasOwn(start.examples, file.name) ? file.name : "";
   if (anotherCase) {
     forgetControls();
-    clearResult();
+    draw();
   }
   glide(() => describe(description));
   run(() => simulate(new Map()));
@@ -61,10 +64,11 @@ function describe(description) {
   showControls(description.groups, edit, (path) => waiting.has(path) || refused.has(path));
 }
 
-// One request is under way at a time, and carries every edit made since the last.
+// One request is under way at a time, and carries every edit made since the last. A check gives way to a new edit.
 function edit(path, text) {
   waiting.set(path, text);
   if (!running) run(async () => {});
+  else if (running.checking) running.stopper.abort();
 }
 
 function run(first) {
@@ -79,7 +83,8 @@ function run(first) {
         await simulate(fresh);
       }
     } finally {
-      running = null;
+      preview = running = null;
+      draw();
       refresh();
     }
   })();
@@ -102,7 +107,6 @@ async function simulate(fresh) {
   if (!study.result) {
     // With no result to keep, the way to one may lead through several values that still fail.
     for (const path of error.problem ? [] : blamed) refused.get(path).badInput = true;
-    clearResult();
     if (!fresh.size && !error.cancelled) showFailure(error.message);
   }
   refresh();
@@ -110,23 +114,59 @@ async function simulate(fresh) {
 
 async function attempt(changes) {
   const edits = new Map([...accepted, ...changes]);
+  let result;
   try {
-    study.result = await ask("simulate", scenario(edits), "Simulating", running.stopper);
+    result = await previewAndCheck(scenario(edits), changes.size > 0);
   } catch (error) {
     return error;
   }
-  accepted = edits;
+  if (!result) {
+    waiting = new Map([...changes, ...waiting]);
+    return null;
+  }
+  [study.result, accepted, preview] = [result, edits, null];
   for (const path of changes.keys()) refused.delete(path);
-  if (changes.size) study.optimum = null;
   showFailure("");
-  describe(study.result.case);
-  showResult(study.result, pins);
+  describe(result.case);
+  setTimeout(draw);
   refresh();
   return null;
 }
 
+// Gives null if a later edit has made the check pointless.
+async function previewAndCheck(asked, edited) {
+  const fading = setTimeout(() => byId("results").classList.add("outdated"), NOTICEABLE_MS);
+  const first = await ask("preview", asked, "Simulating", running.stopper).finally(() => clearTimeout(fading));
+  if (edited) study.optimum = null;
+  if (first?.checked) return first;
+  if (first) {
+    preview = first;
+    setTimeout(draw); // by then the next request has left, so that solving and drawing overlap
+    refresh();
+  }
+  if (waiting.size) return null;
+  running.checking = true;
+  try {
+    return await ask("simulate", asked, "Checking", running.stopper);
+  } catch (error) {
+    if (error.cancelled && waiting.size) return null;
+    throw error;
+  } finally {
+    running.checking = false;
+  }
+}
+
+function draw() {
+  const result = preview ?? study.result;
+  byId("results").classList.remove("outdated");
+  byId("results").classList.toggle("preview", Boolean(preview));
+  if (!result) clearResult();
+  else if (result !== drawn) showResult(result, pins);
+  drawn = result;
+}
+
 export function pinsChanged({ redrawTable = true } = {}) {
-  if (study.result) showCurves(study.result, pins);
+  if (drawn) showCurves(drawn, pins);
   if (redrawTable) refresh();
   else remember();
 }
@@ -151,7 +191,7 @@ export function refresh() {
     byId("download-search").hidden = Boolean(optimum?.design);
   }
   const onRestore = (pin) => open(pin.scenario).catch((error) => showFailure(error.message));
-  showPins(result, { onRestore, onChange: pinsChanged });
+  showPins(preview ?? result, { onRestore, onChange: pinsChanged });
   if (description && !running) remember();
 }
 
