@@ -68,7 +68,9 @@ class Simulator:
         self._read_streams = self.dae.reader(streams)
         self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
         floor, mild = self._difficulty(case)
-        order = 5 if flowsheet.exhaustible else 3  # a steady outlet may lie on its limit, which a ripple would break
+        # A ripple would break a limit on which a steady outlet lies, and in plug flow it can stall the integrator.
+        plug_flow = any(case.spec.units[n].meshed and not unit.exhaustible for n, unit in flowsheet.vessels.items())
+        order = 5 if flowsheet.exhaustible and not plug_flow else 3
         self.exact, self.quick, self.rough = (Tolerance(r, 10 * r * floor, mild, order) for r in (1e-6, 1e-5, 1e-4))
         self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 

@@ -30,7 +30,7 @@ def page(tab, server):
 
 
 def simulating(page, action, *arguments):
-    with page.expect_response("**/api/simulate"):
+    with page.expect_response("**/api/preview"):
         action(*arguments)
     settle(page)
 
@@ -98,6 +98,60 @@ def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
     page.goto(download(page, "#download-report", tmp_path).as_uri())
     assert f"{after[0]:g} h" in page.inner_text(".cards")
     assert_plots_are_drawn_with_units(page)
+
+
+@pytest.fixture
+def checks(page):
+    """Requests for a check, held until the test lets them go. Cycles always need one."""
+    simulating(page, page.select_option, "#examples", "zinc-lead-lag")
+    held = []
+    page.route("**/api/simulate", lambda route: held.append(route))
+    yield held
+    page.unroute("**/api/simulate")
+
+
+def preview(page, checks, path, text):
+    count = len(checks)
+    control(page, path).fill(text)
+    control(page, path).press("Enter")
+    while len(checks) == count:
+        page.wait_for_timeout(20)
+        assert page.get_attribute("#results", "aria-busy") == "true"
+    page.evaluate("new Promise((resolve) => setTimeout(resolve))")
+    expect(page.locator("#preview")).to_be_visible()
+    return figure(page, "Lifetime")
+
+
+def test_a_check_gives_way_to_the_next_move_and_a_pin_waits_for_it(page, checks):
+    start = figure(page, "Lifetime")
+    faster = preview(page, checks, "feed.flow", "8 mL/min")
+    with page.expect_event("requestfailed"):
+        stricter = preview(page, checks, "limits.discharge.Zn", "0.2 mg/L")
+    assert stricter < faster < start / 2
+    page.click("#pin")
+    expect(control(page, "feed.flow")).to_be_disabled()
+    assert page.is_hidden("#pins")
+
+    checks[-1].continue_()
+    settle(page)
+    exact = sorbflow.simulate(
+        sorbflow.load("zinc-lead-lag", {"feed.flow": "8 mL/min", "limits.discharge.Zn": "0.2 mg/L"})
+    )
+    assert page.is_hidden("#preview") and figure(page, "Lifetime") == pytest.approx(exact.lifetime_h, rel=1e-3)
+    assert stricter == pytest.approx(exact.lifetime_h, rel=0.05) and stricter != figure(page, "Lifetime")
+    now, pinned = page.locator("#pins tr", has_text="Lifetime").locator("td").all_inner_texts()
+    assert now == pinned
+    expect(control(page, "feed.flow")).to_be_enabled()
+
+
+def test_a_preview_whose_check_fails_is_withdrawn(page, checks, tmp_path):
+    good = figure(page, "Lifetime"), traces(page, "plots")[0]["y"]
+    assert preview(page, checks, "feed.flow", "8 mL/min") < good[0]
+    checks[-1].fulfill(body=json.dumps({"error": {"message": "The integrator failed."}}) + "\n")
+    settle(page)
+    assert page.is_hidden("#preview") and (figure(page, "Lifetime"), traces(page, "plots")[0]["y"]) == good
+    assert control(page, "feed.flow", ".wrong").inner_text() == "The integrator failed."
+    assert tomllib.loads(download(page, "#download-case", tmp_path).read_text("utf-8"))["feed"]["flow"] == "4 mL/min"
 
 
 def test_a_bad_value_keeps_the_last_result_which_can_be_pinned_compared_and_restored(page, tmp_path):

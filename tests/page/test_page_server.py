@@ -13,8 +13,12 @@ import pytest
 
 import sorbflow
 from sorbflow.flowsheets import catalogue
+from sorbflow.flowsheets.cycle_schema import MAX_CYCLES
 from sorbflow.interface.page.app import MAX_REQUEST_BYTES, create_app
+from sorbflow.interface.page.fronts import fronts
+from sorbflow.interface.page.reuse import Models
 from sorbflow.interface.page.worker import Worker
+from sorbflow.interface.profiles import tracks
 
 TANK = catalogue.example_text("arsenic-gallium-one-tank")
 
@@ -133,6 +137,28 @@ def test_a_kept_model_gives_what_a_fresh_simulation_gives(server, example, steps
         assert float(shown["headlines"][0][1].split()[0].replace(",", "")) == pytest.approx(fresh.lifetime_h, rel=2e-3)
         for solute, outlet in shown["outlets"]:
             assert max(outlet) == pytest.approx(max(fresh["curves"]["outlet_mg_L"][solute]), rel=5e-3)
+
+
+def test_an_abandoned_check_stops_without_losing_the_worker(server):
+    endless = scenario(catalogue.example_text("zinc-elution"), {"cycle.count": str(MAX_CYCLES)})
+    before = ask(server, "preview", endless)["answer"]
+    workers = psutil.Process(server.pid).children()
+    with closing(post(server, "simulate", endless)) as connection, connection.getresponse() as response:
+        assert "progress" in json.loads(response.readline())
+    after = ask(server, "preview", endless)["answer"]
+    assert not after["checked"] and after["outlets"] == before["outlets"]
+    assert psutil.Process(server.pid).children() == workers
+
+
+@pytest.mark.parametrize("example", ["arsenic-gallium", "arsenic-membrane-then-bed"])
+def test_the_fronts_pass_through_the_profile_that_the_result_gives(example):
+    result, outcome = Models(60).simulate(sorbflow.load(example))
+    shown = fronts(result, outcome)
+    for track, plot in zip(tracks(result), shown["plots"], strict=True):
+        held = [[level for level in frame if level is not None] for frame in plot["frames"]]
+        for frame, quarter in (shown["shown"], 3), (shown["shown"] // 2, 1):
+            profile = [level for level in track.values(result["profiles"], quarter) if level is not None]
+            assert held[frame] == pytest.approx(profile, abs=max(profile) * (1e-4 if quarter == 3 else 0.02))
 
 
 def test_an_error_names_its_entry_and_an_empty_field_removes_one(server):

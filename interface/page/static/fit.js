@@ -2,7 +2,7 @@
 
 import { byId, download, showView } from "./dom.js";
 import { ask, caseFile, uploads } from "./server.js";
-import { open, scenario, settled, study } from "./study.js";
+import { checked, open, scenario, study } from "./study.js";
 
 const fields = [...byId("fit-form").querySelectorAll("input")];
 let files = [];
@@ -25,7 +25,7 @@ async function fit() {
   stopper?.abort();
   const own = (stopper = new AbortController());
   const options = Object.fromEntries(new FormData(byId("fit-form")));
-  if (options.estimate) await settled();
+  if (options.estimate) await checked();
   complain(null);
   try {
     fitted = await ask("fit", { files, options, scenario: options.estimate && study.file ? scenario() : null }, "Fitting", own);

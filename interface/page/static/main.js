@@ -4,7 +4,7 @@ import { byId, download, showFailure, showView, start } from "./dom.js";
 import { fitFiles } from "./fit.js";
 import { canPin, pin, pins } from "./pins.js";
 import { ask, caseFile, uploads } from "./server.js";
-import { firstRefused, open, pinsChanged, refresh, remembered, scenario, settled, study } from "./study.js";
+import { checked, firstRefused, open, pinsChanged, refresh, remembered, scenario, study } from "./study.js";
 
 const BEFORE = "Before optimising";
 const OUTDATED = "The open case has changed since you began these edits. Apply replaces it with this text; Discard edits shows it.";
@@ -22,7 +22,7 @@ const reporting = (action) => async (event) => {
 
 function onClick(id, action) {
   byId(id).onclick = reporting(async () => {
-    await settled();
+    await checked();
     await action();
   });
 }

@@ -28,8 +28,16 @@ let openings = 0;
 
 export const scenario = (edits = accepted) => ({ file: study.file, edits: [...edits] });
 
-export async function settled() {
+async function settled() {
   while (running) await running.done;
+}
+
+// A button acts on the values that it was pressed for, so the controls hold still until those are checked.
+export async function checked() {
+  if (!running) return;
+  running.held = true;
+  refresh();
+  await settled();
 }
 
 // Throws, and changes nothing, if the case is not valid. With `optimum`, the controls glide to their new values.
@@ -175,7 +183,7 @@ export function refresh() {
   const { description, result, optimum, optimising } = study;
   annotateControls({ wrong: refused, marks: new Map(optimum?.binding), changed: accepted });
   byId("results").setAttribute("aria-busy", Boolean(running));
-  byId("controls").disabled = Boolean(optimising);
+  byId("controls").disabled = Boolean(optimising || running?.held);
   byId("stale").textContent = !result
     ? "There is no result for this case. Change a value, or press Reset."
     : `These results are for the last good values, without your change to ${[...refused.keys()].join(", ")}.`;
