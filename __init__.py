@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from .idaes_folders import make_idaes_folders as _make_idaes_folders
 from .lazy import exporter
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from .optimisation.estimation.result import Fit
     from .optimisation.sweeps.result import Sweep
     from .optimisation.sweeps.study import sweep
+
+_make_idaes_folders()
 
 __all__ = [
     "Case",
