@@ -65,10 +65,11 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
     if items is None or costing is None or prices is None:
         return items and {"model": "simple", "breakdown_usd_m3": items, "capital_usd": None, "prices": {}}
     expressions = list(cost_items(simulator.flowsheet, simulator.flowsheet.model.costed_lifetime).values())
+    matters = simulator.dae.influence_on(expressions)
     used = {
         path: {"value": quantity.written(quantity), "source": prices.origins()[path]}
         for path, quantity in prices.quantities().items()
-        if simulator.dae.influences(simulator.flowsheet.entries[f"costs.{path}"], expressions)
+        if matters(simulator.flowsheet.entries[f"costs.{path}"])
     }
     capital = simulator.dae.reader([costing.total_capital_cost])(outcome.run.trajectory.take(0))[0, 0]
     return {"model": "plant", "breakdown_usd_m3": items, "capital_usd": float(capital), "prices": used}

@@ -21,7 +21,7 @@ from .feed import Period
 from .flowsheet import NOW
 from .simulator import Run, Simulator
 
-_REPEATS = 1e-3
+_REPEATS, _ROUGHLY_REPEATS = 1e-3, 0.02
 _log = logging.getLogger(__name__)
 
 
@@ -42,8 +42,9 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading."""
 
-    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator, repeats: float = _REPEATS) -> None:
-        self._case, self._cycle, self.simulator, self._repeats = case, cycle, simulator, repeats
+    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator, rough: bool = False) -> None:
+        self._case, self._cycle, self.simulator = case, cycle, simulator
+        self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
         self.records: list[Record] = []
         self.mass_balance_error = 0.0
         simulator.start = None
@@ -98,10 +99,10 @@ class Cycler:
         simulator = self.simulator
         simulator.start = self._rewound(start)
         guess = self._cycle.load or (1.3 * self.records[-1].load_time if self.records else 0.0)
-        run = simulator.run(guess, simulator.exact) if guess else None
+        run = simulator.run(guess, self._tolerance) if guess else None
         lifetime = run and self._lifetime(run)
         if run is None or (lifetime is None and not self._cycle.load):
-            lifetime = self._lifetime(run := simulator.survey(simulator.exact))
+            lifetime = self._lifetime(run := simulator.survey(self._tolerance))
         duration = self._cycle.load or lifetime
         if duration is None:
             problem = 'missing, and no limit is ever broken to end a loading. Give it, such as "8 h".'
@@ -135,7 +136,7 @@ class Cycler:
         clean = {f"solutes.{solute}": 0.0 for solute in simulator.solutes}
         with self._feeding({"flow": flow, "ph": ph, **clean}):
             simulator.start = self._rewound(start)
-            return simulator.run(duration, simulator.exact)
+            return simulator.run(duration, self._tolerance)
 
     @contextmanager
     def _feeding(self, values: dict[str, float]) -> Iterator[None]:

@@ -19,7 +19,6 @@ from .refinement import Meshes
 from .result import Result
 from .simulator import Simulator
 
-_PREVIEW_REPEATS = 0.02
 _log = logging.getLogger(__name__)
 
 
@@ -59,7 +58,9 @@ def _cycled(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
 
 def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
     meshes.check_possible(case)
-    cycler = Cycler(case, cycle, meshes.simulator(), _PREVIEW_REPEATS)
+    simulator = meshes.simulator(1) if case.is_eluted else meshes.simulator()  # an acid's front is slow to integrate
+    simulator.assign(case.quantities)
+    cycler = Cycler(case, cycle, simulator, rough=True)
     return _last_loading(case, cycle, cycler.run(cycle.count or cycle.max_count, until_settled=True), checked=False)
 
 

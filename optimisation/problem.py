@@ -176,11 +176,12 @@ class Problem:
         watched = [expression, *(flowsheet.ceiling(limit) for limit in self.case.limits)]
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]
         watched += [condition.margin for condition in self.conditions(flowsheet)]
+        matters = simulator.dae.influence_on(watched)
         for path in (decision.path for decision in self.space.decisions):
             table, name, inner = [*path.split(".", 2), ""][:3]
             reason = self.start.spec.units[name].why_fixed(inner) if table == "units" else None
             if reason := reason or self._why_ph_fixed(path):
                 raise self._error(f'vary."{path}"', f"cannot be varied: {reason}")
-            if path not in flowsheet.entries or not simulator.dae.influences(flowsheet.entries[path], watched):
+            if path not in flowsheet.entries or not matters(flowsheet.entries[path]):
                 problem = "can have no effect: it appears in none of this case's rate laws, limits or objective."
                 raise self._error(f'vary."{path}"', f"{problem} Remove it.")

@@ -1,7 +1,7 @@
 """One time slice of a Pyomo.DAE model, compiled for SUNDIALS."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -153,11 +153,11 @@ class Dae:
         inputs = [self._x, self._z, self._p, column(self._translator.parameter_symbols[later])]
         return Reader(outputs, inputs, self._translator.parameters[later])
 
-    def influences(self, variable: Any, expressions: Sequence[Any]) -> bool:
-        """Whether a fixed variable appears in the expressions, or in the dynamics of the states."""
+    def influence_on(self, expressions: Sequence[Any]) -> Callable[[Any], bool]:
+        """A test of whether a fixed variable appears in the expressions, or in the dynamics of the states."""
         outputs = column(self._translator(expression) for expression in expressions)
         equations = ca.vertcat(outputs, self._ode[: len(self.states)], self._alg)
-        return bool(ca.depends_on(equations, self._translator(variable)))
+        return lambda variable: bool(ca.depends_on(equations, self._translator(variable)))
 
     def _parameter_values(self) -> np.ndarray:
         try:
