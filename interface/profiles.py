@@ -6,7 +6,7 @@ from typing import Any
 
 from ..flowsheets.result import Result
 from .listings import label_and_unit
-from .plots import Plot, add_heading, add_upright, blank, colour, moment
+from .plots import Plot, Sketch, add_heading, add_line, add_upright, colour, moment, sketch
 
 _DASHES = ("dot", "dashdot", "dash", "solid")
 
@@ -70,16 +70,16 @@ def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
     return [tuple(chain) for chain in chains]
 
 
-def track_figure(track: Track, highest: float) -> Any:
+def track_figure(track: Track, highest: float) -> Sketch:
     """The axes and the units' names, without any line."""
     label, unit = label_and_unit(track.key)
-    figure = blank("Distance along the flow, m", f"{label}, {unit}")
+    figure = sketch("Distance along the flow, m", f"{label}, {unit}")
     for name, (start, end) in track.spans.items():
         add_heading(figure, (start + end) / 2, name)
         if start:
             add_upright(figure, start, "solid")
-    figure.layout.xaxis.range = [0, max(end for _, end in track.spans.values())]
-    figure.layout.yaxis.range = [0, 1.05 * highest or 1]
+    figure["layout"]["xaxis"]["range"] = [0, max(end for _, end in track.spans.values())]
+    figure["layout"]["yaxis"]["range"] = [0, 1.05 * highest or 1]
     return figure
 
 
@@ -92,6 +92,5 @@ def profile_plots(result: Result) -> Iterator[Plot]:
         shade = colour(list(result["solutes"]).index(track.solute))
         for time, line, dash in zip(times, lines, _DASHES, strict=True):
             name = moment(time, result["curves"]["time_h"][-1])
-            style = {"color": shade, "dash": dash}
-            figure.add_scatter(x=track.positions(profiles), y=line, name=name, mode="lines", line=style)
+            add_line(figure, track.positions(profiles), line, name, color=shade, dash=dash)
         yield Plot(track.title, figure)

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import plotly.graph_objects as go
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
@@ -17,7 +18,7 @@ from . import diagram
 def _templates() -> Environment:
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    templates.filters["figure_data"] = lambda figure: json.loads(figure.to_json())
+    templates.filters["figure_data"] = lambda figure: json.loads(go.Figure(figure).to_json())
     templates.filters["breakable"] = _breakable
     templates.filters["whole_flags"] = _whole_flags
     templates.globals.update(frame="page.html", box_width=diagram.WIDTH, box_height=diagram.HEIGHT, plotly=get_plotlyjs)

@@ -31,9 +31,9 @@ def fronts(result: Result, outcome: Outcome) -> dict[str, Any] | None:
         frames = [track.values(profiles, frame) for frame in range(len(times_h))]
         figure = track_figure(track, max(number or 0.0 for frame in frames for number in frame))
         shade = colour(list(result["solutes"]).index(track.solute))
-        add_line(figure, [], [], track.solute, color=shade, width=2.5)
-        figure.data[0].update(x=track.positions(profiles), fill="tozeroy", fillcolor=_faint(shade), showlegend=False)
-        plots.append({"title": track.title, "figure": figure.to_plotly_json(), "frames": frames})
+        add_line(figure, track.positions(profiles), [], track.solute, color=shade, width=2.5)
+        figure["data"][0].update(fill="tozeroy", fillcolor=_faint(shade), showlegend=False)
+        plots.append({"title": track.title, "figure": figure, "frames": frames})
     labels = [moment(time, end_h) for time in times_h]
     return {"labels": labels, "shown": _FRAMES_TO_LIFETIME, "plots": plots}
 

@@ -125,7 +125,7 @@ def _part(macro: str, content: Any) -> str:
 
 
 def _drawn(plot: plots.Plot) -> Answer:
-    return {"title": plot.title, "figure": plot.figure.to_plotly_json()}
+    return {"title": plot.title, "figure": plot.figure}
 
 
 def _binding(result: Result) -> list[tuple[str, str]]:
