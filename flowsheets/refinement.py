@@ -4,8 +4,8 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -39,9 +39,9 @@ class Meshes:
             if elements >= 32:
                 _log.info("Resolving a sharp front with %d elements a unit", elements)
             # The first build is short, and imports modules, which an interruption could leave half loaded.
-            with PauseGC(), self.deadline.watching() if self._built else nullcontext():
-                built = Simulator(self.case, elements, self.deadline)
-            self._built[elements] = built
+            build = partial(Simulator, self.case, elements, self.deadline)
+            with PauseGC():
+                self._built[elements] = self.deadline.watched(build) if self._built else build()
         return self._built[elements]
 
     def check_possible(self, case: Case) -> None:

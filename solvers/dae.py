@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import casadi as ca
@@ -128,9 +129,9 @@ class Dae:
             asked = replace(tolerance, absolute=factor * tolerance.absolute)
             integrator = self._integrator((times - origin) / span, asked, newton)
             inputs = {integrator.index_in(name): array for name, array in given.items()}
+            outputs = [integrator.index_out(name) for name in ("xf", "zf")]
             try:
-                with deadline.watching():
-                    states, algebraic = call(integrator, inputs, [integrator.index_out(name) for name in ("xf", "zf")])
+                states, algebraic = deadline.watched(partial(call, integrator, inputs, outputs))
             except RuntimeError as error:
                 flag = re.search(r'returned "(\w+)"', str(error))
                 failure = flag[1] if flag else "no consistent start"

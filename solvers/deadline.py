@@ -8,11 +8,13 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr
+from typing import TypeVar
 
 from ..errors import InputError, TimeLimitError
 
+_Made = TypeVar("_Made")
 _GRACE = 30.0
 _abandoned = threading.Event()
 # Pyomo logs an interrupted build as an error in each block that encloses it.
@@ -22,7 +24,7 @@ logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception
 def abandon() -> None:
     """From another thread, stop this process's solvers with KeyboardInterrupt, until `resume`.
 
-    Unlike Ctrl-C, it strikes only where a deadline is checked or watching, so built models stay fit for use.
+    Unlike Ctrl-C, it strikes only where a deadline is checked or work is watched, so built models stay fit for use.
     """
     _abandoned.set()
     _alarm.ring()
@@ -66,18 +68,18 @@ class Deadline:
         finally:
             self._end = end
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
+    def watched(self, work: Callable[[], _Made]) -> _Made:
         """Guard one call into CasADi, or other work of which nothing is kept if it is cut short.
 
         CasADi polls for signals but reports an interrupt as an ordinary failure, so the signal is recorded
         here and raised again. Other threads get no signals: there the limit holds between calls only.
+
+        This is not a context manager, since a signal may strike one as it is left, before it has cleared up.
         """
         self.check()
         if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        interrupted, inside = False, True
+            return work()
+        interrupted = inside = False
 
         def record(*_: object) -> None:
             nonlocal interrupted
@@ -87,12 +89,17 @@ class Deadline:
 
         previous = signal.signal(signal.SIGINT, record)
         try:
-            _alarm.arm(self._end)
-            self.check()  # the alarm may have rung just before it was armed
             with redirect_stderr(io.StringIO()):  # SUNDIALS prints what the exception already says
-                yield
+                _alarm.arm(self._end)
+                try:
+                    inside = True
+                    self.check()  # the alarm may have rung just before it was armed
+                    if interrupted:
+                        raise KeyboardInterrupt
+                    return work()
+                finally:
+                    inside = False
         finally:
-            inside = False
             _alarm.disarm()
             signal.signal(signal.SIGINT, signal.default_int_handler if previous is None else previous)
             if interrupted:

@@ -105,8 +105,8 @@ class EmbeddedProgramme:
         zeros = np.zeros(len(self._equations))
         lower, upper = _bounds(self._inequalities)
         lowest, highest = _bounds(self._variables)
-        with deadline.watching():
-            answer = self._ipopt(
+        answer = deadline.watched(
+            lambda: self._ipopt(
                 x0=start,
                 p=np.concatenate([parameters, weights]),
                 lbx=lowest / self._sizes,
@@ -114,6 +114,7 @@ class EmbeddedProgramme:
                 lbg=np.concatenate([zeros, lower]),
                 ubg=np.concatenate([zeros, upper]),
             )
+        )
         x = answer["x"].full().ravel()
         numbers = np.concatenate([x * self._sizes, self._explicit_values(x, parameters).full().ravel()])
         for variable, number in zip([*self._variables, *self._explicit], numbers.tolist(), strict=True):

@@ -43,8 +43,7 @@ class Sensitivity:
         directions = np.column_stack([self._direction(variable) for variable in self._variables])
         inputs = [np.array([float(p.value) for p in self._known]), start.states, start.algebraic, directions]
         try:
-            with deadline.watching():
-                (slopes,) = call(self._function, dict(enumerate(inputs)), [0])
+            (slopes,) = deadline.watched(lambda: call(self._function, dict(enumerate(inputs)), [0]))
         except RuntimeError as error:
             raise SolverError("the integrator failed on the sensitivities") from error
         if not np.isfinite(slopes).all():
