@@ -15,7 +15,7 @@ from playwright.sync_api import ElementHandle, Page, sync_playwright
 
 from sorbflow.flowsheets import catalogue
 
-TARGET = 0.5
+TARGET, POOR = 0.5, 0.05
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 MOVES = """async (slider, plan) => {
   const [results, cards, stale] = ["results", "cards", "stale"].map((id) => document.getElementById(id));
@@ -119,6 +119,8 @@ def main(examples: list[str]) -> None:
                 everything += moves
                 for slow in (move for move in moves if move.drawn > TARGET):
                     print(f"{example}: {slow.path} took {slow.drawn:.2f} s", file=sys.stderr)
+                for poor in (move for move in moves if move.first and move.preview_error > POOR):
+                    print(f"{example}: {poor.path} showed {poor.first}, then {poor.last}", file=sys.stderr)
             report("All", everything)
         finally:
             server.terminate()
