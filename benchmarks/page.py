@@ -1,9 +1,11 @@
-"""Times the what-if page from a slider's move to the drawn result: python benchmarks/page.py [EXAMPLE...]
+"""Times the what-if page from a slider's move to the drawn result: python benchmarks/page.py [--far] [EXAMPLE...]
 
 It needs the `test` extra and Chromium. Each slider in sight is moved by a twentieth of its travel, then on to a fifth,
-and back. The move back comes while the second one is still being checked, if it needs a check.
+and back. The move back comes while the second one is still being checked, if it needs a check. With `--far`, each
+slider goes to both its ends and back.
 """
 
+import argparse
 import re
 import shutil
 import statistics
@@ -43,7 +45,9 @@ MOVES = """async (slider, plan) => {
   }
   return moves;
 }"""
-PLAN = [(0.05, True), (0.2, False), (0, True)]
+Plan = list[tuple[float, bool]]  # each move's share of the travel, and whether its check is awaited
+NEAR: Plan = [(0.05, True), (0.2, False), (0, True)]
+FAR: Plan = [(1, True), (-1, True), (0, True)]
 
 
 @dataclass
@@ -69,8 +73,8 @@ def number(text: str) -> float:
     return float(re.match(r"[\d.e+-]*", text.replace(",", ""))[0] or 0)
 
 
-def move(page: Page, slider: ElementHandle) -> list[Move]:
-    moves = [Move(**found) for found in slider.evaluate(MOVES, PLAN)]
+def move(page: Page, slider: ElementHandle, plan: Plan) -> list[Move]:
+    moves = [Move(**found) for found in slider.evaluate(MOVES, plan)]
     page.wait_for_selector("#results[aria-busy=false]")
     if page.is_visible("#stale"):
         with page.expect_response("**/api/preview"):
@@ -79,12 +83,12 @@ def move(page: Page, slider: ElementHandle) -> list[Move]:
     return moves
 
 
-def measure(page: Page, example: str) -> list[Move]:
+def measure(page: Page, example: str, plan: Plan) -> list[Move]:
     with page.expect_response("**/api/preview"):
         page.select_option("#examples", example)
     page.wait_for_selector("#results[aria-busy=false]")
     sliders = page.locator("#controls input[type=range]:visible").element_handles()
-    return [one for slider in sliders for one in move(page, slider)]
+    return [one for slider in sliders for one in move(page, slider, plan)]
 
 
 def report(name: str, moves: list[Move]) -> None:
@@ -100,7 +104,7 @@ def report(name: str, moves: list[Move]) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def main(examples: list[str]) -> None:
+def main(examples: list[str], plan: Plan) -> None:
     command = [sys.executable, "-m", "sorbflow", "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
@@ -115,7 +119,7 @@ def main(examples: list[str]) -> None:
             print("| --- " * 6 + "|")
             everything = []
             for example in examples:
-                report(f"`{example}`", moves := measure(page, example))
+                report(f"`{example}`", moves := measure(page, example, plan))
                 everything += moves
                 for slow in (move for move in moves if move.drawn > TARGET):
                     print(f"{example}: {slow.path} took {slow.drawn:.2f} s", file=sys.stderr)
@@ -127,4 +131,8 @@ def main(examples: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(catalogue.examples()))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", nargs="*", default=list(catalogue.examples()))
+    parser.add_argument("--far", action="store_true")
+    asked = parser.parse_args()
+    main(asked.examples, FAR if asked.far else NEAR)
