@@ -111,6 +111,8 @@ class HfslmData(TubularData):
     def _power_law(self, constant: Any, order: float, conc: Any, solute: str) -> Any:
         """The constant is the SI number, kept as a rate at 1 mol/m^3 so that its unit does not depend on the order."""
         trace = self.water.trace_fraction * self.water.conc_typical[solute] / MOLAR
+        if order >= 2:  # its curvature is finite at zero, and rounding it off would speed up the last of the removal
+            trace /= 100
         return constant * MOLAR * odd_power(conc / MOLAR, order, trace)
 
     def _removal(self, t: float, node: int, solute: str) -> Any:

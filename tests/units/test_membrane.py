@@ -21,6 +21,13 @@ def steady_outlet(case, elements=8):
     return simulator.survey(simulator.exact).outlet[0, -1] * 1e3 * paper.ARSENIC
 
 
+def test_an_outlet_far_below_its_limit_follows_the_second_order_law():
+    changes = {"units.module.solutes.As.extraction": "calibrated", "feed.flow": "50 mL/min"}
+    result = sorbflow.simulate(sorbflow.load("arsenic-hfslm", changes))
+    # 1/C rises in step with the residence time, and 100 mL/min takes 4 mg/L to 0.003.
+    assert result["solutes"]["As"]["outlet_mg_L"] == pytest.approx(1 / (1 / 4 + 2 * (1 / 0.003 - 1 / 4)), rel=1e-3)
+
+
 @pytest.mark.parametrize(("flow", "outlet"), [(50, 0.1715), (100, 0.3289), (200, 0.6078), (300, 0.8474), (500, 1.2375)])
 def test_steady_outlets(flow, outlet):
     assert steady_outlet(module(feed__flow=f"{flow} mL/min")) == pytest.approx(outlet, rel=1e-3)
