@@ -10,8 +10,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import sparse
+from scipy.special import roots_jacobi
 
 NODES_PER_ELEMENT = 4
 Profile = Callable[[int], Any]
@@ -20,8 +20,7 @@ Profile = Callable[[int], Any]
 def _reference_element() -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Nodes and weights on (0, 1], the differentiation matrix, and the row that gives the value at 0."""
     count = NODES_PER_ELEMENT
-    nodes = (1 + legendre.legroots([*np.zeros(count - 1), -1, 1])) / 2
-    nodes[-1] = 1.0
+    nodes = np.append((1 + roots_jacobi(count - 1, 1, 0)[0]) / 2, 1.0)
     powers = np.arange(count)
     coefficients = np.linalg.inv(nodes[:, None] ** powers)
     derivative = (powers * nodes[:, None] ** np.maximum(powers - 1, 0)) @ coefficients
