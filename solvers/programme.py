@@ -39,7 +39,7 @@ class Solution:
 
 
 @cache
-def _load_ipopt() -> None:
+def load_ipopt() -> None:
     """Load Ipopt with one BLAS thread: more only contend over MUMPS's small dense blocks."""
     chosen = "OPENBLAS_NUM_THREADS" in os.environ
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -83,7 +83,7 @@ class EmbeddedProgramme:
         x, p = column([*symbols, *reduction.implicit_symbols]), column(translate.parameter_symbols)
         weights = ca.SX.sym("weight", rows.numel())
         self._explicit_values = ca.Function("explicit", [x, p], [explicit])
-        _load_ipopt()
+        load_ipopt()
         self._ipopt = ca.nlpsol(
             "programme",
             "ipopt",
