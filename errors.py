@@ -9,11 +9,24 @@ class SorbflowError(Exception):
 
 
 class InputError(SorbflowError):
-    """A file, an entry or an argument is wrong. `source` names the file and `entry` the place in it."""
+    """A file, an entry or an argument is wrong. `source` names the file and `entry` the place in it.
 
-    def __init__(self, problem: str, source: str | None = None, entry: str | None = None) -> None:
-        super().__init__(problem, source, entry)
-        self.problem, self.source, self.entry = problem, source, entry
+    `flag` is the option to give or change, and `advice` the sentence that says how. `problem` ends with the advice;
+    `finding` is the same without it, for callers that do not have the flag.
+    """
+
+    def __init__(
+        self,
+        problem: str,
+        source: str | None = None,
+        entry: str | None = None,
+        *,
+        flag: str | None = None,
+        advice: str | None = None,
+    ) -> None:
+        self.finding, self.flag, self.advice = problem, flag, advice
+        self.problem, self.source, self.entry = f"{problem} {advice}" if advice else problem, source, entry
+        super().__init__(self.problem, source, entry)
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.entry, self.problem) if part)

@@ -1,6 +1,5 @@
 """Copies the data files that a case refers to into the case, so that results and designs stand alone."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -38,7 +37,7 @@ class _Attachment:
         try:
             columns = read_columns(self._file, [choice["column"] for choice in choices.values()])
         except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
-            raise InputError(re.sub(r", or [^.,]* --\w.*", ".", error.problem), error.source, error.entry) from None
+            raise InputError(error.finding, error.source, error.entry) from None
         self.notes += dict.fromkeys(f"{self._file.name}, {note}" for column in columns for note in column.skipped)
         return {
             key: self._cells(key, column, choice.get("unit"), key in unitless)

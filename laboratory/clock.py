@@ -43,7 +43,9 @@ def _past_midnight(seconds: np.ndarray, known: np.ndarray, lines: np.ndarray, cl
     if doubtful.size and clock is None:
         raise InputError(
             f"the time in row {lines[known[doubtful[0]]]} is earlier than the one above, so it is either the next "
-            "day's or out of order. Add dates, or give --clock in-order or --clock one-day."
+            "day's or out of order. Add dates.",
+            flag="--clock",
+            advice="Or give --clock in-order or --clock one-day.",
         )
     seconds[known] += DAY * np.cumsum(steps < 0)
     return seconds
@@ -91,8 +93,9 @@ def _order(cells: Sequence[str], lines: np.ndarray) -> str:
     if day_first == month_first and len({parts.group(1, 2, 3) for _, parts in dates}) > 1:
         line, parts = dates[-1]
         raise InputError(
-            f"the date {parts[0]!r} in row {line} may have its day or its month first. "
-            "Write dates as 2025-03-14, or give --dates day-first or --dates month-first."
+            f"the date {parts[0]!r} in row {line} may have its day or its month first. Write dates as 2025-03-14.",
+            flag="--dates",
+            advice="Or give --dates day-first or --dates month-first.",
         )
     return "month-first" if month_first else "day-first"
 

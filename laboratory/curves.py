@@ -97,7 +97,9 @@ class CurveReader:
             self._account_for_rows()
             found = list(self._curves())
         if not found:
-            raise InputError("has no row with both x and y. Check --x and --y.", self._table.source)
+            raise InputError(
+                "has no row with both x and y.", self._table.source, flag="--x", advice="Check --x and --y."
+            )
         return found
 
     def _choose_columns(self) -> None:
@@ -107,7 +109,7 @@ class CurveReader:
         self._by = [table.find(name) for name in selection.by]
         readings = [table.find(name) for name in dict.fromkeys(selection.y)]
         if set(readings) & set(axes):
-            raise InputError("would have one column as both x and y. Name each with --x and --y.")
+            raise InputError("would have one column as both x and y.", flag="--x", advice="Name each with --x and --y.")
         if not readings and self._subject == "isotherm" and roles.batch_subject(table) is None:
             readings = roles.named(table, roles.FEED)[:1]  # the loadings follow from what each flask started with
         batch = self._subject in ("isotherm", "kinetics")
@@ -212,7 +214,9 @@ class CurveReader:
         kinds = roles.CONCENTRATIONS if self._subject == "isotherm" else roles.AXES
         if given is not None and kind_of(given) not in (("time",) if axis.clock else kinds):
             wanted = "a time, such as min" if axis.clock else f"a unit of {' or '.join(kinds)}"
-            raise InputError(f"--x-unit {given!r} does not suit {axis.name!r}. Give {wanted}.")
+            raise InputError(
+                f"{given!r} does not suit {axis.name!r}.", flag="--x-unit", advice=f"Give --x-unit {wanted}."
+            )
         if not axis.clock:
             return axis.values[rows], self._unit(x, given, "--x-unit")
         unit = usual(given or ("d" if axis.clock == "day fraction" else "h"))

@@ -31,4 +31,4 @@ class Dialect:
         for name, choices in _CHOICES.items():
             given = getattr(self, name)
             if given is not None and given not in choices:
-                raise InputError(f"--{name} {given!r} is not known. {suggest(str(given), choices)}")
+                raise InputError(f"--{name} {given!r} is not known. {suggest(str(given), choices)}", flag=f"--{name}")

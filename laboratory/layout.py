@@ -31,8 +31,9 @@ def lay_out(rows: list[Row]) -> Layout:
     main = _main_columns(rows)
     if not main:
         raise InputError(
-            "has no row with two numbers in it. Give a table with a row for each reading, "
-            "or name what divides its columns with --separator."
+            "has no row with two numbers in it. Give a table with a row for each reading.",
+            flag="--separator",
+            advice="Or name what divides its columns with --separator.",
         )
     first = next(i for i, (_, cells) in enumerate(rows) if _is_data(cells, main))
     header = next((i for i in reversed(range(first)) if _is_header(rows[i][1], main)), None)

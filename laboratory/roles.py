@@ -138,7 +138,9 @@ def grouping_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[
         suspects = [i for i in dividing if len(set(labels(i))) == len(restarts) + 1]
         if suspects:
             names = " or ".join(repr(table.names[i]) for i in suspects)
-            raise InputError(f"seems to hold a curve for each value of {names}. Name that column with --by.")
+            raise InputError(
+                f"seems to hold a curve for each value of {names}.", flag="--by", advice="Name that column with --by."
+            )
     return []
 
 
@@ -151,4 +153,4 @@ def _varying(table: Table) -> list[int]:
 def _doubt(table: Table, candidates: Sequence[int], role: str, flag: str) -> InputError:
     listed = ", ".join(f"{i + 1} ({table.headings[i] or 'no heading'})" for i in candidates[:20])
     among = f" It may be column {listed}." if candidates else ""
-    return InputError(f"does not say which column holds {role}.{among} Name it with {flag}.")
+    return InputError(f"does not say which column holds {role}.{among}", flag=flag, advice=f"Name it with {flag}.")

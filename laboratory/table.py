@@ -73,7 +73,10 @@ class Table:
         try:
             yield
         except InputError as error:
-            raise InputError(error.problem, error.source or self.source, error.entry) from error.__cause__
+            source = error.source or self.source
+            raise InputError(
+                error.finding, source, error.entry, flag=error.flag, advice=error.advice
+            ) from error.__cause__
 
     def find(self, wanted: str | int) -> int:
         """A column by its heading, by its name without the unit, or by its number from 1."""
@@ -175,7 +178,9 @@ class Table:
         if len(marks) != 1 or (after_hundreds and marks == {"point" if "." in cells[doubtful] else "comma"}):
             raise InputError(
                 f"{cells[doubtful]!r} in row {self.lines[doubtful]} may have a decimal mark or a thousands separator. "
-                "Write numbers without separators and with decimal points, or give --decimal point or --decimal comma."
+                "Write numbers without separators and with decimal points.",
+                flag="--decimal",
+                advice="Or give --decimal point or --decimal comma.",
             )
         return next(iter(marks))
 
@@ -205,19 +210,23 @@ def _rows(path: Path, dialect: Dialect) -> list[Row]:
     content = _content(path)
     if not is_workbook(content):
         if dialect.sheet is not None:
-            raise InputError("is text, so it has no sheets. Leave --sheet out.")
+            raise InputError("is text, so it has no sheets.", flag="--sheet", advice="Leave --sheet out.")
         return text_rows(content, dialect)
     sheets = workbook_sheets(content)
     if dialect.sheet is not None:
         by_number = {str(number): rows for number, rows in enumerate(sheets.values(), 1)}
         known = by_number | {name.casefold(): rows for name, rows in sheets.items()}
         if str(dialect.sheet).casefold() not in known:
-            raise InputError(f"has no sheet {dialect.sheet!r}. {suggest(str(dialect.sheet), sheets)}")
+            raise InputError(f"has no sheet {dialect.sheet!r}. {suggest(str(dialect.sheet), sheets)}", flag="--sheet")
         return known[str(dialect.sheet).casefold()]
     tables = [name for name, rows in sheets.items() if holds_table(rows)]
     if len(tables) > 1:
         names = ", ".join(map(repr, tables))
-        raise InputError(f"has tables on several sheets: {names}. Save one alone, or choose it with --sheet.")
+        raise InputError(
+            f"has tables on several sheets: {names}. Save one alone.",
+            flag="--sheet",
+            advice="Or choose it with --sheet.",
+        )
     return sheets[tables[0]] if tables else []
 
 

@@ -39,10 +39,18 @@ def _decode(content: bytes, encoding: str | None) -> str:
     try:
         return content.decode(encoding or "utf-8").lstrip("\ufeff")
     except LookupError:
-        raise InputError(f"--encoding {encoding!r} is not known. Give a name such as utf-8 or cp1251.") from None
+        raise InputError(
+            f"the encoding {encoding!r} is not known.",
+            flag="--encoding",
+            advice="Give --encoding a name such as utf-8 or cp1251.",
+        ) from None
     except UnicodeError:
         if encoding:
-            raise InputError(f"is not {encoding} text. Name its encoding with --encoding.") from None
+            raise InputError(
+                f"is not {encoding} text. Save it as UTF-8.",
+                flag="--encoding",
+                advice="Or name its encoding with --encoding.",
+            ) from None
     mended = content.decode("utf-8", errors="replace")
     if len(re.findall(r"[^\x00-\x7f]", mended)) >= 2 * mended.count("\ufffd"):  # UTF-8 with a stray byte
         return mended.lstrip("\ufeff")

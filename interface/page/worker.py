@@ -147,7 +147,9 @@ def _outcome(task: Any, arguments: tuple[Any, ...], debug: bool) -> str:
     except Exception as error:
         if debug and not isinstance(error, SorbflowError):
             traceback.print_exc()
-        blame = {"entry": error.entry, "problem": error.problem} if isinstance(error, InputError) else {}
+        blame = {}
+        if isinstance(error, InputError):
+            blame = {"entry": error.entry, "problem": error.problem, "flag": error.flag or error.entry}
         return _line(error={"message": explanation(error), **blame})
 
 

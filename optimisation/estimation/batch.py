@@ -24,7 +24,7 @@ _CLEAR_GAIN = 2.0  # in AIC
 
 def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
     if request.noise not in (None, "even", "proportional"):
-        raise InputError(f"--noise {request.noise!r} is not known. Give even or proportional.")
+        raise InputError(f"--noise {request.noise!r} is not known. Give even or proportional.", flag="--noise")
 
     def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
         wanted = set(request.model) - {subject}
@@ -68,7 +68,9 @@ def _refuse_balance(curve: Curve, rig: Rig, c0: Any) -> None:
         problem = (
             "--c0, --mass and --volume serve only to turn concentrations into loadings, which this fit does not do."
         )
-        raise InputError(f"{problem} Leave them out, or give all three with a column of concentrations.", curve.source)
+        raise InputError(
+            f"{problem} Leave them out, or give all three with a column of concentrations.", curve.source, flag="--c0"
+        )
 
 
 def _isotherm_points(curve: Curve, rig: Rig, c0: Any) -> Curve:
@@ -77,7 +79,7 @@ def _isotherm_points(curve: Curve, rig: Rig, c0: Any) -> Curve:
         return _loadings(curve, start - curve.x, curve.x_unit, rig)
     if not _is_loading(curve) and kind_of(curve.y_unit) is not None:
         problem = f"{curve.y_name!r} is neither a loading nor a starting concentration named C0. Choose with --y."
-        raise InputError(problem, curve.source)
+        raise InputError(problem, curve.source, flag="--y")
     _refuse_balance(curve, rig, c0)
     return curve
 
@@ -85,13 +87,15 @@ def _isotherm_points(curve: Curve, rig: Rig, c0: Any) -> Curve:
 def _uptake_points(curve: Curve, rig: Rig, c0: Any, wanted: set[str]) -> Curve:
     if wanted & set(DECAY_LAWS):
         problem = f"{', '.join(DECAY_LAWS)} describe a falling concentration, and the pseudo-order laws a loading."
-        raise InputError(f"{problem} Choose one kind, and its column with --y.", curve.source)
+        raise InputError(f"{problem} Choose one kind, and its column with --y.", curve.source, flag="--y")
     if _is_loading(curve) or (curve.y_unit is None and not rig.volume):
         _refuse_balance(curve, rig, c0)
         return curve
     if c0 is None or curve.censored.any():
         problem = "loadings follow from concentrations only with --c0, and with no reading below detection."
-        raise InputError(f"{problem} Give --c0, or fit the concentrations with --model nth-order.", curve.source)
+        raise InputError(
+            f"{problem} Give --c0, or fit the concentrations with --model nth-order.", curve.source, flag="--c0"
+        )
     return _loadings(curve, in_unit("c0", c0, curve.y_unit, curve) - curve.y, curve.y_unit, rig)
 
 
@@ -100,7 +104,7 @@ def _loadings(curve: Curve, removed: np.ndarray, unit: str | None, rig: Rig) -> 
     one = Feed.of(1.0, unit)
     if not (rig.volume and rig.mass and one.amount):
         problem = "loadings follow from concentrations only with --volume, --mass and a unit such as mg/L. Give them."
-        raise InputError(problem, curve.source)
+        raise InputError(problem, curve.source, flag="--volume")
     return replace(curve, y=removed * one.value * rig.volume / rig.mass, y_name="q", y_unit=f"{one.amount}/g")
 
 

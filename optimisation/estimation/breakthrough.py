@@ -37,10 +37,14 @@ def fit_breakthrough(curves: Sequence[Curve], request: Request, remarks: Remarks
     found = {"curves": {item.contest.curve.name: item.record for item in fitted}}
     if len({item.rig.length for item in fitted} - {None}) > 1:
         if len(request.mass) == 1 and "=" not in str(request.mass[0]):
-            raise InputError("--mass is given once, for beds of several depths. Give it once for each curve.")
+            raise InputError(
+                "--mass is given once, for beds of several depths. Give it once for each curve.", flag="--mass"
+            )
         return found | service_line([(item.contest.kept, item.rig) for item in fitted], request, remarks)
     if "bdst" in request.model:
-        raise InputError("--model bdst needs curves at two or more depths. Give --length once for each curve.")
+        raise InputError(
+            "--model bdst needs curves at two or more depths. Give --length once for each curve.", flag="--model"
+        )
     if len(fitted) > 1:
         return found | {"case_needs": "one curve, chosen with --curve or --y"}
     return found | kinetic_case(fitted[0].contest, fitted[0].rig, request, remarks)
@@ -72,8 +76,12 @@ def _without_dead_volume(curve: Curve, rig: Rig, remarks: Remarks) -> Curve:
     if not rig.dead_volume:
         return curve
     if needs := rig.lacks("litres"):
-        raise InputError(f"--dead-volume needs {needs} too, to be counted in the unit of x.", curve.source)
+        raise InputError(
+            f"--dead-volume needs {needs} too, to be counted in the unit of x.", curve.source, flag="--dead-volume"
+        )
     if rig.delay >= curve.x[-1]:
-        raise InputError("--dead-volume is more than all the water that passed. Check its unit.", curve.source)
+        raise InputError(
+            "--dead-volume is more than all the water that passed. Check its unit.", curve.source, flag="--dead-volume"
+        )
     remarks.note(f"{curve.name}: x is reduced by {rig.delay:.4g} {rig.x_unit}, for the dead volume.")
     return replace(curve, x=curve.x - rig.delay)

@@ -117,5 +117,5 @@ def _possible(models: Sequence[NamedModel], curve: Curve) -> list[NamedModel]:
         raise InputError(problem, curve.source)
     if not np.ptp(curve.y[~curve.censored]) or curve.x[-1] <= 0:
         problem = f"{curve.name}: the readings never change, or no x is above 0. Check --x and --y."
-        raise InputError(problem, curve.source)
+        raise InputError(problem, curve.source, flag="--x")
     return possible

@@ -38,10 +38,13 @@ def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
         paths = [path for path in known if path == pattern or fnmatchcase(path, pattern)]
         if not paths:
             problem = f"--estimate names no quantity in the case; --set adds one. {suggest(pattern, known)}"
-            raise InputError(problem, cases[0].source, pattern)
+            raise InputError(problem, cases[0].source, pattern, flag="--estimate")
         entries |= {path: _entry(path, bounds, owners[path]) for path in paths}
     if len(entries) > MAX_ENTRIES:
-        raise InputError(f"--estimate names {len(entries)} entries; the limit is {MAX_ENTRIES}. Fit fewer at a time.")
+        raise InputError(
+            f"--estimate names {len(entries)} entries; the limit is {MAX_ENTRIES}. Fit fewer at a time.",
+            flag="--estimate",
+        )
     return list(entries.values())
 
 

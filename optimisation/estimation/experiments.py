@@ -46,7 +46,7 @@ class Experiment:
         sampled = np.unique(np.concatenate([item.times for item in observed]))
         if sampled[-1] <= 0:
             problem = "has no reading after the start. Check --x and --dead-volume."
-            raise InputError(problem, observed[0].curve.source)
+            raise InputError(problem, observed[0].curve.source, flag="--x")
         if len(sampled) > _MOST_TIMES:
             sampled = np.quantile(sampled, np.linspace(0, 1, _MOST_TIMES))
         shares = np.append(sampled[sampled > 0] / sampled[-1], np.linspace(0, 1, _LINE_POINTS))
@@ -78,7 +78,9 @@ def _cases(request: Request, keys: Sequence[tuple[str, str]], remarks: Remarks) 
     for text in request.each:
         path, _, values = str(text).partition("=")
         if len(values.split(",")) != len(keys) or not all(map(str.strip, values.split(","))):
-            raise InputError(f"--each {text!r} should be PATH=V1,V2,... with one value for each of: {names}.")
+            raise InputError(
+                f"--each {text!r} should be PATH=V1,V2,... with one value for each of: {names}.", flag="--each"
+            )
         for chosen, value in zip(settings, values.split(","), strict=True):
             chosen.update([parse_setting(f"{path}={value}")])
     if len(keys) > 1 and len(request.case) == 1 and not request.each:
@@ -101,7 +103,9 @@ def _observed(curve: Curve, case: Case, meshes: Meshes, dead_volume: float, rema
     solute = _solute(curve, case)
     flow, feed = case.spec.feed.flow, case.spec.feed.solutes[solute]
     if not flow and (dead_volume or kind_of(curve.x_unit) != "time"):
-        raise InputError("the case has no flow, so x must be a time, with no --dead-volume.", curve.source)
+        raise InputError(
+            "the case has no flow, so x must be a time, with no --dead-volume.", curve.source, flag="--dead-volume"
+        )
     if not feed:
         raise InputError(
             "is 0, but readings are weighed against it. Give the highest concentration.",
@@ -113,7 +117,7 @@ def _observed(curve: Curve, case: Case, meshes: Meshes, dead_volume: float, rema
     if unit is None:
         if kind_of(curve.y_unit) != "ratio" and curve.feeds is None:
             problem = f"{curve.y_name!r} has no unit that a case can use. Give --y-unit, such as mg/L or C/C0."
-            raise InputError(problem, curve.source)
+            raise InputError(problem, curve.source, flag="--y-unit")
         curve, _ = as_ratio(curve, None, remarks)
     else:
         fed = feed * (case.molar_masses[solute] if unit == "g/L" else 1) * (factor(unit, curve.y_unit or unit) or 1)
@@ -131,7 +135,7 @@ def _solute(curve: Curve, case: Case) -> str:
     if len(found) == 1 or len(solutes) == 1:
         return (found or solutes)[0]
     problem = f"{curve.solute!r} is no solute of the case. Name it with --solute, or leave it out with --y."
-    raise InputError(f"{problem} {suggest(curve.solute, solutes)}", curve.source)
+    raise InputError(f"{problem} {suggest(curve.solute, solutes)}", curve.source, flag="--solute")
 
 
 def _check_feed(curve: Curve, fed: float, remarks: Remarks) -> None:
@@ -159,4 +163,8 @@ def _seconds_per_x(curve: Curve, case: Case, meshes: Meshes) -> float:
     simulator = meshes.simulator()
     if kind == "bed volumes" and (beds := simulator.flowsheet.size("bed_volume")):
         return simulator.dae.reader([sum(beds)])(simulator.dae.initial_point())[0, 0] / case.spec.feed.flow
-    raise InputError(f"{curve.x_name!r} has no unit that the case can use. Give --x-unit, such as min.", curve.source)
+    raise InputError(
+        f"{curve.x_name!r} has no unit that the case can use. Give --x-unit, such as min.",
+        curve.source,
+        flag="--x-unit",
+    )

@@ -20,9 +20,11 @@ def as_ratio(curve: Curve, c0: Any, remarks: Remarks) -> tuple[Curve, Feed | Non
     """`c0` is the user's word for the feed, which comes before the file's."""
     feed, unit = typed("c0", c0) if c0 is not None else (None, None)
     if feed is not None and not feed > 0:
-        raise InputError(f"--c0 {c0} is impossible: it must be above 0.")
+        raise InputError(f"--c0 {c0} is impossible: it must be above 0.", flag="--c0")
     if unit and not (kind_of(unit) in CONCENTRATIONS or unit.lower().endswith("/l") or unit == curve.y_unit):
-        raise InputError(f'--c0 {c0!r} is not a concentration. Give one such as "50 mg/L", or a bare number.')
+        raise InputError(
+            f'--c0 {c0!r} is not a concentration. Give one such as "50 mg/L", or a bare number.', flag="--c0"
+        )
     if feed is None and curve.feeds is not None:
         feed, unit = _from_file(curve, curve.feeds, remarks), curve.feed_unit
     if kind_of(curve.y_unit) == "ratio":
@@ -49,7 +51,9 @@ def _divided(curve: Curve, feed: float) -> Curve:
 def _from_file(curve: Curve, feeds: np.ndarray, remarks: Remarks) -> float:
     feed = float(feeds.mean())
     if not feed > 0:
-        raise InputError(f"gives the feed of {curve.name!r} as {feed:g}. Give the right one with --c0.", curve.source)
+        raise InputError(
+            f"gives the feed of {curve.name!r} as {feed:g}. Give the right one with --c0.", curve.source, flag="--c0"
+        )
     remarks.note(f"{curve.name}: the file gives the feed as {feed:.5g} {curve.feed_unit or ''}".strip() + ".")
     if np.ptp(feeds) > 0.2 * feed:
         message = f"{curve.name}: the feed varies from {feeds.min():.4g} to {feeds.max():.4g}, and its mean is used."
@@ -64,7 +68,7 @@ def _check_is_ratio(curve: Curve, remarks: Remarks) -> None:
     reason = f"is in {curve.y_unit}" if curve.y_unit else f"reaches {highest(curve):.4g}, so it is not C/C0"
     example = f'"50 {curve.y_unit}"' if curve.y_unit else "50; or --y-unit % if it is a percentage of the feed"
     problem = f"{curve.y_name!r} {reason}, and the file records no feed concentration. Give --c0, such as {example}."
-    raise InputError(problem, curve.source)
+    raise InputError(problem, curve.source, flag="--c0")
 
 
 def _check_is_concentration(curve: Curve, feed: float, unit: str | None, remarks: Remarks) -> None:
@@ -75,5 +79,6 @@ def _check_is_concentration(curve: Curve, feed: float, unit: str | None, remarks
             f"{curve.y_name!r} has no unit and stays below 1.2, so it may be C/C0 or a concentration. "
             f"Give --y-unit C/C0 or --y-unit {unit}.",
             curve.source,
+            flag="--y-unit",
         )
     remarks.note(f"{curve.name}: the column states no unit, and is read in {unit}. --y-unit changes that.")

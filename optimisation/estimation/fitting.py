@@ -71,10 +71,12 @@ def _subject(request: Request, table: Table) -> str:
         return "case"
     for name in request.model:
         if name not in _SUBJECTS:
-            raise InputError(f"--model {name!r} is not known. {suggest(str(name), _SUBJECTS)}")
+            raise InputError(f"--model {name!r} is not known. {suggest(str(name), _SUBJECTS)}", flag="--model")
     subjects = {_SUBJECTS[name] for name in request.model}
     if len(subjects) > 1:
-        raise InputError(f"--model mixes {' and '.join(sorted(subjects))} models. Fit one kind at a time.")
+        raise InputError(
+            f"--model mixes {' and '.join(sorted(subjects))} models. Fit one kind at a time.", flag="--model"
+        )
     return subjects.pop() if subjects else batch_subject(table) or "breakthrough"
 
 

@@ -138,6 +138,8 @@ def _best_start(formula: Formula, curve: Curve, robust: bool) -> np.ndarray:
     starts = [np.clip(start, posed.lower, posed.upper) for start in formula.starts(sample.x, sample.y)]
     starts = sorted((start for start in starts if np.isfinite(misfit(start))), key=misfit)
     if not starts:
-        raise InputError(f"{curve.name}: the model cannot follow these readings. Check --x and --y.", curve.source)
+        raise InputError(
+            f"{curve.name}: the model cannot follow these readings. Check --x and --y.", curve.source, flag="--x"
+        )
     solutions = [solve(posed, readings, start, Search(robust, 1e-6)) for start in starts[:3]]
     return min(solutions, key=lambda solution: solution.cost).point

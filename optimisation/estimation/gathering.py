@@ -26,7 +26,7 @@ def gather(tables: Sequence[Table], request: Request, subject: str, remarks: Rem
     curves = _chosen(curves, request.curve, remarks)
     if len(curves) > MAX_CURVES:
         problem = f"holds {len(curves):,} curves; the limit is {MAX_CURVES}. Choose with --curve or --y, or check --by."
-        raise InputError(problem, curves[0].source)
+        raise InputError(problem, curves[0].source, flag="--curve")
     for name, change in (("solute", _renamed), ("detection_limit", _limited), ("baseline", _zeroed), ("until", _cut)):
         given = request.for_each(name, curves)
         curves = [change(curve, value, remarks) for curve, value in zip(curves, given, strict=True)]
@@ -37,7 +37,9 @@ def typed(option: str, given: Any) -> tuple[float, str | None]:
     """A number, with its unit if it has one."""
     number = read_number(str(given).strip())
     if number is None or number.below or "," in str(given):
-        raise InputError(f"{flag(option)} {given!r} is not a number. Write it with a decimal point, such as 2.5.")
+        raise InputError(
+            f"{flag(option)} {given!r} is not a number. Write it with a decimal point, such as 2.5.", flag=flag(option)
+        )
     return number.readings.get("point", np.nan), usual(number.suffix) if number.suffix else None
 
 
@@ -57,7 +59,11 @@ def in_unit(option: str, given: Any, unit: str | None, curve: Curve) -> float:
     scale = 1.0 if own is None else conversion(own, unit, curve.solute) if unit else None
     if scale is None or np.isnan(value):
         column = f"the column's unit, {unit}" if unit else "the column's unit, which the file does not state"
-        raise InputError(f"{flag(option)} {given!r} does not convert to {column}. Give a bare number.", curve.source)
+        raise InputError(
+            f"{flag(option)} {given!r} does not convert to {column}. Give a bare number.",
+            curve.source,
+            flag=flag(option),
+        )
     return value * scale
 
 
@@ -114,6 +120,8 @@ def _cut(curve: Curve, given: Any, remarks: Remarks) -> Curve:
         return curve
     kept = curve.x <= in_unit("until", given, curve.x_unit, curve)
     if not kept.any():
-        raise InputError(f"--until {given} is before the first reading of {curve.name!r}. Raise it.", curve.source)
+        raise InputError(
+            f"--until {given} is before the first reading of {curve.name!r}. Raise it.", curve.source, flag="--until"
+        )
     remarks.skip(curve.source, curve.lines[~kept].tolist(), f"after --until, in {curve.name!r}")
     return curve.where(kept)

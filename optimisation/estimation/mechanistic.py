@@ -59,7 +59,9 @@ def _check(experiments: Sequence[Experiment], entries: Sequence[Entry], request:
         raise InputError(problem, observed[0].curve.source)
     for path in (entry.path for entry in entries):
         if any(str(text).partition("=")[0].strip() == path for text in request.each):
-            raise InputError("is named by both --each and --estimate. An estimate is one value for all.", entry=path)
+            raise InputError(
+                "is named by both --each and --estimate. An estimate is one value for all.", entry=path, flag="--each"
+            )
         if not any(path in experiment.meshes.simulator().flowsheet.entries for experiment in experiments):
             raise InputError("is no variable of the case's equations, so it cannot be estimated.", entry=path)
         for item in observed:

@@ -88,7 +88,7 @@ class Request(Dialect):
         usable = _ALWAYS | _APPLY[subject] | {field.name for field in fields(Dialect)}
         for field in fields(self):
             if field.name not in usable and getattr(self, field.name) != field.default:
-                raise InputError(f"{flag(field.name)} plays no part {_WHY_NOT[subject]}.")
+                raise InputError(f"{flag(field.name)} plays no part {_WHY_NOT[subject]}.", flag=flag(field.name))
 
     def for_each(self, name: str, curves: Sequence[Curve]) -> list[Any]:
         """An option's value for each curve: given once for all, once each in order, or as NAME=VALUE."""
@@ -101,7 +101,9 @@ class Request(Dialect):
         if len(given) == len(experiments):
             return [given[experiments.index((curve.source, curve.experiment))] for curve in curves]
         names = ", ".join(curve.name for curve in curves[:12])
-        raise InputError(f"{flag(name)} is given {len(given)} times. Give it once, or once for each curve: {names}.")
+        raise InputError(
+            f"{flag(name)} is given {len(given)} times. Give it once, or once for each curve: {names}.", flag=flag(name)
+        )
 
 
 def several(value: Any) -> tuple[Any, ...]:
@@ -134,7 +136,9 @@ def _by_name(option: str, given: Sequence[Any], curves: Sequence[Curve]) -> list
         name, _, value = str(text).rpartition("=")
         found = [i for i, curve in enumerate(curves) if name and answers_to(curve, name)]
         if not found:
-            raise InputError(f"{flag(option)} {text!r} names no curve. {suggest(name, [c.name for c in curves])}")
+            raise InputError(
+                f"{flag(option)} {text!r} names no curve. {suggest(name, [c.name for c in curves])}", flag=flag(option)
+            )
         for i in found:
             values[i] = value.strip()
     return values

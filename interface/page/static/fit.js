@@ -42,10 +42,9 @@ async function fit() {
   if (byId("fitted").getBoundingClientRect().top > 0.8 * innerHeight) byId("run-fit").scrollIntoView();
 }
 
-// A message goes beside the field of the first flag that it names.
+// A message goes beside the field of the flag that it is about.
 function complain(error) {
-  const flag = error?.message.match(/--[a-z0-9-]+/)?.[0];
-  const blamed = fields.find((field) => field.dataset.flag === flag);
+  const blamed = fields.find((field) => field.dataset.flag === error?.flag);
   for (const field of fields) {
     byId(`wrong-${field.name}`).textContent = field === blamed ? error.message : "";
     field.setAttribute("aria-invalid", field === blamed);
