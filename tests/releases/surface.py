@@ -1,0 +1,152 @@
+"""Describes what the installed Sorbflow offers to programs: names, signatures, commands, flags and result keys.
+
+To record a release, run this file with that release installed: `python surface.py > COMMIT.json`.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import json
+import sys
+import tempfile
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import numpy as np
+import typer.main
+
+import sorbflow
+from sorbflow.interface.cli import app
+
+PACKAGES = ("sorbflow", "sorbflow.properties", "sorbflow.solvers", "sorbflow.unit_models")
+FOR_SUBCLASSES = ("_add_liquid", "_add_liquid_balance", "_add_state", "_removal")
+
+
+def parameters(function):
+    """Each one's name, kind and default. A default that is no plain value is recorded as merely present."""
+
+    def default(given):
+        if given is inspect.Parameter.empty:
+            return "required"
+        return repr(given) if isinstance(given, str | int | float | tuple | None) else "optional"
+
+    return [f"{p.name} {p.kind.name} {default(p.default)}" for p in inspect.signature(function).parameters.values()]
+
+
+def members(cls):
+    """What Sorbflow's own classes among the bases define, with each method's parameters."""
+    found = {}
+    for base in reversed(cls.__mro__):
+        if base.__module__.startswith("sorbflow"):
+            for name, member in vars(base).items():
+                public = not name.startswith(("_", "model_")) or name in FOR_SUBCLASSES
+                if public or (name in ("__init__", "__getitem__") and inspect.isfunction(member)):
+                    routine = inspect.isfunction(member) or isinstance(member, classmethod | staticmethod)
+                    found[name] = parameters(getattr(base, name)) if routine else None
+    return found
+
+
+def fields(cls):
+    """The keywords that build an instance: a table's entries or an IDAES block's options."""
+    if hasattr(cls, "model_fields"):
+        return {name: "required" if field.is_required() else "optional" for name, field in cls.model_fields.items()}
+    if dataclasses.is_dataclass(cls):
+        return dict.fromkeys((field.name for field in dataclasses.fields(cls)), "field")
+    return dict.fromkeys(getattr(cls, "CONFIG", ()), "optional")
+
+
+def exported(path):
+    package, name = path.rsplit(".", 1)
+    thing = getattr(importlib.import_module(package), name)
+    if inspect.isfunction(thing):
+        return {"parameters": parameters(thing)}
+    if not inspect.isclass(thing):
+        return {}
+    cls = getattr(thing, "_ComponentDataClass", thing)
+    bases = [base.__name__ for base in cls.__mro__ if issubclass(base, Exception)]
+    return {"members": members(cls), "fields": fields(cls), "exceptions": bases}
+
+
+def names():
+    return [f"{package}.{name}" for package in PACKAGES for name in importlib.import_module(package).__all__]
+
+
+def commands():
+    """For each command, its arguments and every spelling of its flags."""
+
+    def describe(command):
+        return {
+            spelling: {
+                "required": parameter.required,
+                "switch": getattr(parameter, "is_flag", False),
+                "repeats": parameter.multiple or parameter.nargs == -1,
+                "default": parameter.default if isinstance(parameter.default, str | int | float) else None,
+            }
+            for position, parameter in enumerate(command.params)
+            for spelling in (
+                [*parameter.opts, *parameter.secondary_opts]
+                if parameter.param_type_name == "option"
+                else [f"argument {position}"]
+            )
+        }
+
+    group = typer.main.get_command(app)
+    return {"": describe(group)} | {name: describe(command) for name, command in group.commands.items()}
+
+
+def keys_in(node, above=""):
+    if isinstance(node, list):
+        return {key for member in node for key in keys_in(member, f"{above}[]")}
+    if not isinstance(node, dict):
+        return set()
+    paths = {f"{above}.{name}".lstrip("."): member for name, member in node.items()}
+    return {*paths, *(key for path, member in paths.items() for key in keys_in(member, path))}
+
+
+def _fit(columns, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [",".join(f"{number:.4g}" for number in row) for row in zip(*columns.values(), strict=True)]
+        (path := Path(folder) / "data.csv").write_text("\n".join([",".join(columns), *rows]))
+        return sorbflow.fit(path, **options)
+
+
+def _example(name, **changes):
+    return sorbflow.load(name, {path.replace("__", "."): given for path, given in changes.items()})
+
+
+_X = np.arange(1.0, 21)
+_WOBBLE = 1 + 0.01 * np.cos(7 * _X)
+_RIG = {"c0": "2 mg/L", "flow": "13 mL/min", "mass": "2 g", "length": "5 cm", "diameter": "1 cm", "porosity": 0.4}
+_TANK, _TANKS = "arsenic-gallium-one-tank", "arsenic-gallium-two-tanks"
+_STORM = {"scenarios__storm": {"feed.flow": "0.7 L/h"}}
+_DOUBT = {"uncertainty": {"sorbents.algae.capacity": {"distribution": "lognormal", "factor": 1.1}}}
+_SIMULATED = ("arsenic-gallium-plant", "arsenic-hfslm", "chromium-prototype", "ipa-spikes", "zinc-lead-lag")
+RESULTS = {
+    **{f"simulate {name}": lambda name=name: sorbflow.simulate(name) for name in _SIMULATED},
+    "simulate an elution": lambda: sorbflow.simulate(_example("zinc-elution", cycle__count=1)),
+    "optimise for scenarios": lambda: sorbflow.optimise(_example(_TANK, **_STORM, optimise__scenarios=["storm"])),
+    "optimise in vain": lambda: sorbflow.optimise(_example(_TANK, optimise__min_lifetime="24 h")),
+    "optimise the stages": lambda: sorbflow.optimise(_example(_TANKS, optimise__stages=["first", "second"])),
+    "compare": lambda: sorbflow.compare([_TANK, _TANKS]),
+    "sweep a front": lambda: sorbflow.sweep(_TANKS, {"feed.flow": "0.3,0.6 L/h"}, front="flow,lifetime"),
+    "sweep sensitivities": lambda: sorbflow.sweep(_TANKS, {"feed.flow": "-10%,+10%"}, sensitivity=True),
+    "sweep samples": lambda: sorbflow.sweep(_example(_TANKS, **_DOUBT), samples=4),
+    "fit a column": lambda: _fit({"Time (h)": 4 * _X, "Cd (mg/L)": 2 * _WOBBLE / (1 + np.exp(6 - 0.6 * _X))}, **_RIG),
+    "fit an isotherm": lambda: _fit({"Ce (mg/L)": _X, "qe (mg/g)": 9 * _WOBBLE * _X / (4 + _X)}, model="isotherm"),
+    "fit kinetics": lambda: _fit({"Time (min)": _X, "qt (mg/g)": 9 * _WOBBLE * _X / (4 + _X)}, model="kinetics"),
+}
+
+
+def result_keys(name):
+    return keys_in(RESULTS[name]().to_dict())
+
+
+if __name__ == "__main__":
+    with redirect_stdout(sys.stderr):
+        surface = {
+            "names": {path: exported(path) for path in names()},
+            "commands": commands(),
+            "examples": sorted(sorbflow.examples()),
+            "results": {name: sorted(result_keys(name)) for name in RESULTS},
+        }
+    print(json.dumps(surface, indent=1))
