@@ -16,6 +16,7 @@ from ..properties.quantities import molar_mass_in_context, with_molar_masses
 from ..properties.tables import EntryError
 from ..unit_models.ph_adjuster import PhAdjusterSpec
 from ..unit_models.spec import Notice, Surroundings
+from ..user_files import recording_reads
 from .attachments import attach_files
 from .document import Document, changed, check_size
 from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
@@ -45,7 +46,8 @@ class Case:
 
     def __init__(self, document: Document, source: str, folder: Path | None = None) -> None:
         self._document, self.source, self._folder = document, source, folder
-        self._file_notes = attach_files(document, source, folder)
+        with recording_reads() as self._data_files:
+            self._file_notes = attach_files(document, source, folder)
         check_size(document, source)
         with self.blaming():
             self._check_version()
@@ -99,6 +101,7 @@ class Case:
         removals = [unset] if isinstance(unset, str) else unset
         case = Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
         case._file_notes = self._file_notes + case._file_notes
+        case._data_files |= self._data_files
         return case
 
     def scenario(self, name: str) -> "Case":

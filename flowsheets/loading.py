@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
+from ..user_files import data_files, note_read
 from .document import changed, check_size, locate, read_document
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
         path = locate(source)
         document, folder = read_document(path, source), path.resolve().parent
     elif hasattr(case, "changed"):
+        note_read(*data_files(case))
         return case.changed(set, removals) if set or removals else case
     else:
         raise InputError(f"a case is a file's path, an example's name or a dictionary, not {type(case).__name__}")
@@ -36,5 +38,5 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
 
     loaded = Case(document, source, folder)
     for name in loaded.spec.scenarios:
-        loaded.scenario(name)
+        data_files(loaded).update(data_files(loaded.scenario(name)))
     return loaded

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..solvers.deadline import Deadline
+from ..user_files import remembers_data
 from .case import Case
 from .cycle_description import describe_cycles
 from .cycle_schema import Cycle
@@ -27,6 +28,7 @@ class Simulation(NamedTuple):
     outcome: Outcome
 
 
+@remembers_data
 def simulate(case: CaseLike, *, time_limit: float = 120.0) -> Result:
     """Run a case as written. `time_limit` is in seconds."""
     case = load(case)

@@ -39,9 +39,10 @@ def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str]
     return loaded
 
 
-def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool) -> None:
-    """Solve, save and print. The outcome has `to_json()` and `failures`, and `presenter_for` knows it."""
-    from .output import check_folder, save
+def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, kind: str = "result") -> None:
+    """Solve, save and print. The outcome has `to_json()` and `failures`, and is of that `kind`."""
+    from ..user_files import writing_later
+    from .output import check_folder, possible_outputs, save
     from .presenters import presenter_for
     from .progress import showing_progress
 
@@ -50,7 +51,8 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool) 
         with redirect_stdout(sys.stderr), showing_progress():
             if out is not None:
                 check_folder(out)
-            outcome = solve()
+            with writing_later([] if out is None else possible_outputs(kind, out)):
+                outcome = solve()
             written = [] if out is None else save(outcome, out)
         if as_json:
             print(outcome.to_json())

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, suggest
+from ..user_files import note_read
 from . import clock
 from .cells import Number, is_moment, is_not_detected, is_value, read_number
 from .dialect import Dialect, Row
@@ -50,6 +51,7 @@ class Table:
 
     def __init__(self, path: str | PathLike[str], dialect: Dialect | None = None) -> None:
         self.source, self._dialect = str(path), dialect or Dialect()
+        note_read(path)
         with self.blaming():
             self._layout: Layout = lay_out(_rows(Path(path), self._dialect))
         self.headings = self._layout.headings

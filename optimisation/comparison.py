@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..flowsheets.simulation import simulate
+from ..user_files import remembers_data
 from . import design
 
 FORMAT_VERSION = 1
@@ -44,6 +45,7 @@ class Comparison:
         return json.dumps(self._data, allow_nan=False)
 
 
+@remembers_data
 def compare(
     cases: Iterable[CaseLike] | Mapping[str, CaseLike], *, optimise: bool = False, time_limit: float = 300.0
 ) -> Comparison:

@@ -9,6 +9,7 @@ from ..flowsheets.case import Case
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..solvers.deadline import Deadline
+from ..user_files import remembers_data
 from .branching import round_by_branching
 from .checking import Checked, Checker
 from .confirmation import AGREEMENT, FEWEST_ELEMENTS, confirm
@@ -25,6 +26,7 @@ _MISJUDGED = 0.02  # the room under a limit that the search's mesh may hide
 _log = logging.getLogger(__name__)
 
 
+@remembers_data
 def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
     """Find the best design under the case's limits. `time_limit` is in seconds.
 

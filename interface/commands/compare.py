@@ -30,7 +30,7 @@ def compare(
 
         return compare(loaded, optimise=optimise or bool(bundle), time_limit=time_limit)
 
-    run(solve, out, as_json, debug)
+    run(solve, out, as_json, debug, "comparison")
 
 
 def register(app: typer.Typer) -> None:

@@ -1,5 +1,4 @@
 import sys
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -7,7 +6,6 @@ import typer
 from ...errors import InputError
 from ..running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
-_TABLES = ("curves.csv", "parameters.csv")
 NOT_OPTIONS = ("files", "settings", "removals", "out", "as_json", "debug")
 
 
@@ -69,7 +67,6 @@ def fit(
     def solve() -> object:
         if (settings or removals) and not case:
             raise InputError("--set and --unset change a case. Give --case, or leave them out.")
-        _protect(files, out)
         from ...optimisation.estimation.fitting import fit
 
         fitted = fit(files, **options | {"case": [load_case(name, settings, removals) for name in case or []]})
@@ -77,13 +74,7 @@ def fit(
             print(f"{out / 'fitted.toml'} is from an earlier run.", file=sys.stderr)
         return fitted
 
-    run(solve, out, as_json, debug)
-
-
-def _protect(files: list[str], out: Path | None) -> None:
-    for file in files if out else ():
-        if out and Path(file).resolve() in [(out / name).resolve() for name in _TABLES]:
-            raise InputError("would be overwritten by the fit's own table. Give --out another folder.", file)
+    run(solve, out, as_json, debug, "fit")
 
 
 def register(app: typer.Typer) -> None:

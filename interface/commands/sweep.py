@@ -83,7 +83,7 @@ def sweep(
         return outcome
 
     try:
-        run(solve, out, as_json, debug)
+        run(solve, out, as_json, debug, "sweep")
     except typer.Exit as ending:
         if ending.exit_code == INTERRUPTED and out is None:
             notes.append("With --out, an interrupted study resumes where it stopped.")

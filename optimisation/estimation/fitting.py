@@ -9,6 +9,7 @@ from ...errors import InputError, suggest
 from ...laboratory.curves import Curve, Remarks
 from ...laboratory.roles import batch_subject
 from ...laboratory.table import Table
+from ...user_files import remembers_data
 from .batch import fit_batch
 from .batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
 from .breakthrough import fit_breakthrough
@@ -27,6 +28,7 @@ _SUBJECTS = {
 }
 
 
+@remembers_data
 def fit(files: File | Sequence[File], **options: Any) -> Fit:
     """Fit models to the curves in one or more laboratory files.
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,16 +11,26 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...errors import InputError
+from ...user_files import back_up, report_backup
 from .records import Record, Task
 
 FILE_NAME = "sweep-journal.jsonl"
 _FORMAT_VERSION = 1
+_ENTRY = re.compile(rb'{"format_version": \d+, "key": "')
 
 
 def fingerprint(task: Task) -> str:
     """Of all that decides a point's figures, so that a changed case or an upgrade never meets an old answer."""
     content = [task["version"], task["case"], task["settings"], task["optimise"]]
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
+
+
+def _is_foreign(path: Path) -> bool:
+    """Whether something other than a journal has its name. An edited journal is only added to, which loses nothing."""
+    if not path.is_file():
+        return path.is_symlink() and not path.exists()
+    with path.open("rb") as file:
+        return bool(path.stat().st_size) and not any(map(_ENTRY.match, file))
 
 
 class Journal:
@@ -49,6 +60,8 @@ class Journal:
         if self._path is not None:
             with self._explaining():
                 self._path.parent.mkdir(parents=True, exist_ok=True)
+                if _is_foreign(self._path):
+                    report_backup(self._path, back_up(self._path))
                 self._file = file = self._path.open("a+b", buffering=0)
                 if file.seek(0, os.SEEK_END):
                     file.seek(-1, os.SEEK_END)

@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ...flowsheets.loading import CaseLike
+from ...user_files import remembers_data, writing_later
+from .journal import FILE_NAME
 from .request import Request, check_workers, read_vary
 
 if TYPE_CHECKING:
     from .result import Sweep
 
 
+@remembers_data
 def sweep(
     case: CaseLike,
     vary: Mapping[str, Any] | None = None,
@@ -53,5 +57,6 @@ def sweep(
     from .assembly import Study
     from .execution import execute
 
-    study = Study(case, request)
-    return study.written_up(execute(study.plan, optimise, min(time_limit, 1e9), workers, scheduler, checkpoint))
+    with writing_later([] if checkpoint is None else [Path(checkpoint) / FILE_NAME]):
+        study = Study(case, request)
+        return study.written_up(execute(study.plan, optimise, min(time_limit, 1e9), workers, scheduler, checkpoint))
