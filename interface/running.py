@@ -1,11 +1,13 @@
 """What the commands share: their options, loading a case, and turning errors into exit statuses."""
 
 import gc
+import io
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -47,8 +49,7 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, 
     from .progress import showing_progress
 
     with explaining_errors(debug):
-        # IDAES logs to standard output, which belongs to the result.
-        with redirect_stdout(sys.stderr), showing_progress():
+        with _library_logs_to(sys.stderr if debug else io.StringIO()), showing_progress():
             if out is not None:
                 check_folder(out)
             with writing_later([] if out is None else possible_outputs(kind, out)):
@@ -65,6 +66,19 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, 
             if out is not None and (out / "design.toml").exists() and out / "design.toml" not in written:
                 print(f"{out / 'design.toml'} is from an earlier run.", file=sys.stderr)
             raise typer.Exit(INFEASIBLE)
+
+
+@contextmanager
+def _library_logs_to(stream: TextIO) -> Iterator[None]:
+    """IDAES and Pyomo log to standard output, with a traceback for each block that an error passes through."""
+    with ExitStack() as stack:
+        # A library that is already imported holds on to the standard output of that moment.
+        for handler in (handler for name in ("idaes", "pyomo") for handler in logging.getLogger(name).handlers):
+            if type(handler) is logging.StreamHandler:
+                stack.callback(setattr, handler, "stream", handler.stream)
+                handler.stream = stream
+        stack.enter_context(redirect_stdout(stream))
+        yield
 
 
 @contextmanager

@@ -97,7 +97,8 @@ def _line(**message: Any) -> str:
 def _work(pipe: Any, time_limit: float, debug: bool, hurried: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in the terminal is for the server, which ends this
     threading.Thread(target=_end_with_server, daemon=True).start()
-    sys.stdout = sys.stderr  # IDAES logs to standard output
+    # IDAES logs tracebacks to standard output.
+    sys.stdout = sys.stderr if debug else open(os.devnull, "w")  # noqa: SIM115
     if "fork" in multiprocessing.get_all_start_methods():
         # Nothing is forked. Under "spawn", the lock that Pyomo makes on import would outlive a killed worker.
         multiprocessing.set_start_method("fork", force=True)
