@@ -16,8 +16,11 @@ _IDLE = 120.0
 def main() -> None:
     replies = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # IDAES and Ipopt print there
+    from ...solvers.programme import load_ipopt
     from .solving import PointSolver
 
+    # On Windows, loading a Fortran runtime while a thread reads piped input deadlocks (NumPy issue 24290).
+    load_ipopt()
     tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -176,3 +176,15 @@ def test_a_cluster_that_is_absent_or_empty_is_explained(tank, monkeypatch, tmp_p
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(sorbflow.InputError, match="pip install distributed"):
         sorbflow.sweep(tank, FLOWS, scheduler="unused")
+
+
+def test_a_worker_loads_ipopt_before_a_thread_reads_its_input():
+    script = """
+import os, threading
+from sorbflow.optimisation.sweeps import worker
+from sorbflow.solvers.programme import load_ipopt
+
+threading.Thread.start = lambda _: os._exit(0 if load_ipopt.cache_info().currsize else 1)
+worker.main()
+"""
+    assert subprocess.run([sys.executable, "-c", script], input=b"", capture_output=True).returncode == 0
