@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import value
 
+from ..labels import Label, declare_labels
 from .case import Case
 from .outcome import Outcome
 
@@ -12,6 +13,19 @@ _BREAKTHROUGH, _EXHAUSTION = 0.05, 0.95
 _SATURATED = 0.01
 _RECOVERED = 0.1
 _MOST_PULSES = 50
+
+
+declare_labels(
+    breakthrough_h=Label("Breakthrough", "h"),
+    stoichiometric_h=Label("Stoichiometric", "h"),
+    exhaustion_h=Label("Exhaustion", "h"),
+    unused_bed=Label("Unused bed"),
+    mass_transfer_zone_m=Label("Mass transfer zone", "m"),
+    overshoot=Label("Overshoot"),
+    at_h=Label("At", "h"),
+    until_h=Label("Until", "h"),
+    recovery_h=Label("Recovery", "h"),
+)
 
 
 def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str, float | None]:

@@ -5,10 +5,30 @@ from typing import Any
 import numpy as np
 from pyomo.environ import value
 
+from ..labels import Label, declare_labels
 from .case import Case
 from .cycle_schema import Cycle
 from .cycles import Cycler, Record
 from .flowsheet import Flowsheet
+
+declare_labels(
+    count=Label("Count"),
+    settled=Label("Settled"),
+    load_h=Label("Load", "h"),
+    captured_mg=Label("Captured", "mg"),
+    working_capacity_mg_g=Label("Working capacity", "mg/g"),
+    recovered_mg=Label("Recovered", "mg"),
+    left_on_sorbent_mg=Label("Left on sorbent", "mg"),
+    eluate_mean_mg_L=Label("Eluate mean", "mg/L"),
+    eluate_peak_mg_L=Label("Eluate peak", "mg/L"),
+    eluate_m3=Label("Eluate", "m³"),
+    acid_mol=Label("Acid", "mol"),
+    rinse_m3=Label("Rinse", "m³"),
+    lost_in_rinse_mg=Label("Lost in rinse", "mg"),
+    sorbent_kg_m3=Label("Sorbent used", "kg/m³"),
+    single_bed_sorbent_kg_m3=Label("Sorbent used by a single bed", "kg/m³"),
+    sorbent_saved=Label("Share of sorbent saved"),
+)
 
 
 def describe_cycles(case: Case, cycle: Cycle, cycler: Cycler, flowsheet: Flowsheet) -> dict[str, Any]:

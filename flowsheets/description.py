@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..labels import Label, declare_labels
 from .case import Case
 from .cost_description import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
@@ -16,6 +17,21 @@ from .result import FORMAT_VERSION, Result
 from .unit_figures import highest_pressure_drop, unit_figures, unit_histories, unit_profiles
 
 HOUR = 3600.0
+
+
+declare_labels(
+    status=Label("Status"),
+    lifetime_h=Label("Lifetime", "h"),
+    limited_by=Label("Limited by"),
+    treated_m3=Label("Treated", "m³"),
+    pressure_drop_bar=Label("Pressure drop", "bar"),
+    cost_usd_m3=Label("Cost", "USD/m³"),
+    solute=Label("Solute"),
+    feed_mg_L=Label("Feed", "mg/L"),
+    peak_mg_L=Label("Peak", "mg/L"),
+    mass_balance_error=Label("Mass balance error"),
+    warnings=Label("Warnings"),
+)
 
 
 def hours(seconds: float | None) -> float | None:

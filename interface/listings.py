@@ -1,27 +1,12 @@
-"""Tables of text: numbers with their units, and labels made from a result's keys."""
+"""Tables of text: a result's figures with their labels and units."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
-# A result key ends in its unit. Longer endings come first.
-_UNITS = {
-    "_usd_m3": "USD/m³", "_m3_h": "m³/h", "_mg_L": "mg/L", "_mg_g": "mg/g", "_m_h": "m/h", "_m2_s": "m²/s",
-    "_h_m": "h/m", "_L_mg_h": "L/(mg h)", "_mmol_L": "mmol/L", "_1_s": "1/s", "_m3": "m³", "_m2": "m²",
-    "_kg": "kg", "_mg": "mg", "_mol": "mol", "_bar": "bar", "_min": "min", "_um": "µm", "_m": "m", "_h": "h",
-}  # fmt: skip
-_SPELLINGS = {
-    "ph": "pH",
-    "bdst": "BDST",
-    "r2": "R²",
-    "k": "k",
-    "f": "F",
-    "p": "p",
-    "n0": "N0",
-    "peclet": "Peclet",
-    "reynolds": "Reynolds number",
-    "anova": "ANOVA",
-}
+from ..labels import DECLARED, Label
+
 _IN_LITRES = {"m³": "L", "m³/h": "L/h"}
 
 
@@ -57,44 +42,56 @@ def number(value: Any, unit: str = "") -> str:
     return f"{text} {unit.replace('^3', '³').replace('^2', '²')}".strip()
 
 
+def label_of(key: str) -> Label:
+    """A key that declares no label, as one of a user's own unit may not, is shown as it is spelt."""
+    if key not in DECLARED:
+        # A stored result can be shown before the modules that define its keys have been imported.
+        for module in ("optimisation.comparison", "optimisation.sweeps.tabulation"):
+            import_module(f"sorbflow.{module}")
+    return DECLARED.get(key) or Label(key)
+
+
 def label_and_unit(key: str) -> tuple[str, str]:
-    ending = max((ending for ending in _UNITS if key.endswith(ending)), key=len, default="")
-    words = [_SPELLINGS.get(word, word) for word in key.removesuffix(ending).split("_")]
-    label = " ".join(words)
-    return label if words[0] in _SPELLINGS.values() else label[:1].upper() + label[1:], _UNITS.get(ending, "")
+    label = label_of(key)
+    return label.text, label.unit
 
 
-def records(title: str, items: Sequence[Mapping[str, Any]], names: Collection[str]) -> Listing:
+def records(title: str, items: Sequence[Mapping[str, Any]]) -> Listing:
     """A row a record."""
-    rows = [{(label, unit): number(figure) for label, unit, figure in _leaves(item, names)} for item in items]
+    rows = [{(label, unit): number(figure) for label, unit, figure in _leaves(item)} for item in items]
     columns = [column for column in rows[0] if any(row.get(column, "–") != "–" for row in rows)]
     header = [f"{label}, {unit}" if unit else label for label, unit in columns]
     return Listing(title, header, [[row.get(column, "–") for column in columns] for row in rows])
 
 
-def figure_rows(figures: Mapping[str, Any], names: Collection[str]) -> Iterator[list[str]]:
-    """A label and a value for each figure. Keys among `names` are users' own, and stay as they are."""
-    for label, unit, figure in _leaves(figures, names):
+def figure_rows(figures: Mapping[str, Any]) -> Iterator[list[str]]:
+    """A label and a value for each figure."""
+    for label, unit, figure in _leaves(figures):
         if figure is not None and figure != []:
             yield [label, number(figure, unit)]
 
 
-def _leaves(
-    figures: Mapping[str, Any], names: Collection[str], above: str = "", unit: str = ""
-) -> Iterator[tuple[str, str, Any]]:
+def _leaves(figures: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, str, Any]]:
     for key, figure in figures.items():
-        label, own_unit = (key, unit) if key in names or (not key.islower() and "_" not in key) else label_and_unit(key)
-        if above and key not in names and key in above.lower().split():  # as in "Film thickness, film"
-            label = above
-        elif above:
-            label = f"{above}, {label[:1].lower() + label[1:] if label[1:].islower() and key not in names else label}"
-        if isinstance(figure, dict):
-            yield from _leaves(figure, names, label, own_unit or unit)
-        elif "_interval" in key and figure:
-            yield (
-                label.replace(" interval", ", 95% interval"),
-                own_unit,
-                f"{number(figure[0])} to {number(figure[1]).replace('–', '∞')}",
-            )
-        elif not (isinstance(figure, list) and figure and isinstance(figure[0], dict)):
-            yield label, own_unit or unit, figure
+        label = label_of(key)
+        text = f"{group}, {_in_a_sentence(label.text)}" if group else label.text
+        if label.group and figure:
+            yield from _leaves(figure, text)
+        elif label.interval and figure:
+            yield text, label.unit, f"{number(figure[0])} to {number(figure[1]).replace('–', '∞')}"
+        else:
+            yield from _by_name(text, label.unit, figure)
+
+
+def _by_name(text: str, unit: str, figure: Any) -> Iterator[tuple[str, str, Any]]:
+    """The members of a table are users' own names, and stay as they are. Lists of records have their own tables."""
+    if isinstance(figure, dict):
+        for name, member in figure.items():
+            repeated = len(figure) == 1 and name in text.lower().split()  # as in "Film thickness, film"
+            yield from _by_name(text if repeated else f"{text}, {name}", unit, member)
+    elif not (isinstance(figure, list) and figure and isinstance(figure[0], dict)):
+        yield text, unit, figure
+
+
+def _in_a_sentence(text: str) -> str:
+    return text[:1].lower() + text[1:] if text[1:].islower() else text

@@ -68,7 +68,6 @@ def _listing(comparison: Comparison) -> Listing:
         label, unit = label_and_unit(key)
         figures = [row[key] for row in table]
         if any(figure is not None for figure in figures):
-            label = f"{label.removeprefix('As written ').capitalize()} as written" if "written" in key else label
             rows.append([label, *(number(figure, unit) + _against(figure, figures[0]) for figure in figures)])
     variables = [result["optimisation"]["variables"] if result.design else {} for result in results]
     for path in dict.fromkeys(path for varied in variables for path in varied):

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ..optimisation.sweeps.figures import solute_label
 from ..optimisation.sweeps.result import Sweep
-from .listings import Listing, label_and_unit, number
+from .listings import Listing, label_of, number
 
 Row = Mapping[str, Any]
 NEGLIGIBLE = 5e-4
@@ -17,14 +18,8 @@ def name_and_unit(sweep: Sweep, column: str) -> tuple[str, str]:
     for described in sweep["columns"]:
         if described["column"] == column:
             return column, (described["unit"] or "").replace("^3", "³").replace("^2", "²")
-    for start, end, form, unit in (
-        ("lifetime_", "_h", "{} lifetime", "h"),
-        ("outlet_", "_mg_L", "{} at the end", "mg/L"),
-        ("peak_", "_mg_L", "Peak {}", "mg/L"),
-    ):
-        if column.startswith(start) and column.endswith(end) and column != "lifetime_h":
-            return form.format(column[len(start) : -len(end)]), unit
-    return (column, "") if "." in column else label_and_unit(column)
+    label = solute_label(column) or label_of(column)
+    return label.text, label.unit
 
 
 def heading(sweep: Sweep, column: str) -> str:

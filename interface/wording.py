@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..flowsheets.result import Result
-from .listings import Listing, figure_rows, label_and_unit, number, records
+from .listings import Listing, figure_rows, label_and_unit, label_of, number, records
 
 _SHARES = ("unused_bed", "overshoot")
 _MOST_COLUMNS = 9
@@ -135,7 +135,7 @@ def _active_name(item: Mapping[str, Any]) -> str:
 def unit_listings(result: Result) -> Iterator[Listing]:
     for name, unit in result["units"].items():
         figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
-        if rows := list(figure_rows(figures, [*result["solutes"], *result["units"]])):
+        if rows := list(figure_rows(figures)):
             yield Listing(f"{name} ({unit['type']})", [], rows)
 
 
@@ -144,11 +144,10 @@ def record_listings(result: Result) -> Iterator[Listing]:
 
     def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
         for key, member in node.items():
-            name = f"{title}: {label_and_unit(key)[0]}"
             if isinstance(member, dict):
                 yield from found(member, title)
             elif member and isinstance(member, list) and isinstance(member[0], dict):
-                listing = records(name, member, result["solutes"])
+                listing = records(f"{title}: {label_of(key).text}", member)
                 yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
 
     for name, unit in result["units"].items():
@@ -163,7 +162,7 @@ def breakthrough_listing(result: Result) -> Listing | None:
         | {key: None if figures[key] is None else f"{figures[key]:.1%}" for key in _SHARES}
         for name, figures in result["solutes"].items()
     ]
-    listing = records("Breakthrough, from 5% to 95% of the feed", items, ())
+    listing = records("Breakthrough, from 5% to 95% of the feed", items)
     return listing if len(listing.header) > 1 else None
 
 
@@ -187,15 +186,15 @@ def alternative_listings(result: Result) -> Iterator[Listing]:
     """The scenarios that a design was held to, and the numbers of stages that were tried."""
     for key, title in (("scenarios", "The design in each scenario"), ("stages", "The best for each number of stages")):
         if items := (result["optimisation"] or {}).get(key):
-            yield records(title, items, ())
+            yield records(title, items)
 
 
 def pulse_listing(result: Result) -> Listing | None:
-    return records("Pulses in the feed", result["pulses"], result["solutes"]) if result["pulses"] else None
+    return records("Pulses in the feed", result["pulses"]) if result["pulses"] else None
 
 
 def cycle_listing(result: Result) -> Listing | None:
     if not (cycles := result["cycles"]):
         return None
     figures = {key: figure for key, figure in cycles.items() if key not in ("history", "eluate")}
-    return Listing("The last cycle", [], list(figure_rows(figures, result["solutes"])))
+    return Listing("The last cycle", [], list(figure_rows(figures)))

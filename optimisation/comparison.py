@@ -13,12 +13,18 @@ from ..errors import InputError
 from ..flowsheets.loading import CaseLike, load
 from ..flowsheets.result import Result
 from ..flowsheets.simulation import simulate
+from ..labels import Label, declare_labels
 from ..user_files import remembers_data
 from . import design
 
 FORMAT_VERSION = 1
 MAX_CASES = 20
 _log = logging.getLogger(__name__)
+
+
+declare_labels(
+    as_written_lifetime_h=Label("Lifetime as written", "h"), as_written_cost_usd_m3=Label("Cost as written", "USD/m³")
+)
 
 
 class Comparison:

@@ -7,10 +7,14 @@ from typing import Any
 from ..errors import InputError, SolverError, suggest
 from ..flowsheets.case import Case
 from ..flowsheets.result import Result
+from ..labels import Label, declare_labels
 from ..unit_models.spec import Notice
 
 _WORTH_A_STAGE = 1e-3  # a smaller gain is within the accuracy of the two designs
 _log = logging.getLogger(__name__)
+
+
+declare_labels(stages=Label("Stages"), objective=Label("Objective"), chosen=Label("Chosen"))
 
 
 def choose_stages(case: Case, stages: list[str], design: Callable[[Case], Result]) -> Result:

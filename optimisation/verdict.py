@@ -9,6 +9,7 @@ from ..flowsheets.case import Case
 from ..flowsheets.description import cost_of, describe, hours
 from ..flowsheets.outcome import Outcome
 from ..flowsheets.result import Result
+from ..labels import Label, declare_labels
 from ..unit_models.spec import Notice
 from .checking import Checked, Checker
 from .problem import Problem
@@ -16,6 +17,9 @@ from .shortfall import closest
 from .simultaneous import Requirement
 
 _RELAXATION = 0.01
+
+
+declare_labels(scenario=Label("Scenario"))
 
 
 @dataclass(frozen=True)

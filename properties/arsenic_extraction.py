@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
+from ..labels import Label, declare_labels
+
 ARSENIC = 0.074921595  # kg/mol
 FEED_MG_L = 4.0
 _RESIDENCE_TIME = 10_000 * math.pi * 0.012**2 * 20.3 / (100 / 60)  # seconds, in their module at 100 mL/min
@@ -39,6 +41,18 @@ STRIPPING_CONSTANTS = {
 Stripping is of second order in what extraction leaves in the membrane, so each source of the extraction
 constant has its own set. The tests run the model to confirm every one.
 """
+
+
+declare_labels(
+    coefficients=Label("Coefficients"),
+    r2=Label("R²"),
+    anova=Label("ANOVA"),
+    source=Label("Source"),
+    degrees_of_freedom=Label("Degrees of freedom"),
+    sum_of_squares=Label("Sum of squares"),
+    f=Label("F"),
+    p=Label("p"),
+)
 
 
 def constant_for(extraction: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ..labels import Label, declare_labels
 from ..lazy import exporter
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ __all__ = [
     "BiofilmReactor",
     "FixedBed",
     "Hfslm",
+    "Label",
     "PhAdjuster",
     "PlantCosting",
     "Prices",
@@ -35,6 +37,7 @@ __all__ = [
     "UnitSpec",
     "VesselData",
     "WaterUnitData",
+    "declare_labels",
     "initialise",
     "register_unit",
 ]

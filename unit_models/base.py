@@ -44,7 +44,7 @@ class WaterUnitData(UnitModelBlockData):
     def water(self) -> Any:
         return self.config.property_package
 
-    # What a flowsheet asks. Amounts are in mol, and results carry their unit in their key.
+    # What a flowsheet asks. Amounts are in mol, and `declare_labels` says how each key of a result is shown.
 
     @property
     def exhaustible(self) -> bool:

@@ -10,6 +10,7 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Var, units, value
 
 from ..errors import suggest
+from ..labels import Label, declare_labels
 from ..properties.measures import Length, Porosity
 from ..properties.quantities import Measure
 from ..properties.tables import EntryError
@@ -21,6 +22,19 @@ from .spec import Notice, Site, Surroundings, UnitSpec, beyond_tests
 
 BdstColumn: Any = None  # declare_process_block_class rebinds this name
 _CERTAIN_ENOUGH = 0.2  # half the width of the service time's interval, over the service time
+
+
+declare_labels(
+    mean_bed_loading_mg_L=Label("Mean bed loading", "mg/L"),
+    bed_loading_mg_L=Label("Bed loading", "mg/L"),
+    bdst=Label("BDST", group=True),
+    service_time_h=(_service := Label("Service time", "h")),
+    service_time_interval_h=_service.with_interval(),
+    below_critical_depth=Label("Below critical depth"),
+    required_depth_m=(_required := Label("Required depth", "m")),
+    required_depth_interval_m=_required.with_interval(),
+    lines=Label("Lines"),
+)
 
 
 @declare_process_block_class("BdstColumn")

@@ -6,12 +6,29 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from ..labels import Label, declare_labels
 from ..properties.measures import Concentration, Duration, Flow, Fraction, Length
 from ..properties.quantities import about
 from ..properties.tables import EntryError, Table
 from .bdst_line import Interval, ServiceLine, fit_line
 
 _HOUR = 3600.0
+
+
+declare_labels(
+    breakthrough=Label("Breakthrough"),
+    slope_h_m=(_slope := Label("Slope", "h/m")),
+    slope_interval_h_m=_slope.with_interval(),
+    intercept_h=(_intercept := Label("Intercept", "h")),
+    intercept_interval_h=_intercept.with_interval(),
+    n0_mg_L=(_n0 := Label("N0", "mg/L")),
+    n0_interval_mg_L=_n0.with_interval(),
+    k_L_mg_h=(_k := Label("k", "L/(mg h)")),
+    k_interval_L_mg_h=_k.with_interval(),
+    critical_depth_m=(_critical := Label("Critical depth", "m")),
+    critical_depth_interval_m=_critical.with_interval(),
+    chi_square=Label("Chi square", "h"),
+)
 
 
 class Level(Table):

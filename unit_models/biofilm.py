@@ -8,6 +8,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Expression, RangeSet, Set, Var, tanh, units, value
 
+from ..labels import Label, declare_labels
 from ..properties.contact import smooth_abs
 from ..properties.variables import declare
 from ..properties.water import MOLAR
@@ -19,6 +20,17 @@ from .vessel import VesselData, by_solute
 
 BiofilmReactor: Any = None  # declare_process_block_class rebinds this name
 _CELLS = units.kg / units.m**3
+
+
+declare_labels(
+    film_area_m2=Label("Film area", "m²"),
+    film_share_of_liquid=Label("Film share of liquid"),
+    highest_share_of_half_saturation=Label("Highest share of half saturation"),
+    film_thickness_um=Label("Film thickness", "µm"),
+    suspended_mg_L=Label("Suspended", "mg/L"),
+    carbon_loading_mg_g=Label("Carbon loading", "mg/g"),
+    film_loading_mg_g=Label("Film loading", "mg/g"),
+)
 
 
 @declare_process_block_class("BiofilmReactor")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 from ..errors import suggest
+from ..labels import Label, declare_labels
 from ..properties.measures import Density, Length, Volume
 from ..properties.quantities import Measure
 from ..properties.tables import EntryError
@@ -13,6 +14,9 @@ from .spec import Notice, Site, Surroundings, UnitSpec
 
 _FIRST_ORDER_HOLDS = 0.1  # of the half-saturation constant
 _CLOGGED = 0.1  # of the liquid's volume
+
+
+declare_labels(kinetics=Label("Kinetics"), assumed=Label("Assumed"))
 
 
 class BiofilmSpec(UnitSpec, BiofilmConstants):

@@ -7,6 +7,7 @@ from idaes.core.scaling import set_scaling_factor
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
+from ..labels import Label, declare_labels
 from ..properties.variables import declare, pyomo_unit
 from .base import WaterUnitData, add_state
 from .prices import Prices
@@ -15,6 +16,25 @@ PlantCosting: Any = None  # declare_process_block_class rebinds this name
 _HCL, _NAOH = 0.036461 * units.kg / units.mol, 0.039997 * units.kg / units.mol
 _CAPITAL_ITEMS = ("vessels", "equipment", "modules")
 _DAY = 86_400.0
+
+
+declare_labels(
+    vessels=Label("Vessels"),
+    equipment=Label("Equipment"),
+    maintenance=Label("Maintenance"),
+    running=Label("Running"),
+    module_replacement=Label("Module replacement"),
+    extractant=Label("Extractant"),
+    acid=Label("Acid"),
+    base=Label("Base"),
+    strippant=Label("Strippant"),
+    pumping=Label("Pumping"),
+    credit=Label("Credit"),
+    regeneration=Label("Regeneration"),
+    disposal=Label("Disposal"),
+    eluent=Label("Eluent"),
+    time_lost=Label("Time lost"),
+)
 
 
 def cost_unit(block: Any) -> None:

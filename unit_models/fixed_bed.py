@@ -9,6 +9,7 @@ from pydantic import model_validator
 from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Var, units
 
+from ..labels import Label, declare_labels
 from ..properties.isotherm import Isotherm
 from ..properties.measures import Dispersion, Length, PositiveNumber
 from ..properties.tables import EntryError
@@ -23,6 +24,13 @@ _CORRELATIONS = {
     "dispersion": ("Chung & Wen (1968)", (1e-3, 1e3), (0.4, 0.8)),
     "film": ("Wilson & Geankoplis (1966)", (1.6e-3, 55.0), (0.35, 0.75)),
 }
+
+
+declare_labels(
+    dispersion_m2_s=Label("Dispersion", "m²/s"),
+    loading_mg_g=Label("Loading", "mg/g"),
+    correlations=Label("Correlations"),
+)
 
 
 @declare_process_block_class("FixedBed")

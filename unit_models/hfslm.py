@@ -9,6 +9,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Set, Var, units
 
+from ..labels import Label, declare_labels
 from ..properties.contact import odd_power
 from ..properties.membrane_kinetics import MembraneSolute
 from ..properties.variables import declare
@@ -19,6 +20,19 @@ from .vessel import by_solute
 
 Hfslm: Any = None  # declare_process_block_class rebinds this name
 _CLOSEST_PACKING = math.pi / math.sqrt(12)
+
+
+declare_labels(
+    modules=Label("Modules"),
+    contact_area_m2=Label("Contact area", "m²"),
+    residence_time_min=Label("Residence time", "min"),
+    extractant_mol=Label("Extractant", "mol"),
+    extraction=Label("Extraction"),
+    stripping=Label("Stripping"),
+    strip_liquor_mg_L=Label("Strip liquor", "mg/L"),
+    membrane_mg_L=Label("Membrane", "mg/L"),
+    strippant_mg_L=Label("Strippant", "mg/L"),
+)
 
 
 @declare_process_block_class("Hfslm")

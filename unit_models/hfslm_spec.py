@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from ..errors import suggest
+from ..labels import Label, declare_labels
 from ..properties import arsenic_extraction as paper
 from ..properties.measures import Count, Flow, Length, Volume
 from ..properties.membrane_kinetics import MembraneSolute
@@ -18,6 +19,14 @@ from .spec import Notice, Site, Surroundings, UnitSpec, beyond_tests
 
 _EXTRACTANT = Measure("a molar concentration", "mol/m^3", "0.68 mol/L", above=0, most=5000, molar_only=True)
 _FIXED_CONSTANT = 'its extraction constant is fixed. Only extraction = "response-surface" follows pH and extractant.'
+
+
+declare_labels(
+    extraction_source=Label("Extraction source"),
+    stripping_source=Label("Stripping source"),
+    synergy=Label("Synergy"),
+    response_surface=Label("Response surface", group=True),
+)
 
 
 class HfslmSpec(UnitSpec):

@@ -9,12 +9,16 @@ from idaes.models.unit_models.separator import SeparatorData
 from pydantic import Field
 
 from ..errors import suggest
+from ..labels import Label, declare_labels
 from ..properties.measures import Fraction
 from ..properties.tables import EntryError
 from .spec import Site, Surroundings, UnitSpec
 
 Splitter: Any = None  # declare_process_block_class rebinds this name
 _LEAST_SHARE = 1e-6
+
+
+declare_labels(fractions=Label("Fractions"))
 
 
 @declare_process_block_class("Splitter")

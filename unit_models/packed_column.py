@@ -7,10 +7,21 @@ from typing import Any
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Var, units
 
+from ..labels import Label, declare_labels
 from .spec import Notice
 from .tubular import TubularData, declare_elements
 
 _HIGHEST_PRESSURE_DROP_BAR = 5.0
+
+
+declare_labels(
+    length_m=Label("Length", "m"),
+    diameter_m=Label("Diameter", "m"),
+    velocity_m_h=Label("Velocity", "m/h"),
+    empty_bed_contact_time_min=Label("Empty bed contact time", "min"),
+    reynolds=Label("Reynolds number"),
+    bed_volumes_treated=Label("Bed volumes treated"),
+)
 
 
 def declare_packing(config: Any) -> None:

@@ -7,12 +7,16 @@ from pydantic import model_validator
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Param, Var, units
 
+from ..labels import Label, declare_labels
 from ..properties.measures import Ph
 from ..properties.tables import EntryError
 from .base import WaterUnitData
 from .spec import Site, UnitSpec
 
 PhAdjuster: Any = None  # declare_process_block_class rebinds this name
+
+
+declare_labels(net_acid_dose_mmol_L=Label("Net acid dose", "mmol/L"))
 
 
 def _positive_part(number: Any, rounding: Any) -> Any:

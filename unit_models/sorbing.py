@@ -8,6 +8,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Param, Set, Var, units, value
 
+from ..labels import Label, declare_labels
 from ..properties.contact import Contact
 from ..properties.isotherm import Isotherm
 from ..properties.sorbent import SorbentBlockData
@@ -17,6 +18,14 @@ from .vessel import VesselData, by_solute
 LOADING = units.mol / units.kg
 # The film holds this share of the liquid, which keeps its balance a differential equation.
 _FILM_VOLUME = 1e-6
+
+
+declare_labels(
+    sorbent_mass_kg=Label("Sorbent mass", "kg"),
+    film_share_of_resistance=Label("Film share of resistance"),
+    film_rate_1_s=Label("Film rate", "1/s"),
+    mean_loading_mg_g=Label("Mean loading", "mg/g"),
+)
 
 
 class SorbingData(VesselData):

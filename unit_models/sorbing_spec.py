@@ -4,10 +4,17 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from ..errors import suggest
+from ..labels import Label, declare_labels
 from ..properties.library import library
 from ..properties.measures import Mass, Porosity
 from ..properties.tables import EntryError
 from .spec import Notice, Site, Surroundings, UnitSpec, beyond_tests
+
+declare_labels(
+    sorbent=Label("Sorbent"),
+    sorbent_source=Label("Sorbent source"),
+    controlling_resistance=Label("Controlling resistance"),
+)
 
 
 class SorbingSpec(UnitSpec):

@@ -6,11 +6,17 @@ from typing import Any
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import RangeSet, Var, units, value
 
+from ..labels import Label, declare_labels
 from ..properties.water import MOLAR, PH_BOUNDS, excess_acid, ph_of
 from .axial import Profile
 from .base import WaterUnitData
 
 _SMALL_ACIDITY = 0.01  # mol/m^3, or pH 5
+
+
+declare_labels(
+    ph=Label("pH"), flow_m3_h=Label("Flow", "m³/h"), volume_m3=Label("Volume", "m³"), inlet_mg_L=Label("Inlet", "mg/L")
+)
 
 
 class VesselData(WaterUnitData):

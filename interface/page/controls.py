@@ -10,13 +10,13 @@ from ...flowsheets.document import entry
 from ...properties.quantities import Quantity
 from ...properties.tables import Table
 from ..case_schema import case_schema
-from ..listings import label_and_unit
 from ..table_schema import Schema
 from .sliders import Bounds, slider
 
 Control = dict[str, Any]
 _OPEN = ("feed", "units", "limits")
 _FOLDED = ("sorbents", "costs", "cycle", "simulate", "optimise", "solutes")
+_SPELLINGS = {"ph": "pH", "peclet": "Peclet"}
 _schema = cache(case_schema)
 
 
@@ -95,10 +95,11 @@ def _choose(schema: Schema, value: Any) -> Schema:
 
 
 def _word(key: str, first: bool) -> str:
-    label, unit = label_and_unit(key)
-    if unit or (len(key) <= 2 and key != "ph"):  # a symbol, such as ka
+    """An entry's name as words."""
+    if len(key) <= 2 and key != "ph":  # a symbol, such as ka
         return key
-    return label if first or not label[1:].islower() else label.lower()
+    words = " ".join(_SPELLINGS.get(word, word) for word in key.split("_"))
+    return words.capitalize() if first and words.islower() else words
 
 
 def _shown(value: Any) -> str:

@@ -1,12 +1,28 @@
 """What a sweep keeps of a point: the few figures of a result that fit in a row."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from ...flowsheets.case import Case
+from ...labels import Label
 
 COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_drop_bar")
 SHORT_NAMES = {"cost": "cost_usd_m3", "lifetime": "lifetime_h", "flow": "flow_m3_h"}
+# Each solute's columns: the form of the name, the key in a result's `solutes`, and the label.
+SOLUTE_COLUMNS = {
+    "lifetime_{}_h": ("lifetime_h", Label("{} lifetime", "h")),
+    "outlet_{}_mg_L": ("outlet_mg_L", Label("{} at the end", "mg/L")),
+    "peak_{}_mg_L": ("peak_mg_L", Label("Peak {}", "mg/L")),
+}
+
+
+def solute_label(column: str) -> Label | None:
+    """None if the column is not a solute's."""
+    for form, (_, label) in SOLUTE_COLUMNS.items():
+        if solute := re.fullmatch(form.format("(.+)"), column):
+            return Label(label.text.format(solute[1]), label.unit)
+    return None
 
 
 def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
@@ -15,8 +31,8 @@ def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
     details = result["optimisation"]
     if details:
         row.setdefault(objective_column(details["objective"]), details["value"])
-    for name, unit in (("lifetime", "h"), ("outlet", "mg_L"), ("peak", "mg_L")):
-        row |= {f"{name}_{solute}_{unit}": own[f"{name}_{unit}"] for solute, own in result["solutes"].items()}
+    for form, (key, _) in SOLUTE_COLUMNS.items():
+        row |= {form.format(solute): own[key] for solute, own in result["solutes"].items()}
     if details:
         row |= {f"design.{path}": value for path, value in result["design"].items()}
         if details["stages"]:

@@ -4,11 +4,22 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ...labels import Label, declare_labels
 from .cautions import PointWarnings
-from .figures import COMMON, objective_column
+from .figures import COMMON, SOLUTE_COLUMNS, objective_column
 from .plan import Plan, Point
 from .records import Record
 from .spread import meets_limits, required_lifetime, summarise
+
+declare_labels(
+    point=Label("Point"),
+    entry=Label("Entry"),
+    change=Label("Change"),
+    value=Label("Value"),
+    sample=Label("Sample"),
+    meets_limits=Label("Meets limits"),
+    reason=Label("Reason"),
+)
 
 
 def expected_figures(plan: Plan, optimise: bool) -> list[str]:
@@ -16,9 +27,7 @@ def expected_figures(plan: Plan, optimise: bool) -> list[str]:
     solutes = dict.fromkeys(solute for case in plan.cases.values() for solute in case.spec.feed.solutes)
     settings = [case.spec.optimise for case in plan.cases.values() if optimise and case.spec.optimise]
     columns = [*COMMON, "flow_m3_h", *(objective_column(own.objective) for own in settings)]
-    columns += [
-        form.format(solute) for form in ("lifetime_{}_h", "outlet_{}_mg_L", "peak_{}_mg_L") for solute in solutes
-    ]
+    columns += [form.format(solute) for form in SOLUTE_COLUMNS for solute in solutes]
     held = plan.paths if plan.varied else ()
     columns += [f"design.{path}" for own in settings for path in own.vary if path not in held]
     return list(dict.fromkeys([*columns, *("stages" for own in settings if own.stages)]))
