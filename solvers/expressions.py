@@ -99,6 +99,9 @@ class Translator:
             return self._constant(1.0)
         if node.is_constant():
             return self._constant(float(value(node)))
+        return self._parameter(node)
+
+    def _parameter(self, node: Any) -> Any:
         symbol = ca.SX.sym("p")
         self.parameters.append(node)
         self.parameter_symbols.append(symbol)

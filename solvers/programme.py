@@ -20,12 +20,9 @@ from .expressions import Translator, column
 _QUIET = {"print_level": 0, "sb": "yes"}
 # MUMPS's default pivot tolerance gives steps too inexact for stiff collocation equations.
 # Its default ordering (METIS is 5) copes badly with the dense columns of design variables.
-_DEFAULTS = {
-    "mumps_pivtol": 1e-2,
-    "mumps_pivot_order": 5,
-    "nlp_scaling_method": "none",
-    "honor_original_bounds": "yes",
-}
+MUMPS_OPTIONS = {"mumps_pivtol": 1e-2, "mumps_pivot_order": 5}
+DEFAULT_OPTIONS = {**MUMPS_OPTIONS, "nlp_scaling_method": "none", "honor_original_bounds": "yes"}
+CASADI_OPTIONS = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "show_eval_warnings": False}
 
 
 @dataclass(frozen=True)
@@ -51,23 +48,18 @@ def load_ipopt() -> None:
 class EmbeddedProgramme:
     """Values, variable bounds, fixed variables and mutable Params are read afresh at each `solve`.
 
-    With `independent` given, other variables that an equation gives explicitly are substituted away. Their
+    Variables other than the `independent` ones that an equation gives explicitly are substituted away. Their
     bounds are then not enforced, and their equations have no price.
     """
 
     name = "Ipopt embedded in CasADi"
 
-    def __init__(self, model: Any, options: Mapping[str, Any], independent: Sequence[Any] | None = None) -> None:
+    def __init__(self, model: Any, options: Mapping[str, Any], independent: Sequence[Any]) -> None:
         translate = Translator()
         constraints = list(model.component_data_objects(Constraint, active=True))
         objectives = list(model.component_data_objects(Objective, active=True))
         if len(objectives) > 1:
             raise SolverError(f"{model.name} has {len(objectives)} active objectives; Ipopt takes one")
-        if independent is None:
-            found: dict[int, Any] = {}
-            for item in (*constraints, *objectives):
-                translate.free_variables(item.expr, found)
-            independent = list(found.values())
         symbols = [scaled_symbol(translate, variable) for variable in independent]
         reduction = eliminate(translate, [c for c in constraints if c.equality], known=independent)
         self._variables = [*independent, *reduction.implicit]
@@ -88,13 +80,7 @@ class EmbeddedProgramme:
             "programme",
             "ipopt",
             {"x": x, "p": ca.vertcat(p, weights), "f": objective, "g": weights * rows},
-            {
-                "ipopt": {**_QUIET, **_DEFAULTS, **options},
-                "print_time": False,
-                "calc_lam_p": False,
-                "no_nlp_grad": True,
-                "show_eval_warnings": False,
-            },
+            {"ipopt": {**_QUIET, **DEFAULT_OPTIONS, **options}, **CASADI_OPTIONS},
         )
 
     def solve(self, deadline: Deadline) -> Solution:
@@ -103,8 +89,8 @@ class EmbeddedProgramme:
         parameters = np.array([float(parameter.value) for parameter in self._parameters])
         weights = self._weights(start, parameters)
         zeros = np.zeros(len(self._equations))
-        lower, upper = _bounds(self._inequalities)
-        lowest, highest = _bounds(self._variables)
+        lower, upper = bounds_of(self._inequalities)
+        lowest, highest = bounds_of(self._variables)
         answer = deadline.watched(
             lambda: self._ipopt(
                 x0=start,
@@ -137,12 +123,17 @@ class EmbeddedProgramme:
         weights = np.ones(count + len(self._inequalities))
         if count:
             _, jacobian = self._ipopt.get_function("nlp_jac_g")(start, np.concatenate([parameters, weights]))
-            largest = abs(jacobian.sparse()).max(axis=1).toarray().ravel()[:count]
-            weights[:count] = 1.0 / np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
+            weights[:count] = unit_weights(jacobian)[:count]
         return weights
 
 
-def _bounds(items: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
+def unit_weights(jacobian: Any) -> np.ndarray:
+    """The factors that give each row a largest derivative of one."""
+    largest = abs(jacobian.sparse()).max(axis=1).toarray().ravel()
+    return 1.0 / np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
+
+
+def bounds_of(items: Sequence[Any]) -> tuple[np.ndarray, np.ndarray]:
     return (
         np.array([-math.inf if item.lb is None else item.lb for item in items]),
         np.array([math.inf if item.ub is None else item.ub for item in items]),

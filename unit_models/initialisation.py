@@ -7,8 +7,8 @@ from pyomo.environ import Block
 
 from ..properties.water import WaterParameterData
 from ..solvers.deadline import Deadline
-from ..solvers.ipopt import get_solver
 from ..solvers.marching import march
+from ..solvers.plugin import get_solver
 from .scaling import scale_flowsheet
 
 _TIME_LIMIT = 600.0

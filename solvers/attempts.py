@@ -1,0 +1,79 @@
+"""Runs Ipopt on a user's model until its answer passes a check of the constraints, or cannot be made to."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.core.base.suffix import SuffixFinder
+from pyomo.environ import Objective, Suffix
+
+from .feasibility import PRECISION, Violation, violations
+from .programme import MUMPS_OPTIONS, Solution
+
+BROKEN, INFEASIBLE = "Constraints_Not_Met", "Infeasible_Problem_Detected"
+# Ipopt widens every bound by 1e-8 unless told otherwise, and that is more than a trace limit in mol/m^3.
+_EXACT = {"bound_relax_factor": 0.0}
+# It also moves the start 0.01 away from every bound, which ruins an initialised model with small flows.
+_KEEP_START = {**_EXACT, "bound_push": 1e-10, "bound_frac": 1e-10, "mu_init": 1e-6}
+_TIGHT = {"constr_viol_tol": PRECISION / 10, "acceptable_constr_viol_tol": PRECISION / 10}
+_COMMON = {**MUMPS_OPTIONS, "honor_original_bounds": "yes", "acceptable_constr_viol_tol": 1e-6}
+_MOST_REFINEMENTS = 5
+
+
+def solve_checked(
+    model: Any, options: Mapping[str, Any], run: Callable[[Mapping[str, Any]], Solution], restart: Callable[[], None]
+) -> tuple[Solution, list[Violation]]:
+    """`run` solves with the options that it is given, and `restart` restores the start. `options` prevail."""
+    factor = SuffixFinder("scaling_factor", default=1.0, context=model).find
+    precision = max(PRECISION, float(options.get("constr_viol_tol", 0.0)))
+    optimising = any(True for _ in model.component_data_objects(Objective, active=True))
+    iterations = 0
+
+    def checked(settings: Mapping[str, Any], factors: Any) -> tuple[Solution, list[Violation]]:
+        nonlocal iterations
+        with _rescaled(model, factors):
+            solution = run({**_COMMON, **settings, **options})
+        iterations += solution.iterations
+        broken = violations(model, lambda item: factor(item) or 1.0, precision) if solution.converged else []
+        if broken:
+            hopeless = any(violation.constraint.body.is_fixed() for violation in broken)
+            solution = replace(solution, converged=False, message=INFEASIBLE if hopeless else BROKEN)
+        return replace(solution, iterations=iterations), broken
+
+    def refined(settings: Mapping[str, Any]) -> tuple[Solution, list[Violation]]:
+        factors = ComponentMap()
+        solution, broken = checked(settings, factors)
+        for _ in range(_MOST_REFINEMENTS):
+            if solution.message != BROKEN or not all(violation.allowed for violation in broken):
+                break
+            factors.update((violation.constraint, precision / violation.allowed) for violation in broken)
+            solution, broken = checked(_KEEP_START | _TIGHT, factors)
+        return solution, broken
+
+    solution, broken = refined(_EXACT if optimising else _KEEP_START)
+    if solution.converged or solution.message.startswith(("Maximum_", "Diverging_")):
+        return solution, broken
+    restart()
+    return refined({})  # Ipopt's own settings suit a poor start, and bounds with no room between them
+
+
+@contextmanager
+def _rescaled(model: Any, factors: Any) -> Iterator[None]:
+    """Scaling factors at the top of a model prevail over those within it."""
+    if not factors:
+        yield
+        return
+    own = model.component("scaling_factor")
+    suffix = Suffix(direction=Suffix.EXPORT)
+    if own is not None:
+        model.del_component(own)
+    model.add_component("scaling_factor", suffix)
+    try:
+        suffix.update([*(own.items() if isinstance(own, Suffix) and own.active else ()), *factors.items()])
+        yield
+    finally:
+        model.del_component(suffix)
+        if own is not None:
+            model.add_component("scaling_factor", own)

@@ -1,0 +1,62 @@
+"""Whether a model's present values meet its constraints, judged alike in any units and without the solver."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pyomo.core.expr import identify_variables
+from pyomo.environ import Constraint, value
+
+PRECISION = 1e-6
+_NEGLIGIBLE = 1e-12  # of a variable's typical size
+_ROUNDING = 1e-14
+
+
+class Violation(NamedTuple):
+    constraint: Any
+    amount: float
+    allowed: float
+
+
+def violations(model: Any, scaling_factor: Callable[[Any], float], precision: float = PRECISION) -> list[Violation]:
+    """The constraints that moving each variable by `precision` of its value could not mend, the worst first.
+
+    Ipopt's own tolerances are absolute, and so pass any point of a constraint whose terms are all small.
+    """
+    found = []
+    for constraint in model.component_data_objects(Constraint, active=True):
+        body = _evaluate(constraint.body)
+        lower, upper = constraint.lb, constraint.ub
+        if not math.isfinite(body):
+            found.append(Violation(constraint, math.inf, 0.0))
+        elif (bound := lower if lower is not None and body < lower else upper) is not None:
+            amount = abs(body - bound) if bound is lower else body - bound
+            allowed = _allowance(constraint.body, body, amount, scaling_factor, precision) if amount > 0 else 0.0
+            if amount > allowed:
+                found.append(Violation(constraint, amount, allowed))
+    return sorted(found, key=lambda violation: violation.allowed / violation.amount)
+
+
+def _allowance(
+    body: Any, number: float, enough: float, scaling_factor: Callable[[Any], float], precision: float
+) -> float:
+    allowed, constant = _ROUNDING * abs(number), True
+    for variable in identify_variables(body):
+        if allowed >= enough:
+            break
+        at, constant = variable.value, constant and variable.fixed
+        step = precision * abs(at) + (0.0 if variable.fixed else _NEGLIGIBLE / abs(scaling_factor(variable)))
+        try:
+            variable.set_value(at + step, skip_validation=True)
+            change = abs(_evaluate(body) - number)
+        finally:
+            variable.set_value(at, skip_validation=True)
+        allowed += change if math.isfinite(change) else 0.0
+    return allowed + (_ROUNDING if constant else 0.0)
+
+
+def _evaluate(expression: Any) -> float:
+    try:
+        return float(value(expression, exception=False))  # pyright: ignore[reportArgumentType]
+    except (ArithmeticError, TypeError, ValueError):
+        return math.nan
