@@ -20,7 +20,7 @@ from idaes.core import (
 from idaes.core.initialization import BlockTriangularizationInitializer
 from idaes.core.scaling import CustomScalerBase
 from idaes.core.util.exceptions import ConfigurationError
-from idaes.core.util.initialization import fix_state_vars
+from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh, exp, sinh, units
 
@@ -161,6 +161,14 @@ class _WaterStateBlock(StateBlock):
 
     def fix_initialization_states(self) -> None:
         fix_state_vars(self)
+
+    def initialize(self, *_: Any, state_args: Any = None, hold_state: bool = False, **__: Any) -> Any:
+        """For the `initialize()` of IDAES's own units. A state has nothing to solve."""
+        held = fix_state_vars(self, state_args)
+        return held if hold_state else self.release_state(held)
+
+    def release_state(self, flags: Any, outlvl: Any = None) -> None:
+        revert_state_vars(self, flags)
 
 
 @declare_process_block_class("WaterStateBlock", block_class=_WaterStateBlock)

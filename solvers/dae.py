@@ -68,9 +68,9 @@ class Dae:
         reduction = eliminate(translate, equations, known=states)
         if len(reduction.residuals) != len(reduction.implicit):
             free = len(reduction.implicit) - len(reduction.residuals)
+            remedy = "Fix the feed and every design variable." if free > 0 else "Unfix a variable or drop an equation."
             raise SolverError(
-                f"{block.name} has {free} degrees of freedom at each time point; a simulation needs none. "
-                "Fix the feed and every design variable."
+                f"{block.name} has {free} degrees of freedom at each time point; a simulation needs none. {remedy}"
             )
         if not states and not integrands:
             integrands = [(1.0, 1e30)]  # SUNDIALS needs something to integrate

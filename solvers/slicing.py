@@ -20,7 +20,7 @@ def derivatives_in(block: Any, time: Any) -> list[Any]:
 
 def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list[Any], list[Any]]:
     """The equations of the last time point, and the initial conditions as pairs of a state and its value."""
-    discretisation = {id(d.parent_block().component(f"{d.local_name}_disc_eq")) for d in derivatives}
+    discretisation = {id(equation) for derivative in derivatives for equation in _discretising(derivative, time)}
     states = {id(derivative.get_state_var()) for derivative in derivatives}
 
     def is_initial_state(side: Any) -> bool:
@@ -39,6 +39,13 @@ def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list
         elif moment in (None, time.last()):
             equations.append(constraint)
     return equations, starts
+
+
+def _discretising(derivative: Any, time: Any) -> list[Any]:
+    """Legendre's points miss an element's end, so Pyomo.DAE then adds an equation of continuity."""
+    state = derivative.get_state_var()
+    names = (f"{derivative.local_name}_disc_eq", f"{state.local_name}_{time.local_name}_cont_eq")
+    return [owner.parent_block().component(name) for owner in (derivative, state) for name in names]
 
 
 def at_last_time(expression: Any, time: Any) -> Any:

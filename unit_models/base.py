@@ -7,10 +7,12 @@ from typing import Any
 from idaes.core import UnitModelBlockData, useDefault
 from idaes.core.util.config import is_physical_parameter_block
 from idaes.core.util.exceptions import ConfigurationError
+from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.common.config import ConfigBlock, ConfigValue
 from pyomo.dae import DerivativeVar
 from pyomo.environ import Constraint, ConstraintList, Expression, Var, units
 
+from ..properties.water import WaterParameterData
 from .initialisation import IntegratingInitializer
 from .scaling import WaterUnitScaler
 
@@ -34,7 +36,26 @@ class WaterUnitData(UnitModelBlockData):
     def build(self) -> None:
         super().build()
         self._get_property_package()
+        if not isinstance(self.water, WaterParameterData):
+            raise ConfigurationError(
+                f"{self.name} needs a WaterParameterBlock as its property_package, and {self.water.name} is not one. "
+                "Give it one, and join it to units on the other package with IDAES's Translator."
+            )
         self._add_stream("")
+
+    def initialize_build(  # pyright: ignore[reportIncompatibleMethodOverride]
+        self,
+        state_args: Mapping[str, Any] | None = None,
+        outlvl: int | None = None,
+        solver: str | None = None,
+        optarg: Mapping[str, Any] | None = None,
+    ) -> None:
+        """What IDAES's `initialize()` calls. It solves with `get_solver()`, whatever `solver` names."""
+        held = fix_state_vars(self.properties_in, state_args)
+        try:
+            self.default_initializer(solver_options=dict(optarg or {})).initialize(self, output_level=outlvl)
+        finally:
+            revert_state_vars(self.properties_in, held)
 
     @property
     def time(self) -> Any:

@@ -9,6 +9,7 @@ from ..properties.water import WaterParameterData
 from ..solvers.deadline import Deadline
 from ..solvers.marching import march
 from ..solvers.plugin import get_solver
+from .recycles import check_recycles
 from .scaling import scale_flowsheet
 
 _TIME_LIMIT = 600.0
@@ -16,6 +17,7 @@ _TIME_LIMIT = 600.0
 
 def initialise(flowsheet: Any, time_limit: float = _TIME_LIMIT) -> None:
     """Scale a discretised, fully specified flowsheet, and fill it with the integrator's solution."""
+    check_recycles(flowsheet)
     for block in flowsheet.model().component_data_objects(Block):
         if isinstance(block, WaterParameterData):
             scale_flowsheet(flowsheet, block)
