@@ -11,6 +11,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from ..errors import InputError, suggest
+from ..properties.ambiguity import doubt_about
 from ..properties.library import expanded, library
 from ..properties.quantities import molar_mass_in_context, with_molar_masses
 from ..properties.tables import EntryError
@@ -20,6 +21,7 @@ from ..user_files import recording_reads
 from .attachments import attach_files
 from .document import Document, changed, check_size
 from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
+from .side_effects import Baseline
 from .topology import Topology
 
 _EXPECTED = {
@@ -44,7 +46,9 @@ class Limit:
 class Case:
     """A design problem whose every entry has been checked. Get one from `sorbflow.load`."""
 
-    def __init__(self, document: Document, source: str, folder: Path | None = None) -> None:
+    def __init__(
+        self, document: Document, source: str, folder: Path | None = None, baseline: Baseline | None = None
+    ) -> None:
         self._document, self.source, self._folder = document, source, folder
         with recording_reads() as self._data_files:
             self._file_notes = attach_files(document, source, folder)
@@ -66,6 +70,7 @@ class Case:
                 if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
             }
             self._check_studies()
+        self._baseline = baseline.after(document) if baseline else Baseline.of(document)
         self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
         self.peak_feed = {
@@ -96,10 +101,17 @@ class Case:
         released = any(sorbent.proton_release is not None for sorbent in sorbents)
         return released or self.is_eluted or any("ph" in period.values for period in self.periods)
 
+    @property
+    def resized_units(self) -> list[str]:
+        """Those whose size has been changed, though their sorbent's mass is fixed."""
+        return list(self._baseline.resized(self._document))
+
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
         """A new case with the `unset` entries removed and the `set` ones given, as on the command line."""
         removals = [unset] if isinstance(unset, str) else unset
-        case = Case(changed(self._document, set or {}, removals, self.source), self.source, self._folder)
+        case = Case(
+            changed(self._document, set or {}, removals, self.source), self.source, self._folder, self._baseline
+        )
         case._file_notes = self._file_notes + case._file_notes
         case._data_files |= self._data_files
         return case
@@ -125,13 +137,16 @@ class Case:
         return Surroundings(self.spec.feed.solutes, self.molar_masses, self.spec.sorbents, sources, consumers, required)
 
     def notices(self) -> list[Notice]:
-        """Entries that are valid but play no part."""
+        """Entries that are valid, but play no part or may not do what was meant."""
         held = {unit.holds for unit in self.spec.units.values()}
+        unused = [f"No unit holds the sorbent '{name}'." for name in self.spec.sorbents if name not in held]
+        doubts = [f"{path}: {doubt}" for path, q in self.quantities.items() if (doubt := doubt_about(q.unit))]
         return [
-            Notice("unused-entry", f"No unit holds the sorbent '{name}'.")
-            for name in self.spec.sorbents
-            if name not in held
-        ] + [Notice("skipped-row", note) for note in self._file_notes]
+            *(Notice("unused-entry", message) for message in unused),
+            *(Notice("skipped-row", note) for note in self._file_notes),
+            *(Notice("ambiguous-unit", message) for message in doubts),
+            *self._baseline.notices(self._document, self.spec),
+        ]
 
     @contextmanager
     def blaming(self, prefix: str = "") -> Iterator[None]:

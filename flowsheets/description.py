@@ -9,12 +9,10 @@ from ..labels import Label, declare_labels
 from .case import Case
 from .cost_description import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
-from .evaluation import evaluate
-from .flowsheet import NOW, Flowsheet
 from .notices import notices_for
 from .outcome import Outcome
 from .result import FORMAT_VERSION, Result
-from .unit_figures import highest_pressure_drop, unit_figures, unit_histories, unit_profiles
+from .unit_figures import highest_pressure_drop, outlet_ph, unit_figures, unit_histories, unit_profiles
 
 HOUR = 3600.0
 
@@ -44,7 +42,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         figures |= breakthrough_figures(case, outcome, solute)
     curves = data.pop("curves") | {"units": unit_histories(outcome)}
     if case.ph_changes:
-        curves["outlet_ph"] = evaluate(_outlet_ph, outcome.simulator, outcome.run.trajectory, np.ndarray.tolist)
+        curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
     return data | {
         "costs": describe_costs(case, outcome),
         "cycles": None,
@@ -123,7 +121,3 @@ def _moment_shown(outcome: Outcome) -> float:
 
 def _earliest(times: Iterator[float | None]) -> float | None:
     return min((time for time in times if time is not None), default=None)
-
-
-def _outlet_ph(flowsheet: Flowsheet) -> Any:
-    return flowsheet.fs.product.properties[NOW].ph

@@ -32,11 +32,12 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
         return case.changed(set, removals) if set or removals else case
     else:
         raise InputError(f"a case is a file's path, an example's name or a dictionary, not {type(case).__name__}")
-    document = changed(document, set or {}, removals, source)
+    written, document = document, changed(document, set or {}, removals, source)
     check_size(document, source)
     from .case import Case
+    from .side_effects import Baseline
 
-    loaded = Case(document, source, folder)
+    loaded = Case(document, source, folder, Baseline.of(written))
     for name in loaded.spec.scenarios:
         data_files(loaded).update(data_files(loaded.scenario(name)))
     return loaded

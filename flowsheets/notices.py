@@ -7,8 +7,12 @@ from ..unit_models.spec import Notice
 from .agreement import ACCURACY
 from .case import Case
 from .cost_description import cost_notices
+from .extrapolation import extrapolations
 from .outcome import Outcome
 from .refinement import FIGURE_ACCURACY
+from .unit_figures import outlet_ph
+
+_LOWEST_PH, _HIGHEST_PH = 6.0, 9.0  # what discharge permits usually allow
 
 
 def notices_for(
@@ -16,9 +20,12 @@ def notices_for(
 ) -> Iterator[Notice]:
     flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
     yield from case.notices()
+    resized = case.resized_units
     for name, spec in case.spec.units.items():
-        for code, message in spec.notices(units[name], case.surroundings(name)):
-            yield Notice(code, f"{name}: {message}")
+        own = [*spec.notices(units[name], case.surroundings(name)), *extrapolations(case, name, units[name])]
+        for code, message in dict.fromkeys(own):
+            if code != "density" or name not in resized:  # the case has named the cause
+                yield Notice(code, f"{name}: {message}")
     allowed = case.spec.optimise and case.spec.optimise.max_pressure_drop
     if allowed and pressure_drop_bar and 1e5 * pressure_drop_bar > allowed:
         message = f"The pressure drop of {pressure_drop_bar:.3g} bar is above optimise.max_pressure_drop."
@@ -43,4 +50,25 @@ def notices_for(
         yield Notice(
             "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
         )
+    yield from _ph_notices(case, outcome)
     yield from cost_notices(case, outcome, units)
+
+
+def _ph_notices(case: Case, outcome: Outcome) -> Iterator[Notice]:
+    """Only the water that leaves within the lifetime counts as treated."""
+    if case.spec.limits.ph is not None or not case.spec.feed.flow:
+        return
+    run = outcome.run
+    if case.ph_changes:
+        ph = outlet_ph(outcome.simulator, run.trajectory)[run.times <= (outcome.lifetime or run.times[-1])]
+    else:
+        ph = outlet_ph(outcome.simulator, run.trajectory.take(-1))
+    low, high = round(float(ph.min()), 2), round(float(ph.max()), 2)
+    if low < _LOWEST_PH or high > _HIGHEST_PH:
+        digits = 1 if low < _LOWEST_PH - 0.1 or high > _HIGHEST_PH + 0.1 else 2
+        span = " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in (low, high)))
+        yield Notice(
+            "outlet-ph",
+            f"The treated water leaves at pH {span}, outside the 6 to 9 that permits usually allow. "
+            "Set limits.ph = [6, 9], or your own range, to add its neutralisation.",
+        )

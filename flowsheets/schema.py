@@ -28,6 +28,7 @@ from .study_schema import Covariance, Distribution
 FORMAT_VERSION = 1
 FEED = "feed"
 NEUTRALISATION = "neutralisation"
+SIMPLE_COSTS = frozenset({"model", "running"})
 
 
 def _without(table: dict[str, Any], key: str) -> dict[str, Any]:
@@ -106,13 +107,13 @@ class Costs(Prices):
 
     @model_validator(mode="after")
     def _simple_has_no_plant_prices(self) -> Self:
-        for key in sorted(self.model_fields_set - {"model", "running"}) if self.model == "simple" else ():
+        for key in sorted(self.model_fields_set - SIMPLE_COSTS) if self.model == "simple" else ():
             raise EntryError(key, 'has no use in the simple cost. Remove it, or set model = "plant".')
         return self
 
     @property
     def prices(self) -> Prices | None:
-        return self if self.model == "plant" or self.model_fields_set - {"model", "running"} else None
+        return self if self.model == "plant" or self.model_fields_set - SIMPLE_COSTS else None
 
     def in_use(self, path: str) -> bool:
         return self.prices is not None or path in self.model_fields_set

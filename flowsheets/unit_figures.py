@@ -29,6 +29,15 @@ def unit_figures(case: Case, outcome: Outcome, moment: Trajectory) -> dict[str, 
     return units
 
 
+def figure_ranges(simulator: Simulator, trajectory: Trajectory) -> dict[str, Any]:
+    """The lowest and the highest of each unit's figures."""
+    return evaluate(_figures, simulator, trajectory, lambda row: (float(row.min()), float(row.max())))
+
+
+def outlet_ph(simulator: Simulator, trajectory: Trajectory) -> np.ndarray:
+    return evaluate(_outlet_ph, simulator, trajectory, np.asarray)
+
+
 def highest_pressure_drop(outcome: Outcome) -> float | None:
     """In bar, along the worst route. None if there is none, or if any unit's is unknown."""
     if any(drop is None for drop in outcome.simulator.flowsheet.pressure_drops()):
@@ -67,6 +76,10 @@ def _highest_drops(drops: Table, outcome: Outcome) -> Any:
 def _figures(flowsheet: Flowsheet) -> dict[str, Any]:
     figures = {name: unit.figures(NOW) for name, unit in flowsheet.vessels.items()}
     return figures | {name: figures.get(name, {}) | unit.figures(NOW) for name, unit in flowsheet.adjusters.items()}
+
+
+def _outlet_ph(flowsheet: Flowsheet) -> Any:
+    return flowsheet.fs.product.properties[NOW].ph
 
 
 def _highs(flowsheet: Flowsheet) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any
 import pint
 from pydantic_core import core_schema
 
+from .ambiguity import as_the_field_means, check_unambiguous
 from .solutes import molar_mass
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
@@ -25,6 +26,11 @@ _DEFINITIONS = (
     "gpd = gallon / day = GPD",
     "MGD = 1e6 gallon / day = mgd",
     "lpm = liter / minute = LPM = Lpm",
+    "gph = gallon / hour = GPH",
+    "lph = liter / hour = LPH = Lph",
+    "MLD = 1e6 liter / day = mld",
+    "cfs = foot ** 3 / second",
+    "cfm = foot ** 3 / minute",
     "ppb = 1e-9",
 )
 
@@ -176,7 +182,7 @@ def _registry() -> Any:
 
 def _readings(unit: str) -> list[str]:
     """Pint's spelling of a typed unit; then the same with "L/mg s" read as "L/(mg s)"."""
-    text = unit.translate(_SPELLINGS).replace("**", "^")
+    text = as_the_field_means(unit.translate(_SPELLINGS).replace("**", "^"))
     text = re.sub(r"(?<=[A-Za-z\d])\.(?=[A-Za-z])", " ", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)(?![\w.])", r"^\1", text)
     text = re.sub(r"^/", "1/", text)
@@ -208,6 +214,7 @@ def _convert(unit: str, si: str) -> tuple[float, float, float]:
         moles = wanted if wanted and "mol" not in reading and not given.dimensionality["[substance]"] else 0
         basis = target * registry.parse_units("kg/mol") ** moles if moles else target
         if (given / basis).dimensionless if given.dimensionality.get("[temperature]") != 1 else si == "K":
+            check_unambiguous(reading, registry)
             offset = registry.Quantity(0.0, given).to("K").magnitude if si == "K" else 0.0
             one = registry.Quantity(1.0, given)
             factor = one.to("K").magnitude - offset if si == "K" else (one / basis).to_base_units().magnitude

@@ -9,22 +9,14 @@ from pydantic import Field, model_validator
 from pyomo.common.config import ConfigValue
 
 from .contact import Contact
-from .measures import Concentration, Density, Ph, Price
+from .measures import Density, Price
 from .quantities import Measure, about
-from .tables import BySolute, EntryError, Table, Text
+from .tables import EntryError, Table, Text
+from .tested import Tested
 from .variables import declare
 
 BySoluteValues = Mapping[str, Any]
 SorbentBlock: Any = None  # declare_process_block_class rebinds this name
-
-
-class Tested(Table):
-    """The conditions under which the constants were measured."""
-
-    ph: list[Ph] = Field(default_factory=list)
-    """The pH values tested. A unit outside their range gets a warning."""
-    concentration: BySolute[Concentration] = Field(default_factory=dict)
-    """The feed tested. One over twice it, or under half, gets a warning."""
 
 
 class Sorbent(Table):

@@ -71,7 +71,7 @@ class Prices(Table):
     """Mass per volume of bed, for a unit that cannot tell its sorbent's mass."""
     spent_sorbent: Literal["dispose", "regenerate"] = "dispose"
     """What becomes of a spent charge."""
-    disposal: Price = _default("347.10 USD/ton", f"hazardous resin, per US ton: {_WATERTAP}")
+    disposal: Price = _default("347.10 USD/short_ton", f"hazardous resin, per US ton: {_WATERTAP}")
     """The price of disposing of spent sorbent."""
     regeneration: Price = _default("4.28 USD/kg", f"granular carbon: {_WATERTAP}")
     """The price of having spent sorbent regenerated."""

@@ -7,8 +7,11 @@ from ..errors import suggest
 from ..labels import Label, declare_labels
 from ..properties.library import library
 from ..properties.measures import Mass, Porosity
+from ..properties.sorbent import Sorbent
 from ..properties.tables import EntryError
-from .spec import Notice, Site, Surroundings, UnitSpec, beyond_tests
+from .spec import Notice, Site, Surroundings, UnitSpec
+
+_LIGHTEST, _DENSEST = 200.0, 8000.0  # kg/m^3 of particles
 
 declare_labels(
     sorbent=Label("Sorbent"),
@@ -77,25 +80,28 @@ class SorbingSpec(UnitSpec):
             notices.append(Notice("unused-entry", f"the sorbent '{self.sorbent}' knows none of the feed's solutes."))
         if caveat := sorbent.caveat(fed):
             notices.append(Notice("model", caveat))
-        tested = sorbent.tested
-        if tested.ph and not min(tested.ph) - 1e-6 <= figures["ph"] <= max(tested.ph) + 1e-6:
-            message = f"the sorbent was tested at pH {min(tested.ph):g} to {max(tested.ph):g}, not {figures['ph']:.3g}."
-            notices.append(Notice("extrapolation", message))
-        for j in (solute for solute in fed if solute in tested.concentration):
-            factor = 1e3 * surroundings.molar_masses[j]
-            notices += beyond_tests(
-                (f"the feed's {j}", factor * surroundings.feed[j], [factor * tested.concentration[j]], "mg/L")
-            )
         return notices
 
+    def how_mass_follows(self, sorbent: Sorbent, density: float | None = None) -> str:
+        """`density` is that which keeps the packing as it was, if that is known."""
+        remedy = "To let the mass follow the size, remove sorbent_mass (--unset)"
+        if sorbent.density is not None:
+            return f"{remedy}."
+        value = "" if density is None else f' = "{density:.5g} kg/m^3"'
+        return f"{remedy} and set sorbents.{self.sorbent}.density{value}."
+
     def _density_notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[Notice]:
-        stated = surroundings.sorbents[self.sorbent].density
+        sorbent = surroundings.sorbents[self.sorbent]
         if self.sorbent_mass is None:
             return []
         implied = self.sorbent_mass / ((1 - self.porosity) * figures["volume_m3"])
-        if stated is not None and abs(implied / stated - 1) > 0.02:
-            message = f"sorbent_mass is used, and implies {implied:.4g} kg/m³, not the sorbent's {stated:.4g}."
-            return [Notice("density", message)]
-        if implied > 8000:
-            return [Notice("density", f"sorbent_mass implies {implied:.4g} kg/m³, denser than any sorbent.")]
-        return []
+        if sorbent.density is not None and abs(implied / sorbent.density - 1) > 0.02:
+            doubt = f"not the sorbent's {sorbent.density:.4g}"
+        elif implied > _DENSEST:
+            doubt = "denser than any sorbent"
+        elif implied < _LIGHTEST and sorbent.density is None:
+            doubt = "lighter than any sorbent but a gel or a foam"
+        else:
+            return []
+        message = f"sorbent_mass is fixed, and implies particles of {implied:.4g} kg/m³, {doubt}."
+        return [Notice("density", f"{message} {self.how_mass_follows(sorbent)}")]

@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
+from pydantic import Field
+
 from ..properties.measures import Ph
 from ..properties.sorbent import Sorbent
 from ..properties.tables import Table
+from ..properties.tested import Tested
 
 
 class Notice(NamedTuple):
@@ -49,6 +52,8 @@ class UnitSpec(Table):
     """The unit that feeds this one, or `feed`. The one written above if left out."""
     ph: Ph | None = None
     """The pH to which the entering water is dosed. If left out, the upstream pH carries on."""
+    tested: Tested = Field(default_factory=Tested)
+    """The conditions under which the unit's own constants were measured."""
 
     @property
     def meshed(self) -> bool:
@@ -104,12 +109,12 @@ class UnitSpec(Table):
         return []
 
 
-def beyond_tests(*conditions: tuple[str, float, Sequence[float], str]) -> list[Notice]:
-    """A warning for each (name, value, tested values, unit) that is over twice, or under half, what was tested."""
+def beyond_tests(*conditions: tuple[str, float, Sequence[float], str], factor: float = 2.0) -> list[Notice]:
+    """A warning for each (name, value, tested values, unit) that is beyond what was tested by more than `factor`."""
     notices = []
     for name, number, tested, unit in conditions:
         nearest = min(max(number, min(tested)), max(tested))
-        if not 0.5 <= number / nearest <= 2:
+        if not 1 / factor <= number / nearest <= factor:
             message = f"{name}, {number:.3g} {unit}, is {number / nearest:.3g} times the {nearest:.3g} {unit} tested."
             notices.append(Notice("extrapolation", message))
     return notices

@@ -7,17 +7,25 @@ import numpy as np
 
 from ...flowsheets.case import Case
 from ...laboratory.curves import Remarks
+from .conditions import tested_tables
 from .entries import Entry
 from .experiments import Experiment
 from .regression import Estimate
 from .scale_up import WIDEST, covariance, sizing
 
 
-def fitted_case(experiment: Experiment, entries: Sequence[Entry], estimate: Estimate, remarks: Remarks) -> Any:
-    """The conditions are those of `experiment`."""
+def fitted_case(
+    experiments: Sequence[Experiment], entries: Sequence[Entry], estimate: Estimate, remarks: Remarks
+) -> Any:
+    """The conditions are those of the first experiment, and its `tested` tables span them all."""
+    experiment = experiments[0]
     own = {i: entry for i, entry in enumerate(entries) if entry.path in experiment.case.quantities}
     values = {entry.path: entry.start.written(entry.at(estimate.point[i])) for i, entry in own.items()}
-    case = experiment.case.changed(values, ["covariance"] if experiment.case.spec.covariance else [])
+    tested = tested_tables(experiments, {entry.path: entry.at(estimate.point[i]) for i, entry in enumerate(entries)})
+    owners = {f"sorbents.{name}.tested" for name in experiment.case.spec.sorbents}
+    owners |= {f"units.{name}.tested" for name in experiment.case.spec.units}
+    tested = {path: table for path, table in tested.items() if path in owners}
+    case = experiment.case.changed(values | tested, ["covariance"] if experiment.case.spec.covariance else [])
     if experiment.case.spec.covariance:
         remarks.note("The covariance of the earlier fit is replaced: entries not estimated now count as exact.")
     case = _scalable(case, experiment, list(values))

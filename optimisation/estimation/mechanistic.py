@@ -48,7 +48,7 @@ def fit_case(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dic
             "best": "case",
             "models": {"case": model},
             "curves": dict(_curve_records(calibration, remarks)),
-            "case": fitted_case(experiments[0], entries, estimate, remarks),
+            "case": fitted_case(experiments, entries, estimate, remarks),
         }
 
 

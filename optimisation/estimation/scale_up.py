@@ -98,6 +98,11 @@ def opening(curve: Curve, feed: Feed, flow: float, request: Request, remarks: Re
     return document
 
 
+def tested_ph(document: Mapping[str, Any], request: Request) -> dict[str, Any]:
+    """The start of a `tested` table. No formula is told the size of the particles."""
+    return {"ph": [float(document["feed"]["ph"])], "unknown": [*["ph"] * (request.ph is None), "particle_diameter"]}
+
+
 def bed(rig: Rig) -> dict[str, Any]:
     return {
         "length": written(100 * (rig.length or 0), "cm"),
@@ -146,6 +151,11 @@ def _kinetic_document(
         "capacity": written(capacity, f"{feed.amount}/g"),
         "density": written(density, "kg/m^3"),
         "solutes": {solute: {"ka": written(ka, f"L/({feed.amount} min)"), "kd": "0 1/s"} for solute in solutes},
+        "tested": {
+            "concentration": dict(solutes),
+            "velocity": [written(3600 * (rig.flow or 0) / (math.pi / 4 * (rig.diameter or math.nan) ** 2), "m/h")],
+            **tested_ph(document, request),
+        },
     }
     column = {"type": "fixed-bed", "sorbent": "fitted", **bed(rig), "dispersion": "0 m^2/s"}
     return document | {"sorbents": {"fitted": sorbent}, "units": {"column": column}}

@@ -11,7 +11,7 @@ from ...laboratory.curves import Curve, Remarks
 from ...unit_models.bdst_line import Interval, ServiceLine, fit_line
 from .request import Request
 from .rig import Rig
-from .scale_up import bed, opening, sizing, written
+from .scale_up import bed, opening, sizing, tested_ph, written
 from .shape import crossing
 
 Test = tuple[Curve, Rig]
@@ -128,4 +128,5 @@ def _case(
         "service_times": [written(time / 3600, "h") for time in times],
     }
     column = {"type": "bdst-column", **bed(rig), "length": written(100 * max(depths), "cm"), "test": test}
+    column["tested"] = tested_ph(document, request)
     return {"case": document | {"units": {"column": column}, "optimise": sizing("column", max(depths), max(times))}}

@@ -11,6 +11,7 @@ from .steps import parameters
 
 _FEW_SAMPLES = 100
 _RESULTS = ("lifetime_", "outlet_", "peak_", "cost_", "pressure_", "design.", "objective.", "stages", "meets_limits")
+_LOST_ON_POINTS = ("skipped-row", "fixed-mass", "cost-model")  # a point knows its case, but not how that came about
 Rows = Sequence[Mapping[str, Any]]
 
 
@@ -36,7 +37,7 @@ def about_study(plan: Plan, request: Request, rows: Rows) -> Iterator[Notice]:
         if spoilt := [row for row in rows if row["status"] == status]:
             yield Notice(code, f"{_some(len(spoilt), len(rows), spoilt[0]['point'])}: {spoilt[0]['reason']}")
     for case in plan.cases.values():
-        yield from (notice for notice in case.notices() if notice.code == "skipped-row")
+        yield from (notice for notice in case.notices() if notice.code in _LOST_ON_POINTS)
     yield from _misleading(plan)
     if request.samples and any(row["reason"] for row in rows):
         message = "Samples without a result are left out of the figures, which may be biased for that."

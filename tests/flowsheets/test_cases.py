@@ -115,7 +115,7 @@ def test_any_name_will_do_for_a_unit(name):
 def test_a_short_run_has_no_lifetime_and_no_cost():
     result = sorbflow.simulate(sorbflow.load("arsenic-gallium", {"simulate.duration": "100 h"}))
     assert (result.lifetime_h, result.limited_by, result.cost_usd_m3) == (None, None, None)
-    assert [w["code"] for w in result.warnings] == ["run-cut-short"]
+    assert [w["code"] for w in result.warnings] == ["run-cut-short", "outlet-ph"]
 
 
 def test_parallel_beds_at_one_velocity_are_one_bed():

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sorbflow.properties.ambiguity import doubt_about
 from sorbflow.properties.quantities import Measure, about
 from sorbflow.properties.solutes import molar_mass
 
@@ -56,6 +57,39 @@ def test_units_as_people_type_them(text, si, expected):
 def test_what_is_refused(given_value, si, complaint):
     with pytest.raises(ValueError, match=complaint):
         read(given_value, si)
+
+
+@pytest.mark.parametrize(
+    ("unit", "si", "expected"),
+    [
+        *((f"USD/{tonne}", "USD/kg", 1e-3) for tonne in ("t", "mt", "MT", "metric ton", "Mg")),
+        ("USD/short ton", "USD/kg", 1 / 907.18474),
+        ("USD/troy oz", "USD/kg", 1 / 0.0311034768),
+        *((flow, "m^3/s", 3785.411784 / 86400) for flow in ("mgal/d", "Mgal/day", "MG/d", "MMgal/d", "mgal d-1")),
+        *((flow, "m^3/s", 1000 / 86400) for flow in ("ML/d", "MLD")),
+        ("UK gal/h", "m^3/s", 4.54609e-3 / 3600),
+        ("cfs", "m^3/s", 0.3048**3),
+        ("gr/gal", "kg/m^3", 64.79891e-6 / 3.785411784e-3),
+    ],
+)
+def test_units_are_read_as_the_field_means_them(unit, si, expected):
+    assert read(f"1 {unit}", si) == pytest.approx(expected, rel=1e-6)
+    assert doubt_about(unit) is None
+
+
+@pytest.mark.parametrize(
+    ("unit", "si"),
+    [
+        *((unit, "USD/kg") for unit in ("USD/Mt", "USD/gr", "USD/Mlb", "M$/t")),
+        *((unit, "m^3/s") for unit in ("mgal/h", "ML/min", "Mm3/d", "km3/d", "kft3/d", "bbl/d")),
+        *((unit, "mol/m^3") for unit in ("Mg/L", "mg/ML", "gr/L", "Mmol/L", "mg B/L")),
+        *((unit, "USD/J") for unit in ("USD/mWh", "USD/MBtu")),
+        ("mPa", "Pa"),
+    ],
+)
+def test_units_whose_letters_mislead_are_refused(unit, si):
+    with pytest.raises(ValueError, match="is ambiguous"):
+        read(f"1 {unit}", si)
 
 
 @given(st.floats(1e-9, 1e9), st.sampled_from(["ng/L", "mg/L", "mmol/L", "ppm", "kg/m3"]))

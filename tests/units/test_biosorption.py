@@ -64,7 +64,7 @@ def test_an_overshoot_counts_against_the_limits():
 def test_the_library_holds_what_the_paper_measured(sorbent, solutes, column_values, stoichiometric):
     result = sorbflow.simulate(column(sorbent, solutes, *column_values))
     assert 60 * result.solutes["stoichiometric_h"].iloc[0] == pytest.approx(stoichiometric, rel=2e-3)
-    assert result.warnings == []
+    assert [warning["code"] for warning in result.warnings] == ["outlet-ph"]  # the tests were run at pH 5
     if sorbent == "gelidium-zinc":
         assert minutes_to(result, "Zn", [0.05, 0.2, 0.5, 0.9]) == pytest.approx([377.4, 535.8, 685.3, 895.3], rel=5e-3)
 

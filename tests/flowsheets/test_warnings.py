@@ -1,0 +1,94 @@
+"""Cases that give a plausible number for something other than what was meant."""
+
+import math
+import re
+
+import pytest
+
+import sorbflow
+
+WEIGHED = {"units.bed.sorbent_mass": f"{600 * math.pi / 400} kg"}
+
+
+def said(result, code):
+    return [warning["message"] for warning in result.warnings if warning["code"] == code]
+
+
+def codes(case):
+    return [notice.code for notice in case.notices()]
+
+
+def test_a_price_by_the_metric_ton(kinetic_bed):
+    by_kg, metric, short = (
+        sorbflow.simulate(sorbflow.load(kinetic_bed(), {"sorbents.resin.price": price}))
+        for price in ("7 USD/kg", "7000 USD/mt", "7000 USD/ton")
+    )
+    assert metric.cost_usd_m3 == pytest.approx(by_kg.cost_usd_m3)
+    assert metric.warnings == []
+    assert "short ton of 907 kg" in said(short, "ambiguous-unit")[0]
+
+
+def test_the_advice_on_a_fixed_mass_lets_it_follow(kinetic_bed):
+    case = sorbflow.load(kinetic_bed(), WEIGHED, ["sorbents.resin.density"])
+    longer = case.changed({"units.bed.length": "3 m"})
+    result = sorbflow.simulate(longer)
+    assert [warning["code"] for warning in result.warnings] == ["fixed-mass"]
+    (message,) = said(result, "fixed-mass")
+    assert "3 times" in message
+    path, density = re.search(r'set (\S+) = "(.+)"', message).groups()
+    followed = sorbflow.simulate(longer.changed({path: density}, ["units.bed.sorbent_mass"]))
+    assert followed.warnings == []
+    assert followed.lifetime_h == pytest.approx(3 * sorbflow.simulate(case).lifetime_h, rel=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({"units.bed.diameter": "5 cm"}, ["fixed-mass"]),
+        ({"units.bed.length": "100 cm"}, []),
+        ({"units.bed.length": "4 m", "units.bed.diameter": "5 cm"}, []),
+        ({"units.bed.length": "2 m", "units.bed.sorbent_mass": "9.4 kg"}, []),
+    ],
+)
+def test_only_a_new_volume_with_the_old_mass_warns(kinetic_bed, settings, expected):
+    assert codes(sorbflow.load(sorbflow.load(kinetic_bed(), WEIGHED).to_dict(), settings)) == expected
+
+
+def test_a_bed_lengthened_in_its_file_is_told_by_its_density(kinetic_bed):
+    case = sorbflow.load(kinetic_bed(), WEIGHED | {"units.bed.length": "10 m"}, ["sorbents.resin.density"])
+    (message,) = said(sorbflow.simulate(case.to_dict()), "density")
+    assert "sorbent_mass is fixed" in message
+    assert "remove sorbent_mass" in message
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({"costs.electricity": "0.1 USD/kWh"}, ["cost-model"]),
+        ({"costs.credit.As": "1 USD/kg", "costs.base": "1 USD/kg", "costs.acid": "1 USD/kg"}, ["cost-model"]),
+        ({"costs.electricity": "0.1 USD/kWh", "costs.model": "plant"}, []),
+        ({"costs.running": "1 USD/h"}, []),
+    ],
+)
+def test_an_entry_that_switches_the_cost_model(kinetic_bed, settings, expected):
+    case = sorbflow.load(kinetic_bed(), settings)
+    assert codes(case) == expected
+    assert all(next(iter(settings)).split(".")[1] in notice.message for notice in case.notices())
+
+
+@pytest.mark.parametrize(
+    ("settings", "leaves_at"),
+    [
+        ({"feed.ph": 6}, None),
+        ({"feed.ph": 9}, None),
+        ({"feed.ph": 5.95}, "5.95"),
+        ({"units.bed.ph": 10.5}, "10.5"),
+        ({"feed.ph": 3, "units.bed.ph": 7}, None),
+        ({"feed.ph": 3, "limits.ph": [2, 9]}, None),
+        ({"feed.changes": [{"at": "0.5 h", "until": "1.5 h", "ph": 4}]}, "4.0 to 7.0"),
+        ({"feed.changes": [{"at": "8 h", "ph": 4}], "simulate.duration": "10 h"}, None),
+    ],
+)
+def test_the_ph_of_the_treated_water(kinetic_bed, settings, leaves_at):
+    messages = said(sorbflow.simulate(sorbflow.load(kinetic_bed(peclet=20), settings)), "outlet-ph")
+    assert [re.search("at pH (.+?),", message)[1] for message in messages] == ([leaves_at] if leaves_at else [])
