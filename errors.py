@@ -1,7 +1,11 @@
 """The failures that Sorbflow reports to its users."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+T = TypeVar("T")
+_MOST_LISTED = 25
 
 
 class SorbflowError(Exception):
@@ -12,7 +16,8 @@ class InputError(SorbflowError):
     """A file, an entry or an argument is wrong. `source` names the file and `entry` the place in it.
 
     `flag` is the option to give or change, and `advice` the sentence that says how. `problem` ends with the advice;
-    `finding` is the same without it, for callers that do not have the flag.
+    `finding` is the same without it, for callers that do not have the flag. `others` are further mistakes that were
+    found at the same time, which the message lists too.
     """
 
     def __init__(
@@ -23,13 +28,23 @@ class InputError(SorbflowError):
         *,
         flag: str | None = None,
         advice: str | None = None,
+        others: Iterable["InputError"] = (),
     ) -> None:
+        self.others = tuple(others)
         self.finding, self.flag, self.advice = problem, flag, advice
         self.problem, self.source, self.entry = f"{problem} {advice}" if advice else problem, source, entry
         super().__init__(self.problem, source, entry)
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.source, self.entry, self.problem) if part)
+        return "\n".join(self.lines())
+
+    def lines(self) -> list[str]:
+        """The message: one line, or a heading and a line for each mistake."""
+        lines = [": ".join(filter(None, (one.source, one.entry, one.problem))) for one in (self, *self.others)]
+        if not self.others:
+            return lines
+        rest = [f"and {len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
+        return [f"{len(lines)} mistakes:", *(f"  {line}" for line in lines[:_MOST_LISTED] + rest)]
 
 
 class SolverError(SorbflowError):
@@ -40,10 +55,30 @@ class TimeLimitError(SolverError):
     """The time allowed for a solve ran out."""
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `choices`, or else all of them."""
+def read_each(read: Callable[[str], T], names: Iterable[str]) -> dict[str, T]:
+    """What `read` gives for each name. One error reports all that it refuses."""
+    found, errors = {}, []
+    for name in names:
+        try:
+            found[name] = read(name)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        errors[0].others += tuple(one for error in errors[1:] for one in (error, *error.others))
+        raise errors[0]
+    return found
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice of which `word` may be a misspelling."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     near = difflib.get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.65)
-    if near:
-        return f"Did you mean '{by_lower_case[near[0]]}'?"
-    return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "There are none."
+    return by_lower_case[near[0]] if near else None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or else all of them."""
+    distinct = list({choice.lower(): choice for choice in choices}.values())
+    if (near := nearest(word, distinct)) is not None:
+        return f"Did you mean '{near}'?"
+    return f"Choose from: {', '.join(distinct)}." if distinct else "There are none."

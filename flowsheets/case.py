@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 import tomli_w
-from pydantic import ValidationError
 
 from ..errors import InputError, suggest
 from ..properties.ambiguity import doubt_about
 from ..properties.library import expanded, library
+from ..properties.mistakes import Mistakes
 from ..properties.quantities import molar_mass_in_context, with_molar_masses
 from ..properties.tables import EntryError
 from ..unit_models.ph_adjuster import PhAdjusterSpec
@@ -20,17 +20,13 @@ from ..unit_models.spec import Notice, Surroundings
 from ..user_files import recording_reads
 from .attachments import attach_files
 from .document import Document, changed, check_size
+from .references import broken_references
 from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
 from .side_effects import Baseline
 from .topology import Topology
 
-_EXPECTED = {
-    "dict_type": "should be a table",
-    "model_type": "should be a table",
-    "list_type": "should be a list in square brackets",
-    "string_type": "should be text in quotes",
-    "bool_type": "should be true or false",
-}
+_STAND_IN_MOLAR_MASS = 0.1  # kg/mol
+_FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}
 
 
 @dataclass(frozen=True)
@@ -55,21 +51,7 @@ class Case:
         check_size(document, source)
         with self.blaming():
             self._check_version()
-            given = SoluteTable.model_validate({"solutes": document.get("solutes", {})}).solutes
-            with with_molar_masses({name: facts.molar_mass for name, facts in given.items() if facts.molar_mass}):
-                self.spec = CaseSpec.model_validate(document | {"sorbents": self._sorbents_with_library()})
-                self.molar_masses = self._molar_masses()
-            self._add_neutralisation()
-            self.topology = Topology(self.spec.units)
-            self._check_units()
-            self._check_solutes()
-            self._check_operation()
-            self.quantities = {
-                path: quantity
-                for path, quantity in self.spec.quantities().items()
-                if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
-            }
-            self._check_studies()
+            self._read()
         self._baseline = baseline.after(document) if baseline else Baseline.of(document)
         self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
@@ -123,7 +105,8 @@ class Case:
         try:
             return self.changed(self.spec.scenarios[name], unset=["scenarios"])
         except InputError as error:
-            raise InputError(error.problem, self.source, f'scenarios.{name}."{error.entry}"') from None
+            found = (error, *error.others)
+            raise self._error(EntryError(f'scenarios.{name}."{e.entry}"', e.problem) for e in found) from None
 
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, **copy.deepcopy(self._document)}
@@ -151,13 +134,41 @@ class Case:
     @contextmanager
     def blaming(self, prefix: str = "") -> Iterator[None]:
         """Turn a complaint about an entry into an error that names the file too."""
-        try:
+        mistakes = Mistakes()
+        with mistakes.gathering(prefix.removesuffix(".")):
             yield
-        except EntryError as error:
-            raise InputError(error.problem, self.source, prefix + error.entry) from None
-        except ValidationError as error:
-            entry, problem = _first_complaint(error)
-            raise InputError(problem, self.source, prefix + entry) from None
+        if mistakes:
+            raise self._error(mistakes) from None
+
+    def _error(self, mistakes: Iterable[EntryError]) -> InputError:
+        first, *rest = mistakes
+        others = [InputError(mistake.problem, self.source, mistake.entry) for mistake in rest]
+        return InputError(first.problem, self.source, first.entry, others=others)
+
+    def _read(self) -> None:
+        """Every check is made whose entries could be read, so that no mistake hides another."""
+        mistakes = Mistakes()
+        document = self._document | {"sorbents": self._sorbents_with_library(mistakes)}
+        with with_molar_masses(self._given_molar_masses(mistakes)):
+            with mistakes.gathering():
+                self.spec = CaseSpec.model_validate(document)
+            unread = {mistake.entry.partition(".")[0] for mistake in mistakes}
+            if unread & _FLOWSHEET_TABLES or not {"feed", "units"} <= document.keys():
+                mistakes.extend(broken_references(document))
+                mistakes.raise_any()
+            if unread:
+                sound = {key: table for key, table in document.items() if key in _FLOWSHEET_TABLES}
+                self.spec = CaseSpec.model_validate(sound)
+            self.molar_masses = self._molar_masses(mistakes)
+        mistakes.extend(broken_references(document))
+        self._check_flowsheet(mistakes)
+        self.quantities = {
+            path: quantity
+            for path, quantity in self.spec.quantities().items()
+            if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
+        }
+        self._check_studies(mistakes)
+        mistakes.raise_any()
 
     def _check_version(self) -> None:
         version = self._document.get("format_version", FORMAT_VERSION)
@@ -165,14 +176,48 @@ class Case:
             problem = f"is {version!r}, and this Sorbflow reads up to {FORMAT_VERSION}. Upgrade Sorbflow."
             raise EntryError("format_version", problem)
 
-    def _sorbents_with_library(self) -> Any:
+    def _sorbents_with_library(self, mistakes: Mistakes) -> Any:
         """A unit may name a library sorbent that the case does not describe."""
         tables, units = self._document.get("sorbents", {}), self._document.get("units")
-        if not isinstance(tables, dict) or not isinstance(units, dict):
+        if not isinstance(tables, dict):
             return tables
-        named = [unit.get("sorbent") for unit in units.values() if isinstance(unit, dict)]
-        implied: dict[str, Any] = {name: {} for name in library() if name in named}
-        return {name: expanded(name, table) for name, table in (implied | tables).items()}
+        named = (
+            [unit.get("sorbent") for unit in units.values() if isinstance(unit, dict)]
+            if isinstance(units, dict)
+            else []
+        )
+        sorbents: dict[str, Any] = {name: {} for name in library() if name in named} | tables
+        for name, table in sorbents.items():
+            try:
+                sorbents[name] = expanded(name, table)
+            except EntryError as error:
+                mistakes.add(error.entry, error.problem)
+                mistakes.excuse(f"sorbents.{name}.model")
+        return sorbents
+
+    def _given_molar_masses(self, mistakes: Mistakes) -> dict[str, float]:
+        tables = self._document.get("solutes", {})
+        with mistakes.gathering():
+            given = SoluteTable.model_validate({"solutes": tables}).solutes
+            return {name: facts.molar_mass for name, facts in given.items() if facts.molar_mass}
+        # The case will be refused. Without a stand-in, each mass of these solutes would be blamed too.
+        return dict.fromkeys(tables, _STAND_IN_MOLAR_MASS) if isinstance(tables, dict) else {}
+
+    def _check_flowsheet(self, mistakes: Mistakes) -> None:
+        with mistakes.gathering():
+            self._add_neutralisation()
+        try:
+            self.topology = Topology(self.spec.units)
+        except EntryError as error:
+            mistakes.add(error.entry, error.problem)
+            return
+        for name, unit in self.spec.units.items():
+            with mistakes.gathering(f"units.{name}"):
+                unit.check(self.surroundings(name))
+        # What a unit treats, and whether it can be cycled, is known only once it has passed its own check.
+        if not any(mistake.entry.startswith("units.") for mistake in mistakes):
+            self._check_solutes(mistakes)
+            self._check_operation(mistakes)
 
     def _add_neutralisation(self) -> None:
         if (allowed := self.spec.limits.ph) is None:
@@ -181,56 +226,45 @@ class Case:
             raise EntryError(f"units.{NEUTRALISATION}", "limits.ph adds a unit of this name. Rename this one.")
         self.spec.units[NEUTRALISATION] = PhAdjusterSpec(low=float(allowed[0]), high=float(allowed[1]))
 
-    def _check_operation(self) -> None:
+    def _check_operation(self, mistakes: Mistakes) -> None:
         spec = self.spec
         if not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
-            problem = 'must be above zero. Only a biofilm-reactor with initial = "feed" runs as a batch.'
-            raise EntryError("feed.flow", problem)
+            mistakes.add(
+                "feed.flow", 'must be above zero. Only a biofilm-reactor with initial = "feed" runs as a batch.'
+            )
         if spec.cycle is not None:
             if spec.feed.changes:
-                raise EntryError("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
-            with self.blaming("cycle."):
+                mistakes.add("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
+            with mistakes.gathering("cycle"):
                 spec.cycle.check(spec.units, self.topology.sources, spec.sorbents)
 
-    def _molar_masses(self) -> dict[str, float]:
-        masses = {}
-        for solute in self.spec.feed.solutes:
+    def _molar_masses(self, mistakes: Mistakes) -> dict[str, float]:
+        masses = dict.fromkeys(self.spec.feed.solutes, _STAND_IN_MOLAR_MASS)
+        for solute in masses:
             try:
                 masses[solute] = molar_mass_in_context(solute)
             except ValueError as error:
-                raise EntryError(f"feed.solutes.{solute}", str(error)) from None
+                mistakes.add(f"feed.solutes.{solute}", str(error))
         return masses
 
-    def _check_units(self) -> None:
-        for name, unit in self.spec.units.items():
-            with self.blaming(f"units.{name}."):
-                unit.check(self.surroundings(name))
-
-    def _check_solutes(self) -> None:
+    def _check_solutes(self, mistakes: Mistakes) -> None:
         spec = self.spec
         treated = {j for name, unit in spec.units.items() for j in unit.treats(self.surroundings(name))}
         for solute in spec.feed.solutes:
             if solute not in treated:
                 remedy = f"Add its constants, or correct the name. {suggest(solute, sorted(treated))}"
-                raise EntryError(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
-        known = treated.union(*(sorbent.solutes for sorbent in spec.sorbents.values()))
-        for path, table, allowed in (
-            ("limits.removal", spec.limits.removal, spec.feed.solutes),
-            ("limits.discharge", spec.limits.discharge, spec.feed.solutes),
-            ("costs.credit", spec.costs.credit, spec.feed.solutes),
-            ("solutes", spec.solutes, known),
-        ):
-            for solute in table if isinstance(table, dict) else ():
-                if solute not in allowed:
-                    advice = suggest(solute, spec.feed.solutes)
-                    raise EntryError(f"{path}.{solute}", f"the feed has no such solute. {advice}")
+                mistakes.add(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
+        known = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
+        for solute in spec.solutes:
+            if solute not in known:
+                mistakes.add(f"solutes.{solute}", f"the feed has no such solute. {suggest(solute, spec.feed.solutes)}")
 
-    def _check_studies(self) -> None:
+    def _check_studies(self, mistakes: Mistakes) -> None:
         fitted = self.spec.covariance.entries if self.spec.covariance else ()
         for table, paths in (("covariance.entries", fitted), ("uncertainty", self.spec.uncertainty)):
-            for path in paths:
-                if path not in self.quantities:
-                    raise EntryError(table, f"the case has no '{path}'. {suggest(path, self.quantities)}")
+            absent = (path for path in paths if path not in self.quantities)
+            if problems := [f"the case has no '{path}'. {suggest(path, self.quantities)}" for path in absent]:
+                mistakes.add(table, " ".join(problems))
 
     def _limits(self) -> Iterator[Limit]:
         limits = self.spec.limits
@@ -240,15 +274,3 @@ class Case:
                 yield Limit(solute, "removal", path, (1 - self.quantities[path]) * fed)
             if solute in limits.discharge:
                 yield Limit(solute, "discharge", f"limits.discharge.{solute}", limits.discharge[solute])
-
-
-def _first_complaint(error: ValidationError) -> tuple[str, str]:
-    complaint = error.errors()[0]
-    keys = [str(key) for key in complaint["loc"]]
-    cause = complaint.get("ctx", {}).get("error")
-    if isinstance(cause, EntryError):
-        return ".".join([*keys, cause.entry]), cause.problem
-    if cause is not None:
-        return ".".join(keys), str(cause)
-    expected = _EXPECTED.get(complaint["type"], complaint["msg"].removeprefix("Input "))
-    return ".".join(keys), f"{expected}, not {str(complaint['input'])[:60]!r}."

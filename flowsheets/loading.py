@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import InputError
+from ..errors import InputError, read_each
 from ..user_files import data_files, note_read
 from .document import changed, check_size, locate, read_document
 
@@ -38,6 +38,6 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
     from .side_effects import Baseline
 
     loaded = Case(document, source, folder, Baseline.of(written))
-    for name in loaded.spec.scenarios:
-        data_files(loaded).update(data_files(loaded.scenario(name)))
+    for scenario in read_each(loaded.scenario, loaded.spec.scenarios).values():
+        data_files(loaded).update(data_files(scenario))
     return loaded

@@ -14,6 +14,7 @@ from ..properties.measures import (
     Ph,
     Pressure,
 )
+from ..properties.mistakes import Mistakes
 from ..properties.quantities import Measure
 from ..properties.registry import SORBENT_MODELS
 from ..properties.sorbent import Sorbent
@@ -47,11 +48,13 @@ def _removal(given: Any) -> float | dict[str, float]:
     if not isinstance(given, dict):
         return REMOVAL.read(given)
     fractions: dict[str, float] = {}
+    mistakes = Mistakes()
     for solute, fraction in given.items():
         try:
             fractions[solute] = REMOVAL.read(fraction)
         except ValueError as error:
-            raise EntryError(solute, str(error)) from None
+            mistakes.add(solute, str(error))
+    mistakes.raise_any()
     return fractions
 
 

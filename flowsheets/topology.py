@@ -1,11 +1,15 @@
 """Which unit feeds which."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ..errors import suggest
 from ..properties.tables import EntryError
 from ..unit_models.spec import UnitSpec
 from .schema import FEED
+
+
+def no_such_inlet(name: str, above: Iterable[str]) -> str:
+    return f"there is no unit '{name}'. {suggest(name, above)}"
 
 
 class Topology:
@@ -38,7 +42,7 @@ class Topology:
         if source not in self.consumers:
             if source in units:
                 raise EntryError(entry, f"'{source}' must be written above this unit; there are no recycles.")
-            raise EntryError(entry, f"there is no unit '{source}'. {suggest(source, self.consumers)}")
+            raise EntryError(entry, no_such_inlet(source, self.consumers))
         taken = self.consumers[source]
         if name in taken:
             raise EntryError(entry, f"names '{source}' twice. Name it once.")

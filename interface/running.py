@@ -100,7 +100,7 @@ def explaining_errors(debug: bool) -> Iterator[None]:
 
 
 def explanation(error: Exception) -> str:
-    message = str(error)
+    lines = error.lines() if isinstance(error, InputError) else [str(error)]
     if not isinstance(error, SorbflowError):
-        message = f"an unexpected {type(error).__name__}: {error}. Run with --debug for the details."
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+        lines = [f"an unexpected {type(error).__name__}: {error}. Run with --debug for the details."]
+    return "\n".join("".join(c if c.isprintable() else repr(c)[1:-1] for c in line) for line in lines)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Var, log
 
-from ..errors import InputError, suggest
+from ..errors import InputError, read_each, suggest
 from ..flowsheets.case import Case
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.document import entry
@@ -44,7 +44,7 @@ class Problem:
         self.objective = OBJECTIVES[self.settings.objective]
         if not self.settings.vary:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
-        bounds = {path: self._bounds(path, given) for path, given in self.settings.vary.items()}
+        bounds = read_each(lambda path: self._bounds(path, self.settings.vary[path]), self.settings.vary)
         # An entry that the case leaves out starts halfway between its bounds.
         absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
         self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent})

@@ -34,7 +34,8 @@ class _PowerLaw(Table):
     @field_validator("rate")
     @classmethod
     def _unit_follows_order(cls, given: Any, info: ValidationInfo) -> Any:
-        order = info.data.get("order", 2.0)
+        if (order := info.data.get("order")) is None:  # the order has its own complaint
+            return given
         example = _EXAMPLES.get(order, f"0.05 (L/mg)^{order - 1:g}/s")
         rate = Measure(f"a rate constant of order {order:g}", f"(m^3/mol)^{order - 1:.12g}/s", example, above=0).read(
             given

@@ -4,20 +4,14 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, WrapValidator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, WrapValidator, model_validator
 
-from ..errors import suggest
+from ..errors import nearest, suggest
+from .mistakes import EntryError as EntryError
+from .mistakes import Mistakes, complaints
 from .quantities import Quantity, about
 
 T = TypeVar("T")
-
-
-class EntryError(ValueError):
-    """Raised in a validator, to blame an entry below the table that is being validated."""
-
-    def __init__(self, entry: str, problem: str) -> None:
-        super().__init__(f"{entry}: {problem}")
-        self.entry, self.problem = entry, problem
 
 
 class Table(BaseModel):
@@ -25,19 +19,27 @@ class Table(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _known_keys_only(cls, given: Any) -> Any:
-        if isinstance(given, dict):
-            fields = {field.alias or name: field for name, field in cls.model_fields.items()}
-            for key in given:
-                if key not in fields:
-                    raise EntryError(str(key), f"unknown key. {suggest(str(key), fields)}")
-            for key, field in fields.items():
-                if field.is_required() and key not in given:
-                    remedies = [m.remedy for m in field.metadata if hasattr(m, "remedy")]
-                    raise EntryError(key, f"missing. {remedies[0] if remedies else 'Add it.'}")
-        return given
+    def _known_keys_only(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        if not isinstance(given, dict):
+            return validate(given)
+        fields = {field.alias or name: field for name, field in cls.model_fields.items()}
+        unknown = [str(key) for key in given if key not in fields]
+        missing = [key for key, field in fields.items() if field.is_required() and key not in given]
+        if not unknown and not missing:
+            return validate(given)
+        mistakes, misspelt = Mistakes(), {nearest(key, fields) for key in unknown}
+        for key in unknown:
+            mistakes.add(key, f"unknown key. {suggest(key, fields)}")
+        for key in (key for key in missing if key not in misspelt):
+            remedies = [m.remedy for m in fields[key].metadata if hasattr(m, "remedy")]
+            mistakes.add(key, f"missing. {remedies[0] if remedies else 'Add it.'}")
+        try:
+            validate({key: member for key, member in given.items() if key in fields})
+        except ValidationError as error:
+            mistakes.extend(found for found in complaints(error) if found.entry not in missing)
+        return mistakes.raise_any()
 
     def quantities(self) -> dict[str, Quantity]:
         """Every quantity in or below this table, by its dotted path."""
@@ -93,11 +95,12 @@ def check_name(name: Any) -> None:
 def _each_solute(given: Any, validate: Callable[[Any], Any]) -> Any:
     if not isinstance(given, dict):
         return validate(given)
-    table = {}
+    table, mistakes = {}, Mistakes()
     for solute, entry in given.items():
         check_name(solute)
-        with about(solute):
+        with about(solute), mistakes.gathering():
             table |= validate({solute: entry})
+    mistakes.raise_any()
     return table
 
 

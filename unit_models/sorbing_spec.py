@@ -1,6 +1,6 @@
 """The entries that a bed and a tank share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from ..errors import suggest
@@ -18,6 +18,10 @@ declare_labels(
     sorbent_source=Label("Sorbent source"),
     controlling_resistance=Label("Controlling resistance"),
 )
+
+
+def no_such_sorbent(name: str, described: Iterable[str]) -> str:
+    return f"the case has no [sorbents.{name}]. {suggest(name, [*described, *library()])}"
 
 
 class SorbingSpec(UnitSpec):
@@ -44,8 +48,7 @@ class SorbingSpec(UnitSpec):
 
     def check(self, surroundings: Surroundings) -> None:
         if self.sorbent not in surroundings.sorbents:
-            advice = suggest(self.sorbent, [*surroundings.sorbents, *library()])
-            raise EntryError("sorbent", f"the case has no [sorbents.{self.sorbent}]. {advice}")
+            raise EntryError("sorbent", no_such_sorbent(self.sorbent, surroundings.sorbents))
         sorbent = surroundings.sorbents[self.sorbent]
         if self.sorbent_mass is None and sorbent.density is None:
             raise EntryError("sorbent_mass", f"missing. Give it, or sorbents.{self.sorbent}.density.")

@@ -1,0 +1,95 @@
+"""Gathers what is wrong with a table's entries, so that one message can give it all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from pydantic import ValidationError
+
+_EXPECTED = {
+    "dict_type": "should be a table",
+    "model_type": "should be a table",
+    "list_type": "should be a list in square brackets",
+    "string_type": "should be text in quotes",
+    "bool_type": "should be true or false",
+}
+
+
+class EntryError(ValueError):
+    """Raised in a validator, to blame an entry below the table that is being validated."""
+
+    def __init__(self, entry: str, problem: str) -> None:
+        super().__init__(entry, problem)
+        self.entry, self.problem = entry, problem
+
+    def __str__(self) -> str:
+        return f"{self.entry}: {self.problem}"
+
+
+class _SeveralErrors(ValueError):
+    def __init__(self, errors: list[EntryError]) -> None:
+        super().__init__(errors)
+        self.errors = errors
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class Mistakes:
+    """The first complaint about each entry, in the order found."""
+
+    def __init__(self) -> None:
+        self._by_entry: dict[str, EntryError] = {}
+        self._excused: set[str] = set()
+
+    def __iter__(self) -> Iterator[EntryError]:
+        return iter(self._by_entry.values())
+
+    def __len__(self) -> int:
+        return len(self._by_entry)
+
+    def add(self, entry: str, problem: str) -> None:
+        if entry not in self._excused:
+            self._by_entry.setdefault(entry, EntryError(entry, problem))
+
+    def excuse(self, entry: str) -> None:
+        """Drop later complaints about an entry, which would only follow from one already made."""
+        self._excused.add(entry)
+
+    def extend(self, errors: Iterable[EntryError]) -> None:
+        for error in errors:
+            self.add(error.entry, error.problem)
+
+    @contextmanager
+    def gathering(self, table: str = "") -> Iterator[None]:
+        """Keep a complaint about entries below `table`, and go on after the block."""
+        try:
+            yield
+        except (EntryError, _SeveralErrors, ValidationError) as error:
+            self.extend(complaints(error, table))
+
+    def raise_any(self) -> None:
+        if self:
+            raise _SeveralErrors(list(self))
+
+
+def complaints(error: ValueError, table: str = "") -> Iterator[EntryError]:
+    """Each complaint that an error holds, under its entry's whole path."""
+    if isinstance(error, _SeveralErrors):
+        for one in error.errors:
+            yield from complaints(one, table)
+    elif isinstance(error, EntryError):
+        yield EntryError(_path(table, error.entry), error.problem)
+    elif isinstance(error, ValidationError):
+        for line in error.errors():
+            path = _path(table, *line["loc"])
+            if (cause := line.get("ctx", {}).get("error")) is not None:
+                yield from complaints(cause, path)
+            else:
+                expected = _EXPECTED.get(line["type"], line["msg"].removeprefix("Input "))
+                yield EntryError(path, f"{expected}, not {str(line['input'])[:60]!r}.")
+    else:
+        yield EntryError(table, str(error))
+
+
+def _path(*keys: str | int) -> str:
+    return ".".join(str(key) for key in keys if key != "")
