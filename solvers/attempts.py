@@ -65,13 +65,14 @@ def _rescaled(model: Any, factors: Any) -> Iterator[None]:
     if not factors:
         yield
         return
-    own = model.component("scaling_factor")
+    own: Any = model.component("scaling_factor")
+    given = list(own.items()) if own is not None and own.ctype is Suffix and own.active else []
     suffix = Suffix(direction=Suffix.EXPORT)
     if own is not None:
         model.del_component(own)
     model.add_component("scaling_factor", suffix)
     try:
-        suffix.update([*(own.items() if isinstance(own, Suffix) and own.active else ()), *factors.items()])
+        suffix.update([*given, *factors.items()])
         yield
     finally:
         model.del_component(suffix)

@@ -122,7 +122,7 @@ class CheckedIpopt(OptSolver):
             if broken:
                 message += f"; {broken[0].constraint.name} is off by {broken[0].amount:.3g}"
                 log.write(f"{message}\n")
-            self._results = self._results_of(solution, unknowns, message)
+            self._results = self._results_of(model, solution, unknowns, message)
         self._results.solver.time = time.monotonic() - began
         self._log = log.getvalue()
         return Bunch(rc=0, log=self._log)
@@ -131,8 +131,8 @@ class CheckedIpopt(OptSolver):
         results, self._results, self._model = self._results, None, None
         return results
 
-    def _results_of(self, solution: Solution, unknowns: list[Any], message: str) -> Any:
-        model, results, symbols = self._model, SolverResults(), SymbolMap()
+    def _results_of(self, model: Any, solution: Solution, unknowns: list[Any], message: str) -> Any:
+        results, symbols = SolverResults(), SymbolMap()
         ending, quality = _ENDINGS.get(solution.message, (TerminationCondition.error, SolutionStatus.error))
         if solution.converged:
             ending, quality = TerminationCondition.optimal, SolutionStatus.optimal
