@@ -31,10 +31,12 @@ def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, fl
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(case.spec.cycle.load)
     if not flowsheet.exhaustible:
+        if simulator.stopped(outcome.run.times[-1]):
+            return None  # it is costed at its last rates, and treats nothing then
         lifetime = None
     elif lifetime == 0 or (lifetime is None and not (outcome.to_steady_state and case.limits)):
         return None
-    flowsheet.feed.focus(lifetime or FOREVER)
+    flowsheet.feed.focus(lifetime or simulator.shutdown or FOREVER)
     items, read = _reader(simulator, endless=lifetime is None)
     flowsheet.model.costed_lifetime.fix(lifetime or FOREVER)
     # The simple cost needs no state, so it spares the integration to the lifetime's end.

@@ -38,6 +38,8 @@ def agreed_ending(coarser: list[Outcome]) -> Ending | None:
 
 
 def surveyed_ending(simulator: Simulator) -> Ending | None:
+    if simulator.shutdown is not None:
+        return None
     try:
         survey = simulator.survey(simulator.quick)
     except TimeLimitError:

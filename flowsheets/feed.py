@@ -2,19 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from ..errors import suggest
-from ..properties.measures import Concentration, ConcentrationOrZero, Flow, Ph, Temperature
+from ..properties.measures import Concentration, ConcentrationOrZero, Ph, Temperature
 from ..properties.quantities import Measure, about, with_molar_masses
 from ..properties.tables import BySolute, EntryError, Table
 
 Moment = Annotated[float, Measure("a time from the start of the run", "s", "2 h", least=0, most=3.2e10)]
+FlowOrZero = Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4)]
 
 
 _ALKALINITY = Measure("an alkalinity", "mol/m^3", "2 mmol/L", least=0, most=1000)
@@ -28,8 +29,8 @@ class FeedChange(Table):
     """When the change begins."""
     until: Moment | None = None
     """When the feed returns to what it was. If left out, the change stays."""
-    flow: Flow | None = None
-    """The new flow."""
+    flow: FlowOrZero | None = None
+    """The new flow. Zero stops the pump."""
     ph: Ph | None = None
     """The new pH."""
     solutes: BySolute[ConcentrationOrZero] = Field(default_factory=dict)
@@ -55,9 +56,18 @@ class Period:
     start: float
     values: dict[str, float]
 
+    @property
+    def stopped(self) -> bool:
+        return self.values.get("flow") == 0
+
+
+def shutdown(periods: Sequence[Period]) -> float | None:
+    """When the pump stops, never to start again."""
+    return min((period.start for period in takewhile(lambda period: period.stopped, reversed(periods))), default=None)
+
 
 class Feed(Table):
-    flow: Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4)]
+    flow: FlowOrZero
     """The flow of water. Zero only for a batch biofilm reactor."""
     ph: Ph
     """The feed's pH."""
@@ -93,6 +103,8 @@ class Feed(Table):
                 if later == at or later < (until or at) * (1 - 1e-12):
                     problem = f"at {later / 3600:g} h it overlaps the change of {path} at {at / 3600:g} h."
                     raise EntryError(f"changes.{position}.at", f"{problem} Let one end before the next begins.")
+        if self.flow and shutdown(self.periods()) == 0:
+            raise EntryError("changes", "the flow is zero throughout. Give a time at which the pump runs.")
         return self
 
     def periods(self) -> list[Period]:

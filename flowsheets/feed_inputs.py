@@ -8,6 +8,9 @@ from pyomo.environ import Param, Var, units
 
 from .feed import Period
 
+# Mixers and correlations divide by the flow, so a stopped pump lets this share of the nominal flow through.
+_TRICKLE = 1e-9
+
 
 def _member(state: Any, path: str) -> Any:
     if path.startswith("solutes."):
@@ -47,6 +50,8 @@ class FeedInputs:
         for path in self._changing:
             self._fs.feed_is_nominal[self._now, path].set_value(float(path not in values))
             self._fs.feed_imposed[self._now, path].set_value(float(values.get(path, 0.0)))
+        if values.get("flow") == 0:
+            self._fs.feed_is_nominal[self._now, "flow"].set_value(_TRICKLE)
 
     def mean_flow(self, lifetime: Any) -> Any:
         """Over a lifetime in the period chosen by `focus`; None is an endless one."""

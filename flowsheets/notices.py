@@ -40,11 +40,20 @@ def notices_for(
             "A limit is broken by the time the clean water that filled the vessels at the start has left them, "
             "so this design treats next to nothing.",
         )
-    if lifetime is None and case.limits and not outcome.to_steady_state and flowsheet.exhaustible:
+    if lifetime is None and outcome.run.times[-1] == outcome.simulator.shutdown:
+        message = f"The run ends at {outcome.run.times[-1] / 3600:g} h, where the pump stops for good."
+        yield Notice("run-cut-short", f"{message} To go on, give the feed a later flow.")
+    elif outcome.simulator.stopped(outcome.run.times[-1]) and not (lifetime and flowsheet.exhaustible):
+        yield Notice(
+            "run-cut-short",
+            "The run ends while the pump is stopped, so the last figures are those of standing water, and give no "
+            "cost. Set simulate.duration to a time at which it runs.",
+        )
+    elif lifetime is None and case.limits and not outcome.to_steady_state and flowsheet.exhaustible:
         yield Notice("run-cut-short", "The run ends before any limit is broken. Unset simulate.duration to go on.")
     elif lifetime is None and case.limits and flowsheet.exhaustible:
         yield Notice("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
-    if case.periods[-1].start > outcome.run.times[-1]:
+    if (outcome.simulator.shutdown or case.periods[-1].start) > outcome.run.times[-1]:
         yield Notice("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
     if case.spec.feed.alkalinity and (case.ph_changes or len(case.topology.paths()) > 1):
         yield Notice(

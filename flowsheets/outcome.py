@@ -40,6 +40,7 @@ class Outcome:
 
 
 def simulate_on(simulator: Simulator, duration: float | None, tolerance: Tolerance | None = None) -> Outcome:
+    duration = duration or simulator.shutdown
     end = duration or settling_time(simulator.survey(simulator.quick), simulator)
     run = simulator.run(end, tolerance or simulator.exact)
     breaches = [simulator.first_breach(run, *limit) for limit in zip(simulator.limit_rows, run.ceilings, strict=True)]

@@ -14,7 +14,7 @@ from ..solvers.dae import Dae, Tolerance
 from ..solvers.deadline import Deadline
 from ..solvers.trajectory import Reader, Trajectory
 from .case import Case
-from .feed import Period
+from .feed import Period, shutdown
 from .flowsheet import NOW, Flowsheet
 
 FOREVER = 1e11
@@ -82,6 +82,15 @@ class Simulator:
         """When the feed jumps: at the start, and at each change."""
         return [period.start for period in self.periods]
 
+    @property
+    def shutdown(self) -> float | None:
+        return shutdown(self.periods)
+
+    def stopped(self, times: np.ndarray | float) -> np.ndarray:
+        """Whether the pump stands still. The moment of a change belongs to the feed before it."""
+        stops = np.array([period.stopped for period in self.periods])
+        return stops[np.maximum(np.searchsorted(self.jumps, times) - 1, 0)]
+
     def survey(self, tolerance: Tolerance) -> Run:
         """A run through all time, at times that grow geometrically."""
         return self.run_at(self._times(FOREVER, _SKETCH, last=_SURVEY), tolerance)
@@ -114,13 +123,18 @@ class Simulator:
         return self._advance(run.trajectory.take(before), np.array([time]), self.exact).trajectory
 
     def first_breach(self, run: Run, row: int, ceiling: float) -> float | None:
-        """When a solute's outlet first passes a ceiling, found by integrating the bracket again."""
-        above = np.flatnonzero(run.outlet[row] > ceiling)
+        """When a solute's outlet first passes a ceiling, found by integrating the bracket again.
+
+        Water that stands in a vessel breaks no limit until the pump sends it out.
+        """
+        above = np.flatnonzero((run.outlet[row] > ceiling) & ~self.stopped(run.times))
         if not above.size:
             return None
         if above[0] == 0:
             return 0.0
         start, end = run.times[above[0] - 1 : above[0] + 1]
+        if self.stopped(start) and run.outlet[row, above[0] - 1] > ceiling:
+            return float(min(start * (1 + 1e-9), end))  # just after the restart, where the units' figures have a flow
         if end - start <= 1e-9 * end:
             return float(start)
         close = self._advance(run.trajectory.take(above[0] - 1), _spread(start, end, _BRACKET), self.exact)
