@@ -38,7 +38,8 @@ def check_folder(folder: Path) -> None:
 
 def possible_outputs(kind: str, folder: Path) -> list[Path]:
     """What an outcome of this kind may write, as far as that is known before solving."""
-    return [folder / name for name in (REPORT, "result.json", "curves.csv", *_FURTHER_FILES[kind])]
+    named = [folder / name for name in (REPORT, "result.json", "curves.csv", *_FURTHER_FILES[kind])]
+    return [*named, *folder.glob("design-[1-9]*.toml")] if kind == "comparison" else named
 
 
 def save(outcome: Any, folder: str | PathLike[str]) -> list[Path]:

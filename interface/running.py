@@ -44,6 +44,7 @@ def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str]
 def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, kind: str = "result") -> None:
     """Solve, save and print. The outcome has `to_json()` and `failures`, and is of that `kind`."""
     from ..user_files import writing_later
+    from .checksums import own_files
     from .output import check_folder, possible_outputs, save
     from .presenters import presenter_for
     from .progress import showing_progress
@@ -63,7 +64,7 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, 
                 print(f"Wrote {', '.join(path.name for path in written)} in {out}")
         if outcome.failures:
             print("\n".join(outcome.failures), file=sys.stderr)
-            if out is not None and (out / "design.toml").exists() and out / "design.toml" not in written:
+            if out is not None and "design.toml" in own_files(out) and out / "design.toml" not in written:
                 print(f"{out / 'design.toml'} is from an earlier run.", file=sys.stderr)
             raise typer.Exit(INFEASIBLE)
 

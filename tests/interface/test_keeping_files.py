@@ -136,3 +136,35 @@ def test_a_failed_write_puts_kept_files_back(tmp_path, monkeypatch):
     with pytest.raises(sorbflow.InputError, match="Nothing was changed"):
         write_together(tmp_path, {"a": "new", "b": "new"}, keep="ab")
     assert contents(tmp_path) == {"a": b"mine", "b": b"mine"}
+
+
+def test_a_comparison_refuses_before_solving_to_write_a_design_over_data(command, tank):
+    Path("design-2.toml").write_text(FEED)
+    done = command(
+        "compare", tank, tank, "--optimise", "--set", "feed.series.file=design-2.toml", *SERIES, "--out", "."
+    )
+    assert (done.exit_code, "would be overwritten" in done.stderr, "Optimis" in done.stderr) == (2, True, False)
+    assert Path("design-2.toml").read_text() == FEED
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["simulate", TANK],
+        ["optimise", TANK],
+        ["compare", TANK, "tank.toml", "--optimise"],
+        ["sweep", TANK, "--vary", "feed.ph=6,7", "--workers", "1"],
+        ["fit", "readings.csv"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_every_command_keeps_every_file_in_its_way(command, tank, arguments):
+    Path("readings.csv").write_text("t (h),C/C0\n1,0.01\n2,0.1\n3,0.4\n4,0.8\n5,0.96\n6,0.99\n")
+    assert command(*arguments, "--out", "out").exit_code == 0
+    assert "Kept" not in command(*arguments, "--out", "out").stderr
+    names = set(contents("out"))
+    for name in names:
+        Path("out", name).write_text(f"my {name}")
+    assert command(*arguments, "--out", "out").stderr.count("Kept") == len(names)
+    kept = {content.decode() for name, content in contents("out").items() if name not in names}
+    assert kept == {f"my {name}" for name in names}
