@@ -18,8 +18,9 @@ from ..properties.tables import EntryError
 from ..unit_models.ph_adjuster import PhAdjusterSpec
 from ..unit_models.spec import Notice, Surroundings
 from ..user_files import recording_reads
-from .attachments import attach_files
+from .attachments import attach_tests
 from .document import Document, changed, check_size
+from .feed_series import attach_series
 from .references import broken_references
 from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
 from .side_effects import Baseline
@@ -47,7 +48,8 @@ class Case:
     ) -> None:
         self._document, self.source, self._folder = document, source, folder
         with recording_reads() as self._data_files:
-            self._file_notes = attach_files(document, source, folder)
+            self._series = attach_series(document, source, folder)
+            self._file_notes = attach_tests(document, source, folder)
         check_size(document, source)
         with self.blaming():
             self._check_version()
@@ -90,10 +92,12 @@ class Case:
 
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
         """A new case with the `unset` entries removed and the `set` ones given, as on the command line."""
-        removals = [unset] if isinstance(unset, str) else unset
-        case = Case(
-            changed(self._document, set or {}, removals, self.source), self.source, self._folder, self._baseline
-        )
+        removals = [unset] if isinstance(unset, str) else list(unset)
+        new_series = self._series.replaced_by([*(set or {}), *removals])
+        document = self._series.restored(self._document) if new_series else self._document
+        case = Case(changed(document, set or {}, removals, self.source), self.source, self._folder, self._baseline)
+        if self._series.table and not new_series:
+            case._series = self._series
         case._file_notes = self._file_notes + case._file_notes
         case._data_files |= self._data_files
         return case
@@ -105,6 +109,8 @@ class Case:
         try:
             return self.changed(self.spec.scenarios[name], unset=["scenarios"])
         except InputError as error:
+            if error.source != self.source:  # a data file's
+                raise
             found = (error, *error.others)
             raise self._error(EntryError(f'scenarios.{name}."{e.entry}"', e.problem) for e in found) from None
 
@@ -126,7 +132,7 @@ class Case:
         doubts = [f"{path}: {doubt}" for path, q in self.quantities.items() if (doubt := doubt_about(q.unit))]
         return [
             *(Notice("unused-entry", message) for message in unused),
-            *(Notice("skipped-row", note) for note in self._file_notes),
+            *(Notice("skipped-row", note) for note in self._series.notes + self._file_notes),
             *(Notice("ambiguous-unit", message) for message in doubts),
             *self._baseline.notices(self._document, self.spec),
         ]

@@ -26,7 +26,8 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
     elif isinstance(case, str | PathLike):
         source = str(case)
         path = locate(source)
-        document, folder = read_document(path, source), path.resolve().parent
+        bundled = path != Path(source)  # an example has no data files beside it
+        document, folder = read_document(path, source), Path.cwd() if bundled else path.resolve().parent
     elif hasattr(case, "changed"):
         note_read(*data_files(case))
         return case.changed(set, removals) if set or removals else case

@@ -81,7 +81,10 @@ def _allow_data_files(tables: Schema) -> None:
     def column(meaning: str, **more: Any) -> Schema:
         return copy.deepcopy(_COLUMN) | {"description": meaning, **more}
 
-    file = {"type": "string", "description": "A laboratory file, by its path from the case's folder."}
+    file = {
+        "type": "string",
+        "description": "A laboratory file, by its path from the case's folder, or for an example the current one.",
+    }
     tables["feed"]["properties"]["series"] = {
         "type": "object",
         "description": "A measured feed. Each row of the file is a step, which holds until the next.",
@@ -91,6 +94,12 @@ def _allow_data_files(tables: Schema) -> None:
             "flow": column("The column of flows."),
             "ph": column("The column of pH values."),
             "solutes": by_solute(copy.deepcopy(_COLUMN)) | {"description": "The column of a solute's concentrations."},
+            "rows": {
+                "x-kind": '`"all"`, or labels by column',
+                "description": 'The rows that are the feed, such as `{ point = "SP1" }`. If left out, those labelled '
+                "as the influent, or else all.",
+                "anyOf": [{"const": "all"}, {"type": "object"}],
+            },
         },
         "required": ["file"],
         "additionalProperties": False,

@@ -10,23 +10,29 @@ from ..errors import InputError
 from .dialect import Dialect
 from .table import Column, Table, shown
 
-__all__ = ["Column", "read_columns"]
+__all__ = ["Column", "columns_of", "read_columns"]
 
 
 def read_columns(path: Path, wanted: Sequence[str | int], dialect: Dialect | None = None) -> list[Column]:
-    """Columns by name or by number from 1, all of one length.
+    """Columns by name or by number from 1, all of one length."""
+    table = Table(path, dialect)
+    return columns_of(table, [table.find(name) for name in wanted])
+
+
+def columns_of(table: Table, positions: Sequence[int], among: np.ndarray | None = None) -> list[Column]:
+    """Columns row for row, from all rows or from those that `among` marks.
 
     A row is left out if the first column has words in it, such as `start`, or if no column has a value.
     """
-    table = Table(path, dialect)
-    positions = [table.find(name) for name in wanted]
+    among = np.ones(len(table.lines), bool) if among is None else among
     columns = [table.column(position) for position in positions]
     for column in columns:
-        if not column.filled.any():
+        if not column.filled[among].any():
             raise InputError(f"the column {column.name!r} has no numbers. Choose another.", table.source)
     marker = ~columns[0].filled & np.array([bool(cell) for cell in table.cells(positions[0])])
-    kept = np.any([column.filled for column in columns], axis=0) & ~marker
-    dropped = [f"row {table.lines[i]}: {shown(' '.join(table.row(i)))} is no reading" for i in np.flatnonzero(~kept)]
+    kept = np.any([column.filled for column in columns], axis=0) & ~marker & among
+    unused = np.flatnonzero(among & ~kept)
+    dropped = [f"row {table.lines[i]}: {shown(' '.join(table.row(i)))} is no reading" for i in unused]
     return [
         replace(
             column,
