@@ -21,7 +21,9 @@ def status(fit: Fit) -> str:
     curves = f" in {len(fit['curves'])} curves" if len(fit["curves"]) > 1 else ""
     censored = sum(curve["censored"] for curve in fit["curves"].values())
     below = f", {censored:,} of them below detection" if censored else ""
-    return f"{_SUBJECTS[fit['subject']]} fitted to {fit['points']:,} readings{curves}{below}"
+    washout = all(curve.get("washout") for curve in fit["curves"].values())
+    subject = "Wash-out equations" if washout else _SUBJECTS[fit["subject"]]
+    return f"{subject} fitted to {fit['points']:,} readings{curves}{below}"
 
 
 def headlines(fit: Fit) -> list[tuple[str, str, str]]:

@@ -26,6 +26,14 @@ class Stored(str):
     """A number from a workbook, whose point is a decimal point whatever the typed cells beside it use."""
 
 
+class Duration(str):
+    """A workbook's time that cannot be a time of day."""
+
+
+class Uncalculated(str):
+    """A workbook's formula that has no stored value."""
+
+
 class Number(NamedTuple):
     """`readings` has the value under each decimal mark that the spelling allows."""
 
@@ -70,7 +78,7 @@ def is_moment(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return read_number(cell) is not None or is_not_detected(cell) or is_moment(cell)
+    return read_number(cell) is not None or is_not_detected(cell) or is_moment(cell) or isinstance(cell, Uncalculated)
 
 
 def is_word(cell: str) -> bool:

@@ -3,19 +3,33 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
 from dateutil import parser
 
 from ..errors import InputError
-from .cells import is_moment
+from .cells import Duration, is_moment
 from .dialect import Dialect
 
 DAY = 86_400.0
 DAY_FRACTION = re.compile(r"day.?fraction|fraction.of.(a.|the.)?day", re.IGNORECASE)
 _TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b(.*)")
+_FIRST_DAYS = re.compile(r"(1899-12-3[01]|1900-\d\d-\d\d)[ T](\d\d?)(:\d\d.*)")
+
+
+def as_duration(cell: str) -> str:
+    """36:00 leaves a spreadsheet for a text file as 1900-01-01 12:00."""
+    if parts := _FIRST_DAYS.fullmatch(cell):
+        with suppress(ValueError):
+            day = datetime.fromisoformat(parts[1])
+            days = max((day - datetime(1899, 12, 31)).days, 0) + (day >= datetime(1900, 3, 1))  # it has a 29 February
+            return (Duration if days else str)(f"{24 * days + int(parts[2])}{parts[3]}")
+    if (parts := _DATE.fullmatch(cell)) and parts[3] == "1900":
+        raise InputError(f"{cell!r} is a duration shown as a date. Format its column as [h]:mm, and save it again.")
+    return cell
 
 
 def is_time_of_day(cell: str) -> bool:
@@ -27,7 +41,7 @@ def read_times(cells: Sequence[str], lines: np.ndarray, heading: str, dialect: D
     minutes_first = bool(re.search(r"(?<!:)mm:ss|\bmin", heading.lower()))
     seconds = np.array([_seconds(cell, minutes_first) for cell in cells])
     known = np.flatnonzero(np.isfinite(seconds))
-    named = re.search(r"elapsed|duration|run.?time", heading.lower())
+    named = re.search(r"elapsed|duration|run.?time", heading.lower()) or any(isinstance(c, Duration) for c in cells)
     if dialect.clock == "elapsed" or (
         dialect.clock is None and (named or minutes_first or seconds[known].max() > DAY or seconds[known[0]] < 3600)
     ):

@@ -25,6 +25,7 @@ def columns_of(table: Table, positions: Sequence[int], among: np.ndarray | None 
     A row is left out if the first column has words in it, such as `start`, or if no column has a value.
     """
     among = np.ones(len(table.lines), bool) if among is None else among
+    table.check_calculated(positions)
     columns = [table.column(position) for position in positions]
     for column in columns:
         if not column.filled[among].any():

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from . import roles
-from .table import Table, shown
+from .table import Column, Table, shown
 from .units import DEPTH, RATIO, factor, kind_of, measured, usual
 
 _START = re.compile(r"start(ed)?|begin|pump on")
@@ -34,7 +34,10 @@ class Selection:
 
 @dataclass(frozen=True)
 class Curve:
-    """Readings in order of x. `feeds` are the file's own readings of the feed; `conditions` are in SI."""
+    """Readings in order of x. `feeds` are the file's own readings of the feed; `conditions` are in SI.
+
+    `flasks` has the mass, volume or dose of each reading's flask, where a batch test's file gives them.
+    """
 
     name: str
     source: str
@@ -52,9 +55,13 @@ class Curve:
     feed_unit: str | None = None
     feed_is_read: bool = False  # in rows of the same column, and so by the same instrument
     conditions: dict[str, float] = field(default_factory=dict)
+    flasks: dict[str, Column] = field(default_factory=dict)
 
     def where(self, kept: np.ndarray) -> Self:
-        return replace(self, x=self.x[kept], y=self.y[kept], censored=self.censored[kept], lines=self.lines[kept])
+        flasks = {role: column.where(kept) for role, column in self.flasks.items()}
+        return replace(
+            self, x=self.x[kept], y=self.y[kept], censored=self.censored[kept], lines=self.lines[kept], flasks=flasks
+        )
 
 
 @dataclass
@@ -110,13 +117,24 @@ class CurveReader:
         readings = [table.find(name) for name in dict.fromkeys(selection.y)]
         if set(readings) & set(axes):
             raise InputError("would have one column as both x and y.", flag="--x", advice="Name each with --x and --y.")
-        if not readings and self._subject == "isotherm" and roles.batch_subject(table) is None:
-            readings = roles.named(table, roles.FEED)[:1]  # the loadings follow from what each flask started with
         batch = self._subject in ("isotherm", "kinetics")
-        readings = readings or roles.reading_columns(table, [*axes, *self._by], self._feed_rows, batch)
+        self._flasks = {role: i for role, i in roles.flask_columns(table).items() if batch and i not in axes}
+        taken = [*axes, *self._by, *self._flasks.values()]
+        if not readings and self._subject == "isotherm" and not roles.has_loadings(table):
+            readings = self._starts(axes[0])
+        readings = readings or roles.reading_columns(table, taken, self._feed_rows, batch)
         self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings}
+        for y, axis in self._axis_of.items():
+            feed = roles.feed_of(table, y, len(readings) == 1)
+            table.check_calculated([axis, y, *self._flasks.values(), *([] if feed is None else [feed])])
         x = np.where(self._feed_rows, np.nan, table.column(axes[0]).values)
         self._by = self._by or roles.grouping_columns(table, x, [*axes, *readings])
+
+    def _starts(self, x: int) -> list[int]:
+        """Loadings follow from what each flask started with. If only the doses are given, x stands in for y."""
+        own = roles.feed_of(self._table, x, alone=True)
+        starts = [i for i in roles.feed_columns(self._table) if i != x] if own is None else [own]
+        return starts[:1] or ([x] if self._flasks.keys() & {"mass", "dose"} else [])
 
     def _rows_labelled(self, pattern: re.Pattern[str]) -> np.ndarray:
         table = self._table
@@ -127,12 +145,14 @@ class CurveReader:
 
     def _account_for_rows(self) -> None:
         table, remarks = self._table, self._remarks
+        if table.across:
+            remarks.note(f"{table.source}: x runs across, so a reading's row number here counts the file's columns.")
         remarks.skip(table.source, table.lines_above, "above the table")
         remarks.skip(table.source, table.lines[self._feed_rows].tolist(), "the feed, not a reading of the outlet")
         reasons: dict[str, set[int]] = defaultdict(set)
         mistyped = set()
         for y, x in self._axis_of.items():
-            usable = {x: np.isfinite(table.column(x).values) & ~table.column(x).censored, y: table.column(y).filled}
+            usable = {x: np.isfinite(table.column(x).values) & ~table.column(x).censored, y: self._readings(y).filled}
             cells = {x: table.cells(x), y: table.cells(y)}
             for row in np.flatnonzero(~(usable[x] & usable[y]) & ~self._feed_rows):
                 culprit = y if usable[x][row] else x
@@ -160,7 +180,7 @@ class CurveReader:
 
     def _curve(self, key: tuple[str, ...], group: np.ndarray, x: int, y: int) -> Curve | None:
         table = self._table
-        axis, readings = table.column(x), table.column(y)
+        axis, readings = table.column(x), self._readings(y)
         rows = group[(np.isfinite(axis.values) & ~axis.censored & readings.filled & ~self._feed_rows)[group]]
         if not rows.size:
             return None
@@ -192,7 +212,18 @@ class CurveReader:
             feed_unit=feed_unit or (None if kind_of(y_unit) == "ratio" else y_unit),
             feed_is_read=feed_column is None,
             conditions=self._conditions(rows, depth),
+            flasks={role: self._flask_column(position).where(rows) for role, position in self._flasks.items()},
         )
+
+    def _readings(self, y: int) -> Column:
+        starts = self._subject == "isotherm" and y in roles.feed_columns(self._table)
+        return self._flask_column(y) if starts else self._table.column(y)
+
+    def _flask_column(self, position: int) -> Column:
+        """What a flask is given holds until the next is written, as in merged cells."""
+        column, written = self._table.column(position), np.array([bool(c) for c in self._table.cells(position)])
+        latest = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+        return replace(column, values=column.values[latest])
 
     def _name(self, key: tuple[str, ...], y: int) -> str:
         names = self._table.names
@@ -251,11 +282,10 @@ class CurveReader:
         fed = self._feed_rows & np.isfinite(readings.values) & ~readings.censored
         if fed[group].any() or fed.sum() == 1:
             return readings.values[group[fed[group]] if fed[group].any() else fed], None
-        columns = [i for i in roles.named(table, roles.FEED) if i != y]
-        if len(columns) == len(self._axis_of) == 1:
-            values = table.column(columns[0]).values[rows]
+        if (column := roles.feed_of(table, y, len(self._axis_of) == 1)) is not None:
+            values = table.column(column).values[rows]
             if np.isfinite(values).any():
-                return values[np.isfinite(values)], columns[0]
+                return values[np.isfinite(values)], column
         return None, None
 
     def _conditions(self, rows: np.ndarray, depth: re.Match[str] | None) -> dict[str, float]:

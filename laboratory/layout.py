@@ -5,22 +5,28 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ..errors import InputError
+from .across import turned
 from .cells import is_value, is_word
 from .dialect import Row
 from .units import is_unit, kind_of, name_and_unit
 
 MAX_COLUMNS = 500
 _SAMPLE = 1000
-_AXIS = re.compile(r"(t|time|date|bv|bed volumes?|volume)$", re.IGNORECASE)
+_THOUSANDS = re.compile(r"(1,?000|10³) ?(bvs?|bed volumes)", re.IGNORECASE)
+_AXIS = re.compile(r"(t|time|date|k?bv|bed volumes?|volume)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`headings` has one entry a column, which is empty where the file gives none."""
+    """`headings` has one entry a column, which is empty where the file gives none.
+
+    If the times ran `across` the file, the rows of `body` are its columns.
+    """
 
     headings: list[str]
     body: list[Row]
     above: list[Row]
+    across: bool = False
 
 
 def holds_table(rows: list[Row]) -> bool:
@@ -28,6 +34,11 @@ def holds_table(rows: list[Row]) -> bool:
 
 
 def lay_out(rows: list[Row]) -> Layout:
+    if across := turned(rows):
+        above, ((_, headings), *body) = across
+        if len(headings) > MAX_COLUMNS:
+            raise InputError(f"has {len(headings):,} rows with times across them; the limit is {MAX_COLUMNS}.")
+        return Layout(headings, body, above, across=True)
     main = _main_columns(rows)
     if not main:
         raise InputError(
@@ -79,6 +90,9 @@ def _is_header(cells: list[str], main: list[int]) -> bool:
     filled = sum(bool(_cell(cells, i)) for i in main)
     # Columns may be named by numbers, such as bed depths, after a time.
     after_axis = filled > 1 and bool(_AXIS.match(name_and_unit(_cell(cells, main[0]))[0]))
+    # "1000 BV" looks like a value, but beside words it is a heading.
+    if words == filled - 1 > 0 and _THOUSANDS.fullmatch(_cell(cells, main[0])):
+        return True
     return (words > 1 and 2 * words >= filled) or after_axis or (filled > 0 and _is_units(cells))
 
 

@@ -7,19 +7,26 @@ import numpy as np
 
 from ..errors import InputError
 from .table import Table
-from .units import BED_VOLUMES, RATIO, kind_of, usual
+from .units import BED_VOLUMES, RATIO, bed_volume_unit, kind_of, usual
 
 AXES = ("time", "volume", "bed volumes")
 CONCENTRATIONS = ("concentration", "molarity")
 LOADINGS = ("loading", "molar loading")
-FEED = re.compile(r"(c ?[0o]|c ?in|c ?feed|influent|inlet|feed|initial)( conc\w*\.?| sample| water)?( \d)?")
+FEED = re.compile(r"(c ?[0oi]|c ?in|c ?feed|influent|inlet|feed|initial)( conc\w*\.?| sample| water)?( \d)?")
 SOLUTE = re.compile(r"(solute|species|analyte|compound|element|metal|contaminant)( name)?")
 _RATIO = re.compile(r".*(\bc\w{0,3} ?/ ?c ?(0|o|in|f|feed)\b|\bc ?t? ?c ?0\b|\bnorm|\bratio\b|\brelative\b).*")
 _TIME = re.compile(r"t|.*\b(time|elapsed|duration)\b.*")
-_BED_VOLUMES = re.compile(r".*\b(bvs?|bed ?volumes?)\b.*")
 _VOLUME = re.compile(r"v|.*\b(volume|throughput)\b.*")
-_EQUILIBRIUM = re.compile(r"c ?(e|eq)|.*\b(equilibrium|final|residual)\b.*")
-LOADING = re.compile(r"q ?(e|eq|t)?|.*\b(loading|uptake)\b.*")
+_EQUILIBRIUM = re.compile(r"c ?f|(.* )?c ?(e|eq)\b.*|.*\b(equilibrium|final|residual)\b.*")
+LOADING = re.compile(
+    r"q\b.*|.*\bq ?(e|eq|t)\d?\b.*|x/m|.*\b(loading|uptake|(ad|bio)?sorbed|(ad|bio)?sorption capacity)\b.*"
+)
+_FLOW = re.compile(r".*\b(flow|flowrate|rate|in|out|feed)$")
+_MASS = re.compile(r"[mw]|(.* )?(mass|weight|dose|dosage)\b.*")
+_DOSE = re.compile(r".*\b(dose|dosage|(ad|bio)?sorbent|carbon|pac|m/v)\b.*")
+_INLET = {"c0", "cin", "cfeed", "influent", "inf", "inlet", "feed", "initial", "in"}
+_OUTLET = {"c", "ct", "ce", "cout", "effluent", "eff", "outlet", "out", "final"}
+_FILLERS = {"c", "conc", "concentration", "of", "water"}
 _CURVE = re.compile(
     r"(bed )?(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media)"
     r"( ?(id|no\.?|number|name))?"
@@ -41,12 +48,14 @@ def named(table: Table, pattern: re.Pattern[str]) -> list[int]:
 def unit_of(table: Table, position: int) -> str | None:
     """The unit in the heading or the cells, or else the one that the column's name implies."""
     name, unit = table.names[position], table.column(position).unit
+    if unit == BED_VOLUMES and table.units[position]:
+        return bed_volume_unit(table.headings[position])
     if unit and unit != "-":
         return unit
     if matches(_RATIO, name):
         return RATIO
-    if matches(_BED_VOLUMES, name):
-        return BED_VOLUMES
+    if counted := bed_volume_unit(name):
+        return counted
     return usual(name) if len(name) > 2 and kind_of(name) == "time" else None
 
 
@@ -72,9 +81,10 @@ def throughput_columns(table: Table) -> list[int]:
 
 
 def equilibrium_columns(table: Table) -> list[int]:
-    varying = [i for i in _varying(table) if i not in named(table, FEED) and not is_loading(table, i)]
+    known = {*feed_columns(table), *flask_columns(table).values()}
+    varying = [i for i in _varying(table) if i not in known and not is_loading(table, i)]
     for found in (
-        [i for i in varying if i in named(table, _EQUILIBRIUM)],
+        [i for i in varying if i in _at_equilibrium(table)],
         [i for i in varying if kind_of(unit_of(table, i)) in CONCENTRATIONS],
         varying[:1] if len(_varying(table)) == 2 else [],
     ):
@@ -83,24 +93,118 @@ def equilibrium_columns(table: Table) -> list[int]:
     raise _doubt(table, varying, "the concentration at equilibrium", "--x")
 
 
+def _at_equilibrium(table: Table) -> list[int]:
+    return [i for i in named(table, _EQUILIBRIUM) if _may_be_concentration(table, i) and not is_loading(table, i)]
+
+
+def _may_be_concentration(table: Table, position: int) -> bool:
+    if kind := kind_of(table.units[position]):
+        return kind in CONCENTRATIONS
+    name = table.names[position]
+    return matches(FEED, name) or not any(matches(pattern, name) for pattern in (_ASIDE, _TIME, _VOLUME, _RATIO))
+
+
 def is_loading(table: Table, position: int) -> bool:
-    return kind_of(table.units[position]) in LOADINGS or position in named(table, LOADING)
+    return names_loading(table.names[position], table.units[position])
+
+
+def names_loading(name: str, unit: str | None) -> bool:
+    """The unit comes first, as Q is also a flow."""
+    return kind_of(unit) in LOADINGS if kind_of(unit) else matches(LOADING, name) and not matches(_FLOW, name)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.lower())
+
+
+def _feed_label(name: str) -> set[str] | None:
+    """The words that say whose feed a column is: {"cd"} for `Influent Cd`. None if it is not a feed."""
+    if matches(FEED, name):
+        return set()
+    words = _words(name)
+    # "Cd in" is a feed, and "Cd in sample" is not.
+    inlet = _INLET.intersection(words) - (set() if words[-1:] == ["in"] else {"in"})
+    # In "Pb (C0 = 50)", the number names a curve by its feed.
+    outlet = (_OUTLET - {"c"}).intersection(words) or matches(_RATIO, name) or any(map(str.isdecimal, words))
+    return set(words) - _INLET - _FILLERS if inlet and not outlet else None
+
+
+def names_feed(name: str) -> bool:
+    return _feed_label(name) is not None
+
+
+def feed_columns(table: Table) -> dict[int, set[str]]:
+    """Each column of the feed, with its label."""
+    labels = {i: _feed_label(name) for i, name in enumerate(table.names) if table.headings[i]}
+    return {
+        i: label
+        for i, label in labels.items()
+        if label is not None and _may_be_concentration(table, i) and not is_loading(table, i)
+    }
+
+
+def _own_feeds(table: Table, reading: int) -> list[int]:
+    words = set(_words(table.names[reading]))
+    fitting = {i: len(label) for i, label in feed_columns(table).items() if i != reading and label and label <= words}
+    return [i for i, size in fitting.items() if size == max(fitting.values())]
+
+
+def feed_of(table: Table, reading: int, alone: bool) -> int | None:
+    """The column with a reading's feed: the one that shares its label, or the only one if the reading is `alone`."""
+    if own := _own_feeds(table, reading):
+        return own[0] if len(own) == 1 else None
+    feeds = {i: label for i, label in feed_columns(table).items() if i != reading}
+    found = [i for i, label in feeds.items() if not label]
+    if not found and set(_words(table.names[reading])) <= _OUTLET | _FILLERS:
+        found = [i for i in feeds if kind_of(table.units[i]) in CONCENTRATIONS]
+    return found[0] if alone and len(found) == 1 else None
+
+
+def flask_columns(table: Table) -> dict[str, int]:
+    """The columns with each flask's `mass` of sorbent, `volume` of liquid, or `dose`, which is their ratio."""
+    kinds = {i: kind_of(unit) for i, unit in enumerate(table.units) if table.holds(i) == "numbers"}
+    masses = [i for i in named(table, _MASS) if i in kinds and kinds[i] in (None, "mass")]
+    found = {
+        "mass": masses or [i for i in kinds if kinds[i] == "mass"],
+        "volume": [i for i in kinds if kinds[i] == "volume" or (kinds[i] is None and i in named(table, _VOLUME))],
+        "dose": [i for i in named(table, _DOSE) if kinds.get(i) == "concentration"],
+    }
+    return {role: columns[0] for role, columns in found.items() if len(columns) == 1}
+
+
+def has_loadings(table: Table) -> bool:
+    return any(is_loading(table, i) for i in _varying(table))
+
+
+def has_times(table: Table) -> bool:
+    return any(
+        i in named(table, _TIME) or table.holds(i) == "moments" or kind_of(unit_of(table, i)) == "time"
+        for i in _varying(table)
+    )
 
 
 def batch_subject(table: Table) -> str | None:
-    """What a table of loadings describes, if it is one and has no breakthrough curve beside them."""
-    varying = _varying(table)
-    if not any(is_loading(table, i) for i in varying):
-        return None
+    """What a table of tests in flasks describes, if it is one and has no breakthrough curve beside them."""
+    varying, flasks = _varying(table), flask_columns(table)
     kinds = {kind_of(unit_of(table, i)) for i in varying}
-    if named(table, _TIME) or kinds & set(AXES):
-        return None if kinds & {"ratio", *CONCENTRATIONS} else "kinetics"
-    return "isotherm"
+    # A series of flasks differs in what each starts with. A column's feed only wavers.
+    starts = [*feed_columns(table), *(flasks[role] for role in ("mass", "dose") if role in flasks)]
+    series = any(_spans_widely(table.column(i).values) for i in starts)
+    left = [i for i in _at_equilibrium(table) if i in varying]
+    if has_times(table) or "bed volumes" in kinds or ("volume" in kinds and not (series and left)):
+        return "kinetics" if has_loadings(table) and not kinds & {"ratio", *CONCENTRATIONS} else None
+    first = varying[0] if varying else None
+    return "isotherm" if has_loadings(table) or (series and left) or first in (*left, *starts) else None
+
+
+def _spans_widely(values: np.ndarray) -> bool:
+    positive = values[values > 0]
+    return bool(positive.size) and positive.max() >= 2 * positive.min()
 
 
 def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, loadings_first: bool) -> list[int]:
     """The columns of measured concentrations, or of loadings."""
-    aside = {*taken, *named(table, FEED), *named(table, _CURVE), *named(table, _TIME)}
+    aside = {*taken, *feed_columns(table), *named(table, _CURVE), *named(table, _TIME)}
     free = [i for i in _varying(table) if i not in aside and not table.column(i).clock]
     likely = [i for i in free if i not in named(table, _ASIDE) or unit_of(table, i) == RATIO]
     units = {i: unit_of(table, i) for i in likely}
@@ -110,7 +214,10 @@ def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, l
         [i for i in likely if units[i] == RATIO or i in named(table, _RATIO)],
         [i for i in likely if kind_of(units[i]) in CONCENTRATIONS],
         [i for i in plain if table.column(i).filled[feed_rows].any()],
-        plain if len(plain) == 1 or all(re.search(r"\d ?(mm|cm|m)$", table.names[i]) for i in plain) else [],
+        [i for i in plain if _own_feeds(table, i)],
+        plain
+        if table.across or len(plain) == 1 or all(re.search(r"\d ?(mm|cm|m)$", table.names[i]) for i in plain)
+        else [],
     ):
         if found:
             return found

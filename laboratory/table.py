@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate
 from os import PathLike
@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError, suggest
 from ..user_files import note_read
 from . import clock
-from .cells import Number, is_moment, is_not_detected, is_value, read_number
+from .cells import Number, Uncalculated, is_moment, is_not_detected, is_value, read_number
 from .dialect import Dialect, Row
 from .layout import Layout, holds_table, lay_out
 from .text import text_rows
@@ -45,6 +45,9 @@ class Column:
     def filled(self) -> np.ndarray:
         return np.isfinite(self.values) | self.censored
 
+    def where(self, kept: np.ndarray) -> "Column":
+        return replace(self, values=self.values[kept], lines=self.lines[kept], censored=self.censored[kept])
+
 
 class Table:
     """The rows of a file under their headings. Columns are counted from 0, and read when first asked for."""
@@ -54,7 +57,7 @@ class Table:
         note_read(path)
         with self.blaming():
             self._layout: Layout = lay_out(_rows(Path(path), self._dialect))
-        self.headings = self._layout.headings
+        self.headings, self.across = self._layout.headings, self._layout.across
         described = [name_and_unit(heading) for heading in self.headings]
         self.names = [name or f"column {number}" for number, (name, _) in enumerate(described, 1)]
         self.units = [unit for _, unit in described]
@@ -122,8 +125,19 @@ class Table:
                 self._columns[position] = read(position)
         return self._columns[position]
 
+    def check_calculated(self, positions: Sequence[int]) -> None:
+        """Refuse a formula with no value in these columns, except beside a label such as `Mean` in the first."""
+        for line, *cells in zip(self.lines, *map(self.cells, positions), strict=True):
+            for position, cell in zip(positions, cells, strict=True):
+                if isinstance(cell, Uncalculated) and is_value(cells[0]):
+                    raise InputError(
+                        f"the formula {shown(cell)} under {self.names[position]!r} in row {line} has no stored value. "
+                        "Open the workbook in a spreadsheet, recalculate it, and save it.",
+                        self.source,
+                    )
+
     def _moments(self, position: int) -> Column:
-        cells = self._with_its_partner(position)
+        cells = [clock.as_duration(cell) for cell in self._with_its_partner(position)]
         if 2 * sum(map(clock.is_time_of_day, cells)) > sum(map(is_moment, cells)):
             seconds, stopwatch = clock.read_times(cells, self.lines, self.headings[position], self._dialect)
         else:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from ..properties.quantities import Measure, about
 
 BED_VOLUMES = "BV"
+THOUSAND_BED_VOLUMES = "kBV"
 RATIO = "C/C0"
 DEPTH = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(mm|cm|m)$")
 """The end of a heading that names a curve by its bed's depth."""
@@ -42,12 +43,20 @@ _SPELLINGS = {
     "m^3/d": "m3/d",
     "cm": "cm",
     BED_VOLUMES: "bv bvs",
+    THOUSAND_BED_VOLUMES: "kbv kbvs",
     RATIO: "c/c0 c/co ct/c0 ct/co",
     "%": "% percent",
 }
 _USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _OTHERS = {"-", "ntu", "au", "°c", "degc", "pa", "bar", "hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss", "mm:ss"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*([^()\[\]{}]*)[)\]}]")
+# In q(t) and Ce (Mg), the brackets hold neither tonnes nor megagrams.
+_LABELLED_SYMBOL = re.compile(r"[qcQC]_?(t|e|eq|0)? ?\((t|[A-Z][a-z])\)")
+_AMID = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*[,;] ?)?([^()\[\],;]+/[^()\[\],;]+|pp[mb])[)\]](.*)")
+_BED_VOLUMES = re.compile(r"(?<![a-z])(k ?)?(bvs?|bed ?volumes?)(?![a-z])")
+# A superscript has become a plain digit by now, and BV x 10^-3 is an older way to say thousands.
+_THOUSANDS = re.compile(r"thousand|\(k\)|(?<![\d.])(1[, ]?000|'?000|10 ?(\^|\*\*)? ?[-−]?3|1e[-+]?0?3)(?!\d)")
+_MULTIPLIER = re.compile(r"million|hundred|(?<![\d.])(10 ?\^|1e\d|1[, ]?00)|[x×*/] ?10")
 _TRAILING = (
     re.compile(r"(.+?)\s*(?:,|\sin\s|\s/)\s*(.+)"),
     re.compile(r"(.+)[_\s]([^_\s]+_[^_\s]+)"),
@@ -68,8 +77,8 @@ def measured(unit: str) -> tuple[str, float] | None:
     unit = usual(unit)
     if unit in ("%", RATIO, "-"):
         return "ratio", 0.01 if unit == "%" else 1.0
-    if unit == BED_VOLUMES:
-        return "bed volumes", 1.0
+    if unit in (BED_VOLUMES, THOUSAND_BED_VOLUMES):
+        return "bed volumes", 1.0 if unit == BED_VOLUMES else 1000.0
     for kind, si in _SI.items():
         if kind == "loading" and "/" not in unit and "-1" not in unit:
             continue
@@ -94,6 +103,16 @@ def factor(unit: str, target: str) -> float | None:
     return one[1] / other[1] if one and other and one[0] == other[0] else None
 
 
+def bed_volume_unit(heading: str) -> str | None:
+    """BV or kBV, if a heading counts bed volumes singly or in thousands."""
+    text = unicodedata.normalize("NFKC", heading).replace("_", " ").lower()
+    if not (found := _BED_VOLUMES.search(text)):
+        return None
+    if found[1] or _THOUSANDS.search(text):
+        return THOUSAND_BED_VOLUMES
+    return None if _MULTIPLIER.search(text) else BED_VOLUMES
+
+
 def is_unit(text: str) -> bool:
     text = text.strip("()[] ")
     return text.lower() in _OTHERS or bool(re.fullmatch(r"[^\s/]{1,6}/\w{1,3}", text)) or kind_of(text) is not None
@@ -101,10 +120,14 @@ def is_unit(text: str) -> bool:
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#").split())
+    if _LABELLED_SYMBOL.fullmatch(heading):
+        return heading, None
     if (parts := _BRACKETED.fullmatch(heading)) and is_unit(parts[2]):
         # In a heading typed all in capitals, ML is not a million litres.
         unit = "mL" if parts[2] == "ML" and heading.isupper() else usual(parts[2])
         return parts[1] or heading, unit
+    if (parts := _AMID.fullmatch(heading)) and kind_of(parts[3]):  # as in "qt (mg/g) peat" and "qt (peat, mg/g)"
+        return " ".join(f"{parts[1]} {(parts[2] or '').strip(',; ')} {parts[4]}".split()), usual(parts[3])
     if DEPTH.search(heading):
         return heading, None
     for pattern in _TRAILING:

@@ -1,19 +1,22 @@
 """Turns the sheets of Excel workbooks into cells of text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from ..errors import InputError
-from .cells import Stored
+from .cells import Duration, Stored, Uncalculated
 from .dialect import Row
 
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_CELLS = 5_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_LONGEST_RUN = 3650  # days. A spreadsheet shows a smaller number as a date before 1914, which no reading has.
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -45,11 +48,52 @@ def _filled(rows: Iterable[list[str]]) -> Iterator[Row]:
 def _xlsx(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
     import openpyxl
 
-    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_UNPACKED_BYTES:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Save the table alone.")
-    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        sheet.reset_dimensions()  # some programs declare a size that cuts the table short
-        yield sheet.title, ([_text(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows())
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    # Dates are wanted as the days that are stored: openpyxl turns days 59 and 60 into one date.
+    vars(book)["_date_formats"] = set()
+    uncalculated = _uncalculated(content, archive, book)
+    for sheet in book.worksheets:
+        formulas = uncalculated.get(sheet.title, {})
+        rows = (
+            [formulas.get((i, j)) or _xlsx_text(cell, book.epoch) for j, cell in enumerate(row)]
+            for i, row in enumerate(_cells(sheet))
+        )
+        yield sheet.title, rows
+
+
+def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # some programs declare a size that cuts the table short
+    return sheet.iter_rows()
+
+
+def _xlsx_text(cell: Any, epoch: datetime) -> str:
+    if cell.data_type == "n" and cell.value is not None and cell.is_date and 0 <= cell.value < 2e6:
+        return _moment(cell.value, cell.number_format, epoch)
+    return _text(cell.value, cell.number_format)
+
+
+def _uncalculated(content: bytes, archive: zipfile.ZipFile, book: Any) -> dict[str, dict[tuple[int, int], str]]:
+    """By sheet, row and column. A program that cannot calculate stores nothing for a formula, or 0 for every one."""
+    import openpyxl
+
+    parts = [name for name in archive.namelist() if name.endswith(".xml")]
+    if not any(_FORMULA.search(archive.read(name)) for name in parts if "worksheets/" in name):
+        return {}
+    found = []
+    for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True).worksheets:
+        for i, rows in enumerate(zip(_cells(sheet), _cells(book[sheet.title]), strict=True)):
+            pairs = enumerate(zip(*rows, strict=True))
+            found += [(sheet.title, (i, j), cell.value, stored) for j, (cell, stored) in pairs if cell.data_type == "f"]
+    pending = any(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read(name)) for name in parts if "workbook" in name)
+    zeroed = pending and not any(stored.value for *_, stored in found)
+    sheets: dict[str, dict[tuple[int, int], str]] = {}
+    for title, place, formula, stored in found:
+        if zeroed or (stored.value is None and stored.data_type == "n"):  # an empty text is a result
+            sheets.setdefault(title, {})[place] = Uncalculated(getattr(formula, "text", formula) or "=")
+    return sheets
 
 
 def _xls(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
@@ -62,12 +106,20 @@ def _xls(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
-            dated = cell.value > 366
-            return _text(xlrd.xldate_as_datetime(cell.value, book.datemode) if dated else timedelta(cell.value), style)
+            return _moment(cell.value, style, datetime(1904, 1, 1) if book.datemode else datetime(1899, 12, 30))
         return _text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value, style)
 
     for sheet in book.sheets():
         yield sheet.name, ([text(cell) for cell in row] for row in sheet.get_rows())
+
+
+def _moment(days: float, style: str, epoch: datetime) -> str:
+    """A spreadsheet keeps dates, times of day and durations alike as days, so 36:00 is also noon on its first day."""
+    span = timedelta(milliseconds=round(days * 86_400_000))
+    if days > _LONGEST_RUN:
+        return (epoch + span).isoformat()
+    elapsed = days >= 1 or re.search(r"\[(h+|m+|s+)\]", style, re.IGNORECASE)
+    return Duration(_text(span, style)) if elapsed else _text(span, style)
 
 
 def _text(value: Any, style: str | None) -> str:

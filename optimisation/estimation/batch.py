@@ -1,21 +1,18 @@
 """Fits isotherms and rate laws to tests in flasks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from ...errors import InputError
 from ...laboratory import roles
 from ...laboratory.curves import Curve, Remarks
 from ...laboratory.units import kind_of
+from . import flasks
 from .batch_models import DECAY_LAWS, UPTAKE_LAWS, decay_models, isotherm_models, uptake_models
 from .contest import Contest
-from .gathering import in_unit
 from .request import Request
-from .rig import Feed, Rig
-from .shape import highest
+from .rig import Rig
+from .shape import highest, trend
 from .study import fit_each
 
 _CAPACITIES = ("capacity", "qe")
@@ -29,13 +26,16 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
     def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
         wanted = set(request.model) - {subject}
         if subject == "isotherm":
-            curve = _isotherm_points(curve, rig, c0)
+            curve = _isotherm_points(curve, rig, c0, remarks)
             models = isotherm_models(curve.x_unit, curve.y_unit)
-        elif _is_loading(curve) or wanted & set(UPTAKE_LAWS) or (rig.mass and not wanted):
-            curve = _uptake_points(curve, rig, c0, wanted)
+        elif _is_loading(curve) or wanted & set(UPTAKE_LAWS) or (not wanted and _wants_loadings(curve, rig)):
+            curve = _uptake_points(curve, rig, c0, wanted, remarks)
             models = uptake_models(curve.x_unit, curve.y_unit)
         else:
-            _refuse_balance(curve, rig, c0)
+            if not wanted:
+                _refuse_balance(curve, rig, c0)
+            elif rig.volume or c0 is not None:
+                remarks.note(f"{curve.name}: these laws fit the concentrations as they are, and their start with them.")
             models = decay_models(curve.x_unit, "" if kind_of(curve.y_unit) == "ratio" else curve.y_unit)
         contest = Contest(curve, [m for m in models if not wanted or m.name in wanted], request.robust, remarks)
         _weigh(contest, request.noise, remarks)
@@ -60,7 +60,12 @@ def _weigh(contest: Contest, noise: str | None, remarks: Remarks) -> None:
 
 
 def _is_loading(curve: Curve) -> bool:
-    return kind_of(curve.y_unit) in roles.LOADINGS or roles.matches(roles.LOADING, curve.y_name)
+    return roles.names_loading(curve.y_name, curve.y_unit)
+
+
+def _wants_loadings(curve: Curve, rig: Rig) -> bool:
+    """A flask's concentration does not rise, so a rising column with no unit is a loading."""
+    return bool(rig.mass or "dose" in curve.flasks or (curve.y_unit is None and trend(curve) > 0))
 
 
 def _refuse_balance(curve: Curve, rig: Rig, c0: Any) -> None:
@@ -73,39 +78,25 @@ def _refuse_balance(curve: Curve, rig: Rig, c0: Any) -> None:
         )
 
 
-def _isotherm_points(curve: Curve, rig: Rig, c0: Any) -> Curve:
-    if roles.matches(roles.FEED, curve.y_name):
-        start = curve.y * in_unit("y", f"1 {curve.y_unit or ''}", curve.x_unit, curve)
-        return _loadings(curve, start - curve.x, curve.x_unit, rig)
+def _isotherm_points(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
+    if roles.names_feed(curve.y_name) or curve.y_name == curve.x_name:
+        return flasks.at_equilibrium(curve, rig, c0, remarks)
     if not _is_loading(curve) and kind_of(curve.y_unit) is not None:
-        problem = f"{curve.y_name!r} is neither a loading nor a starting concentration named C0. Choose with --y."
-        raise InputError(problem, curve.source, flag="--y")
+        problem = f"{curve.y_name!r} is neither a loading nor a starting concentration named C0."
+        raise InputError(problem, curve.source, flag="--y", advice="Choose with --y.")
     _refuse_balance(curve, rig, c0)
     return curve
 
 
-def _uptake_points(curve: Curve, rig: Rig, c0: Any, wanted: set[str]) -> Curve:
+def _uptake_points(curve: Curve, rig: Rig, c0: Any, wanted: set[str], remarks: Remarks) -> Curve:
     if wanted & set(DECAY_LAWS):
         problem = f"{', '.join(DECAY_LAWS)} describe a falling concentration, and the pseudo-order laws a loading."
-        raise InputError(f"{problem} Choose one kind, and its column with --y.", curve.source, flag="--y")
-    if _is_loading(curve) or (curve.y_unit is None and not rig.volume):
+        advice = "Choose one kind with --model, and its column with --y."
+        raise InputError(problem, curve.source, flag="--y", advice=advice)
+    if _is_loading(curve) or (curve.y_unit is None and trend(curve) >= (1 if rig.volume else 0)):
         _refuse_balance(curve, rig, c0)
         return curve
-    if c0 is None or curve.censored.any():
-        problem = "loadings follow from concentrations only with --c0, and with no reading below detection."
-        raise InputError(
-            f"{problem} Give --c0, or fit the concentrations with --model nth-order.", curve.source, flag="--c0"
-        )
-    return _loadings(curve, in_unit("c0", c0, curve.y_unit, curve) - curve.y, curve.y_unit, rig)
-
-
-def _loadings(curve: Curve, removed: np.ndarray, unit: str | None, rig: Rig) -> Curve:
-    """q = (C0 - C) V / m."""
-    one = Feed.of(1.0, unit)
-    if not (rig.volume and rig.mass and one.amount):
-        problem = "loadings follow from concentrations only with --volume, --mass and a unit such as mg/L. Give them."
-        raise InputError(problem, curve.source, flag="--volume")
-    return replace(curve, y=removed * one.value * rig.volume / rig.mass, y_name="q", y_unit=f"{one.amount}/g")
+    return flasks.in_time(curve, rig, c0, remarks)
 
 
 def _check_plateau(curve: Curve, models: dict[str, Any], remarks: Remarks) -> None:

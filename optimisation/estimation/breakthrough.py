@@ -14,8 +14,9 @@ from .request import Request
 from .rig import Rig
 from .scale_up import kinetic_case
 from .service import service_line
-from .shape import oddities
+from .shape import oddities, trend
 from .study import fit_each
+from .washout import check_is_column, fit_washout
 
 _SAME_CURVE = (
     "Thomas, Yoon-Nelson and Bohart-Adams are one logistic curve under different names, so they fit equally well."
@@ -35,6 +36,8 @@ def fit_breakthrough(curves: Sequence[Curve], request: Request, remarks: Remarks
     if sum(name in ONE_CURVE for name in fitted[0].record["models"]) > 1:
         remarks.note(_SAME_CURVE)
     found = {"curves": {item.contest.curve.name: item.record for item in fitted}}
+    if any(item.record.get("washout") for item in fitted):
+        return found | {"case_needs": "a rising curve, as a wash-out gives no rate of adsorption"}
     if len({item.rig.length for item in fitted} - {None}) > 1:
         if len(request.mass) == 1 and "=" not in str(request.mass[0]):
             raise InputError(
@@ -51,9 +54,19 @@ def fit_breakthrough(curves: Sequence[Curve], request: Request, remarks: Remarks
 
 
 def _fit(curve: Curve, rig: Rig, c0: Any, level: float, request: Request, remarks: Remarks) -> _Fitted:
+    falls = trend(curve) < 0
+    if falls:
+        check_is_column(curve, rig, request)
     curve, feed = as_ratio(curve, c0, remarks)
     rig = replace(rig, feed=feed)
     curve = _without_dead_volume(curve, rig, remarks)
+    setting = {
+        "feed": feed and {"value": feed.value, "unit": feed.unit},
+        "delay": {"value": rig.delay, "unit": rig.x_unit},
+    }
+    if falls:
+        contest = fit_washout(curve, rig, request, remarks)
+        return _Fitted(rig, contest, contest.record() | setting | {"washout": True})
     wanted = set(request.model) - {"bdst"}
     models = [model for model in breakthrough_models(rig) if not wanted or model.name in wanted]
     contest = Contest(curve, models, request.robust, remarks)
@@ -64,12 +77,8 @@ def _fit(curve: Curve, rig: Rig, c0: Any, level: float, request: Request, remark
     logistic = next((model for model in contest.models if model.formula is LOGISTIC), None)
     if logistic:
         contest.warn_of(logistic, remarks)
-    record = contest.record() | {
-        "feed": feed and {"value": feed.value, "unit": feed.unit},
-        "delay": {"value": rig.delay, "unit": rig.x_unit},
-        "integration": integrate(contest.kept, rig, level, contest.best, remarks),
-    }
-    return _Fitted(rig, contest, record)
+    integration = integrate(contest.kept, rig, level, contest.best, remarks)
+    return _Fitted(rig, contest, contest.record() | setting | {"integration": integration})
 
 
 def _without_dead_volume(curve: Curve, rig: Rig, remarks: Remarks) -> Curve:

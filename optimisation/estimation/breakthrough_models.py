@@ -10,6 +10,7 @@ from .rig import Rig
 
 ONE_CURVE = ("yoon-nelson", "thomas", "bohart-adams")
 BREAKTHROUGH_MODELS = (*ONE_CURVE, "clark", "dose-response")
+WASHOUT_MODELS = ("yoon-nelson", "clark", "dose-response")
 
 
 def _logistic(x: np.ndarray, k: Any, tau: Any) -> np.ndarray:
@@ -63,6 +64,19 @@ def breakthrough_models(rig: Rig) -> list[NamedModel]:
         NamedModel("clark", CLARK, clark),
         NamedModel("dose-response", DOSE_RESPONSE, [Reported("a", lambda a, _: a, ""), midpoint, _loading(rig)]),
     ]
+
+
+def washout_models(rig: Rig) -> list[NamedModel]:
+    """1 less each rising curve, without the constants that only adsorption gives a meaning."""
+    return [
+        NamedModel(model.name, _falling(model.formula), [p for p in model.parameters if p.name != "q0"])
+        for model in breakthrough_models(rig)
+        if model.name in WASHOUT_MODELS
+    ]
+
+
+def _falling(rising: Formula) -> Formula:
+    return Formula(lambda x, *p: 1 - rising.curve(x, *p), rising.unknowns, lambda x, y: rising.starts(x, 1 - y))
 
 
 def _second_order_rate(rig: Rig) -> Reported:

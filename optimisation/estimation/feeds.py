@@ -11,7 +11,7 @@ from ...laboratory.roles import CONCENTRATIONS
 from ...laboratory.units import RATIO, factor, kind_of
 from .gathering import conversion, in_unit, typed
 from .rig import Feed
-from .shape import highest
+from .shape import highest, steepest_at_first
 
 _HIGHEST_RATIO = 2.0  # a displaced solute can pass its feed, but hardly by more
 
@@ -37,7 +37,7 @@ def as_ratio(curve: Curve, c0: Any, remarks: Remarks) -> tuple[Curve, Feed | Non
         _check_is_ratio(curve, remarks)
         return _divided(curve, 1), None
     if curve.y_unit is None:
-        _check_is_concentration(curve, feed, unit, remarks)
+        check_is_concentration(curve, feed, unit, remarks)
         return _divided(curve, feed), Feed.of(feed, unit)
     scale = conversion(unit, curve.y_unit, curve.solute) if unit else 1.0
     in_column = feed * scale if scale else in_unit("c0", f"{feed} {unit}", curve.y_unit, curve)
@@ -64,6 +64,10 @@ def _from_file(curve: Curve, feeds: np.ndarray, remarks: Remarks) -> float:
 def _check_is_ratio(curve: Curve, remarks: Remarks) -> None:
     if curve.y_unit is None and highest(curve) <= _HIGHEST_RATIO:
         remarks.note(f"{curve.name}: read as C/C0. If it is a concentration, give the feed's with --c0.")
+        if steepest_at_first(curve):
+            message = "the curve is steepest at its start, like uptake in a flask, and is fitted as a column's outlet."
+            remedy = "Give --model kinetics for a flask, or --y-unit C/C0 for a column."
+            remarks.warn("may-be-uptake", f"{curve.name}: {message} {remedy}")
         return
     reason = f"is in {curve.y_unit}" if curve.y_unit else f"reaches {highest(curve):.4g}, so it is not C/C0"
     example = f'"50 {curve.y_unit}"' if curve.y_unit else "50; or --y-unit % if it is a percentage of the feed"
@@ -71,7 +75,7 @@ def _check_is_ratio(curve: Curve, remarks: Remarks) -> None:
     raise InputError(problem, curve.source, flag="--c0")
 
 
-def _check_is_concentration(curve: Curve, feed: float, unit: str | None, remarks: Remarks) -> None:
+def check_is_concentration(curve: Curve, feed: float, unit: str | None, remarks: Remarks) -> None:
     if unit is None:
         return
     if highest(curve) <= 1.2 and feed > 5:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import InputError, suggest
 from ...laboratory.curves import Curve, Remarks
-from ...laboratory.roles import batch_subject
+from ...laboratory.roles import batch_subject, has_times
 from ...laboratory.table import Table
 from ...user_files import remembers_data
 from .batch import fit_batch
@@ -79,7 +79,12 @@ def _subject(request: Request, table: Table) -> str:
         raise InputError(
             f"--model mixes {' and '.join(sorted(subjects))} models. Fit one kind at a time.", flag="--model"
         )
-    return subjects.pop() if subjects else batch_subject(table) or "breakthrough"
+    if subjects:
+        return subjects.pop()
+    with table.blaming():
+        # Only a flask has a --volume.
+        flasks = ("kinetics" if has_times(table) else "isotherm") if request.volume and not request.flow else None
+        return batch_subject(table) or flasks or "breakthrough"
 
 
 def _fit(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from ...laboratory.table import Table
 from ...laboratory.units import factor, kind_of, usual
 from ...properties.solutes import molar_mass
 from .request import Request, answers_to, flag
+from .shape import starts_with_feed
 
 MAX_CURVES = 100
 
@@ -27,6 +28,8 @@ def gather(tables: Sequence[Table], request: Request, subject: str, remarks: Rem
     if len(curves) > MAX_CURVES:
         problem = f"holds {len(curves):,} curves; the limit is {MAX_CURVES}. Choose with --curve or --y, or check --by."
         raise InputError(problem, curves[0].source, flag="--curve")
+    if subject in ("breakthrough", "case"):
+        curves = [_without_feed_sample(curve, remarks) for curve in curves]
     for name, change in (("solute", _renamed), ("detection_limit", _limited), ("baseline", _zeroed), ("until", _cut)):
         given = request.for_each(name, curves)
         curves = [change(curve, value, remarks) for curve, value in zip(curves, given, strict=True)]
@@ -82,6 +85,17 @@ def _chosen(curves: list[Curve], names: Sequence[Any], remarks: Remarks) -> list
     if len(chosen) < len(curves):
         remarks.note(f"--curve leaves out {len(curves) - len(chosen)} of the {len(curves)} curves.")
     return chosen
+
+
+def _without_feed_sample(curve: Curve, remarks: Remarks) -> Curve:
+    if not starts_with_feed(replace(curve, y=np.nan_to_num(curve.y))):
+        return curve
+    first = curve.x == 0
+    remarks.skip(curve.source, curve.lines[first].tolist(), f"at x = 0, the feed of {curve.name!r} and not its outlet")
+    outlet = curve.where(~first)
+    if curve.feeds is not None or kind_of(curve.y_unit) == "ratio":
+        return outlet
+    return replace(outlet, feeds=curve.y[first & ~curve.censored], feed_unit=curve.y_unit, feed_is_read=True)
 
 
 def _renamed(curve: Curve, solute: str | None, _: Remarks) -> Curve:

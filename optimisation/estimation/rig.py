@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...laboratory.units import factor, kind_of, measured
+from ...laboratory.units import BED_VOLUMES, factor, kind_of, measured
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class Rig:
 
     @property
     def bed_volumes_per_x(self) -> float | None:
-        if kind_of(self.x_unit) == "bed volumes":
-            return 1.0
+        if self.x_unit and kind_of(self.x_unit) == "bed volumes":
+            return factor(self.x_unit, BED_VOLUMES)
         return self.litres_per_x / 1000 / self.bed_volume if self.litres_per_x and self.bed_volume else None
 
     @property

@@ -10,6 +10,7 @@ from ...laboratory.curves import Curve
 
 COMPLETE = 0.9
 """The C/C0 by which a curve has shown its whole front."""
+_PLAINLY = 0.2  # of the squares that the opposite trend leaves
 
 
 def levels(curve: Curve) -> np.ndarray:
@@ -39,6 +40,32 @@ def smoothed(curve: Curve) -> np.ndarray:
 
 def highest(curve: Curve) -> float:
     return float(smoothed(curve).max())
+
+
+def trend(curve: Curve) -> int:
+    """1 if the readings plainly rise, -1 if they plainly fall, and otherwise 0."""
+    _, y, counts = averaged(curve)
+    up, down = (
+        counts @ (y - isotonic_regression(y, weights=counts, increasing=rising).x) ** 2 for rising in (True, False)
+    )
+    return 1 if up < _PLAINLY * down else -1 if down < _PLAINLY * up else 0
+
+
+def starts_with_feed(curve: Curve) -> bool:
+    """Whether the reading at x = 0 is a sample of the feed: the outlet starts far below it, and climbs towards it."""
+    x, y, _ = averaged(curve)
+    if len(x) < 4 or x[0] != 0 or y[0] <= 0 or curve.censored[0]:
+        return False
+    first, last = y[1] / y[0], float(np.median(y[-max(1, len(y) // 10) :])) / y[0]
+    climbs = last - first > 0.1 or (first < 0.1 and last >= first)
+    return bool(first < 0.8 and last < 1.4 and climbs)
+
+
+def steepest_at_first(curve: Curve) -> bool:
+    """Whether the curve leaves the origin at its steepest, as uptake does, and has no foot, as a front has."""
+    x, y, _ = averaged(curve)
+    x, y = np.append(0, x[x > 0]), np.append(0, y[x > 0])
+    return len(x) > 3 and np.argmax(np.diff(y) / np.diff(x)) == 0
 
 
 def oddities(curve: Curve) -> Iterator[tuple[str, str]]:

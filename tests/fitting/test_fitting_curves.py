@@ -166,7 +166,7 @@ def test_outliers_are_named_and_left_out_only_on_request(saved):
         (0.1 + 0.9 * logistic(MINUTES), {"baseline-offset"}),
         (logistic(MINUTES, tau=100) - 0.3 * logistic(MINUTES, 0.1, 240), {"late-fall"}),
         (1.5 * logistic(MINUTES), {"above-feed"}),
-        (1 - logistic(MINUTES), {"poor-fit", "starts-late"}),
+        (logistic(MINUTES, tau=-20), {"starts-late"}),
     ],
 )
 def test_warnings_of_shape(saved, y, expected):
