@@ -43,12 +43,12 @@ def _equated(header: list[str]) -> bool:
 
 def _heads_table(header: list[str], times: dict[int, tuple[str, str]], above: list[Row]) -> bool:
     """Whether a row of numbers in order is the table's x, and not its first reading."""
+    if _equated(header):
+        return True
     numbers = [read_number(text) for text, _ in times.values()]
     for before, after in pairwise(numbers):
         if before and after and before.suffix == after.suffix and not _rises(before.readings, after.readings):
             return False
-    if _equated(header):
-        return True
     if any(2 * sum(is_word(cells[i]) for i in times if i < len(cells)) > len(times) for _, cells in above):
         return False
     if all(name.lower() == "t" and text == str(n) for n, (text, name) in enumerate(times.values(), 1)):

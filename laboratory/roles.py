@@ -22,6 +22,7 @@ LOADING = re.compile(
     r"q\b.*|.*\bq ?(e|eq|t)\d?\b.*|x/m|.*\b(loading|uptake|(ad|bio)?sorbed|(ad|bio)?sorption capacity)\b.*"
 )
 _FLOW = re.compile(r".*\b(flow|flowrate|rate|in|out|feed)$")
+_SUMMARY = re.compile(r"total|sum|mean|average")
 _MASS = re.compile(r"[mw]|(.* )?(mass|weight|dose|dosage)\b.*")
 _DOSE = re.compile(r".*\b(dose|dosage|(ad|bio)?sorbent|carbon|pac|m/v)\b.*")
 _INLET = {"c0", "cin", "cfeed", "influent", "inf", "inlet", "feed", "initial", "in"}
@@ -207,6 +208,8 @@ def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, l
     aside = {*taken, *feed_columns(table), *named(table, _CURVE), *named(table, _TIME)}
     free = [i for i in _varying(table) if i not in aside and not table.column(i).clock]
     likely = [i for i in free if i not in named(table, _ASIDE) or unit_of(table, i) == RATIO]
+    if table.across:
+        likely = [i for i in likely if i not in named(table, _SUMMARY)]
     units = {i: unit_of(table, i) for i in likely}
     plain = [i for i in likely if kind_of(units[i]) in (None, "ratio")]
     for found in (

@@ -48,6 +48,8 @@ _SPELLINGS = {
     "%": "% percent",
 }
 _USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# In a heading typed all in capitals, ML is not a million litres.
+_CAPITALS = {"ML": "mL", "G": "g", "MG": "mg", "KG": "kg", "G/L": "g/L"}
 _OTHERS = {"-", "ntu", "au", "°c", "degc", "pa", "bar", "hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss", "mm:ss"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*([^()\[\]{}]*)[)\]}]")
 # In q(t) and Ce (Mg), the brackets hold neither tonnes nor megagrams.
@@ -123,8 +125,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     if _LABELLED_SYMBOL.fullmatch(heading):
         return heading, None
     if (parts := _BRACKETED.fullmatch(heading)) and is_unit(parts[2]):
-        # In a heading typed all in capitals, ML is not a million litres.
-        unit = "mL" if parts[2] == "ML" and heading.isupper() else usual(parts[2])
+        unit = (heading.isupper() and _CAPITALS.get(parts[2])) or usual(parts[2])
         return parts[1] or heading, unit
     if (parts := _AMID.fullmatch(heading)) and kind_of(parts[3]):  # as in "qt (mg/g) peat" and "qt (peat, mg/g)"
         return " ".join(f"{parts[1]} {(parts[2] or '').strip(',; ')} {parts[4]}".split()), usual(parts[3])

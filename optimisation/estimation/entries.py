@@ -51,7 +51,8 @@ def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
 def _entry(path: str, bounds: str, case: Case) -> Entry:
     start = case.quantities[path]
     if start.whole:
-        raise InputError("is a whole number, so it cannot be estimated. Try each with --set.", case.source, path)
+        advice = "Leave it out of --estimate, and try each value with --set."
+        raise InputError("is a whole number, so it cannot be estimated.", case.source, path, advice=advice)
     if start == 0:
         raise InputError("is 0, which gives a fit no scale. Give a rough value with --set.", case.source, path)
     if not bounds:

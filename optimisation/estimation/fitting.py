@@ -42,7 +42,8 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
     tables = [Table(path, request) for path in paths]
     subject = _subject(request, tables[0])
     request.check_all_apply(subject)
-    found = _fit(gather(tables, request, subject, remarks), subject, request, remarks)
+    chosen, request = gather(tables, request, subject, remarks)
+    found = _fit(chosen, subject, request, remarks)
     curves = list(found["curves"].values())
     only = curves[0] if len(curves) == 1 else {}
     data = {

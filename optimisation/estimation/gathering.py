@@ -19,12 +19,14 @@ from .shape import starts_with_feed
 MAX_CURVES = 100
 
 
-def gather(tables: Sequence[Table], request: Request, subject: str, remarks: Remarks) -> list[Curve]:
+def gather(tables: Sequence[Table], request: Request, subject: str, remarks: Remarks) -> tuple[list[Curve], Request]:
+    """The chosen curves, and the request as it applies to them."""
     curves = []
     for table in tables:
         found = CurveReader(table, request.selection, subject, remarks).curves()
         curves += [_named_by_file(curve, len(found), tables) for curve in found] if len(tables) > 1 else found
-    curves = _chosen(curves, request.curve, remarks)
+    chosen = _chosen(curves, request.curve, remarks)
+    curves, request = chosen, request.narrowed(curves, chosen)
     if len(curves) > MAX_CURVES:
         problem = f"holds {len(curves):,} curves; the limit is {MAX_CURVES}. Choose with --curve or --y, or check --by."
         raise InputError(problem, curves[0].source, flag="--curve")
@@ -33,7 +35,7 @@ def gather(tables: Sequence[Table], request: Request, subject: str, remarks: Rem
     for name, change in (("solute", _renamed), ("detection_limit", _limited), ("baseline", _zeroed), ("until", _cut)):
         given = request.for_each(name, curves)
         curves = [change(curve, value, remarks) for curve, value in zip(curves, given, strict=True)]
-    return curves
+    return curves, request
 
 
 def typed(option: str, given: Any) -> tuple[float, str | None]:

@@ -1,7 +1,8 @@
 """What a user asks of a fit: the flags of `sorbflow fit`, under the same names."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from itertools import compress
 from typing import Any
 
 from ...errors import InputError, suggest
@@ -20,6 +21,14 @@ _MEASURES = {
     "breakthrough": Measure("a fraction of the feed", "", "0.05", above=0, below=1),
     "ph": Measure("a pH", "", "7", least=0, most=14),
 }
+_FOR_EACH_CURVE = (
+    "c0",
+    "baseline",
+    "until",
+    "detection_limit",
+    "solute",
+    *sorted(_MEASURES.keys() - {"breakthrough", "ph"}),
+)
 _ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "detection_limit", "robust", "time_limit"}
 _APPLY = {
     "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume"},
@@ -86,9 +95,20 @@ class Request(Dialect):
 
     def check_all_apply(self, subject: str) -> None:
         usable = _ALWAYS | _APPLY[subject] | {field.name for field in fields(Dialect)}
-        for field in fields(self):
-            if field.name not in usable and getattr(self, field.name) != field.default:
-                raise InputError(f"{flag(field.name)} plays no part {_WHY_NOT[subject]}.", flag=flag(field.name))
+        idle = [flag(f.name) for f in fields(self) if f.name not in usable and getattr(self, f.name) != f.default]
+        if idle:
+            others = f" The same goes for {', '.join(idle[1:])}." if idle[1:] else ""
+            raise InputError(f"{idle[0]} plays no part {_WHY_NOT[subject]}.{others}", flag=idle[0])
+
+    def narrowed(self, curves: Sequence[Curve], chosen: Sequence[Curve]) -> "Request":
+        """Without the values that were given for curves which are not `chosen`."""
+        kept = [any(curve is other for other in chosen) for curve in curves]
+        changes: dict[str, Any] = {}
+        for name in _FOR_EACH_CURVE if len(chosen) < len(curves) else ():
+            given = getattr(self, name)
+            if any("=" in str(value) for value in given) or len(given) == len(curves):
+                changes[name] = tuple(compress(self.for_each(name, curves), kept))
+        return replace(self, **{name: v if any(x is not None for x in v) else () for name, v in changes.items()})
 
     def for_each(self, name: str, curves: Sequence[Curve]) -> list[Any]:
         """An option's value for each curve: given once for all, once each in order, or as NAME=VALUE."""

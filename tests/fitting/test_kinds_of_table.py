@@ -58,6 +58,7 @@ def test_a_flow_is_no_loading(saved, heading):
         ),
         ({"C0 (mg/L)": 50, "Ce (mg/L)": left(50, MASSES), "Mass (g)": MASSES}, {"volume": "0.1 L"}),
         ({"C0 (mg/L)": 50, "Ce (mg/L)": left(50, MASSES), "m (g)": MASSES}, {"volume": "0.1 L", "mass": "1 g"}),
+        ({"C0 (MG/L)": 50, "CE (MG/L)": left(50, MASSES), "MASS (G)": MASSES}, {"volume": "0.1 L"}),
         ({"Carbon (mg)": 1000 * MASSES, "Ce": left(50, MASSES)}, {"volume": "0.1 L", "c0": "50 mg/L"}),
         ({"Dose (g/L)": 10 * MASSES, "Ce (mg/L)": left(50, MASSES)}, {"c0": 50}),
         ({"Dose (g/L)": 10 * MASSES, "C0 (mg/L)": [50] + [None] * 6, "Ce (mg/L)": left(50, MASSES)}, {}),
@@ -148,8 +149,10 @@ def test_another_multiple_of_bed_volumes_is_not_taken_for_one(saved):
 )
 def test_times_across_the_top(tmp_path, corner, time, unit):
     rows = [["Run 4"], [corner, *map(time.format, [0, *T])], ["Cd", 12, *12 * FRONT], ["Zn", 5, *5 * FRONT**2]]
+    rows.append(["Total", *np.add(rows[2][1:], rows[3][1:])])
     (tmp_path / "run.csv").write_text("\n".join(",".join(map(str, row)) for row in rows))
     curves = fit(tmp_path / "run.csv")["curves"]
+    assert list(curves) == ["Cd", "Zn"]
     assert values(curves["Cd"]) == pytest.approx([0.1, 60])
     assert (curves["Zn"]["feed"]["value"], curves["Zn"]["x"]["unit"]) == (5, unit)
 
