@@ -124,9 +124,10 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = " ".join(unicodedata.normalize("NFKC", heading[:200]).lstrip("#").split())
     if _LABELLED_SYMBOL.fullmatch(heading):
         return heading, None
-    if (parts := _BRACKETED.fullmatch(heading)) and is_unit(parts[2]):
-        unit = (heading.isupper() and _CAPITALS.get(parts[2])) or usual(parts[2])
-        return parts[1] or heading, unit
+    if parts := _BRACKETED.fullmatch(heading):
+        unit = _CAPITALS.get(parts[2], parts[2]) if heading.isupper() else parts[2]
+        if is_unit(unit):
+            return parts[1] or heading, usual(unit)
     if (parts := _AMID.fullmatch(heading)) and kind_of(parts[3]):  # as in "qt (mg/g) peat" and "qt (peat, mg/g)"
         return " ".join(f"{parts[1]} {(parts[2] or '').strip(',; ')} {parts[4]}".split()), usual(parts[3])
     if DEPTH.search(heading):
