@@ -7,19 +7,19 @@ from .lazy import exporter
 
 if TYPE_CHECKING:
     from .errors import InputError, SolverError, SorbflowError
-    from .flowsheets.case import Case
-    from .flowsheets.catalogue import examples
-    from .flowsheets.loading import load
-    from .flowsheets.result import Result
-    from .flowsheets.simulation import simulate
-    from .interface.output import save
-    from .interface.stored import load_result
-    from .optimisation.comparison import Comparison, compare
+    from .estimation.fitting import fit
+    from .estimation.result import Fit
+    from .flowsheets.cases.case import Case
+    from .flowsheets.cases.catalogue import examples
+    from .flowsheets.cases.loading import load
+    from .flowsheets.results.result import Result
+    from .flowsheets.simulate import simulate
+    from .interface.reports.opening import load_result
+    from .interface.reports.saving import save
     from .optimisation.design import optimise, optimize
-    from .optimisation.estimation.fitting import fit
-    from .optimisation.estimation.result import Fit
-    from .optimisation.sweeps.result import Sweep
-    from .optimisation.sweeps.study import sweep
+    from .studies.comparison import Comparison, compare
+    from .studies.sweeps.results.result import Sweep
+    from .studies.sweeps.sweep import sweep
 
 _make_idaes_folders()
 
@@ -46,23 +46,23 @@ __all__ = [
 __getattr__ = exporter(
     __name__,
     {
-        "Case": "flowsheets.case",
-        "Comparison": "optimisation.comparison",
-        "Fit": "optimisation.estimation.result",
+        "Case": "flowsheets.cases.case",
+        "Comparison": "studies.comparison",
+        "Fit": "estimation.result",
         "InputError": "errors",
-        "Result": "flowsheets.result",
+        "Result": "flowsheets.results.result",
         "SolverError": "errors",
         "SorbflowError": "errors",
-        "Sweep": "optimisation.sweeps.result",
-        "compare": "optimisation.comparison",
-        "examples": "flowsheets.catalogue",
-        "fit": "optimisation.estimation.fitting",
-        "load": "flowsheets.loading",
-        "load_result": "interface.stored",
+        "Sweep": "studies.sweeps.results.result",
+        "compare": "studies.comparison",
+        "examples": "flowsheets.cases.catalogue",
+        "fit": "estimation.fitting",
+        "load": "flowsheets.cases.loading",
+        "load_result": "interface.reports.opening",
         "optimise": "optimisation.design",
         "optimize": "optimisation.design",
-        "save": "interface.output",
-        "simulate": "flowsheets.simulation",
-        "sweep": "optimisation.sweeps.study",
+        "save": "interface.reports.saving",
+        "simulate": "flowsheets.simulate",
+        "sweep": "studies.sweeps.sweep",
     },
 )

@@ -23,9 +23,9 @@ from random_cases import random_case
 from scipy.optimize import differential_evolution
 
 import sorbflow
-from sorbflow.flowsheets.agreement import ACCURACY
-from sorbflow.flowsheets.outcome import simulate_on
-from sorbflow.flowsheets.simulator import Simulator
+from sorbflow.flowsheets.simulation.mesh_convergence import ACCURACY
+from sorbflow.flowsheets.simulation.outcome import simulate_on
+from sorbflow.flowsheets.simulation.simulator import Simulator
 from sorbflow.optimisation.checking import Checked, Checker
 from sorbflow.optimisation.problem import Problem
 from sorbflow.solvers.deadline import Deadline

@@ -25,7 +25,7 @@ from peer import problems
 from peer.problems import ACCURACY, MAX_PRESSURE_DROP, RANGES, Problem
 
 import sorbflow
-from sorbflow.flowsheets.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Simulator
 from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 

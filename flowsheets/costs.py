@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .case import Case
+from .cases.case import Case
 from .flowsheet import NOW, Flowsheet
 
 

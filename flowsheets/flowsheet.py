@@ -17,13 +17,13 @@ from ..properties.variables import pyomo_unit
 from ..properties.water import MOLAR, excess_acid
 from ..solvers.timeline import through_time
 from ..unit_models import PhAdjuster
-from ..unit_models.base import WaterUnitData
-from ..unit_models.costing import PlantCosting
-from ..unit_models.scaling import scale_flowsheet
+from ..unit_models.common.base import WaterUnitData
+from ..unit_models.common.scaling import scale_flowsheet
+from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
-from .case import Case, Limit
+from .cases.case import Case, Limit
+from .cases.schema import FEED
 from .feed_inputs import FeedInputs
-from .schema import FEED
 
 NOW = 1.0
 """The time point whose equations the integrator uses. Time runs from 0 to this until it is stretched."""
@@ -57,6 +57,7 @@ class Flowsheet:
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
+        self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
         self._add_other_entries()
         self.assign(case.quantities)
         self._guess_streams()

@@ -1,14 +1,12 @@
 """The `sorbflow` command. Each module of `commands` adds its own, and imports nothing heavy until it runs."""
 
 import os
-import pkgutil
 import sys
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from . import commands
+from .commands import compare, examples, fit, optimise, schema, serve, simulate, sweep
 
 app = typer.Typer(
     help="Simulate and optimise adsorption water treatment. Start with: sorbflow examples",
@@ -37,8 +35,8 @@ def _options(
     pass
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    import_module(f"{commands.__name__}.{_module.name}").register(app)
+for _command in (compare, examples, fit, optimise, schema, serve, simulate, sweep):
+    _command.register(app)
 
 
 def main() -> None:

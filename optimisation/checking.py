@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..flowsheets.case import Case
-from ..flowsheets.outcome import Outcome
-from ..flowsheets.simulator import FOREVER, Simulator
+from ..flowsheets.cases.case import Case
+from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.simulator import FOREVER, Simulator
 from .problem import Problem
 from .scoring import Gauge, Score, Scorer
 

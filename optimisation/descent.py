@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from ..flowsheets.simulator import FOREVER
+from ..flowsheets.simulation.simulator import FOREVER
 from .scoring import NEARLY_FEASIBLE, PENALTY, Runs, Score, Scorer
 from .space import Box
 

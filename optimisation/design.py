@@ -5,9 +5,9 @@ import logging
 import numpy as np
 
 from ..errors import SolverError, TimeLimitError
-from ..flowsheets.case import Case
-from ..flowsheets.loading import CaseLike, load
-from ..flowsheets.result import Result
+from ..flowsheets.cases.case import Case
+from ..flowsheets.cases.loading import CaseLike, load
+from ..flowsheets.results.result import Result
 from ..solvers.deadline import Deadline
 from ..user_files import remembers_data
 from .branching import round_by_branching

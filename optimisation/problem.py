@@ -4,18 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Var, log
+from pyomo.environ import log
 
 from ..errors import InputError, read_each, suggest
-from ..flowsheets.case import Case
+from ..flowsheets.cases.case import Case
+from ..flowsheets.cases.document import entry
+from ..flowsheets.cases.schema import FEED
 from ..flowsheets.costs import greatest_credit
-from ..flowsheets.document import entry
 from ..flowsheets.flowsheet import NOW, Flowsheet
-from ..flowsheets.schema import FEED
-from ..flowsheets.simulator import FOREVER, Simulator
+from ..flowsheets.simulation.simulator import FOREVER, Simulator
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
-from ..unit_models.spec import Notice
+from ..unit_models.spec import ResultWarning
 from .objectives import OBJECTIVES
 from .scenarios import scenarios_of
 from .space import Decision, DesignSpace
@@ -37,7 +37,7 @@ class Problem:
         if case.spec.optimise is None:
             raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
         self.case, self.settings, self.deadline = case, case.spec.optimise, deadline
-        self.notices: list[Notice] = []  # what solving it adds to the result's warnings
+        self.notices: list[ResultWarning] = []  # what solving it adds to the result's warnings
         if self.settings.objective not in OBJECTIVES:
             advice = suggest(self.settings.objective, OBJECTIVES)
             raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")
@@ -78,9 +78,7 @@ class Problem:
 
     def goal(self, flowsheet: Flowsheet) -> tuple[Any, Any]:
         """The objective's expression plus `shift`, and the Var in it that stands for the lifetime."""
-        if flowsheet.model.component("lifetime") is None:
-            flowsheet.model.lifetime = Var(initialize=1.0)
-        return self.objective.expression(flowsheet, flowsheet.model.lifetime) + self.shift, flowsheet.model.lifetime
+        return self.objective.expression(flowsheet, flowsheet.lifetime) + self.shift, flowsheet.lifetime
 
     def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
         conditions = [

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..errors import InputError, suggest
-from ..flowsheets.case import Case
-from ..flowsheets.refinement import Meshes
+from ..flowsheets.cases.case import Case
+from ..flowsheets.simulation.refinement import Meshes
 from ..solvers.deadline import Deadline
 
 MAX_SCENARIOS = 12

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import SolverError, TimeLimitError
-from ..flowsheets.simulator import FOREVER, Run, Simulator
+from ..flowsheets.simulation.simulator import FOREVER, Run, Simulator
 from .problem import Problem
 
 Runs = list[Run]
@@ -85,7 +85,7 @@ class Gauge:
 
     def run(self, point: np.ndarray, duration: float, rough: bool) -> Run:
         self._assign(point)
-        return self.simulator.sketch(duration, rough)
+        return self.simulator.loose_run(duration, rough)
 
     def objective(self, point: np.ndarray, run: Run, lifetime: float) -> float:
         """What is spent is averaged up to the lifetime, which lies between two of the run's points."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import SolverError
-from ..unit_models.spec import Notice
+from ..unit_models.spec import ResultWarning
 from .descent import descend
 from .scoring import NEARLY_FEASIBLE, Score, Scorer
 
@@ -29,7 +29,7 @@ def search(scorer: Scorer, start: np.ndarray) -> Score:
     for number, score in enumerate(starts, 1):
         if problem.deadline.remaining < reserve and any(other.violation <= NEARLY_FEASIBLE for other in found):
             message = f"Time allowed {len(found)} of the search's {len(starts)} starts, so a better design may exist."
-            problem.notices.append(Notice("search-cut-short", f"{message} Raise --time-limit."))
+            problem.notices.append(ResultWarning("search-cut-short", f"{message} Raise --time-limit."))
             break
         _log.info("Searching from start %d of %d", number, len(starts))
         found.append(descend(rough, score, space.box, known=found))

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..flowsheets.case import Case
-from ..flowsheets.description import hours
-from ..flowsheets.outcome import Outcome
-from ..flowsheets.simulator import FOREVER
+from ..flowsheets.cases.case import Case
+from ..flowsheets.results.description import hours
+from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.simulator import FOREVER
 from .checking import Checked, Checker
 from .problem import Problem
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.environ import ConcreteModel, Constraint, Objective, Param, RangeSet, Suffix, Var, log, value
 
-from ..flowsheets.simulator import FOREVER
-from ..solvers.ipopt import Programme
+from ..flowsheets.simulation.simulator import FOREVER
+from ..solvers.ipopt.choice import Programme
 from .checking import Checked
 from .problem import Problem
 from .transcription import ACTIVE, SAFETY, Transcription

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, SolverError, suggest
-from ..flowsheets.case import Case
-from ..flowsheets.result import Result
+from ..flowsheets.cases.case import Case
+from ..flowsheets.results.result import Result
 from ..labels import Label, declare_labels
-from ..unit_models.spec import Notice
+from ..unit_models.spec import ResultWarning
 
 _WORTH_A_STAGE = 1e-3  # a smaller gain is within the accuracy of the two designs
 _log = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ def choose_stages(case: Case, stages: list[str], design: Callable[[Case], Result
     data["optimisation"]["stages"] = [_record(count, results.get(count), count == chosen) for count in cases]
     for count, error in failures.items():
         data["status"] = "feasible"
-        data["warnings"].append(Notice("not-proven", f"With {count} of the stages, {error}")._asdict())
+        data["warnings"].append(ResultWarning("not-proven", f"With {count} of the stages, {error}")._asdict())
     return Result(data)
 
 

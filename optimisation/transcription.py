@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Block, Constraint, ConstraintList, Param, RangeSet, value
 
-from ..flowsheets.outcome import Outcome
-from ..flowsheets.simulator import FOREVER, Run, Simulator
+from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.simulator import FOREVER, Run, Simulator
 from ..solvers.collocation import Collocation
 from .problem import Problem
 from .scenarios import Scenario

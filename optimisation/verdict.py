@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..flowsheets.agreement import ACCURACY
-from ..flowsheets.case import Case
-from ..flowsheets.description import cost_of, describe, hours
-from ..flowsheets.outcome import Outcome
-from ..flowsheets.result import Result
+from ..flowsheets.cases.case import Case
+from ..flowsheets.results.description import cost_of, describe, hours
+from ..flowsheets.results.result import Result
+from ..flowsheets.simulation.mesh_convergence import ACCURACY
+from ..flowsheets.simulation.outcome import Outcome
 from ..labels import Label, declare_labels
-from ..unit_models.spec import Notice
+from ..unit_models.spec import ResultWarning
 from .checking import Checked, Checker
 from .problem import Problem
 from .shortfall import closest
@@ -65,7 +65,7 @@ def write_up(
     if answer.feasible and not proof:
         if answer.lifetime is None and problem.lifetime_is_free:
             doubt = "it never breaks a limit, so it has no lifetime to improve."
-        data["warnings"].append(Notice("not-proven", f"The design meets every limit, but {doubt}")._asdict())
+        data["warnings"].append(ResultWarning("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
 
 

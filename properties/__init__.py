@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 from ..lazy import exporter
 
 if TYPE_CHECKING:
-    from .freundlich import Freundlich
-    from .ion_exchange import IonExchange
-    from .isotherm import Isotherm, IsothermSolute
-    from .langmuir import Langmuir, Sips
-    from .langmuir_kinetic import LangmuirKinetic
     from .membrane_kinetics import MembraneSolute
     from .quantities import Measure
-    from .registry import register_sorbent
-    from .sorbent import Sorbent, SorbentBlock
+    from .sorbents.freundlich import Freundlich
+    from .sorbents.ion_exchange import IonExchange
+    from .sorbents.isotherm import Isotherm, IsothermSolute
+    from .sorbents.langmuir import Langmuir
+    from .sorbents.langmuir_kinetic import LangmuirKinetic
+    from .sorbents.registry import register_sorbent
+    from .sorbents.sips import Sips
+    from .sorbents.sorbent import Sorbent, SorbentBlock
+    from .sorbents.two_site import TwoSite
     from .tables import BySolute, Table
-    from .two_site import TwoSite
     from .water import WaterParameterBlock
 
 __all__ = [
@@ -40,20 +41,20 @@ __getattr__ = exporter(
     __name__,
     {
         "BySolute": "tables",
-        "Freundlich": "freundlich",
-        "IonExchange": "ion_exchange",
-        "Isotherm": "isotherm",
-        "IsothermSolute": "isotherm",
-        "Langmuir": "langmuir",
-        "LangmuirKinetic": "langmuir_kinetic",
+        "Freundlich": "sorbents.freundlich",
+        "IonExchange": "sorbents.ion_exchange",
+        "Isotherm": "sorbents.isotherm",
+        "IsothermSolute": "sorbents.isotherm",
+        "Langmuir": "sorbents.langmuir",
+        "LangmuirKinetic": "sorbents.langmuir_kinetic",
         "Measure": "quantities",
         "MembraneSolute": "membrane_kinetics",
-        "Sips": "langmuir",
-        "Sorbent": "sorbent",
-        "SorbentBlock": "sorbent",
+        "Sips": "sorbents.sips",
+        "Sorbent": "sorbents.sorbent",
+        "SorbentBlock": "sorbents.sorbent",
         "Table": "tables",
-        "TwoSite": "two_site",
+        "TwoSite": "sorbents.two_site",
         "WaterParameterBlock": "water",
-        "register_sorbent": "registry",
+        "register_sorbent": "sorbents.registry",
     },
 )

@@ -60,7 +60,7 @@ class Mistakes:
             self.add(error.entry, error.problem)
 
     @contextmanager
-    def gathering(self, table: str = "") -> Iterator[None]:
+    def collecting(self, table: str = "") -> Iterator[None]:
         """Keep a complaint about entries below `table`, and go on after the block."""
         try:
             yield

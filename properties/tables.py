@@ -98,7 +98,7 @@ def _each_solute(given: Any, validate: Callable[[Any], Any]) -> Any:
     table, mistakes = {}, Mistakes()
     for solute, entry in given.items():
         check_name(solute)
-        with about(solute), mistakes.gathering():
+        with about(solute), mistakes.collecting():
             table |= validate({solute: entry})
     mistakes.raise_any()
     return table

@@ -1,5 +1,5 @@
 """Ipopt and the SUNDIALS integrators for any Pyomo model. Only this folder imports CasADi."""
 
-from .plugin import get_solver
+from .ipopt.plugin import get_solver
 
 __all__ = ["get_solver"]

@@ -7,8 +7,8 @@ from pyomo.environ import Block, Expression, Param, RangeSet, Suffix, Transforma
 
 from .dae import Dae
 from .elimination import magnitude
-from .marching import Loader, inputs_of
-from .slicing import derivatives_in
+from .initialisation import Loader, inputs_of
+from .time_slice import derivatives_in
 from .timeline import through_time, time_of
 from .trajectory import Trajectory
 

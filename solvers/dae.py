@@ -17,7 +17,7 @@ from .calling import call
 from .deadline import Deadline
 from .elimination import eliminate, magnitude, scaled_symbol
 from .expressions import Translator, column
-from .slicing import at_last_time, derivatives_in, slice_equations
+from .time_slice import at_last_time, derivatives_in, slice_equations
 from .timeline import through_time, time_of
 from .trajectory import Reader, Trajectory
 

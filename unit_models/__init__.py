@@ -6,21 +6,21 @@ from ..labels import Label, declare_labels
 from ..lazy import exporter
 
 if TYPE_CHECKING:
-    from .base import WaterUnitData
-    from .bdst_column import BdstColumn
-    from .bdst_sizing import BdstTest
-    from .biofilm import BiofilmReactor
-    from .biofilm_constants import BiofilmConstants
-    from .costing import PlantCosting
-    from .fixed_bed import FixedBed
-    from .hfslm import Hfslm
-    from .initialisation import initialise
+    from .adsorbers.fixed_bed import FixedBed
+    from .adsorbers.stirred_tank import StirredTank
+    from .bdst.column import BdstColumn
+    from .bdst.sizing import BdstTest
+    from .biofilm.constants import BiofilmConstants
+    from .biofilm.reactor import BiofilmReactor
+    from .common.base import WaterUnitData
+    from .common.initialisation import initialise
+    from .common.vessel import VesselData
+    from .costing.plant import PlantCosting
+    from .costing.prices import Prices
+    from .membrane.hfslm import Hfslm
     from .ph_adjuster import PhAdjuster
-    from .prices import Prices
     from .registry import register_unit
-    from .spec import UnitSpec
-    from .stirred_tank import StirredTank
-    from .vessel import VesselData
+    from .spec import ResultWarning, UnitSpec
 
 __all__ = [
     "BdstColumn",
@@ -33,6 +33,7 @@ __all__ = [
     "PhAdjuster",
     "PlantCosting",
     "Prices",
+    "ResultWarning",
     "StirredTank",
     "UnitSpec",
     "VesselData",
@@ -44,20 +45,21 @@ __all__ = [
 __getattr__ = exporter(
     __name__,
     {
-        "BdstColumn": "bdst_column",
-        "BdstTest": "bdst_sizing",
-        "BiofilmConstants": "biofilm_constants",
-        "BiofilmReactor": "biofilm",
-        "FixedBed": "fixed_bed",
-        "Hfslm": "hfslm",
+        "BdstColumn": "bdst.column",
+        "BdstTest": "bdst.sizing",
+        "BiofilmConstants": "biofilm.constants",
+        "BiofilmReactor": "biofilm.reactor",
+        "FixedBed": "adsorbers.fixed_bed",
+        "Hfslm": "membrane.hfslm",
         "PhAdjuster": "ph_adjuster",
-        "PlantCosting": "costing",
-        "Prices": "prices",
-        "StirredTank": "stirred_tank",
+        "PlantCosting": "costing.plant",
+        "Prices": "costing.prices",
+        "ResultWarning": "spec",
+        "StirredTank": "adsorbers.stirred_tank",
         "UnitSpec": "spec",
-        "VesselData": "vessel",
-        "WaterUnitData": "base",
-        "initialise": "initialisation",
+        "VesselData": "common.vessel",
+        "WaterUnitData": "common.base",
+        "initialise": "common.initialisation",
         "register_unit": "registry",
     },
 )

@@ -10,7 +10,7 @@ from pyomo.environ import Param, Var, units
 from ..labels import Label, declare_labels
 from ..properties.measures import Ph
 from ..properties.tables import EntryError
-from .base import WaterUnitData
+from .common.base import WaterUnitData
 from .spec import Site, UnitSpec
 
 PhAdjuster: Any = None  # declare_process_block_class rebinds this name

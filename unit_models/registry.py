@@ -2,14 +2,14 @@
 
 from typing import TypeVar
 
-from .bdst_column import BdstColumnSpec
-from .biofilm_spec import BiofilmSpec
-from .fixed_bed import FixedBedSpec
-from .hfslm_spec import HfslmSpec
+from .adsorbers.fixed_bed import FixedBedSpec
+from .adsorbers.stirred_tank import StirredTankSpec
+from .bdst.column import BdstColumnSpec
+from .biofilm.spec import BiofilmSpec
 from .junctions import MixerSpec, SplitterSpec
+from .membrane.spec import HfslmSpec
 from .ph_adjuster import PhAdjusterSpec
 from .spec import UnitSpec
-from .stirred_tank import StirredTankSpec
 
 SpecT = TypeVar("SpecT", bound=type[UnitSpec])
 _BUILT_IN = (

@@ -7,16 +7,19 @@ from typing import Any, ClassVar, NamedTuple
 from pydantic import Field
 
 from ..properties.measures import Ph
-from ..properties.sorbent import Sorbent
+from ..properties.sorbents.sorbent import Sorbent
 from ..properties.tables import Table
 from ..properties.tested import Tested
 
 
-class Notice(NamedTuple):
+class ResultWarning(NamedTuple):
     """A warning in a result."""
 
     code: str
     message: str
+
+
+Notice = ResultWarning  # as units written for the first release import it
 
 
 @dataclass(frozen=True)
@@ -105,16 +108,16 @@ class UnitSpec(Table):
         """Further results that need no simulation, given the simulated figures."""
         return {}
 
-    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[Notice]:
+    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         return []
 
 
-def beyond_tests(*conditions: tuple[str, float, Sequence[float], str], factor: float = 2.0) -> list[Notice]:
+def beyond_tests(*conditions: tuple[str, float, Sequence[float], str], factor: float = 2.0) -> list[ResultWarning]:
     """A warning for each (name, value, tested values, unit) that is beyond what was tested by more than `factor`."""
-    notices = []
+    warnings = []
     for name, number, tested, unit in conditions:
         nearest = min(max(number, min(tested)), max(tested))
         if not 1 / factor <= number / nearest <= factor:
             message = f"{name}, {number:.3g} {unit}, is {number / nearest:.3g} times the {nearest:.3g} {unit} tested."
-            notices.append(Notice("extrapolation", message))
-    return notices
+            warnings.append(ResultWarning("extrapolation", message))
+    return warnings

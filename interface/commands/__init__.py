@@ -1,1 +1,1 @@
-"""One module for each command, with a function `register(app)`."""
+"""The command line. Each command has a module with a function `register(app)`, which `interface/cli.py` calls."""

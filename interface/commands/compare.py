@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ..running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+from .running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
 
 def compare(
@@ -21,12 +21,12 @@ def compare(
     """
 
     def solve() -> object:
-        from ...flowsheets.catalogue import COMPARISONS
+        from ...flowsheets.cases.catalogue import COMPARISONS
 
         bundle = COMPARISONS.get(cases[0], {}) if len(cases) == 1 else {}
         changes = ([*bundle.get("set", []), *(settings or [])], [*bundle.get("unset", []), *(removals or [])])
         loaded = [load_case(case, *changes) for case in bundle.get("cases", cases)]
-        from ...optimisation.comparison import compare
+        from ...studies.comparison import compare
 
         return compare(loaded, optimise=optimise or bool(bundle), time_limit=time_limit)
 

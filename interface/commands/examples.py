@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ..running import AsJson, Debug, explaining_errors
+from .running import AsJson, Debug, explaining_errors
 
 
 def examples(
@@ -14,7 +14,7 @@ def examples(
     import json
     import tomllib
 
-    from ...flowsheets import catalogue
+    from ...flowsheets.cases import catalogue
 
     with explaining_errors(debug):
         if name is not None:

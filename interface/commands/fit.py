@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from ...errors import InputError
-from ..running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+from .running import AsJson, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
 NOT_OPTIONS = ("files", "settings", "removals", "out", "as_json", "debug")
 
@@ -67,7 +67,7 @@ def fit(
     def solve() -> object:
         if (settings or removals) and not case:
             raise InputError("--set and --unset change a case. Give --case, or leave them out.")
-        from ...optimisation.estimation.fitting import fit
+        from ...estimation.fitting import fit
 
         fitted = fit(files, **options | {"case": [load_case(name, settings, removals) for name in case or []]})
         if out is not None and fitted["case"] is None and (out / "fitted.toml").exists():

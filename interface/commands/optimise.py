@@ -1,6 +1,6 @@
 import typer
 
-from ..running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
 
 def optimise(

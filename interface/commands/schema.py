@@ -1,6 +1,6 @@
 import typer
 
-from ..running import Debug, explaining_errors
+from .running import Debug, explaining_errors
 
 
 def schema(debug: Debug = False) -> None:
@@ -8,7 +8,7 @@ def schema(debug: Debug = False) -> None:
     import json
 
     with explaining_errors(debug):
-        from ..case_schema import case_schema
+        from ..schema.case_schema import case_schema
 
         print(json.dumps(case_schema(), indent=2))
 

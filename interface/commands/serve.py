@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ..running import Debug, TimeLimit, explaining_errors, load_case
+from .running import Debug, TimeLimit, explaining_errors, load_case
 
 
 def serve(

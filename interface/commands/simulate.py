@@ -1,6 +1,6 @@
 import typer
 
-from ..running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
 
 
 def simulate(
@@ -16,7 +16,7 @@ def simulate(
 
     def solve() -> object:
         loaded = load_case(case, settings, removals)
-        from ...flowsheets.simulation import simulate
+        from ...flowsheets.simulate import simulate
 
         return simulate(loaded, time_limit=time_limit)
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from ...errors import InputError
-from ..running import (
+from .running import (
     BAD_INPUT,
     INFEASIBLE,
     INTERRUPTED,
@@ -62,8 +62,8 @@ def sweep(
     notes: list[str] = []
 
     def solve() -> object:
-        from ...optimisation.sweeps.request import Request, is_paper, read_vary
-        from ...optimisation.sweeps.study import sweep
+        from ...studies.sweeps.request import Request, is_paper, read_vary
+        from ...studies.sweeps.sweep import sweep
 
         values = _by_path(vary or [])
         asked: dict[str, Any] = {"paired": paired, "scenarios": scenarios, "sensitivity": sensitivity, "step": step}

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from ...flowsheets import catalogue
+from ...flowsheets.cases import catalogue
 from .fit_form import FIELDS
 from .messages import FitRequest, Message, Scenario, Scenarios
 from .worker import Worker

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from ...flowsheets.case import Case
-from ...flowsheets.document import entry
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.document import entry
 from ...properties.quantities import Quantity
 from ...properties.tables import Table
-from ..case_schema import case_schema
-from ..table_schema import Schema
+from ..schema.case_schema import case_schema
+from ..schema.table_schema import Schema
 from .sliders import Bounds, slider
 
 Control = dict[str, Any]

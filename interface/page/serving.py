@@ -16,7 +16,7 @@ from .app import MAX_REQUEST_BYTES, create_app
 from .worker import Worker
 
 if TYPE_CHECKING:
-    from ...flowsheets.case import Case
+    from ...flowsheets.cases.case import Case
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8765
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from ...errors import InputError
-from ...flowsheets.case import Case
+from ...flowsheets.cases.case import Case
 from ...properties.quantities import Quantity
 
 Bounds = tuple[Quantity, Quantity]

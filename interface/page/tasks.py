@@ -8,29 +8,44 @@ from typing import Any
 import tomli_w
 
 from ...errors import InputError, SolverError
-from ...flowsheets.case import Case
-from ...flowsheets.result import Result
-from ...optimisation.comparison import compare
+from ...estimation.fitting import fit
+from ...flowsheets.cases.case import Case
+from ...flowsheets.results.result import Result
+from ...flowsheets.simulate import run_case
+from ...flowsheets.simulation.model_cache import ModelCache
+from ...flowsheets.simulation.outcome import Outcome
 from ...optimisation.design import optimise
-from ...optimisation.estimation.fitting import fit
-from .. import diagram, plots, present_comparison, present_fit, present_result, wording
-from ..listings import number
-from ..report import render_page
+from ...solvers.deadline import Deadline
+from ...studies.comparison import compare
+from ..reports import diagram
+from ..reports.comparison import presenter as comparison_presenter
+from ..reports.fit import presenter as fit_presenter
+from ..reports.listings import number
+from ..reports.plotting import Plot, time_axis
+from ..reports.rendering import render_page
+from ..reports.result import plots, wording
+from ..reports.result import presenter as result_presenter
 from .controls import Controls
 from .fit_form import fit_options
-from .fronts import fronts
 from .messages import FitRequest, Scenario, Scenarios
-from .reuse import Models
+from .profile_frames import fronts
 from .sliders import design_bounds
 from .uploads import case_of, store, written_case
 
 Answer = dict[str, Any]
+_KEPT_MODELS = 3
 _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of half a second
 
 
 class Tasks:
     def __init__(self, time_limit: float) -> None:
-        self._time_limit, self._models = time_limit, Models(time_limit)
+        self._time_limit, self._models = time_limit, ModelCache(_KEPT_MODELS, Deadline(time_limit))
+
+    def _run(self, case: Case, budget: float = math.inf) -> tuple[Result, Outcome]:
+        """What `sorbflow.simulate` gives, or a preview of it if that would take longer than `budget` seconds."""
+        self._models.deadline.restart(self._time_limit)
+        data, outcome = run_case(case, self._models.serving(case), budget)
+        return Result(data), outcome
 
     def describe(self, scenario: Scenario) -> Answer:
         return _description(scenario, case_of(scenario))
@@ -44,7 +59,7 @@ class Tasks:
 
     def simulate(self, scenario: Scenario, budget: float = math.inf) -> Answer:
         case = case_of(scenario)
-        result, outcome = self._models.simulate(case, budget)
+        result, outcome = self._run(case, budget)
         curves, headlines = result["curves"], wording.headlines(result)
         listings = (wording.solute_listing, wording.pulse_listing, wording.cycle_listing, wording.cost_listing)
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
@@ -65,14 +80,14 @@ class Tasks:
             "outlets": list(curves["outlet_mg_L"].items()),
             "spans_h": [(solute, plots.span_h(result, solute)) for solute in curves["outlet_mg_L"]],
             "cycled": bool(result["cycles"]),
-            "time_factor": plots.time_axis(curves["time_h"][-1])[1],
+            "time_factor": time_axis(curves["time_h"][-1])[1],
             "plots": [_drawn(plot) for plot in drawn],
             "fronts": inside,
             "histories": [] if inside else [_drawn(plot) for plot in plots.history_plots(result)],
         }
 
     def report(self, scenario: Scenario) -> str:
-        return present_result.report(self._models.simulate(case_of(scenario))[0])
+        return result_presenter.report(self._run(case_of(scenario))[0])
 
     def optimise(self, scenario: Scenario) -> Answer:
         result = optimise(case_of(scenario), time_limit=self._time_limit)
@@ -87,11 +102,11 @@ class Tasks:
             "design": None if result.design is None else tomli_w.dumps(result["case"]),
             "binding": binding,
             "html": render_page("optimum.html", result=result, listings=listings, binding=binding, **words),
-            "report": present_result.report(result),
+            "report": result_presenter.report(result),
         }
 
     def compare(self, asked: Scenarios) -> str:
-        return present_comparison.report(
+        return comparison_presenter.report(
             compare([case_of(one) for one in asked.scenarios], time_limit=self._time_limit)
         )
 
@@ -104,8 +119,8 @@ class Tasks:
         with chdir(folder):  # so that messages name the files as their owner knows them
             fitted = fit(store(asked.files, folder), **options, time_limit=self._time_limit)
         return {
-            "html": present_fit.report(fitted, frame="fragment.html"),
-            "report": present_fit.report(fitted),
+            "html": fit_presenter.report(fitted, frame="fragment.html"),
+            "report": fit_presenter.report(fitted),
             "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
             "needs": fitted["case_needs"],
         }
@@ -124,7 +139,7 @@ def _part(macro: str, content: Any) -> str:
     return render_page("part.html", macro=macro, content=content)
 
 
-def _drawn(plot: plots.Plot) -> Answer:
+def _drawn(plot: Plot) -> Answer:
     return {"title": plot.title, "figure": plot.figure}
 
 

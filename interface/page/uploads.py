@@ -6,8 +6,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from ...errors import InputError
-from ...flowsheets.case import Case
-from ...flowsheets.document import entry, parse_setting, read_document
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.document import entry, parse_setting, read_document
 from .messages import Scenario, Upload
 
 

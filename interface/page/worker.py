@@ -16,8 +16,8 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...errors import InputError, SorbflowError
-from ..progress import Forward
-from ..running import explanation
+from ..commands.progress import Forward
+from ..commands.running import explanation
 
 _POLL = 0.01  # seconds between looks at whether the browser still waits
 _PATIENCE = 0.5  # seconds, after which a wait for an earlier task is mentioned

@@ -14,7 +14,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from sorbflow.properties.registry import SORBENT_MODELS
+from sorbflow.properties.sorbents.registry import SORBENT_MODELS
 from sorbflow.unit_models.registry import UNIT_TYPES
 
 ROOT = Path(__file__).parents[2]

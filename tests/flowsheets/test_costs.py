@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import sorbflow
-from sorbflow.flowsheets.refinement import Meshes
-from sorbflow.flowsheets.simulation import run_case
+from sorbflow.flowsheets.simulate import run_case
+from sorbflow.flowsheets.simulation.refinement import Meshes
 from sorbflow.solvers.deadline import Deadline
 
 YEAR = 365.25 * 24

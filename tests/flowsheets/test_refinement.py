@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.description import describe
-from sorbflow.flowsheets.refinement import Meshes
-from sorbflow.flowsheets.simulation import run_case
+from sorbflow.flowsheets.results.description import describe
+from sorbflow.flowsheets.simulate import run_case
+from sorbflow.flowsheets.simulation.refinement import Meshes
 from sorbflow.solvers import dae, deadline
 from sorbflow.solvers.deadline import Deadline
-from sorbflow.unit_models.fixed_bed import FixedBedData
+from sorbflow.unit_models.adsorbers.fixed_bed import FixedBedData
 
 
 def prepared(example, settings=None):
@@ -39,10 +39,10 @@ def test_tanks_have_no_mesh_and_so_no_preview():
 
 
 @pytest.mark.parametrize("example", ["arsenic-gallium", "cadmium-zinc-design", "arsenic-gallium-one-tank"])
-def test_a_brisk_run_agrees_with_a_full_one(example):
+def test_a_loose_run_agrees_with_a_full_one(example):
     case, meshes = prepared(example)
-    full, brisk = (meshes.converge(case, None, brisk=brisk) for brisk in (False, True))
-    assert brisk.to_steady_state and brisk.breaches == pytest.approx(full.breaches, rel=2e-3)
+    full, loose = (meshes.converge(case, None, loose=loose) for loose in (False, True))
+    assert loose.to_steady_state and loose.breaches == pytest.approx(full.breaches, rel=2e-3)
 
 
 def test_a_figure_that_never_settles_has_its_error_reported():

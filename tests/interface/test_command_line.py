@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sorbflow
-from sorbflow.interface.output import write_together
+from sorbflow.interface.reports.saving import write_together
 
 TANKS = ("arsenic-gallium-two-tanks", "--unset", "limits.discharge")
 

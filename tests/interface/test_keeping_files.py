@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import sorbflow
-from sorbflow.interface.output import possible_outputs, write_together
+from sorbflow.interface.reports.saving import possible_outputs, write_together
 
 TANK = "arsenic-gallium-one-tank"
 FEED = "time (h),As (mg/L)\n0,3\n0.05,4\n"

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 import sorbflow
-from sorbflow.interface import listings, present_result
+from sorbflow.interface.reports import listings
+from sorbflow.interface.reports.result import presenter as result_presenter
 from sorbflow.labels import DECLARED
 from sorbflow.properties.quantities import Measure
 from sorbflow.unit_models import Label, declare_labels
@@ -31,7 +32,7 @@ ENDINGS = {"³": "3", "²": "2", "µ": "u", "USD": "usd", "/": "_", " ": "_", "(
 def test_every_figure_in_a_report_has_a_declared_label(name, monkeypatch):
     asked, label_of = set(), listings.label_of
     monkeypatch.setattr(listings, "label_of", lambda key: asked.add(key) or label_of(key))
-    present_result.report(sorbflow.simulate(sorbflow.load(name, CASES[name])))
+    result_presenter.report(sorbflow.simulate(sorbflow.load(name, CASES[name])))
     assert len(asked) > 3
     assert not asked - DECLARED.keys()
 
@@ -48,7 +49,7 @@ def test_each_declared_unit_is_the_one_that_its_key_ends_in():
 
 def test_a_lead_lag_case_gives_its_sorbent_use_in_kilograms_per_cubic_metre(command):
     cycles = json.loads(command("simulate", "zinc-lead-lag", "--out", "run", "--json").stdout)["cycles"]
-    rows = dict(map(tuple, present_result.wording.cycle_listing(sorbflow.load_result("run")).rows))
+    rows = dict(map(tuple, result_presenter.wording.cycle_listing(sorbflow.load_result("run")).rows))
     shown = Measure("a sorbent's use", "kg/m^3", "1 kg/m^3").read(rows["Sorbent used"].replace("³", "^3"))
     assert shown == pytest.approx(cycles["sorbent_kg_m3"], rel=1e-3)
     assert list(listings.figure_rows({"sorbent_kg_m3": 0.01298})) == [["Sorbent used", "0.01298 kg/m³"]]

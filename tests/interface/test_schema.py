@@ -8,10 +8,10 @@ import pytest
 from jsonschema import Draft7Validator
 
 import sorbflow
-from sorbflow.flowsheets.catalogue import example_text
-from sorbflow.flowsheets.document import changed
-from sorbflow.interface.case_schema import case_schema
-from sorbflow.interface.schema_manual import MARK, renewed
+from sorbflow.flowsheets.cases.catalogue import example_text
+from sorbflow.flowsheets.cases.document import changed
+from sorbflow.interface.schema.case_schema import case_schema
+from sorbflow.interface.schema.manual import MARK, renewed
 
 
 @pytest.fixture(scope="module")

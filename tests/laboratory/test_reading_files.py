@@ -229,6 +229,6 @@ def test_units_in_headings(heading, name, unit):
 
 
 def test_reading_and_fitting_formulas_do_not_load_idaes():
-    code = "import sys, sorbflow.laboratory.columns, sorbflow.interface.present_fit\n"
-    code += "import sorbflow.optimisation.estimation.fitting; sys.exit('idaes' in sys.modules)"
+    code = "import sys, sorbflow.laboratory.columns, sorbflow.interface.reports.fit.presenter\n"
+    code += "import sorbflow.estimation.fitting; sys.exit('idaes' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

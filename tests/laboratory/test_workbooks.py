@@ -8,8 +8,8 @@ import xlwt
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from sorbflow.errors import InputError
+from sorbflow.estimation.fitting import fit
 from sorbflow.laboratory.columns import read_columns
-from sorbflow.optimisation.estimation.fitting import fit
 
 HOURS = [3, 18, 24, 30.5, 59 * 24 + 6, 60 * 24 + 6, 400 * 24]
 OUTLET = [[10, 0.01], [20, 0.1], [30, 0.5], [40, 0.9], [50, 0.99]]

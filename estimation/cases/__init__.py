@@ -1,0 +1,1 @@
+"""Fits the entries of a case through its own equations."""

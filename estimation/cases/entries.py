@@ -1,0 +1,84 @@
+"""The entries of a case that a fit may change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from ...errors import InputError, suggest
+from ...flowsheets.cases.case import Case
+from ...properties.quantities import Quantity
+
+MAX_ENTRIES = 20
+_REACH = math.log(1e4)  # how far from its start a value may go, unless bounds are given
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An entry is searched for by the logarithm of its size in SI, so it keeps the sign that it starts with."""
+
+    path: str
+    start: Quantity
+    lower: float
+    upper: float
+
+    def at(self, logarithm: float) -> float:
+        return math.copysign(math.exp(logarithm), self.start)
+
+
+def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
+    """Each request is PATH or PATH=LOW,HIGH, and * in a path stands for any text."""
+    owners = {path: case for case in reversed(cases) for path in case.quantities}
+    known = [path for path in owners if path.startswith(("sorbents.", "units.", "feed.", "solutes."))]
+    if not requests:
+        raise InputError(f"--case needs --estimate PATH, once for each entry to fit. {suggest('', known)}")
+    entries = {}
+    for request in requests:
+        pattern, _, bounds = (part.strip() for part in str(request).partition("="))
+        paths = [path for path in known if path == pattern or fnmatchcase(path, pattern)]
+        if not paths:
+            problem = f"--estimate names no quantity in the case; --set adds one. {suggest(pattern, known)}"
+            raise InputError(problem, cases[0].source, pattern, flag="--estimate")
+        entries |= {path: _entry(path, bounds, owners[path]) for path in paths}
+    if len(entries) > MAX_ENTRIES:
+        raise InputError(
+            f"--estimate names {len(entries)} entries; the limit is {MAX_ENTRIES}. Fit fewer at a time.",
+            flag="--estimate",
+        )
+    return list(entries.values())
+
+
+def _entry(path: str, bounds: str, case: Case) -> Entry:
+    start = case.quantities[path]
+    if start.whole:
+        advice = "Leave it out of --estimate, and try each value with --set."
+        raise InputError("is a whole number, so it cannot be estimated.", case.source, path, advice=advice)
+    if start == 0:
+        raise InputError("is 0, which gives a fit no scale. Give a rough value with --set.", case.source, path)
+    if not bounds:
+        return Entry(path, start, *(_furthest(path, case, reach) for reach in (-_REACH, _REACH)))
+    ends = [case.changed({path: end.strip()}).quantities[path] for end in bounds.split(",")]
+    if len(ends) != 2 or ends[0] >= ends[1] or min(end / start for end in ends) <= 0:
+        problem = (
+            f"needs its bounds as LOW,HIGH, in that order, and on the same side of 0 as its value, not {bounds!r}."
+        )
+        raise InputError(problem, case.source, path)
+    return Entry(path, start, *sorted(math.log(abs(end)) for end in ends))
+
+
+def _furthest(path: str, case: Case, reach: float) -> float:
+    """Only the schema knows that a porosity stays below 1, so ask it."""
+    start = case.quantities[path]
+
+    def allowed(step: float) -> bool:
+        try:
+            case.changed({path: start.written(start * math.exp(step))})
+        except InputError:
+            return False
+        return True
+
+    near, far = (reach, reach) if allowed(reach) else (0.0, reach)
+    while abs(far - near) > 1e-3:
+        middle = (near + far) / 2
+        near, far = (middle, far) if allowed(middle) else (near, middle)
+    return math.log(abs(start)) + near

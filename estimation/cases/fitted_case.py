@@ -1,0 +1,60 @@
+"""The user's own case, with the fitted values and their covariance."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...flowsheets.cases.case import Case
+from ...laboratory.curves import Remarks
+from ..columns.scale_up import WIDEST, covariance, sizing
+from ..regression.least_squares import Estimate
+from ..tested_conditions import tested_tables
+from .entries import Entry
+from .experiments import Experiment
+
+
+def fitted_case(
+    experiments: Sequence[Experiment], entries: Sequence[Entry], estimate: Estimate, remarks: Remarks
+) -> Any:
+    """The conditions are those of the first experiment, and its `tested` tables span them all."""
+    experiment = experiments[0]
+    own = {i: entry for i, entry in enumerate(entries) if entry.path in experiment.case.quantities}
+    values = {entry.path: entry.start.written(entry.at(estimate.point[i])) for i, entry in own.items()}
+    tested = tested_tables(experiments, {entry.path: entry.at(estimate.point[i]) for i, entry in enumerate(entries)})
+    owners = {f"sorbents.{name}.tested" for name in experiment.case.spec.sorbents}
+    owners |= {f"units.{name}.tested" for name in experiment.case.spec.units}
+    tested = {path: table for path, table in tested.items() if path in owners}
+    case = experiment.case.changed(values | tested, ["covariance"] if experiment.case.spec.covariance else [])
+    if experiment.case.spec.covariance:
+        remarks.note("The covariance of the earlier fit is replaced: entries not estimated now count as exact.")
+    case = _scalable(case, experiment, list(values))
+    errors = estimate.errors(np.eye(len(entries)))
+    known = [i for i, entry in own.items() if errors[i] < WIDEST and not estimate.on_bound[i] and entry.start > 0]
+    if omitted := [entry.path for i, entry in own.items() if i not in known]:
+        message = f"The case's covariance omits {', '.join(omitted)}, so it understates the uncertainty of a design."
+        remarks.warn("covariance-omits", message)
+    document = case.to_dict()
+    if known:
+        document["covariance"] = covariance([entries[i].path for i in known], np.eye(len(entries))[known], estimate)
+    return document
+
+
+def _scalable(case: Case, experiment: Experiment, fitted: Sequence[str]) -> Case:
+    """A single bed gets a density for its weighed mass, so that it can grow, and a first design question."""
+    (name, unit), *others = case.spec.units.items()
+    sorbent, path = getattr(unit, "sorbent", None), f"units.{name}"
+    if others or sorbent is None or f"{path}.length" not in case.quantities:
+        return case
+    mass = case.quantities.get(f"{path}.sorbent_mass")
+    if mass is not None:
+        if {f"{path}.sorbent_mass", f"sorbents.{sorbent}.density"} & set(fitted):
+            return case
+        length, diameter, porosity = (case.quantities[f"{path}.{key}"] for key in ("length", "diameter", "porosity"))
+        density = mass / ((1 - porosity) * np.pi / 4 * diameter**2 * length)
+        if density > 20_000 or f"{path}.porosity" in fitted:
+            return case
+        case = case.changed({f"sorbents.{sorbent}.density": f"{density:.8g} kg/m^3"}, f"{path}.sorbent_mass")
+    if case.spec.optimise is None and case.limits:
+        case = case.changed({"optimise": sizing(name, case.quantities[f"{path}.length"], experiment.times[-1] / 2)})
+    return case

@@ -1,0 +1,1 @@
+"""Fits empirical equations to the breakthrough curves of column tests."""

@@ -1,0 +1,1 @@
+"""Takes measured curves from files, and makes them ready to fit."""

@@ -1,0 +1,145 @@
+"""From files to curves that are ready to fit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, suggest
+from ...laboratory.cells import read_number
+from ...laboratory.curves import Curve, CurveReader, Remarks
+from ...laboratory.table import Table
+from ...laboratory.units import factor, kind_of, usual
+from ...properties.solutes import molar_mass
+from ..request import Request, answers_to, flag
+from .shape import starts_with_feed
+
+MAX_CURVES = 100
+
+
+def load_curves(
+    tables: Sequence[Table], request: Request, subject: str, remarks: Remarks
+) -> tuple[list[Curve], Request]:
+    """The chosen curves, and the request as it applies to them."""
+    curves = []
+    for table in tables:
+        found = CurveReader(table, request.selection, subject, remarks).curves()
+        curves += [_named_by_file(curve, len(found), tables) for curve in found] if len(tables) > 1 else found
+    chosen = _chosen(curves, request.curve, remarks)
+    curves, request = chosen, request.narrowed(curves, chosen)
+    if len(curves) > MAX_CURVES:
+        problem = f"holds {len(curves):,} curves; the limit is {MAX_CURVES}. Choose with --curve or --y, or check --by."
+        raise InputError(problem, curves[0].source, flag="--curve")
+    if subject in ("breakthrough", "case"):
+        curves = [_without_feed_sample(curve, remarks) for curve in curves]
+    for name, change in (("solute", _renamed), ("detection_limit", _limited), ("baseline", _zeroed), ("until", _cut)):
+        given = request.for_each(name, curves)
+        curves = [change(curve, value, remarks) for curve, value in zip(curves, given, strict=True)]
+    return curves, request
+
+
+def typed(option: str, given: Any) -> tuple[float, str | None]:
+    """A number, with its unit if it has one."""
+    number = read_number(str(given).strip())
+    if number is None or number.below or "," in str(given):
+        raise InputError(
+            f"{flag(option)} {given!r} is not a number. Write it with a decimal point, such as 2.5.", flag=flag(option)
+        )
+    return number.readings.get("point", np.nan), usual(number.suffix) if number.suffix else None
+
+
+def conversion(unit: str, target: str, solute: str) -> float | None:
+    """Like `factor`, but also between mass and moles of a known solute."""
+    grams = 1000 * (molar_mass(solute) or 0)
+    if grams and (kind_of(unit), kind_of(target)) == ("molarity", "concentration"):
+        return (factor(unit, "mmol/L") or 0) * grams * (factor("mg/L", target) or 0)
+    if grams and (kind_of(unit), kind_of(target)) == ("concentration", "molarity"):
+        return 1 / (conversion(target, unit, solute) or np.nan)
+    return factor(unit, target)
+
+
+def in_unit(option: str, given: Any, unit: str | None, curve: Curve) -> float:
+    """A bare number is already in the column's unit."""
+    value, own = typed(option, given)
+    scale = 1.0 if own is None else conversion(own, unit, curve.solute) if unit else None
+    if scale is None or np.isnan(value):
+        column = f"the column's unit, {unit}" if unit else "the column's unit, which the file does not state"
+        raise InputError(
+            f"{flag(option)} {given!r} does not convert to {column}. Give a bare number.",
+            curve.source,
+            flag=flag(option),
+        )
+    return value * scale
+
+
+def _named_by_file(curve: Curve, neighbours: int, tables: Sequence[Table]) -> Curve:
+    stems = [Path(table.source).stem for table in tables]
+    file = Path(curve.source).stem if len(set(stems)) == len(stems) else curve.source
+    return replace(curve, name=f"{file}, {curve.name}" if neighbours > 1 else file)
+
+
+def _chosen(curves: list[Curve], names: Sequence[Any], remarks: Remarks) -> list[Curve]:
+    for name in names:
+        if not any(answers_to(curve, name) for curve in curves):
+            advice = suggest(str(name), [curve.name for curve in curves[:30]])
+            raise InputError(f"has no curve {str(name)!r}. {advice}", curves[0].source)
+    chosen = [curve for curve in curves if not names or any(answers_to(curve, name) for name in names)]
+    if len(chosen) < len(curves):
+        remarks.note(f"--curve leaves out {len(curves) - len(chosen)} of the {len(curves)} curves.")
+    return chosen
+
+
+def _without_feed_sample(curve: Curve, remarks: Remarks) -> Curve:
+    if not starts_with_feed(replace(curve, y=np.nan_to_num(curve.y))):
+        return curve
+    first = curve.x == 0
+    remarks.skip(curve.source, curve.lines[first].tolist(), f"at x = 0, the feed of {curve.name!r} and not its outlet")
+    outlet = curve.where(~first)
+    if curve.feeds is not None or kind_of(curve.y_unit) == "ratio":
+        return outlet
+    return replace(outlet, feeds=curve.y[first & ~curve.censored], feed_unit=curve.y_unit, feed_is_read=True)
+
+
+def _renamed(curve: Curve, solute: str | None, _: Remarks) -> Curve:
+    return replace(curve, solute=solute) if solute else curve
+
+
+def _limited(curve: Curve, given: Any, remarks: Remarks) -> Curve:
+    """Give a limit to readings such as ND that state none."""
+    unstated = np.isnan(curve.y)
+    if not unstated.any():
+        if given is not None:
+            remarks.note(f"{curve.name}: no reading lacks a detection limit, so --detection-limit is not used.")
+        return curve
+    stated, detected = curve.y[curve.censored & ~unstated], curve.y[~curve.censored & (curve.y > 0)]
+    if given is not None:
+        limit, origin = in_unit("detection_limit", given, curve.y_unit, curve), "as given"
+    elif stated.size:
+        limit, origin = stated.max(), "the limit that other rows state"
+    else:
+        limit, origin = min(detected, default=0.0), "the lowest reading; --detection-limit changes that"
+    remarks.note(f"{curve.name}: what was not detected is taken to lie below {limit:.4g}, {origin}.")
+    return replace(curve, y=np.where(unstated, limit, curve.y))
+
+
+def _zeroed(curve: Curve, given: Any, remarks: Remarks) -> Curve:
+    if given is None:
+        return curve
+    offset = in_unit("baseline", given, curve.y_unit, curve)
+    remarks.note(f"{curve.name}: {offset:g} is subtracted from every reading.")
+    feeds = curve.feeds - offset if curve.feed_is_read and curve.feeds is not None else curve.feeds
+    return replace(curve, y=curve.y - offset, feeds=feeds)
+
+
+def _cut(curve: Curve, given: Any, remarks: Remarks) -> Curve:
+    if given is None:
+        return curve
+    kept = curve.x <= in_unit("until", given, curve.x_unit, curve)
+    if not kept.any():
+        raise InputError(
+            f"--until {given} is before the first reading of {curve.name!r}. Raise it.", curve.source, flag="--until"
+        )
+    remarks.skip(curve.source, curve.lines[~kept].tolist(), f"after --until, in {curve.name!r}")
+    return curve.where(kept)

@@ -1,0 +1,98 @@
+"""The `fit` verb."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..laboratory.curves import Curve, Remarks
+from ..laboratory.roles import batch_subject, has_times
+from ..laboratory.table import Table
+from ..user_files import remembers_data
+from .columns.breakthrough import fit_breakthrough
+from .columns.breakthrough_models import BREAKTHROUGH_MODELS
+from .curves.loading import load_curves
+from .flasks.batch import fit_batch
+from .flasks.batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
+from .records import plain
+from .regression.least_squares import CONFIDENCE
+from .request import Request, several
+from .result import FORMAT_VERSION, Fit
+
+File = str | PathLike[str]
+_SUBJECTS = {
+    **dict.fromkeys((*BREAKTHROUGH_MODELS, "bdst"), "breakthrough"),
+    **dict.fromkeys(("isotherm", *ISOTHERMS), "isotherm"),
+    **dict.fromkeys(("kinetics", *UPTAKE_LAWS, *DECAY_LAWS), "kinetics"),
+}
+
+
+@remembers_data
+def fit(files: File | Sequence[File], **options: Any) -> Fit:
+    """Fit models to the curves in one or more laboratory files.
+
+    The options are the flags of `sorbflow fit`, with underscores for hyphens and a list for a flag that repeats:
+    `fit("run.xlsx", c0="50 mg/L", flow="4 mL/min", mass="10 g")`.
+    """
+    request, remarks = Request.of(options), Remarks()
+    paths = several(files)
+    if not paths or not all(isinstance(path, str | PathLike) for path in paths) or len(set(paths)) < len(paths):
+        raise InputError("a fit needs the paths of one or more files, each named once")
+    tables = [Table(path, request) for path in paths]
+    subject = _subject(request, tables[0])
+    request.check_all_apply(subject)
+    chosen, request = load_curves(tables, request, subject, remarks)
+    found = _fit(chosen, subject, request, remarks)
+    curves = list(found["curves"].values())
+    only = curves[0] if len(curves) == 1 else {}
+    data = {
+        "format_version": FORMAT_VERSION,
+        "kind": Fit.kind,
+        "title": ", ".join(Path(path).name for path in paths),
+        "subject": subject,
+        "confidence": CONFIDENCE,
+        "points": sum(curve["points"] for curve in curves),
+        **{key: only.get(key) for key in ("best", "models", "integration")},
+        **dict.fromkeys(("bdst", "case", "case_needs")),
+        **vars(remarks),
+    }
+    if case := found.get("case"):
+        case["source"] = _provenance(case.get("source"), data["title"], remarks)
+    return Fit(plain(data | found))
+
+
+def _provenance(earlier: str | None, files: str, remarks: Remarks) -> str:
+    """Every report made from the case shows this, so the fit's doubts travel with its numbers."""
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in remarks.warnings))
+    own = f"Fitted to {files}" + (f", with the warnings {codes}." if codes else ".")
+    return "".join(letter for letter in f"{earlier or ''} {own}".strip() if letter.isprintable())
+
+
+def _subject(request: Request, table: Table) -> str:
+    if request.case:
+        return "case"
+    for name in request.model:
+        if name not in _SUBJECTS:
+            raise InputError(f"--model {name!r} is not known. {suggest(str(name), _SUBJECTS)}", flag="--model")
+    subjects = {_SUBJECTS[name] for name in request.model}
+    if len(subjects) > 1:
+        raise InputError(
+            f"--model mixes {' and '.join(sorted(subjects))} models. Fit one kind at a time.", flag="--model"
+        )
+    if subjects:
+        return subjects.pop()
+    with table.blaming():
+        # Only a flask has a --volume.
+        flasks = ("kinetics" if has_times(table) else "isotherm") if request.volume and not request.flow else None
+        return batch_subject(table) or flasks or "breakthrough"
+
+
+def _fit(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
+    if subject == "case":
+        from .cases.fit_case import fit_case  # IDAES takes seconds to load, and formulas need none of it
+
+        return fit_case(curves, request, remarks)
+    if subject == "breakthrough":
+        return fit_breakthrough(curves, request, remarks)
+    return fit_batch(curves, subject, request, remarks)

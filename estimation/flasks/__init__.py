@@ -1,0 +1,1 @@
+"""Fits isotherms and rate laws to batch tests."""

@@ -1,0 +1,111 @@
+"""Fits isotherms and rate laws to tests in flasks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...errors import InputError
+from ...laboratory import roles
+from ...laboratory.curves import Curve, Remarks
+from ...laboratory.units import kind_of
+from ..curves.fit_each import fit_each
+from ..curves.rig import Rig
+from ..curves.shape import highest, trend
+from ..regression.model_selection import ModelSelection
+from ..request import Request
+from . import mass_balance
+from .batch_models import DECAY_LAWS, UPTAKE_LAWS, decay_models, isotherm_models, uptake_models
+
+_CAPACITIES = ("capacity", "qe")
+_CLEAR_GAIN = 2.0  # in AIC
+
+
+def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
+    if request.noise not in (None, "even", "proportional"):
+        raise InputError(f"--noise {request.noise!r} is not known. Give even or proportional.", flag="--noise")
+
+    def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
+        wanted = set(request.model) - {subject}
+        if subject == "isotherm":
+            curve = _isotherm_points(curve, rig, c0, remarks)
+            models = isotherm_models(curve.x_unit, curve.y_unit)
+        elif _is_loading(curve) or wanted & set(UPTAKE_LAWS) or (not wanted and _wants_loadings(curve, rig)):
+            curve = _uptake_points(curve, rig, c0, wanted, remarks)
+            models = uptake_models(curve.x_unit, curve.y_unit)
+        else:
+            if not wanted:
+                _refuse_balance(curve, rig, c0)
+            elif rig.volume or c0 is not None:
+                remarks.note(f"{curve.name}: these laws fit the concentrations as they are, and their start with them.")
+            models = decay_models(curve.x_unit, "" if kind_of(curve.y_unit) == "ratio" else curve.y_unit)
+        selection = ModelSelection(
+            curve, [m for m in models if not wanted or m.name in wanted], request.robust, remarks
+        )
+        _weigh(selection, request.noise, remarks)
+        selection.warn_of(selection.models[0], remarks)
+        record = selection.record()
+        _check_plateau(selection.kept, record["models"], remarks)
+        return curve.name, record
+
+    needs = "a column's rate, which a flask does not give; fit a case to a column's curve with --case"
+    return {"curves": dict(fit_each(curves, request, remarks, fit)), "case_needs": needs}
+
+
+def _weigh(selection: ModelSelection, noise: str | None, remarks: Remarks) -> None:
+    """Batch readings span decades, and their noise often grows with them."""
+    noisy = selection.best.scatter > 1e-6 * highest(selection.kept)
+    if noise == "proportional":
+        selection.assume_proportional_noise()
+        remarks.note("Each reading is weighted as if its noise were in proportion to its size.")
+    elif noise is None and noisy and selection.gain_from_proportional_noise() > _CLEAR_GAIN:
+        message = "the noise grows with the readings, so the intervals may be too narrow. Give --noise proportional."
+        remarks.warn("uneven-noise", f"{selection.curve.name}: {message}")
+
+
+def _is_loading(curve: Curve) -> bool:
+    return roles.names_loading(curve.y_name, curve.y_unit)
+
+
+def _wants_loadings(curve: Curve, rig: Rig) -> bool:
+    """A flask's concentration does not rise, so a rising column with no unit is a loading."""
+    return bool(rig.mass or "dose" in curve.flasks or (curve.y_unit is None and trend(curve) > 0))
+
+
+def _refuse_balance(curve: Curve, rig: Rig, c0: Any) -> None:
+    if rig.volume or c0 is not None:
+        problem = (
+            "--c0, --mass and --volume serve only to turn concentrations into loadings, which this fit does not do."
+        )
+        raise InputError(
+            f"{problem} Leave them out, or give all three with a column of concentrations.", curve.source, flag="--c0"
+        )
+
+
+def _isotherm_points(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
+    if roles.names_feed(curve.y_name) or curve.y_name == curve.x_name:
+        return mass_balance.at_equilibrium(curve, rig, c0, remarks)
+    if not _is_loading(curve) and kind_of(curve.y_unit) is not None:
+        problem = f"{curve.y_name!r} is neither a loading nor a starting concentration named C0."
+        raise InputError(problem, curve.source, flag="--y", advice="Choose with --y.")
+    _refuse_balance(curve, rig, c0)
+    return curve
+
+
+def _uptake_points(curve: Curve, rig: Rig, c0: Any, wanted: set[str], remarks: Remarks) -> Curve:
+    if wanted & set(DECAY_LAWS):
+        problem = f"{', '.join(DECAY_LAWS)} describe a falling concentration, and the pseudo-order laws a loading."
+        advice = "Choose one kind with --model, and its column with --y."
+        raise InputError(problem, curve.source, flag="--y", advice=advice)
+    if _is_loading(curve) or (curve.y_unit is None and trend(curve) >= (1 if rig.volume else 0)):
+        _refuse_balance(curve, rig, c0)
+        return curve
+    return mass_balance.in_time(curve, rig, c0, remarks)
+
+
+def _check_plateau(curve: Curve, models: dict[str, Any], remarks: Remarks) -> None:
+    for name, model in models.items():
+        top = next((p["value"] for key, p in model["parameters"].items() if key in _CAPACITIES), None)
+        if top and highest(curve) < 0.7 * top:
+            message = f"the readings reach only {highest(curve) / top:.0%} of the capacity, so it is extrapolated."
+            model["warnings"].append({"code": "stops-early", "message": message})
+            if model["rank"] == 1:
+                remarks.warn("stops-early", f"{curve.name}, {name}: {message}")

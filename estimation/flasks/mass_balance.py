@@ -1,0 +1,107 @@
+"""Loadings from a flask's mass balance, q = (C0 - C) V / m."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...laboratory.curves import Curve, Remarks, rows_named
+from ...laboratory.units import RATIO, factor, kind_of, measured
+from ..curves.loading import conversion, in_unit, typed
+from ..curves.normalisation import check_is_concentration
+from ..curves.rig import Feed, Rig
+
+
+def at_equilibrium(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
+    """x is what was left in each flask. y is what it started with, or is x again if the file does not say."""
+    stated = curve.y_name != curve.x_name
+    unit = curve.x_unit or curve.y_unit or _unit_of(c0)
+    start = None
+    if c0 is not None:
+        if stated and np.ptp(curve.y) > 0.2 * curve.y.mean():
+            problem = f"gives each flask its own start under {curve.y_name!r}."
+            raise InputError(problem, curve.source, flag="--c0", advice="Leave --c0 out.")
+        start = in_unit("c0", c0, unit, curve)
+    elif stated:
+        scale = conversion(curve.y_unit, unit, curve.solute) if curve.y_unit and unit else 1.0
+        if scale is None:
+            problem = f"{curve.y_name!r} is in {curve.y_unit}, which does not convert to {unit}. Give both one unit."
+            raise InputError(problem, curve.source)
+        start = scale * curve.y
+    return _balanced(replace(curve, x_unit=unit), start, curve.x, unit, "--x-unit", rig, remarks)
+
+
+def in_time(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
+    """y is the concentration in one flask, or its share of the first."""
+    if curve.censored.any():
+        problem = "has readings below detection, from which no loading follows."
+        raise InputError(problem, curve.source, flag="--model", advice="Fit the concentrations with --model nth-order.")
+    if c0 is None and curve.feeds is not None:
+        c0 = f"{curve.feeds.mean():.12g} {curve.feed_unit or ''}".strip()
+        remarks.note(f"{curve.name}: the file gives the starting concentration as {c0}.")
+    if kind_of(curve.y_unit) == "ratio":
+        start, unit = typed("c0", c0) if _unit_of(c0) else (None, None)
+        left = curve.y * (factor(curve.y_unit or RATIO, RATIO) or 1) * (start or 0)
+        return _balanced(curve, start, left, unit, None, rig, remarks)
+    if curve.y_unit is None and c0 is not None:
+        check_is_concentration(curve, *typed("c0", c0), remarks)
+    unit = curve.y_unit or _unit_of(c0)
+    start = None if c0 is None else in_unit("c0", c0, unit, curve)
+    return _balanced(curve, start, curve.y, unit, "--y-unit", rig, remarks)
+
+
+def _unit_of(c0: Any) -> str | None:
+    return None if c0 is None else typed("c0", c0)[1]
+
+
+def _balanced(
+    curve: Curve, start: Any, left: np.ndarray, unit: str | None, unit_flag: str | None, rig: Rig, remarks: Remarks
+) -> Curve:
+    """Whatever is missing is asked for at once. `unit_flag` is the flag that can give the concentrations a unit."""
+    one, per_mass = Feed.of(1.0, unit), _volume_per_mass(curve, rig, remarks)
+    needs = ["--c0 with its unit"] if start is None or not (one.amount or unit_flag) else []
+    if per_mass is None:
+        needs += [flag for role, flag in (("mass", "--mass"), ("volume", "--volume")) if not _known(curve, rig, role)]
+    if start is not None and unit_flag and not one.amount:
+        needs.append(f"{unit_flag} (such as mg/L)")
+    if needs:
+        problem = "holds a flask's concentrations, and its loadings follow only from a mass balance."
+        raise InputError(problem, curve.source, flag=needs[0].split()[0], advice=f"Give {', '.join(needs)}.")
+    loadings = (start - left) * one.value * per_mass
+    if (loadings < 0).mean() > 0.5:
+        problem = "has more solute left in most flasks than they started with."
+        raise InputError(problem, curve.source, flag="--c0", advice="Check --c0, or the starting concentrations.")
+    return replace(curve, y=loadings, y_name="q", y_unit=f"{one.amount}/g")
+
+
+def _known(curve: Curve, rig: Rig, role: str) -> bool:
+    return bool(getattr(rig, role) or (role in curve.flasks and kind_of(curve.flasks[role].unit)))
+
+
+def _volume_per_mass(curve: Curve, rig: Rig, remarks: Remarks) -> Any:
+    """In L/g, for each reading or for all; None if it is not known."""
+    mass, volume = _size(curve, "mass", rig.mass, remarks), _size(curve, "volume", rig.volume, remarks)
+    given = None if mass is None or volume is None else mass / volume
+    dose = given if "mass" in curve.flasks and given is not None else _size(curve, "dose", given, remarks)
+    return None if dose is None else 1 / dose
+
+
+def _size(curve: Curve, role: str, given: Any, remarks: Remarks) -> Any:
+    """In SI. One value for all flasks replaces a column only if they are alike."""
+    column = curve.flasks.get(role)
+    if column is None:
+        return given
+    alike = not np.isfinite(column.values).any() or np.nanmax(column.values) <= 1.05 * np.nanmin(column.values)
+    unit = measured(column.unit) if column.unit else None
+    if alike and (given is not None or unit is None):
+        return given
+    if unit is None:
+        problem = f"{column.name!r} differs between the flasks, but has no unit. Write it in the heading, in brackets."
+        raise InputError(problem, curve.source)
+    if (unusable := ~(column.values > 0)).any():
+        problem = f"has no {role} above 0 under {column.name!r} in {rows_named(np.sort(column.lines[unusable]))}."
+        raise InputError(f"{problem} Give each flask's, and take out blanks without sorbent.", curve.source)
+    overruled = "" if given is None else ", and not the one value that was given"
+    remarks.note(f"{curve.name}: each flask's {role} is that under {column.name!r}{overruled}.")
+    return column.values * unit[1]

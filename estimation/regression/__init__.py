@@ -1,0 +1,1 @@
+"""Nonlinear least squares, confidence intervals and model selection, for any model."""

@@ -1,0 +1,164 @@
+"""What a user asks of a fit: the flags of `sorbflow fit`, under the same names."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import compress
+from typing import Any
+
+from ..errors import InputError, suggest
+from ..laboratory.curves import Curve, Selection
+from ..laboratory.dialect import Dialect
+from ..properties.quantities import Measure
+
+_MEASURES = {
+    "flow": Measure("a volumetric flow", "m^3/s", "4 mL/min", above=0),
+    "mass": Measure("a mass", "kg", "10 g", above=0),
+    "length": Measure("a length", "m", "15 cm", above=0),
+    "diameter": Measure("a length", "m", "2.5 cm", above=0),
+    "porosity": Measure("a void fraction", "", "0.4", above=0, below=1),
+    "dead_volume": Measure("a volume", "m^3", "30 mL", least=0),
+    "volume": Measure("a volume", "m^3", "100 mL", above=0),
+    "breakthrough": Measure("a fraction of the feed", "", "0.05", above=0, below=1),
+    "ph": Measure("a pH", "", "7", least=0, most=14),
+}
+_FOR_EACH_CURVE = (
+    "c0",
+    "baseline",
+    "until",
+    "detection_limit",
+    "solute",
+    *sorted(_MEASURES.keys() - {"breakthrough", "ph"}),
+)
+_ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "detection_limit", "robust", "time_limit"}
+_APPLY = {
+    "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume"},
+    "isotherm": {"noise", "model", "c0", "mass", "volume"},
+    "kinetics": {"noise", "model", "c0", "mass", "volume"},
+    "case": {"case", "estimate", "each", "solute", "dead_volume"},
+}
+_WHY_NOT = {
+    "breakthrough": "in fitting formulas to a breakthrough curve. Leave it out, or add --case or a batch --model",
+    "isotherm": "in fitting an isotherm. Leave it out",
+    "kinetics": "in fitting batch kinetics. Leave it out",
+    "case": "with --case, where the case gives the conditions. Use --set or --each",
+}
+
+
+@dataclass(frozen=True)
+class Request(Dialect):
+    """An option whose default is () takes one value or several."""
+
+    x: str | int | None = None
+    x_unit: str | None = None
+    y: Sequence[str | int] = ()
+    y_unit: str | None = None
+    by: Sequence[str | int] = ()
+    curve: Sequence[Any] = ()
+    c0: Sequence[Any] = ()
+    baseline: Sequence[Any] = ()
+    until: Sequence[Any] = ()
+    detection_limit: Sequence[Any] = ()
+    flow: Sequence[Any] = ()
+    mass: Sequence[Any] = ()
+    length: Sequence[Any] = ()
+    diameter: Sequence[Any] = ()
+    porosity: Sequence[Any] = ()
+    dead_volume: Sequence[Any] = ()
+    volume: Sequence[Any] = ()
+    solute: Sequence[str] = ()
+    ph: Any = None
+    breakthrough: Any = None
+    model: Sequence[str] = ()
+    noise: str | None = None
+    robust: bool = False
+    case: Sequence[Any] = ()
+    estimate: Sequence[str] = ()
+    each: Sequence[str] = ()
+    time_limit: float = 300.0
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> "Request":
+        defaults = {field.name: field.default for field in fields(cls)}
+        for name in options.keys() - defaults.keys():
+            raise InputError(f"fit has no option {name!r}. {suggest(name, defaults)}")
+        given = {name: value for name, value in options.items() if value is not None}
+        lists: dict[str, Any] = {name: several(value) for name, value in given.items() if defaults[name] == ()}
+        return cls(**given | lists)
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.x, self.x_unit, self.y, self.y_unit, self.by)
+
+    @property
+    def level(self) -> float:
+        return 0.05 if self.breakthrough is None else size("breakthrough", self.breakthrough)
+
+    def check_all_apply(self, subject: str) -> None:
+        usable = _ALWAYS | _APPLY[subject] | {field.name for field in fields(Dialect)}
+        idle = [flag(f.name) for f in fields(self) if f.name not in usable and getattr(self, f.name) != f.default]
+        if idle:
+            others = f" The same goes for {', '.join(idle[1:])}." if idle[1:] else ""
+            raise InputError(f"{idle[0]} plays no part {_WHY_NOT[subject]}.{others}", flag=idle[0])
+
+    def narrowed(self, curves: Sequence[Curve], chosen: Sequence[Curve]) -> "Request":
+        """Without the values that were given for curves which are not `chosen`."""
+        kept = [any(curve is other for other in chosen) for curve in curves]
+        changes: dict[str, Any] = {}
+        for name in _FOR_EACH_CURVE if len(chosen) < len(curves) else ():
+            given = getattr(self, name)
+            if any("=" in str(value) for value in given) or len(given) == len(curves):
+                changes[name] = tuple(compress(self.for_each(name, curves), kept))
+        return replace(self, **{name: v if any(x is not None for x in v) else () for name, v in changes.items()})
+
+    def for_each(self, name: str, curves: Sequence[Curve]) -> list[Any]:
+        """An option's value for each curve: given once for all, once each in order, or as NAME=VALUE."""
+        given = getattr(self, name)
+        experiments = experiments_of(curves)
+        if any("=" in str(value) for value in given):
+            return _by_name(name, given, curves)
+        if len(given) in (0, 1, len(curves)):
+            return list(given) * (len(curves) // len(given)) if given else [None] * len(curves)
+        if len(given) == len(experiments):
+            return [given[experiments.index((curve.source, curve.experiment))] for curve in curves]
+        names = ", ".join(curve.name for curve in curves[:12])
+        raise InputError(
+            f"{flag(name)} is given {len(given)} times. Give it once, or once for each curve: {names}.", flag=flag(name)
+        )
+
+
+def several(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def size(name: str, given: Any) -> float:
+    try:
+        return float(_MEASURES[name].read(given))
+    except ValueError as error:
+        raise InputError(str(error), entry=flag(name)) from None
+
+
+def experiments_of(curves: Iterable[Curve]) -> list[tuple[str, str]]:
+    """The curves of several solutes in one run are one experiment."""
+    return list(dict.fromkeys((curve.source, curve.experiment) for curve in curves))
+
+
+def answers_to(curve: Curve, name: Any) -> bool:
+    return str(name).strip().casefold() in {text.casefold() for text in (curve.name, curve.solute, curve.experiment)}
+
+
+def _by_name(option: str, given: Sequence[Any], curves: Sequence[Curve]) -> list[Any]:
+    values: list[Any] = [None] * len(curves)
+    for text in given:
+        name, _, value = str(text).rpartition("=")
+        found = [i for i, curve in enumerate(curves) if name and answers_to(curve, name)]
+        if not found:
+            raise InputError(
+                f"{flag(option)} {text!r} names no curve. {suggest(name, [c.name for c in curves])}", flag=flag(option)
+            )
+        for i in found:
+            values[i] = value.strip()
+    return values

@@ -1,0 +1,72 @@
+"""What a fit returns."""
+
+import copy
+import json
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..flowsheets.cases.case import Case
+
+FORMAT_VERSION = 1
+_PARAMETER_KEYS = ("value", "low", "high", "unit")
+
+
+class Fit:
+    """The content of a fit's `result.json`, with its tables as pandas DataFrames. `fit["key"]` reads any key."""
+
+    kind = "fit"
+    failures = ()
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+
+    def __getitem__(self, key: str) -> Any:
+        return self._data[key]
+
+    def __repr__(self) -> str:
+        return f"<Fit {self['title']!r}: {self['points']} points in {len(self['curves'])} curve(s)>"
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        return self["warnings"]
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """A row for each parameter of each model. `curve` is empty where a model spans all the curves."""
+        tables = [(name, *item) for name, curve in self["curves"].items() for item in curve.get("models", {}).items()]
+        tables += [("", "case", self["models"]["case"])] if self["subject"] == "case" else []
+        tables += [("", "bdst", self["bdst"])] if self["bdst"] else []
+        rows = [
+            (curve, model, name, *(parameter[key] for key in _PARAMETER_KEYS))
+            for curve, model, record in tables
+            for name, parameter in record["parameters"].items()
+        ]
+        return pd.DataFrame(rows, columns=["curve", "model", "parameter", *_PARAMETER_KEYS])
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """A row for each reading, with the best model's value beside it."""
+        tables = [
+            pd.DataFrame({"curve": name, **curve["data"], "x_unit": curve["x"]["unit"], "y_unit": curve["y"]["unit"]})
+            for name, curve in self["curves"].items()
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    @property
+    def case(self) -> "Case":
+        """The case with the fitted values and their covariance."""
+        if self["case"] is None:
+            raise InputError(f"this fit has no case. That needs {self['case_needs']}.")
+        from ..flowsheets.cases.loading import load
+
+        return load(self["case"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return copy.deepcopy(self._data)
+
+    def to_json(self) -> str:
+        return json.dumps(self._data, allow_nan=False)

@@ -1,0 +1,1 @@
+"""Case files: their schema, and reading, changing and validating them."""

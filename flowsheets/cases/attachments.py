@@ -1,0 +1,122 @@
+"""Copies the data files that a case refers to into the case, so that results and designs stand alone."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...errors import InputError
+from .document import Document
+
+if TYPE_CHECKING:
+    from ...laboratory.columns import Column
+
+
+class Attachment:
+    """A table with a `file`, whose other keys name columns: by name, or as { column = ..., unit = ... }."""
+
+    def __init__(self, table: Any, path: str, source: str, folder: Path | None) -> None:
+        self._path, self._source = path, source
+        if not isinstance(table, dict):
+            raise InputError('should be a table, such as { file = "feed.csv", flow = "Flow" }.', source, path)
+        if not isinstance(table.get("file"), str):
+            raise self.error("file", 'missing. Give the data file\'s name, such as "feed.csv".')
+        if folder is None:
+            raise self.error("file", "an uploaded case cannot refer to other files. Write the data in.")
+        self._file = folder / table["file"]
+        if not os.path.lexists(self._file) and os.path.isfile(table["file"]):
+            problem = f"{table['file']} is in the current folder, but is looked for beside the case."
+            raise self.error("file", f"{problem} Give its full path: {os.path.abspath(table['file'])}")
+        self.notes: list[str] = []
+        self.lines: list[int] = []
+
+    def error(self, key: str, problem: str) -> InputError:
+        return InputError(problem, self._source, f"{self._path}.{key}")
+
+    def file_error(self, problem: str) -> InputError:
+        return InputError(problem, str(self._file))
+
+    def note(self, text: str) -> None:
+        if (note := f"{self._file.name}, {text}") not in self.notes:
+            self.notes.append(note)
+
+    def read(
+        self, wanted: dict[str, Any], unitless: Sequence[str] = (), feed_rows: Any = "all"
+    ) -> dict[str, list[Any]]:
+        """Each column's cells as a case would give them, with None for an empty one. `lines` then has their rows."""
+        choices = {key: given if isinstance(given, dict) else {"column": given} for key, given in wanted.items()}
+        for key, choice in choices.items():
+            named = type(choice.get("column")) in (str, int) and isinstance(choice.get("unit", ""), str)
+            if not named or not choice.keys() <= {"column", "unit"}:
+                raise self.error(key, 'should name a column, or be like { column = "time", unit = "h" }.')
+        try:
+            columns = self._columns({key: choice["column"] for key, choice in choices.items()}, feed_rows)
+        except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
+            raise InputError(error.finding, error.source, error.entry) from None
+        self.lines = columns[0].lines.tolist()
+        for column in columns:
+            for text in column.skipped:
+                self.note(text)
+        return {
+            key: self._cells(column, "" if key in unitless else self._unit(key, column, choice))
+            for (key, choice), column in zip(choices.items(), columns, strict=True)
+        }
+
+    def _columns(self, names: dict[str, str | int], feed_rows: Any) -> "list[Column]":
+        from ...laboratory.columns import columns_of
+        from ...laboratory.table import Table
+        from .feed_rows import FeedRows
+
+        table = Table(self._file)
+        positions = [table.find(name) for name in names.values()]
+        for key, position in zip(names, positions, strict=True):
+            if not table.column(position).filled.any():
+                problem = f"the column {table.names[position]!r} has no numbers."
+                raise self.file_error(f"{problem} Name another in {self._path}.{key}.")
+        first, *keys = names
+        if positions[0] in positions[1:]:
+            other = keys[positions[1:].index(positions[0])]
+            raise self.error(first, f"is the same column as {other}. Name its own, in {self._path}.{first}.")
+        rows = FeedRows(table, positions[0], positions[1:], feed_rows)
+        for text in rows.notes:
+            self.note(text)
+        times, *others = columns_of(table, positions, rows.kept)
+        # Times of day that start again below the outlet's rows have been read as the next day's.
+        start = times.values[times.filled].min() if times.clock == "wall" else 0.0
+        if not (table.column(positions[0]).values[~rows.kept] >= start).any():
+            times = replace(times, values=times.values - start)
+        return [times, *others]
+
+    def _unit(self, key: str, column: "Column", choice: dict[str, Any]) -> str:
+        from ...laboratory.units import factor
+
+        given = None if column.clock else choice.get("unit")  # dates and times of day are already seconds
+        if given and column.unit and factor(column.unit, given) != 1:
+            self.note(f"{column.name!r} is read in {given}, as the case says, though the file says {column.unit}")
+        if unit := given or column.unit:
+            return unit
+        written = f'{{ column = {json.dumps(choice["column"], ensure_ascii=False)}, unit = "..." }}'
+        raise self.error(key, f"{column.name!r} in {self._file.name} has no unit. Write {written}.")
+
+    def _cells(self, column: "Column", unit: str) -> list[Any]:
+        if column.censored.any():
+            line = column.lines[column.censored][0]
+            raise self.file_error(f"row {line} is below detection under {column.name!r}. Write the value to use.")
+        return [None if n != n else f"{n:.12g} {unit}" if unit else n for n in column.values.tolist()]
+
+
+def attach_tests(document: Document, source: str, folder: Path | None) -> list[str]:
+    """Replace the `file` of each column's tests, in place. Returns what the files had skipped."""
+    notes = []
+    units = document.get("units")
+    for name, unit in units.items() if isinstance(units, dict) else ():
+        test = unit.get("test") if isinstance(unit, dict) else None
+        if isinstance(test, dict) and "file" in test:
+            attachment = Attachment(test, f"units.{name}.test", source, folder)
+            defaults = {"depths": 1, "service_times": 2}
+            test |= attachment.read({key: test.get(key, default) for key, default in defaults.items()})
+            del test["file"]
+            notes += attachment.notes
+    return notes

@@ -1,0 +1,179 @@
+"""The tables of a case file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
+
+from ...properties.measures import REMOVAL, Concentration, Diffusivity, Duration, Length, MolarMass, Ph, Pressure
+from ...properties.mistakes import Mistakes
+from ...properties.quantities import Measure
+from ...properties.sorbents.registry import SORBENT_MODELS
+from ...properties.sorbents.sorbent import Sorbent
+from ...properties.tables import BySolute, EntryError, Table, Text, check_name, choose
+from ...unit_models.costing.prices import Prices
+from ...unit_models.registry import UNIT_TYPES
+from ...unit_models.spec import UnitSpec
+from .cycle_schema import Cycle
+from .feed import Feed
+from .study_schema import Covariance, Distribution
+
+FORMAT_VERSION = 1
+FEED = "feed"
+NEUTRALISATION = "neutralisation"
+SIMPLE_COSTS = frozenset({"model", "running"})
+
+
+def _without(table: dict[str, Any], key: str) -> dict[str, Any]:
+    return {name: member for name, member in table.items() if name != key}
+
+
+def _sorbent(given: Any) -> Sorbent:
+    return choose(given, "model", SORBENT_MODELS).model_validate(_without(given, "model"))
+
+
+def _unit(given: Any) -> UnitSpec:
+    return choose(given, "type", UNIT_TYPES).model_validate(_without(given, "type"))
+
+
+def _removal(given: Any) -> float | dict[str, float]:
+    if not isinstance(given, dict):
+        return REMOVAL.read(given)
+    fractions: dict[str, float] = {}
+    mistakes = Mistakes()
+    for solute, fraction in given.items():
+        try:
+            fractions[solute] = REMOVAL.read(fraction)
+        except ValueError as error:
+            mistakes.add(solute, str(error))
+    mistakes.raise_any()
+    return fractions
+
+
+def _named(table: dict[str, Any]) -> dict[str, Any]:
+    for name in table:
+        check_name(name)
+    return table
+
+
+def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
+    if not table:
+        raise ValueError("is empty. Add at least one entry.")
+    return table
+
+
+class SoluteFacts(Table):
+    molar_mass: MolarMass | None = None
+    """Needed unless the name is an element, a formula or a common name."""
+    molar_volume: Annotated[float, Measure("a molar volume", "m^3/mol", "75 cm^3/mol", above=0)] | None = None
+    """At the boiling point; used to estimate the diffusivity."""
+    diffusivity: Diffusivity | None = None
+    """In water, for the film correlation. Estimated from the molar volume if left out."""
+
+
+class SoluteTable(Table):
+    """Read before the rest, whose masses convert through it."""
+
+    solutes: dict[str, SoluteFacts] = Field(default_factory=dict)
+    """Facts about solutes that Sorbflow does not know, or that you want to replace."""
+
+
+class Limits(Table):
+    removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
+    """The least share of the nominal feed to remove: one fraction for all solutes, or a table by solute."""
+    discharge: BySolute[Concentration] = Field(default_factory=dict)
+    """The most of a solute that the final outlet may hold at any moment."""
+    ph: list[Ph] | None = None
+    """The lowest and highest pH of the treated water. Adds a unit, `neutralisation`, that doses to keep it there."""
+
+    @field_validator("ph")
+    @classmethod
+    def _is_a_range(cls, ph: list[float]) -> list[float]:
+        if len(ph) != 2 or ph[0] > ph[1]:
+            raise ValueError("should be [lowest, highest], such as [6, 9].")
+        return ph
+
+
+class Costs(Prices):
+    """With nothing but `running`, the cost is the simple one; any other entry asks for a whole plant's."""
+
+    model: Literal["simple", "plant"] | None = None
+    """`simple` counts sorbent and `running` only. Any other entry of this table implies `plant`."""
+
+    @model_validator(mode="after")
+    def _simple_has_no_plant_prices(self) -> Self:
+        for key in sorted(self.model_fields_set - SIMPLE_COSTS) if self.model == "simple" else ():
+            raise EntryError(key, 'has no use in the simple cost. Remove it, or set model = "plant".')
+        return self
+
+    @property
+    def prices(self) -> Prices | None:
+        return self if self.model == "plant" or self.model_fields_set - SIMPLE_COSTS else None
+
+    def in_use(self, path: str) -> bool:
+        return self.prices is not None or path in self.model_fields_set
+
+
+class Simulate(Table):
+    duration: Duration | None = None
+    """How long to run. If left out, until every solute has broken through or the outlet is steady."""
+
+
+class Optimise(Table):
+    objective: str
+    """What to design for. Lifetime and flow are maximised, and the others minimised."""
+    total_length: Length | None = None
+    """What the beds' lengths must add up to."""
+    min_lifetime: Duration | None = None
+    """How long the sorbent must last."""
+    max_pressure_drop: Pressure | None = None
+    """The most along any route from feed to outlet."""
+    stages: list[str] | None = None
+    """Units in series, of which the design keeps the first one, two, and so on, whichever is best."""
+    scenarios: list[str] = Field(default_factory=list)
+    """Names of scenarios in which the design must also meet its limits."""
+    vary: dict[str, Any] = Field(default_factory=dict)
+    """The bounds of each entry to vary, by its path: `"units.first.ph" = [2, 12]`."""
+
+
+class CaseSpec(SoluteTable):
+    format_version: Any = FORMAT_VERSION
+    """The version of this format."""
+    title: Text | None = None
+    """Heads the reports. The file's name if left out."""
+    source: Text | None = None
+    """Where the numbers come from. Reports repeat it."""
+    feed: Feed
+    """The water to treat."""
+    sorbents: Annotated[dict[str, Annotated[Sorbent, PlainValidator(_sorbent)]], AfterValidator(_named)] = Field(
+        default_factory=dict
+    )
+    """The sorbents, by the names that units call them."""
+    units: Annotated[
+        dict[str, Annotated[UnitSpec, PlainValidator(_unit)]],
+        AfterValidator(_named),
+        AfterValidator(_not_empty),
+    ]
+    """The equipment, by name. Units are in series as written, unless one names its `inlet`."""
+    limits: Limits = Field(default_factory=Limits)
+    """What the final outlet must meet at every moment. The first limit broken ends the lifetime."""
+    costs: Costs = Field(default_factory=Costs)
+    """Prices, besides the sorbents' own."""
+    simulate: Simulate = Field(default_factory=Simulate)
+    """How a simulation runs."""
+    cycle: Cycle | None = None
+    """Repeated loadings, with regeneration or a swap of beds between them."""
+    optimise: Optimise | None = None
+    """The design question."""
+    scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(_named)] = Field(default_factory=dict)
+    """Named sets of other values, each by its path: `"feed.flow" = "2 L/h"`."""
+    uncertainty: dict[str, Distribution] = Field(default_factory=dict)
+    """How uncertain entries are distributed, by path."""
+    covariance: Covariance | None = None
+    """How fitted entries vary together, as `sorbflow fit` writes it."""
+
+    @field_validator("units")
+    @classmethod
+    def _feed_is_reserved(cls, units: dict[str, UnitSpec]) -> dict[str, UnitSpec]:
+        if FEED in units:
+            raise EntryError(FEED, "this name stands for the feed itself. Rename the unit.")
+        return units

@@ -1,0 +1,51 @@
+"""Which unit feeds which."""
+
+from collections.abc import Iterable, Mapping
+
+from ...errors import suggest
+from ...properties.tables import EntryError
+from ...unit_models.spec import UnitSpec
+from .schema import FEED
+
+
+def no_such_inlet(name: str, above: Iterable[str]) -> str:
+    return f"there is no unit '{name}'. {suggest(name, above)}"
+
+
+class Topology:
+    """Units follow one another as written unless one names its `inlet`. The last one's outlet is final."""
+
+    def __init__(self, units: Mapping[str, UnitSpec]) -> None:
+        self.sources: dict[str, list[str]] = {}
+        self.consumers: dict[str, list[str]] = {FEED: []}
+        self.last = FEED
+        for name, unit in units.items():
+            inlet = self.last if unit.inlet is None else unit.inlet
+            self.sources[name] = [inlet] if isinstance(inlet, str) else list(inlet)
+            for source in self.sources[name]:
+                self._connect(source, name, units)
+            self.consumers[name] = []
+            self.last = name
+        for name in units:
+            if name != self.last and not self.consumers[name]:
+                raise EntryError(f"units.{name}", "its outlet leads nowhere. Name it as a later unit's inlet.")
+
+    def paths(self) -> list[list[str]]:
+        """Every route from the feed to the final outlet."""
+        routes: dict[str, list[list[str]]] = {FEED: [[]]}
+        for name, sources in self.sources.items():
+            routes[name] = [[*route, name] for source in sources for route in routes[source]]
+        return routes[self.last]
+
+    def _connect(self, source: str, name: str, units: Mapping[str, UnitSpec]) -> None:
+        entry = f"units.{name}.inlet"
+        if source not in self.consumers:
+            if source in units:
+                raise EntryError(entry, f"'{source}' must be written above this unit; there are no recycles.")
+            raise EntryError(entry, no_such_inlet(source, self.consumers))
+        taken = self.consumers[source]
+        if name in taken:
+            raise EntryError(entry, f"names '{source}' twice. Name it once.")
+        if taken and (source == FEED or not units[source].many_outlets):
+            raise EntryError(entry, f"'{source}' already feeds '{taken[0]}'. Divide it with a splitter.")
+        taken.append(name)

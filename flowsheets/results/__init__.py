@@ -1,0 +1,1 @@
+"""Turns a converged run into a Result."""

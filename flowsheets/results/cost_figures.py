@@ -1,0 +1,95 @@
+"""The cost of an outcome, and the `costs` key of a result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...unit_models.spec import ResultWarning
+from ..cases.case import Case
+from ..costs import cost_items, has_prices, missing_prices
+from ..flowsheet import Flowsheet
+from ..simulation.outcome import Outcome
+from ..simulation.simulator import FOREVER
+from .expression_tables import evaluate
+
+_PLANT_VOLUMES = (0.1, 100.0)  # m^3, over which the curves for vessels and equipment are credible
+
+
+def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, float] | None:
+    """None without prices, and where the lifetime is zero or lies beyond a run that was cut short.
+
+    The sorbent is changed at the end of its lifetime, unless `changed_at` gives an earlier time.
+    """
+    simulator, lifetime = outcome.simulator, outcome.lifetime if changed_at is None else changed_at
+    flowsheet, case = simulator.flowsheet, simulator.flowsheet.case
+    if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
+        return None
+    if case.is_eluted and flowsheet.costing is None:
+        return None
+    if case.spec.cycle and case.spec.cycle.load:
+        lifetime = float(case.spec.cycle.load)
+    if not flowsheet.exhaustible:
+        if simulator.stopped(outcome.run.times[-1]):
+            return None  # it is costed at its last rates, and treats nothing then
+        lifetime = None
+    elif lifetime == 0 or (lifetime is None and not (outcome.to_steady_state and case.limits)):
+        return None
+    flowsheet.feed.focus(lifetime or simulator.shutdown or FOREVER)
+    flowsheet.lifetime.fix(lifetime or FOREVER)
+    # The simple cost needs no state, so it spares the integration to the lifetime's end.
+    summed = lifetime is not None and flowsheet.costing is not None
+    moment = simulator.point_at(outcome.run, lifetime) if summed and lifetime else outcome.run.trajectory.take(-1)
+    return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
+
+
+def cost_of(outcome: Outcome, changed_at: float | None = None) -> float | None:
+    items = breakdown(outcome, changed_at)
+    return None if items is None else sum(items.values())
+
+
+def _items(flowsheet: Flowsheet) -> dict[str, Any]:
+    return cost_items(flowsheet, flowsheet.lifetime)
+
+
+def _endless_items(flowsheet: Flowsheet) -> dict[str, Any]:
+    return cost_items(flowsheet, None)
+
+
+def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
+    """The breakdown and, for a plant, every price that it rests on."""
+    simulator, items = outcome.simulator, breakdown(outcome)
+    costing, prices = simulator.flowsheet.costing, case.spec.costs.prices
+    if items is None or costing is None or prices is None:
+        return items and {"model": "simple", "breakdown_usd_m3": items, "capital_usd": None, "prices": {}}
+    expressions = list(_items(simulator.flowsheet).values())
+    matters = simulator.dae.influence_on(expressions)
+    used = {
+        path: {"value": quantity.written(quantity), "source": prices.origins()[path]}
+        for path, quantity in prices.quantities().items()
+        if matters(simulator.flowsheet.entries[f"costs.{path}"])
+    }
+    capital = simulator.dae.reader([costing.total_capital_cost])(outcome.run.trajectory.take(0))[0, 0]
+    return {"model": "plant", "breakdown_usd_m3": items, "capital_usd": float(capital), "prices": used}
+
+
+def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterator[ResultWarning]:
+    flowsheet = outcome.simulator.flowsheet
+    if flowsheet.costing is None:
+        if has_prices(flowsheet) and (unpriced := missing_prices(flowsheet)):
+            yield ResultWarning("no-price", f"There is no cost, as the sorbent in {', '.join(unpriced)} has no price.")
+        elif has_prices(flowsheet) and case.is_eluted:
+            yield ResultWarning(
+                "no-price", 'The simple cost does not describe regeneration. Set costs.model = "plant".'
+            )
+        return
+    low, high = _PLANT_VOLUMES
+    for name, unit in flowsheet.vessels.items():
+        sizes, volume = unit.sizes(), units[name].get("volume_m3")
+        if volume is not None and not low <= volume <= high:
+            message = f"the vessel's cost is from a curve for {low:g} to {high:g} m³, not {volume:.3g}."
+            yield ResultWarning("extrapolation", f"{name}: {message}")
+        if sizes.get("sorbent_cost", 0) is None:
+            yield ResultWarning("no-price", f"{name}: its sorbent has no price, so it is costed as costs.sorbent.")
+        if sizes.get("extractant", 0) is None:
+            yield ResultWarning("no-price", f"{name}: it gives no extractant, so none is costed.")
+        if unit.head_loss(flowsheet.fs.time.last()) is None:
+            yield ResultWarning("no-price", f"{name}: it has no particle_diameter, so its pumping is not costed.")

@@ -1,0 +1,123 @@
+"""Turns a converged run into the keys of a result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...labels import Label, declare_labels
+from ..cases.case import Case
+from ..simulation.outcome import Outcome
+from .cost_figures import cost_of, describe_costs
+from .curve_figures import breakthrough_figures, pulse_responses
+from .result import FORMAT_VERSION, Result
+from .unit_figures import highest_pressure_drop, outlet_ph, unit_figures, unit_histories, unit_profiles
+from .warnings import warnings_for
+
+HOUR = 3600.0
+
+
+declare_labels(
+    status=Label("Status"),
+    lifetime_h=Label("Lifetime", "h"),
+    limited_by=Label("Limited by"),
+    treated_m3=Label("Treated", "m³"),
+    pressure_drop_bar=Label("Pressure drop", "bar"),
+    cost_usd_m3=Label("Cost", "USD/m³"),
+    solute=Label("Solute"),
+    feed_mg_L=Label("Feed", "mg/L"),
+    peak_mg_L=Label("Peak", "mg/L"),
+    mass_balance_error=Label("Mass balance error"),
+    warnings=Label("Warnings"),
+)
+
+
+def hours(seconds: float | None) -> float | None:
+    return None if seconds is None else seconds / HOUR
+
+
+def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
+    data = outline(case, outcome)
+    for solute, figures in data["solutes"].items():
+        figures |= breakthrough_figures(case, outcome, solute)
+    curves = data.pop("curves") | {"units": unit_histories(outcome)}
+    if case.ph_changes:
+        curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
+    return data | {
+        "costs": describe_costs(case, outcome),
+        "cycles": None,
+        "pulses": pulse_responses(case, outcome),
+        "curves": curves,
+        "profiles": unit_profiles(outcome, _moment_shown(outcome)),
+        "case": case.to_dict(),
+    }
+
+
+def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
+    """The keys that need little more integration, which are all that a sweep keeps."""
+    simulator, run, lifetime, end = outcome.simulator, outcome.run, outcome.lifetime, _moment_shown(outcome)
+    simulator.assign(case.quantities)
+    spent = None if lifetime is None else simulator.point_at(run, lifetime)
+    to_mg_per_litre = {solute: 1e3 * mass for solute, mass in case.molar_masses.items()}
+    # The mesh is converged, so what lies below zero is within the accuracy of zero.
+    outlets = {
+        solute: np.maximum(row, 0.0) * to_mg_per_litre[solute]
+        for solute, row in zip(simulator.solutes, run.outlet, strict=True)
+    }
+    limits = [
+        {
+            "solute": limit.solute,
+            "kind": limit.kind,
+            "entry": limit.path,
+            "ceiling_mg_L": limit.ceiling * to_mg_per_litre[limit.solute],
+            "broken_at_h": hours(breach),
+        }
+        for limit, breach in zip(case.limits, outcome.breaches, strict=True)
+    ]
+    first = None if lifetime is None else limits[outcome.breaches.index(lifetime)]
+    units = unit_figures(case, outcome, spent if spent and end == lifetime else run.trajectory.take(-1))
+    return {
+        "format_version": FORMAT_VERSION,
+        "kind": Result.kind,
+        "title": case.title,
+        "status": "simulated",
+        "lifetime_h": hours(lifetime),
+        "limited_by": first and first["solute"],
+        "treated_m3": spent and simulator.totals_at(spent)["water", "treated"],
+        "pressure_drop_bar": (drop := highest_pressure_drop(outcome)),
+        "cost_usd_m3": cost_of(outcome),
+        "feed": {"flow_m3_h": HOUR * case.spec.feed.flow, "ph": float(case.spec.feed.ph)},
+        "solutes": {
+            solute: {
+                "lifetime_h": _earliest(limit["broken_at_h"] for limit in limits if limit["solute"] == solute),
+                "feed_mg_L": case.spec.feed.solutes[solute] * to_mg_per_litre[solute],
+                "outlet_mg_L": float(curve[-1]),
+                "peak_mg_L": float(curve.max()),
+                "molar_mass_g_mol": to_mg_per_litre[solute],
+            }
+            for solute, curve in outlets.items()
+        },
+        "limits": limits,
+        "design": None,
+        "optimisation": None,
+        "units": units,
+        "units_at_h": end / HOUR,
+        "mass_balance_error": simulator.mass_balance_error(run),
+        "accuracy": {"elements": simulator.elements, "lifetime_error": outcome.error},
+        "warnings": [warning._asdict() for warning in warnings_for(case, outcome, units, drop)],
+        "curves": {
+            "time_h": (run.times / HOUR).tolist(),
+            "outlet_mg_L": {solute: curve.tolist() for solute, curve in outlets.items()},
+        },
+    }
+
+
+def _moment_shown(outcome: Outcome) -> float:
+    """A sorbent is described as it is taken out of service; anything else, once it has settled."""
+    lifetime = outcome.lifetime or 0.0
+    in_service = outcome.simulator.flowsheet.exhaustible and lifetime > 1.5 * outcome.residence_time
+    return float(lifetime if in_service else outcome.run.times[-1])
+
+
+def _earliest(times: Iterator[float | None]) -> float | None:
+    return min((time for time in times if time is not None), default=None)

@@ -1,0 +1,58 @@
+"""Warnings for a unit that runs outside the conditions under which its constants were measured."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...properties.tested import Tested
+from ...unit_models.spec import ResultWarning, beyond_tests
+from ..cases.case import Case
+
+_PH_READING = 0.05  # a pH is seldom known more closely
+_PARTICLE_FACTOR = 1.2  # the rate of uptake goes with the inverse square of the size
+
+
+def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterator[ResultWarning]:
+    unit = case.spec.units[name]
+    records = {f"sorbents.{unit.holds}.tested": case.spec.sorbents[unit.holds].tested} if unit.holds else {}
+    records[f"units.{name}.tested"] = unit.tested
+    for path, tested in records.items():
+        yield from _ph(tested, path, figures.get("ph"))
+        yield from _feeds(tested, case)
+        if tested.velocity and (velocity := figures.get("velocity_m_h")):
+            yield from beyond_tests(("the velocity", velocity, [3600 * v for v in tested.velocity], "m/h"))
+        yield from _particles(tested, path, case.quantities.get(f"units.{name}.particle_diameter"))
+
+
+def _ph(tested: Tested, path: str, ph: float | None) -> Iterator[ResultWarning]:
+    if ph is None or not tested.ph or min(tested.ph) - _PH_READING <= ph <= max(tested.ph) + _PH_READING:
+        return
+    span = " to ".join(dict.fromkeys(f"{end:g}" for end in (min(tested.ph), max(tested.ph))))
+    message = f"the {'sorbent' if path.startswith('sorbents.') else 'unit'} was tested at pH {span}, not {ph:.3g}."
+    if "ph" in tested.unknown:
+        message = (
+            f"the constants hold at the pH tested, which the fit was not told and took as pH {span}, not {ph:.3g}. "
+            f"Give the test's own as {path}.ph, and take it out of {path}.unknown."
+        )
+    yield ResultWarning("extrapolation", message)
+
+
+def _feeds(tested: Tested, case: Case) -> Iterator[ResultWarning]:
+    for solute, nominal in case.spec.feed.solutes.items():
+        factor = 1e3 * case.molar_masses[solute]
+        if feeds := [factor * feed for feed in tested.feeds(solute)]:
+            usual = beyond_tests((f"the feed's {solute}", factor * nominal, feeds, "mg/L"))
+            yield from usual or beyond_tests(
+                (f"the feed's highest {solute}", factor * case.peak_feed[solute], feeds, "mg/L")
+            )
+
+
+def _particles(tested: Tested, path: str, size: float | None) -> Iterator[ResultWarning]:
+    if size and tested.particle_diameter:
+        sizes = [1e3 * one for one in tested.particle_diameter]
+        yield from beyond_tests(("the particle diameter", 1e3 * size, sizes, "mm"), factor=_PARTICLE_FACTOR)
+    elif size and "particle_diameter" in tested.unknown:
+        yield ResultWarning(
+            "extrapolation",
+            f"the constants hold for the particle size tested, which the fit was not told, and may not for "
+            f'{1e3 * size:.3g} mm. Give the test\'s own as {path}.particle_diameter, such as ["0.5 mm"].',
+        )

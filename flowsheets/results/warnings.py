@@ -1,0 +1,87 @@
+"""The warnings of a result."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...unit_models.spec import ResultWarning
+from ..cases.case import Case
+from ..simulation.mesh_convergence import ACCURACY
+from ..simulation.outcome import Outcome
+from ..simulation.refinement import FIGURE_ACCURACY
+from .cost_figures import cost_warnings
+from .extrapolation import extrapolations
+from .unit_figures import outlet_ph
+
+_LOWEST_PH, _HIGHEST_PH = 6.0, 9.0  # what discharge permits usually allow
+
+
+def warnings_for(
+    case: Case, outcome: Outcome, units: dict[str, Any], pressure_drop_bar: float | None
+) -> Iterator[ResultWarning]:
+    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    yield from case.notices()
+    resized = case.resized_units
+    for name, spec in case.spec.units.items():
+        own = [*spec.notices(units[name], case.surroundings(name)), *extrapolations(case, name, units[name])]
+        for code, message in dict.fromkeys(own):
+            if code != "density" or name not in resized:  # the case has named the cause
+                yield ResultWarning(code, f"{name}: {message}")
+    allowed = case.spec.optimise and case.spec.optimise.max_pressure_drop
+    if allowed and pressure_drop_bar and 1e5 * pressure_drop_bar > allowed:
+        message = f"The pressure drop of {pressure_drop_bar:.3g} bar is above optimise.max_pressure_drop."
+        yield ResultWarning("pressure-drop", message)
+    if outcome.checked and outcome.error > ACCURACY:
+        yield ResultWarning(
+            "accuracy", f"The times at which limits are broken are uncertain by about {outcome.error:.1%}."
+        )
+    if outcome.figure_error > FIGURE_ACCURACY:
+        yield ResultWarning("accuracy", f"The eluate's peak is uncertain by about {outcome.figure_error:.1%}.")
+    if lifetime is not None and lifetime <= 1.1 * outcome.residence_time:
+        yield ResultWarning(
+            "short-lifetime",
+            "A limit is broken by the time the clean water that filled the vessels at the start has left them, "
+            "so this design treats next to nothing.",
+        )
+    if lifetime is None and outcome.run.times[-1] == outcome.simulator.shutdown:
+        message = f"The run ends at {outcome.run.times[-1] / 3600:g} h, where the pump stops for good."
+        yield ResultWarning("run-cut-short", f"{message} To go on, give the feed a later flow.")
+    elif outcome.simulator.stopped(outcome.run.times[-1]) and not (lifetime and flowsheet.exhaustible):
+        yield ResultWarning(
+            "run-cut-short",
+            "The run ends while the pump is stopped, so the last figures are those of standing water, and give no "
+            "cost. Set simulate.duration to a time at which it runs.",
+        )
+    elif lifetime is None and case.limits and not outcome.to_steady_state and flowsheet.exhaustible:
+        yield ResultWarning(
+            "run-cut-short", "The run ends before any limit is broken. Unset simulate.duration to go on."
+        )
+    elif lifetime is None and case.limits and flowsheet.exhaustible:
+        yield ResultWarning("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
+    if (outcome.simulator.shutdown or case.periods[-1].start) > outcome.run.times[-1]:
+        yield ResultWarning("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
+    if case.spec.feed.alkalinity and (case.ph_changes or len(case.topology.paths()) > 1):
+        yield ResultWarning(
+            "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
+        )
+    yield from _ph_warnings(case, outcome)
+    yield from cost_warnings(case, outcome, units)
+
+
+def _ph_warnings(case: Case, outcome: Outcome) -> Iterator[ResultWarning]:
+    """Only the water that leaves within the lifetime counts as treated."""
+    if case.spec.limits.ph is not None or not case.spec.feed.flow:
+        return
+    run = outcome.run
+    if case.ph_changes:
+        ph = outlet_ph(outcome.simulator, run.trajectory)[run.times <= (outcome.lifetime or run.times[-1])]
+    else:
+        ph = outlet_ph(outcome.simulator, run.trajectory.take(-1))
+    low, high = round(float(ph.min()), 2), round(float(ph.max()), 2)
+    if low < _LOWEST_PH or high > _HIGHEST_PH:
+        digits = 1 if low < _LOWEST_PH - 0.1 or high > _HIGHEST_PH + 0.1 else 2
+        span = " to ".join(dict.fromkeys(f"{end:.{digits}f}" for end in (low, high)))
+        yield ResultWarning(
+            "outlet-ph",
+            f"The treated water leaves at pH {span}, outside the 6 to 9 that permits usually allow. "
+            "Set limits.ph = [6, 9], or your own range, to add its neutralisation.",
+        )

@@ -1,0 +1,195 @@
+"""Loads the sorbent again and again, carrying its state through elution and rinsing, or through a swap of beds."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from pyomo.environ import value
+
+from ...errors import InputError
+from ...solvers.timeline import time_of
+from ...solvers.trajectory import Trajectory
+from ...unit_models.spec import ResultWarning
+from ..cases.case import Case
+from ..cases.cycle_schema import Cycle
+from ..cases.feed import Period
+from ..flowsheet import NOW
+from .simulator import Run, Simulator
+
+_REPEATS, _ROUGHLY_REPEATS = 1e-3, 0.02
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Record:
+    """One cycle. Amounts are in mol, by solute."""
+
+    load_time: float
+    lifetime: float | None
+    treated: float
+    captured: np.ndarray
+    left_over: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    eluate: Run | None = None
+    eluted: np.ndarray | None = None
+    rinsed: np.ndarray | None = None
+
+
+class Cycler:
+    """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading."""
+
+    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator, rough: bool = False) -> None:
+        self._case, self._cycle, self.simulator = case, cycle, simulator
+        self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
+        self.records: list[Record] = []
+        self.mass_balance_error = 0.0
+        simulator.start = None
+        self._fresh = self._next = simulator.first_point()
+        self._supplied = simulator.holdups(self._fresh)[:, 0]
+        self._gone = np.zeros(len(simulator.solutes))
+
+    def run(self, count: int, until_settled: bool = False) -> "Cycler":
+        """Go on until there have been that many cycles, or, if asked, until one repeats the last."""
+        while len(self.records) < count and not (until_settled and self.settled):
+            if len(self.records) >= 2:
+                _log.info("Cycle %d", len(self.records) + 1)
+            start = self._next
+            record, loaded = self._load(start)
+            self._next = self._swap(loaded) if self._cycle.lead_lag else self._regenerate(loaded, record)
+            record.left_over = self.simulator.holdups(self._next)[:, 0]
+            self.records.append(record)
+            imbalance = np.abs(self._supplied - self._gone - record.left_over) / np.maximum(self._supplied, 1e-300)
+            self.mass_balance_error = max(self.mass_balance_error, float(imbalance.max()))
+            self.simulator.start = self._rewound(start)
+        return self
+
+    @property
+    def drift(self) -> float:
+        """How far the last cycle is from repeating the one before."""
+        if len(self.records) < 2:
+            return math.inf
+        before, last = self.records[-2:]
+        held = np.abs(last.left_over - before.left_over) / np.maximum(np.abs(self.records[0].captured), 1e-300)
+        return max(float(held.max()), abs(last.load_time - before.load_time) / (self.records[0].load_time or 1.0))
+
+    @property
+    def peaks(self) -> np.ndarray:
+        """Of the last eluate, whose front is sharper than any in loading. Each has a floor, so traces do not count."""
+        eluate = self.records[-1].eluate
+        return np.zeros(0) if eluate is None else (peaks := eluate.outlet.max(axis=1)) + 1e-3 * peaks.max()
+
+    @property
+    def settled(self) -> bool:
+        return self.drift < self._repeats
+
+    def warnings(self) -> Iterator[ResultWarning]:
+        last = self.records[-1]
+        if not self.settled and len(self.records) > 1:
+            message = f"After {len(self.records)} cycles, one still differs from the last by {self.drift:.2%}."
+            remedy = "Unset cycle.count" if self._cycle.count else "Raise cycle.max_count"
+            yield ResultWarning("cycle-not-settled", f"{message} The figures are the last one's. {remedy} to go on.")
+        if last.lifetime is not None and last.lifetime < last.load_time:
+            yield ResultWarning("cycle-too-long", "A limit is broken before the loading ends. Shorten cycle.load.")
+
+    def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
+        simulator = self.simulator
+        simulator.start = self._rewound(start)
+        guess = self._cycle.load or (1.3 * self.records[-1].load_time if self.records else 0.0)
+        run = simulator.run(guess, self._tolerance) if guess else None
+        lifetime = run and self._lifetime(run)
+        if run is None or (lifetime is None and not self._cycle.load):
+            lifetime = self._lifetime(run := simulator.survey(self._tolerance))
+        duration = self._cycle.load or lifetime
+        if duration is None:
+            problem = 'missing, and no limit is ever broken to end a loading. Give it, such as "8 h".'
+            raise InputError(problem, self._case.source, "cycle.load")
+        end = simulator.point_at(run, duration)
+        fed, discharged = self._account(end)
+        return Record(duration, lifetime, simulator.totals_at(end)["water", "treated"], fed - discharged), end
+
+    def _lifetime(self, run: Run) -> float | None:
+        limits = zip(self.simulator.limit_rows, run.ceilings, strict=True)
+        breaches = (self.simulator.first_breach(run, *limit) for limit in limits)
+        return min((time for time in breaches if time is not None), default=None)
+
+    def _regenerate(self, loaded: Trajectory, record: Record) -> Trajectory:
+        elute, rinse = self._cycle.elute, self._cycle.rinse
+        assert elute is not None
+        with self.simulator.flowsheet.eluting():
+            record.eluate = self._flush(
+                self._locked(loaded), elute.flow, -math.log10(elute.acid / 1000), elute.duration
+            )
+        end = record.eluate.trajectory.take(-1)
+        record.eluted = self._account(end)[1]
+        if rinse:
+            ph = self._case.spec.feed.ph if rinse.ph is None else rinse.ph
+            end = self._flush(end, rinse.flow, ph, rinse.duration).trajectory.take(-1)
+            record.rinsed = self._account(end)[1]
+        return end
+
+    def _flush(self, start: Trajectory, flow: float, ph: float, duration: float) -> Run:
+        simulator = self.simulator
+        clean = {f"solutes.{solute}": 0.0 for solute in simulator.solutes}
+        with self._feeding({"flow": flow, "ph": ph, **clean}):
+            simulator.start = self._rewound(start)
+            return simulator.run(duration, self._tolerance)
+
+    @contextmanager
+    def _feeding(self, values: dict[str, float]) -> Iterator[None]:
+        periods, self.simulator.periods = self.simulator.periods, [Period(0.0, values)]
+        try:
+            yield
+        finally:
+            self.simulator.periods = periods
+
+    def _locked(self, loaded: Trajectory) -> Trajectory:
+        """The irreversible fraction of each loading stays put from now on, and keeps its sites."""
+        dae, states = self.simulator.dae, loaded.states.copy()
+        for unit in self.simulator.flowsheet.vessels.values():
+            for solute in getattr(unit, "locking", ()):
+                fraction = value(unit.sorbent.irreversible_fraction(solute))
+                mobile = [dae.row(unit.loading[NOW, n, solute]) for n in unit.nodes]
+                locked = [dae.row(unit.locked[NOW, n, solute]) for n in unit.nodes]
+                total = states[mobile] + states[locked]  # the two share one scale
+                states[locked] = np.maximum(states[locked], fraction * total)
+                states[mobile] = total - states[locked]
+        return replace(loaded, states=states)
+
+    def _swap(self, loaded: Trajectory) -> Trajectory:
+        """The lead bed leaves, the others move up, and a fresh one joins at the end."""
+        simulator, states = self.simulator, loaded.states.copy()
+        beds = [simulator.flowsheet.vessels[name] for name in self._cycle.lead_lag or ()]
+        rows = [self._rows_of(bed) for bed in beds]
+        sizes = simulator.dae.magnitudes[:, None]
+        for lead, lag in pairwise(rows):
+            states[lead] = loaded.states[lag] * sizes[lag] / sizes[lead]
+        states[rows[-1]] = self._fresh.states[rows[-1]]
+        self._gone += simulator.dae.reader([beds[0].holdup(NOW, j) for j in simulator.solutes])(loaded)[:, 0]
+        return replace(loaded, states=states)
+
+    def _rows_of(self, bed: Any) -> list[int]:
+        dae = self.simulator.dae
+        own = [state for state in dae.states if state.parent_block() is bed and time_of(state, dae.time) == NOW]
+        return [dae.row(state) for state in sorted(own, key=lambda state: state.local_name)]
+
+    def _rewound(self, point: Trajectory) -> Trajectory:
+        """The same state, with the clock and the totals at zero."""
+        states = point.states.copy()
+        dae, costing = self.simulator.dae, self.simulator.flowsheet.costing
+        states[len(dae.states) :] = 0.0
+        states[[row for row, state in enumerate(dae.states) if state.parent_block() is costing]] = 0.0
+        return replace(point, times=np.zeros(1), states=states)
+
+    def _account(self, end: Trajectory) -> tuple[np.ndarray, np.ndarray]:
+        totals = self.simulator.totals_at(end)
+        fed, discharged, diverted = (
+            np.array([totals[kind, solute] for solute in self.simulator.solutes])
+            for kind in ("fed", "discharged", "diverted")
+        )
+        self._supplied = self._supplied + fed
+        self._gone += discharged + diverted
+        return fed, discharged + diverted

@@ -1,0 +1,63 @@
+"""One simulation on one mesh: how long it runs, and when each limit is broken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyomo.environ import value
+
+from ...solvers.dae import Tolerance
+from .simulator import FOREVER, Run, Simulator
+
+_SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`error` estimates the lifetimes' relative error; `coarsest_useful` is the coarsest mesh within 2% of them.
+
+    `figure_error` is that of any other figures that had to converge. An outcome that is not `checked` is a preview.
+    """
+
+    simulator: Simulator
+    run: Run
+    breaches: list[float | None]
+    to_steady_state: bool
+    residence_time: float
+    error: float = 0.0
+    figure_error: float = 0.0
+    coarsest_useful: int = 0
+    checked: bool = True
+
+    @property
+    def lifetime(self) -> float | None:
+        return min((time for time in self.breaches if time is not None), default=None)
+
+    def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = 1.5) -> np.ndarray:
+        """Whether a jump in the feed may only now be reaching the outlet, unretained."""
+        jumps = np.array(self.simulator.jumps)
+        since = times - jumps[np.maximum(np.searchsorted(jumps, times) - 1, 0)]
+        return since < residence_times * self.residence_time
+
+
+def simulate_on(simulator: Simulator, duration: float | None, tolerance: Tolerance | None = None) -> Outcome:
+    duration = duration or simulator.shutdown
+    end = duration or settling_time(simulator.survey(simulator.quick), simulator)
+    run = simulator.run(end, tolerance or simulator.exact)
+    breaches = [simulator.first_breach(run, *limit) for limit in zip(simulator.limit_rows, run.ceilings, strict=True)]
+    flowsheet = simulator.flowsheet
+    flow = value(flowsheet.entries["feed.flow"])
+    residence_time = value(sum(flowsheet.size("liquid_volume"))) / flow if flow else 0.0
+    return Outcome(simulator, run, breaches, duration is None and end < FOREVER, residence_time)
+
+
+def settling_time(survey: Run, simulator: Simulator) -> float:
+    """When every solute has broken through or become steady, and has broken any limit that it ever will."""
+    final = survey.streams[:, -1:]
+    # What is diverted at first may dwarf what is diverted, or left in the water, at the end.
+    scale = np.maximum(np.abs(final), 0.02 * np.abs(survey.streams).max(axis=1, keepdims=True))
+    close = (_SATURATED if simulator.flowsheet.exhaustible else _STEADY) * scale + survey.resolution[:, None]
+    moving = np.flatnonzero((np.abs(survey.streams - final) > close).any(axis=0))
+    latest = [moving[-1] + 1 if moving.size else 1]
+    for row, ceiling in zip(simulator.limit_rows, survey.ceilings, strict=True):
+        latest += (np.flatnonzero(survey.outlet[row] > ceiling)[:1] + 1).tolist()
+    return max(float(survey.times[min(max(latest), len(survey.times) - 1)]), 1.1 * simulator.jumps[-1])

@@ -1,0 +1,1 @@
+"""Shows, saves and opens what the verbs return. Each kind of outcome has a folder with a `presenter`."""

@@ -1,0 +1,106 @@
+"""The files and the summary of a comparison."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ....studies.comparison import Comparison
+from .. import plotting
+from ..listings import Listing, label_and_unit, number
+from ..tables import csv_text
+from ..terminal import print_account
+
+if TYPE_CHECKING:
+    from ..plotting import Plot
+
+_TITLE = "Comparison"
+
+
+def files(comparison: Comparison) -> dict[str, str]:
+    results = comparison.results
+    curves = pd.concat({name: result.curves for name, result in results.items()}, names=["case"])
+    designs = {
+        f"design-{position}.toml": result.case.to_toml()
+        for position, result in enumerate(results.values(), 1)
+        if result.design is not None
+    }
+    return designs | {
+        "report.html": report(comparison),
+        "result.json": comparison.to_json() + "\n",
+        "comparison.csv": csv_text(comparison.table.reset_index()),
+        "curves.csv": csv_text(curves.reset_index(level="case")),
+    }
+
+
+def report(comparison: Comparison) -> str:
+    from .. import diagram
+    from ..rendering import render_page
+
+    return render_page(
+        "comparison.html",
+        title=_TITLE,
+        comparison=comparison,
+        listing=_listing(comparison),
+        warnings=_warnings(comparison),
+        plots=list(_plots(comparison)),
+        diagrams={name: diagram.lay_out(result) for name, result in comparison.results.items()},
+    )
+
+
+def print_summary(comparison: Comparison) -> None:
+    titles = "\n".join(f"  {name}: {result['title']}" for name, result in comparison.results.items())
+    print_account(_TITLE, titles, [], [_listing(comparison)], _warnings(comparison))
+
+
+def _warnings(comparison: Comparison) -> list[dict[str, str]]:
+    return [
+        warning | {"message": f"{name}: {warning['message']}"}
+        for name, result in comparison.results.items()
+        for warning in result.warnings
+    ]
+
+
+def _listing(comparison: Comparison) -> Listing:
+    """A column a case. Each figure is also given against the first case's."""
+    table, results = comparison.to_dict()["table"], comparison.results.values()
+    rows = []
+    for key in list(table[0])[1:]:
+        label, unit = label_and_unit(key)
+        figures = [row[key] for row in table]
+        if any(figure is not None for figure in figures):
+            rows.append([label, *(number(figure, unit) + _against(figure, figures[0]) for figure in figures)])
+    variables = [result["optimisation"]["variables"] if result.design else {} for result in results]
+    for path in dict.fromkeys(path for varied in variables for path in varied):
+        rows.append([path, *(number(v[path]["after"], v[path]["unit"]) if path in v else "–" for v in variables)])
+    return Listing("", ["Case", *comparison.results], rows)
+
+
+def _against(figure: object, first: object) -> str:
+    if not isinstance(figure, float) or not isinstance(first, float) or not first or abs(figure / first - 1) < 5e-4:
+        return ""
+    return f" ({figure / first - 1:+.1%})" if figure < 3 * first else f" (×{number(figure / first)})"
+
+
+def _plots(comparison: Comparison) -> Iterator["Plot"]:
+
+    results = comparison.results
+    for solute in dict.fromkeys(solute for result in results.values() for solute in result["solutes"]):
+        fed = {name: result for name, result in results.items() if solute in result["solutes"]}
+        end = max(result["curves"]["time_h"][-1] for result in fed.values())
+        title, factor = plotting.time_axis(end)
+        figure = plotting.blank(title, "Concentration, mg/L")
+        for name, result in fed.items():
+            position, details = list(results).index(name), result["optimisation"]
+            style = {"color": plotting.colour(position), "dash": plotting.DASHES[position % len(plotting.DASHES)]}
+            shown = [(name, result["curves"], 2.5)] if result.status != "infeasible" else []
+            if details and details["before"]:
+                shown.append((f"{name}, as written", details["before"]["curves"], 1.0))
+            for label, curves, width in shown:
+                times = [factor * time for time in curves["time_h"]]
+                plotting.add_line(figure, times, curves["outlet_mg_L"][solute], label, width=width, **style)
+        limits = [limit for result in fed.values() for limit in result["limits"] if limit["solute"] == solute]
+        ceilings = {float(f"{limit['ceiling_mg_L']:.6g}"): "Limit" for limit in limits}
+        plotting.add_limits(figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0))
+        figure.layout.xaxis.range = [0, factor * end]
+        yield plotting.Plot(f"{solute} at the outlet", figure)

@@ -1,0 +1,108 @@
+"""Lays a flowsheet out for the report's SVG drawing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...flowsheets.results.result import Result
+from .listings import number
+
+WIDTH, HEIGHT = 160, 88
+_GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 4
+_LONGEST_LINE = 21
+Point = tuple[float, float]
+Stream = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Box:
+    x: float
+    y: float
+    lines: list[str]
+    is_unit: bool
+
+
+@dataclass(frozen=True)
+class Drawing:
+    upright: bool
+    width: float
+    height: float
+    boxes: list[Box]
+    arrows: list[tuple[str, str]]  # the SVG paths of a line and its head
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """One drawing runs across the page, and one down it for narrow screens."""
+
+    drawings: list[Drawing]
+    description: str
+
+
+def lay_out(result: Result) -> Diagram:
+    units = result["units"]
+    sources = {"feed": [], **{name: unit["inlet"] for name, unit in units.items()}, "": [list(units)[-1]]}
+    streams = [(inlet, name) for name, inlets in sources.items() for inlet in inlets]
+    description = "; ".join(f"{source} to {target or 'treated water'}" for source, target in streams)
+    return Diagram([_draw(result, streams, upright) for upright in (False, True)], f"Flowsheet: {description}")
+
+
+def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
+    """A rank for each step from the feed. A stream that skips ranks keeps a slot clear in each."""
+    rank = {"feed": 0}
+    for source, target in streams:
+        rank[target] = max(rank.get(target, 0), rank[source] + 1)
+    slots: list[list[object]] = [[name for name in rank if rank[name] == r] for r in range(rank[""] + 1)]
+    for stream in streams:
+        for skipped in range(rank[stream[0]] + 1, rank[stream[1]]):
+            slots[skipped].append(stream)
+    abreast = max(map(len, slots))
+    long, broad = (HEIGHT, WIDTH) if upright else (WIDTH, HEIGHT)
+
+    def placed(along: float, across: float) -> Point:
+        return (across, along) if upright else (along, across)
+
+    def corner(r: int, slot: object) -> Point:
+        position = slots[r].index(slot) + (abreast - len(slots[r])) / 2
+        return _MARGIN + r * (long + _GAP_ALONG), _MARGIN + position * (broad + _GAP_ACROSS)
+
+    def path(*points: Point) -> str:
+        return "M " + " L ".join("{:g} {:g}".format(*placed(*point)) for point in points)
+
+    arrows = []
+    for source, target in streams:
+        along, across = corner(rank[source], source)
+        points = [(along + long, across + broad / 2)]
+        for r in range(rank[source] + 1, rank[target] + 1):
+            along, across = corner(r, target if r == rank[target] else (source, target))
+            bend, middle = along - _GAP_ALONG / 2 - 4, across + broad / 2
+            points += [(bend, points[-1][1]), (bend, middle), (along, middle)]
+        along, across = points[-1]
+        arrows.append((path(*points), path((along - 10, across - 5), (along, across), (along - 10, across + 5))))
+    boxes = [Box(*placed(*corner(rank[name], name)), _lines(result, name), name in result["units"]) for name in rank]
+    size = len(slots) * (long + _GAP_ALONG) - _GAP_ALONG, abreast * (broad + _GAP_ACROSS) - _GAP_ACROSS
+    return Drawing(upright, *placed(size[0] + 2 * _MARGIN, size[1] + 2 * _MARGIN), boxes, arrows)
+
+
+def _lines(result: Result, name: str) -> list[str]:
+    if name == "feed":
+        feed = result["feed"]
+        lines = ["Feed", number(feed["flow_m3_h"], "m³/h"), f"pH {number(feed['ph'])}", ", ".join(result["solutes"])]
+    elif name == "":
+        lines = ["Treated water"]
+    else:
+        unit = result["units"][name]
+        lines = [name, unit["type"]]
+        lines += [f"pH {number(unit['ph'])}"] if unit.get("ph") is not None else []
+        lines += _sizes(unit)[: 4 - len(lines)]
+    return [line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…" for line in lines]
+
+
+def _sizes(unit: Mapping[str, Any]) -> list[str]:
+    if "length_m" in unit and "diameter_m" in unit:
+        return [f"{unit['length_m']:.3g} m × Ø {unit['diameter_m']:.3g} m"]
+    if "modules" in unit:
+        return [f"{number(unit['modules'])} module{'s' * (unit['modules'] != 1)}"]
+    if "volume_m3" in unit:
+        return [number(unit["volume_m3"], "m³")]
+    return [f"{100 * share:.3g}% to {branch}" for branch, share in unit.get("fractions", {}).items()]

@@ -1,0 +1,1 @@
+"""The summary, report and files of a fit."""

@@ -1,0 +1,42 @@
+"""Opens the results that `--out` stored."""
+
+import json
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+
+_MAX_BYTES = 200_000_000
+# Each kind's module, which also has its FORMAT_VERSION, and its class.
+_KINDS = {
+    "result": ("flowsheets.results.result", "Result"),
+    "comparison": ("studies.comparison", "Comparison"),
+    "fit": ("estimation.result", "Fit"),
+    "sweep": ("studies.sweeps.results.result", "Sweep"),
+}
+
+
+def load_result(path: str | PathLike[str]) -> Any:
+    """Open a `result.json`, or the folder that holds one, as the object that its verb returned."""
+    file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+    try:
+        if file.stat().st_size > _MAX_BYTES:
+            raise InputError(f"is larger than the limit of {_MAX_BYTES:,} bytes for a result.", str(file))
+        data = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}).", str(file)) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON ({error}).", str(file)) from None
+    if (
+        not isinstance(data, dict)
+        or type(data.get("format_version")) is not int
+        or not isinstance(data.get("kind"), str)
+    ):
+        raise InputError("is not a Sorbflow result. Give the result.json that --out wrote.", str(file))
+    home, name = _KINDS.get(data["kind"], (None, ""))
+    module = home and import_module(f"sorbflow.{home}")
+    if not module or data["format_version"] > module.FORMAT_VERSION:
+        raise InputError("was written by a later Sorbflow. Upgrade to open it.", str(file), "format_version")
+    return getattr(module, name)(data)

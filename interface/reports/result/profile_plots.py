@@ -1,0 +1,97 @@
+"""Plots of what the units hold along the flow."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ..listings import label_and_unit
+from ..plotting import FigureData, Plot, add_heading, add_line, add_upright, colour, figure_data
+from .plots import moment
+
+_DASHES = ("dot", "dashdot", "dash", "solid")
+
+
+@dataclass(frozen=True)
+class Track:
+    """One figure of one solute along units in series, each with the distance at which it starts and ends."""
+
+    title: str
+    key: str
+    solute: str
+    spans: dict[str, tuple[float, float]]
+
+    def positions(self, profiles: Mapping[str, Any]) -> list[float | None]:
+        return self._joined(
+            {name: [a + x for x in profiles[name]["position_m"]] for name, (a, _) in self.spans.items()}
+        )
+
+    def values(self, profiles: Mapping[str, Any], frame: int) -> list[float | None]:
+        return self._joined({name: profiles[name][self.key][self.solute][frame] for name in self.spans})
+
+    @staticmethod
+    def _joined(parts: Mapping[str, list[float]]) -> list[float | None]:
+        """None breaks the line between one unit and the next."""
+        return [number for part in parts.values() for number in (*part, None)]
+
+
+def tracks(result: Result) -> Iterator[Track]:
+    """Units in parallel are not one after another, so each route from the feed has tracks of its own."""
+    profiles = result["profiles"]
+    subjects = dict.fromkeys(
+        (key, solute)
+        for profile in profiles.values()
+        for key, table in profile.items()
+        if isinstance(table, dict)
+        for solute in table
+    )
+    for key, solute in subjects:
+        routes = _routes(result, {name for name, profile in profiles.items() if solute in profile.get(key, {})})
+        for route in routes:
+            spans, start = {}, 0.0
+            for name in route:
+                length = result["units"][name].get("length_m") or profiles[name]["position_m"][-1]
+                spans[name], start = (start, start + length), start + length
+            through = f" through {', '.join(route)}" if len(routes) > 1 else ""
+            yield Track(f"{solute} along the flow{through}: {label_and_unit(key)[0].lower()}", key, solute, spans)
+
+
+def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
+    """The units of `shown`, cut into chains wherever the flow divides or joins."""
+    chains: list[list[str]] = []
+    nearest: dict[str, set[str]] = {"feed": {"feed"}}
+    above: dict[str, set[str]] = {}
+    for name, unit in result["units"].items():
+        above[name] = set().union(*(nearest[inlet] for inlet in unit["inlet"]))
+        nearest[name] = {name} if name in shown else above[name]
+    for name in (name for name in result["units"] if name in shown):
+        siblings = [other for other in shown if above[other] & above[name]]
+        chain = next((chain for chain in chains if above[name] == {chain[-1]} and siblings == [name]), None)
+        chain.append(name) if chain else chains.append([name])
+    return [tuple(chain) for chain in chains]
+
+
+def track_figure(track: Track, highest: float) -> FigureData:
+    """The axes and the units' names, without any line."""
+    label, unit = label_and_unit(track.key)
+    figure = figure_data("Distance along the flow, m", f"{label}, {unit}")
+    for name, (start, end) in track.spans.items():
+        add_heading(figure, (start + end) / 2, name)
+        if start:
+            add_upright(figure, start, "solid")
+    figure["layout"]["xaxis"]["range"] = [0, max(end for _, end in track.spans.values())]
+    figure["layout"]["yaxis"]["range"] = [0, 1.05 * highest or 1]
+    return figure
+
+
+def profile_plots(result: Result) -> Iterator[Plot]:
+    profiles = result["profiles"]
+    for track in tracks(result):
+        times = profiles[next(iter(track.spans))]["time_h"]
+        lines = [track.values(profiles, frame) for frame in range(len(times))]
+        figure = track_figure(track, max(number or 0.0 for line in lines for number in line))
+        shade = colour(list(result["solutes"]).index(track.solute))
+        for time, line, dash in zip(times, lines, _DASHES, strict=True):
+            name = moment(time, result["curves"]["time_h"][-1])
+            add_line(figure, track.positions(profiles), line, name, color=shade, dash=dash)
+        yield Plot(track.title, figure)

@@ -1,0 +1,200 @@
+"""The words and tables that the terminal summary and the report share."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ..listings import Listing, figure_rows, label_and_unit, label_of, number, records
+
+_SHARES = ("unused_bed", "overshoot")
+_MOST_COLUMNS = 9
+_STATUS = {
+    "simulated": "Simulated as written",
+    "optimal": "Optimal design, checked by simulation",
+    "feasible": "Feasible design, checked by simulation but not proven optimal",
+    "infeasible": "No design meets the limits; the closest is shown",
+}
+
+
+def status(result: Result) -> str:
+    return _STATUS[result.status]
+
+
+def headlines(result: Result) -> list[tuple[str, str, str]]:
+    """Each is a name, a figure and a remark."""
+    lines = []
+    details = result["optimisation"]
+    if details and details["value"] is not None and details["objective"] not in ("lifetime", "cost"):
+        remark = f"{details['sense']}d" if result.status == "optimal" else ""
+        lines.append((_objective_name(details), number(details["value"], details["unit"]), remark))
+    if result.lifetime_h is not None:
+        limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
+        remark = f"until {limit['solute']} passes {number(limit['ceiling_mg_L'], 'mg/L')} ({limit['kind']} limit)"
+        lines.append(("Lifetime", number(result.lifetime_h, "h"), remark))
+        lines.append(("Water treated", number(result["treated_m3"], "m³"), "in that time"))
+    elif result["limits"]:
+        lines.append(("Limits", "all held", f"throughout the run of {number(result['curves']['time_h'][-1], 'h')}"))
+    if result.cost_usd_m3 is not None:
+        lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), ""))
+    if broken := [row for row in (details or {}).get("scenarios") or () if row["lifetime_h"] is not None]:
+        worst = min(broken, key=lambda row: row["lifetime_h"])
+        lines.append(("Worst scenario", number(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'"))
+    return lines
+
+
+def _objective_name(details: Mapping[str, Any]) -> str:
+    return details["objective"].replace("-", " ").capitalize()
+
+
+def improvement(result: Result) -> str:
+    """A sentence on the objective, before and after."""
+    details = result["optimisation"]
+    if details["value"] is None:
+        return ""
+    before = details["before"] or {"value": None}
+    sentence = f"{_objective_name(details)}: {number(details['value'], details['unit'])}"
+    if before["value"] is None:
+        return f"{sentence}."
+    missed = "" if before["feasible"] else ", which missed a requirement"
+    return f"{sentence}, from {number(before['value'], details['unit'])}{missed}."
+
+
+def checks(result: Result) -> str:
+    sentences = [f"Mass closes to {result.mass_balance_error:.0e} of what was fed."]
+    if error := result["accuracy"]["lifetime_error"]:
+        change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
+        sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
+    if solver := (result["optimisation"] or {}).get("solver"):
+        iterations = f"{solver['iterations']} iteration{'s' * (solver['iterations'] != 1)}"
+        sentences.append(f"{solver['name']} solved for {solver['unknowns']:,} unknowns in {iterations}.")
+    return " ".join(sentences)
+
+
+def solute_listing(result: Result) -> Listing:
+    rows = []
+    for solute, figures in result["solutes"].items():
+        ceiling = min((limit["ceiling_mg_L"] for limit in result["limits"] if limit["solute"] == solute), default=None)
+        values = (
+            figures["feed_mg_L"],
+            ceiling,
+            figures["lifetime_h"],
+            figures["peak_mg_L"],
+            figures["outlet_mg_L"],
+        )
+        rows.append([solute, *map(number, values)])
+    header = ["Solute", "Feed, mg/L", "Limit, mg/L", "Broken at, h", "Peak, mg/L", "At end, mg/L"]
+    return Listing("Solutes", header, rows)
+
+
+def design_listing(result: Result) -> Listing | None:
+    details = result["optimisation"]
+    if not details:
+        return None
+    rows = [
+        [
+            path,
+            *(number(v[key], v["unit"]) for key in ("before", "after")),
+            f"{number(v['lower'])} to {number(v['upper'], v['unit'])}",
+        ]
+        for path, v in details["variables"].items()
+    ]
+    if before := details["before"]:
+        if details["objective"] not in ("lifetime", "cost"):
+            values = [number(figures["value"], details["unit"]) for figures in (before, details)]
+            rows += [[_objective_name(details), *values, ""]] * (result.design is not None)
+        for key in ("lifetime_h", "cost_usd_m3"):
+            label, unit = label_and_unit(key)
+            if result[key] is not None or before[key] is not None:
+                rows.append([label, number(before[key], unit), number(result[key], unit), ""])
+        rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
+    return Listing("Design", ["Entry", "Before", "After" if result.design else "Closest", "Bounds"], rows)
+
+
+def active_listing(result: Result) -> Listing | None:
+    details = result["optimisation"]
+    if not details or not details["active"]:
+        return None
+    rows = [
+        [
+            _active_name(item),
+            number(item["value"], item["unit"] or ""),
+            number(item["relaxed_to"], item["unit"] or ""),
+            number(item["gain"] and float(f"{item['gain']:.2g}"), details["unit"]),
+        ]
+        for item in details["active"]
+    ]
+    return Listing("What holds the design back", ["Active limit or bound", "Now", "Eased to", "Would gain"], rows)
+
+
+def _active_name(item: Mapping[str, Any]) -> str:
+    detail = item["solute"] if item["kind"] == "limit" else item["kind"]
+    name = item["entry"] if not detail or item["entry"].endswith(f".{detail}") else f"{item['entry']} ({detail})"
+    return f"{name} in '{item['scenario']}'" if item["scenario"] else name
+
+
+def unit_listings(result: Result) -> Iterator[Listing]:
+    for name, unit in result["units"].items():
+        figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
+        if rows := list(figure_rows(figures)):
+            yield Listing(f"{name} ({unit['type']})", [], rows)
+
+
+def record_listings(result: Result) -> Iterator[Listing]:
+    """The lists of like records in a result, such as a column's lines or the cycles, one table each."""
+
+    def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
+        for key, member in node.items():
+            if isinstance(member, dict):
+                yield from found(member, title)
+            elif member and isinstance(member, list) and isinstance(member[0], dict):
+                listing = records(f"{title}: {label_of(key).text}", member)
+                yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
+
+    for name, unit in result["units"].items():
+        yield from found(unit, name)
+
+
+def breakthrough_listing(result: Result) -> Listing | None:
+    keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "mass_transfer_zone_m")
+    items = [
+        {"solute": name}
+        | {key: figures[key] for key in keys}
+        | {key: None if figures[key] is None else f"{figures[key]:.1%}" for key in _SHARES}
+        for name, figures in result["solutes"].items()
+    ]
+    listing = records("Breakthrough, from 5% to 95% of the feed", items)
+    return listing if len(listing.header) > 1 else None
+
+
+def cost_listing(result: Result) -> Listing | None:
+    costs = result["costs"]
+    if not costs or costs["model"] == "simple":
+        return None
+    items = sorted(costs["breakdown_usd_m3"].items(), key=lambda item: -abs(item[1]))
+    rows = [[label_and_unit(item)[0], number(cost)] for item, cost in items if cost]
+    title = f"Cost, with {number(costs['capital_usd'], 'USD')} installed"
+    return Listing(title, ["Item", "USD/m³"], [*rows, ["Total", number(result.cost_usd_m3)]])
+
+
+def price_listing(result: Result) -> Listing | None:
+    prices = (result["costs"] or {}).get("prices")
+    rows = [[f"costs.{path}", str(price["value"]), price["source"]] for path, price in (prices or {}).items()]
+    return Listing("Prices", ["Entry", "Value", "Source"], rows) if rows else None
+
+
+def alternative_listings(result: Result) -> Iterator[Listing]:
+    """The scenarios that a design was held to, and the numbers of stages that were tried."""
+    for key, title in (("scenarios", "The design in each scenario"), ("stages", "The best for each number of stages")):
+        if items := (result["optimisation"] or {}).get(key):
+            yield records(title, items)
+
+
+def pulse_listing(result: Result) -> Listing | None:
+    return records("Pulses in the feed", result["pulses"]) if result["pulses"] else None
+
+
+def cycle_listing(result: Result) -> Listing | None:
+    if not (cycles := result["cycles"]):
+        return None
+    figures = {key: figure for key, figure in cycles.items() if key not in ("history", "eluate")}
+    return Listing("The last cycle", [], list(figure_rows(figures)))

@@ -1,0 +1,1 @@
+"""The JSON Schema of case files, and the manual's page that is made from it."""

@@ -1,0 +1,116 @@
+"""The JSON Schema of case files, for editors, the manual and the page's controls."""
+
+import copy
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from ...flowsheets.cases.schema import FORMAT_VERSION, CaseSpec
+from ...optimisation.objectives import OBJECTIVES
+from ...properties.measures import REMOVAL
+from ...properties.sorbents.library import library
+from ...properties.sorbents.registry import SORBENT_MODELS
+from ...properties.tables import Table
+from ...unit_models.registry import UNIT_TYPES
+from .table_schema import Schema, by_solute, quantity_schema, table_schema
+
+_COLUMN: Schema = {
+    "x-kind": "a column",
+    "anyOf": [
+        {"type": ["string", "integer"]},
+        {
+            "type": "object",
+            "properties": {"column": {"type": ["string", "integer"]}, "unit": {"type": "string"}},
+            "required": ["column"],
+            "additionalProperties": False,
+        },
+    ],
+}
+
+
+def case_schema() -> Schema:
+    """It covers every unit and sorbent registered so far, and the shorthands that are expanded before validation."""
+    schema = table_schema(CaseSpec)
+    tables = schema["properties"]
+    tables["format_version"] |= {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION}
+    tables["solutes"]["x-key"] = tables["costs"]["properties"]["credit"]["x-key"] = "solute"
+    tables["units"] |= {"minProperties": 1, "additionalProperties": {"anyOf": _kinds("type", UNIT_TYPES)}}
+    models = _kinds("model", SORBENT_MODELS)
+    tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models)]}
+    tables["limits"]["properties"]["removal"]["anyOf"] = [quantity_schema(REMOVAL), by_solute(quantity_schema(REMOVAL))]
+    tables["limits"]["properties"]["ph"] |= {"minItems": 2, "maxItems": 2}
+    tables["optimise"]["properties"]["objective"]["enum"] = list(OBJECTIVES)
+    # Without its quotes, a path makes nested tables.
+    bounds = {"type": "array", "minItems": 2, "maxItems": 2, "items": {"type": ["number", "string"]}}
+    nested = {"type": "object", "not": {"required": ["distribution"]}}
+    tables["optimise"]["properties"]["vary"] |= {"x-key": "path", "additionalProperties": {"anyOf": [bounds, nested]}}
+    tables["optimise"]["properties"]["vary"]["additionalProperties"]["x-kind"] = "[lower, upper]"
+    uncertainty = tables["uncertainty"]
+    uncertainty |= {"x-key": "path", "additionalProperties": {"anyOf": [uncertainty["additionalProperties"], nested]}}
+    _allow_data_files(tables)
+    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A Sorbflow case", **schema}
+
+
+def _kinds(key: str, kinds: Mapping[str, type[Table]]) -> list[Schema]:
+    schemas = []
+    for name, kind in kinds.items():
+        schema = table_schema(kind)
+        schema["properties"] = {key: {"const": name}, **schema["properties"]}
+        schema["required"].insert(0, key)
+        schemas.append({"title": name, "description": " ".join(inspect.cleandoc(kind.__doc__ or "").split()), **schema})
+    return schemas
+
+
+def _from_library(models: list[Schema]) -> Schema:
+    """Any entry of the library's models may be replaced, and none is needed."""
+
+    def optional(node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        return {key: optional(member) for key, member in node.items() if key != "required"}
+
+    used = {sorbent["model"] for sorbent in library().values()}
+    meaning = "A sorbent of the library, whose entries those given here replace. The table's own name if left out."
+    choices = [optional(model) for model in models if model["title"] in used]
+    for choice in choices:
+        choice["properties"]["library"] = {"type": "string", "enum": list(library()), "description": meaning}
+    return {"anyOf": choices, "dependencies": {"model": ["library"]}}
+
+
+def _allow_data_files(tables: Schema) -> None:
+    def column(meaning: str, **more: Any) -> Schema:
+        return copy.deepcopy(_COLUMN) | {"description": meaning, **more}
+
+    file = {
+        "type": "string",
+        "description": "A laboratory file, by its path from the case's folder, or for an example the current one.",
+    }
+    tables["feed"]["properties"]["series"] = {
+        "type": "object",
+        "description": "A measured feed. Each row of the file is a step, which holds until the next.",
+        "properties": {
+            "file": file,
+            "time": column("The column of times.", default=1),
+            "flow": column("The column of flows."),
+            "ph": column("The column of pH values."),
+            "solutes": by_solute(copy.deepcopy(_COLUMN)) | {"description": "The column of a solute's concentrations."},
+            "rows": {
+                "x-kind": '`"all"`, or labels by column',
+                "description": 'The rows that are the feed, such as `{ point = "SP1" }`. If left out, those labelled '
+                "as the influent, or else all.",
+                "anyOf": [{"const": "all"}, {"type": "object"}],
+            },
+        },
+        "required": ["file"],
+        "additionalProperties": False,
+    }
+    for unit in tables["units"]["additionalProperties"]["anyOf"]:
+        test, columns = unit["properties"].get("test", {}), ("depths", "service_times")
+        if all(key in test.get("properties", ()) for key in columns):
+            meaning = "A laboratory file of the tests. `depths` and `service_times` then name its columns (1 and 2)."
+            test["properties"]["file"] = file | {"description": meaning}
+            test["required"] = [key for key in test["required"] if key not in columns]
+            test["anyOf"] = [{"required": ["file"]}, {"required": list(columns)}]
+            for key in columns:
+                listed = test["properties"][key]
+                test["properties"][key] = {"description": listed.pop("description"), "anyOf": [listed, _COLUMN]}

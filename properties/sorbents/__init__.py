@@ -1,0 +1,1 @@
+"""Sorbents, with a file for each isotherm or rate law."""

@@ -1,0 +1,26 @@
+"""The sorbent models that a case can name."""
+
+from typing import TypeVar
+
+from .freundlich import Freundlich
+from .ion_exchange import IonExchange
+from .langmuir import Langmuir
+from .langmuir_kinetic import LangmuirKinetic
+from .sips import Sips
+from .sorbent import Sorbent
+from .two_site import TwoSite
+
+SorbentT = TypeVar("SorbentT", bound=type[Sorbent])
+_BUILT_IN = (TwoSite, LangmuirKinetic, Langmuir, Sips, Freundlich, IonExchange)
+SORBENT_MODELS: dict[str, type[Sorbent]] = {kind.model: kind for kind in _BUILT_IN}
+
+
+def register_sorbent(kind: SorbentT) -> SorbentT:
+    """A class decorator, after which a case can name the class's `model`."""
+    name = vars(kind).get("model")
+    if not issubclass(kind, Sorbent) or not isinstance(name, str):
+        raise TypeError(f"{kind.__name__} must derive from Sorbent or Isotherm, and set model = 'its-name'")
+    if SORBENT_MODELS.get(name) in _BUILT_IN:
+        raise ValueError(f"'{name}' is one of Sorbflow's own models. Choose another name.")
+    SORBENT_MODELS[name] = kind
+    return kind

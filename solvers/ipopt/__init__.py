@@ -1,0 +1,1 @@
+"""Ipopt for Pyomo models: the one inside CasADi, or an installed executable."""

@@ -1,0 +1,110 @@
+"""An Ipopt executable, such as the one that `idaes get-extensions` installs."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Mapping
+from typing import Any
+
+import idaes
+from pyomo.common.collections import ComponentMap
+from pyomo.common.errors import ApplicationError, InfeasibleConstraintException, PyomoException
+from pyomo.contrib.solver.common.results import SolutionStatus
+from pyomo.contrib.solver.solvers.ipopt import Ipopt
+
+from ...errors import InputError
+from ..deadline import Deadline
+from .programme import DEFAULT_OPTIONS, Solution
+
+# Pyomo's names for the endings, as Ipopt's own.
+_TERMINATIONS = {
+    "convergenceCriteriaSatisfied": "Solve_Succeeded",
+    "locallyInfeasible": "Infeasible_Problem_Detected",
+    "provenInfeasible": "Infeasible_Problem_Detected",
+    "unbounded": "Diverging_Iterates",
+    "iterationLimit": "Maximum_Iterations_Exceeded",
+    "maxTimeLimit": "Maximum_CpuTime_Exceeded",
+}
+
+
+def chosen_executable(extensions_by_default: bool = False) -> str | None:
+    """The executable that SORBFLOW_IPOPT asks for, or None for the embedded Ipopt."""
+    asked = os.environ.get("SORBFLOW_IPOPT", "")
+    extension = shutil.which("ipopt", path=idaes.bin_directory) if idaes.bin_directory else None
+    if not asked:
+        return extension if extensions_by_default else None
+    if asked == "embedded":
+        return None
+    if asked != "installed":
+        raise InputError(f"should be 'embedded' or 'installed', not '{asked}'.", entry="SORBFLOW_IPOPT")
+    if executable := extension or shutil.which("ipopt"):
+        return executable
+    problem = "asks for an installed Ipopt, but none is on PATH. Run `idaes get-extensions`, or unset the variable."
+    raise InputError(problem, entry="SORBFLOW_IPOPT")
+
+
+def installed_version(executable: str) -> tuple[int, ...]:
+    return (*(Ipopt(executable=executable).version() or ()), 0, 0, 0, 0)[:4]
+
+
+def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any, executable: str) -> Solution:
+    """Solve through Pyomo's NL writer, and leave the last iterate in the model. `log` is a StringIO."""
+    deadline.check()
+    earlier = len(log.getvalue())
+    try:
+        results = Ipopt(executable=executable).solve(
+            model,
+            solver_options=dict(options),
+            time_limit=max(min(deadline.remaining, options.get("max_cpu_time", 1e6)), 1e-9),
+            tee=[log],
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            # Presolve would drop the prices of the equations and bounds that it removes.
+            writer_config={"linear_presolve": False, "scale_model": True},
+        )
+    except subprocess.TimeoutExpired:
+        deadline.check()
+        return Solution(False, _TERMINATIONS["maxTimeLimit"], 0)
+    except InfeasibleConstraintException:
+        return Solution(False, _TERMINATIONS["provenInfeasible"], 0)
+    output = log.getvalue()[earlier:]
+    if code := getattr(results.extra_info, "return_code", 0):
+        raise ApplicationError(f"{executable} ended with code {code}:\n{output[-1000:]}")
+    termination = results.termination_condition.name
+    if termination == "emptyModel":
+        return Solution(True, "Solve_Succeeded", 0)
+    if "time exceeded" in output:  # the solution file has one code for every limit
+        termination = "maxTimeLimit"
+    elif termination not in _TERMINATIONS and (cause := re.search("EXIT: (.*)", output)):
+        termination = cause[1]
+    prices = ComponentMap()
+    if results.solution_status != SolutionStatus.noSolution:
+        loader = results.solution_loader
+        loader.load_vars()
+        prices.update([*loader.get_duals().items(), *loader.get_reduced_costs().items()])
+    iterations = getattr(results.extra_info, "iteration_count", None) or 0
+    return Solution(
+        results.solution_status == SolutionStatus.optimal,
+        _TERMINATIONS.get(termination, termination),
+        iterations,
+        prices,
+    )
+
+
+class InstalledProgramme:
+    """The same contract and defaults as `EmbeddedProgramme`."""
+
+    name = "Ipopt installed as an executable"
+
+    def __init__(self, model: Any, options: Mapping[str, Any], executable: str) -> None:
+        self._model, self._options, self._executable = model, {**DEFAULT_OPTIONS, **options}, executable
+
+    def solve(self, deadline: Deadline) -> Solution:
+        try:
+            solution = solve_installed(self._model, self._options, deadline, io.StringIO(), self._executable)
+        except (ApplicationError, PyomoException, OSError, subprocess.SubprocessError) as error:
+            solution = Solution(False, str(error), 0)
+        deadline.check()
+        return solution

@@ -1,0 +1,1 @@
+"""Decides which points a sweep has."""

@@ -1,0 +1,91 @@
+"""The arguments of a sweep, checked as far as they can be without the case. It stays light, to refuse at once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from .planning.values import check_count, read_values
+
+PAPER = "li-2018"
+"""The name of the bundled study."""
+_MAX_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a sweep asks, apart from where it runs."""
+
+    vary: dict[str, Sequence[Any]]
+    paired: bool = False
+    scenarios: bool = False
+    sensitivity: bool = False
+    step: float | None = None
+    samples: int | None = None
+    seed: int | None = None
+    min_lifetime: str | None = None
+    front: Sequence[str] | None = None
+    optimise: bool = False
+
+    def __post_init__(self) -> None:
+        check_whole("samples", self.samples, 2)
+        check_whole("seed", self.seed, 0)
+        if self.step is not None and not (isinstance(self.step, Real) and 0 < self.step < 100):
+            raise InputError(f"--step is a percentage above 0 and below 100, such as 10, not {self.step!r}.")
+        for clash, problem in (
+            (self.step is not None and not self.sensitivity, "--step has no use without --sensitivity."),
+            (self.step is not None and self.vary, "--step has no use with --vary, which gives the values itself."),
+            (self.seed is not None and not self.samples, "--seed has no use without --samples."),
+            (self.paired and len(self.vary) < 2, "--paired needs two or more --vary."),
+            (
+                self.sensitivity and (self.paired or self.samples or self.front is not None),
+                "--sensitivity changes one entry at a time, so it cannot go with --paired, --samples or --front.",
+            ),
+            (self.samples and self.front is not None, "--front compares designs, so it cannot go with --samples."),
+            (self.front is not None and not self.vary, "--front needs designs to compare. Add --vary."),
+        ):
+            if clash:
+                raise InputError(problem)
+        if self.paired and len({len(values) for values in self.vary.values()}) > 1:
+            counts = ", ".join(f"{path} has {len(values)}" for path, values in self.vary.items())
+            raise InputError(f"--paired needs as many values for each entry, but {counts}.")
+        self.check_size(1)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.vary or self.scenarios or self.sensitivity or self.samples)
+
+    def check_size(self, scenarios: int) -> None:
+        lengths = [len(values) for values in self.vary.values()]
+        factors = [1 + sum(lengths)] if self.sensitivity else lengths[:1] if self.paired else lengths
+        factors += [count for count in (scenarios, self.samples or 1) if count > 1]
+        check_count(math.prod(factors), " × ".join(f"{factor:,}" for factor in factors))
+
+
+def read_vary(vary: Any) -> dict[str, Sequence[Any]]:
+    if vary is not None and not (isinstance(vary, Mapping) and all(isinstance(path, str) for path in vary)):
+        raise InputError('vary should map paths to values, such as {"units.first.ph": [5, 7, 9]}.')
+    return {path: read_values(path, given) for path, given in (vary or {}).items()}
+
+
+def is_paper(case: object) -> bool:
+    """As with examples, a file of that name comes first."""
+    return isinstance(case, str) and case == PAPER and not Path(case).is_file()
+
+
+def check_whole(name: str, given: Any, least: int) -> None:
+    if given is not None and (isinstance(given, bool) or not isinstance(given, Integral) or int(given) < least):
+        raise InputError(f"--{name} must be a whole number, {least} or more, not {given!r}.")
+
+
+def check_workers(workers: Any, scheduler: Any) -> None:
+    check_whole("workers", workers, 1)
+    if workers is not None and workers > _MAX_WORKERS:
+        raise InputError(f"--workers is {workers}, and the limit is {_MAX_WORKERS}.")
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError('--scheduler should be an address, such as "tcp://127.0.0.1:8786".')
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers has no use with --scheduler: the cluster has its own workers.")

@@ -1,0 +1,1 @@
+"""Turns the solved points into a sweep's table, fronts and warnings."""

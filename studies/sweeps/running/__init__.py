@@ -1,0 +1,1 @@
+"""Solves a sweep's points: here, in worker processes or on a cluster."""

@@ -1,0 +1,1 @@
+"""Monte Carlo studies: drawing the samples, and summarising their results."""

@@ -1,0 +1,103 @@
+"""Draws the entries of `[uncertainty]` and `[covariance]`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from ...errors import InputError
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.study_schema import Distribution
+from ...properties.quantities import Measure, Quantity
+from ..sweeps.planning.values import split
+
+
+def uncertain_paths(case: Case) -> list[str]:
+    fitted = case.spec.covariance.entries if case.spec.covariance else []
+    for path in fitted:
+        if path in case.spec.uncertainty:
+            raise InputError("is in covariance.entries too. Keep one.", case.source, f'uncertainty."{path}"')
+    if not fitted and not case.spec.uncertainty:
+        remedy = 'Add a distribution, such as "feed.flow" = { distribution = "normal", sd = "5%" }, or fit the case.'
+        raise InputError(f"missing, so there is nothing to sample. {remedy}", case.source, "uncertainty")
+    return [*fitted, *case.spec.uncertainty]
+
+
+class Sampler:
+    """Sample n depends on the seed and n alone: every design meets the same draws, and more samples only add."""
+
+    def __init__(self, case: Case, seed: int) -> None:
+        self._seed = seed
+        self._quantities = {path: case.quantities[path] for path in uncertain_paths(case)}
+        self._laws = [_law(case, path, law) for path, law in case.spec.uncertainty.items()]
+        covariance = case.spec.covariance
+        self._fitted = np.array([float(case.quantities[path]) for path in covariance.entries] if covariance else [])
+        # The symmetric root is unique, and exists for entries that are wholly correlated too.
+        variances, directions = np.linalg.eigh(np.array(covariance.matrix) if covariance else np.zeros((0, 0)))
+        self._root = (directions * np.sqrt(np.maximum(variances, 0))) @ directions.T
+        for path, number in zip(self._quantities, self._fitted, strict=False):
+            if number <= 0:
+                raise InputError(f"'{path}' has no logarithm, as it is not above zero.", case.source, "covariance")
+
+    def settings(self, sample: int) -> dict[str, Any]:
+        normals = np.random.default_rng([self._seed, sample]).standard_normal(len(self._quantities))
+        correlated, independent = np.split(normals, [len(self._fitted)])
+        values = [*(self._fitted * np.exp(np.minimum(self._root @ correlated, 200)))]
+        values += [law(normal) for law, normal in zip(self._laws, independent, strict=True)]
+        return {path: q.written(float(v)) for (path, q), v in zip(self._quantities.items(), values, strict=True)}
+
+
+def _law(case: Case, path: str, law: Distribution) -> Callable[[float], float]:
+    """From a standard normal deviate to the entry's value in SI."""
+    centre = case.quantities[path]
+
+    def refusal(key: str, problem: str) -> InputError:
+        return InputError(problem, case.source, f'uncertainty."{path}".{key}')
+
+    def read(key: str, reader: Callable[[Case, str, Any], float]) -> float:
+        try:
+            return reader(case, path, getattr(law, key))
+        except InputError as error:
+            raise refusal(key, error.problem) from None
+
+    if law.distribution == "normal":
+        deviation = read("sd", _deviation)
+        if not 0 < deviation < np.inf:
+            raise refusal("sd", "must be above zero.")
+        return lambda normal: centre + deviation * normal
+    if law.distribution == "lognormal":
+        if centre <= 0:
+            raise refusal("distribution", "a lognormal needs an entry above zero. Use a uniform one.")
+        return lambda normal: centre * (law.factor or 1.0) ** normal
+    low, high = read("low", _quantity), read("high", _quantity)
+    if low >= high:
+        raise refusal("high", "must be above low.")
+    if law.distribution == "uniform":
+        return lambda normal: low + (high - low) * stats.norm.cdf(normal)
+    if not low <= centre <= high:
+        raise refusal("low", f"low and high must enclose the entry's own value, {centre.written(centre)}.")
+    return lambda normal: stats.triang.ppf(stats.norm.cdf(normal), (centre - low) / (high - low), low, high - low)
+
+
+def _quantity(case: Case, path: str, given: Any) -> Quantity:
+    quantity = case.changed({path: given}).quantities.get(path)
+    if quantity is None:
+        raise InputError("should be one quantity, like the entry itself.")
+    return quantity
+
+
+def _deviation(case: Case, path: str, given: Any) -> float:
+    """A difference: it need not be a possible value of the entry, and a unit's zero plays no part."""
+    centre, parts = case.quantities[path], split(given)
+    if parts and parts[1] == "%":
+        return parts[0] / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
+    try:
+        spread = Measure("a standard deviation", centre.si, "5%").read(given)
+    except ValueError:
+        spread = _quantity(case, path, given)  # only the case knows which molar mass converts it
+    return spread.in_own_unit(spread) * _unit_size(spread)
+
+
+def _unit_size(quantity: Quantity) -> float:
+    return 1 / (quantity.in_own_unit(1.0) - quantity.in_own_unit(0.0))

@@ -1,0 +1,76 @@
+"""The order of imports between folders, what goes into the wheel, and the documentation of public names."""
+
+import ast
+import importlib
+import importlib.util
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+NOT_SOURCE = ("tests", "benchmarks", "lessons", "docs", "build")
+# Each may import only from those after it. The longest name that fits a module is its place.
+ORDER = [
+    *("interface.cli", "interface.page", "interface.commands", "interface.schema", "interface.reports"),
+    *("studies", "optimisation", "estimation"),
+    *("flowsheets.simulate", "flowsheets.results", "flowsheets.simulation", "flowsheets", "flowsheets.cases"),
+    *("laboratory", "unit_models", "unit_models.common", "unit_models.spec", "properties", "solvers", ""),
+]
+
+
+def source_files(pattern):
+    files = (path.relative_to(ROOT) for path in ROOT.rglob(pattern))
+    return [
+        path
+        for path in files
+        if path.is_file()
+        and path.parts[0] not in NOT_SOURCE
+        and not any(part.startswith(".") or part == "__pycache__" or part.endswith(".egg-info") for part in path.parts)
+        and not (ROOT / path.parts[0] / "pyvenv.cfg").exists()
+    ]
+
+
+def place_of(module):
+    name = module.removeprefix("sorbflow.")
+    return max((place for place in ORDER if not place or f"{name}.".startswith(f"{place}.")), key=len)
+
+
+def imports_of(path):
+    package = ".".join(["sorbflow", *path.parent.parts])
+    for node in ast.walk(ast.parse((ROOT / path).read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            home = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{home}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_a_folder_imports_only_from_those_below_it():
+    # The command that serves the page starts it, and the page's form for a fit is made from that command's flags.
+    allowed = {("interface/commands/serve.py", "interface.page")}
+    upwards = {
+        (path.as_posix(), place_of(module))
+        for path in source_files("*.py")
+        if len(path.parts) > 1 or not path.name.startswith("__")
+        for module in imports_of(path)
+        if module.startswith("sorbflow.")
+        and ORDER.index(place_of(module)) < ORDER.index(place_of(".".join(path.with_suffix("").parts)))
+    }
+    assert upwards == allowed
+
+
+def test_only_the_solvers_import_casadi():
+    users = {path.parts[0] for path in source_files("*.py") if any(m.startswith("casadi") for m in imports_of(path))}
+    assert users == {"solvers"}
+
+
+def test_the_wheel_has_every_package_and_its_data():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    assert set(settings["packages"]) == {".".join(["sorbflow", *path.parent.parts]) for path in source_files("*.py")}
+    shipped = {
+        path.relative_to(ROOT)
+        for package, patterns in settings["package-data"].items()
+        for pattern in patterns
+        for path in ROOT.joinpath(*package.split(".")[1:]).glob(pattern)
+    }
+    packages = {name.split(".")[1] for name in settings["packages"] if "." in name}
+    assert {path for path in source_files("*") if path.parts[0] in packages and path.suffix != ".py"} == shipped

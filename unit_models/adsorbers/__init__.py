@@ -1,0 +1,1 @@
+"""Fixed beds and stirred tanks of sorbent."""

@@ -1,0 +1,1 @@
+"""A column sized from bed-depth service time tests."""

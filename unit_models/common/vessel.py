@@ -1,0 +1,121 @@
+"""The liquid in a vessel, at one node or at many: its solutes and its pH."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pyomo.common.config import Bool, ConfigValue
+from pyomo.environ import RangeSet, Var, units, value
+
+from ...labels import Label, declare_labels
+from ...properties.water import MOLAR, PH_BOUNDS, excess_acid, ph_of
+from .axial import Profile
+from .base import WaterUnitData
+
+_SMALL_ACIDITY = 0.01  # mol/m^3, or pH 5
+
+
+declare_labels(
+    ph=Label("pH"), flow_m3_h=Label("Flow", "m³/h"), volume_m3=Label("Volume", "m³"), inlet_mg_L=Label("Inlet", "mg/L")
+)
+
+
+class VesselData(WaterUnitData):
+    """Subclasses give `liquid_volume`, and say what takes solutes out of the liquid. One node is a mixed tank."""
+
+    CONFIG = WaterUnitData.CONFIG()
+    CONFIG.declare(
+        "ph_changes",
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Carry acidity with the water. Otherwise the whole vessel is at its inlet's pH",
+        ),
+    )
+
+    @property
+    def weights(self) -> Sequence[float]:
+        """Each node's share of the volume."""
+        return (1.0,)
+
+    @property
+    def carries_acid(self) -> bool:
+        return self.config.ph_changes
+
+    def _transport(self, t: float, node: int, profile: Profile, inlet: Any, solute: str | None) -> Any:
+        """The rate of change of a concentration through flow and mixing alone."""
+        return self.properties_in[t].flow_vol / self.liquid_volume * (inlet - profile(node))
+
+    def _removal(self, t: float, node: int, solute: str) -> Any:
+        """The rate at which a solute leaves the liquid, per volume of it; None if it does not."""
+        raise NotImplementedError
+
+    def _acid_release(self, t: float, node: int) -> Any:
+        return None
+
+    def _add_liquid(self) -> None:
+        self.nodes = RangeSet(0, len(self.weights) - 1)
+        self._add_state("conc", self.nodes, self.water.solutes, unit=MOLAR, doc="Concentration in the liquid")
+        if self.carries_acid:
+            self._add_state("acid", self.nodes, unit=MOLAR, doc="[H+] - [OH-]")
+            self._start_at("acid", excess_acid(self.properties_in[self.time.first()].ph))
+            self.carried_ph = Var(self.time, self.nodes, initialize=7.0, bounds=PH_BOUNDS, units=units.dimensionless)
+
+            @self.Constraint(self.time, self.nodes, doc="The water is unbuffered")
+            def ph_from_acid(b: Any, t: float, n: int) -> Any:
+                return b.carried_ph[t, n] == ph_of(b.acid[t, n])
+
+        @self.Expression(self.time, self.nodes)
+        def local_ph(b: Any, t: float, n: int) -> Any:
+            return b.carried_ph[t, n] if b.carries_acid else b.properties_in[t].ph
+
+    def _add_liquid_balance(self) -> None:
+        @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Li et al. (2018), equations 6 and 13")
+        def liquid_balance(b: Any, t: float, n: int, j: str) -> Any:
+            rate = b._transport(t, n, lambda k: b.conc[t, k, j], b.properties_in[t].conc_mol_comp[j], j)
+            removal = b._removal(t, n, j)
+            return b.conc_change[t, n, j] == b.time_step * (rate if removal is None else rate - removal)
+
+        @self.Constraint(self.time, self.water.solutes, doc="The last node is the outlet")
+        def outlet_concentration(b: Any, t: float, j: str) -> Any:
+            return b.properties_out[t].conc_mol_comp[j] == b.conc[t, b.nodes.last(), j]
+
+        @self.Constraint(self.time, doc="The last node is the outlet")
+        def outlet_ph(b: Any, t: float) -> Any:
+            return b.properties_out[t].ph == b.local_ph[t, b.nodes.last()]
+
+        if self.carries_acid:
+
+            @self.Constraint(self.time, self.nodes, doc="Acidity moves with the water")
+            def acid_balance(b: Any, t: float, n: int) -> Any:
+                rate = b._transport(t, n, lambda k: b.acid[t, k], excess_acid(b.properties_in[t].ph), None)
+                release = b._acid_release(t, n)
+                return b.acid_change[t, n] == b.time_step * (rate if release is None else rate + release)
+
+    def _mean(self, state: Any, t: float, solute: str) -> Any:
+        return sum(weight * state[t, n, solute] for n, weight in enumerate(self.weights))
+
+    def holdup(self, t: float, solute: str) -> Any:
+        return self.liquid_volume * self._mean(self.conc, t, solute)
+
+    def recoverable(self, t: float, solute: str) -> Any:
+        rates = [self._removal(t, node, solute) for node in self.nodes]
+        if rates[0] is None:
+            return super().recoverable(t, solute)
+        return self.liquid_volume * sum(weight * rate for weight, rate in zip(self.weights, rates, strict=True))
+
+    def sizes(self) -> dict[str, Any]:
+        return {"liquid_volume": self.liquid_volume}
+
+    def figures(self, t: float) -> dict[str, Any]:
+        return {"ph": self.properties_in[t].ph, "flow_m3_h": 3600 * self.properties_in[t].flow_vol, **self.histories(t)}
+
+    def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
+        yield from by_solute(self.conc, concentrations)
+        if self.carries_acid:
+            size = max(abs(value(excess_acid(self.properties_in[self.time.last()].ph))), _SMALL_ACIDITY)
+            yield from ((variable, size) for variable in self.acid.values())
+
+
+def by_solute(state: Any, sizes: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
+    """Each variable of a state whose last index is a solute, with that solute's size."""
+    return ((variable, sizes[index[-1]]) for index, variable in state.items())

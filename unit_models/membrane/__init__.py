@@ -1,0 +1,1 @@
+"""The hollow-fibre supported liquid membrane."""

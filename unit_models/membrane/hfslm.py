@@ -1,0 +1,221 @@
+"""A hollow-fibre supported liquid membrane: Suren et al. (2021), with nonlinear rates and a closed mass balance."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from idaes.core import declare_process_block_class
+from idaes.core.util.exceptions import ConfigurationError
+from pyomo.common.config import Bool, ConfigValue
+from pyomo.environ import Expression, Set, Var, units
+
+from ...labels import Label, declare_labels
+from ...properties.membrane_kinetics import MembraneSolute
+from ...properties.sorbents.contact import odd_power
+from ...properties.variables import declare
+from ...properties.water import MOLAR
+from ..common.axial import Axis, axis
+from ..common.tubular import TubularData, declare_elements
+from ..common.vessel import by_solute
+
+Hfslm: Any = None  # declare_process_block_class rebinds this name
+_CLOSEST_PACKING = math.pi / math.sqrt(12)
+
+
+declare_labels(
+    modules=Label("Modules"),
+    contact_area_m2=Label("Contact area", "m²"),
+    residence_time_min=Label("Residence time", "min"),
+    extractant_mol=Label("Extractant", "mol"),
+    extraction=Label("Extraction"),
+    stripping=Label("Stripping"),
+    strip_liquor_mg_L=Label("Strip liquor", "mg/L"),
+    membrane_mg_L=Label("Membrane", "mg/L"),
+    strippant_mg_L=Label("Strippant", "mg/L"),
+)
+
+
+@declare_process_block_class("Hfslm")
+class HfslmData(TubularData):
+    """Feed in the fibres, extractant in their pores, and strippant in the shell.
+
+    Fix the geometry of one module, `in_series`, `in_parallel` and `strip_inlet`. Both streams divide evenly
+    among modules in parallel and pass through all modules in series, which therefore act as one long module.
+    """
+
+    CONFIG = TubularData.CONFIG()
+    declare_elements(CONFIG)
+    CONFIG.declare("solutes", ConfigValue(description="A MembraneSolute for each solute that is extracted"))
+    CONFIG.declare("counter_current", ConfigValue(default=True, domain=Bool, description="Else co-current"))
+    CONFIG.declare(
+        "has_extractant",
+        ConfigValue(default=False, domain=Bool, description="Add `extractant`, its concentration in the membrane"),
+    )
+
+    def build(self) -> None:
+        super().build()
+        self._add_stream("strip_")
+        self._add_geometry()
+        self._add_axial_mixing()
+        self._add_liquid()
+        self._add_rates()
+        self._add_liquid_balance()
+        self._add_membrane_balance()
+        self._add_strip_balance()
+
+    @property
+    def axis(self) -> Axis:
+        return axis(self.config.elements, graded=True)
+
+    def _add_geometry(self) -> None:
+        for name, start, unit, doc in (
+            ("fibres", 1e4, units.dimensionless, "Fibres in a module"),
+            ("length", 0.2, units.m, "Length of a module"),
+            ("inner_radius", 1.2e-4, units.m, "Inner radius of a fibre"),
+            ("outer_radius", 1.5e-4, units.m, "Outer radius of a fibre"),
+            ("shell_diameter", 0.063, units.m, "Diameter of the shell"),
+            ("membrane_liquid", 5e-5, units.m**3, "Membrane liquid in a module"),
+            ("in_series", 1.0, units.dimensionless, "Modules in series"),
+            ("in_parallel", 1.0, units.dimensionless, "Modules in parallel"),
+        ):
+            self.add_component(name, Var(initialize=start, units=unit, doc=doc))
+        self.modules = Expression(expr=self.in_series * self.in_parallel, doc="Modules")
+        self.path_length = Expression(expr=self.in_series * self.length)
+        all_fibres = self.modules * self.fibres * self.length
+        shell = math.pi / 4 * self.shell_diameter**2 * self.length * self.modules
+        self.liquid_volume = Expression(expr=math.pi * self.inner_radius**2 * all_fibres, doc="Feed volume")
+        self.membrane_volume = Expression(expr=self.membrane_liquid * self.modules, doc="Membrane liquid")
+        self.strip_volume = Expression(expr=shell - math.pi * self.outer_radius**2 * all_fibres, doc="Strip volume")
+        self.contact_area = Expression(expr=2 * math.pi * self.inner_radius * all_fibres, doc="Contact area")
+
+        @self.Expression(self.time)
+        def flushing_rate(b: Any, t: float) -> Any:
+            return b.properties_in[t].flow_vol / b.liquid_volume
+
+        @self.Expression(self.time, doc="Pressure drop in the fibres (Hagen-Poiseuille)")
+        def pressure_drop(b: Any, t: float) -> Any:
+            return 8 * b.properties_in[t].visc_d * b.flushing_rate[t] * (b.path_length / b.inner_radius) ** 2
+
+    def _mixing_rate(self, t: float, solute: str | None) -> Any:
+        return self.properties_in[t].diffusivity(solute) / self.path_length**2 if solute else 0 / units.s
+
+    def _add_rates(self) -> None:
+        given = self.config.solutes or {}
+        if not given or not all(isinstance(constants, MembraneSolute) for constants in given.values()):
+            raise ConfigurationError(f"{self.name} needs solutes=, a MembraneSolute for each solute.")
+        if self.config.has_extractant:
+            self.extractant = Var(initialize=680.0, units=MOLAR, doc="Extractant concentration")
+        elif any(constants.extraction.source == "response-surface" for constants in given.values()):
+            raise ConfigurationError(f"{self.name} needs has_extractant=True for the response surface.")
+        self.extracted = Set(dimen=1, initialize=[j for j in self.water.solutes if j in given])
+        self.constants = {j: declare(self, given[j], prefix=f"solutes.{j}.")[0] for j in self.extracted}
+        self._add_state("membrane_conc", self.nodes, self.extracted, unit=MOLAR, doc="In the membrane liquid")
+
+        @self.Expression(self.time, self.nodes, self.extracted, doc="Per volume of feed: equation 3")
+        def extraction(b: Any, t: float, n: int, j: str) -> Any:
+            law = b.constants[j].extraction
+            constant = law.constant(b.component("extractant"), b.local_ph[t, n])
+            return b._power_law(constant, law.order, b.conc[t, n, j], j)
+
+        @self.Expression(self.time, self.nodes, self.extracted, doc="Per volume of membrane liquid: Table 6")
+        def stripping(b: Any, t: float, n: int, j: str) -> Any:
+            law = b.constants[j].stripping
+            return b._power_law(law.constant(b.constants[j].extraction), law.order, b.membrane_conc[t, n, j], j)
+
+    def _power_law(self, constant: Any, order: float, conc: Any, solute: str) -> Any:
+        """The constant is the SI number, kept as a rate at 1 mol/m^3 so that its unit does not depend on the order."""
+        trace = self.water.trace_fraction * self.water.conc_typical[solute] / MOLAR
+        if order >= 2:  # its curvature is finite at zero, and rounding it off would speed up the last of the removal
+            trace /= 100
+        return constant * MOLAR * odd_power(conc / MOLAR, order, trace)
+
+    def _removal(self, t: float, node: int, solute: str) -> Any:
+        return self.extraction[t, node, solute] if solute in self.extracted else None
+
+    def _add_membrane_balance(self) -> None:
+        @self.Constraint(self.time, self.nodes, self.extracted, doc="The liquid in the pores does not move")
+        def membrane_balance(b: Any, t: float, n: int, j: str) -> Any:
+            gain = b.liquid_volume / b.membrane_volume * b.extraction[t, n, j]
+            return b.membrane_conc_change[t, n, j] == b.time_step * (gain - b.stripping[t, n, j])
+
+    def _add_strip_balance(self) -> None:
+        shell = axis(self.config.elements, reverse=self.config.counter_current, graded=True)
+        self._add_state("strip_conc", self.nodes, self.water.solutes, unit=MOLAR, doc="In the strippant")
+        self._pass_through("ph", "strip_")
+
+        @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Suren et al. (2021), equation 14")
+        def strip_balance(b: Any, t: float, n: int, j: str) -> Any:
+            entering = b.strip_properties_in[t]
+
+            def profile(k: int) -> Any:
+                return b.strip_conc[t, k, j]
+
+            rate = entering.flow_vol / b.strip_volume * shell.convection(n, profile, entering.conc_mol_comp[j])
+            rate += b._mixing_rate(t, j) * shell.dispersion(n, profile)
+            if j in b.extracted:
+                rate += b.membrane_volume / b.strip_volume * b.stripping[t, n, j]
+            return b.strip_conc_change[t, n, j] == b.time_step * rate
+
+        @self.Constraint(self.time, self.water.solutes, doc="The strippant's far end is its outlet")
+        def strip_outlet_concentration(b: Any, t: float, j: str) -> Any:
+            return b.strip_properties_out[t].conc_mol_comp[j] == shell.outlet(lambda k: b.strip_conc[t, k, j])
+
+    def holdup(self, t: float, solute: str) -> Any:
+        held = super().holdup(t, solute) + self.strip_volume * self._mean(self.strip_conc, t, solute)
+        if solute in self.extracted:
+            held += self.membrane_volume * self._mean(self.membrane_conc, t, solute)
+        return held
+
+    def diverted(self, t: float, solute: str) -> Any:
+        entering, leaving = self.strip_properties_in[t], self.strip_properties_out[t]
+        return entering.flow_vol * (leaving.conc_mol_comp[solute] - entering.conc_mol_comp[solute])
+
+    def consumption(self, t: float) -> dict[str, Any]:
+        return {"strippant": self.strip_properties_in[t].flow_vol}
+
+    def head_loss(self, t: float) -> Any:
+        return self.pressure_drop[t]
+
+    def sizes(self) -> dict[str, Any]:
+        sizes = {"modules": self.modules, "footprint": math.pi / 4 * self.shell_diameter**2 * self.modules}
+        sizes |= {"membrane_area": self.contact_area, "module_volume": sizes["footprint"] * self.length}
+        extractant = self.extractant * self.membrane_volume if self.config.has_extractant else None
+        return super().sizes() | sizes | {"extractant": extractant}
+
+    def restrictions(self, t: float) -> dict[str, Any]:
+        packing = self.fibres * (2 * self.outer_radius / self.shell_diameter) ** 2
+        return {
+            "the fibres do not fit in the shell. Use fewer or thinner fibres, or a larger shell_diameter.": (
+                1 - packing / _CLOSEST_PACKING
+            ),
+            "outer_radius must be larger than inner_radius.": 0.999 - self.inner_radius / self.outer_radius,
+        }
+
+    def figures(self, t: float) -> dict[str, Any]:
+        entering, leaving = self.properties_in[t], self.properties_out[t]
+        removed = {j: entering.conc_mol_comp[j] - leaving.conc_mol_comp[j] for j in self.extracted}
+        return super().figures(t) | {
+            "modules": self.modules,
+            "contact_area_m2": self.contact_area,
+            "residence_time_min": 1 / (60 * self.flushing_rate[t]),
+            "extractant_mol": self.sizes()["extractant"],
+            "inlet_mg_L": {j: self._in_milligrams(j, entering.conc_mol_comp[j]) for j in self.extracted},
+            "extraction": {j: removed[j] / entering.conc_mol_comp[j] for j in self.extracted},
+            "stripping": {j: self.diverted(t, j) / (entering.flow_vol * removed[j]) for j in self.extracted},
+        }
+
+    def histories(self, t: float) -> dict[str, dict[str, Any]]:
+        liquor = self.strip_properties_out[t].conc_mol_comp
+        return {"strip_liquor_mg_L": {j: self._in_milligrams(j, liquor[j]) for j in self.extracted}}
+
+    def profiles(self, t: float) -> dict[str, Any]:
+        phases = {"feed_mg_L": self.conc, "membrane_mg_L": self.membrane_conc, "strippant_mg_L": self.strip_conc}
+        return {"position_m": self._positions(self.path_length)} | {
+            key: {j: [self._in_milligrams(j, state[t, n, j]) for n in self.nodes] for j in self.extracted}
+            for key, state in phases.items()
+        }
+
+    def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
+        yield from super().typical_sizes(concentrations)
+        yield from by_solute(self.membrane_conc, concentrations)
+        yield from by_solute(self.strip_conc, concentrations)

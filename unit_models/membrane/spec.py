@@ -1,0 +1,143 @@
+"""The entries of a hollow-fibre membrane."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...errors import suggest
+from ...labels import Label, declare_labels
+from ...properties import arsenic_extraction as paper
+from ...properties.measures import Count, Flow, Length, Volume
+from ...properties.membrane_kinetics import MembraneSolute
+from ...properties.quantities import Measure
+from ...properties.tables import BySolute, EntryError
+from ..common.packed_column import pressure_warnings
+from ..spec import ResultWarning, Site, Surroundings, UnitSpec, beyond_tests
+from .hfslm import Hfslm
+
+_EXTRACTANT = Measure("a molar concentration", "mol/m^3", "0.68 mol/L", above=0, most=5000, molar_only=True)
+_FIXED_CONSTANT = 'its extraction constant is fixed. Only extraction = "response-surface" follows pH and extractant.'
+
+
+declare_labels(
+    extraction_source=Label("Extraction source"),
+    stripping_source=Label("Stripping source"),
+    synergy=Label("Synergy"),
+    response_surface=Label("Response surface", group=True),
+)
+
+
+class HfslmSpec(UnitSpec):
+    """Modules of hollow-fibre supported liquid membrane, with the feed inside the fibres."""
+
+    type: ClassVar[str] = "hfslm"
+    fibres: Count
+    """The number of fibres in one module."""
+    length: Length
+    """The length of the fibres."""
+    inner_radius: Length
+    """The inside radius of a fibre."""
+    outer_radius: Length
+    """The outside radius of a fibre."""
+    shell_diameter: Length
+    """The inside diameter of a module."""
+    membrane_liquid: Volume
+    """The organic liquid in one module's pores."""
+    strip_flow: Flow
+    """The flow of strippant, for all modules together."""
+    strip_direction: Literal["counter-current", "co-current"] = "counter-current"
+    """The strippant's direction, against the feed's."""
+    in_series: Count = Field(default=1, validate_default=True)
+    """The number of modules that the water passes in turn."""
+    in_parallel: Count = Field(default=1, validate_default=True)
+    """The number of trains that share the flow."""
+    extractant: Annotated[float, _EXTRACTANT] | None = None
+    """Its concentration in the membrane liquid. Needed by the response surface."""
+    solutes: BySolute[MembraneSolute]
+    """The rates of each solute."""
+
+    @model_validator(mode="after")
+    def _surface_has_its_extractant(self) -> Self:
+        if self._sources("response-surface") and self.extractant is None:
+            raise EntryError("extractant", f"missing, and the response surface needs it. {_EXTRACTANT.remedy}")
+        return self
+
+    @property
+    def meshed(self) -> bool:
+        return True
+
+    def _sources(self, *names: str) -> list[str]:
+        return [solute for solute, constants in self.solutes.items() if constants.extraction.source in names]
+
+    def create(self, site: Site) -> Any:
+        return Hfslm(
+            property_package=site.water,
+            solutes=self.solutes,
+            elements=site.elements,
+            ph_changes=site.ph_changes,
+            counter_current=self.strip_direction == "counter-current",
+            has_extractant=self.extractant is not None,
+        )
+
+    def check(self, surroundings: Surroundings) -> None:
+        if not self.solutes:
+            raise EntryError("solutes", "is empty. Give the rates of at least one solute.")
+        for solute, constants in self.solutes.items():
+            if solute not in surroundings.feed:
+                raise EntryError(
+                    f"solutes.{solute}", f"the feed has no such solute. {suggest(solute, surroundings.feed)}"
+                )
+            is_arsenic = math.isclose(surroundings.molar_masses[solute], paper.ARSENIC, rel_tol=1e-3)
+            if (constants.extraction.source or constants.stripping.source) and not is_arsenic:
+                raise EntryError(f"solutes.{solute}", "named constants are for arsenic, as As. Give order and rate.")
+
+    def treats(self, surroundings: Surroundings) -> set[str]:
+        return set(self.solutes)
+
+    def variables(self, unit: Any) -> dict[str, Any]:
+        return super().variables(unit) | {"strip_flow": unit.strip_properties_in[unit.time.last()].flow_vol}
+
+    def prepare(self, unit: Any) -> None:
+        unit.strip_inlet.fix()
+
+    def why_fixed(self, path: str) -> str | None:
+        if path.startswith("strip_flow") or ".stripping." in path:
+            return "stripping does not act back on extraction in this model, so it cannot change the treated water."
+        return self.why_ph_fixed() if path == "extractant" else None
+
+    def why_ph_fixed(self) -> str | None:
+        return None if len(self._sources("response-surface")) == len(self.solutes) else _FIXED_CONSTANT
+
+    def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
+        summary: dict[str, Any] = {
+            "extraction_source": {j: c.extraction.source or "given" for j, c in self.solutes.items()},
+            "stripping_source": {j: c.stripping.source or "given" for j, c in self.solutes.items()},
+        }
+        if any(constants.stripping.source == paper.MIXTURE for constants in self.solutes.values()):
+            summary["synergy"] = paper.synergy()
+        if self._sources("response-surface"):
+            summary["response_surface"] = paper.response_surface().summary()
+        return summary
+
+    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
+        warnings = pressure_warnings(figures, "Put more modules in parallel")
+        wall = math.pi * (self.outer_radius**2 - self.inner_radius**2) * self.fibres * self.length
+        if self.membrane_liquid > 1.05 * wall:
+            message = f"membrane_liquid is {self.membrane_liquid / wall:.3g} times the volume of the fibres' walls."
+            warnings.append(ResultWarning("geometry", message))
+        for solute in self._sources("printed", "calibrated", "response-surface"):
+            warnings += beyond_tests(
+                (f"the inlet's {solute}", figures["inlet_mg_L"][solute], [paper.FEED_MG_L], "mg/L")
+            )
+            source = self.solutes[solute].extraction.source
+            ranges = paper.MEASURED_REGION if source == "response-surface" else paper.FIXED_CONSTANT_REGION
+            molar = self.extractant and self.extractant / 1000
+            for name, number, (low, high) in zip(
+                ("extractant (mol/L)", "pH"), (molar, figures["ph"]), ranges, strict=True
+            ):
+                if number is not None and not low - 1e-6 <= number <= high + 1e-6:
+                    message = f"the {source} constant holds for {name} {low:g} to {high:g}, not {number:.3g}."
+                    warnings.append(ResultWarning("extrapolation", message))
+        return warnings
