@@ -15,7 +15,7 @@ Sorbflow's. A dash means that there is no value.
 
 Agreement with a paper's own calculation shows that its equations are solved correctly. It does not show that they
 describe your water. Where a figure was measured, or an input was chosen to match it, the text says so. The papers'
-graphs are not compared. The solvers are checked separately, against exact solutions, in `tests/units`.
+graphs are not compared. The solvers are checked separately, against exact solutions, in `tests/unit_models`.
 """
 
 

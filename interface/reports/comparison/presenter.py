@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ....studies.comparison import Comparison
-from .. import plotting
 from ..listings import Listing, label_and_unit, number
 from ..tables import csv_text
 from ..terminal import print_account
@@ -83,6 +82,7 @@ def _against(figure: object, first: object) -> str:
 
 
 def _plots(comparison: Comparison) -> Iterator["Plot"]:
+    from .. import plotting
 
     results = comparison.results
     for solute in dict.fromkeys(solute for result in results.values() for solute in result["solutes"]):

@@ -32,7 +32,7 @@ def print_summary(result: Result) -> None:
 def report(result: Result) -> str:
     from .. import diagram  # Plotly is slow to load, and a summary needs none of it
     from ..rendering import render_page
-    from . import plots, profile_plots  # Plotly is slow to load, and a summary needs none of it
+    from . import plots, profile_plots
 
     return render_page(
         "result.html",
