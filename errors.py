@@ -9,15 +9,22 @@ _MOST_LISTED = 25
 
 
 class SorbflowError(Exception):
-    """Base of every error that carries a message meant for users."""
+    """The base class of every error whose message is meant for users. Catch it to catch them all."""
 
 
 class InputError(SorbflowError):
-    """A file, an entry or an argument is wrong. `source` names the file and `entry` the place in it.
+    """A file, an entry or an argument is wrong.
 
-    `flag` is the option to give or change, and `advice` the sentence that says how. `problem` ends with the advice;
-    `finding` is the same without it, for callers that do not have the flag. `others` are further mistakes that were
-    found at the same time, which the message lists too.
+    Each argument is kept as an attribute. The attribute `problem` ends with the advice, and `finding` is the same text
+    without it, for callers that have no command-line flags.
+
+    Args:
+        problem: What is wrong.
+        source: The file that holds the mistake.
+        entry: The place in that file, such as a dotted path.
+        flag: The command-line option to give or change.
+        advice: A sentence that says how to use that option.
+        others: Further mistakes found at the same time, which the message also lists.
     """
 
     def __init__(
@@ -39,7 +46,7 @@ class InputError(SorbflowError):
         return "\n".join(self.lines())
 
     def lines(self) -> list[str]:
-        """The message: one line, or a heading and a line for each mistake."""
+        """Return the message as lines: one line, or a heading and a line for each of the first 25 mistakes."""
         lines = [": ".join(filter(None, (one.source, one.entry, one.problem))) for one in (self, *self.others)]
         if not self.others:
             return lines
@@ -48,7 +55,7 @@ class InputError(SorbflowError):
 
 
 class SolverError(SorbflowError):
-    """The integrator or the optimiser did not reach an answer that can be trusted."""
+    """The integrator or the optimiser did not reach an answer that can be trusted, or ran out of time."""
 
 
 class TimeLimitError(SolverError):

@@ -4,10 +4,15 @@ from typing import NamedTuple
 
 
 class Label(NamedTuple):
-    """How a figure is shown: its `text`, and the `unit` that its numbers are in.
+    """How a figure of a result is shown in the terminal, the report and the page.
 
-    A figure may be a table by solute or by another of the user's names, and its members then share its unit. The
-    members of a `group` are figures with labels of their own. An `interval` is a pair of a lower and an upper end.
+    A figure may be a table by solute, or by another of the user's names. Its members then share its unit.
+
+    Args:
+        text: The label, such as "Sorbent mass".
+        unit: The unit that the figure's numbers are in, such as "kg". Nothing is converted.
+        group: Whether the figure is a table of figures that have labels of their own.
+        interval: Whether the figure is a pair of a lower and an upper end.
     """
 
     text: str
@@ -16,7 +21,7 @@ class Label(NamedTuple):
     interval: bool = False
 
     def with_interval(self) -> "Label":
-        """The label of this figure's 95% confidence interval."""
+        """Return the label of this figure's 95% confidence interval."""
         return Label(f"{self.text}, 95% interval", self.unit, interval=True)
 
 
@@ -24,10 +29,15 @@ DECLARED: dict[str, Label] = {}
 
 
 def declare_labels(**labels: Label) -> None:
-    """Say how figures are shown in the terminal, the report and the page. Each keyword is a key of a result.
+    """Say how figures are shown in the terminal, the report and the page.
 
-    For example, `declare_labels(decayed_mg=Label("Decayed", "mg"))`. A key that has no label is shown as it is
-    spelt. Raises ValueError if a key already has another label, since a key means one thing in every result.
+    A key that has no label is shown as it is spelt.
+
+    Args:
+        **labels: A `Label` for each key of a result, such as `decayed_mg=Label("Decayed", "mg")`.
+
+    Raises:
+        ValueError: A key already has another label. A key means one thing in every result.
     """
     for key, label in labels.items():
         if DECLARED.setdefault(key, label) != label:

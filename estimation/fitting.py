@@ -30,10 +30,26 @@ _SUBJECTS = {
 
 @remembers_data
 def fit(files: File | Sequence[File], **options: Any) -> Fit:
-    """Fit models to the curves in one or more laboratory files.
+    """Fit breakthrough, isotherm or kinetic models, or the entries of a case, to laboratory files.
 
-    The options are the flags of `sorbflow fit`, with underscores for hyphens and a list for a flag that repeats:
-    `fit("run.xlsx", c0="50 mg/L", flow="4 mL/min", mass="10 g")`.
+    For example, `fit("run.xlsx", c0="50 mg/L", flow="4 mL/min", mass="10 g")`. Quantities are text with a unit. The
+    options that describe a test take one value for all curves, a list with one for each, or `"NAME=VALUE"`.
+
+    Args:
+        files: The path of a delimited text file or a workbook, or a list of paths.
+        **options: The flags of `sorbflow fit`, with underscores for hyphens and a list for a flag that repeats. To read
+            the file: `sheet`, `encoding`, `separator`, `decimal`, `dates`, `clock`. To choose the data: `x`, `x_unit`,
+            `y`, `y_unit`, `by`, `curve`, `baseline`, `until`, `detection_limit`. To describe the test: `c0` (feed
+            concentration), `flow`, `mass` (of sorbent), `length`, `diameter`, `porosity`, `dead_volume`, `volume` (of a
+            flask), `solute`, `ph`. To choose the fit: `model`, `breakthrough` (outlet over feed, 0.05 by default),
+            `noise`, `robust`. To fit a case: `case`, `estimate`, `each`. `time_limit` is in seconds, 300 by default.
+            docs/fitting.md explains them.
+
+    Returns:
+        A `Fit`, with the parameters, their 95% confidence intervals, the curves and any warnings.
+
+    Raises:
+        InputError: A file cannot be read, or an option is unknown, wrong, or has no part in this kind of fit.
     """
     request, remarks = Request.of(options), Remarks()
     paths = several(files)

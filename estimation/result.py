@@ -16,7 +16,11 @@ _PARAMETER_KEYS = ("value", "low", "high", "unit")
 
 
 class Fit:
-    """The content of a fit's `result.json`, with its tables as pandas DataFrames. `fit["key"]` reads any key."""
+    """The result of `sorbflow.fit`, with its tables as pandas DataFrames. `fit["key"]` reads any key.
+
+    Args:
+        data: The content of the fit's `result.json`.
+    """
 
     kind = "fit"
     failures = ()
@@ -32,11 +36,16 @@ class Fit:
 
     @property
     def warnings(self) -> list[dict[str, str]]:
+        """The warnings, each a dictionary with a `code` and a `message`."""
         return self["warnings"]
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """A row for each parameter of each model. `curve` is empty where a model spans all the curves."""
+        """A row for each parameter of each model.
+
+        The columns are `curve`, `model`, `parameter`, `value`, `low` and `high` (the 95% confidence interval), and
+        `unit`. `curve` is empty where a model spans all the curves.
+        """
         tables = [(name, *item) for name, curve in self["curves"].items() for item in curve.get("models", {}).items()]
         tables += [("", "case", self["models"]["case"])] if self["subject"] == "case" else []
         tables += [("", "bdst", self["bdst"])] if self["bdst"] else []
@@ -49,7 +58,7 @@ class Fit:
 
     @property
     def curves(self) -> pd.DataFrame:
-        """A row for each reading, with the best model's value beside it."""
+        """A row for each reading, with the best model's value beside it, in the row's `x_unit` and `y_unit`."""
         tables = [
             pd.DataFrame({"curve": name, **curve["data"], "x_unit": curve["x"]["unit"], "y_unit": curve["y"]["unit"]})
             for name, curve in self["curves"].items()
@@ -58,7 +67,11 @@ class Fit:
 
     @property
     def case(self) -> "Case":
-        """The case with the fitted values and their covariance."""
+        """The `Case` with the fitted values and their covariance.
+
+        Raises:
+            InputError: The fit was not told enough about the test to write a case.
+        """
         if self["case"] is None:
             raise InputError(f"this fit has no case. That needs {self['case_needs']}.")
         from ..flowsheets.cases.loading import load
@@ -66,7 +79,9 @@ class Fit:
         return load(self["case"])
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
         return copy.deepcopy(self._data)
 
     def to_json(self) -> str:
+        """Return the content of `result.json` as JSON text."""
         return json.dumps(self._data, allow_nan=False)

@@ -30,7 +30,19 @@ class Simulation(NamedTuple):
 
 @remembers_data
 def simulate(case: CaseLike, *, time_limit: float = 120.0) -> Result:
-    """Run a case as written. `time_limit` is in seconds."""
+    """Simulate a case as written, refining the mesh until the answer converges.
+
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file.
+        time_limit: The time allowed, in seconds.
+
+    Returns:
+        A `Result` with the lifetime, the outlet curves and the cost. Its `warnings` are not printed: read them.
+
+    Raises:
+        InputError: The case is wrong.
+        SolverError: The integration failed or ran out of time.
+    """
     case = load(case)
     _log.info("Simulating")
     return Result(run_case(case, Meshes(case, Deadline(time_limit))).data)

@@ -16,7 +16,7 @@ _CORNER = re.compile(r"|(solute|species|analyte|compound|element|metal|contamina
 
 
 def turned(rows: list[Row]) -> tuple[list[Row], list[Row]] | None:
-    """The rows above such a table, and its columns as rows, each under its column's number. None for any other."""
+    """The rows above the table, and its columns as numbered rows. None if times do not run across its top."""
     for top, (_, header) in enumerate(rows[:_TITLE_ROWS]):
         times = {i: time for i, cell in enumerate(header) if i and (time := _time(cell))}
         if len(times) >= _FEWEST and _heads_table(header, times, rows[:top]):

@@ -21,11 +21,12 @@ _FIRST_DAYS = re.compile(r"(1899-12-3[01]|1900-\d\d-\d\d)[ T](\d\d?)(:\d\d.*)")
 
 
 def as_duration(cell: str) -> str:
-    """36:00 leaves a spreadsheet for a text file as 1900-01-01 12:00."""
+    """A spreadsheet exports a duration such as 36:00 to text as the date 1900-01-01 12:00."""
     if parts := _FIRST_DAYS.fullmatch(cell):
         with suppress(ValueError):
             day = datetime.fromisoformat(parts[1])
-            days = max((day - datetime(1899, 12, 31)).days, 0) + (day >= datetime(1900, 3, 1))  # it has a 29 February
+            # Spreadsheets count a 29 February 1900, which did not exist.
+            days = max((day - datetime(1899, 12, 31)).days, 0) + (day >= datetime(1900, 3, 1))
             return (Duration if days else str)(f"{24 * days + int(parts[2])}{parts[3]}")
     if (parts := _DATE.fullmatch(cell)) and parts[3] == "1900":
         raise InputError(f"{cell!r} is a duration shown as a date. Format its column as [h]:mm, and save it again.")

@@ -1,4 +1,4 @@
-"""The measured curves in a file, with an account of every row that is in none of them."""
+"""The measured curves in a file, and the reason for each row that is left out of them."""
 
 import re
 from collections import defaultdict
@@ -66,7 +66,7 @@ class Curve:
 
 @dataclass
 class Remarks:
-    """What was left out, what was taken to be meant, and what looks wrong."""
+    """The skipped rows, the assumptions made in reading, and the warnings."""
 
     skipped: list[dict[str, object]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -131,7 +131,7 @@ class CurveReader:
         self._by = self._by or roles.grouping_columns(table, x, [*axes, *readings])
 
     def _starts(self, x: int) -> list[int]:
-        """Loadings follow from what each flask started with. If only the doses are given, x stands in for y."""
+        """The column of initial concentrations, from which loadings follow; x itself if only doses are given."""
         own = roles.feed_of(self._table, x, alone=True)
         starts = [i for i in roles.feed_columns(self._table) if i != x] if own is None else [own]
         return starts[:1] or ([x] if self._flasks.keys() & {"mass", "dose"} else [])
@@ -220,7 +220,7 @@ class CurveReader:
         return self._flask_column(y) if starts else self._table.column(y)
 
     def _flask_column(self, position: int) -> Column:
-        """What a flask is given holds until the next is written, as in merged cells."""
+        """A flask's value is filled down into the empty cells below it, as for merged cells."""
         column, written = self._table.column(position), np.array([bool(c) for c in self._table.cells(position)])
         latest = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
         return replace(column, values=column.values[latest])

@@ -1,4 +1,4 @@
-"""What a user may say about a file that does not say it itself."""
+"""The format options that a user can give when they cannot be detected from the file."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Dialect:
-    """Whatever is None is found from the file."""
+    """How a file is written. An option that is None is detected from the file."""
 
     sheet: str | None = None
     encoding: str | None = None

@@ -72,7 +72,7 @@ def _width(cells: list[str]) -> int:
 
 
 def _main_columns(rows: list[Row]) -> list[int]:
-    """The columns that hold a value in a good share of the rows with several."""
+    """The columns that are filled in enough of the rows that hold several values."""
     filled = [[i for i, cell in enumerate(cells[:MAX_COLUMNS]) if is_value(cell)] for _, cells in rows[:_SAMPLE]]
     counts = Counter(i for positions in filled if len(positions) > 1 for i in positions)
     ranked = counts.most_common()
@@ -132,7 +132,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _rejoined(body: list[Row], headings: list[str]) -> list[Row]:
-    """Mend numbers that a comma-separated file has split at their decimal commas, where that is certain."""
+    """Rejoin numbers that a comma-separated file has split at their decimal commas, where that is certain."""
     width = len(headings)
     split = [
         (line, cells[: _width(cells)])

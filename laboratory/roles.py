@@ -110,7 +110,7 @@ def is_loading(table: Table, position: int) -> bool:
 
 
 def names_loading(name: str, unit: str | None) -> bool:
-    """The unit comes first, as Q is also a flow."""
+    """Whether a column holds loadings. Its unit decides before its name, since Q can also mean flow."""
     return kind_of(unit) in LOADINGS if kind_of(unit) else matches(LOADING, name) and not matches(_FLOW, name)
 
 
@@ -185,10 +185,10 @@ def has_times(table: Table) -> bool:
 
 
 def batch_subject(table: Table) -> str | None:
-    """What a table of tests in flasks describes, if it is one and has no breakthrough curve beside them."""
+    """The kind of batch test in a table, "isotherm" or "kinetics"; None for any other table."""
     varying, flasks = _varying(table), flask_columns(table)
     kinds = {kind_of(unit_of(table, i)) for i in varying}
-    # A series of flasks differs in what each starts with. A column's feed only wavers.
+    # Initial conditions vary widely across batch tests, whereas a column's feed varies only slightly.
     starts = [*feed_columns(table), *(flasks[role] for role in ("mass", "dose") if role in flasks)]
     series = any(_spans_widely(table.column(i).values) for i in starts)
     left = [i for i in _at_equilibrium(table) if i in varying]
@@ -243,7 +243,7 @@ def grouping_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[
         return [finest] if enough else known
     ordered = x[rows]
     if dividing and (np.diff(ordered) < -np.ptp(ordered) / 2).any():
-        # Labels matter only if they change where x starts again.
+        # A column may divide the curves only if it has one label for each run of rising x.
         restarts = np.flatnonzero(np.diff(ordered) < 0)
         suspects = [i for i in dividing if len(set(labels(i))) == len(restarts) + 1]
         if suspects:

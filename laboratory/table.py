@@ -105,7 +105,7 @@ class Table:
         return [cells[position] if position < len(cells) else "" for _, cells in self._layout.body]
 
     def labels(self, position: int) -> list[str]:
-        """A column's cells, where a label holds until the next is written, as in merged cells."""
+        """A column's cells, with each label filled down into the empty cells below it, as for merged cells."""
         return list(accumulate((" ".join(cell.split()) for cell in self.cells(position)), lambda up, cell: cell or up))
 
     def row(self, index: int | np.integer) -> list[str]:
@@ -149,7 +149,7 @@ class Table:
         return Column(self.names[position], "s", elapsed, self.lines, never, clock="stopwatch" if stopwatch else "wall")
 
     def _with_its_partner(self, position: int) -> list[str]:
-        """A column of dates and the column of times beside it are one; a date holds until the next is written."""
+        """Join a column of dates to the column of times beside it, filling dates down into empty cells."""
         for left in (position - 1, position):
             if left >= 0 and left + 1 < len(self.names) and self.holds(left) == self.holds(left + 1) == "moments":
                 for dates, times in (map(self.cells, (left, left + 1)), map(self.cells, (left + 1, left))):
@@ -182,7 +182,7 @@ class Table:
         return Column(self.names[position], unit, values, self.lines, censored)
 
     def _decimal_mark(self, numbers: Sequence[Number | None], cells: Sequence[str]) -> str:
-        """Only a number such as 1,234 needs it. The column's other cells settle it, or else the file's."""
+        """The decimal mark for an ambiguous number such as 1,234, from the rest of the column or else the file."""
         doubtful = next((i for i, number in enumerate(numbers) if number and number.ambiguous), None)
         if self._dialect.decimal or doubtful is None:
             return self._dialect.decimal or "point"

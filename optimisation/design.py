@@ -28,9 +28,19 @@ _log = logging.getLogger(__name__)
 
 @remembers_data
 def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
-    """Find the best design under the case's limits. `time_limit` is in seconds.
+    """Find the best design under the case's limits. `optimize` is the same function.
 
-    If no design meets them, the result's status is "infeasible" and its design is None.
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file. Its
+            `[optimise]` table gives the objective, and the entries to vary with their bounds.
+        time_limit: The time allowed, in seconds.
+
+    Returns:
+        A `Result`. Check its `status`: if no design meets the limits, that is "infeasible" and `design` is None.
+
+    Raises:
+        InputError: The case is wrong.
+        SolverError: The solve failed or ran out of time before any design was found to meet the limits.
     """
     case, deadline = load(case), Deadline(time_limit)
     if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:

@@ -34,7 +34,7 @@ class _PowerLaw(Table):
     @field_validator("rate")
     @classmethod
     def _unit_follows_order(cls, given: Any, info: ValidationInfo) -> Any:
-        if (order := info.data.get("order")) is None:  # the order has its own complaint
+        if (order := info.data.get("order")) is None:  # a wrong order is reported separately
             return given
         example = _EXAMPLES.get(order, f"0.05 (L/mg)^{order - 1:g}/s")
         rate = Measure(f"a rate constant of order {order:g}", f"(m^3/mol)^{order - 1:.12g}/s", example, above=0).read(
@@ -80,6 +80,18 @@ class Stripping(_PowerLaw):
 
 
 class MembraneSolute(Table):
+    """The rate laws of one solute in an `Hfslm`: each is a constant times the concentration to a power.
+
+    Give each law as `{"order": 1, "rate": "0.03 1/s"}`, where the rate's unit follows the order, or as the name of a
+    set of second-order constants for arsenic.
+
+    Args:
+        extraction: From the feed into the membrane, per volume of feed. The names are "printed", "calibrated" and
+            "response-surface".
+        stripping: From the membrane into the strippant, per volume of membrane liquid. The names are "printed" and the
+            strippants that docs/case-files.md lists.
+    """
+
     extraction: Extraction
     """The rate of uptake from the feed: a table, or the name of a source alone."""
     stripping: Stripping

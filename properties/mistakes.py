@@ -1,4 +1,4 @@
-"""Gathers what is wrong with a table's entries, so that one message can give it all."""
+"""Collects the errors in a table's entries, so that one message can report them all."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ _EXPECTED = {
 
 
 class EntryError(ValueError):
-    """Raised in a validator, to blame an entry below the table that is being validated."""
+    """Raised in a validator, to report an error in an entry of the table that is being validated."""
 
     def __init__(self, entry: str, problem: str) -> None:
         super().__init__(entry, problem)
@@ -35,7 +35,7 @@ class _SeveralErrors(ValueError):
 
 
 class Mistakes:
-    """The first complaint about each entry, in the order found."""
+    """The first error in each entry, in the order found."""
 
     def __init__(self) -> None:
         self._by_entry: dict[str, EntryError] = {}
@@ -52,7 +52,7 @@ class Mistakes:
             self._by_entry.setdefault(entry, EntryError(entry, problem))
 
     def excuse(self, entry: str) -> None:
-        """Drop later complaints about an entry, which would only follow from one already made."""
+        """Ignore later errors in an entry, which would only follow from one already reported."""
         self._excused.add(entry)
 
     def extend(self, errors: Iterable[EntryError]) -> None:
@@ -61,7 +61,7 @@ class Mistakes:
 
     @contextmanager
     def collecting(self, table: str = "") -> Iterator[None]:
-        """Keep a complaint about entries below `table`, and go on after the block."""
+        """Record an error in the entries of `table`, and continue after the `with` block."""
         try:
             yield
         except (EntryError, _SeveralErrors, ValidationError) as error:
@@ -73,7 +73,7 @@ class Mistakes:
 
 
 def complaints(error: ValueError, table: str = "") -> Iterator[EntryError]:
-    """Each complaint that an error holds, under its entry's whole path."""
+    """Each entry's error within an exception, with the entry's full path."""
     if isinstance(error, _SeveralErrors):
         for one in error.errors:
             yield from complaints(one, table)

@@ -88,7 +88,21 @@ class Quantity(float):
 
 @dataclass(frozen=True)
 class Measure:
-    """What an entry measures: annotate a Pydantic field with one. Bounds are in SI."""
+    """The kind of quantity that an entry of a `Table` holds, and its allowed range.
+
+    For example, `rate: Annotated[float, Measure("a rate constant", "1/s", "0.01 1/s", above=0)]`.
+
+    Args:
+        name: What is measured, as messages say it, such as "a length".
+        si: The SI unit in which the value is stored, such as "mol/m^3"; "" for a pure number.
+        example: A valid value, for messages.
+        above: An exclusive lower bound, in SI.
+        least: An inclusive lower bound, in SI.
+        below: An exclusive upper bound, in SI.
+        most: An inclusive upper bound, in SI.
+        whole: Whether the value must be a whole number.
+        molar_only: Whether to refuse units of mass instead of converting them with the solute's molar mass.
+    """
 
     name: str
     si: str
@@ -104,6 +118,17 @@ class Measure:
         return core_schema.no_info_plain_validator_function(self.read)
 
     def read(self, given: Any) -> Quantity:
+        """Convert a written quantity to SI.
+
+        Args:
+            given: Text such as "1.5 mg/L", or a plain number if the quantity has no unit.
+
+        Returns:
+            A float in SI that remembers the unit in which it was written.
+
+        Raises:
+            ValueError: It is not a number, has no unit or the wrong kind, or is out of range.
+        """
         number, unit = self._split(given)
         factor, offset = self._conversion(unit) if unit else (1.0, 0.0)
         quantity = Quantity(number * factor + offset)
@@ -114,6 +139,7 @@ class Measure:
 
     @property
     def remedy(self) -> str:
+        """A sentence for error messages that says what to give, with the example."""
         example = f'"{self.example}"' if self.si else self.example
         return f"Give {self.name}, such as {example}."
 

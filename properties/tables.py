@@ -15,7 +15,13 @@ T = TypeVar("T")
 
 
 class Table(BaseModel):
-    """A table in which every key must be known. The docstring under an entry is its meaning in the schema."""
+    """The base class of validated tables: a frozen Pydantic model that refuses unknown keys.
+
+    Give entries as keyword arguments, and quantities as text with a unit, such as "30 mg/g". They are stored in SI,
+    with amounts in moles. A wrong entry raises Pydantic's `ValidationError`.
+
+    In a subclass, annotate each quantity with a `Measure`. The docstring under an entry describes it in the schema.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, defer_build=True)
 
@@ -42,11 +48,18 @@ class Table(BaseModel):
         return mistakes.raise_any()
 
     def quantities(self) -> dict[str, Quantity]:
-        """Every quantity in or below this table, by its dotted path."""
+        """Return each quantity in this table and the tables nested in it, in SI, by dotted path. Lists are left out."""
         return dict(_quantities(self, ""))
 
     def substituted(self, replace: Callable[[str, Quantity], Any]) -> Self:
-        """A copy in which `replace(path, quantity)` stands for each quantity."""
+        """Copy the table with something else, such as a Pyomo variable, in place of each quantity.
+
+        Args:
+            replace: Called as `replace(path, quantity)` for each of `quantities()`, and returns what takes its place.
+
+        Returns:
+            The copy, which is not validated.
+        """
         return _substituted(self, "", replace)
 
 
@@ -117,4 +130,7 @@ def choose(given: Any, key: str, kinds: Mapping[str, type[T]]) -> type[T]:
 
 Text = Annotated[str, AfterValidator(_printable)]
 BySolute = Annotated[dict[str, T], WrapValidator(_each_solute)]
-"""A table by solute, in which masses convert through each solute's molar mass."""
+"""The type of a `Table` entry that maps solutes' names to values, as in `solutes: BySolute[MyConstants]`.
+
+Units of mass within each value are converted to moles with that solute's molar mass.
+"""

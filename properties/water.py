@@ -24,6 +24,7 @@ from idaes.core.util.initialization import fix_state_vars, revert_state_vars
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh, exp, sinh, units
 
+from .blocks import declare_block
 from .buffers import CARBONATE, dissociation_constants, protons_lost
 from .solutes import molar_mass
 
@@ -36,7 +37,7 @@ _NEUTRAL_PH = 7.0
 _NEUTRAL_PROTONS = 1e-4 * MOLAR
 _LN10 = math.log(10)
 
-WaterParameterBlock: Any = None  # declare_process_block_class rebinds these two names
+WaterParameterBlock: Any = None  # the class decorators rebind these two names
 WaterStateBlock: Any = None
 
 
@@ -53,9 +54,22 @@ def ph_of(acid: Any) -> Any:
     return _NEUTRAL_PH - asinh(acid / (2 * _NEUTRAL_PROTONS)) / _LN10
 
 
-@declare_process_block_class("WaterParameterBlock")
+@declare_block("WaterParameterBlock")
 class WaterParameterData(PhysicalParameterBlock):
-    """Water that solutes do not change: constant density and heat capacity. Buffers count in doses only."""
+    """The IDAES property package for dilute water with any number of solutes and a pH.
+
+    Density and heat capacity are constant, and viscosity follows temperature. Carbonate and arsenic buffer the water
+    only when a `PhAdjuster` calculates its dose. The config arguments are listed under Args.
+
+    A state, and so a port, has `flow_vol` (m³/s), `conc_mol_comp[solute]` (mol/m³), `ph`, `temperature` (K) and
+    `pressure` (Pa). The variables below are already fixed: fix them again to change them.
+
+    Attributes:
+        molar_volume: By solute, at the boiling point, in m³/mol. Wilke and Chang's diffusivity uses it. 75e-6 at first.
+        diffusivity: For each of `known_diffusivities`, in m²/s. 1e-9 at first.
+        carbonate: Total inorganic carbon in every stream, in mol/m³. Zero at first.
+        mw_comp: A Param with each solute's molar mass, in kg/mol.
+    """
 
     CONFIG = PhysicalParameterBlock.CONFIG()
     CONFIG.declare(
@@ -69,6 +83,7 @@ class WaterParameterData(PhysicalParameterBlock):
     )
 
     def build(self) -> None:
+        """Add the block's components. IDAES calls this when the block is attached to a model."""
         super().build()
         self._state_block_class = WaterStateBlock
         masses = self._molar_masses()
@@ -111,7 +126,11 @@ class WaterParameterData(PhysicalParameterBlock):
         return masses
 
     def typical_concentrations(self) -> dict[str, float]:
-        """Set `conc_typical` to each solute's largest fixed concentration in the model, if any, and return it."""
+        """Set `conc_typical` to each solute's largest fixed concentration in the model, where there is one.
+
+        Returns:
+            `conc_typical` by solute, in mol/m³. Scaling uses it.
+        """
         largest = dict.fromkeys(self.solutes, 0.0)
         for state in self.model().component_data_objects(Block):
             if isinstance(state, WaterStateBlockData) and state.params is self:
@@ -123,6 +142,11 @@ class WaterParameterData(PhysicalParameterBlock):
 
     @classmethod
     def define_metadata(cls, obj: Any) -> None:
+        """Tell IDAES which properties the package has, and that its base units are SI.
+
+        Args:
+            obj: IDAES's metadata object.
+        """
         standard = ("flow_vol", "conc_mol_comp", "temperature", "pressure", "visc_d")
         obj.add_properties({name: {"method": None} for name in standard})
         obj.define_custom_properties({"ph": {"method": None}, "conc_acid": {"method": "_conc_acid"}})

@@ -28,7 +28,11 @@ declare_labels(
 
 
 class Comparison:
-    """`results` holds each case's Result by name, and `table` has a row for each."""
+    """The result of `sorbflow.compare`. `results` holds each case's `Result` by name, and `table` a row for each.
+
+    Args:
+        data: The content of the comparison's `result.json`.
+    """
 
     kind = "comparison"
 
@@ -38,16 +42,24 @@ class Comparison:
 
     @property
     def failures(self) -> list[str]:
+        """For each infeasible case, its name and the reason why no design meets its limits."""
         return [f"{name}: {failure}" for name, result in self.results.items() for failure in result.failures]
 
     @property
     def table(self) -> pd.DataFrame:
+        """A row for each case, indexed by name.
+
+        The columns are `status`, `flow_m3_h`, `lifetime_h`, `limited_by`, `cost_usd_m3`, `treated_m3` and
+        `pressure_drop_bar`. Optimised cases add `as_written_lifetime_h` and `as_written_cost_usd_m3`.
+        """
         return pd.DataFrame(self._data["table"]).set_index("name")
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
         return copy.deepcopy(self._data)
 
     def to_json(self) -> str:
+        """Return the content of `result.json` as JSON text."""
         return json.dumps(self._data, allow_nan=False)
 
 
@@ -55,7 +67,20 @@ class Comparison:
 def compare(
     cases: Iterable[CaseLike] | Mapping[str, CaseLike], *, optimise: bool = False, time_limit: float = 300.0
 ) -> Comparison:
-    """Simulate each case, or optimise it. A mapping names the cases. `time_limit` is for each, in seconds."""
+    """Simulate or optimise several cases, and set their results side by side.
+
+    Args:
+        cases: From 2 to 20 cases, each as `load` takes it. A mapping gives them names; a list names them by file.
+        optimise: Whether to optimise each case instead of simulating it as written.
+        time_limit: The time allowed for each case, in seconds.
+
+    Returns:
+        A `Comparison`.
+
+    Raises:
+        InputError: A case is wrong, or is to be optimised and has no `[optimise]` table.
+        SolverError: A case could not be solved.
+    """
     if isinstance(cases, str | Path):
         raise InputError("compare takes a list of two or more cases")
     given = list(cases.values() if isinstance(cases, Mapping) else cases)

@@ -2,18 +2,18 @@
 
 from typing import Any, ClassVar, Self
 
-from idaes.core import declare_process_block_class
 from pydantic import model_validator
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Param, Var, units
 
 from ..labels import Label, declare_labels
+from ..properties.blocks import declare_block
 from ..properties.measures import Ph
 from ..properties.tables import EntryError
 from .common.base import WaterUnitData
 from .spec import Site, UnitSpec
 
-PhAdjuster: Any = None  # declare_process_block_class rebinds this name
+PhAdjuster: Any = None  # declare_block rebinds this name
 
 
 declare_labels(net_acid_dose_mmol_L=Label("Net acid dose", "mmol/L"))
@@ -23,14 +23,29 @@ def _positive_part(number: Any, rounding: Any) -> Any:
     return (number + (number**2 + rounding**2) ** 0.5) / 2
 
 
-@declare_process_block_class("PhAdjuster")
+@declare_block("PhAdjuster")
 class PhAdjusterData(WaterUnitData):
-    """Fix `ph`; or, with `has_range`, `low` and `high`. The adjuster has no volume, and its reagent adds none."""
+    """Doses strong acid or base to bring a stream to a set pH, or into a range.
+
+    The adjuster has no volume, and its reagent adds none. Its ports are `inlet` and `outlet`, and its config arguments
+    are listed under Args.
+
+    Fix `ph`; or, with `has_range`, the pH values `low` and `high`.
+
+    Attributes:
+        acid_dose: By time, in mol per m³ of water.
+        base_dose: By time, in mol per m³ of water.
+        net_dose: Acid less base, by time, in mol per m³ of water.
+    """
 
     CONFIG = WaterUnitData.CONFIG()
     CONFIG.declare(
         "has_range",
-        ConfigValue(default=False, domain=Bool, description="Dose only as far as the nearer of `low` and `high`"),
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Dose only water outside `low` to `high`, in place of a set `ph`. Default False",
+        ),
     )
     CONFIG.declare(
         "has_bypass",
@@ -82,7 +97,7 @@ class PhAdjusterData(WaterUnitData):
             return b.acid_dose[t] - b.net_dose[t]
 
     def round_corners(self) -> None:
-        """The cheapest design often lies where a dose just vanishes, and Newton's method cycles about a corner."""
+        """Widen the smoothing: the optimum often lies where a dose just vanishes, and Ipopt cycles at a kink."""
         self.rounding.set_value(0.02)
 
     def sizes(self) -> dict[str, Any]:

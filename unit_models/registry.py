@@ -26,7 +26,18 @@ UNIT_TYPES: dict[str, type[UnitSpec]] = {spec.type: spec for spec in _BUILT_IN}
 
 
 def register_unit(spec: SpecT) -> SpecT:
-    """A class decorator, after which a case can name the class's `type`."""
+    """Register a type of unit, so that a case can name it. Use it as a class decorator.
+
+    Args:
+        spec: A subclass of `UnitSpec` that sets `type` to its name.
+
+    Returns:
+        The same class.
+
+    Raises:
+        TypeError: It is not such a subclass, or does not set `type`.
+        ValueError: The name is that of a built-in unit.
+    """
     name = vars(spec).get("type")
     if not issubclass(spec, UnitSpec) or not isinstance(name, str):
         raise TypeError(f"{spec.__name__} must derive from UnitSpec, and set type = 'its-name'")

@@ -41,7 +41,17 @@ class Limit:
 
 
 class Case:
-    """A design problem whose every entry has been checked. Get one from `sorbflow.load`."""
+    """A design problem whose every entry has been checked. Get one from `sorbflow.load`, not by calling the class.
+
+    Args:
+        document: The case's tables, as nested dictionaries laid out like the file.
+        source: The name by which messages refer to the case, usually its file's path.
+        folder: The folder from which the paths of data files are taken.
+        baseline: The case before any entry was changed, for warnings about the side effects of a change.
+
+    Raises:
+        InputError: An entry is missing, unknown or impossible.
+    """
 
     def __init__(
         self, document: Document, source: str, folder: Path | None = None, baseline: Baseline | None = None
@@ -67,15 +77,17 @@ class Case:
 
     @property
     def title(self) -> str:
+        """The case's `title`, or else its file's name without the extension."""
         return self.spec.title or Path(self.source).stem
 
     @property
     def tightest_limit(self) -> float:
-        """The lowest ratio of a ceiling to its solute's feed."""
+        """The lowest ratio of an outlet limit to its solute's highest feed concentration; 1 if there are no limits."""
         return min((limit.ceiling / self.peak_feed[limit.solute] for limit in self.limits), default=1.0)
 
     @property
     def is_eluted(self) -> bool:
+        """Whether the case has a cycle with an elution step."""
         return bool(self.spec.cycle and self.spec.cycle.elute)
 
     @property
@@ -87,11 +99,22 @@ class Case:
 
     @property
     def resized_units(self) -> list[str]:
-        """Those whose size has been changed, though their sorbent's mass is fixed."""
+        """The names of units whose size has been changed while their `sorbent_mass` stayed fixed."""
         return list(self._baseline.resized(self._document))
 
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
-        """A new case with the `unset` entries removed and the `set` ones given, as on the command line."""
+        """Copy the case with some entries changed, as `--set` and `--unset` do.
+
+        Args:
+            set: Values to change or add, by dotted path, such as `{"feed.flow": "0.8 L/h"}`.
+            unset: The dotted paths of entries to remove.
+
+        Returns:
+            A new, checked `Case`. This one is unchanged.
+
+        Raises:
+            InputError: A path or a value is wrong.
+        """
         removals = [unset] if isinstance(unset, str) else list(unset)
         new_series = self._series.replaced_by([*(set or {}), *removals])
         document = self._series.restored(self._document) if new_series else self._document
@@ -103,7 +126,17 @@ class Case:
         return case
 
     def scenario(self, name: str) -> "Case":
-        """The case with one of its scenarios applied, and without the scenarios."""
+        """Apply one of the case's scenarios.
+
+        Args:
+            name: The name of a `[scenarios.NAME]` table.
+
+        Returns:
+            A new `Case` with that scenario's changes, and with no scenarios of its own.
+
+        Raises:
+            InputError: There is no such scenario, or its changes are wrong.
+        """
         if name not in self.spec.scenarios:
             raise InputError(f"there is no scenario '{name}'. {suggest(name, self.spec.scenarios)}", self.source)
         try:
@@ -115,18 +148,28 @@ class Case:
             raise self._error(EntryError(f'scenarios.{name}."{e.entry}"', e.problem) for e in found) from None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the case as nested dictionaries, which `sorbflow.load` accepts."""
         return {"format_version": FORMAT_VERSION, **copy.deepcopy(self._document)}
 
     def to_toml(self) -> str:
+        """Return the text of a case file that holds this case."""
         return tomli_w.dumps(self.to_dict())
 
     def surroundings(self, unit: str) -> Surroundings:
+        """Collect what a unit's `UnitSpec` may need to know about the rest of the case.
+
+        Args:
+            unit: The unit's name.
+
+        Returns:
+            The `Surroundings` that `UnitSpec` describes.
+        """
         sources, consumers = self.topology.sources[unit], self.topology.consumers[unit]
         required = self.spec.optimise.min_lifetime if self.spec.optimise else None
         return Surroundings(self.spec.feed.solutes, self.molar_masses, self.spec.sorbents, sources, consumers, required)
 
     def notices(self) -> list[ResultWarning]:
-        """Entries that are valid, but play no part or may not do what was meant."""
+        """Return a `ResultWarning` for each entry that is valid, but is unused or may not do what was meant."""
         held = {unit.holds for unit in self.spec.units.values()}
         unused = [f"No unit holds the sorbent '{name}'." for name in self.spec.sorbents if name not in held]
         doubts = [f"{path}: {doubt}" for path, q in self.quantities.items() if (doubt := doubt_about(q.unit))]
@@ -139,7 +182,11 @@ class Case:
 
     @contextmanager
     def blaming(self, prefix: str = "") -> Iterator[None]:
-        """Turn a complaint about an entry into an error that names the file too."""
+        """A context manager that turns errors about entries into an `InputError` that also names the case's file.
+
+        Args:
+            prefix: The dotted path of the table to which the entries belong.
+        """
         mistakes = Mistakes()
         with mistakes.collecting(prefix.removesuffix(".")):
             yield

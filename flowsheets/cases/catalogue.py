@@ -13,7 +13,11 @@ def example_files() -> dict[str, Path]:
 
 
 def examples() -> dict[str, str]:
-    """The name and title of each bundled case."""
+    """List the bundled example cases.
+
+    Returns:
+        Each case's title by its name. `load`, `simulate` and the other functions accept the name as a case.
+    """
     return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in example_files().items()}
 
 

@@ -16,9 +16,18 @@ CaseLike: TypeAlias = "Case | str | PathLike[str] | Mapping[str, Any]"
 
 
 def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
-    """Read and check a case: a TOML file, a bundled example's name, or nested dictionaries.
+    """Read and check a case.
 
-    `unset` removes entries and `set` changes or adds them, by dotted path.
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file.
+        set: Values to change or add, by dotted path, such as `{"feed.flow": "0.8 L/h"}`.
+        unset: The dotted paths of entries to remove.
+
+    Returns:
+        The checked `Case`.
+
+    Raises:
+        InputError: The case cannot be read, or its entries or those of its scenarios are wrong.
     """
     removals = [unset] if isinstance(unset, str) else list(unset)
     if isinstance(case, Mapping):

@@ -13,7 +13,13 @@ FORMAT_VERSION = 1
 
 
 class Result:
-    """The content of `result.json`, with its tables as pandas DataFrames. `result["key"]` reads any key."""
+    """The result of `simulate` or `optimise`, with its tables as pandas DataFrames.
+
+    `result["key"]` reads any key of `result.json`. A key's name ends in its unit, as in `lifetime_h`.
+
+    Args:
+        data: The content of `result.json`.
+    """
 
     kind = "result"
 
@@ -28,52 +34,59 @@ class Result:
 
     @property
     def status(self) -> str:
-        """One of simulated, optimal, feasible and infeasible."""
+        """One of "simulated", "optimal", "feasible" (within the limits, but not proven optimal) and "infeasible"."""
         return self["status"]
 
     @property
     def lifetime_h(self) -> float | None:
+        """The time in hours at which the first limit is broken; None if none is broken within the run."""
         return self["lifetime_h"]
 
     @property
     def limited_by(self) -> str | None:
+        """The solute whose limit is broken first; None if none is broken within the run."""
         return self["limited_by"]
 
     @property
     def cost_usd_m3(self) -> float | None:
+        """The levelised cost in USD per m³ of treated water; None if the result has no cost."""
         return self["cost_usd_m3"]
 
     @property
     def mass_balance_error(self) -> float:
+        """The largest imbalance of any solute at any time, as a fraction of what was fed."""
         return self["mass_balance_error"]
 
     @property
     def design(self) -> dict[str, float] | None:
-        """The optimised entries, each in the unit of its lower bound; None if no design was found."""
+        """The optimised entries by dotted path, each in the unit of its lower bound; None if there is no design."""
         return self["design"]
 
     @property
     def warnings(self) -> list[dict[str, str]]:
+        """The warnings, each a dictionary with a `code` and a `message`."""
         return self["warnings"]
 
     @property
     def failures(self) -> list[str]:
-        """Why no design meets the limits, if none does."""
+        """A list with the reason why no design meets the limits. It is empty unless `status` is "infeasible"."""
         return [self["optimisation"]["closest"]["message"]] if self.status == "infeasible" else []
 
     @property
     def curves(self) -> pd.DataFrame:
-        """`time_h`, and `outlet_<solute>_mg_L` for each solute."""
+        """The outlet curves, with the columns `time_h`, and `outlet_<solute>_mg_L` for each solute."""
         curves = self["curves"]
         outlets = {f"outlet_{solute}_mg_L": values for solute, values in curves["outlet_mg_L"].items()}
         return pd.DataFrame({"time_h": curves["time_h"], **outlets})
 
     @property
     def solutes(self) -> pd.DataFrame:
+        """A row for each solute, with its `lifetime_h`, `feed_mg_L`, `peak_mg_L`, `outlet_mg_L` and other figures."""
         return _table(self["solutes"], "solute")
 
     @property
     def units(self) -> pd.DataFrame:
+        """A row for each unit of the flowsheet, with its figures. Those by solute have columns `<figure>.<solute>`."""
         return _table(self["units"], "unit")
 
     @property
@@ -84,9 +97,11 @@ class Result:
         return load(self["case"])
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
         return copy.deepcopy(self._data)
 
     def to_json(self) -> str:
+        """Return the content of `result.json` as JSON text."""
         return json.dumps(self._data, allow_nan=False)
 
 

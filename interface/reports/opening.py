@@ -19,7 +19,17 @@ _KINDS = {
 
 
 def load_result(path: str | PathLike[str]) -> Any:
-    """Open a `result.json`, or the folder that holds one, as the object that its verb returned."""
+    """Open a result that `save` or `--out` stored.
+
+    Args:
+        path: A `result.json`, or the folder that holds one.
+
+    Returns:
+        The `Result`, `Comparison`, `Fit` or `Sweep` that was stored.
+
+    Raises:
+        InputError: The file cannot be read, is not a Sorbflow result, or was written by a later Sorbflow.
+    """
     file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
     try:
         if file.stat().st_size > _MAX_BYTES:

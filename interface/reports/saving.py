@@ -43,10 +43,20 @@ def possible_outputs(kind: str, folder: Path) -> list[Path]:
 
 
 def save(outcome: Any, folder: str | PathLike[str]) -> list[Path]:
-    """Write what `--out` writes, for the outcome of any verb, and return the files' paths.
+    """Write the files that `--out` writes: the report, `result.json` and the tables.
 
-    It refuses to replace a data file that the run read. Any other file in the way, unless it is Sorbflow's own and
-    unedited, is kept under a name such as curves.backup-1.csv, with a message on standard error.
+    A file in the way, unless it is Sorbflow's own and unedited, is kept under a name such as curves.backup-1.csv, with
+    a message on standard error.
+
+    Args:
+        outcome: A `Result`, `Comparison`, `Fit` or `Sweep`.
+        folder: The folder to write in, which is created if need be.
+
+    Returns:
+        The paths of the files written.
+
+    Raises:
+        InputError: The folder cannot be written to, or a file would replace a data file that the run read.
     """
     folder = Path(folder)
     files = {name: _encoded(content) for name, content in presenter_for(outcome).files(outcome).items()}

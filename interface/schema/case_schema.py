@@ -57,7 +57,9 @@ def _kinds(key: str, kinds: Mapping[str, type[Table]]) -> list[Schema]:
         schema = table_schema(kind)
         schema["properties"] = {key: {"const": name}, **schema["properties"]}
         schema["required"].insert(0, key)
-        schemas.append({"title": name, "description": " ".join(inspect.cleandoc(kind.__doc__ or "").split()), **schema})
+        # The schema describes each entry itself, so it leaves out the docstring's list of them.
+        summary = inspect.cleandoc(kind.__doc__ or "").partition("\nArgs:")[0]
+        schemas.append({"title": name, "description": " ".join(summary.split()), **schema})
     return schemas
 
 

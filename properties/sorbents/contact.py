@@ -8,7 +8,7 @@ from ..water import protons
 
 
 def smooth_abs(number: Any) -> Any:
-    """|x| within 1e-6, for dimensionless x. It keeps a denominator from a pole when the mesh undershoots zero."""
+    """|x| within 1e-6, for dimensionless x. It keeps a denominator from zero when a concentration undershoots."""
     return (number**2 + 1e-12) ** 0.5 - 1e-6
 
 

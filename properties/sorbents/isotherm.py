@@ -13,6 +13,16 @@ from .sorbent import BySoluteValues, Sorbent
 
 
 class IsothermSolute(Table):
+    """The mass-transfer constants of one solute. An isotherm derives its own table of constants from this.
+
+    Args:
+        particle_rate: The linear driving force constant, such as "0.01 1/s": 15 D / R² for spheres, 3 D / R² for
+            plates.
+        film_rate: The film coefficient times the particles' area per volume, in 1/time. If left out, it is estimated
+            for a bed with a particle diameter, and otherwise the film has no resistance.
+        irreversible_fraction: The fraction of the loading that elution leaves behind. Optional, and needs `elution`.
+    """
+
     particle_rate: Rate
     """The linear driving force's constant: 15 D / R² for spheres, 3 D / R² for plates."""
     film_rate: Rate | None = None
@@ -51,7 +61,16 @@ class Elution(Table):
 
 
 class Isotherm(Sorbent):
-    """Subclasses implement `equilibrium`, and give `solutes` a table derived from `IsothermSolute`."""
+    """The base class of sorbents that approach an equilibrium through a liquid film and a linear driving force.
+
+    A subclass implements `equilibrium`, and gives `solutes` a table derived from `IsothermSolute`. It also takes the
+    entries of `Sorbent`.
+
+    Args:
+        elution: How acid strips the sorbent: a table of `capacity` (amount per mass), `selectivity` (of metals against
+            protons) and, if they differ from those of loading, `particle_rate` and `film_rate` (1/time). Needed only
+            for elution.
+    """
 
     elution: Elution | None = None
     """How acid strips the sorbent. Needed by `cycle.elute`."""
@@ -65,14 +84,24 @@ class Isotherm(Sorbent):
         return self
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
-        """The loading in mol/kg of each solute in `water.conc`."""
+        """Give the isotherm. Every subclass implements this.
+
+        Args:
+            water: The water at the sorbent's surface, as a `Contact`.
+
+        Returns:
+            An expression for the equilibrium loading in mol/kg, for each solute in `water.conc`.
+        """
         raise NotImplementedError
 
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
+        """Return `particle_rate` times the equilibrium loading in `water` less `loading`, in mol/(kg s) by solute."""
         return {j: self.solutes[j].particle_rate * (q - loading[j]) for j, q in self.equilibrium(water).items()}
 
     def typical_loading(self, water: Contact) -> dict[str, Any]:
+        """Return the equilibrium loading in `water`, in mol/kg by solute, for scaling."""
         return self.equilibrium(water)
 
     def irreversible_fraction(self, solute: str) -> Any:
+        """Return the fraction of the loading of `solute` that elution leaves behind; None if it was not given."""
         return self.solutes[solute].irreversible_fraction

@@ -17,7 +17,15 @@ class LangmuirSolute(IsothermSolute):
 
 
 class Langmuir(Isotherm):
-    """q = capacity K C / (1 + K_H [H+] + sum of K C)."""
+    """q = capacity K C / (1 + K_H [H+] + sum of K C).
+
+    Args:
+        capacity: The loading at saturation, which the solutes share, such as "0.3 mmol/g". For one solute it may be a
+            mass, such as "30 mg/g".
+        proton_affinity: K_H, in volume per mole, such as "15.8 L/mmol". If left out, pH has no effect.
+        solutes: By solute: `affinity` (K, such as "1.1 L/mmol"), and the rates of `IsothermSolute`.
+        **entries: Those of `Isotherm` and `Sorbent`, such as `density`.
+    """
 
     model: ClassVar[str] = "langmuir"
     capacity: Loading
@@ -31,6 +39,7 @@ class Langmuir(Isotherm):
         return self.solutes[solute].affinity * water.conc[solute]
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
+        """Return the loading in equilibrium with `water`, in mol/kg by solute."""
         binding = {j: self._binding(water, j) for j in water.conc}
         rivals = 1 + sum(smooth_abs(term) for term in binding.values())
         if self.proton_affinity is not None:

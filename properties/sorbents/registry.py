@@ -16,7 +16,18 @@ SORBENT_MODELS: dict[str, type[Sorbent]] = {kind.model: kind for kind in _BUILT_
 
 
 def register_sorbent(kind: SorbentT) -> SorbentT:
-    """A class decorator, after which a case can name the class's `model`."""
+    """Register a sorbent law, so that a case can name it. Use it as a class decorator.
+
+    Args:
+        kind: A subclass of `Sorbent` or `Isotherm` that sets `model` to its name.
+
+    Returns:
+        The same class.
+
+    Raises:
+        TypeError: It is not such a subclass, or does not set `model`.
+        ValueError: The name is that of a built-in law.
+    """
     name = vars(kind).get("model")
     if not issubclass(kind, Sorbent) or not isinstance(name, str):
         raise TypeError(f"{kind.__name__} must derive from Sorbent or Isotherm, and set model = 'its-name'")

@@ -14,7 +14,15 @@ class SipsSolute(LangmuirSolute):
 
 
 class Sips(Langmuir):
-    """Langmuir's law with (K C) to the power `exponent` in place of K C."""
+    """Langmuir's law with (K C) to the power `exponent` in place of K C.
+
+    Args:
+        capacity: The loading at saturation, which the solutes share, such as "0.3 mmol/g". For one solute it may be a
+            mass, such as "30 mg/g".
+        proton_affinity: K_H, in volume per mole, such as "15.8 L/mmol". If left out, pH has no effect.
+        solutes: By solute: `affinity` (K, such as "1.1 L/mmol"), `exponent`, and the rates of `IsothermSolute`.
+        **entries: Those of `Isotherm` and `Sorbent`, such as `density`.
+    """
 
     model: ClassVar[str] = "sips"
     solutes: BySolute[SipsSolute]  # pyright: ignore[reportIncompatibleVariableOverride]

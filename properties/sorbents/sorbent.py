@@ -3,11 +3,12 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any, ClassVar
 
-from idaes.core import ProcessBlockData, declare_process_block_class
+from idaes.core import ProcessBlockData
 from idaes.core.util.exceptions import ConfigurationError
 from pydantic import Field, model_validator
 from pyomo.common.config import ConfigValue
 
+from ..blocks import declare_block
 from ..measures import Density, Price
 from ..quantities import Measure, about
 from ..tables import EntryError, Table, Text
@@ -16,14 +17,27 @@ from ..variables import declare
 from .contact import Contact
 
 BySoluteValues = Mapping[str, Any]
-SorbentBlock: Any = None  # declare_process_block_class rebinds this name
+SorbentBlock: Any = None  # declare_block rebinds this name
 
 
 class Sorbent(Table):
-    """A rate law with its constants. Subclasses add a `solutes` table and implement `uptake_rates`.
+    """The base class of sorbents: a rate law with its constants. Put one in a `SorbentBlock` to use it.
 
-    Methods are called on a copy whose constants are Pyomo variables: use arithmetic and Pyomo's functions,
-    and never branch on a value. Everything is in SI, with amounts in moles.
+    A subclass sets `model`, the name by which a case file chooses it, declares its `solutes` table and implements
+    `uptake_rates`. Methods are called on a copy whose constants are Pyomo variables, so use arithmetic and Pyomo's
+    functions, and never branch on a value. Everything is in SI, with amounts in moles.
+
+    The methods take the local water as a `Contact`. It has `conc` (mol/m³ by solute), `ph`, `protons` (mol/m³) and
+    `power(solute, factor, exponent)`, which is (factor C)^exponent with a finite slope at zero.
+
+    Args:
+        solutes: The constants of each solute, by name.
+        density: Mass per volume of particles, not of bed, such as "850 kg/m^3". Needed unless each unit has a
+            `sorbent_mass`.
+        price: The price of fresh sorbent per mass, such as "20 USD/kg". Optional.
+        proton_release: Moles of protons released per mole bound, which lower the pH along a unit. Optional.
+        source: Where the constants come from. Optional.
+        tested: The conditions under which the constants were measured, for warnings about extrapolation. Optional.
     """
 
     model: ClassVar[str]
@@ -50,33 +64,68 @@ class Sorbent(Table):
             return validate(given)
 
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
-        """dq/dt in mol/(kg s) for each solute in `loading`: those that are both fed and known."""
+        """Give the rate law. Every subclass implements this.
+
+        Args:
+            water: The water at the sorbent's surface, as a `Contact`.
+            loading: The loading in mol/kg of each solute that is both in the water and in `solutes`.
+
+        Returns:
+            An expression for dq/dt in mol/(kg s), for each solute in `loading`.
+        """
         raise NotImplementedError
 
     def typical_loading(self, water: Contact) -> dict[str, Any]:
-        """The order of magnitude of each loading in water like the feed, for scaling."""
+        """Estimate the size of each loading, for scaling.
+
+        Args:
+            water: A `Contact` with concentrations like the feed's.
+
+        Returns:
+            The order of magnitude in mol/kg, by solute. By default, the same number as the concentration.
+        """
         return dict(water.conc)
 
     def restrictions(self, feed: Contact) -> dict[str, Any]:
-        """Expressions that must not be negative, each under the complaint to make if it is."""
+        """State the conditions under which the law is valid.
+
+        Args:
+            feed: A `Contact` with concentrations like the feed's, at the unit's inlet pH.
+
+        Returns:
+            Dimensionless expressions that must not be negative, each keyed by the error message to give if it is.
+        """
         return {}
 
     def caveat(self, fed: Collection[str]) -> str | None:
-        """A weakness of the law for these solutes, if it has one."""
+        """Describe a weakness of the law, which becomes a warning in the result.
+
+        Args:
+            fed: The names of the solutes that are both in the feed and in `solutes`.
+
+        Returns:
+            A sentence, or None if there is nothing to warn of.
+        """
         return None
 
 
-@declare_process_block_class("SorbentBlock")
+@declare_block("SorbentBlock")
 class SorbentBlockData(ProcessBlockData):
-    """One sorbent's constants as fixed variables, shared by every unit that holds it.
+    """One sorbent's constants as fixed Pyomo variables in SI, shared by every unit that holds the sorbent.
 
-    `constants` mirrors the sorbent, so `block.constants.solutes["As"].ka` is a Var.
+    For example, `fs.resin = SorbentBlock(sorbent=Langmuir(...))`, and then `FixedBed(sorbent=fs.resin, ...)`. It has no
+    ports and nothing to fix. Unfix a constant to estimate it. The config arguments are listed under Args.
+
+    Attributes:
+        constants: A copy of the sorbent that holds the variables, so `block.constants.solutes["As"].ka` is a Var.
+        variables: The same variables by dotted path, such as "solutes.As.ka".
     """
 
     CONFIG = ProcessBlockData.CONFIG()
     CONFIG.declare("sorbent", ConfigValue(description="A Sorbent, such as TwoSite(...)"))
 
     def build(self) -> None:
+        """Add the block's components. IDAES calls this when the block is attached to a model."""
         super().build()
         if not isinstance(self.config.sorbent, Sorbent):
             raise ConfigurationError(f"{self.name} needs a sorbent, such as sorbent=TwoSite(...).")

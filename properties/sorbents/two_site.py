@@ -39,7 +39,16 @@ class TwoSiteSolute(Table):
 
 
 class TwoSite(Sorbent):
-    """Solutes on one site share its capacity; each is pulled off by the solutes of the other site."""
+    """Solutes on one site share its capacity; each is pulled off by the solutes of the other site.
+
+    Args:
+        capacity: The sites of both kinds together, as an amount per mass of sorbent, such as "0.3 mmol/g".
+        alpha: The fraction of sites of kind 1, as a table of the coefficients in `constant` + `linear` pH + `log` ln(pH
+            + 1). If left out, 0.35 ln(pH + 1).
+        solutes: By solute: `site` (1 or 2), and the second-order rate constants of adsorption, `ka`, and of
+            displacement by the other site's solutes, `kd`, each such as "3.5e-6 m^3/mol/s".
+        **entries: Those of `Sorbent`, such as `density`.
+    """
 
     model: ClassVar[str] = "two-site"
     capacity: Loading
@@ -65,6 +74,7 @@ class TwoSite(Sorbent):
         return solutes
 
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
+        """Return dq/dt in mol/(kg s) by solute, in `water` and at `loading` (mol/kg)."""
         alpha = self.alpha.at(water.ph)
         rates = {}
         for site, share in ((1, alpha), (2, 1 - alpha)):
@@ -77,6 +87,7 @@ class TwoSite(Sorbent):
         return rates
 
     def typical_loading(self, water: Contact) -> dict[str, Any]:
+        """Return an estimate of the loading that `water` leads to, in mol/kg by solute, for scaling."""
         loadings = {}
         for j, c in water.conc.items():
             own, others = self._by_site(water.conc, self.solutes[j].site)
@@ -86,6 +97,7 @@ class TwoSite(Sorbent):
         return loadings
 
     def restrictions(self, feed: Contact) -> dict[str, Any]:
+        """Require that alpha lies between 0 and 1 at the pH of `feed`."""
         alpha = self.alpha.at(feed.ph)
         complaint = "at this unit's pH the sorbent's alpha is {}. Change the pH, or the coefficients of alpha."
         return {complaint.format("below 0"): alpha, complaint.format("above 1"): 1 - alpha}

@@ -201,9 +201,17 @@ def _ipopt_options(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def get_solver(options: Mapping[str, Any] | None = None, *, solver_options: Mapping[str, Any] | None = None) -> Any:
-    """A Pyomo solver: the Ipopt of `idaes get-extensions` when it is installed, else the embedded one.
+    """Get Ipopt as a Pyomo solver, for any model.
 
-    SORBFLOW_IPOPT overrides the choice. `solver_options` is IDAES's name for `options`.
+    It runs the Ipopt of `idaes get-extensions` if that is installed, and otherwise the one inside CasADi. The
+    environment variable SORBFLOW_IPOPT overrides the choice.
+
+    Args:
+        options: Ipopt's own options, such as `{"tol": 1e-8}`.
+        solver_options: IDAES's name for `options`.
+
+    Returns:
+        A solver whose `solve(model)` returns Pyomo's results. It checks the constraints before it reports an optimum.
     """
     executable = chosen_executable(extensions_by_default=True)
     return CheckedIpopt(executable=executable, options=options, solver_options=solver_options)

@@ -34,16 +34,30 @@ def sweep(
     checkpoint: str | PathLike[str] | None = None,
     time_limit: float = 300.0,
 ) -> "Sweep":
-    """Simulate a case, or `optimise` it, at many points. A point that fails is a row with its reason.
+    """Simulate or optimise a case at many points. A point that fails becomes a row with its `reason`.
 
-    `vary` maps paths to lists of values, or to text such as "0.1..2 L/h:20"; the points are all their
-    combinations, unless they are `paired`. `scenarios` adds each of the case's scenarios. `sensitivity` moves one
-    entry at a time: those of `vary`, or else every parameter by `step` per cent (10). `samples` draws the case's
-    uncertain entries that many times at each point, from `seed` (0). A point meets its limits if it holds them for
-    `min_lifetime`. `front` names two columns to trade off.
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file.
+        vary: For each dotted path, a list of values or text such as "0.1..2 L/h:20". The points are all combinations.
+        paired: Whether to take the values of `vary` in step instead of combining them.
+        scenarios: Whether to run each of the case's scenarios too.
+        sensitivity: Whether to change one entry at a time: those of `vary`, or else every parameter by `step`.
+        step: The change for `sensitivity`, in per cent; 10 if None.
+        samples: How many times to draw the case's uncertain entries at each point.
+        seed: The seed of those draws; 0 if None.
+        min_lifetime: How long a point must hold its limits to count as meeting them, such as "24 h".
+        front: The names of two columns whose trade-off (Pareto) front is wanted.
+        optimise: Whether to optimise each point instead of simulating it.
+        workers: The number of local processes. If None, every core may be used.
+        scheduler: The address of a Dask scheduler, to run on its cluster instead.
+        checkpoint: A folder in which solved points are kept, so that a later run does not solve them again.
+        time_limit: The time allowed for each point, in seconds.
 
-    Points run on every core, on that many `workers`, or on the Dask cluster at `scheduler`. They are kept in the
-    folder `checkpoint`, and never solved twice there. `time_limit` is for each, in seconds.
+    Returns:
+        A `Sweep`, whose `table` has a row for each point.
+
+    Raises:
+        InputError: The case or an argument is wrong, or the study has too many points.
     """
     request = Request(
         read_vary(vary), paired, scenarios, sensitivity, step, samples, seed, min_lifetime, front, optimise

@@ -32,10 +32,14 @@ class AdsorberData(VesselData):
     """Subclasses add `volume`, `porosity` and `liquid_volume`."""
 
     CONFIG = VesselData.CONFIG()
-    CONFIG.declare("sorbent", ConfigValue(description="A SorbentBlock"))
+    CONFIG.declare("sorbent", ConfigValue(description="The SorbentBlock of the unit's sorbent. Required"))
     CONFIG.declare(
         "has_sorbent_mass",
-        ConfigValue(default=False, domain=Bool, description="Fix sorbent_mass instead of using the density"),
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Make `sorbent_mass` a variable to fix, instead of using the density. Default False",
+        ),
     )
     CONFIG.declare(
         "has_elution",
@@ -52,6 +56,7 @@ class AdsorberData(VesselData):
 
     @property
     def sorbent(self) -> Any:
+        """The unit's `Sorbent`, with Pyomo variables as its constants."""
         return self.config.sorbent.constants
 
     @property
@@ -163,7 +168,7 @@ class AdsorberData(VesselData):
         return self.sorbent_per_liquid * self.uptake[t, node, solute] if solute in self.sorbed else None
 
     def _acid_release(self, t: float, node: int) -> Any:
-        """Elution swaps one proton for one ion, so their sum is the tracer of Vilar et al., equation 11."""
+        """Elution exchanges one proton for one ion, so their sum is conserved: Vilar et al., equation 11."""
         protons = self.sorbent.proton_release
         if self.config.has_elution:
             protons = self._blend(0.0 if protons is None else protons, 1.0)
@@ -172,10 +177,12 @@ class AdsorberData(VesselData):
         return protons * sum(self._removal(t, node, j) for j in self.sorbed)
 
     def total_loading(self, t: float, node: int, solute: str) -> Any:
+        """Return the reversible plus irreversible loading of `solute` at time `t` and `node`, in mol/kg."""
         mobile = self.loading[t, node, solute]
         return mobile + self.locked[t, node, solute] if solute in self.locking else mobile
 
     def mean_loading(self, t: float, solute: str) -> Any:
+        """Return the total loading of `solute` at time `t`, averaged over the unit, in mol/kg."""
         return sum(weight * self.total_loading(t, n, solute) for n, weight in enumerate(self.weights))
 
     def holdup(self, t: float, solute: str) -> Any:
@@ -210,7 +217,7 @@ class AdsorberData(VesselData):
         return figures
 
     def _film_share(self, t: float, solute: str) -> Any:
-        """Of the two resistances in series, along the isotherm's chord from zero to the feed."""
+        """The film's fraction of the film and particle resistances in series, with the isotherm taken as linear."""
         if solute not in self.filmed:
             return 0.0
         feed = self._feed_contact(t)

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
 from pyomo.common.config import ConfigValue, In
 from pyomo.environ import Var, units
 
 from ...labels import Label, declare_labels
+from ...properties.blocks import declare_block
 from ...properties.measures import Dispersion, Length, PositiveNumber
 from ...properties.sorbents.isotherm import Isotherm
 from ...properties.tables import EntryError
@@ -18,7 +18,7 @@ from ..spec import ResultWarning, Site, Surroundings
 from .adsorber import AdsorberData
 from .spec import AdsorberSpec
 
-FixedBed: Any = None  # declare_process_block_class rebinds this name
+FixedBed: Any = None  # declare_block rebinds this name
 # Each correlation's name, and the Reynolds numbers and porosities on which it rests.
 _CORRELATIONS = {
     "dispersion": ("Chung & Wen (1968)", (1e-3, 1e3), (0.4, 0.8)),
@@ -33,9 +33,23 @@ declare_labels(
 )
 
 
-@declare_process_block_class("FixedBed")
+@declare_block("FixedBed")
 class FixedBedData(AdsorberData, PackedColumnData):
-    """Fix `length`, `diameter`, `porosity`, and `dispersion` or `peclet`. The bed starts clean."""
+    """A packed bed of sorbent in plug flow with axial dispersion. It starts with clean water and fresh sorbent.
+
+    It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
+
+    Fix `length` (m), `diameter` (m) and `porosity`, and `dispersion` (m²/s) or `peclet` as `mixing` says. With
+    `has_particle_diameter`, fix `particle_diameter` (m); with `has_sorbent_mass`, fix `sorbent_mass` (kg).
+
+    Attributes:
+        conc: The liquid's concentration by time, node and solute, in mol/m³. The last node is the outlet.
+        loading: The sorbent's loading by time, node and solute, in mol/kg.
+        volume: The bed's volume, in m³.
+        sorbent_mass: In kg.
+        velocity: The superficial velocity by time, in m/s.
+        pressure_drop: By time, in Pa, from Ergun's equation. Only with `has_particle_diameter`.
+    """
 
     CONFIG = AdsorberData.CONFIG()
     declare_packing(CONFIG)
@@ -44,7 +58,8 @@ class FixedBedData(AdsorberData, PackedColumnData):
         ConfigValue(
             default="dispersion",
             domain=In(["dispersion", "peclet", "correlation"]),
-            description="Which variable sets the axial mixing; the correlation needs has_particle_diameter",
+            description='What sets axial mixing: "dispersion" (the default), "peclet", or "correlation", '
+            "which is Chung and Wen's and needs has_particle_diameter",
         ),
     )
 

@@ -88,7 +88,7 @@ class AdsorberSpec(UnitSpec):
         return warnings
 
     def how_mass_follows(self, sorbent: Sorbent, density: float | None = None) -> str:
-        """`density` is that which keeps the packing as it was, if that is known."""
+        """Advice on letting the sorbent's mass follow the size. `density` keeps the packing unchanged, if known."""
         remedy = "To let the mass follow the size, remove sorbent_mass (--unset)"
         if sorbent.density is not None:
             return f"{remedy}."

@@ -3,15 +3,15 @@
 import math
 from typing import Any, ClassVar
 
-from idaes.core import declare_process_block_class
 from pyomo.environ import Expression, Var, units
 
+from ...properties.blocks import declare_block
 from ...properties.measures import Volume
 from ..spec import Site
 from .adsorber import AdsorberData
 from .spec import AdsorberSpec
 
-StirredTank: Any = None  # declare_process_block_class rebinds this name
+StirredTank: Any = None  # declare_block rebinds this name
 
 
 def tank_footprint(volume: Any) -> Any:
@@ -19,9 +19,20 @@ def tank_footprint(volume: Any) -> Any:
     return math.pi / 4 * (4 * volume / math.pi) ** (2 / 3)
 
 
-@declare_process_block_class("StirredTank")
+@declare_block("StirredTank")
 class StirredTankData(AdsorberData):
-    """Fix `volume` and `porosity`. The tank starts full of clean water and fresh sorbent."""
+    """A perfectly mixed tank that retains its sorbent. It starts with clean water and fresh sorbent.
+
+    It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
+
+    Fix `volume` (m³, of liquid and sorbent together) and `porosity` (the liquid's fraction of it). With
+    `has_sorbent_mass`, fix `sorbent_mass` (kg).
+
+    Attributes:
+        conc: The liquid's concentration by time, node (always 0) and solute, in mol/m³.
+        loading: The sorbent's loading by time, node and solute, in mol/kg.
+        sorbent_mass: In kg.
+    """
 
     def build(self) -> None:
         super().build()

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
 from pyomo.common.config import Bool, ConfigValue
@@ -11,6 +10,7 @@ from pyomo.environ import Var, units, value
 
 from ...errors import suggest
 from ...labels import Label, declare_labels
+from ...properties.blocks import declare_block
 from ...properties.measures import Length, Porosity
 from ...properties.quantities import Measure
 from ...properties.tables import EntryError
@@ -20,7 +20,7 @@ from ..common.packed_column import PackedColumnData, declare_packing, pressure_w
 from ..spec import ResultWarning, Site, Surroundings, UnitSpec, beyond_tests
 from .sizing import BdstTest, scaled
 
-BdstColumn: Any = None  # declare_process_block_class rebinds this name
+BdstColumn: Any = None  # declare_block rebinds this name
 _CERTAIN_ENOUGH = 0.2  # half the width of the service time's interval, over the service time
 
 
@@ -37,11 +37,23 @@ declare_labels(
 )
 
 
-@declare_process_block_class("BdstColumn")
+@declare_block("BdstColumn")
 class BdstColumnData(PackedColumnData):
-    """Fix `length`, `diameter`, `porosity`, `capacity` (N0) and `rate_constant` (k).
+    """A Bohart-Adams bed for one solute, with constants from bed-depth service time (BDST) tests.
 
-    The constants already hold the test columns' dispersion, so the bed adds none.
+    The bed starts clean. It adds no dispersion, since the constants already include that of the test columns.
+
+    It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
+
+    Fix `length` (m), `diameter` (m), `porosity`, `capacity` (N0, mol per m³ of bed) and `rate_constant` (k, m³/(mol
+    s)). A `BdstTest` gives the last two. With `has_particle_diameter`, fix `particle_diameter` (m); with `has_price`,
+    fix `price` (USD per m³ of bed).
+
+    Attributes:
+        conc: The liquid's concentration by time, node and solute, in mol/m³. The last node is the outlet.
+        loading: By time, node and solute, in mol per m³ of bed.
+        velocity: The superficial velocity by time, in m/s.
+        pressure_drop: By time, in Pa, from Ergun's equation. Only with `has_particle_diameter`.
     """
 
     CONFIG = PackedColumnData.CONFIG()
@@ -176,7 +188,7 @@ class BdstColumnSpec(UnitSpec):
         return "its constants hold at the pH of its tests only."
 
     def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
-        """The plain sizing, for what enters the column at the end of its life."""
+        """The sizing from the BDST line alone, for the column's inlet at the end of its life."""
         test, line, molar_mass = self.test, self.test.line, surroundings.molar_masses[self.test.solute]
         velocity, concentration = figures["velocity_m_h"] / 3600, figures["inlet_mg_L"] / (1e3 * molar_mass)
         faster, stronger = velocity / test.velocity, concentration / test.concentration

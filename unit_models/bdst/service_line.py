@@ -26,7 +26,7 @@ class ServiceLine:
 
     @property
     def critical_depth(self) -> float:
-        """The depth that breaks through at once."""
+        """The depth in m at which the service time is zero."""
         return max(-self.intercept / self.slope, 0.0)
 
     @property
@@ -68,7 +68,7 @@ class ServiceLine:
         return self.slope * concentration * velocity
 
     def rate_constant(self, concentration: float, breakthrough: float) -> float | None:
-        """k, or None where the line is that of no Bohart-Adams bed."""
+        """k in m^3/(mol s); None unless the intercept is negative and `breakthrough` is below 0.5."""
         logit = math.log(1 / breakthrough - 1)
         return -logit / (self.intercept * concentration) if logit > 0 > self.intercept else None
 

@@ -1,4 +1,4 @@
-"""Column tests at several depths, and the plain BDST sizing that follows from them."""
+"""Column tests at several depths, and the sizing that follows from their BDST line."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -41,7 +41,20 @@ class Level(Table):
 
 
 class BdstTest(Level):
-    """Its own level sizes the column; `other_levels` are fitted and reported beside it. Methods work in SI."""
+    """Column tests at several depths, and the bed-depth service time (BDST) line fitted to them.
+
+    Give quantities as text with a unit. Methods and properties work in SI, with amounts in moles.
+
+    Args:
+        solute: The name of the solute tested.
+        concentration: The tests' feed concentration, such as "2 mg/L".
+        flow: The tests' volumetric flow, such as "10 mL/min".
+        diameter: The test columns' diameter, such as "2.5 cm".
+        depths: The depths of two or more columns, such as ["10 cm", "20 cm"].
+        breakthrough: The ratio of outlet to feed at which a test ended. This level sizes the column.
+        service_times: The time to that ratio at each depth, such as ["5 h", "12 h"].
+        other_levels: Tables of `breakthrough` and `service_times`, which are fitted and reported but size nothing.
+    """
 
     solute: str
     """The solute tested."""
@@ -75,10 +88,12 @@ class BdstTest(Level):
 
     @property
     def line(self) -> ServiceLine:
+        """The least-squares line of service time against depth: `slope` (s/m), `intercept` (s), `r2` and intervals."""
         return fit_line(self.depths, self.service_times)
 
     @property
     def velocity(self) -> float:
+        """The tests' superficial velocity, in m/s."""
         return self.flow / (math.pi / 4 * self.diameter**2)
 
     @property
@@ -88,22 +103,48 @@ class BdstTest(Level):
 
     @property
     def rate_constant(self) -> float | None:
-        """k in m^3/(mol s), or None where the line is that of no Bohart-Adams bed."""
+        """k in m³/(mol s); None unless the line's intercept is negative and `breakthrough` is below 0.5."""
         return self.line.rate_constant(self.concentration, self.breakthrough)
 
     def service_time(self, depth: float, velocity: float, concentration: float) -> float | None:
-        """To the tests' ratio of outlet to feed, at another velocity and feed. None below the critical depth."""
+        """Predict the time to the tests' ratio of outlet to feed in another bed.
+
+        Args:
+            depth: The bed's depth, in m.
+            velocity: The superficial velocity, in m/s.
+            concentration: The feed concentration, in mol/m³.
+
+        Returns:
+            The time in s, or None if the bed is no deeper than its critical depth.
+        """
         time = self.line.time_at(depth * self.velocity / velocity) * self.concentration / concentration
         return time if time > 0 else None
 
     def depth(self, service_time: float, velocity: float, concentration: float) -> float:
-        """The depth that lasts `service_time`."""
+        """Find the bed depth that gives a service time.
+
+        Args:
+            service_time: The time to the tests' ratio of outlet to feed, in s.
+            velocity: The superficial velocity, in m/s.
+            concentration: The feed concentration, in mol/m³.
+
+        Returns:
+            The depth in m.
+        """
         line = self.line
         tested = (service_time * concentration / self.concentration - line.intercept) / line.slope
         return max(tested, 0.0) * velocity / self.velocity
 
     def lines(self, molar_mass: float) -> Iterator[dict[str, Any]]:
-        """Each level's line as a result gives it. The molar mass is in kg/mol."""
+        """Report the line of each breakthrough level, starting with the one that sizes the column.
+
+        Args:
+            molar_mass: The solute's molar mass, in kg/mol.
+
+        Returns:
+            An iterator of dictionaries with the slope, intercept, N0, k and critical depth, and their 95% intervals.
+            Each key ends in its unit, as in `n0_mg_L`.
+        """
         to_mg_per_litre = 1e3 * molar_mass
         for level in (self, *self.other_levels):
             line = fit_line(self.depths, level.service_times)
@@ -129,5 +170,5 @@ class BdstTest(Level):
 
 
 def scaled(interval: Interval | None, factor: float, least: float = 0.0) -> list[float | None] | None:
-    """An interval as a result gives it: cut off at what is possible, with None for an open end."""
+    """An interval times `factor`, clipped below at `least`, with None for an infinite end."""
     return interval and [max(end * factor, least) if math.isfinite(end) else None for end in interval]

@@ -91,7 +91,23 @@ class Carbon(Table):
 
 
 class BiofilmConstants(Table):
-    """The biology. Each optional table switches its process on; an empty one takes assumed constants."""
+    """The growth and binding constants of a `BiofilmReactor`.
+
+    Each optional table switches its process on. Entries left out of it take assumed values, which `assumed_entries`
+    lists. Give quantities as text with a unit.
+
+    Args:
+        kinetics: "monod", or "first-order", which holds only well below `half_saturation`.
+        solutes: By substrate: `max_growth_rate` (1/time), `half_saturation` (a concentration), `yield` (mass of cells
+            per mass of substrate) and `diffusivity` in the film (area per time).
+        initial: What fills the reactor at the start: "clean" water, the default, or the "feed".
+        detachment: Loss of film: a table with its `rate` (1/time).
+        suspended: Growth in the liquid: a table with the `initial` mass of cells per volume.
+        ph_inhibition: A table with the pH values, `low` and `high`, at which growth is halved.
+        carbon: Adsorption on the carrier: its `mass`, and `solutes`, each with a Langmuir `capacity` (amount per mass),
+            `affinity` (volume per amount) and `rate` (1/time).
+        biosorption: Binding to the film's cells: by solute, a `capacity`, `affinity` and `rate` as for `carbon`.
+    """
 
     kinetics: Literal["first-order", "monod"]
     """The growth law. First order holds only well below `half_saturation`."""
@@ -111,6 +127,7 @@ class BiofilmConstants(Table):
     """Switches on the binding of a solute to the cells."""
 
     def assumed_entries(self) -> list[str]:
+        """Return the dotted paths of the constants that were left out, and so have assumed values."""
         tables: dict[str, Table | None] = {n: getattr(self, n) for n in ("detachment", "suspended", "ph_inhibition")}
         tables |= {f"carbon.solutes.{j}": table for j, table in (self.carbon.solutes if self.carbon else {}).items()}
         tables |= {f"biosorption.{j}": table for j, table in self.biosorption.items()}

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Expression, RangeSet, Set, Var, tanh, units, value
 
 from ...labels import Label, declare_labels
+from ...properties.blocks import declare_block
 from ...properties.sorbents.contact import smooth_abs
 from ...properties.variables import declare
 from ...properties.water import MOLAR
@@ -18,7 +18,7 @@ from ..common.tubular import declare_elements
 from ..common.vessel import VesselData, by_solute
 from .constants import BiofilmConstants
 
-BiofilmReactor: Any = None  # declare_process_block_class rebinds this name
+BiofilmReactor: Any = None  # declare_block rebinds this name
 _CELLS = units.kg / units.m**3
 
 
@@ -33,13 +33,27 @@ declare_labels(
 )
 
 
-@declare_process_block_class("BiofilmReactor")
+@declare_block("BiofilmReactor")
 class BiofilmReactorData(VesselData):
-    """Fix `volume`, `carrier_volume`, `specific_area`, `film_thickness` (at the start) and `film_density`."""
+    """A well-mixed reactor in which a biofilm grows on a carrier and degrades substrates.
+
+    It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
+
+    Fix `volume` (m³, of liquid and carrier together), `carrier_volume` (m³), `specific_area` (1/m, film area per volume
+    of carrier), `film_thickness` (m, at the start) and `film_density` (kg of cells per m³ of film). `elements` is the
+    mesh across the film, which only Monod kinetics uses.
+
+    Attributes:
+        conc: The liquid's concentration by time, node (always 0) and solute, in mol/m³.
+        thickness: The film's thickness by time, in m.
+        flux: Into the film, by time and substrate, in mol/(m² s).
+        cells: Suspended cells by time, in kg/m³. Only if the constants have `suspended`.
+        bound: The amount adsorbed by time, host ("carbon" or "film") and solute, in mol.
+    """
 
     CONFIG = VesselData.CONFIG()
     declare_elements(CONFIG)
-    CONFIG.declare("constants", ConfigValue(description="BiofilmConstants"))
+    CONFIG.declare("constants", ConfigValue(description="The reactor's BiofilmConstants. Required"))
 
     def build(self) -> None:
         super().build()
@@ -144,7 +158,7 @@ class BiofilmReactorData(VesselData):
             )
 
     def _detachment(self, t: float) -> Any:
-        """As a speed at which the film thins."""
+        """The rate at which detachment thins the film, in m/s."""
         return (
             self.constants.detachment.rate * self.thickness[t] if self.constants.detachment else 0 * units.m / units.s
         )
@@ -175,7 +189,7 @@ class BiofilmReactorData(VesselData):
         return self.growth_constant[t, solute] * self._saturating(self.conc[t, 0, solute], solute) * self.cells[t]
 
     def _add_binding(self) -> None:
-        """Solutes held by the carbon, and by the film's cells, each in competition on its own host."""
+        """Competitive Langmuir adsorption on the carbon, and separately on the film's cells."""
         constants = self.constants
         laws = {"carbon": constants.carbon.solutes if constants.carbon else {}, "film": constants.biosorption}
         pairs = [(host, j) for host, table in laws.items() for j in self.water.solutes if j in table]

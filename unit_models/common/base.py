@@ -1,4 +1,4 @@
-"""What Sorbflow's IDAES units share: ports on the water package, and what a flowsheet may ask of them."""
+"""What Sorbflow's IDAES units share: ports on the water package, and the methods that a flowsheet calls."""
 
 from collections.abc import Iterator, Mapping
 from types import FunctionType
@@ -18,9 +18,18 @@ from .scaling import WaterUnitScaler
 
 
 class WaterUnitData(UnitModelBlockData):
-    """A unit with an `inlet` and an `outlet`. Flow, temperature and pressure pass through unchanged.
+    """The base class of Sorbflow's IDAES units. It has the ports `inlet` and `outlet`.
 
-    A pressure drop is reported rather than subtracted: each unit is taken to have its own pump.
+    Flow, temperature and pressure pass through unchanged. A pressure drop is reported but not subtracted, because each
+    unit is taken to have its own pump. A subclass extends `build` with equations for the outlet's `conc_mol_comp` and
+    `ph`, between the state blocks `properties_in[t]` and `properties_out[t]`.
+
+    It then overrides the methods that apply to it, from which a case takes its mass balance, costs and results. They
+    return Pyomo expressions or numbers. `declare_labels` says how each key of a result is shown.
+
+    Args:
+        property_package: A `WaterParameterBlock`.
+        property_package_args: Arguments for its state blocks.
     """
 
     default_initializer = IntegratingInitializer
@@ -29,11 +38,16 @@ class WaterUnitData(UnitModelBlockData):
     CONFIG = UnitModelBlockData.CONFIG()
     CONFIG.declare(
         "property_package",
-        ConfigValue(default=useDefault, domain=is_physical_parameter_block, description="The water"),
+        ConfigValue(default=useDefault, domain=is_physical_parameter_block, description="A WaterParameterBlock"),
     )
-    CONFIG.declare("property_package_args", ConfigBlock(implicit=True, description="For its state blocks"))
+    CONFIG.declare("property_package_args", ConfigBlock(implicit=True, description="Arguments for the state blocks"))
 
     def build(self) -> None:
+        """Add the state blocks and the ports, and pass flow, temperature and pressure through.
+
+        Raises:
+            ConfigurationError: The property package is not a `WaterParameterBlock`.
+        """
         super().build()
         self._get_property_package()
         if not isinstance(self.water, WaterParameterData):
@@ -50,7 +64,14 @@ class WaterUnitData(UnitModelBlockData):
         solver: str | None = None,
         optarg: Mapping[str, Any] | None = None,
     ) -> None:
-        """What IDAES's `initialize()` calls. It solves with `get_solver()`, whatever `solver` names."""
+        """Integrate the unit with its inlet fixed, then solve it. IDAES's `initialize()` calls this.
+
+        Args:
+            state_args: Values in SI for the inlet's state variables that are not fixed; their present values if None.
+            outlvl: IDAES's logging level.
+            solver: Ignored: `get_solver()` is always used.
+            optarg: Ipopt's options.
+        """
         held = fix_state_vars(self.properties_in, state_args)
         try:
             self.default_initializer(solver_options=dict(optarg or {})).initialize(self, output_level=outlvl)
@@ -59,13 +80,15 @@ class WaterUnitData(UnitModelBlockData):
 
     @property
     def time(self) -> Any:
+        """The flowsheet's time set."""
         return self.flowsheet().time
 
     @property
     def water(self) -> Any:
+        """The unit's property package, a `WaterParameterBlock`."""
         return self.config.property_package
 
-    # What a flowsheet asks. Amounts are in mol, and `declare_labels` says how each key of a result is shown.
+    # Methods for subclasses to override.
 
     @property
     def exhaustible(self) -> bool:
@@ -73,66 +96,174 @@ class WaterUnitData(UnitModelBlockData):
         return False
 
     def transfer_units(self, t: float) -> list[Any] | None:
-        """Of each solute on fresh sorbent, if uptake is by a rate law that leaves no other fast state."""
+        """Give the number of transfer units (NTU) on fresh sorbent, which says how sharp the front is.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            A dimensionless expression for each sorbed solute. None unless uptake follows a kinetic rate law, with no
+            other fast process.
+        """
         return None
 
     def round_corners(self) -> None:
-        """Give up a little accuracy for smoothness, in the copy of the unit that Ipopt solves."""
+        """Smooth any kinks in the equations, at a small cost in accuracy. Called on the copy that Ipopt solves."""
 
     def holdup(self, t: float, solute: str) -> Any:
-        """The amount inside the unit."""
+        """Give the amount of a solute inside the unit, for the mass balance.
+
+        Args:
+            t: A point of the flowsheet's time set.
+            solute: The solute's name.
+
+        Returns:
+            The amount in all phases, in mol.
+        """
         return 0
 
     def diverted(self, t: float, solute: str) -> Any:
-        """The rate at which a solute is destroyed, or leaves by another way than `outlet`."""
+        """Give the rate at which a solute is destroyed, or leaves other than by `outlet`, for the mass balance.
+
+        Args:
+            t: A point of the flowsheet's time set.
+            solute: The solute's name.
+
+        Returns:
+            The rate in mol/s.
+        """
         return 0
 
     def sizes(self) -> dict[str, Any]:
-        """Contributions, in SI, to the sums that objectives use, such as `bed_volume`."""
+        """Give the unit's sizes, which objectives and costs add up over the plant.
+
+        Returns:
+            Any of `bed_volume`, `liquid_volume` and `module_volume` (m³), `bed_length` (m), `footprint` and
+            `membrane_area` (m²), `sorbent_mass` (kg), `sorbent_cost` (USD), `extractant` (mol), `modules` and
+            `dosing_points`.
+        """
         return {}
 
     def consumption(self, t: float) -> dict[str, Any]:
-        """Rates of use: `acid` and `base` in mol/s, and `strippant` in m^3/s."""
+        """Give the rates at which the unit uses reagents, for the cost.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Any of `acid` and `base` (mol/s), and `strippant` (m³/s).
+        """
         return {}
 
     def recoverable(self, t: float, solute: str) -> Any:
-        """The rate at which a solute is gathered into something from which it could be won back."""
+        """Give the rate at which a solute is captured in a form that can be recovered, for its credit in the cost.
+
+        Args:
+            t: A point of the flowsheet's time set.
+            solute: The solute's name.
+
+        Returns:
+            The rate in mol/s.
+        """
         return 0 * units.mol / units.s
 
     def head_loss(self, t: float) -> Any:
-        """The pressure drop in Pa: zero if there is none, and None if it cannot be told."""
+        """Give the pressure drop across the unit.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            An expression in Pa; 0 if there is none, and None if it is not known.
+        """
         return 0
 
     def restarting(self, t: float) -> list[tuple[Any, float]]:
-        """States to set, with their values, when the feed jumps."""
+        """Name the states that are reset after a step change in the feed.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Pairs of a variable and the value to give it.
+        """
         return []
 
     def restrictions(self, t: float) -> dict[str, Any]:
-        """Dimensionless expressions that must not be negative, each under the complaint to make if it is."""
+        """State the conditions under which the unit is physically possible.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Dimensionless expressions that must not be negative, each keyed by the error message to give if it is.
+        """
         return {}
 
     def figures(self, t: float) -> dict[str, Any]:
-        """Results at one moment: expressions, or tables of them."""
+        """Give the unit's results at one time.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Expressions, or dictionaries of them by solute, under keys such as `volume_m3`, each in its label's unit.
+        """
         return {}
 
     def highs(self, t: float) -> dict[str, Any]:
-        """Results that are reported as their largest value in a run."""
+        """Give the results that are reported as their maximum over a run.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Expressions by key, as in `figures`.
+        """
         return {}
 
     def accumulating(self, t: float) -> dict[str, Any]:
-        """Rates per second of results that add up over a run."""
+        """Give the results that are integrated over a run.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            Each result's rate per second, by key.
+        """
         return {}
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
-        """Results to plot against time, by solute."""
+        """Give the results to plot against time.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            For each key, a dictionary of expressions by solute.
+        """
         return {}
 
     def profiles(self, t: float) -> dict[str, Any]:
-        """Results along the unit: `position_m`, and lists by solute."""
+        """Give the results to plot along the unit.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            `position_m`, a list of the nodes' positions in m, and for each other key a list for each solute.
+        """
         return {}
 
     def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
-        """Each state variable with its order of magnitude, given the feed's concentrations."""
+        """Give the order of magnitude of each state variable, for scaling.
+
+        Args:
+            concentrations: The feed's typical concentrations by solute, in mol/m³.
+
+        Returns:
+            An iterator of pairs of a variable and its size, in the variable's unit.
+        """
         yield from ()
 
     # Building blocks for subclasses.

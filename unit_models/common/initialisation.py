@@ -16,7 +16,15 @@ _TIME_LIMIT = 600.0
 
 
 def initialise(flowsheet: Any, time_limit: float = _TIME_LIMIT) -> None:
-    """Scale a discretised, fully specified flowsheet, and fill it with the integrator's solution."""
+    """Scale a dynamic flowsheet, and set its variables to the solution found by integrating it through time.
+
+    Args:
+        flowsheet: An IDAES flowsheet with its arcs expanded, its time discretised and no degrees of freedom.
+        time_limit: The time allowed, in seconds.
+
+    Raises:
+        SolverError: The integration failed or ran out of time, or a Mixer takes its pressure from its own recycle.
+    """
     check_recycles(flowsheet)
     for block in flowsheet.model().component_data_objects(Block):
         if isinstance(block, WaterParameterData):

@@ -28,7 +28,11 @@ def declare_packing(config: Any) -> None:
     declare_elements(config)
     config.declare(
         "has_particle_diameter",
-        ConfigValue(default=False, domain=Bool, description="Add particle_diameter, and the pressure drop"),
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Add the variable `particle_diameter`, and the pressure drop. Default False",
+        ),
     )
 
 

@@ -1,4 +1,4 @@
-"""Finds recycles whose pressure IDAES's Mixer cannot settle."""
+"""Finds recycles in which a Mixer's outlet pressure would depend on itself."""
 
 from typing import Any
 

@@ -9,24 +9,33 @@ from pyomo.environ import units
 from .axial import Axis, Profile, axis
 from .vessel import VesselData
 
-# A jump in the feed that disperses less than this, times the square of an element's width, would ring.
+# After a step in the feed, the solution oscillates if 1/Peclet is below this times an element's width squared.
 _DAMPING = 0.18
 _DAMPING_LASTS = 2.0  # residence times
 
 
 def declare_elements(config: Any) -> None:
-    config.declare("elements", ConfigValue(default=8, domain=PositiveInt, description="Axial elements"))
+    config.declare(
+        "elements",
+        ConfigValue(
+            default=8, domain=PositiveInt, description="The number of mesh elements, of four nodes each. Default 8"
+        ),
+    )
 
 
 class TubularData(VesselData):
-    """Subclasses give `flushing_rate` (velocity over length) and `_mixing_rate` (dispersion over length squared).
+    """A vessel with axial flow and dispersion.
 
-    Polynomials overshoot at a jump on any mesh, which could break a limit that the real unit holds. So the
-    first residence times after a jump get a dispersion that fades, and that vanishes as the mesh is refined.
+    Subclasses give `flushing_rate` (velocity over length) and `_mixing_rate` (dispersion over length squared).
+
+    Polynomials overshoot after a step in the feed on any mesh, which could break a limit that the real unit meets. So
+    numerical dispersion is added after a step. It decays within a few residence times, and vanishes as the mesh is
+    refined.
     """
 
     @property
     def axis(self) -> Axis:
+        """The axial mesh, with its convection and dispersion operators."""
         return axis(self.config.elements)
 
     @property

@@ -20,7 +20,16 @@ declare_labels(
 
 
 class VesselData(WaterUnitData):
-    """Subclasses give `liquid_volume`, and say what takes solutes out of the liquid. One node is a mixed tank."""
+    """The base class of units that hold liquid. It has one node, a stirred tank, unless `weights` is overridden.
+
+    A subclass's `build` adds `liquid_volume` (m³), calls `_add_liquid()`, adds its own states and calls
+    `_add_liquid_balance()`. It implements `_removal(t, node, solute)`: the rate at which a solute leaves the liquid in
+    mol/(m³ s), or None. The liquid's concentration is `conc[t, node, solute]`, in mol/m³, and starts at zero.
+
+    Args:
+        property_package: A `WaterParameterBlock`.
+        ph_changes: Whether acidity is transported with the water. By default the whole vessel is at its inlet's pH.
+    """
 
     CONFIG = WaterUnitData.CONFIG()
     CONFIG.declare(
@@ -28,7 +37,7 @@ class VesselData(WaterUnitData):
         ConfigValue(
             default=False,
             domain=Bool,
-            description="Carry acidity with the water. Otherwise the whole vessel is at its inlet's pH",
+            description="Transport acidity with the water. By default the whole vessel is at its inlet's pH",
         ),
     )
 
@@ -39,6 +48,7 @@ class VesselData(WaterUnitData):
 
     @property
     def carries_acid(self) -> bool:
+        """Whether the vessel has an acid balance, so that its pH can differ from its inlet's."""
         return self.config.ph_changes
 
     def _transport(self, t: float, node: int, profile: Profile, inlet: Any, solute: str | None) -> Any:
@@ -95,21 +105,26 @@ class VesselData(WaterUnitData):
         return sum(weight * state[t, n, solute] for n, weight in enumerate(self.weights))
 
     def holdup(self, t: float, solute: str) -> Any:
+        """Return the amount of `solute` in the liquid at time `t`, in mol."""
         return self.liquid_volume * self._mean(self.conc, t, solute)
 
     def recoverable(self, t: float, solute: str) -> Any:
+        """Return the rate at which `solute` is removed from the liquid at time `t`, in mol/s."""
         rates = [self._removal(t, node, solute) for node in self.nodes]
         if rates[0] is None:
             return super().recoverable(t, solute)
         return self.liquid_volume * sum(weight * rate for weight, rate in zip(self.weights, rates, strict=True))
 
     def sizes(self) -> dict[str, Any]:
+        """Return `liquid_volume`, in m³."""
         return {"liquid_volume": self.liquid_volume}
 
     def figures(self, t: float) -> dict[str, Any]:
+        """Return the inlet's `ph` and `flow_m3_h`, and the values of `histories`, at time `t`."""
         return {"ph": self.properties_in[t].ph, "flow_m3_h": 3600 * self.properties_in[t].flow_vol, **self.histories(t)}
 
     def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
+        """Yield the liquid's states with their sizes, from the feed's `concentrations` in mol/m³."""
         yield from by_solute(self.conc, concentrations)
         if self.carries_acid:
             size = max(abs(value(excess_acid(self.properties_in[self.time.last()].ph))), _SMALL_ACIDITY)

@@ -2,17 +2,18 @@
 
 from typing import Any, ClassVar
 
-from idaes.core import FlowsheetCostingBlockData, declare_process_block_class
+from idaes.core import FlowsheetCostingBlockData
 from idaes.core.scaling import set_scaling_factor
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from ...labels import Label, declare_labels
+from ...properties.blocks import declare_block
 from ...properties.variables import declare, pyomo_unit
 from ..common.base import WaterUnitData, add_state
 from .prices import Prices
 
-PlantCosting: Any = None  # declare_process_block_class rebinds this name
+PlantCosting: Any = None  # declare_block rebinds this name
 _HCL, _NAOH = 0.036461 * units.kg / units.mol, 0.039997 * units.kg / units.mol
 _CAPITAL_ITEMS = ("vessels", "equipment", "modules")
 _DAY = 86_400.0
@@ -57,24 +58,34 @@ def cost_unit(block: Any) -> None:
     set_scaling_factor(block.capital_cost, 1e-5)
 
 
-@declare_process_block_class("PlantCosting")
+@declare_block("PlantCosting")
 class PlantCostingData(FlowsheetCostingBlockData):
-    """Give each unit a UnitModelCostingBlock, then call `cost_process`. `prices` holds the prices as Vars.
+    """An IDAES costing package that gives the levelised cost of treating water, in USD/m³.
 
-    What is consumed is summed through time, since a dose follows the water that reaches it.
+    Give each unit a `UnitModelCostingBlock(flowsheet_costing_block=...)`, call `cost_process()`, and take the costs
+    from `levelised`. Reagents and power are integrated over time, since a dose follows the water that reaches it. The
+    block has no ports and nothing to fix. Its config arguments are listed under Args.
+
+    Attributes:
+        prices: A copy of the `Prices` that holds fixed variables, in SI and USD.
+        total_capital_cost: The installed cost, in USD.
+        treated: The water treated so far, by time, in m³.
+        spent: The money spent so far, by time and item, in USD.
     """
 
     CONFIG = FlowsheetCostingBlockData.CONFIG()
-    CONFIG.declare("prices", ConfigValue(description="Prices; the defaults if left out"))
+    CONFIG.declare("prices", ConfigValue(description="A Prices table. The default prices if left out"))
     CONFIG.declare("feed", ConfigValue(description="The port through which the water enters the plant"))
     unit_mapping: ClassVar[dict[Any, Any]] = {}
 
     def build_global_params(self) -> None:
+        """Add the prices as fixed variables. IDAES calls this when the block is built."""
         self.base_currency = pyomo_unit("USD")
         self.prices, self.variables = declare(self, self.config.prices or Prices(), prefix="price_")
         self._costing_methods_map[WaterUnitData] = cost_unit
 
     def build_process_costs(self) -> None:
+        """Add `total_capital_cost`, `treated` and `spent`. IDAES's `cost_process()` calls this."""
         time = self.flowsheet().time
         self.total_capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Installed cost")
         set_scaling_factor(self.aggregate_capital_cost, 1e-5)
@@ -91,14 +102,16 @@ class PlantCostingData(FlowsheetCostingBlockData):
             return b.spent_change[t, item] == b.time_step * b._rates(t)[item]
 
     def initialize_build(self) -> None:
-        """Every cost is explicit, so `initialise` fills them in with the rest of the flowsheet."""
+        """Do nothing: `initialise` calculates the costs with the rest of the flowsheet."""
 
     def scale(self, flow: float) -> None:
+        """Scale `treated` and `spent` by a day's volume at the plant's typical `flow`, in m³/s."""
         for variable in (*self.treated.values(), *self.spent.values()):
             set_scaling_factor(variable, 1 / (flow * _DAY), overwrite=True)
 
     @property
     def costed_units(self) -> list[Any]:
+        """The units that have a costing block in this package."""
         return [block.unit_model for block in self._registered_unit_costing]
 
     def _rates(self, t: float) -> dict[str, Any]:
@@ -118,7 +131,14 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return {item: sum(rates) for item, rates in terms.items()}
 
     def charge(self, unit: Any) -> dict[str, Any]:
-        """What it costs, in USD, to replace one unit's sorbent."""
+        """Give the cost of renewing one unit's sorbent once.
+
+        Args:
+            unit: One of `costed_units`.
+
+        Returns:
+            USD by item: `sorbent` and `disposal`, or else `regeneration`. Empty for a unit with no sorbent.
+        """
         prices, sizes = self.prices, unit.sizes()
         if "sorbent_cost" not in sizes:
             return {}
@@ -129,15 +149,23 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return {"sorbent": new, "disposal": prices.disposal * mass}
 
     def eluent(self, moles: Any) -> Any:
+        """Return the cost in USD of eluting with this many `moles` of hydrochloric acid."""
         return self.prices.acid * _HCL * moles
 
     def levelised(
         self, t: float, lifetime: Any, flow: Any, per_loading: dict[str, Any] | None = None, time_lost: Any = None
     ) -> dict[str, Any]:
-        """USD/m^3 by item, for loadings of `lifetime` at a mean `flow`. What is consumed is averaged up to `t`.
+        """Give the cost of treating a cubic metre.
 
-        A lifetime of None is an endless one, which is costed at the rates of time `t`. By default each loading
-        ends with every sorbent replaced, and `change_time` lost.
+        Args:
+            t: The time point up to which reagents and power are averaged.
+            lifetime: The length of one loading, in s. None means that it never ends, and the rates at `t` are used.
+            flow: The mean flow, in m³/s.
+            per_loading: What each loading costs, in USD by item. By default, the `charge` of every unit.
+            time_lost: The downtime after each loading, in s. By default, the prices' `change_time`.
+
+        Returns:
+            An expression in USD/m³ for each item. Their sum is the levelised cost.
         """
         prices, blocks = self.prices, self._registered_unit_costing
         per_capital = prices.installation_factor / (prices.utilisation * flow)

@@ -44,6 +44,39 @@ class EquipmentCurve(Table):
 
 
 class Prices(Table):
+    """The prices for `PlantCosting`. Each has a default, and `origins` says where that comes from.
+
+    Give quantities as text with a unit, such as `Prices(electricity="0.1 USD/kWh")`.
+
+    Args:
+        vessel: A vessel's cost in USD as a cubic in its volume in m³: `constant`, `linear`, `square` and `cube`.
+        equipment: Pipes, pumps and instruments in USD as a power of that volume: `coefficient` and `exponent`.
+        dosing_point: The equipment to adjust the pH at one place, in USD.
+        installation_factor: Installed cost over purchase cost.
+        capital_recovery: The fraction of the installed cost charged per time, such as "0.1 1/year".
+        maintenance: Upkeep, as a fraction of the installed cost per time.
+        utilisation: The fraction of the time that the plant runs.
+        running: Any other running cost, in USD per time.
+        sorbent: USD per mass, for a sorbent with no `price` of its own.
+        packed_density: Mass per volume of bed, for a unit that has no sorbent mass.
+        spent_sorbent: "dispose" or "regenerate".
+        disposal: USD per mass of spent sorbent disposed of.
+        regeneration: USD per mass of spent sorbent regenerated.
+        sorbent_cycles: The number of cycles that an eluted sorbent lasts.
+        change_time: The time lost in changing the sorbent.
+        membrane: USD per area of membrane.
+        membrane_life: The time that a module lasts.
+        extractant: USD per mole.
+        extractant_life: The time that a charge of extractant lasts.
+        strippant: USD per volume.
+        acid: USD per mass of pure HCl.
+        base: USD per mass of pure NaOH.
+        electricity: USD per energy, for pumping.
+        pump_efficiency: Hydraulic power over electrical power.
+        credit: By solute, USD per mass recovered.
+        recovery: The fraction of a captured solute that earns its credit.
+    """
+
     vessel: VesselCurve = Field(default_factory=VesselCurve)
     """The cost of a vessel of V m³, as a cubic in V."""
     equipment: EquipmentCurve = Field(default_factory=EquipmentCurve)
@@ -112,7 +145,7 @@ class Prices(Table):
     """The share of a captured solute that earns its credit."""
 
     def origins(self) -> dict[str, str]:
-        """Where each quantity comes from, by path."""
+        """Return the source of each price by dotted path: that of its default, or "the case" if it was given."""
         origins = {}
         for path in self.quantities():
             *tables, name = path.split(".")

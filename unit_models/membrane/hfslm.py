@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from idaes.core import declare_process_block_class
 from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Set, Var, units
 
 from ...labels import Label, declare_labels
+from ...properties.blocks import declare_block
 from ...properties.membrane_kinetics import MembraneSolute
 from ...properties.sorbents.contact import odd_power
 from ...properties.variables import declare
@@ -18,7 +18,7 @@ from ..common.axial import Axis, axis
 from ..common.tubular import TubularData, declare_elements
 from ..common.vessel import by_solute
 
-Hfslm: Any = None  # declare_process_block_class rebinds this name
+Hfslm: Any = None  # declare_block rebinds this name
 _CLOSEST_PACKING = math.pi / math.sqrt(12)
 
 
@@ -35,18 +35,36 @@ declare_labels(
 )
 
 
-@declare_process_block_class("Hfslm")
+@declare_block("Hfslm")
 class HfslmData(TubularData):
-    """Feed in the fibres, extractant in their pores, and strippant in the shell.
+    """Hollow-fibre supported liquid membrane modules: feed in the fibres, extractant in the pores, strippant outside.
 
-    Fix the geometry of one module, `in_series`, `in_parallel` and `strip_inlet`. Both streams divide evenly
-    among modules in parallel and pass through all modules in series, which therefore act as one long module.
+    Both streams divide evenly among modules in parallel. Modules in series act as one long module.
+
+    It needs a dynamic flowsheet. The feed's ports are `inlet` and `outlet`, and the strippant's are `strip_inlet` and
+    `strip_outlet`. The config arguments are listed under Args.
+
+    For one module, fix the number of `fibres`, their `length`, `inner_radius` and `outer_radius` (m), `shell_diameter`
+    (m) and `membrane_liquid` (m³). Also fix the counts `in_series` and `in_parallel`, the port `strip_inlet`, and with
+    `has_extractant`, `extractant` (mol/m³).
+
+    Attributes:
+        conc: The concentration in the fibres by time, node and solute, in mol/m³.
+        membrane_conc: The same in the membrane liquid.
+        strip_conc: The same in the strippant.
+        contact_area: The inner area of all fibres, in m².
+        pressure_drop: Along the fibres, by time, in Pa.
     """
 
     CONFIG = TubularData.CONFIG()
     declare_elements(CONFIG)
-    CONFIG.declare("solutes", ConfigValue(description="A MembraneSolute for each solute that is extracted"))
-    CONFIG.declare("counter_current", ConfigValue(default=True, domain=Bool, description="Else co-current"))
+    CONFIG.declare("solutes", ConfigValue(description="A MembraneSolute for each extracted solute, by name. Required"))
+    CONFIG.declare(
+        "counter_current",
+        ConfigValue(
+            default=True, domain=Bool, description="Whether the strippant flows against the feed. Default True"
+        ),
+    )
     CONFIG.declare(
         "has_extractant",
         ConfigValue(default=False, domain=Bool, description="Add `extractant`, its concentration in the membrane"),
@@ -123,9 +141,9 @@ class HfslmData(TubularData):
             return b._power_law(law.constant(b.constants[j].extraction), law.order, b.membrane_conc[t, n, j], j)
 
     def _power_law(self, constant: Any, order: float, conc: Any, solute: str) -> Any:
-        """The constant is the SI number, kept as a rate at 1 mol/m^3 so that its unit does not depend on the order."""
+        """`constant` has its SI value but the unit 1/s for every order, so C is divided by 1 mol/m^3."""
         trace = self.water.trace_fraction * self.water.conc_typical[solute] / MOLAR
-        if order >= 2:  # its curvature is finite at zero, and rounding it off would speed up the last of the removal
+        if order >= 2:  # already smooth at zero, and more smoothing would overstate removal at low concentrations
             trace /= 100
         return constant * MOLAR * odd_power(conc / MOLAR, order, trace)
 

@@ -10,7 +10,11 @@ FORMAT_VERSION = 1
 
 
 class Sweep:
-    """The content of a sweep's `result.json`, with its tables as pandas DataFrames. `sweep["key"]` reads any key."""
+    """The result of `sorbflow.sweep`, with its tables as pandas DataFrames. `sweep["key"]` reads any key.
+
+    Args:
+        data: The content of the sweep's `result.json`.
+    """
 
     kind = "sweep"
 
@@ -26,7 +30,7 @@ class Sweep:
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row a point."""
+        """A row for each point: the varied entries, the results, and the `reason` if it has no result."""
         return _frame(self["points"])
 
     @property
@@ -36,17 +40,17 @@ class Sweep:
 
     @property
     def sensitivities(self) -> pd.DataFrame | None:
-        """A row for each step and output."""
+        """A row for each change and each output; None unless `sensitivity` was asked for."""
         return None if self["sensitivities"] is None else _frame(self["sensitivities"])
 
     @property
     def uncertainty(self) -> pd.DataFrame | None:
-        """A row for each design that was sampled."""
+        """A row of statistics for each design that was sampled; None unless `samples` were asked for."""
         return None if self["uncertainty"] is None else _frame(self["uncertainty"])
 
     @property
     def front(self) -> pd.DataFrame | None:
-        """The rows of the table that are on the trade-off front, in order along it."""
+        """The rows of `table` on the trade-off front, in order along it; None unless `front` was asked for."""
         if self["front"] is None:
             return None
         table = self.table
@@ -54,7 +58,7 @@ class Sweep:
 
     @property
     def curves(self) -> pd.DataFrame | None:
-        """`point`, `time_h`, and `outlet_<solute>_mg_L` for each solute. Only small studies keep them."""
+        """`point`, `time_h`, and `outlet_<solute>_mg_L` for each solute; None for a study too large to keep them."""
         frames = [
             pd.DataFrame(
                 {"point": curves["point"], "time_h": curves["time_h"]}
@@ -66,20 +70,23 @@ class Sweep:
 
     @property
     def warnings(self) -> list[dict[str, str]]:
+        """The warnings, each a dictionary with a `code` and a `message`."""
         return self["warnings"]
 
     @property
     def failures(self) -> list[str]:
-        """Why there is no result at all, if there is none."""
+        """A list with the first point's reason for failing. It is empty if any point has a result."""
         rows = self["points"]
         if any(row["reason"] is None for row in rows):
             return []
         return [f"No point has a result. Point 1: {rows[0]['reason']}"]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
         return copy.deepcopy(self._data)
 
     def to_json(self) -> str:
+        """Return the content of `result.json` as JSON text."""
         return json.dumps(self._data, allow_nan=False)
 
 
