@@ -20,6 +20,7 @@ from .worker import Worker
 MAX_UPLOAD_BYTES = 20_000_000
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES * 4 // 3 + 2_000_000  # in Base64, with the open case beside them
 _FIRST_EXAMPLE = "arsenic-gallium"
+_TEMPLATES = Path(__file__).parents[1] / "reports" / "templates"
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?")
 _HEADERS = {
     # Plotly styles its drawings inline, and saves a picture by way of a blob.
@@ -33,7 +34,7 @@ MessageT = TypeVar("MessageT", bound=Message)
 
 def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Flask:
     """`first` is the name and text of the case to open with."""
-    app = Flask(__name__, template_folder="../templates")
+    app = Flask(__name__, template_folder=_TEMPLATES)
     app.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.before_request(_refuse_other_sites)
     app.after_request(_with_headers)
@@ -56,7 +57,7 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
 
     @app.get("/<any('report.css', 'plots.js'):name>")
     def shared_with_reports(name: str) -> Response:
-        return send_from_directory("../templates", name)
+        return send_from_directory(_TEMPLATES, name)
 
     @app.post("/api/<any(describe, preview, simulate, report, optimise):task>")
     def one_case(task: str) -> Response:
