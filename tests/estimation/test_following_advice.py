@@ -1,6 +1,7 @@
 """Every message that names a flag is provoked, and its advice is followed to a result."""
 
 import ast
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -290,6 +291,23 @@ def test_the_commands_own_advice_leads_to_a_result(saved):
     assert CliRunner().invoke(app, ["fit", str(saved(RATIO))]).exit_code == 0
 
 
+@cache
+def many_remarks():
+    """What is printed of thirteen files that each have a row to skip, without and with `--json`."""
+    with TemporaryDirectory() as folder:
+        files = [Path(folder) / f"run{number}.csv" for number in range(13)]
+        for file in files:
+            write(RATIO | {"C/C0": [*FRONT[:5], "spilt", *FRONT[6:]]}, file)
+        line = ["fit", *map(str, files), "--model", "yoon-nelson"]
+        return [CliRunner().invoke(app, line + more).stdout for more in ([], ["--json"])]
+
+
+def test_the_remarks_that_the_summary_leaves_out_are_in_the_json():
+    summary, whole = many_remarks()
+    assert "more are in --json" in summary
+    assert summary.count("Skipped") < len(json.loads(whole)["skipped"]) == 13
+
+
 def templates(node):
     """Each string below a node that can name a flag, with the pattern of the messages that it makes."""
     if isinstance(node, ast.Constant | ast.JoinedStr):
@@ -310,7 +328,7 @@ def untested(source, messages):
 
 def test_every_message_that_names_a_flag_is_followed():
     followed = [message for row, advice in enumerate(ADVICE) for message in provoked(row) if advice.says in message]
-    followed.append(settings_without_a_case())
+    followed += [settings_without_a_case(), many_remarks()[0]]
     missing = [
         f"{path.relative_to(ROOT)}:{line}"
         for pattern in SOURCES
