@@ -46,7 +46,7 @@ def at_point(monkeypatch):
 
 def own_workers():
     children = psutil.Process().children()
-    return [c for c in children if c.status() != psutil.STATUS_ZOMBIE and c.cmdline()[-1].endswith("sweeps.worker")]
+    return [c for c in children if c.status() != psutil.STATUS_ZOMBIE and c.cmdline()[-1].endswith(".worker")]
 
 
 def interrupt():
