@@ -7,7 +7,7 @@ from typing import Any
 from idaes.core import FlowsheetBlock, UnitModelCostingBlock
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.models.unit_models import Feed, Product
-from pyomo.environ import Block, ConcreteModel, Constraint, TransformationFactory, Var, units
+from pyomo.environ import Block, ConcreteModel, Constraint, Param, TransformationFactory, Var, units
 from pyomo.network import Arc
 
 from ..errors import InputError
@@ -15,7 +15,7 @@ from ..properties import SorbentBlock, WaterParameterBlock
 from ..properties.buffers import CARBONATE, protons_lost
 from ..properties.variables import pyomo_unit
 from ..properties.water import MOLAR, excess_acid
-from ..solvers.timeline import through_time
+from ..solvers.timeline import through_time, time_of
 from ..unit_models import PhAdjuster
 from ..unit_models.common.base import WaterUnitData
 from ..unit_models.common.scaling import scale_flowsheet
@@ -59,6 +59,7 @@ class Flowsheet:
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
         self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
         self._add_other_entries()
+        self._add_ties()
         self.assign(case.quantities)
         self._guess_streams()
         scale_flowsheet(self.fs, self.fs.water)
@@ -66,16 +67,37 @@ class Flowsheet:
     def assign(self, values: Mapping[str, float]) -> None:
         """Fix entries, by path, at SI values."""
         for path, number in values.items():
-            if path in self.entries:
+            if path in self.entries and path not in self._ties:
                 for variable in self.copies(path):
                     variable.fix(float(number), skip_validation=True)
             if path in self._imposed_peaks:
                 solute = path.removeprefix("feed.solutes.")
                 self.fs.water.conc_typical[solute] = max(float(number), self._imposed_peaks[path])
+        for path, source in self._ties.items():
+            for variable in self.copies(path):
+                variable.set_value(self.entries[source].value, skip_validation=True)
 
     def impose(self, values: Mapping[str, float]) -> None:
         """Replace some of the feed's nominal values, by path below `feed`, and restore the others."""
         self.feed.impose(values)
+
+    def end_at(self, lifetime: float) -> None:
+        """Set the lifetime over which costs are averaged."""
+        self.lifetime.fix(lifetime)
+        self.feed.focus(lifetime)
+
+    def rounded_corners(self) -> list[tuple[Any, float]]:
+        """The Params that make the equations smooth for Ipopt, with the largest values that they should take."""
+        units = [*self.vessels.values(), *self.adjusters.values()]
+        before = [
+            (p, p.value) for u in units for own in u.component_objects(Param) if own.mutable for p in own.values()
+        ]
+        for unit in units:
+            unit.round_corners()
+        changed = [(parameter, parameter.value) for parameter, number in before if parameter.value != number]
+        for parameter, number in before:
+            parameter.set_value(number)
+        return [*changed, (self.fs.water.trace_fraction, min(0.04, 0.5 * self.case.tightest_limit))]
 
     @contextmanager
     def eluting(self) -> Iterator[None]:
@@ -202,8 +224,16 @@ class Flowsheet:
     def _add_other_entries(self) -> None:
         """Limits, costs and the like belong to no unit, yet may be varied."""
         for path, quantity in self.case.quantities.items():
-            if path.startswith(("limits.", "costs.")) and path not in self.entries:
+            if path.startswith(("limits.", "costs.", "cycle.", "optimise.")) and path not in self.entries:
                 self.entries[path] = self._add(path, Var(units=pyomo_unit(quantity.si)))
+
+    def _add_ties(self) -> None:
+        """An entry that follows another is given by an equation, so that it also follows a design or a fit."""
+        self._ties = {path: source for path, source in self.case.ties.items() if path in self.entries}
+        for path, source in self._ties.items():
+            for variable in self.copies(path):
+                variable.unfix()
+            self._add(f"tie_{path}", _equal(self.entries[path], self.entries[source], self.fs.time))
 
     def _guess_streams(self) -> None:
         """Give each unit's inlet a flow and a pH of the right size, from which its states are scaled."""
@@ -225,3 +255,9 @@ class Flowsheet:
     def _add(self, name: str, component: Any) -> Any:
         self.fs.add_component(name, component)
         return component
+
+
+def _equal(variable: Any, source: Any, time: Any) -> Any:
+    if time_of(variable, time) is None:
+        return Constraint(expr=variable == source)
+    return Constraint(time, rule=lambda _, t: through_time(variable, time)(t) == through_time(source, time)(t))

@@ -61,6 +61,7 @@ class UnitSpec(Table):
     the names of the unit's `sources` and `consumers`, and the case's `min_lifetime` (s, or None).
 
     Args:
+        like: The name of a unit from which this one takes every entry that it does not give, except `inlet`. Optional.
         inlet: The name of the unit that feeds this one, or "feed". If left out, the unit written above it.
         ph: The pH to which the entering water is dosed. If left out, the upstream pH carries on.
         tested: The conditions under which the unit's own constants were measured. Optional.
@@ -69,6 +70,8 @@ class UnitSpec(Table):
     type: ClassVar[str]
     many_outlets: ClassVar[bool] = False
     only_passes_water: ClassVar[bool] = False
+    like: str | None = None
+    """A unit from which this one takes every entry that it does not give, except `inlet`. The two stay tied."""
     inlet: str | None = None
     """The unit that feeds this one, or `feed`. The one written above if left out."""
     ph: Ph | None = None

@@ -24,6 +24,7 @@ from .feed_series import attach_series
 from .references import broken_references
 from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
 from .side_effects import Baseline
+from .ties import ties_of, with_inherited
 from .topology import Topology
 
 _STAND_IN_MOLAR_MASS = 0.1  # kg/mol
@@ -65,6 +66,8 @@ class Case:
             self._check_version()
             self._read()
         self._baseline = baseline.after(document) if baseline else Baseline.of(document)
+        self.ties = ties_of(document, self.quantities)
+        """The path of each quantity that follows another unit's, with the path of that one."""
         self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
         self.peak_feed = {
@@ -202,6 +205,12 @@ class Case:
         """Every check is made whose entries could be read, so that no mistake hides another."""
         mistakes = Mistakes()
         document = self._document | {"sorbents": self._sorbents_with_library(mistakes)}
+        if "units" in document:
+            document["units"], problems = with_inherited(document["units"])
+            for entry, problem in problems.items():
+                mistakes.add(entry, problem)
+            if problems:
+                mistakes.raise_any()  # without its source, a unit would be blamed for every entry
         with with_molar_masses(self._given_molar_masses(mistakes)):
             with mistakes.collecting():
                 self.spec = CaseSpec.model_validate(document)

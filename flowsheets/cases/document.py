@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import InputError, suggest
 from .catalogue import example_files
+from .ties import share_in_train
 
 MAX_BYTES = 1_000_000
 MAX_UNITS = 30
@@ -143,7 +144,7 @@ def _unshared(node: Any, source: str, depth: int = 0) -> Any:
 
 def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[str], source: str) -> Document:
     """A copy with entries removed, and then others set."""
-    document = _unshared(document, source)
+    document, removals = _unshared(document, source), list(removals)
     for path in removals:
         *parents, last = _keys(path)
         table = entry(document, ".".join(parents)) if parents else document
@@ -159,6 +160,7 @@ def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[
             if not isinstance(table, dict):
                 raise InputError(f"cannot be set, as '{key}' is not a table. Unset that first.", source, path)
         table[last] = _unshared(value, source)
+    share_in_train(document, map(_keys, [*removals, *settings]))
     try:
         return _flatten_paths(document)
     except ValueError as error:

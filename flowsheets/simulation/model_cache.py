@@ -56,4 +56,4 @@ def _serves(meshes: Meshes, case: Case) -> bool:
 
 def _structure(case: Case) -> Any:
     """As text, because the order of the units matters and dictionaries compare without it."""
-    return repr(case.spec.substituted(lambda *_: "a quantity")), case.molar_masses
+    return repr(case.spec.substituted(lambda *_: "a quantity")), case.molar_masses, case.ties

@@ -42,9 +42,19 @@ class Controls:
             for name, member in table.items():
                 if key != "units" or name in self._document["units"]:  # limits.ph adds a unit that has no table
                     chosen = _choose(schema["additionalProperties"], member)
-                    yield f"{key}.{name}", f"{name} ({chosen.get('title', 'solute')})", chosen, member
+                    kind = chosen.get("title", "solute") + (
+                        f", like {like}" if (like := self._leader(f"{key}.{name}")) else ""
+                    )
+                    yield f"{key}.{name}", f"{name} ({kind})", chosen, member
+
+    def _leader(self, table: str) -> str | None:
+        """The unit whose controls also move this one."""
+        sources = (source for path, source in self._case.ties.items() if path.startswith(f"{table}."))
+        return next((source.split(".")[1] for source in sources), None)
 
     def _controls(self, path: str, words: list[str], schema: Schema, value: Any) -> Iterator[Control]:
+        if path in self._case.ties:
+            return
         written = entry(self._document, path)
         if isinstance(value, Table) and isinstance(written, str):  # a name that stands for a whole table
             value = written

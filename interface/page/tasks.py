@@ -14,7 +14,7 @@ from ...flowsheets.results.result import Result
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
 from ...flowsheets.simulation.outcome import Outcome
-from ...optimisation.design import optimise
+from ...optimisation.design import Optimiser
 from ...solvers.deadline import Deadline
 from ...studies.comparison import compare
 from ..reports import diagram
@@ -40,6 +40,7 @@ _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of h
 class Tasks:
     def __init__(self, time_limit: float) -> None:
         self._time_limit, self._models = time_limit, ModelCache(_KEPT_MODELS, Deadline(time_limit))
+        self._optimiser = Optimiser()
 
     def _run(self, case: Case, budget: float = math.inf) -> tuple[Result, Outcome]:
         """What `sorbflow.simulate` gives, or a preview of it if that would take longer than `budget` seconds."""
@@ -90,7 +91,7 @@ class Tasks:
         return result_presenter.report(self._run(case_of(scenario))[0])
 
     def optimise(self, scenario: Scenario) -> Answer:
-        result = optimise(case_of(scenario), time_limit=self._time_limit)
+        result = self._optimiser.optimise(case_of(scenario), self._time_limit)
         listings = (
             wording.design_listing(result),
             wording.active_listing(result),

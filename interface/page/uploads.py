@@ -24,7 +24,8 @@ def case_of(scenario: Scenario) -> Case:
     reset = {
         path: quantity.written(quantity)
         for path, quantity in base.quantities.items()
-        if not edits.get(path) and entry(document, path) is None and case.quantities.get(path, quantity) != quantity
+        if not edits.get(path) and entry(document, path) is None and path not in base.ties
+        if case.quantities.get(path, quantity) != quantity
     }
     return _with_scenarios_checked(case.changed(reset) if reset else case)
 

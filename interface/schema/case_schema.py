@@ -34,7 +34,8 @@ def case_schema() -> Schema:
     tables = schema["properties"]
     tables["format_version"] |= {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION}
     tables["solutes"]["x-key"] = tables["costs"]["properties"]["credit"]["x-key"] = "solute"
-    tables["units"] |= {"minProperties": 1, "additionalProperties": {"anyOf": _kinds("type", UNIT_TYPES)}}
+    units = _kinds("type", UNIT_TYPES)
+    tables["units"] |= {"minProperties": 1, "additionalProperties": {"anyOf": [*units, _like_another(units)]}}
     models = _kinds("model", SORBENT_MODELS)
     tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models)]}
     tables["limits"]["properties"]["removal"]["anyOf"] = [quantity_schema(REMOVAL), by_solute(quantity_schema(REMOVAL))]
@@ -63,17 +64,22 @@ def _kinds(key: str, kinds: Mapping[str, type[Table]]) -> list[Schema]:
     return schemas
 
 
+def _optional(node: Any) -> Any:
+    if not isinstance(node, dict):
+        return node
+    return {key: _optional(member) for key, member in node.items() if key != "required"}
+
+
+def _like_another(units: list[Schema]) -> Schema:
+    """Any entry of any unit may be given, and none is needed."""
+    return {"anyOf": [_optional(unit) for unit in units], "required": ["like"]}
+
+
 def _from_library(models: list[Schema]) -> Schema:
     """Any entry of the library's models may be replaced, and none is needed."""
-
-    def optional(node: Any) -> Any:
-        if not isinstance(node, dict):
-            return node
-        return {key: optional(member) for key, member in node.items() if key != "required"}
-
     used = {sorbent["model"] for sorbent in library().values()}
     meaning = "A sorbent of the library, whose entries those given here replace. The table's own name if left out."
-    choices = [optional(model) for model in models if model["title"] in used]
+    choices = [_optional(model) for model in models if model["title"] in used]
     for choice in choices:
         choice["properties"]["library"] = {"type": "string", "enum": list(library()), "description": meaning}
     return {"anyOf": choices, "dependencies": {"model": ["library"]}}
@@ -107,7 +113,7 @@ def _allow_data_files(tables: Schema) -> None:
         "additionalProperties": False,
     }
     for unit in tables["units"]["additionalProperties"]["anyOf"]:
-        test, columns = unit["properties"].get("test", {}), ("depths", "service_times")
+        test, columns = unit.get("properties", {}).get("test", {}), ("depths", "service_times")
         if all(key in test.get("properties", ()) for key in columns):
             meaning = "A laboratory file of the tests. `depths` and `service_times` then name its columns (1 and 2)."
             test["properties"]["file"] = file | {"description": meaning}

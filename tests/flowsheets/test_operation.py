@@ -145,7 +145,7 @@ def test_lead_and_lag_use_the_lead_bed_to_the_full():
 @pytest.mark.parametrize(
     ("example", "changes", "complaint"),
     [
-        ("zinc-lead-lag", {"units.lag.length": "20 cm"}, "must be alike"),
+        ("zinc-lead-lag", {"units.lead.length": "15 cm", "units.lag.length": "20 cm"}, "must be alike"),
         ("zinc-lead-lag", {"cycle.lead_lag": ["lag", "lead"]}, "feeds the next"),
         ("zinc-lead-lag", {"limits.discharge.Zn": "100 mg/L"}, "no limit is ever broken"),
         ("zinc-elution", {"cycle.elute.duration": "-1 h"}, "above 0"),

@@ -23,7 +23,7 @@ class Step:
 
 
 def parameters(case: Case, optimised: bool) -> dict[str, Quantity]:
-    """Every quantity but those that only steer a run, and those that the optimiser sets."""
+    """Every quantity but those that only steer a run, those that follow another, and those that the optimiser sets."""
     decisions = case.spec.optimise.vary if optimised and case.spec.optimise else ()
     steering = ("simulate.",) if optimised else ("simulate.", "optimise.")
     if case.spec.limits.ph is not None:  # the unit that it adds has no entries of its own
@@ -31,7 +31,7 @@ def parameters(case: Case, optimised: bool) -> dict[str, Quantity]:
     return {
         path: quantity
         for path, quantity in case.quantities.items()
-        if not path.startswith(steering) and not path.endswith(".molar_mass") and path not in decisions
+        if not path.startswith(steering) and not path.endswith(".molar_mass") and path not in (*decisions, *case.ties)
     }
 
 

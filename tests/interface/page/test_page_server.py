@@ -175,9 +175,18 @@ def test_every_quantity_of_every_unit_has_a_slider_that_spans_its_value(server, 
     case = sorbflow.load(example)
     own = tuple(f"units.{name}." for name in case.to_dict()["units"])
     for path in (path for path in case.quantities if path.startswith((*own, "feed.flow", "feed.solutes", "limits."))):
-        if not path.rpartition(".")[2].isdigit():  # lists are edited in the case's text
+        if path not in case.ties and not path.rpartition(".")[2].isdigit():  # lists are edited in the case's text
             slider = sliders[path]
             assert slider["low"] <= slider["value"] <= slider["high"] and slider["low"] < slider["high"], path
+
+
+@pytest.mark.parametrize("example", ["cadmium-lead-lag", "zinc-lead-lag"])
+def test_tied_beds_share_one_slider(server, example):
+    moved = scenario(catalogue.example_text(example), {"units.lead.length": "0.3 m"})
+    described = ask(server, "describe", moved)["answer"]
+    paths = {control["path"] for group in described["groups"] for control in group["controls"]}
+    assert "units.lead.length" in paths and "units.lag.length" not in paths
+    assert sorbflow.load(tomllib.loads(described["text"])).quantities["units.lag.length"] == pytest.approx(0.3)
 
 
 def test_a_case_opens_first_and_its_worker_ends_with_a_killed_server(serving, tmp_path):
