@@ -1,83 +1,190 @@
-"""Radau collocation on a horizon that may be a variable, anchored to the integrator's solution."""
+"""Optimisation of a dynamic model by Radau collocation, assembled from the model's one compiled time slice."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
 
+import casadi as ca
 import numpy as np
-from pyomo.environ import Block, Expression, Param, RangeSet, Suffix, TransformationFactory, value
+from pyomo.dae import ContinuousSet
+from pyomo.environ import ConcreteModel, TransformationFactory
+from scipy import sparse
 
+from .assembly import AssembledProgramme, Start, Term
 from .dae import Dae
-from .elimination import magnitude
-from .initialisation import Loader, inputs_of
-from .time_slice import derivatives_in
-from .timeline import through_time, time_of
+from .deadline import Deadline
+from .ipopt.options import bounds_of
 from .trajectory import Trajectory
 
+POINTS = 2
+"""Collocation points in a time element."""
 
-class Collocation:
-    """Discretises, in place, a model whose time runs from 0 to 1 and from which `dae` was compiled.
 
-    Element e lasts `fixed[e] + share[e] * horizon`. The stretch enters through Pyomo.DAE's own equations, so
-    unit models need know nothing of it. Each of those equations also gets a constant defect, chosen so that
-    an accurate trajectory satisfies it exactly: a few elements then have no error at the current design.
+@dataclass(frozen=True)
+class Phase:
+    """A stretch of time under one set of equations. Expressions are Pyomo's, at the model's last time point.
+
+    `replaced` pairs fixed variables and Params with the expressions of the design that stand in for them.
+    `constraints` hold at every point. `follows` names the phase whose last states, times a matrix, start this one.
     """
 
-    def __init__(self, model: Any, dae: Dae, horizon: Any, elements: int, points: int) -> None:
-        time = dae.time
-        self.elements, self._points, self._horizon = elements, points, horizon
-        TransformationFactory("dae.collocation").apply_to(model, wrt=time, nfe=elements, ncp=points)
-        for at in inputs_of(dae):
-            for t in time:
-                at(t).fix(at(time.last()).value)
-        self._grid = np.array(list(time))
-        element_of = {t: (position - 1) // points for position, t in enumerate(time)}
-        equations = [
-            equation
-            for derivative in derivatives_in(model, time)
-            for equation in derivative.parent_block().component(f"{derivative.local_name}_disc_eq").values()
-        ]
-        model.collocation = self._block = block = Block(concrete=True)
-        block.fixed_length = Param(RangeSet(0, elements - 1), initialize=0.0, mutable=True)
-        block.share = Param(RangeSet(0, elements - 1), initialize=1.0 / elements, mutable=True)
-        block.stretch = Expression(
-            RangeSet(0, elements - 1), rule=lambda b, e: elements * (b.fixed_length[e] + b.share[e] * horizon)
+    dae: Dae
+    elements: int
+    duration: Any
+    replaced: Sequence[tuple[Any, Any]]
+    constraints: Sequence[Any] = ()
+    follows: tuple[int, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Guess:
+    """An accurate trajectory of a phase at `collocation_times`, and the bounds of its constraints at each point.
+
+    Element e lasts `fixed[e] + share[e] * duration`.
+    """
+
+    trajectory: Trajectory
+    fixed: np.ndarray
+    share: np.ndarray
+    lower: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    upper: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+
+
+class Solution(NamedTuple):
+    """A multiplier is the objective's derivative by a bound, and a slack is a constraint's room above its lower bound.
+
+    Lists have an array for each phase, with a column for each point. `multipliers` ends with those of the design's
+    own constraints.
+    """
+
+    converged: bool
+    message: str
+    iterations: int
+    design: np.ndarray
+    design_multipliers: np.ndarray
+    objective_change: float
+    slacks: list[np.ndarray]
+    multipliers: list[np.ndarray]
+
+
+class Method(NamedTuple):
+    """A way to solve phases. One that works `in_place` changes their Pyomo models, so each needs one of its own."""
+
+    name: str
+    build: Callable[..., Any]
+    in_place: bool = False
+
+
+@cache
+def _radau() -> tuple[np.ndarray, np.ndarray]:
+    """Pyomo.DAE's points on (0, 1], and the matrix that takes values at 0 and at those to the slopes at those."""
+    model = ConcreteModel()
+    model.time = ContinuousSet(bounds=(0, 1))
+    TransformationFactory("dae.collocation").apply_to(model, nfe=1, ncp=POINTS)
+    scheme = model.time.get_discretization_info()
+    return np.array(scheme["tau_points"][1:]), np.array(scheme["adot"]).T[1:]
+
+
+def collocation_times(edges: np.ndarray) -> np.ndarray:
+    times = np.append(edges[0], (edges[:-1, None] + np.outer(np.diff(edges), _radau()[0])).ravel())
+    times[::POINTS] = edges
+    return times
+
+
+class AssembledCollocation:
+    """Minimises `objective`, taken at the end of the first phase, over the `design` and every state at every point.
+
+    Each equation is given the constant defect that the guess leaves in it. So the guess is a feasible start, and a few
+    time elements have no error there.
+    """
+
+    def __init__(
+        self,
+        design: Sequence[Any],
+        phases: Sequence[Phase],
+        objective: Any,
+        constraints: Sequence[Any],
+    ) -> None:
+        self._design, self._phases = design, phases
+        shapes = [(phase.dae.size, POINTS * phase.elements) for phase in phases]
+        offsets = len(design) + np.cumsum([0, *(rows * points for rows, points in shapes)])
+        self.size = int(offsets[-1])
+        own = [o + np.arange(n * points).reshape(points, n).T for o, (n, points) in zip(offsets, shapes, strict=False)]
+        columns = [np.vstack([rows, np.tile(np.arange(len(design))[:, None], rows.shape[1])]) for rows in own]
+        terms, linear = [], []
+        for phase, unknowns in zip(phases, columns, strict=True):
+            parts = phase.dae.symbolic(design, phase.replaced, [phase.duration, *phase.constraints])
+            fixed, share = ca.SX.sym("fixed"), ca.SX.sym("share")
+            changes = (fixed + share * parts.outputs[0]) * parts.rates
+            rows = ca.vertcat(-changes, parts.residuals, parts.outputs[1:, :])
+            terms.append(Term(parts.variables, ca.vertcat(parts.parameters, fixed, share), rows, unknowns))
+            linear.append(self._slopes(phase, unknowns, own, rows.numel()))
+        last = phases[0].dae.symbolic(design, phases[0].replaced, [objective, *constraints])
+        goal, rest = (
+            Term(last.variables, last.parameters, rows, columns[0][:, -1:])
+            for rows in (last.outputs[0], last.outputs[1:, :])
         )
-        block.defect = Param(RangeSet(0, len(equations) - 1), initialize=0.0, mutable=True)
-        self._defects = []
-        for equation, defect in zip(equations, block.defect.values(), strict=True):
-            rate, slope = equation.expr.args
-            change = block.stretch[element_of[time_of(equation, time)]] * rate
-            equation.set_value(change == slope + defect)
-            self._defects.append((defect, change - slope))
-        self._spread_scaling(model, dae)
-        self._loader = Loader(dae)
-        self.states = [through_time(state, time)(t) for t in list(time)[1:] for state in dae.states]
+        self._terms, self._goal = [*terms, rest], goal
+        linear.append(sparse.csr_matrix((rest.size, self.size)))
+        self._programme = AssembledProgramme(goal, self._terms, sparse.vstack(linear))
 
-    def place(self, edges: np.ndarray, stretching_from: float) -> np.ndarray:
-        """Put the elements between `edges` at the horizon's present value; return the time of every point.
+    def _slopes(self, phase: Phase, unknowns: np.ndarray, own: list[np.ndarray], rows: int) -> Any:
+        """The matrix that gives the slope of each state at each point, by the element's own time from 0 to 1."""
+        states, points = len(phase.dae.states), unknowns.shape[1]
+        select = sparse.identity(self.size, format="csr")
+        start = sparse.csr_matrix((states, self.size))  # a constant start is a part of the defects
+        if phase.follows:
+            start = phase.follows[1] @ select[own[phase.follows[0]][:states, -1]]
+        slopes = np.zeros((points, points + 1))
+        for first in range(0, points, POINTS):
+            slopes[first : first + POINTS, first : first + POINTS + 1] = _radau()[1]
+        values = sparse.vstack([start, select[unknowns[:states].ravel("F")]])
+        return sparse.kron(sparse.csr_matrix(slopes), sparse.eye(rows, states), format="csr") @ values
 
-        Elements before the edge `stretching_from` keep their lengths when the horizon changes.
+    def solve(
+        self, guesses: Sequence[Guess], required: Sequence[float], damping: Sequence[float], deadline: Deadline
+    ) -> Solution:
+        """From the design variables' values, within their bounds. The design's constraints must equal `required`.
+
+        `damping` weighs the square of each design variable's move, in a term that is added to the objective.
         """
-        lengths, horizon = np.diff(edges), value(self._horizon)
-        moving = np.where(edges[:-1] >= stretching_from, lengths, 0.0)
-        shares = moving / moving.sum() * edges[-1] / horizon if moving.any() else moving
-        for e in range(self.elements):
-            self._block.share[e] = float(shares[e])
-            self._block.fixed_length[e] = float(lengths[e] - shares[e] * horizon)
-        times = np.interp(self._grid, np.linspace(0.0, 1.0, self.elements + 1), edges)
-        times[:: self._points] = edges
-        return times
+        count = len(self._design)
+        values, scales, parameters = [np.array([variable.value for variable in self._design])], [np.ones(count)], []
+        for phase, guess, term in zip(self._phases, guesses, self._terms, strict=False):
+            points = guess.trajectory.take(slice(1, None))
+            own = np.vstack([points.states[: len(phase.dae.states)], points.algebraic])
+            values.append(own.ravel("F"))
+            scales.append(np.tile(np.abs(own).max(axis=1, initial=1.0), len(points.times)))
+            lengths = np.repeat([guess.fixed, guess.share], POINTS, axis=1)
+            parameters.append(np.vstack([phase.dae.parameters_along(points, term.parameters.numel() - 2), lengths]))
+        last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
+        weights = np.append(damping, np.zeros(self.size - count))
+        start = Start(np.concatenate(values), np.concatenate(scales), weights, [last, *parameters, last])
+        row_bounds = np.tile(self._programme.rows(start), (2, 1))
+        for side, limits in enumerate(([g.lower for g in guesses], [g.upper for g in guesses])):
+            for rows, bound in zip(self._constraints(row_bounds[side]), [*limits, np.array(required)], strict=True):
+                rows[:] = bound.reshape(rows.shape)
+        bounds = np.outer([-np.inf, np.inf], np.ones(self.size))
+        bounds[:, :count] = bounds_of(self._design)
+        end = self._programme.solve(start, bounds, row_bounds, deadline)
+        return Solution(
+            *end[:3],
+            end.unknowns[:count],
+            end.bound_multipliers[:count],
+            end.objective_change,
+            self._constraints(end.rows - row_bounds[0]),
+            self._constraints(end.row_multipliers),
+        )
 
-    def anchor(self, trajectory: Trajectory) -> None:
-        """Start from a trajectory sampled at the times that `place` returned."""
-        self._loader.load(trajectory)
-        for defect, mismatch in self._defects:
-            defect.set_value(value(mismatch))
+    def _constraints(self, rows: np.ndarray) -> list[np.ndarray]:
+        """Views of the rows that are not the model's equations, with a column for each point."""
+        parts = np.split(rows, np.cumsum([term.size for term in self._terms])[:-1])
+        skipped = [*(phase.dae.size for phase in self._phases), 0]
+        return [
+            part.reshape(term.repeats, term.rows.numel()).T[equations:]
+            for part, term, equations in zip(parts, self._terms, skipped, strict=True)
+        ]
 
-    @staticmethod
-    def _spread_scaling(model: Any, dae: Dae) -> None:
-        if model.component("scaling_factor") is None:
-            model.scaling_factor = Suffix(direction=Suffix.EXPORT)
-        for variable in dae.variables:
-            at, factor = through_time(variable, dae.time), 1.0 / magnitude(variable)
-            for t in dae.time:
-                model.scaling_factor[at(t)] = factor
+
+ASSEMBLED = Method("Ipopt embedded in CasADi", AssembledCollocation)

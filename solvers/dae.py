@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -17,7 +17,7 @@ from .calling import call
 from .deadline import Deadline
 from .elimination import eliminate, magnitude, scaled_symbol
 from .expressions import Translator, column
-from .time_slice import at_last_time, derivatives_in, slice_equations
+from .time_slice import at_time, derivatives_in, slice_equations
 from .timeline import through_time, time_of
 from .trajectory import Reader, Trajectory
 
@@ -43,6 +43,16 @@ class Tolerance:
     absolute: float = 1e-9
     loose_newton: bool = False
     order: int = 5
+
+
+class Symbolic(NamedTuple):
+    """A time slice as CasADi expressions. `variables` holds the scaled states, the algebraic ones and the design."""
+
+    variables: Any
+    parameters: Any
+    rates: Any
+    residuals: Any
+    outputs: Any
 
 
 class Dae:
@@ -90,12 +100,14 @@ class Dae:
         self._p = column(translate.parameter_symbols)
         self._initial = [through_time(state, time)(time.first()) for state in self.states]
         self._rows = {id(state): row for row, state in enumerate(self.states)}
-        self._start_rows = [self.row(through_time(state, time)(time.last())) for state, _ in starts]
-        self._read_starts = self.reader([at_last_time(start, time) for _, start in starts])
+        self._start_rows = [self.row(through_time(state, time)(time.last())) for state, *_ in starts]
+        self._read_starts = self.reader([at_time(start, time, time.last()) for _, start, _ in starts])
+        self.initial_conditions = [constraint for *_, constraint in starts]
         for row in set(range(len(states))) - set(self._start_rows):
             if not self._initial[row].fixed:
                 raise SolverError(f"{self._initial[row].name} has no initial condition. Fix it.")
         self._integrators: dict[tuple[bytes, Tolerance, float], Any] = {}
+        self._shared: dict[str, Any] = {}  # the integrators' functions: deriving a Jacobian takes as long as a run
 
     def initial_point(self) -> Trajectory:
         """The model's own values at its first time point."""
@@ -154,6 +166,28 @@ class Dae:
         inputs = [self._x, self._z, self._p, column(self._translator.parameter_symbols[later])]
         return Reader(outputs, inputs, self._translator.parameters[later])
 
+    @property
+    def size(self) -> int:
+        """The unknowns at one time point."""
+        return len(self.states) + len(self._implicit)
+
+    def symbolic(self, design: Sequence[Any], replaced: Sequence[tuple[Any, Any]], outputs: Sequence[Any]) -> Symbolic:
+        """The equations and some `outputs`, with parameters `replaced`, in turn, by expressions of the `design`."""
+        translate, count = self._translator, len(self.states)
+        parts = [self._ode[:count, :], self._alg, column(translate(output) for output in outputs)]
+        unknowns = ca.SX.sym("design", len(design))
+        old, new = column(translate(variable) for variable in design), unknowns
+        for parameter, expression in reversed(replaced):
+            new = ca.vertcat(new, ca.substitute(translate(expression), old, new))
+            old = ca.vertcat(old, translate(parameter))
+        variables = ca.vertcat(self._x[:count, :], self._z, unknowns)
+        return Symbolic(variables, column(translate.parameter_symbols), *ca.substitute(parts, [old], [new]))
+
+    def parameters_along(self, trajectory: Trajectory, count: int) -> np.ndarray:
+        """The values of the first `count` parameters of `symbolic`. Those outside the equations come from the model."""
+        later = [parameter.value or 0.0 for parameter in self._translator.parameters[len(self.parameters) : count]]
+        return np.vstack([trajectory.parameters, np.outer(later, np.ones(len(trajectory.times)))])
+
     def influence_on(self, expressions: Sequence[Any]) -> Callable[[Any], bool]:
         """A test of whether a fixed variable appears in the expressions, or in the dynamics of the states."""
         outputs = column(self._translator(expression) for expression in expressions)
@@ -184,12 +218,14 @@ class Dae:
                 "max_num_steps": 50_000,
                 "disable_internal_warnings": True,
                 "show_eval_warnings": False,
+                "cache": self._shared,
             }
             if self._implicit:
                 problem |= {"z": self._z, "alg": self._alg}
                 options["first_time"] = _TICKS * grid[grid > 0][0]
             plugin = "idas" if self._implicit else "cvodes"
             integrator = ca.integrator("dae", plugin, problem, 0.0, (_TICKS * grid).tolist(), options)
+            self._shared = integrator.cache()
         self._integrators[key] = integrator
         if len(self._integrators) > _KEPT_INTEGRATORS:
             del self._integrators[next(iter(self._integrators))]

@@ -19,7 +19,7 @@ def derivatives_in(block: Any, time: Any) -> list[Any]:
 
 
 def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list[Any], list[Any]]:
-    """The equations of the last time point, and the initial conditions as pairs of a state and its value."""
+    """The equations of the last time point, and each initial condition as a state, its value and its constraint."""
     discretisation = {id(equation) for derivative in derivatives for equation in _discretising(derivative, time)}
     states = {id(derivative.get_state_var()) for derivative in derivatives}
 
@@ -35,7 +35,7 @@ def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list
         # Python may swap the sides of ==, so the state can stand on either.
         started = [(one, other) for one, other in (sides, sides[::-1]) if moment is None and is_initial_state(one)]
         if started:
-            starts.append(started[0])
+            starts.append((*started[0], constraint))
         elif moment in (None, time.last()):
             equations.append(constraint)
     return equations, starts
@@ -48,6 +48,7 @@ def _discretising(derivative: Any, time: Any) -> list[Any]:
     return [owner.parent_block().component(name) for owner in (derivative, state) for name in names]
 
 
-def at_last_time(expression: Any, time: Any) -> Any:
-    counterparts = {id(v): through_time(v, time)(time.last()) for v in identify_variables(expression)}
+def at_time(expression: Any, time: Any, t: float) -> Any:
+    """The same expression of the variables at another time point."""
+    counterparts = {id(v): through_time(v, time)(t) for v in identify_variables(expression)}
     return replace_expressions(expression, counterparts)

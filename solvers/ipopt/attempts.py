@@ -7,10 +7,11 @@ from typing import Any
 
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.suffix import SuffixFinder
+from pyomo.dae import ContinuousSet
 from pyomo.environ import Objective, Suffix
 
 from .feasibility import PRECISION, Violation, violations
-from .programme import MUMPS_OPTIONS, Solution
+from .options import FEASIBLE_START, MUMPS_OPTIONS, Solution
 
 BROKEN, INFEASIBLE = "Constraints_Not_Met", "Infeasible_Problem_Detected"
 # Ipopt widens every bound by 1e-8 unless told otherwise, and that is more than a trace limit in mol/m^3.
@@ -29,6 +30,7 @@ def solve_checked(
     factor = SuffixFinder("scaling_factor", default=1.0, context=model).find
     precision = max(PRECISION, float(options.get("constr_viol_tol", 0.0)))
     optimising = any(True for _ in model.component_data_objects(Objective, active=True))
+    dynamic = any(True for _ in model.component_objects(ContinuousSet))
     iterations = 0
 
     def checked(settings: Mapping[str, Any], factors: Any) -> tuple[Solution, list[Violation]]:
@@ -52,7 +54,7 @@ def solve_checked(
             solution, broken = checked(_KEEP_START | _TIGHT, factors)
         return solution, broken
 
-    solution, broken = refined(_EXACT if optimising else _KEEP_START)
+    solution, broken = refined((_EXACT | FEASIBLE_START if dynamic else _EXACT) if optimising else _KEEP_START)
     if solution.converged or solution.message.startswith(("Maximum_", "Diverging_")):
         return solution, broken
     restart()

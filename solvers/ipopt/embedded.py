@@ -17,7 +17,7 @@ from pyomo.environ import Block, Constraint, Objective, Suffix, maximize, value
 from ...errors import SolverError
 from ..deadline import Deadline
 from ..expressions import Translator, column
-from .programme import CASADI_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
+from .options import CASADI_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
 
 _EXECUTABLE_ONLY = ("halt_on_ampl_error", "wantsol", "outlev")
 

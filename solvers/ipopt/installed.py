@@ -1,6 +1,5 @@
 """An Ipopt executable, such as the one that `idaes get-extensions` installs."""
 
-import io
 import os
 import re
 import shutil
@@ -10,13 +9,13 @@ from typing import Any
 
 import idaes
 from pyomo.common.collections import ComponentMap
-from pyomo.common.errors import ApplicationError, InfeasibleConstraintException, PyomoException
+from pyomo.common.errors import ApplicationError, InfeasibleConstraintException
 from pyomo.contrib.solver.common.results import SolutionStatus
 from pyomo.contrib.solver.solvers.ipopt import Ipopt
 
 from ...errors import InputError
 from ..deadline import Deadline
-from .programme import DEFAULT_OPTIONS, Solution
+from .options import Solution
 
 # Pyomo's names for the endings, as Ipopt's own.
 _TERMINATIONS = {
@@ -29,20 +28,20 @@ _TERMINATIONS = {
 }
 
 
-def chosen_executable(extensions_by_default: bool = False) -> str | None:
-    """The executable that SORBFLOW_IPOPT asks for, or None for the embedded Ipopt."""
-    asked = os.environ.get("SORBFLOW_IPOPT", "")
+def chosen_executable(extensions_by_default: bool = False, asked: str | None = None) -> str | None:
+    """The executable that is `asked` for, or else that SORBFLOW_IPOPT asks for. None is the embedded Ipopt."""
+    entry, asked = ("SORBFLOW_IPOPT", os.environ.get("SORBFLOW_IPOPT", "")) if asked is None else ("--ipopt", asked)
     extension = shutil.which("ipopt", path=idaes.bin_directory) if idaes.bin_directory else None
     if not asked:
         return extension if extensions_by_default else None
     if asked == "embedded":
         return None
     if asked != "installed":
-        raise InputError(f"should be 'embedded' or 'installed', not '{asked}'.", entry="SORBFLOW_IPOPT")
+        raise InputError(f"should be 'embedded' or 'installed', not '{asked}'.", entry=entry)
     if executable := extension or shutil.which("ipopt"):
         return executable
-    problem = "asks for an installed Ipopt, but none is on PATH. Run `idaes get-extensions`, or unset the variable."
-    raise InputError(problem, entry="SORBFLOW_IPOPT")
+    problem = "asks for an installed Ipopt, but none is on PATH. Run `idaes get-extensions`, or choose 'embedded'."
+    raise InputError(problem, entry=entry)
 
 
 def installed_version(executable: str) -> tuple[int, ...]:
@@ -91,20 +90,3 @@ def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, 
         iterations,
         prices,
     )
-
-
-class InstalledProgramme:
-    """The same contract and defaults as `EmbeddedProgramme`."""
-
-    name = "Ipopt installed as an executable"
-
-    def __init__(self, model: Any, options: Mapping[str, Any], executable: str) -> None:
-        self._model, self._options, self._executable = model, {**DEFAULT_OPTIONS, **options}, executable
-
-    def solve(self, deadline: Deadline) -> Solution:
-        try:
-            solution = solve_installed(self._model, self._options, deadline, io.StringIO(), self._executable)
-        except (ApplicationError, PyomoException, OSError, subprocess.SubprocessError) as error:
-            solution = Solution(False, str(error), 0)
-        deadline.check()
-        return solution

@@ -21,7 +21,7 @@ from ..deadline import Deadline
 from .attempts import BROKEN, INFEASIBLE, solve_checked
 from .embedded import embedded_version, solve_embedded
 from .installed import chosen_executable, installed_version, solve_installed
-from .programme import Solution
+from .options import Solution
 
 SOLVER_NAME = "sorbflow_ipopt"
 _OUT_OF_TIME = "Maximum_CpuTime_Exceeded"

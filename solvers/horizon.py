@@ -1,0 +1,52 @@
+"""Lets the length of time that a discretised Pyomo.DAE model covers be a variable, and scales the model for it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyomo.core.expr import identify_variables
+from pyomo.core.expr.calculus.derivatives import Modes, differentiate
+from pyomo.environ import Constraint, Suffix, Var
+
+from .elimination import magnitude
+from .time_slice import derivatives_in
+from .timeline import through_time, time_of
+
+
+def stretch_time(model: Any, time: Any, factor: Callable[[float], Any]) -> list[Any]:
+    """Make time pass `factor(t)` times as fast at each point, and return the discretisation equations.
+
+    The factor enters through those equations alone, so that the units need know nothing of it.
+    """
+    equations = []
+    for derivative in derivatives_in(model, time):
+        for equation in derivative.parent_block().component(f"{derivative.local_name}_disc_eq").values():
+            rate, slope = equation.expr.args
+            equation.set_value(factor(time_of(equation, time) or 0.0) * rate == slope)
+            equations.append(equation)
+    return equations
+
+
+def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: Sequence[Any]) -> None:
+    """Scale each variable as it is at the last time point, and each rate by the true span of its time set.
+
+    The variables in `own_size` are scaled by their values. Then give each equation a largest derivative of one, at the
+    model's present values.
+    """
+    if model.component("scaling_factor") is None:
+        model.scaling_factor = Suffix(direction=Suffix.EXPORT)
+    sizes = {}
+    for variable in model.component_data_objects(Var):
+        time = next((time for time, _ in spans if time_of(variable, time) is not None), None)
+        size = magnitude(variable if time is None else through_time(variable, time)(time.last()))
+        sizes[id(variable)] = variable, size
+    sizes |= {id(variable): (variable, abs(variable.value) or 1.0) for variable in own_size}
+    for time, span in spans:
+        for derivative in derivatives_in(model, time):
+            for index, rate in derivative.items():
+                sizes[id(rate)] = rate, sizes[id(derivative.get_state_var()[index])][1] / span
+    model.scaling_factor.update((variable, 1 / size) for variable, size in sizes.values())
+    for equation in model.component_data_objects(Constraint, active=True):
+        if equation.equality and (unknowns := list(identify_variables(equation.body, include_fixed=False))):
+            slopes: Any = differentiate(equation.body, wrt_list=unknowns, mode=Modes.reverse_numeric)
+            largest = max(abs(slope) * sizes[id(v)][1] for v, slope in zip(unknowns, slopes, strict=True))
+            model.scaling_factor[equation] = 1 / (largest or 1.0)

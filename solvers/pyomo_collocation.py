@@ -1,0 +1,187 @@
+"""The programme of `collocation.py` as an ordinary Pyomo model, wholly discretised by Pyomo.DAE."""
+
+import io
+import subprocess
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.environ import (
+    Block,
+    Constraint,
+    ConstraintList,
+    Objective,
+    Param,
+    RangeSet,
+    TransformationFactory,
+    value,
+)
+from scipy import sparse
+
+from ..errors import SolverError
+from .collocation import POINTS, Guess, Method, Phase, Solution
+from .deadline import Deadline
+from .horizon import scale_for_horizon, stretch_time
+from .initialisation import Loader, inputs_of
+from .ipopt.installed import solve_installed
+from .ipopt.options import COLLOCATION_OPTIONS
+from .time_slice import at_time
+from .timeline import through_time
+
+
+class BrokenExecutableError(SolverError):
+    """The installed Ipopt could not be run."""
+
+
+@cache
+def pyomo_method(executable: str | None) -> Method:
+    return Method("Ipopt installed as an executable", partial(PyomoCollocation, executable=executable), in_place=True)
+
+
+class PyomoCollocation:
+    """Discretises each phase's own model in place. `model` is the first one's, and holds the others as blocks."""
+
+    def __init__(
+        self,
+        design: Sequence[Any],
+        phases: Sequence[Phase],
+        objective: Any,
+        constraints: Sequence[Any],
+        executable: str | None,
+    ) -> None:
+        self._design, self._goal, self._executable, self._scaled = design, objective, executable, False
+        self._parts = [_Discretised(phase) for phase in phases]
+        self.model = model = self._parts[0].model
+        model.scaled_design = design[0].model()
+        for number, part in enumerate(self._parts[1:], 1):
+            model.add_component(f"phase_{number}", part.model)
+        for phase, part in zip(phases, self._parts, strict=True):
+            if phase.follows:
+                part.follow(self._parts[phase.follows[0]], phase.follows[1])
+        model.objective = Objective(expr=objective)
+        model.required = Param(range(len(constraints)), initialize=0.0, mutable=True)
+        model.totals = Constraint(range(len(constraints)), rule=lambda m, i: constraints[i] == m.required[i])
+        self.size = len(design) + sum(POINTS * phase.elements * phase.dae.size for phase in phases)
+
+    def load(self, guesses: Sequence[Guess], required: Sequence[float], defects: bool = True) -> None:
+        self.model.required.store_values(dict(enumerate(map(float, required))))
+        for part, guess in zip(self._parts, guesses, strict=True):
+            part.load(guess)
+        for part in self._parts:
+            part.correct(defects)
+        if not self._scaled:
+            spans = [
+                (part.dae.time, guess.trajectory.times[-1]) for part, guess in zip(self._parts, guesses, strict=True)
+            ]
+            scale_for_horizon(self.model, spans, [variable for part in self._parts for variable, _ in part.links])
+            self._scaled = True
+
+    def solve(
+        self, guesses: Sequence[Guess], required: Sequence[float], damping: Sequence[float], deadline: Deadline
+    ) -> Solution:
+        assert self._executable is not None
+        start = [variable.value for variable in self._design]
+        self.load(guesses, required)
+        before = value(self._goal)
+        damped = sum(weight * (v - v.value) ** 2 for weight, v in zip(damping, self._design, strict=True)) / 2
+        self.model.objective.set_value(self._goal + damped)
+        try:
+            end = solve_installed(self.model, COLLOCATION_OPTIONS, deadline, io.StringIO(), self._executable)
+        except (ApplicationError, PyomoException, OSError, subprocess.SubprocessError) as error:
+            raise BrokenExecutableError(f"the installed one failed: {str(error)[:200]}") from error
+        deadline.check()
+        totals = np.array([[end.prices.get(row, 0.0)] for row in self.model.totals.values()])
+        solution = Solution(
+            end.converged,
+            end.message,
+            end.iterations,
+            np.array([variable.value for variable in self._design]),
+            np.array([end.prices.get(variable, 0.0) for variable in self._design]),
+            value(self._goal - before),
+            [part.table(lambda row: row.lslack()) for part in self._parts],
+            [*(part.table(lambda row: end.prices.get(row, 0.0)) for part in self._parts), totals],
+        )
+        for variable, number in zip(self._design, start, strict=True):
+            variable.set_value(number, skip_validation=True)
+        return solution
+
+
+class _Discretised:
+    """One phase. Its model's time runs from 0 to 1, and each element is stretched to its true length."""
+
+    def __init__(self, phase: Phase) -> None:
+        self.dae, time, self._phase = phase.dae, phase.dae.time, phase
+        self.model = model = time.model()
+        TransformationFactory("dae.collocation").apply_to(model, wrt=time, nfe=phase.elements, ncp=POINTS)
+        for at in inputs_of(self.dae):
+            for t in time:
+                at(t).fix(at(time.last()).value)
+        model.collocation = self._block = block = Block(concrete=True)
+        block.fixed, block.share = (Param(RangeSet(0, phase.elements - 1), initialize=0.0, mutable=True) for _ in "ab")
+        stretch = [phase.elements * (block.fixed[e] + block.share[e] * phase.duration) for e in range(phase.elements)]
+        self._equations = stretch_time(model, time, lambda t: stretch[(time.ord(t) - 2) // POINTS])
+        block.defect = Param(range(len(self._equations)), initialize=0.0, mutable=True)
+        for equation, defect in zip(self._equations, block.defect.values(), strict=True):
+            equation.set_value(equation.expr.args[0] == equation.expr.args[1] + defect)
+        self.links, block.links = [], ConstraintList()
+        for target, expression in phase.replaced:
+            if target.is_variable_type():
+                for copy in {id(copy): copy for copy in map(through_time(target, time), time)}.values():
+                    self.links.append((copy, expression))
+                    block.links.add(copy == expression)
+        index = (range(len(phase.constraints)), list(time)[1:])
+        block.lower, block.upper = (Param(*index, initialize=0.0, mutable=True) for _ in "ab")
+        block.limits = Constraint(
+            *index, rule=lambda b, i, t: (b.lower[i, t], at_time(phase.constraints[i], time, t), b.upper[i, t])
+        )
+        self._loader = Loader(self.dae)
+
+    def states_at(self, t: float) -> list[Any]:
+        return [through_time(state, self.dae.time)(t) for state in self.dae.states]
+
+    def follow(self, previous: "_Discretised", matrix: Any) -> None:
+        """Start from the last states of another phase, in place of the model's own initial conditions."""
+        time, sizes, last = self.dae.time, self.dae.magnitudes, previous.states_at(previous.dae.time.last())
+        for condition in self.dae.initial_conditions:
+            condition.deactivate()
+        first, rows, block = self.states_at(time.first()), sparse.lil_matrix(matrix), self._block
+        carried = [
+            sum(float(weight * size / sizes[k]) * last[k] for k, weight in zip(columns, weights, strict=True))
+            for size, columns, weights in zip(sizes, rows.rows, rows.data, strict=True)
+        ]
+        block.offset = Param(range(len(first)), initialize=0.0, mutable=True)
+        block.periodic = Constraint(range(len(first)), rule=lambda b, i: first[i] == carried[i] + b.offset[i])
+        self._carried = list(zip(first, carried, block.offset.values(), strict=True))
+
+    _carried: Sequence[tuple[Any, Any, Any]] = ()
+
+    def load(self, guess: Guess) -> None:
+        for parameter, number in zip(self.dae.parameters, guess.trajectory.parameters[:, -1].tolist(), strict=True):
+            parameter.set_value(number)
+        self._loader.load(guess.trajectory)
+        for target, number in self._phase.replaced:
+            if not target.is_variable_type():
+                target.set_value(number)
+        for variable, expression in reversed(self.links):
+            variable.unfix()
+            variable.set_value(value(expression), skip_validation=True)
+        block, times = self._block, list(self.dae.time)[1:]
+        block.fixed.store_values(dict(enumerate(guess.fixed.tolist())))
+        block.share.store_values(dict(enumerate(guess.share.tolist())))
+        for (i, k), lower in np.ndenumerate(guess.lower):
+            block.lower[i, times[k]], block.upper[i, times[k]] = float(lower), float(guess.upper[i, k])
+
+    def correct(self, defects: bool) -> None:
+        """Make the loaded values satisfy the periodic condition and, with `defects`, the collocation equations."""
+        for first, carried, offset in self._carried:
+            first.unfix()
+            offset.set_value(value(first - carried))
+        for equation, defect in zip(self._equations if defects else (), self._block.defect.values(), strict=False):
+            defect.set_value(value(defect + equation.expr.args[0] - equation.expr.args[1]))
+
+    def table(self, read: Any) -> np.ndarray:
+        """Something of each constraint, with a column for each point."""
+        numbers = [read(row) for row in self._block.limits.values()]
+        return np.array(numbers, dtype=float).reshape(len(self._phase.constraints), len(self.dae.time) - 1)
