@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .interface.reports.opening import load_result
     from .interface.reports.saving import save
     from .optimisation.design import optimise, optimize
+    from .optimisation.pyomo_model import check, design_model
     from .studies.comparison import Comparison, compare
     from .studies.sweeps.results.result import Sweep
     from .studies.sweeps.sweep import sweep
@@ -32,7 +33,9 @@ __all__ = [
     "SolverError",
     "SorbflowError",
     "Sweep",
+    "check",
     "compare",
+    "design_model",
     "examples",
     "fit",
     "load",
@@ -54,7 +57,9 @@ __getattr__ = exporter(
         "SolverError": "errors",
         "SorbflowError": "errors",
         "Sweep": "studies.sweeps.results.result",
+        "check": "optimisation.pyomo_model",
         "compare": "studies.comparison",
+        "design_model": "optimisation.pyomo_model",
         "examples": "flowsheets.cases.catalogue",
         "fit": "estimation.fitting",
         "load": "flowsheets.cases.loading",

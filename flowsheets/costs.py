@@ -34,10 +34,9 @@ def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
     if cycle and cycle.elute:
         cycles = costing.prices.sorbent_cycles
         per_loading = {item: cost / cycles for item, cost in per_loading.items()}
-        per_loading["eluent"] = costing.eluent(cycle.elute.acid * cycle.elute.flow * cycle.elute.duration)
-        time_lost = (
-            cycle.elute.duration + (cycle.rinse.duration if cycle.rinse else 0) + costing.prices.change_time / cycles
-        )
+        acid, eluent, duration = (flowsheet.entries[f"cycle.elute.{key}"] for key in ("acid", "flow", "duration"))
+        per_loading["eluent"] = costing.eluent(acid * eluent * duration)
+        time_lost = duration + flowsheet.entries.get("cycle.rinse.duration", 0) + costing.prices.change_time / cycles
     return costing.levelised(NOW, lifetime, flow, per_loading, time_lost)
 
 

@@ -53,6 +53,10 @@ class FeedInputs:
         if values.get("flow") == 0:
             self._fs.feed_is_nominal[self._now, "flow"].set_value(_TRICKLE)
 
+    def imposing(self, values: Mapping[str, Any]) -> list[tuple[Any, Any]]:
+        """Each of the values, which may be expressions, with the variable through which it is imposed."""
+        return [(self._fs.feed_imposed[self._now, path], imposed) for path, imposed in values.items()]
+
     def mean_flow(self, lifetime: Any) -> Any:
         """Over a lifetime in the period chosen by `focus`; None is an endless one."""
         a, b, c, d = self._fs.throughput.values()

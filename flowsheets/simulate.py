@@ -12,7 +12,6 @@ from ..user_files import remembers_data
 from .cases.case import Case
 from .cases.cycle_schema import Cycle
 from .cases.loading import CaseLike, load
-from .results.cycle_figures import describe_cycles
 from .results.description import describe
 from .results.result import Result
 from .simulation.cycles import Cycler
@@ -50,42 +49,40 @@ def simulate(case: CaseLike, *, time_limit: float = 120.0) -> Result:
 
 def run_case(case: Case, meshes: Meshes, budget: float = math.inf) -> Simulation:
     """With a `budget` in seconds, the outcome may be an unchecked preview."""
-    if (cycle := case.spec.cycle) is not None:
-        return _cycled(case, cycle, meshes) if budget == math.inf else _cycles_previewed(case, cycle, meshes)
-    outcome = meshes.converge(case, case.spec.simulate.duration, budget=budget)
+    duration = case.spec.simulate.duration
+    if case.spec.cycle is None:
+        outcome = meshes.converge(case, duration, budget=budget)
+    else:
+        outcome = (
+            converge(case, meshes, duration) if budget == math.inf else _cycles_previewed(case, case.spec.cycle, meshes)
+        )
     with meshes.deadline.lifted():
         return Simulation(describe(case, outcome), outcome)
 
 
-def _cycled(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
-    """The mesh is chosen on the second loading, which has been through everything that a cycle does."""
+def converge(case: Case, meshes: Meshes, duration: float | None, needed: int = 0) -> Outcome:
+    """The run on a converged mesh: with a cycle, that of its last loading.
+
+    A cycle's mesh is chosen on the second loading, which has been through everything that a cycle does.
+    """
+    if (cycle := case.spec.cycle) is None:
+        return meshes.converge(case, duration, needed=needed)
     count, cyclers = cycle.count or cycle.max_count, {}
 
     def first_cycles(simulator: Simulator) -> np.ndarray:
-        cyclers[simulator] = Cycler(case, cycle, simulator)
+        cyclers[simulator] = Cycler(case, simulator)
         return cyclers[simulator].run(min(2, count)).peaks
 
-    trial = meshes.converge(case, case.spec.simulate.duration, prepare=first_cycles)
-    cycler = cyclers[trial.simulator].run(count, until_settled=cycle.count is None)
-    return _last_loading(case, cycle, cycler, error=trial.error, figure_error=trial.figure_error)
+    trial = meshes.converge(case, duration, prepare=first_cycles, needed=needed)
+    cycler = cyclers[trial.simulator].run(count, until_settled=cycle.count is None, announce=not needed)
+    with meshes.deadline.lifted():
+        last = simulate_on(cycler.simulator, duration)
+    return replace(last, cycler=cycler, error=trial.error, figure_error=trial.figure_error)
 
 
-def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Simulation:
+def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Outcome:
     meshes.check_possible(case)
     simulator = meshes.simulator(1) if case.is_eluted else meshes.simulator()  # an acid's front is slow to integrate
     simulator.assign(case.quantities)
-    cycler = Cycler(case, cycle, simulator, rough=True)
-    return _last_loading(case, cycle, cycler.run(cycle.count or cycle.max_count, until_settled=True), checked=False)
-
-
-def _last_loading(case: Case, cycle: Cycle, cycler: Cycler, **accuracy: Any) -> Simulation:
-    """The curves and the lifetime are those of the last loading."""
-    simulator = cycler.simulator
-    with simulator.deadline.lifted():
-        cycles = describe_cycles(case, cycle, cycler, simulator.flowsheet)
-        outcome = replace(simulate_on(simulator, case.spec.simulate.duration), **accuracy)
-        data = describe(case, outcome)
-    data["cycles"] = cycles
-    data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
-    data["warnings"] += [warning._asdict() for warning in cycler.warnings()]
-    return Simulation(data, outcome)
+    cycler = Cycler(case, simulator, rough=True).run(cycle.count or cycle.max_count, until_settled=True)
+    return replace(simulate_on(simulator, case.spec.simulate.duration), cycler=cycler, checked=False)

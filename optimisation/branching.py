@@ -8,9 +8,8 @@ from itertools import count
 import numpy as np
 
 from ..errors import SolverError
-from .checking import Checker
-from .descent import descend
-from .scoring import Score, Scorer
+from .evaluation import Evaluation
+from .search import Search
 from .space import Box, DesignSpace
 
 _MOST_BRANCHES = 300
@@ -18,30 +17,30 @@ _MESH_ERROR = 0.05  # a branch that misses by less on the search's mesh may yet 
 _log = logging.getLogger(__name__)
 
 
-def round_by_branching(checker: Checker, scorer: Scorer, relaxed: Score) -> Score:
+def round_by_branching(search: Search, relaxed: Evaluation) -> Evaluation:
     """The best design with whole numbers, given the best without. If none is feasible, the nearest miss."""
     _log.info("Choosing whole numbers")
-    space, order = scorer.problem.space, count()
+    space, order, evaluator = search.problem.space, count(), search.evaluator
     adjustable = bool((space.box.upper > 0)[~space.whole].any())
     queue = [(relaxed.loss, next(order), relaxed, space.box)]
-    best: Score | None = None
-    nearest = scorer.survey(_rounded(space, relaxed.point))
+    best: Evaluation | None = None
+    nearest = evaluator.check(_rounded(space, relaxed.point)).evaluation
     for _ in range(_MOST_BRANCHES):
         if not queue or (best and queue[0][0] > best.loss - 1e-4):
             return best or nearest
-        *_, score, box = heapq.heappop(queue)
-        if score.violation > _MESH_ERROR:
+        *_, node, box = heapq.heappop(queue)
+        if node.violation > _MESH_ERROR:
             continue
-        point = _rounded(space, score.point)
-        numbers = np.array(list(space.values(score.point).values()))
+        point = _rounded(space, node.point)
+        numbers = np.array(list(space.values(node.point).values()))
         distance = np.where(space.whole, np.abs(numbers - np.round(numbers)), 0.0)
         position = int(distance.argmax())
         if distance[position] < 1e-6:
-            checked = checker.check(point)
-            if checked.feasible or (adjustable and checked.score.violation < _MESH_ERROR):
-                best = min(best or checked.score, checked.score, key=lambda s: s.loss)
+            checked = evaluator.check(point)
+            if checked.feasible or (adjustable and checked.evaluation.violation < _MESH_ERROR):
+                best = min(best or checked.evaluation, checked.evaluation, key=lambda s: s.loss)
                 continue
-            nearest = min(nearest, checked.score, key=lambda s: s.rank)
+            nearest = min(nearest, checked.evaluation, key=lambda s: s.rank)
             # It misses on the converged mesh only, so the branch is split to leave this point out.
             open_positions = np.flatnonzero(space.whole & (box.upper - box.lower > 1e-9))
             if not open_positions.size:
@@ -49,8 +48,9 @@ def round_by_branching(checker: Checker, scorer: Scorer, relaxed: Score) -> Scor
             position = int(open_positions[0])
             numbers[position] += 0.5 if point[position] < box.upper[position] - 1e-9 else -0.5
         for child in _halves(space, box, position, numbers[position]):
-            found = descend(scorer, scorer.survey(space.project(score.point, child)), child)
-            heapq.heappush(queue, (found.loss, next(order), found, child))
+            # No later step can mend a count, so it is judged on the check's mesh.
+            if found := search.solve_from(space.project(node.point, child), child, (), evaluator.checked_elements):
+                heapq.heappush(queue, (found.loss, next(order), found, child))
     if best is None:
         raise SolverError("too many combinations of whole numbers remain open. Narrow their bounds.")
     return best

@@ -1,39 +1,46 @@
-"""The `optimise` verb: search, solve simultaneously, check."""
+"""The `optimise` verb."""
 
 import logging
+from collections import defaultdict
 
 import numpy as np
 
-from ..errors import SolverError, TimeLimitError
+from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.loading import CaseLike, load
 from ..flowsheets.results.result import Result
+from ..flowsheets.simulation.model_cache import ModelCache
+from ..solvers.collocation import ASSEMBLED, Method
 from ..solvers.deadline import Deadline
+from ..solvers.ipopt.installed import chosen_executable
+from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
+from ..unit_models.spec import ResultWarning
 from ..user_files import remembers_data
 from .branching import round_by_branching
-from .checking import Checked, Checker
-from .confirmation import AGREEMENT, FEWEST_ELEMENTS, confirm
-from .descent import descend
+from .evaluation import Check, Evaluator
 from .problem import Problem
-from .scoring import NEARLY_FEASIBLE
-from .search import search
+from .result import Convergence, write_up
+from .search import AGREEMENT, Search
 from .space import Box
 from .stages import choose_stages
-from .verdict import Proof, write_up
 
-_MOST_SEARCH_ELEMENTS = 32
-_MISJUDGED = 0.02  # the room under a limit that the search's mesh may hide
+MAX_STARTS = 100
 _log = logging.getLogger(__name__)
 
 
 @remembers_data
-def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
+def optimise(
+    case: CaseLike, *, time_limit: float = 300.0, starts: int | None = None, ipopt: str | None = None
+) -> Result:
     """Find the best design under the case's limits. `optimize` is the same function.
 
     Args:
         case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file. Its
             `[optimise]` table gives the objective, and the entries to vary with their bounds.
         time_limit: The time allowed, in seconds.
+        starts: From how many designs Ipopt starts. With 1, only from the case's own values. If left out, from up to
+            four that seem to lead to different optima.
+        ipopt: "embedded" for the Ipopt inside CasADi, which is the default, or "installed" for an executable.
 
     Returns:
         A `Result`. Check its `status`: if no design meets the limits, that is "infeasible" and `design` is None.
@@ -42,79 +49,76 @@ def optimise(case: CaseLike, *, time_limit: float = 300.0) -> Result:
         InputError: The case is wrong.
         SolverError: The solve failed or ran out of time before any design was found to meet the limits.
     """
-    case, deadline = load(case), Deadline(time_limit)
-    if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:
-        return choose_stages(case, stages, lambda shorter: _design(shorter, deadline))
-    return _design(case, deadline)
+    return Optimiser(starts, ipopt).optimise(load(case), time_limit)
 
 
 optimize = optimise
 
 
-def _design(case: Case, deadline: Deadline) -> Result:
-    problem = Problem(case, deadline)
-    checker = Checker(problem)
-    _log.info("Simulating the case as written")
-    before = _as_written(problem, checker)
-    doubt = "Ipopt did not confirm it as a local optimum."
-    try:
-        answer, proof = _solve(problem, checker, before)
-    except SolverError as error:
-        if checker.best is None or not checker.best.feasible:
-            raise
-        answer, proof = checker.best, None
-        doubt = f"a better one may exist, as the search stopped early: {error}"
-    with deadline.lifted():
-        return write_up(problem, checker, before, answer, proof, doubt)
+class Optimiser:
+    """Keeps its models, its programmes and its last optimum, from which it starts on the next case that is alike."""
+
+    def __init__(self, starts: int | None = None, ipopt: str | None = None) -> None:
+        if starts is not None and (type(starts) is not int or not 1 <= starts <= MAX_STARTS):
+            raise InputError(f"should be a whole number from 1 to {MAX_STARTS}, not {starts!r}.", entry="--starts")
+        executable = chosen_executable(asked=ipopt)
+        self._starts, self._method = starts, pyomo_method(executable) if executable else ASSEMBLED
+        self._deadline = Deadline()
+        self._models = defaultdict[tuple[str | None, int], ModelCache](lambda: ModelCache(2, self._deadline))
+        self._last: dict[tuple[str, ...], dict[str, float]] = {}
+
+    def optimise(self, case: Case, time_limit: float) -> Result:
+        self._deadline.restart(time_limit)
+        if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:
+            return choose_stages(case, stages, self._design)
+        return self._design(case)
+
+    def _design(self, case: Case) -> Result:
+        problem = Problem(case, self._deadline, lambda name, own: self._models[name, len(own.spec.units)].serving(own))
+        evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
+        _log.info("Simulating the case as written")
+        before = _as_written(evaluator)
+        neighbour = problem.space.point(self._last[paths]) if paths in self._last else None
+        doubt = "Ipopt did not confirm it as a local optimum."
+        try:
+            answer, convergence = self._solve(evaluator, before, neighbour, self._method)
+        except SolverError as error:
+            if evaluator.best is None or not evaluator.best.feasible:
+                raise
+            answer, convergence = evaluator.best, None
+            doubt = f"a better one may exist, as the search stopped early: {error}"
+        if answer.feasible:
+            self._last[paths] = problem.space.values(answer.evaluation.point)
+        with self._deadline.lifted():
+            return write_up(problem, before, answer, convergence, doubt)
+
+    def _solve(
+        self, evaluator: Evaluator, before: Check | None, first: np.ndarray | None, method: Method
+    ) -> tuple[Check, Convergence | None]:
+        space, search = evaluator.problem.space, Search(evaluator, method)
+        try:
+            found, box = search.best_of(first, self._starts), space.box
+        except BrokenExecutableError as error:
+            evaluator.problem.warnings.append(ResultWarning("solver", f"The embedded Ipopt was used, as {error}"))
+            return self._solve(evaluator, before, first, ASSEMBLED)
+        if space.whole.any():
+            found = round_by_branching(search, found)
+            box = Box(np.where(space.whole, found.point, box.lower), np.where(space.whole, found.point, box.upper))
+        optimum, best = search.confirm(found, box), evaluator.best
+        assert best is not None
+        if optimum is None or optimum.check.evaluation.loss > best.evaluation.loss + 2 * AGREEMENT:
+            return best, None
+        check, step, programme = optimum
+        convergence = Convergence(method.name, programme.collocation.size, programme.iterations, step.slopes)
+        # Within the solver's tolerance of the optimum, the case as written may be the better of the two.
+        return min(filter(None, (check, before)), key=lambda check: check.rank), convergence
 
 
-def _as_written(problem: Problem, checker: Checker) -> Checked | None:
+def _as_written(evaluator: Evaluator) -> Check | None:
     """A start that cannot be simulated is no reason to give up on the designs around it."""
     try:
-        return checker.check_case(problem.start)
+        return evaluator.check_case(evaluator.problem.start)
     except TimeLimitError:
         raise
     except SolverError:
         return None
-
-
-def _solve(problem: Problem, checker: Checker, before: Checked | None) -> tuple[Checked, Proof | None]:
-    elements = min(max(before.coarsest_useful if before else 0, FEWEST_ELEMENTS), _MOST_SEARCH_ELEMENTS)
-    found = search(checker.scorer(elements), problem.space.point(problem.start.quantities))
-    if problem.space.whole.any():
-        # No later step can mend a count, so it is chosen on a mesh that is nearly converged.
-        scorer = checker.scorer(max(elements, before.elements // 2 if before else 16))
-        found = round_by_branching(checker, scorer, descend(scorer, scorer.survey(found.point), problem.space.box))
-    _log.info("Checking the best design of the search")
-    current = checker.check(found.point)
-    hidden_room = found.room < _MISJUDGED and current.score.room > found.room + _MISJUDGED
-    if current.score.violation > NEARLY_FEASIBLE or current.coarsest_useful > elements or hidden_room:
-        current = _descend_on_converged_mesh(checker, current, safety=0.0)
-    assert checker.best is not None
-    if checker.best.feasible and checker.best.score.merit < current.score.merit - AGREEMENT:
-        current = checker.best
-    if current.score.violation <= 10 * NEARLY_FEASIBLE:
-        if confirmed := confirm(problem, checker, current):
-            # Within the solver's tolerance of the optimum, a start may be the better of the two.
-            return min(filter(None, (confirmed[0], before)), key=lambda checked: checked.rank), confirmed[1]
-        for safety in (3e-4, 3e-3, 3e-2):
-            if checker.best.feasible and checker.best.score.loss < current.score.loss + 2 * safety:
-                break
-            _descend_on_converged_mesh(checker, current, safety)
-    return checker.best, None
-
-
-def _descend_on_converged_mesh(checker: Checker, start: Checked, safety: float) -> Checked:
-    """A design that passes on the descent's mesh and fails its check proves nothing, so the mesh is refined."""
-    _log.info("Searching again on a finer mesh")
-    for coarsening in (2, 1, 1):
-        scorer = checker.scorer(max(start.elements // coarsening, start.coarsest_useful), safety)
-        point, space = start.score.point, scorer.problem.space
-        box = Box(np.where(space.whole, point, space.box.lower), np.where(space.whole, point, space.box.upper))
-        found = descend(scorer, scorer.survey(point), box)
-        start = checker.check(found.point)
-        if found.violation > NEARLY_FEASIBLE or start.score.violation <= 10 * NEARLY_FEASIBLE:
-            return start
-    if checker.best is None or not checker.best.feasible:
-        raise SolverError("designs that met the limits in the search failed their checks. Narrow the bounds.")
-    return start

@@ -33,6 +33,8 @@ def _total(size: str, unit: str, needs: str) -> Objective:
 
 
 def _cost_obstacle(flowsheet: Flowsheet) -> str | None:
+    if flowsheet.case.is_eluted and flowsheet.costing is None:
+        return 'needs the cost of a whole plant, as the simple one has no regeneration. Set costs.model = "plant".'
     if unpriced := missing_prices(flowsheet):
         return f'needs a price, such as "20 USD/kg", for the sorbent in {", ".join(unpriced)}.'
     return None if has_prices(flowsheet) else "needs costs.running, or a sorbent with a price."

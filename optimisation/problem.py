@@ -1,5 +1,6 @@
 """The `[optimise]` table, checked against its case and its flowsheet."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +13,14 @@ from ..flowsheets.cases.document import entry
 from ..flowsheets.cases.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
+from ..flowsheets.simulation.cycle_steps import steps_of
+from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.simulator import FOREVER, Simulator
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
 from ..unit_models.spec import ResultWarning
 from .objectives import OBJECTIVES
-from .scenarios import scenarios_of
+from .scenarios import Models, scenarios_of
 from .space import Decision, DesignSpace
 
 _SHORTEST_LIFETIME = 1e-3
@@ -33,11 +36,11 @@ class Condition:
 
 
 class Problem:
-    def __init__(self, case: Case, deadline: Deadline) -> None:
+    def __init__(self, case: Case, deadline: Deadline, models: Models | None = None) -> None:
         if case.spec.optimise is None:
             raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
         self.case, self.settings, self.deadline = case, case.spec.optimise, deadline
-        self.notices: list[ResultWarning] = []  # what solving it adds to the result's warnings
+        self.warnings: list[ResultWarning] = []  # what solving it adds to the result's warnings
         if self.settings.objective not in OBJECTIVES:
             advice = suggest(self.settings.objective, OBJECTIVES)
             raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")
@@ -45,15 +48,26 @@ class Problem:
         if not self.settings.vary:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
         bounds = read_each(lambda path: self._bounds(path, self.settings.vary[path]), self.settings.vary)
-        # An entry that the case leaves out starts halfway between its bounds.
+        # An entry that the case leaves out starts halfway between its bounds, and a tied one gets a value of its own.
         absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
-        self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent})
-        self.scenarios = scenarios_of(self.start, self.settings.scenarios, bounds, deadline)
+        tied = {path: (own := case.quantities[path]).written(own) for path in bounds if path in case.ties}
+        self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent} | tied)
+        bounds = self._shared_in_train(bounds)
+        if self.start.spec.cycle and self.start.spec.cycle.count:
+            self.start = self.start.changed(unset="cycle.count")
+            self.warnings.append(
+                ResultWarning("unused-entry", "cycle.count is left out: the design is for the repeating cycle.")
+            )
+        self.cycle = self.start.spec.cycle
+        self.scenarios = scenarios_of(
+            self.start, self.settings.scenarios, bounds, models or (lambda _, c: Meshes(c, deadline))
+        )
         self.meshes = self.scenarios[0].meshes
         # A credit can make the cost negative, and the solvers work on the objective's logarithm.
         uppers = {path: upper for path, (_, upper) in bounds.items()}
         self.shift = greatest_credit(self.start, uppers) if self.settings.objective == "cost" else 0.0
         simulator = self.meshes.simulator()
+        simulator.assign(self.start.quantities)
         self.space = self._space(bounds, simulator.flowsheet)
         self.exhaustible = simulator.flowsheet.exhaustible
         self._check_goal(simulator.flowsheet)
@@ -64,30 +78,45 @@ class Problem:
                 problem = "changes the flowsheet, which all scenarios share. Let it change values only."
                 raise InputError(problem, case.source, f"scenarios.{scenario.name}")
 
-    @property
-    def required_lifetime(self) -> float:
+    def required_lifetime(self, point: np.ndarray) -> float:
         """With nothing to exhaust, the limits must hold for ever."""
+        if self.loads_for_a_set_time:
+            return (self.start.quantities | self.space.values(point))["cycle.load"]
         return (self.settings.min_lifetime or _SHORTEST_LIFETIME) if self.exhaustible else FOREVER
 
     @property
+    def loads_for_a_set_time(self) -> bool:
+        return bool(self.cycle and self.cycle.load)
+
+    @property
     def lifetime_is_free(self) -> bool:
-        return self.objective.rewards_lifetime and self.exhaustible
+        return self.objective.rewards_lifetime and self.exhaustible and not self.loads_for_a_set_time
+
+    @property
+    def structure(self) -> Hashable:
+        """All that a compiled programme holds as constants, besides its flowsheet."""
+        return self.settings.objective, self.shift, tuple(self.space.decisions)
 
     def case_at(self, point: np.ndarray) -> Case:
         return self.start.changed(self.space.written(point))
 
-    def goal(self, flowsheet: Flowsheet) -> tuple[Any, Any]:
-        """The objective's expression plus `shift`, and the Var in it that stands for the lifetime."""
-        return self.objective.expression(flowsheet, flowsheet.lifetime) + self.shift, flowsheet.lifetime
+    def goal(self, flowsheet: Flowsheet) -> Any:
+        """The objective's expression plus `shift`."""
+        return self.objective.expression(flowsheet, flowsheet.lifetime) + self.shift
 
-    def conditions(self, flowsheet: Flowsheet, t: float = NOW) -> list[Condition]:
+    def conditions(self, flowsheet: Flowsheet) -> list[Condition]:
         conditions = [
-            Condition(name, complaint, margin) for (name, complaint), margin in flowsheet.restrictions(t).items()
+            Condition(name, complaint, margin) for (name, complaint), margin in flowsheet.restrictions().items()
         ]
         if allowed := self.settings.max_pressure_drop:
-            drops = [drop for drop in flowsheet.pressure_drops(t) if not isinstance(drop, int)]
+            drops = [drop for drop in flowsheet.pressure_drops() if not isinstance(drop, int)]
             complaint = f"the pressure drop is above {allowed / 1e5:.4g} bar"
-            conditions += [Condition("optimise.max_pressure_drop", complaint, -log(d / float(allowed))) for d in drops]
+            conditions += [
+                Condition(
+                    "optimise.max_pressure_drop", complaint, -log(d / flowsheet.entries["optimise.max_pressure_drop"])
+                )
+                for d in drops
+            ]
         return conditions
 
     def _error(self, key: str, problem: str) -> InputError:
@@ -97,7 +126,7 @@ class Problem:
         key = f'vary."{path}"'
         if not isinstance(given, list) or len(given) != 2:
             raise self._error(key, f'should be [lower, upper], such as ["0.1 m", "2 m"], not {str(given)[:60]!r}.')
-        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs", "solutes"):
+        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs", "solutes", "cycle"):
             raise self._error(key, f"is not a part of the design. {suggest(path, self._variable_paths())}")
         if path not in self.case.quantities:
             document = self.case.to_dict()
@@ -119,13 +148,24 @@ class Problem:
             raise self._error(key, f"the bounds are reversed. Write the lower one first: {given[::-1]}.")
         return pair[0], max(pair)
 
+    def _shared_in_train(self, bounds: dict[str, tuple[Quantity, Quantity]]) -> dict[str, tuple[Quantity, Quantity]]:
+        """The beds of a lead-lag train stay alike, so bounds on any of them hold for the first."""
+        shared: dict[str, tuple[Quantity, Quantity]] = {}
+        for path, pair in bounds.items():
+            lower, upper = shared.get(source := self.start.ties.get(path, path), pair)
+            shared[source] = max(lower, pair[0]), min(upper, pair[1])
+            if shared[source][0] > shared[source][1]:
+                raise self._error(f'vary."{path}"', "leaves no room within the bounds of the beds that it swaps with.")
+        return shared
+
     def _variable_paths(self) -> list[str]:
         return [path for path in self.case.quantities if not path.startswith(("optimise.", "simulate."))]
 
     def _space(self, bounds: dict[str, tuple[Quantity, Quantity]], flowsheet: Flowsheet) -> DesignSpace:
         total = self.settings.total_length
         beds = [f"units.{name}.length" for name, unit in flowsheet.vessels.items() if "bed_length" in unit.sizes()]
-        decisions = [Decision(path, *pair, summed=total is not None and path in beds) for path, pair in bounds.items()]
+        beds = [self.start.ties.get(path, path) for path in beds]
+        decisions = [Decision(path, *pair, summed=beds.count(path) if total else 0) for path, pair in bounds.items()]
         if total is None:
             return DesignSpace(decisions, None)
         held = sum(self.start.quantities[path] for path in beds if path not in bounds)
@@ -140,9 +180,18 @@ class Problem:
         name = self.settings.objective
         if obstacle := self.objective.obstacle(flowsheet):
             raise self._error("objective", f"'{name}' {obstacle}")
-        if self.exhaustible and not self.objective.rewards_lifetime and self.settings.min_lifetime is None:
+        if (
+            self.exhaustible
+            and not self.objective.rewards_lifetime
+            and self.settings.min_lifetime is None
+            and not self.loads_for_a_set_time
+        ):
             problem = f"missing. For '{name}', say how long the sorbent must last, such as \"24 h\"."
             raise self._error("min_lifetime", problem)
+        if self.loads_for_a_set_time and self.settings.min_lifetime is not None:
+            raise self._error("min_lifetime", "has no use: each loading lasts cycle.load. Remove one of the two.")
+        if self.loads_for_a_set_time and name == "lifetime":
+            raise self._error("objective", "'lifetime' needs loadings that end at a limit. Remove cycle.load.")
         if not self.exhaustible and self.settings.min_lifetime is not None:
             problem = "has no use: with no sorbent to exhaust, the limits must hold for ever. Remove it."
             raise self._error("min_lifetime", problem)
@@ -167,13 +216,14 @@ class Problem:
 
     def _check_effects(self, simulator: Simulator) -> None:
         flowsheet = simulator.flowsheet
-        expression, lifetime = self.goal(flowsheet)
-        lifetime.fix(1.0)
+        expression = self.goal(flowsheet)
         if simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] == 0:
             raise self._error("objective", f"'{self.settings.objective}' is zero for this case. Check its prices.")
         watched = [expression, *(flowsheet.ceiling(limit) for limit in self.case.limits)]
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]
         watched += [condition.margin for condition in self.conditions(flowsheet)]
+        watched += [e for step in steps_of(flowsheet) for e in (step.duration, *step.feed.values())]
+        watched += [flowsheet.entries.get("cycle.load", 0.0)]
         matters = simulator.dae.influence_on(watched)
         for path in (decision.path for decision in self.space.decisions):
             table, name, inner = [*path.split(".", 2), ""][:3]

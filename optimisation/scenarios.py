@@ -1,14 +1,15 @@
 """The circumstances in which one design must hold: the case itself, and the scenarios that it names."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from ..errors import InputError, suggest
 from ..flowsheets.cases.case import Case
 from ..flowsheets.simulation.refinement import Meshes
-from ..solvers.deadline import Deadline
 
 MAX_SCENARIOS = 12
+Models = Callable[[str | None, Case], Meshes]
+"""Gives each scenario, by its name and its case, meshes that no other scenario uses."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Scenario:
         return design if self.name is None else design.scenario(self.name)
 
 
-def scenarios_of(start: Case, names: list[str], varied: Collection[str], deadline: Deadline) -> list[Scenario]:
+def scenarios_of(start: Case, names: list[str], varied: Collection[str], models: Models) -> list[Scenario]:
     """The case first, and then each scenario named."""
     if len(set(names)) < len(names) or len(names) > MAX_SCENARIOS:
         raise InputError(f"should name up to {MAX_SCENARIOS} scenarios, each once.", start.source, "optimise.scenarios")
@@ -38,13 +39,10 @@ def scenarios_of(start: Case, names: list[str], varied: Collection[str], deadlin
     cases = {None: start} | {name: start.scenario(name) for name in names}
     for name, case in cases.items():
         _check_designable(case, "" if name is None else f"scenarios.{name}.")
-    return [Scenario(name, case, Meshes(case, deadline)) for name, case in cases.items()]
+    return [Scenario(name, case, models(name, case)) for name, case in cases.items()]
 
 
 def _check_designable(case: Case, prefix: str) -> None:
-    if case.spec.cycle is not None:
-        problem = "optimise designs one loading of fresh sorbent. Use --unset cycle, then simulate the design."
-        raise InputError(problem, case.source, f"{prefix}cycle")
     if not case.spec.feed.flow:
         raise InputError("a batch has no outlet to design for. Give a flow.", case.source, f"{prefix}feed.flow")
     if case.periods[-1].stopped:

@@ -1,54 +1,174 @@
-"""A search on the integrator, which finds the basin in which the simultaneous programme starts."""
+"""Lets Ipopt take each start to its optimum, and the best of those to a design that passes its check."""
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import SolverError
+from ..solvers.collocation import Method
 from ..unit_models.spec import ResultWarning
-from .descent import descend
-from .scoring import NEARLY_FEASIBLE, Score, Scorer
+from .discretisation import Accuracy, Discretisation
+from .evaluation import NEARLY_FEASIBLE, Check, Evaluation, Evaluator
+from .programme import Programme, Step
+from .space import Box
 
-_REFINING_MOVE = 0.05
-_ROUGH_ERROR = 2e-3
+AGREEMENT = 5e-4
+"""Between the loss that the programme expects and the one that the check finds."""
+SAFETY = 2e-4
+"""The margin kept on every requirement, so that the check can pass."""
+_MOVE, _SHORTEST_MOVE = 0.35, 3e-3  # of each entry's range, in one solve
+_MOST_SOLVES, _MOST_CHECKS, _MOST_STARTS = 12, 4, 4
+_SEARCHING, _CONFIRMING = Accuracy(0.05, 4, 1.0, 10 * AGREEMENT), Accuracy(0.004, 8, 0.1, AGREEMENT)
 _log = logging.getLogger(__name__)
 
 
-def search(scorer: Scorer, start: np.ndarray) -> Score:
-    """Descend roughly from the case's own values and from the best of a sample, and refine the best design met."""
-    problem, space, rough = scorer.problem, scorer.problem.space, scorer.roughly()
-    reserve = problem.deadline.remaining / 2  # for the programme and the checks
-    dimensions = max(len(space.decisions) - (space.summed_length is not None), 1)
-    sample = sorted((rough.survey(p) for p in space.sample(min(4 + 8 * dimensions, 64))), key=lambda s: s.rank)
-    starts = [rough.survey(start), *_spread_out(sample, min(dimensions + 1, 5))]
-    if all(score.failed for score in starts):
-        raise SolverError("the integrator failed for every design that was tried. Check the bounds.")
-    found: list[Score] = []
-    for number, score in enumerate(starts, 1):
-        if problem.deadline.remaining < reserve and any(other.violation <= NEARLY_FEASIBLE for other in found):
-            message = f"Time allowed {len(found)} of the search's {len(starts)} starts, so a better design may exist."
-            problem.notices.append(ResultWarning("search-cut-short", f"{message} Raise --time-limit."))
-            break
-        _log.info("Searching from start %d of %d", number, len(starts))
-        found.append(descend(rough, score, space.box, known=found))
-    return _refine(scorer, sorted(found, key=lambda score: score.rank))
+class Optimum(NamedTuple):
+    """A checked design, and the solve that ended there."""
+
+    check: Check
+    step: Step
+    programme: Programme
 
 
-def _refine(scorer: Scorer, ranked: Sequence[Score]) -> Score:
-    """The best, and then the next for as long as the better runs show that the rough ones flattered those before."""
-    refined: list[Score] = []
-    for score in ranked:
-        if any(other.rank <= replace(score, loss=score.loss + _ROUGH_ERROR).rank for other in refined):
-            break
-        refined.append(descend(scorer, score, scorer.problem.space.box, first_move=_REFINING_MOVE))
-    return min(refined, key=lambda score: score.rank)
+class Search:
+    def __init__(self, evaluator: Evaluator, method: Method) -> None:
+        self.evaluator, self.problem, self.mesh = evaluator, evaluator.problem, Discretisation(evaluator, method)
+        self._multiplier = 1.0  # of the last solve that met the limits
+
+    def best_of(self, first: np.ndarray | None, count: int | None) -> Evaluation:
+        """The best optimum of `count` starts: the `first`, the case's own values, and the best of a sample.
+
+        Without a `count`, a start is passed over if the way from it to the best optimum so far leads only downhill.
+        """
+        problem = self.problem
+        reserve = problem.deadline.remaining / 2  # for the checks
+        starts, found = self._starts(first, count), list[Evaluation]()
+        self.mesh.suit(starts[0], _SEARCHING.mesh_error)
+        for number, point in enumerate(starts):
+            best = min(found, key=self._rank, default=None)
+            if best and not best.rank[0] and problem.deadline.remaining < reserve:
+                message = f"Time allowed {number} of the search's {len(starts)} starts, so a better design may exist."
+                problem.warnings.append(ResultWarning("search-cut-short", f"{message} Raise --time-limit."))
+                break
+            if count is None and best and not best.rank[0] and self._leads_to(point, best):
+                continue
+            _log.info("Ipopt, from start %d of %d", number + 1, len(starts))
+            if end := self.solve_from(point, problem.space.box, found):
+                found.append(end)
+        if not found:
+            raise SolverError("the integrator failed for every design that was tried. Check the bounds.")
+        return min(found, key=self._rank)
+
+    def solve_from(
+        self, point: np.ndarray, box: Box, known: Sequence[Evaluation] = (), elements: int = 0
+    ) -> Evaluation | None:
+        """The optimum to which a start leads, simulated on the next finer mesh or on `elements`. None if that fails."""
+        start = self.evaluator.estimate(point, max(elements, 2 * self.mesh.elements))
+        return start and self._solve(start, box, _SEARCHING, SAFETY, known)[0]
+
+    def confirm(self, found: Evaluation, box: Box) -> Optimum | None:
+        """Solve on a finer programme, corrected on the check's mesh, until the design passes its check as expected."""
+        evaluator, here = self.evaluator, self.mesh.on_the_checks_mesh(found)
+        for attempt in range(_MOST_CHECKS):
+            _log.info("Ipopt, on a finer mesh")
+            here, step = self._solve(here, box, _CONFIRMING, SAFETY * 3**attempt)
+            _log.info("Checking the design")
+            check = evaluator.check(here.point)
+            checked = evaluator.at_lifetime(check.evaluation, here.lifetime)
+            if step and step.error(checked) < step.error(here) + 2 * AGREEMENT:
+                if step.violation > 0:
+                    break
+                if check.feasible and check.evaluation.loss < step.loss + 4 * AGREEMENT:
+                    return Optimum(check, step, self.mesh.programme(_CONFIRMING))
+            elif not step and attempt and check.feasible:
+                break
+            here = checked
+        return None
+
+    def _solve(
+        self, here: Evaluation, box: Box, accuracy: Accuracy, safety: float, known: Sequence[Evaluation] = ()
+    ) -> tuple[Evaluation, Step | None]:
+        """Solve, simulate on the mesh of `here` and solve again, until no move limit binds and the two agree.
+
+        The step is the one that found the optimum, if any did. A search also ends near a better one that is `known`.
+        """
+        radius, optimum, elements, moves = _MOVE, None, here.simulators[0].elements, []
+        for _ in range(_MOST_SOLVES):
+            if (own := self.mesh.refined_for(here, accuracy.mesh_error)) is None:
+                break
+            step = self.mesh.programme(accuracy).solve(here, own, box, radius, safety)
+            there = self.evaluator.estimate(step.point, max(elements, self.mesh.elements), step.lifetime)
+            _log.debug("Loss %.5f at %s, off by %s", step.loss, step.point.round(4), there and step.error(there))
+            if step.is_optimum and step.violation < 0:
+                optimum, self._multiplier = step, float(step.multipliers.sum())
+            agreed = there and step.is_optimum and step.error(there) < accuracy.agreement
+            if there and agreed and (step.violation > 0 or self._is_close(there, accuracy)):
+                return there, step
+            level = step.converged and step.violation < 0 and abs(self._rank(here)[1] - step.loss) < 2 * AGREEMENT
+            if there and level and accuracy is _SEARCHING and not self._rank(here)[0]:
+                return min(here, there, key=self._rank), None
+            if there and _is_progress(here, step, there):
+                moves.append(np.abs(there.point - here.point).max())
+                here, radius = there, min(2 * radius, _MOVE) if step.converged else radius
+            elif (radius := _shrunk(radius, here, step)) < _SHORTEST_MOVE:
+                break
+            stalled = here is there and moves[-1] < 1e-4
+            if optimum and self._is_close(here, accuracy) and _is_as_good(here, optimum, stalled):
+                return here, optimum
+            if len(moves) > 1 and sum(moves[-2:]) < 1e-5:
+                break
+            if any(np.abs(here.point - o.point).max() < 0.1 and self._rank(o) <= self._rank(here) for o in known):
+                break
+        return here, None
+
+    def _is_close(self, evaluation: Evaluation, accuracy: Accuracy) -> bool:
+        """To the limits. A free lifetime absorbs a small miss, but any other would fail its check."""
+        absorbed = accuracy is _SEARCHING or self.problem.lifetime_is_free
+        return evaluation.violation <= accuracy.agreement * absorbed
+
+    def _starts(self, first: np.ndarray | None, count: int | None) -> list[np.ndarray]:
+        """Those from the sample lie well apart. Without a `count`, the case's own values are just one of them."""
+        space = self.problem.space
+        own = space.point(self.problem.start.quantities)
+        chosen = [first] if first is not None else [own] if count else []
+        if len(chosen) == count:
+            return chosen
+        sample = [own, *space.sample(max(min(4 * space.dimensions + 2, 32), 4 * (count or 0)))]
+        estimates = filter(None, (self.evaluator.estimate(point, self.mesh.elements, loose=True) for point in sample))
+        for estimate in sorted(estimates, key=self._rank):
+            if all(np.abs(estimate.point - other).max() > 1 / max(count or 0, _MOST_STARTS) for other in chosen):
+                chosen.append(estimate.point)
+        return chosen[: count or _MOST_STARTS] or [own]
+
+    def _leads_to(self, start: np.ndarray, optimum: Evaluation) -> bool:
+        """The hill-valley test: whether the design halfway between is better than the start."""
+        points = (start, (start + optimum.point) / 2)
+        far, middle = (self.evaluator.estimate(point, self.mesh.elements, loose=True) for point in points)
+        return far is None or (middle is not None and self._rank(middle) < self._rank(far))
+
+    def _rank(self, evaluation: Evaluation) -> tuple[bool, float]:
+        """Near the limits, the loss that would be left if they were met exactly."""
+        missed = evaluation.violation > 5 * NEARLY_FEASIBLE
+        return missed, evaluation.violation if missed else evaluation.loss + self._multiplier * evaluation.violation
 
 
-def _spread_out(ranked: Sequence[Score], count: int) -> list[Score]:
-    chosen: list[Score] = []
-    for score in ranked:
-        if all(np.abs(score.point - other.point).max() > 0.3 for other in chosen):
-            chosen.append(score)
-    return chosen[:count]
+def _is_as_good(here: Evaluation, optimum: Step, stalled: bool) -> bool:
+    """On a level ridge the programme's small errors move its optimum far, and a simulation cannot follow it there.
+
+    Room left under a limit shows that there is more to gain, unless Ipopt has been told of it and has not moved.
+    """
+    room = float(optimum.multipliers @ np.concatenate(here.margins))
+    return here.loss - room < optimum.loss + 2 * AGREEMENT and (room < 2 * AGREEMENT or stalled)
+
+
+def _is_progress(here: Evaluation, step: Step, there: Evaluation) -> bool:
+    if here.violation > 5 * NEARLY_FEASIBLE and there.violation < here.violation / 2:
+        return True
+    price = 1.3 * step.multipliers.sum() if step.converged else 2.0
+    return there.loss + price * there.violation < here.loss + price * here.violation + SAFETY * step.converged
+
+
+def _shrunk(radius: float, here: Evaluation, step: Step) -> float:
+    return min(radius, float(np.abs(step.point - here.point).max()) if step.converged else radius) / 3

@@ -10,17 +10,22 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.results.description import hours
 from ..flowsheets.simulation.outcome import Outcome
 from ..flowsheets.simulation.simulator import FOREVER
-from .checking import Checked, Checker
+from .evaluation import Check
 from .problem import Problem
 
 
-def closest(problem: Problem, checker: Checker, answer: Checked, variables: dict[str, Any]) -> dict[str, Any]:
+def misses_of(problem: Problem, answer: Check) -> list[dict[str, Any]]:
     misses = []
-    for scenario, outcome in zip(problem.scenarios, answer.outcomes, strict=True):
-        margins = checker.gauge(outcome.simulator).condition_margins(answer.score.point, outcome.run)
+    for scenario, outcome, margins in zip(problem.scenarios, answer.outcomes, answer.evaluation.margins, strict=True):
+        margins = margins[len(outcome.breaches) :]
         own = [*_broken_limits(problem, scenario.of(answer.case), outcome), *_unmet(problem, outcome, margins)]
         where = "" if scenario.name is None else f" in the scenario '{scenario.name}'"
         misses += [miss | {"scenario": scenario.name, "message": f"{miss['message']}{where}."} for miss in own]
+    return misses
+
+
+def closest(problem: Problem, answer: Check, variables: dict[str, Any]) -> dict[str, Any]:
+    misses = misses_of(problem, answer)
     design = ", ".join(f"{path} = {v['after']:.4g} {v['unit']}".strip() for path, v in variables.items())
     message = f"No design within the bounds meets the limits. In the closest ({design}), "
     return {"misses": misses, "message": message + " Also, ".join(miss["message"] for miss in misses)}
@@ -28,9 +33,20 @@ def closest(problem: Problem, checker: Checker, answer: Checked, variables: dict
 
 def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[dict[str, Any]]:
     """The earliest first."""
-    simulator, required, stated = outcome.simulator, problem.required_lifetime, problem.settings.min_lifetime
+    simulator, required, stated = (
+        outcome.simulator,
+        problem.required_lifetime(problem.space.point(case.quantities)),
+        problem.settings.min_lifetime,
+    )
+    outcome.restore(case.quantities)
     span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
-    within = f"within {hours(stated):.6g} h" if stated else "in time" if required == FOREVER else "at once"
+    within = (
+        f"within {hours(required):.6g} h"
+        if stated or problem.loads_for_a_set_time
+        else "in time"
+        if required == FOREVER
+        else "at once"
+    )
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
         to_mg_per_litre = 1e3 * case.molar_masses[limit.solute]

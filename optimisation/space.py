@@ -19,7 +19,7 @@ class Decision:
     path: str
     lower: Quantity
     upper: Quantity
-    summed: bool = False  # a bed length that counts towards total_length
+    summed: int = 0  # how many of the bed lengths in total_length this is
 
     @property
     def logarithmic(self) -> bool:
@@ -72,18 +72,23 @@ class DesignSpace:
         allowed = self.values(self.point(values))
         return all(math.isclose(number, values[path], rel_tol=1e-8) for path, number in allowed.items())
 
-    def length_excess(self, point: Any) -> Any:
-        """By how much, in metres, the beds are too long."""
-        return sum(d.at(share) for d, share in zip(self.decisions, point, strict=True) if d.summed) - (
-            self.summed_length or 0.0
-        )
+    @property
+    def dimensions(self) -> int:
+        return max(len(self.decisions) - (self.summed_length is not None), 1)
+
+    def summed(self, point: Any) -> Any:
+        """The sum of the lengths that count towards total_length, in metres."""
+        return sum(d.summed * d.at(share) for d, share in zip(self.decisions, point, strict=True) if d.summed)
+
+    def length_excess(self, point: np.ndarray) -> float:
+        return self.summed(point) - (self.summed_length or 0.0)
 
     def project(self, point: np.ndarray, box: Box) -> np.ndarray:
         """Clip to the box, and shift the bed lengths together until they have their sum."""
         point = np.clip(point, box.lower, box.upper)
         if self.summed_length is None or abs(self.length_excess(point)) < 1e-12 * self.summed_length:
             return point
-        summed = np.array([decision.summed for decision in self.decisions])
+        summed = np.array([decision.summed > 0 for decision in self.decisions])
 
         def shifted(shift: float) -> np.ndarray:
             return np.clip(point + shift * summed, box.lower, box.upper)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .biofilm.reactor import BiofilmReactor
     from .common.base import WaterUnitData
     from .common.initialisation import initialise
+    from .common.lifetime import free_lifetime
     from .common.vessel import VesselData
     from .costing.plant import PlantCosting
     from .costing.prices import Prices
@@ -39,6 +40,7 @@ __all__ = [
     "VesselData",
     "WaterUnitData",
     "declare_labels",
+    "free_lifetime",
     "initialise",
     "register_unit",
 ]
@@ -59,6 +61,7 @@ __getattr__ = exporter(
         "UnitSpec": "spec",
         "VesselData": "common.vessel",
         "WaterUnitData": "common.base",
+        "free_lifetime": "common.lifetime",
         "initialise": "common.initialisation",
         "register_unit": "registry",
     },

@@ -98,7 +98,7 @@ class PhAdjusterData(WaterUnitData):
 
     def round_corners(self) -> None:
         """Widen the smoothing: the optimum often lies where a dose just vanishes, and Ipopt cycles at a kink."""
-        self.rounding.set_value(0.02)
+        self.rounding.set_value(0.04)
 
     def sizes(self) -> dict[str, Any]:
         return {"dosing_points": 1}

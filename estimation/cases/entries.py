@@ -50,6 +50,8 @@ def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
 
 def _entry(path: str, bounds: str, case: Case) -> Entry:
     start = case.quantities[path]
+    if path in case.ties:
+        raise InputError(f"follows {case.ties[path]}, so estimate that one. It then holds for both.", case.source, path)
     if start.whole:
         advice = "Leave it out of --estimate, and try each value with --set."
         raise InputError("is a whole number, so it cannot be estimated.", case.source, path, advice=advice)

@@ -26,7 +26,7 @@ def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, fl
     if case.is_eluted and flowsheet.costing is None:
         return None
     if case.spec.cycle and case.spec.cycle.load:
-        lifetime = float(case.spec.cycle.load)
+        lifetime = float(flowsheet.entries["cycle.load"].value)
     if not flowsheet.exhaustible:
         if simulator.stopped(outcome.run.times[-1]):
             return None  # it is costed at its last rates, and treats nothing then

@@ -8,7 +8,6 @@ from pyomo.environ import value
 from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..cases.cycle_schema import Cycle
-from ..flowsheet import Flowsheet
 from ..simulation.cycles import Cycler, Record
 
 declare_labels(
@@ -31,8 +30,10 @@ declare_labels(
 )
 
 
-def describe_cycles(case: Case, cycle: Cycle, cycler: Cycler, flowsheet: Flowsheet) -> dict[str, Any]:
+def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
     """Every cycle under `history`, and the last one's figures beside it."""
+    cycle, flowsheet = case.spec.cycle, cycler.simulator.flowsheet
+    assert cycle is not None
     beds = cycle.lead_lag[:1] if cycle.lead_lag else list(flowsheet.vessels)
     renewed = value(sum(flowsheet.vessels[name].sizes().get("sorbent_mass", 0) for name in beds))
     history = [_figures(case, cycle, record, renewed) for record in cycler.records]

@@ -10,6 +10,7 @@ from ..cases.case import Case
 from ..simulation.outcome import Outcome
 from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
+from .cycle_figures import describe_cycles
 from .result import FORMAT_VERSION, Result
 from .unit_figures import highest_pressure_drop, outlet_ph, unit_figures, unit_histories, unit_profiles
 from .warnings import warnings_for
@@ -43,9 +44,12 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     curves = data.pop("curves") | {"units": unit_histories(outcome)}
     if case.ph_changes:
         curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
+    if cycler := outcome.cycler:
+        data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
+        data["warnings"] += [warning._asdict() for warning in cycler.warnings()]
     return data | {
         "costs": describe_costs(case, outcome),
-        "cycles": None,
+        "cycles": cycler and describe_cycles(case, cycler),
         "pulses": pulse_responses(case, outcome),
         "curves": curves,
         "profiles": unit_profiles(outcome, _moment_shown(outcome)),
@@ -56,7 +60,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
 def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
     """The keys that need little more integration, which are all that a sweep keeps."""
     simulator, run, lifetime, end = outcome.simulator, outcome.run, outcome.lifetime, _moment_shown(outcome)
-    simulator.assign(case.quantities)
+    outcome.restore(case.quantities)
     spent = None if lifetime is None else simulator.point_at(run, lifetime)
     to_mg_per_litre = {solute: 1e3 * mass for solute, mass in case.molar_masses.items()}
     # The mesh is converged, so what lies below zero is within the accuracy of zero.

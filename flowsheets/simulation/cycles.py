@@ -3,22 +3,16 @@
 import logging
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from pyomo.environ import value
 
 from ...errors import InputError
-from ...solvers.timeline import time_of
 from ...solvers.trajectory import Trajectory
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
-from ..cases.cycle_schema import Cycle
-from ..cases.feed import Period
 from ..flowsheet import NOW
+from .cycle_steps import regenerated, rewound, rows_of, steps_of, swap_matrix
 from .simulator import Run, Simulator
 
 _REPEATS, _ROUGHLY_REPEATS = 1e-3, 0.02
@@ -42,8 +36,10 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading."""
 
-    def __init__(self, case: Case, cycle: Cycle, simulator: Simulator, rough: bool = False) -> None:
-        self._case, self._cycle, self.simulator = case, cycle, simulator
+    def __init__(self, case: Case, simulator: Simulator, rough: bool = False) -> None:
+        assert case.spec.cycle is not None
+        self._case, self._cycle, self.simulator = case, case.spec.cycle, simulator
+        self._set_load = self._cycle.load and float(simulator.flowsheet.entries["cycle.load"].value)
         self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
         self.records: list[Record] = []
         self.mass_balance_error = 0.0
@@ -52,10 +48,10 @@ class Cycler:
         self._supplied = simulator.holdups(self._fresh)[:, 0]
         self._gone = np.zeros(len(simulator.solutes))
 
-    def run(self, count: int, until_settled: bool = False) -> "Cycler":
+    def run(self, count: int, until_settled: bool = False, announce: bool = False) -> "Cycler":
         """Go on until there have been that many cycles, or, if asked, until one repeats the last."""
         while len(self.records) < count and not (until_settled and self.settled):
-            if len(self.records) >= 2:
+            if announce and len(self.records) >= 2:
                 _log.info("Cycle %d", len(self.records) + 1)
             start = self._next
             record, loaded = self._load(start)
@@ -64,7 +60,7 @@ class Cycler:
             self.records.append(record)
             imbalance = np.abs(self._supplied - self._gone - record.left_over) / np.maximum(self._supplied, 1e-300)
             self.mass_balance_error = max(self.mass_balance_error, float(imbalance.max()))
-            self.simulator.start = self._rewound(start)
+            self.simulator.start = rewound(self.simulator, start)
         return self
 
     @property
@@ -97,13 +93,13 @@ class Cycler:
 
     def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
         simulator = self.simulator
-        simulator.start = self._rewound(start)
-        guess = self._cycle.load or (1.3 * self.records[-1].load_time if self.records else 0.0)
+        simulator.start = rewound(self.simulator, start)
+        guess = self._set_load or (1.3 * self.records[-1].load_time if self.records else 0.0)
         run = simulator.run(guess, self._tolerance) if guess else None
         lifetime = run and self._lifetime(run)
         if run is None or (lifetime is None and not self._cycle.load):
             lifetime = self._lifetime(run := simulator.survey(self._tolerance))
-        duration = self._cycle.load or lifetime
+        duration = self._set_load or lifetime
         if duration is None:
             problem = 'missing, and no limit is ever broken to end a loading. Give it, such as "8 h".'
             raise InputError(problem, self._case.source, "cycle.load")
@@ -116,73 +112,27 @@ class Cycler:
         breaches = (self.simulator.first_breach(run, *limit) for limit in limits)
         return min((time for time in breaches if time is not None), default=None)
 
-    def _regenerate(self, loaded: Trajectory, record: Record) -> Trajectory:
-        elute, rinse = self._cycle.elute, self._cycle.rinse
-        assert elute is not None
-        with self.simulator.flowsheet.eluting():
-            record.eluate = self._flush(
-                self._locked(loaded), elute.flow, -math.log10(elute.acid / 1000), elute.duration
-            )
-        end = record.eluate.trajectory.take(-1)
-        record.eluted = self._account(end)[1]
-        if rinse:
-            ph = self._case.spec.feed.ph if rinse.ph is None else rinse.ph
-            end = self._flush(end, rinse.flow, ph, rinse.duration).trajectory.take(-1)
-            record.rinsed = self._account(end)[1]
+    def _regenerate(self, end: Trajectory, record: Record) -> Trajectory:
+        for step in steps_of(self.simulator.flowsheet):
+            run = regenerated(self.simulator, step, end, self._tolerance)
+            end = run.trajectory.take(-1)
+            if step.eluting:
+                record.eluate, record.eluted = run, self._account(end)[1]
+            else:
+                record.rinsed = self._account(end)[1]
         return end
-
-    def _flush(self, start: Trajectory, flow: float, ph: float, duration: float) -> Run:
-        simulator = self.simulator
-        clean = {f"solutes.{solute}": 0.0 for solute in simulator.solutes}
-        with self._feeding({"flow": flow, "ph": ph, **clean}):
-            simulator.start = self._rewound(start)
-            return simulator.run(duration, self._tolerance)
-
-    @contextmanager
-    def _feeding(self, values: dict[str, float]) -> Iterator[None]:
-        periods, self.simulator.periods = self.simulator.periods, [Period(0.0, values)]
-        try:
-            yield
-        finally:
-            self.simulator.periods = periods
-
-    def _locked(self, loaded: Trajectory) -> Trajectory:
-        """The irreversible fraction of each loading stays put from now on, and keeps its sites."""
-        dae, states = self.simulator.dae, loaded.states.copy()
-        for unit in self.simulator.flowsheet.vessels.values():
-            for solute in getattr(unit, "locking", ()):
-                fraction = value(unit.sorbent.irreversible_fraction(solute))
-                mobile = [dae.row(unit.loading[NOW, n, solute]) for n in unit.nodes]
-                locked = [dae.row(unit.locked[NOW, n, solute]) for n in unit.nodes]
-                total = states[mobile] + states[locked]  # the two share one scale
-                states[locked] = np.maximum(states[locked], fraction * total)
-                states[mobile] = total - states[locked]
-        return replace(loaded, states=states)
 
     def _swap(self, loaded: Trajectory) -> Trajectory:
         """The lead bed leaves, the others move up, and a fresh one joins at the end."""
-        simulator, states = self.simulator, loaded.states.copy()
-        beds = [simulator.flowsheet.vessels[name] for name in self._cycle.lead_lag or ()]
-        rows = [self._rows_of(bed) for bed in beds]
-        sizes = simulator.dae.magnitudes[:, None]
-        for lead, lag in pairwise(rows):
-            states[lead] = loaded.states[lag] * sizes[lag] / sizes[lead]
-        states[rows[-1]] = self._fresh.states[rows[-1]]
-        self._gone += simulator.dae.reader([beds[0].holdup(NOW, j) for j in simulator.solutes])(loaded)[:, 0]
+        simulator, states, count = self.simulator, loaded.states.copy(), len(self.simulator.dae.states)
+        lead, *_, last = (simulator.flowsheet.vessels[name] for name in self._cycle.lead_lag or ())
+        states[:count] = simulator.compiled("swap", lambda: swap_matrix(simulator)) @ states[:count]
+        states[rows_of(simulator, last)] = self._fresh.states[rows_of(simulator, last)]
+        held = simulator.compiled(
+            "lead", lambda: simulator.dae.reader([lead.holdup(NOW, j) for j in simulator.solutes])
+        )
+        self._gone += held(loaded)[:, 0]
         return replace(loaded, states=states)
-
-    def _rows_of(self, bed: Any) -> list[int]:
-        dae = self.simulator.dae
-        own = [state for state in dae.states if state.parent_block() is bed and time_of(state, dae.time) == NOW]
-        return [dae.row(state) for state in sorted(own, key=lambda state: state.local_name)]
-
-    def _rewound(self, point: Trajectory) -> Trajectory:
-        """The same state, with the clock and the totals at zero."""
-        states = point.states.copy()
-        dae, costing = self.simulator.dae, self.simulator.flowsheet.costing
-        states[len(dae.states) :] = 0.0
-        states[[row for row, state in enumerate(dae.states) if state.parent_block() is costing]] = 0.0
-        return replace(point, times=np.zeros(1), states=states)
 
     def _account(self, end: Trajectory) -> tuple[np.ndarray, np.ndarray]:
         totals = self.simulator.totals_at(end)

@@ -30,12 +30,6 @@ def _allowed_after_a_jump(fine: Outcome) -> float:
     return np.inf if elements >= _MOST_JUMP_ELEMENTS else _JUMP_ACCURACY if elements >= JUMP_ELEMENTS else 0.0
 
 
-def is_near(coarse: Outcome, fine: Outcome) -> bool:
-    final = fine.run.outlet[:, -1]
-    levels_agree = np.allclose(coarse.run.outlet[:, -1], final, rtol=0.02, atol=fine.run.resolution.max())
-    return levels_agree and all(by_jump or change < 0.02 for change, by_jump in _lifetime_changes(coarse, fine))
-
-
 def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, bool]]:
     """For each limit, the relative change in when it is broken, and whether a jump in the feed breaks it."""
     limits = zip(fine.simulator.limit_rows, fine.run.ceilings, coarse.breaches, fine.breaches, strict=True)

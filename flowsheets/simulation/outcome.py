@@ -1,11 +1,13 @@
 """One simulation on one mesh: how long it runs, and when each limit is broken."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from pyomo.environ import value
 
 from ...solvers.dae import Tolerance
+from .cycles import Cycler
 from .simulator import FOREVER, Run, Simulator
 
 _SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
@@ -13,7 +15,7 @@ _SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` estimates the lifetimes' relative error; `coarsest_useful` is the coarsest mesh within 2% of them.
+    """`error` estimates the lifetimes' relative error. With a `cycler`, the run is that of its last loading.
 
     `figure_error` is that of any other figures that had to converge. An outcome that is not `checked` is a preview.
     """
@@ -25,12 +27,17 @@ class Outcome:
     residence_time: float
     error: float = 0.0
     figure_error: float = 0.0
-    coarsest_useful: int = 0
     checked: bool = True
+    cycler: Cycler | None = None
 
     @property
     def lifetime(self) -> float | None:
         return min((time for time in self.breaches if time is not None), default=None)
+
+    def restore(self, values: Mapping[str, float]) -> None:
+        """Put the simulator back as it was for this run, since others may have used it."""
+        self.simulator.assign(values)
+        self.simulator.start = self.run.trajectory.take(0) if self.cycler else None
 
     def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = 1.5) -> np.ndarray:
         """Whether a jump in the feed may only now be reaching the outlet, unretained."""

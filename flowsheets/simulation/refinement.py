@@ -14,7 +14,7 @@ from ...errors import InputError, SolverError, TimeLimitError
 from ...solvers.deadline import Deadline
 from ..cases.case import Case
 from .end_time import EndTime, reusable_end
-from .mesh_convergence import JUMP_ELEMENTS, compare, is_near
+from .mesh_convergence import JUMP_ELEMENTS, compare
 from .outcome import Outcome, settling_time, simulate_on
 from .simulator import Simulator
 
@@ -30,10 +30,10 @@ class Meshes:
     def __init__(self, case: Case, deadline: Deadline) -> None:
         self.case, self.deadline = case, deadline
         self._built: dict[int, Simulator] = {}
-        self._meshed = any(unit.meshed for unit in case.spec.units.values())
+        self.meshed = any(unit.meshed for unit in case.spec.units.values())
 
     def simulator(self, elements: int = _COARSEST) -> Simulator:
-        elements = elements if self._meshed else _COARSEST
+        elements = elements if self.meshed else _COARSEST
         if elements not in self._built:
             self.deadline.check()
             if elements >= 32:
@@ -58,6 +58,7 @@ class Meshes:
         *,
         loose: bool = False,
         budget: float = math.inf,
+        needed: int = 0,
     ) -> Outcome:
         """Simulate a case, which may differ from the first one in its values, on ever finer meshes.
 
@@ -68,14 +69,17 @@ class Meshes:
         integrated at the quick tolerance, whose error is a small part of what a mesh is allowed.
 
         With a `budget` in seconds, the outcome is left unchecked rather than run over it, or build another mesh.
+
+        `needed` is the mesh that a similar case ended on. Refinement then begins two meshes below it, which lets it end
+        on a coarser one too.
         """
         began = time.perf_counter()
         self.check_possible(case)
-        surveyed = _surveyed_end(self.simulator()) if loose and duration is None and self._meshed else None
+        surveyed = _surveyed_end(self.simulator()) if loose and duration is None and self.meshed else None
         outcomes: list[Outcome] = []
         figures: list[np.ndarray] = []
         error, converged, failure = np.inf, False, None
-        for simulator in self._ladder(2 * _COARSEST if surveyed else _COARSEST):
+        for simulator in self._ladder(max(2 * _COARSEST if surveyed else _COARSEST, needed // 4)):
             rung_began = time.perf_counter()
             simulator.assign(case.quantities)
             end = surveyed or _shared_end(outcomes)
@@ -91,8 +95,8 @@ class Meshes:
             except SolverError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
                 failure = stopped
                 continue
-            if not self._meshed:
-                return replace(outcomes[-1], coarsest_useful=simulator.elements)
+            if not self.meshed:
+                return outcomes[-1]
             error, converged = compare(*outcomes[-2:]) if len(outcomes) > 1 else (np.inf, False)
             if converged and (simulator.elements >= JUMP_ELEMENTS or _change(figures) <= FIGURE_ACCURACY):
                 break
@@ -104,14 +108,12 @@ class Meshes:
             raise failure or SolverError(
                 "the result still changes on the finest mesh. A front this sharp needs some dispersion."
             )
-        best = outcomes[-1]
-        useful = next(outcome for outcome in outcomes if is_near(outcome, best))
-        return replace(best, error=error, figure_error=_change(figures), coarsest_useful=useful.simulator.elements)
+        return replace(outcomes[-1], error=error, figure_error=_change(figures))
 
     def _ladder(self, elements: int) -> Iterator[Simulator]:
         while elements <= _FINEST:
             yield (simulator := self.simulator(elements))
-            if not self._meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
+            if not self.meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
                 return
             elements *= 2
 

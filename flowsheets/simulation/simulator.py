@@ -129,6 +129,16 @@ class Simulator:
             return run.trajectory.take(before)
         return self._advance(run.trajectory.take(before), np.array([time]), self.exact).trajectory
 
+    def with_points(self, run: Run, points: Trajectory) -> Run:
+        """The run with more points, which all lie between the same two of its own."""
+        after = int(np.searchsorted(run.times, points.times[0]))
+        parts = [run.trajectory.take(slice(after)), points, run.trajectory.take(slice(after, None))]
+        streams = np.insert(run.streams, [after], self._read_streams(points), axis=1)
+        return replace(run, trajectory=Trajectory.join(parts), streams=streams)
+
+    def outlet_at(self, run: Run, time: float) -> np.ndarray:
+        return self._read_streams(self.point_at(run, time))[: len(self.solutes), 0]
+
     def first_breach(self, run: Run, row: int, ceiling: float) -> float | None:
         """When a solute's outlet first passes a ceiling, found by integrating the bracket again.
 
@@ -202,10 +212,7 @@ class Simulator:
                 break
             start, end = run.times[after - 1 : after + 1]
             close = self._advance(run.trajectory.take(after - 1), _spread(start, end, _BRACKET), tolerance)
-            inner = close.trajectory.take(slice(1, -1))
-            parts = [run.trajectory.take(slice(after)), inner, run.trajectory.take(slice(after, None))]
-            streams = np.insert(run.streams, [after], close.streams[:, 1:-1], axis=1)
-            run = replace(run, trajectory=Trajectory.join(parts), streams=streams)
+            run = self.with_points(run, close.trajectory.take(slice(1, -1)))
         return run
 
     def _times(self, end: float, pattern: np.ndarray, last: np.ndarray) -> np.ndarray:

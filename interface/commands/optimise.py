@@ -1,3 +1,5 @@
+from typing import Annotated
+
 import typer
 
 from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
@@ -11,6 +13,15 @@ def optimise(
     as_json: AsJson = False,
     time_limit: TimeLimit = 300.0,
     debug: Debug = False,
+    starts: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="Start from N designs; with 1, from the case's own. Default: up to four."
+        ),
+    ] = None,
+    ipopt: Annotated[
+        str | None, typer.Option(metavar="embedded|installed", help="Which Ipopt solves the design. Default: embedded.")
+    ] = None,
 ) -> None:
     """Find the best design under the limits (also: optimize)."""
 
@@ -18,7 +29,7 @@ def optimise(
         loaded = load_case(case, settings, removals)
         from ...optimisation.design import optimise
 
-        return optimise(loaded, time_limit=time_limit)
+        return optimise(loaded, time_limit=time_limit, starts=starts, ipopt=ipopt)
 
     run(solve, out, as_json, debug)
 

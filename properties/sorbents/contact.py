@@ -6,10 +6,12 @@ from typing import Any
 
 from ..water import protons
 
+ROUNDING = 1e-6
 
-def smooth_abs(number: Any) -> Any:
-    """|x| within 1e-6, for dimensionless x. It keeps a denominator from zero when a concentration undershoots."""
-    return (number**2 + 1e-12) ** 0.5 - 1e-6
+
+def smooth_abs(number: Any, rounding: Any = ROUNDING) -> Any:
+    """|x| within `rounding`, for dimensionless x. It keeps a denominator from zero when a concentration undershoots."""
+    return (number**2 + rounding**2) ** 0.5 - rounding
 
 
 def odd_power(number: Any, exponent: Any, linear_below: Any) -> Any:
@@ -19,11 +21,12 @@ def odd_power(number: Any, exponent: Any, linear_below: Any) -> Any:
 
 @dataclass(frozen=True)
 class Contact:
-    """`conc` is in mol/m^3, by solute. `trace` is a concentration too small to matter."""
+    """`conc` is in mol/m^3, by solute. `trace` is too little to matter, and `rounding` is for `smooth_abs`."""
 
     conc: Mapping[str, Any]
     ph: Any
     trace: Mapping[str, Any]
+    rounding: Any = ROUNDING
 
     @property
     def protons(self) -> Any:

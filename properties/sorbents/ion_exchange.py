@@ -47,7 +47,9 @@ class IonExchange(Isotherm):
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         """Return the loading in equilibrium with `water`, in mol/kg by solute."""
         plain = self._shares(water)
-        shares = exchange_shares({j: self.solutes[j].selectivity * share for j, share in plain.items()}, plain)
+        shares = exchange_shares(
+            {j: self.solutes[j].selectivity * share for j, share in plain.items()}, plain, water.rounding
+        )
         return {j: self.capacity * share / self.solutes[j].charge for j, share in shares.items()}
 
     def restrictions(self, feed: Contact) -> dict[str, Any]:

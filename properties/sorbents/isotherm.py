@@ -32,11 +32,11 @@ class IsothermSolute(Table):
     """The share of the loading that elution leaves behind."""
 
 
-def exchange_shares(weighted: BySoluteValues, plain: BySoluteValues) -> dict[str, Any]:
+def exchange_shares(weighted: BySoluteValues, plain: BySoluteValues, rounding: Any) -> dict[str, Any]:
     """Mass action: each ion's share of the sites, from its share of the ions in the water, `plain`, and that
     times its selectivity, `weighted`. The counter-ion makes up the rest, and is kept from going negative."""
     rest = 1 - sum(plain.values())
-    rivals = 1e-12 + smooth_abs(rest) + sum(smooth_abs(share) for share in weighted.values())
+    rivals = 1e-12 + smooth_abs(rest, rounding) + sum(smooth_abs(share, rounding) for share in weighted.values())
     return {j: share / rivals for j, share in weighted.items()}
 
 
@@ -52,11 +52,11 @@ class Elution(Table):
     film_rate: Rate | None = None
     """During elution. That of loading if left out."""
 
-    def equilibrium(self, water: Contact, total: Any) -> dict[str, Any]:
-        """`total` is the concentration of protons and metals together."""
-        positive_total = (total**2 + (1e-4 * MOLAR) ** 2) ** 0.5
+    def equilibrium(self, water: Contact, total: Any, eluent: Any) -> dict[str, Any]:
+        """`total` is the concentration of protons and metals together, and `eluent` that of the entering acid."""
+        positive_total = (total**2 + (1e-4 * MOLAR) ** 2 + (water.rounding * eluent) ** 2) ** 0.5
         plain = {j: conc / positive_total for j, conc in water.conc.items()}
-        shares = exchange_shares({j: self.selectivity * share for j, share in plain.items()}, plain)
+        shares = exchange_shares({j: self.selectivity * share for j, share in plain.items()}, plain, water.rounding)
         return {j: self.capacity * share for j, share in shares.items()}
 
 

@@ -133,7 +133,7 @@ def test_each_kind_of_result_has_a_report(command, example):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
-@pytest.mark.parametrize("stage", ["Searching", "Ipopt, solve"])
+@pytest.mark.parametrize("stage", ["Simulating", "Ipopt, from start"])
 def test_ctrl_c_ends_a_solve_and_leaves_no_file(tmp_path, stage):
     arguments = [sys.executable, "-m", "sorbflow", "optimise", "arsenic-gallium-one-bed", "--out", "report"]
     heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits it ignored

@@ -186,7 +186,7 @@ def test_a_worker_loads_ipopt_before_a_thread_reads_its_input():
     script = """
 import os, threading
 from sorbflow.studies.sweeps.running import worker
-from sorbflow.solvers.ipopt.programme import load_ipopt
+from sorbflow.solvers.ipopt.options import load_ipopt
 
 threading.Thread.start = lambda _: os._exit(0 if load_ipopt.cache_info().currsize else 1)
 worker.main()

@@ -9,10 +9,10 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Param, Set, Var, units, value
 
 from ...labels import Label, declare_labels
-from ...properties.sorbents.contact import Contact
+from ...properties.sorbents.contact import ROUNDING, Contact
 from ...properties.sorbents.isotherm import Isotherm
 from ...properties.sorbents.sorbent import SorbentBlockData
-from ...properties.water import MOLAR
+from ...properties.water import MOLAR, excess_acid
 from ..common.vessel import VesselData, by_solute
 
 LOADING = units.mol / units.kg
@@ -47,6 +47,7 @@ class AdsorberData(VesselData):
     )
 
     def _add_sorption(self) -> None:
+        self.rounding = Param(initialize=ROUNDING, mutable=True, doc="Over which the corners of a law are rounded")
         self._add_sorbent()
         self._add_liquid()
         self._add_film()
@@ -66,6 +67,10 @@ class AdsorberData(VesselData):
     @property
     def carries_acid(self) -> bool:
         return super().carries_acid or self.config.has_elution or self.sorbent.proton_release is not None
+
+    def round_corners(self) -> None:
+        """Ahead of a front, concentrations ripple about zero. The laws' corners there make Newton's method cycle."""
+        self.rounding.set_value(0.04)
 
     def _estimated_film_rate(self, t: float, solute: str) -> Any:
         """From a correlation, or None where the unit has none."""
@@ -119,7 +124,7 @@ class AdsorberData(VesselData):
 
     def _contact(self, conc: Callable[[str], Any], ph: Any) -> Contact:
         trace = {j: self.water.trace_fraction * self.water.conc_typical[j] for j in self.sorbed}
-        return Contact({j: conc(j) for j in self.sorbed}, ph, trace)
+        return Contact({j: conc(j) for j in self.sorbed}, ph, trace, self.rounding)
 
     def _uptake_rates(self, t: float, n: int) -> dict[str, Any]:
         water = self._contact(
@@ -131,7 +136,10 @@ class AdsorberData(VesselData):
         elution = self.sorbent.elution
         free = 1 - sum(self.locked[t, n, j] for j in self.locking) / elution.capacity
         total = self.acid[t, n] + sum(self.conc[t, n, j] for j in self.sorbed)
-        loaded, eluted = self.sorbent.equilibrium(water), elution.equilibrium(water, total)
+        loaded, eluted = (
+            self.sorbent.equilibrium(water),
+            elution.equilibrium(water, total, excess_acid(self.properties_in[t].ph)),
+        )
         rates = {}
         for j in self.sorbed:
             speed = self.sorbent.solutes[j].particle_rate

@@ -13,7 +13,7 @@ from ....flowsheets.cases.case import Case
 from ....flowsheets.results.description import hours, outline
 from ....flowsheets.simulate import run_case
 from ....flowsheets.simulation.model_cache import ModelCache
-from ....optimisation import design
+from ....optimisation.design import Optimiser
 from ....solvers.deadline import Deadline
 from ..results.figures import curves_of, objective_column, row_of
 from .anchors import KEPT_MODELS, model_for
@@ -22,8 +22,11 @@ from .records import Record, Task, failure, lost
 
 class PointSolver:
     def __init__(self) -> None:
-        self._models = ModelCache(KEPT_MODELS, Deadline())
+        self._forget()
         self._base = lru_cache(4)(lambda document, source: Case(json.loads(document), source))
+
+    def _forget(self) -> None:
+        self._models, self._optimiser = ModelCache(KEPT_MODELS, Deadline()), Optimiser()
 
     def solve(self, task: Task) -> Record:
         """Whatever goes wrong with the point is its record."""
@@ -32,14 +35,16 @@ class PointSolver:
             with _quietly():
                 base = self._base(task["case"], task["source"])
                 case = base.changed(task["settings"])
-                record = _optimised(case, task) if task["optimise"] else self._simulated(base, case, task)
+                record = (
+                    _optimised(self._optimiser, case, task) if task["optimise"] else self._simulated(base, case, task)
+                )
             json.dumps(record, allow_nan=False)
         except InputError as error:
             record = failure(": ".join(filter(None, (error.entry, error.problem))), "invalid")
         except SorbflowError as error:
             record = failure(str(error))
         except Exception as error:
-            self._models = ModelCache(KEPT_MODELS, Deadline())  # they may have been left half changed
+            self._forget()  # the models may have been left half changed
             return lost(f"an unexpected {type(error).__name__}: {error}")
         if time.monotonic() - start >= task["time_limit"]:
             record["time_limit"] = task["time_limit"]
@@ -67,11 +72,11 @@ class PointSolver:
         return record
 
 
-def _optimised(case: Case, task: Task) -> Record:
+def _optimised(optimiser: Optimiser, case: Case, task: Task) -> Record:
     """An entry that the point sets is held at that value."""
     assert case.spec.optimise is not None
     held = [f"optimise.vary.{path}" for path in task["settings"] if path in case.spec.optimise.vary]
-    result = design.optimise(case.changed(unset=held), time_limit=task["time_limit"])
+    result = optimiser.optimise(case.changed(unset=held), task["time_limit"])
     if result.design is None:
         return failure(" ".join(result.failures), "infeasible")
     record = _record(case, result.to_dict(), task)

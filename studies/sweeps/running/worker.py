@@ -16,7 +16,7 @@ _IDLE = 120.0
 def main() -> None:
     replies = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # IDAES and Ipopt print there
-    from ....solvers.ipopt.programme import load_ipopt
+    from ....solvers.ipopt.options import load_ipopt
     from .point_solver import PointSolver
 
     # On Windows, loading a Fortran runtime while a thread reads piped input deadlocks (NumPy issue 24290).

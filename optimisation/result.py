@@ -7,14 +7,15 @@ from typing import Any
 from ..flowsheets.cases.case import Case
 from ..flowsheets.results.description import cost_of, describe, hours
 from ..flowsheets.results.result import Result
+from ..flowsheets.simulate import converge
 from ..flowsheets.simulation.mesh_convergence import ACCURACY
 from ..flowsheets.simulation.outcome import Outcome
 from ..labels import Label, declare_labels
 from ..unit_models.spec import ResultWarning
-from .checking import Checked, Checker
+from .evaluation import Check
+from .multipliers import Requirement
 from .problem import Problem
 from .shortfall import closest
-from .simultaneous import Requirement
 
 _RELAXATION = 0.01
 
@@ -23,7 +24,7 @@ declare_labels(scenario=Label("Scenario"))
 
 
 @dataclass(frozen=True)
-class Proof:
+class Convergence:
     """The Ipopt solve that ended at the design, and the loss's slope by each active requirement."""
 
     solver: str
@@ -34,10 +35,9 @@ class Proof:
 
 def write_up(
     problem: Problem,
-    checker: Checker,
-    before: Checked | None,
-    answer: Checked,
-    proof: Proof | None,
+    before: Check | None,
+    answer: Check,
+    convergence: Convergence | None,
     doubt: str,
 ) -> Result:
     data = describe(*_shown(problem, answer))
@@ -49,71 +49,79 @@ def write_up(
         "value": _objective_value(problem, answer) if answer.feasible else None,
         "variables": variables,
         "before": before and _before(problem, before),
-        "active": _active(problem, answer, proof) if proof else None,
-        "solver": proof and {"name": proof.solver, "unknowns": proof.unknowns, "iterations": proof.iterations},
-        "closest": None if answer.feasible else closest(problem, checker, answer, variables),
+        "active": _active(problem, answer, convergence) if convergence else None,
+        "solver": convergence
+        and {"name": convergence.solver, "unknowns": convergence.unknowns, "iterations": convergence.iterations},
+        "closest": None if answer.feasible else closest(problem, answer, variables),
         "scenarios": _scenarios(problem, answer),
         "stages": None,
     }
     data["optimisation"] = details
-    data["warnings"] += [notice._asdict() for notice in problem.notices]
+    data["warnings"] += [warning._asdict() for warning in problem.warnings]
     if answer.feasible:
-        data["status"] = "optimal" if proof else "feasible"
-        data["design"] = {path: variable["after"] for path, variable in variables.items()}
+        data["status"] = "optimal" if convergence else "feasible"
+        data["design"] = design_of(problem, answer)
     else:
         data["status"] = "infeasible"
-    if answer.feasible and not proof:
+    if answer.feasible and not convergence:
         if answer.lifetime is None and problem.lifetime_is_free:
             doubt = "it never breaks a limit, so it has no lifetime to improve."
         data["warnings"].append(ResultWarning("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
 
 
-def _shown(problem: Problem, answer: Checked) -> tuple[Case, Outcome]:
+def _shown(problem: Problem, answer: Check) -> tuple[Case, Outcome]:
     """A run of the case's own duration, unless that would hide the lifetime or disagree with the check."""
     case, duration = answer.case, answer.case.spec.simulate.duration
     if duration is None:
         return case, answer.outcome
     checked = answer.outcome.lifetime or math.inf
     if checked <= duration or (answer.feasible and not problem.exhaustible):
-        outcome = problem.meshes.converge(case, duration)
+        outcome = converge(case, problem.meshes, duration)
         shown = outcome.lifetime or math.inf
         if math.isclose(shown, checked, rel_tol=ACCURACY) and (
-            shown >= problem.required_lifetime or not answer.feasible
+            shown >= problem.required_lifetime(answer.evaluation.point) or not answer.feasible
         ):
             return case, outcome
     return case.changed(unset=["simulate.duration"]), answer.outcome
 
 
-def _objective_value(problem: Problem, checked: Checked) -> float | None:
+def _objective_value(problem: Problem, checked: Check) -> float | None:
     if problem.settings.objective == "cost":
-        checked.outcome.simulator.assign(checked.case.quantities)
+        checked.outcome.restore(checked.case.quantities)
         return cost_of(checked.outcome, checked.lifetime)
-    if problem.lifetime_is_free:
+    if problem.settings.objective == "lifetime" and problem.lifetime_is_free:
         return hours(checked.lifetime)
-    return float(f"{math.exp(problem.objective.sign * checked.score.loss) * problem.objective.factor:.12g}")
+    return float(f"{math.exp(problem.objective.sign * checked.evaluation.loss) * problem.objective.factor:.12g}")
 
 
-def _variables(problem: Problem, answer: Checked) -> dict[str, Any]:
+def _variables(problem: Problem, answer: Check) -> dict[str, Any]:
     def shown(decision: Any, si_value: float | None) -> float | None:
         if si_value is None:
             return None
         number = float(f"{decision.lower.in_own_unit(si_value):.10g}")
         return round(number) if decision.lower.whole else number
 
+    decisions = {decision.path: decision for decision in problem.space.decisions}
+    varied = {path: decisions[problem.start.ties.get(path, path)] for path in problem.settings.vary}
     return {
-        d.path: {
+        path: {
             "unit": d.lower.unit,
             "lower": shown(d, d.lower),
             "upper": shown(d, d.upper),
-            "before": shown(d, problem.case.quantities.get(d.path)),
-            "after": shown(d, answer.case.quantities[d.path]),
+            "before": shown(d, problem.case.quantities.get(path)),
+            "after": shown(d, answer.case.quantities[path]),
         }
-        for d in problem.space.decisions
+        for path, d in varied.items()
     }
 
 
-def _before(problem: Problem, before: Checked) -> dict[str, Any]:
+def design_of(problem: Problem, answer: Check) -> dict[str, Any]:
+    """Each varied entry, in the unit of its lower bound."""
+    return {path: variable["after"] for path, variable in _variables(problem, answer).items()}
+
+
+def _before(problem: Problem, before: Check) -> dict[str, Any]:
     described = describe(before.case, before.outcome)
     return {
         "feasible": before.feasible,
@@ -123,12 +131,12 @@ def _before(problem: Problem, before: Checked) -> dict[str, Any]:
     }
 
 
-def _active(problem: Problem, answer: Checked, proof: Proof) -> list[dict[str, Any]]:
+def _active(problem: Problem, answer: Check, convergence: Convergence) -> list[dict[str, Any]]:
     """Each active requirement, with the objective's derivative by it and the gain from easing it by 1%."""
     objective = (_objective_value(problem, answer) or 0.0) + problem.shift
     decisions = {decision.path: decision for decision in problem.space.decisions}
     active = []
-    for (entry, detail, scenario), slope in proof.slopes.items():
+    for (entry, detail, scenario), slope in convergence.slopes.items():
         bound = detail in ("lower", "upper") and entry in decisions
         item: dict[str, Any] = {
             "entry": entry,
@@ -155,13 +163,13 @@ def _active(problem: Problem, answer: Checked, proof: Proof) -> list[dict[str, A
     return sorted(active, key=lambda item: -(item["gain"] or 0.0))
 
 
-def _scenarios(problem: Problem, answer: Checked) -> list[dict[str, Any]] | None:
+def _scenarios(problem: Problem, answer: Check) -> list[dict[str, Any]] | None:
     if len(problem.scenarios) == 1:
         return None
     records = []
     for scenario, outcome in zip(problem.scenarios, answer.outcomes, strict=True):
         case, lifetime = scenario.of(answer.case), outcome.lifetime
-        outcome.simulator.assign(case.quantities)
+        outcome.restore(case.quantities)
         records.append(
             {
                 "scenario": scenario.name or "as written",

@@ -1,0 +1,240 @@
+"""Simulates a design, and says how good it is and how far it is from each requirement."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import SolverError, TimeLimitError
+from ..flowsheets.cases.case import Case
+from ..flowsheets.simulate import converge
+from ..flowsheets.simulation.cycles import Cycler
+from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.simulator import FOREVER, Run, Simulator
+from ..solvers.trajectory import Reader
+from .problem import Problem
+
+TILT = 0.25
+"""Missing a limit by a factor of e in time counts as much as missing it by this power of e in concentration."""
+NEARLY_FEASIBLE = 2e-3
+_OVERRUN = 1.5  # runs outlast the lifetime, to see the limits that are about to be broken
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A design whose sorbent is changed at `lifetime`.
+
+    `loss` is the objective's logarithm, signed so that less is better. Lists have a member for each scenario, the
+    case's own first. `margins` are of its limits, and then of its other conditions: each is positive while its
+    requirement holds.
+    """
+
+    point: np.ndarray
+    lifetime: float
+    loss: float
+    margins: list[np.ndarray]
+    simulators: list[Simulator]
+    runs: list[Run]
+
+    @property
+    def violation(self) -> float:
+        return max(0.0, -min(float(own.min()) for own in self.margins))
+
+    @property
+    def of_limits(self) -> np.ndarray:
+        """Which of the `margins` are of limits."""
+        return np.concatenate(
+            [np.arange(len(m)) < len(r.ceilings) for m, r in zip(self.margins, self.runs, strict=True)]
+        )
+
+    @property
+    def limit_margin(self) -> float:
+        return float(np.concatenate(self.margins)[self.of_limits].min())
+
+    @property
+    def mesh_margin(self) -> float:
+        """What a mesh must get right. With a constant feed and no lifetime, that is the steady level alone."""
+        runs = list(zip(self.simulators, self.runs, strict=True))
+        if self.lifetime < FOREVER or any(len(simulator.jumps) > 1 for simulator, _ in runs):
+            return self.limit_margin
+        level = max((run.outlet[simulator.limit_rows, -1] / run.ceilings).max() for simulator, run in runs)
+        return -math.log(max(level, 1e-3)) / TILT
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Sorts every nearly feasible design before the others, and those by how far they miss."""
+        missed = self.violation > NEARLY_FEASIBLE
+        return missed, self.violation if missed else self.loss + self.violation
+
+
+@dataclass(frozen=True)
+class Check:
+    """A design simulated with error control on a converged mesh. Every design that is reported has one."""
+
+    case: Case
+    outcomes: list[Outcome]
+    evaluation: Evaluation
+    feasible: bool
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.outcomes[0]
+
+    @property
+    def lifetime(self) -> float | None:
+        """The one that every scenario reaches."""
+        return shortest([outcome.lifetime for outcome in self.outcomes])
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not self.feasible, self.evaluation.loss if self.feasible else self.evaluation.violation
+
+
+class Evaluator:
+    """`best` is the best design that has passed its check or, until one does, the nearest miss."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.best: Check | None = None
+        self._needed = [0] * len(problem.scenarios)  # the elements of each one's last check
+
+    @property
+    def checked_elements(self) -> int:
+        """The finest mesh that the last check needed."""
+        return max(self._needed)
+
+    def estimate(
+        self, point: np.ndarray, elements: int, lifetime: float | None = None, loose: bool = False
+    ) -> Evaluation | None:
+        """On one mesh, for the `lifetime` expected of the design or else for its own. None if integration fails."""
+        problem = self.problem
+        simulators = [scenario.meshes.simulator(elements) for scenario in problem.scenarios]
+        self.assign(point, simulators)
+        try:
+            runs = [self._run(simulator, point, lifetime, loose) for simulator in simulators]
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return None
+        lifetime = lifetime or shortest([first_breach(*each) for each in zip(simulators, runs, strict=True)])
+        evaluation = self._evaluate(point, simulators, runs, lifetime)
+        return evaluation if np.isfinite([evaluation.loss, *np.concatenate(evaluation.margins)]).all() else None
+
+    def check(self, point: np.ndarray) -> Check:
+        """The case is written out and read back first, so that what is checked is what users get."""
+        return self.check_case(self.problem.case_at(point))
+
+    def check_case(self, case: Case) -> Check:
+        problem, point = self.problem, self.problem.space.point(case.quantities)
+        outcomes = [
+            converge(scenario.of(case), scenario.meshes, None, needed)
+            for scenario, needed in zip(problem.scenarios, self._needed, strict=True)
+        ]
+        self._needed = [outcome.simulator.elements for outcome in outcomes]
+        lifetime = shortest([outcome.lifetime for outcome in outcomes])
+        evaluation = self._evaluate(
+            point, [o.simulator for o in outcomes], [_with_its_end(o) for o in outcomes], lifetime
+        )
+        conditions = np.concatenate(evaluation.margins)[~evaluation.of_limits]
+        allowed = problem.space.holds(case.quantities)
+        lasts = lifetime is None or lifetime >= problem.required_lifetime(point)
+        check = Check(case, outcomes, evaluation, allowed and lasts and bool((conditions >= 0).all()))
+        if allowed and (self.best is None or check.rank < self.best.rank):
+            self.best = check
+        return check
+
+    def assign(self, point: np.ndarray, simulators: Sequence[Simulator]) -> None:
+        for scenario, simulator in zip(self.problem.scenarios, simulators, strict=True):
+            simulator.assign(scenario.start.quantities | self.problem.space.values(point))
+
+    def at_lifetime(self, evaluation: Evaluation, lifetime: float) -> Evaluation:
+        """The same runs, with the sorbent changed at another time."""
+        self.assign(evaluation.point, evaluation.simulators)
+        return self._evaluate(evaluation.point, evaluation.simulators, evaluation.runs, lifetime)
+
+    def _evaluate(
+        self, point: np.ndarray, simulators: list[Simulator], runs: list[Run], lifetime: float | None
+    ) -> Evaluation:
+        """From runs that have been made, with the simulators still at their values. A `lifetime` of None is endless."""
+        problem, margins = self.problem, []
+        required = problem.required_lifetime(point)
+        lifetime = max(FOREVER if lifetime is None else lifetime, required) if problem.lifetime_is_free else required
+        for simulator, run in zip(simulators, runs, strict=True):
+            conditions = self._conditions(simulator)(run.trajectory.take(simulator.changes(run))).min(axis=1)
+            margins.append(np.append(_limit_margins(simulator, run, lifetime), conditions))
+        objective = self._objective(simulators[0], runs[0], lifetime)
+        loss = problem.objective.sign * math.log(max(objective, 1e-300))
+        return Evaluation(point, lifetime, loss, margins, simulators, runs)
+
+    def _conditions(self, simulator: Simulator) -> Reader:
+        def build() -> Reader:
+            return simulator.dae.reader(
+                [condition.margin for condition in self.problem.conditions(simulator.flowsheet)]
+            )
+
+        return simulator.compiled("conditions", build)
+
+    def _objective(self, simulator: Simulator, run: Run, lifetime: float) -> float:
+        """What is spent is averaged up to the lifetime, which lies between two of the run's points."""
+        problem = self.problem
+        read = simulator.compiled(
+            ("goal", problem.structure), lambda: simulator.dae.reader([problem.goal(simulator.flowsheet)])
+        )
+        simulator.flowsheet.end_at(lifetime)
+        after = int(np.clip(np.searchsorted(run.times, lifetime), 2, len(run.times) - 1))
+        pair = run.trajectory.take([after - 1, after])
+        return float(np.interp(lifetime, pair.times, read(pair)[0]))
+
+    def _run(self, simulator: Simulator, point: np.ndarray, expected: float | None, loose: bool) -> Run:
+        required = self.problem.required_lifetime(point)
+        if self.problem.cycle is not None:
+            cycler = Cycler(self.problem.start, simulator, loose).run(self.problem.cycle.max_count, until_settled=True)
+            expected = max(cycler.records[-1].load_time, expected or 0.0)
+        if expected is None:
+            survey = simulator.loose_run(FOREVER, loose)
+            if loose or (expected := first_breach(simulator, survey)) is None:
+                return survey
+        return simulator.loose_run(_OVERRUN * max(expected, required), loose)
+
+
+def _with_its_end(outcome: Outcome) -> Run:
+    """A run to saturation has too few points near the lifetime to interpolate there."""
+    simulator, run, lifetime = outcome.simulator, outcome.run, outcome.lifetime
+    point = simulator.point_at(run, lifetime) if lifetime else None
+    return run if point is None or point.times[0] in run.times else simulator.with_points(run, point)
+
+
+def _limit_margins(simulator: Simulator, run: Run, lifetime: float) -> np.ndarray:
+    """For each limit, a signed distance from the outlet's running maximum.
+
+    The margin s solves peak(lifetime e^s) = ceiling e^(-tilt s). It is the logarithm of the time to spare where the
+    curve is steep, and of the concentration to spare where it is flat. So it keeps a slope both for a sharp front
+    and for a steady leak.
+    """
+    log_times, flowing = np.log(run.times[1:] / lifetime), ~simulator.stopped(run.times)
+    margins = []
+    for row, ceiling in zip(simulator.limit_rows, run.ceilings, strict=True):
+        log_peaks = np.log(np.maximum(np.maximum.accumulate(run.outlet[row] * flowing)[1:] / ceiling, 1e-3))
+        gaps = log_peaks + TILT * log_times
+        if gaps[0] > 0 or gaps[-1] < 0:
+            margins.append(-log_peaks[0 if gaps[0] > 0 else -1] / TILT)
+        else:
+            margins.append(np.interp(0.0, gaps, log_times))
+    return np.array(margins)
+
+
+def first_breach(simulator: Simulator, run: Run) -> float | None:
+    """The first, interpolated between the run's own points."""
+    ratio = np.max(run.outlet[simulator.limit_rows] / run.ceilings[:, None], axis=0) * ~simulator.stopped(run.times)
+    above = np.flatnonzero(ratio > 1)
+    if not above.size or above[0] == 0:
+        return 0.0 if above.size else None
+    pair = slice(above[0] - 1, above[0] + 1)
+    return float(
+        np.exp(np.interp(0.0, np.log(np.maximum(ratio[pair], 1e-3)), np.log(np.maximum(run.times[pair], 1e-9))))
+    )
+
+
+def shortest(lifetimes: Sequence[float | None]) -> float | None:
+    return min((lifetime for lifetime in lifetimes if lifetime is not None), default=None)

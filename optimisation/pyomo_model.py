@@ -1,0 +1,115 @@
+"""The design problem as an ordinary Pyomo model, for those who want to add to it and solve it themselves."""
+
+from typing import Any
+
+from pyomo.environ import Constraint, Objective, Var, maximize, minimize, value
+
+from ..errors import InputError, SolverError
+from ..flowsheets.cases.case import Case
+from ..flowsheets.cases.loading import CaseLike, load
+from ..flowsheets.results.description import describe
+from ..flowsheets.results.result import Result
+from ..flowsheets.simulation.simulator import FOREVER
+from ..solvers.collocation import ASSEMBLED
+from ..solvers.deadline import Deadline
+from ..solvers.pyomo_collocation import pyomo_method
+from ..unit_models.spec import ResultWarning
+from .evaluation import Evaluator
+from .problem import Problem
+from .programme import Programme
+from .result import design_of
+from .search import SAFETY, Search
+from .shortfall import misses_of
+
+_MESH_ERROR, _TIME_ELEMENTS = 3e-3, 12
+
+
+def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
+    """Build a case's design problem as a Pyomo model, discretised by Pyomo.DAE, scaled and initialised.
+
+    It starts near the case's optimum, with meshes that suit it: from far away, Ipopt can lose its way without move
+    limits. Add constraints of your own, call `get_solver().solve(model)`, and pass the model to `check`.
+
+    Args:
+        case: As for `optimise`.
+        time_limit: The time allowed for the search that initialises the model, in seconds.
+
+    Returns:
+        A `ConcreteModel`. `fs` is the IDAES flowsheet, whose time runs from 0 to 1 over the lifetime. `lifetime` is a
+        Var in seconds, `design[PATH]` a Var in SI for each varied entry, and `objective` is in the unit that
+        `optimise` reports. Whole numbers are continuous here.
+
+    Raises:
+        InputError: The case is wrong, or asks for a choice of the number of stages.
+        SolverError: That search failed or ran out of time.
+    """
+    problem = Problem(load(case), Deadline(time_limit))
+    if problem.settings.stages:
+        advice = "a model has one number of stages. Remove this, and build a model for each."
+        raise InputError(advice, problem.case.source, "optimise.stages")
+    evaluator, space = Evaluator(problem), problem.space
+    search = Search(evaluator, ASSEMBLED)
+    found = search.best_of(None, None)
+    evaluator.check(found.point)
+    if (own := search.mesh.refined_for(search.mesh.on_the_checks_mesh(found), _MESH_ERROR)) is None:
+        raise SolverError("the design cannot be integrated on a mesh that Ipopt could solve.")
+    programme = Programme(
+        evaluator, search.mesh.elements, _TIME_ELEMENTS + 2 * len(problem.start.periods), 0.01, pyomo_method(None)
+    )
+    guesses = programme.start_at(own, own, SAFETY)
+    programme.variables.violation.fix(-SAFETY)
+    programme.variables.log_lifetime.fixed = problem.loads_for_a_set_time or own.lifetime >= FOREVER
+    programme.collocation.load(guesses, [] if space.summed_length is None else [space.summed_length], defects=False)
+    model, flowsheet = programme.collocation.model, programme.simulators[0].flowsheet
+    _add_design(model, problem, programme)
+    model.lifetime.setlb(problem.settings.min_lifetime and float(problem.settings.min_lifetime))
+    goal = (problem.goal(flowsheet) - problem.shift) * problem.objective.factor
+    model.del_component("objective")
+    model.objective = Objective(expr=goal, sense=maximize if problem.objective.maximised else minimize)
+    model.scaling_factor[model.objective] = 1 / (value(problem.goal(flowsheet)) * problem.objective.factor)
+    model.sorbflow_case = problem.case.to_dict(), problem.case.source
+    return model
+
+
+def _add_design(model: Any, problem: Problem, programme: Programme) -> None:
+    decisions = {decision.path: decision for decision in problem.space.decisions}
+    entries = programme.simulators[0].flowsheet.entries
+    model.design = Var(
+        list(decisions),
+        initialize=lambda _, path: entries[path].value,
+        bounds=lambda _, path: (float(decisions[path].lower), float(decisions[path].upper)),
+    )
+    model.design_link = Constraint(list(decisions), rule=lambda m, path: m.design[path] == entries[path])
+    for (path, decision), share in zip(decisions.items(), programme.variables.share.values(), strict=True):
+        share.fixed = decision.upper == decision.lower
+        factor = 1 / (abs(entries[path].value) or abs(decision.upper) or 1.0)
+        model.scaling_factor.update([(model.design[path], factor), (model.design_link[path], factor)])
+
+
+def check(model: Any, *, time_limit: float = 120.0) -> Result:
+    """Simulate the design that a model from `design_model` holds, on a converged mesh.
+
+    Args:
+        model: The model, solved or not. Only the values of `model.design` are read.
+        time_limit: The time allowed, in seconds.
+
+    Returns:
+        A `Result` like that of `simulate`, with the `design`. A `misses-limits` warning names each requirement of the
+        case that the design does not meet.
+
+    Raises:
+        InputError: The model is not from `design_model`, or holds an impossible design.
+        SolverError: The integration failed or ran out of time.
+    """
+    if not hasattr(model, "sorbflow_case"):
+        raise InputError("check takes a model that sorbflow.design_model has built.")
+    problem = Problem(Case(*model.sorbflow_case), Deadline(time_limit))
+    held = {d.path: (d, value(model.design[d.path])) for d in problem.space.decisions}
+    checked = Evaluator(problem).check_case(
+        problem.start.changed({path: d.lower.written(v) for path, (d, v) in held.items()})
+    )
+    data = describe(checked.case, checked.outcome)
+    data["design"] = design_of(problem, checked)
+    for miss in misses_of(problem, checked):
+        data["warnings"].append(ResultWarning("misses-limits", f"In this design, {miss['message']}")._asdict())
+    return Result(data)

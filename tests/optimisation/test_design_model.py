@@ -1,0 +1,52 @@
+import pyomo.environ as pyo
+import pytest
+from idaes.core import FlowsheetBlock
+
+import sorbflow
+from sorbflow.solvers import get_solver
+
+EXAMPLES = ["arsenic-gallium", "cadmium-lead-lag"]
+
+
+@pytest.fixture(scope="module")
+def assembled():
+    return {name: sorbflow.optimise(name, starts=1) for name in EXAMPLES}
+
+
+@pytest.mark.parametrize("solver", ["embedded", "installed"], indirect=True)
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_the_pyomo_model_has_the_assembled_programmes_optimum(example, solver, assembled):
+    model = sorbflow.design_model(example)
+    assert isinstance(model.fs, FlowsheetBlock) and model.fs.time.get_discretization_info()
+    pyo.assert_optimal_termination(solver.solve(model))
+    checked, best = sorbflow.check(model), assembled[example]
+    assert checked.cost_usd_m3 == pytest.approx(best.cost_usd_m3, rel=1e-3)
+    assert pyo.value(model.objective) == pytest.approx(checked.cost_usd_m3, rel=5e-3)
+    assert model.lifetime.value / 3600 == pytest.approx(checked.lifetime_h, rel=5e-3)
+
+
+def test_a_users_own_constraint_holds():
+    model = sorbflow.design_model("arsenic-gallium-one-bed")
+    model.slow = pyo.Constraint(expr=model.design["feed.flow"] <= 1e-7)
+    pyo.assert_optimal_termination(get_solver().solve(model))
+    bounded = sorbflow.load("arsenic-gallium-one-bed", {"optimise.vary.feed.flow": ["0.06 L/h", "0.36 L/h"]})
+    checked = sorbflow.check(model)
+    assert checked.design["feed.flow"] == pytest.approx(0.36, rel=1e-4)
+    assert checked.cost_usd_m3 == pytest.approx(sorbflow.optimise(bounded).cost_usd_m3, rel=1e-3)
+
+
+def test_check_says_what_a_design_misses(kinetic_bed):
+    """Half of the feed leaks after 31 residence times, which is 3.44 h for each metre."""
+    goal = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
+    model = sorbflow.design_model(kinetic_bed() | {"optimise": goal})
+    model.design["units.bed.length"].set_value(1.0)
+    short = sorbflow.check(model)
+    assert short.lifetime_h == pytest.approx(31 * 400 / 3600, rel=2e-3)
+    assert "misses-limits" in [warning["code"] for warning in short.warnings]
+    model.design["units.bed.length"].set_value(3.0)
+    assert "misses-limits" not in [warning["code"] for warning in sorbflow.check(model).warnings]
+
+
+def test_check_refuses_another_model():
+    with pytest.raises(sorbflow.InputError, match="design_model"):
+        sorbflow.check(pyo.ConcreteModel())

@@ -1,0 +1,49 @@
+import json
+
+import pytest
+
+import sorbflow
+from sorbflow.optimisation.programme import Programme
+from sorbflow.optimisation.search import Search
+
+LEAST_BED = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
+
+
+def record(monkeypatch, owner, name):
+    """The arguments of each call of a method."""
+    calls, method = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda self, *given: calls.append(given) or method(self, *given))
+    return calls
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_ipopt_has_as_many_starts_as_were_asked_for(count, command, monkeypatch):
+    starts = record(monkeypatch, Search, "solve_from")
+    printed = command("optimise", "arsenic-gallium-one-bed", "--starts", count, "--json").stdout
+    assert json.loads(printed)["cost_usd_m3"] == pytest.approx(112.8, rel=1e-3)
+    assert len(starts) == count
+    assert starts[0][0][1] == pytest.approx((8.5 - 2) / 10)
+
+
+@pytest.mark.parametrize("count", [0, 1.5, True, 1000])
+def test_a_bad_number_of_starts(count):
+    with pytest.raises(sorbflow.InputError, match="whole number from 1"):
+        sorbflow.optimise("arsenic-gallium", starts=count)
+
+
+def test_a_start_that_misses_the_limits_is_restored(kinetic_bed):
+    case = kinetic_bed() | {"optimise": LEAST_BED}
+    result = sorbflow.optimise(sorbflow.load(case, {"units.bed.length": "0.15 m"}), starts=1)
+    assert (result["optimisation"]["before"]["feasible"], result.status) == (False, "optimal")
+    assert result.design["units.bed.length"] == pytest.approx(36_000 / (31 * 400), rel=2e-3)
+
+
+def test_a_sweep_reuses_its_programmes_and_starts_from_the_last_optimum(kinetic_bed, monkeypatch):
+    built, starts = record(monkeypatch, Programme, "_build"), record(monkeypatch, Search, "best_of")
+    case = kinetic_bed(peclet=50) | {"optimise": LEAST_BED}
+    first = sorbflow.optimise(case).design["units.bed.length"]
+    alone = len(built)
+    sweep = sorbflow.sweep(case, {"optimise.min_lifetime": ["10 h", "11 h", "12 h"]}, optimise=True, workers=1)
+    assert len(built) == 2 * alone
+    assert 0.1 * 100 ** starts[2][0][0] == pytest.approx(first, rel=1e-3)
+    assert list(sweep.table["design.units.bed.length"]) == pytest.approx([first, 1.1 * first, 1.2 * first], rel=0.01)
