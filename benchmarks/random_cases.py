@@ -16,8 +16,12 @@ LAWS = ("two-site", "langmuir-kinetic", "langmuir", "sips", "freundlich", "ion-e
 _DENSITY = 1200.0
 
 
-def random_case(seed: int) -> Table:
-    return _Draw(seed).case
+def random_case(seed: int, cycles: bool = False) -> Table:
+    """With `cycles`, about one case in four swaps lead and lag beds, or elutes its bed."""
+    draw = _Draw(seed)
+    if cycles and draw.chance(0.4):
+        draw.add_cycle()
+    return draw.case
 
 
 def si(number: float, unit: str) -> str:
@@ -269,3 +273,35 @@ class _Draw:
         else:
             charge = 10 * _DENSITY * (1 - self.porosity) * self.flow * self.contact_time
             self.case["costs"] = {"running": si(charge / self.lifetime * self.between(0.1, 3), "USD/s")}
+
+    def add_cycle(self) -> None:
+        """Keep the first fixed bed alone, if there is one, and then double or treble it, or elute it."""
+        beds = [(name, unit) for name, unit in self.case["units"].items() if unit["type"] == "fixed-bed"]
+        if not beds or "IPA" in self.case["feed"]["solutes"]:
+            return
+        (name, bed), goal = beds[0], self.case["optimise"]
+        bed.pop("inlet", None)
+        self.case["units"] = {name: bed}
+        goal["vary"] = {path: ends for path, ends in self.vary.items() if path.startswith(("feed.", f"units.{name}."))}
+        goal.pop("total_length", None)
+        sorbent = self.case["sorbents"]["sorbent"]
+        if self.law in ("langmuir", "sips") and self.chance(0.6):
+            self._add_elution(sorbent, goal)
+            return
+        lags = [f"lag{number}" for number in range(1, 2 + self.chance(0.25))]
+        self.case["units"] |= {lag: {"like": name} for lag in lags}
+        self.case["cycle"] = {"lead_lag": [name, *lags]}
+
+    def _add_elution(self, sorbent: Table, goal: Table) -> None:
+        """Some times the acid that the sites can take, in a tenth of the lifetime or less."""
+        sites = float(sorbent["capacity"].split()[0]) * _DENSITY * (1 - self.porosity) * self.flow * self.stage_time
+        duration = self.lifetime * self.between(0.02, 0.1)
+        acid = min(max(self.between(3, 10) * sites / (self.flow * duration), 1.0), 500.0)
+        rate = si(self.between(5, 20) / duration, "1/s")
+        sorbent["elution"] = {"capacity": sorbent["capacity"], "selectivity": 0.8, "particle_rate": rate}
+        flow = si(self.flow, "m^3/s")
+        elute = {"acid": si(acid, "mol/m^3"), "flow": flow, "duration": si(duration, "s")}
+        self.case["cycle"] = {"elute": elute, "rinse": {"flow": flow, "duration": si(10 * self.stage_time, "s")}}
+        if goal["objective"] == "cost":
+            self.case["costs"] = {"model": "plant"}
+            goal["vary"]["cycle.elute.duration"] = [si(duration / 4, "s"), si(duration * 4, "s")]

@@ -1,6 +1,7 @@
 """Optimises random cases with the default settings, and audits each answer.
 
-    python benchmarks/robustness.py --seeds 200 --searched 30
+    python benchmarks/robustness.py --searched 20 --save first.json
+    python benchmarks/robustness.py --first 5000 --cycles --searched 20
 
 A design is simulated again, on twice as many elements as its own check used, and held to the case's requirements.
 A verdict of infeasible, and each of the first `--searched` designs, is challenged by differential evolution.
@@ -14,6 +15,8 @@ import os
 import statistics
 import time
 from collections import Counter
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -23,15 +26,17 @@ from random_cases import random_case
 from scipy.optimize import differential_evolution
 
 import sorbflow
+import sorbflow.optimisation.design  # now, so that no case is charged for the imports
+from sorbflow.flowsheets.simulation.cycles import Cycler
 from sorbflow.flowsheets.simulation.mesh_convergence import ACCURACY
 from sorbflow.flowsheets.simulation.outcome import simulate_on
 from sorbflow.flowsheets.simulation.simulator import Simulator
-from sorbflow.optimisation.checking import Checked, Checker
+from sorbflow.optimisation.evaluation import Check, Evaluator
 from sorbflow.optimisation.problem import Problem
 from sorbflow.solvers.deadline import Deadline
 
 BEATEN_BY = 0.005
-AUDIT_SECONDS = 300
+AUDIT_SECONDS = 120
 POPULATION, GENERATIONS = 20, 30
 
 
@@ -39,6 +44,8 @@ def faults(result: sorbflow.Result) -> list[str]:
     """The requirements that a reported design misses."""
     case, goal = result.case, result.case.spec.optimise
     finer = Simulator(case, 2 * result["accuracy"]["elements"], Deadline(AUDIT_SECONDS))
+    if case.spec.cycle:
+        Cycler(case, finer).run(case.spec.cycle.max_count, until_settled=True)
     lifetime, reported = simulate_on(finer, None).lifetime or math.inf, 3600 * (result.lifetime_h or math.inf)
     slack = max(ACCURACY, result["accuracy"]["lifetime_error"])
     required = goal.min_lifetime or 0.0 if finer.flowsheet.exhaustible else math.inf
@@ -54,19 +61,24 @@ def faults(result: sorbflow.Result) -> list[str]:
     return [name for name, held in holds.items() if not held]
 
 
-def challenge(seed: int, result: sorbflow.Result) -> dict[str, Any]:
+def challenge(case: dict[str, Any], seed: int, result: sorbflow.Result) -> dict[str, Any]:
     """What a global search gains on the answer. It shares the simulator and the check with the optimiser."""
-    problem = Problem(sorbflow.load(random_case(seed)), Deadline())
-    checker, space = Checker(problem), problem.space
-    own = checker.check_case(result.case)
-    scorer = checker.scorer(min(max(own.coarsest_useful, 4), 16), safety=1e-3).roughly()
+    problem = Problem(sorbflow.load(case), Deadline(AUDIT_SECONDS))
+    evaluator, space = Evaluator(problem), problem.space
+    own = evaluator.check_case(result.case)
+    elements = min(max(own.outcome.simulator.elements // 2, 4), 16)
 
     def placed(point: np.ndarray) -> np.ndarray:
         return space.project(point, space.box)
 
     def merit(point: np.ndarray) -> float:
-        score = scorer.survey(placed(point))
-        return 1e3 + score.violation if score.violation else score.loss
+        estimate = evaluator.estimate(placed(point), elements, loose=True)
+        if estimate is None:
+            return 1e6
+        margins = np.concatenate(estimate.margins)
+        missed = 1e-3 - margins[~estimate.of_limits if problem.lifetime_is_free else slice(None)].min(initial=1.0)
+        missed = missed if estimate.violation < 0.01 else estimate.violation
+        return 1e3 + missed if missed > 0 else estimate.loss
 
     # The range overhangs the bounds, so that designs on them are tried often.
     size = len(space.decisions)
@@ -75,36 +87,42 @@ def challenge(seed: int, result: sorbflow.Result) -> dict[str, Any]:
     found = differential_evolution(
         merit, [(-0.15, 1.15)] * size, init=start, maxiter=generations, tol=0, atol=1e-4, polish=False, rng=seed
     )
-    rival = checker.check(placed(found.x))
-    return {"rival_feasible": rival.feasible, "gain": gain(problem, own, rival), "rival": rival.score.point.tolist()}
+    rival = evaluator.check(placed(found.x))
+    return {
+        "rival_feasible": rival.feasible,
+        "gain": gain(problem, own, rival),
+        "rival": rival.evaluation.point.tolist(),
+    }
 
 
-def gain(problem: Problem, own: Checked, rival: Checked) -> float | None:
+def gain(problem: Problem, own: Check, rival: Check) -> float | None:
     if not (own.feasible and rival.feasible):
         return None
-    ours, theirs = (math.exp(problem.objective.sign * c.score.loss) - problem.shift for c in (own, rival))
+    ours, theirs = (math.exp(problem.objective.sign * c.evaluation.loss) - problem.shift for c in (own, rival))
     return problem.objective.sign * (ours - theirs) / abs(ours)
 
 
-def audit(job: tuple[int, bool]) -> dict[str, Any]:
+def audit(job: tuple[int, bool], cycles: bool = False) -> dict[str, Any]:
+    """`seconds` is processor time, which other work on the computer changes least."""
     seed, searched = job
-    started = time.perf_counter()
+    case, started = random_case(seed, cycles), time.process_time()
     try:
-        result = sorbflow.optimise(random_case(seed))
+        result = sorbflow.optimise(case)
     except sorbflow.SolverError as error:
-        return {"seed": seed, "status": "failed", "seconds": time.perf_counter() - started, "reason": str(error)}
+        return {"seed": seed, "status": "failed", "seconds": time.process_time() - started, "reason": str(error)}
     except Exception as error:
-        return {"seed": seed, "status": "crashed", "seconds": time.perf_counter() - started, "reason": repr(error)}
-    record = {"seed": seed, "status": result.status, "seconds": round(time.perf_counter() - started, 1)}
+        return {"seed": seed, "status": "crashed", "seconds": time.process_time() - started, "reason": repr(error)}
+    record = {"seed": seed, "status": result.status, "seconds": round(time.process_time() - started, 2)}
+    record |= {key: result["optimisation"][key] for key in ("value", "sense")} | {"cycle": "cycle" in case}
     record["cut_short"] = any(warning["code"] == "search-cut-short" for warning in result.warnings)
     try:
         if result.design is not None:
             record["faults"] = faults(result)
         if searched or result.design is None:
-            record |= challenge(seed, result)
+            record |= challenge(case, seed, result)
     except sorbflow.SolverError as error:
         record["audit_failed"] = str(error)
-    return record | {"with_audit": round(time.perf_counter() - started, 1)}
+    return record | {"with_audit": round(time.process_time() - started, 1)}
 
 
 def summarise(records: list[dict[str, Any]]) -> None:
@@ -114,6 +132,7 @@ def summarise(records: list[dict[str, Any]]) -> None:
     seconds = sorted(record["seconds"] for record in records)
     gains = [record["gain"] for record in records if record.get("gain") is not None]
     print(dict(Counter(record["status"] for record in records)))
+    print("with a cycle:", dict(Counter(record["status"] for record in records if record.get("cycle"))))
     usual, most = seconds[9 * len(seconds) // 10], seconds[-1]
     print(f"seconds: median {statistics.median(seconds):.1f}, 90% within {usual:.0f}, most {most:.0f}")
     print("designs that miss a requirement:", seeds(lambda r: r.get("faults")))
@@ -134,14 +153,18 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--searched", type=int, default=30, help="how many get the global search, feasible or not")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--cycles", action="store_true", help="let some cases swap beds or elute")
+    parser.add_argument("--save", type=Path, help="a file for the records, for release.py to compare")
     options = parser.parse_args()
     jobs = [(options.first + number, number < options.searched) for number in range(options.seeds)]
     records = []
     with multiprocessing.Pool(options.workers, maxtasksperchild=4) as pool:
-        for record in pool.imap_unordered(audit, jobs):
+        for record in pool.imap_unordered(partial(audit, cycles=options.cycles), jobs):
             print(json.dumps(record), flush=True)
             records.append(record)
     summarise(records)
+    if options.save:
+        options.save.write_text(json.dumps(records))
 
 
 if __name__ == "__main__":

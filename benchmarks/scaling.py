@@ -14,12 +14,13 @@ from typing import Any
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from pyomo.common.gc_manager import PauseGC
-
 import sorbflow
-from sorbflow.optimisation.checking import Checker
+import sorbflow.optimisation.design  # now, so that its import is not timed
+from sorbflow.optimisation.evaluation import Evaluator
 from sorbflow.optimisation.problem import Problem
-from sorbflow.optimisation.simultaneous import Simultaneous
+from sorbflow.optimisation.programme import Programme
+from sorbflow.optimisation.search import SAFETY
+from sorbflow.solvers.collocation import ASSEMBLED
 from sorbflow.solvers.deadline import Deadline
 
 TIME_ELEMENTS = 8
@@ -45,12 +46,13 @@ def one_mesh(count: int, elements: int) -> str:
     simulator, build, _ = timed(lambda: problem.meshes.simulator(elements))
     simulator.run(2e6, simulator.exact)
     _, run, _ = timed(lambda: simulator.run(2e6, simulator.exact))
-    start = Checker(problem).check_case(problem.start)
-    with PauseGC():
-        programme, compile_time, memory = timed(lambda: Simultaneous(problem, elements, TIME_ELEMENTS, start.lifetime))
-    step, solve, more = timed(lambda: programme.step(start, 0.02))
-    cells = [count, elements, f"{build:.2f}", f"{run:.3f}", f"{programme.size:,}", f"{compile_time:.1f}"]
-    cells += [f"{solve:.1f} ({programme.iterations if step else 'failed'})", f"{memory + more:.0f}"]
+    evaluator = Evaluator(problem)
+    start = evaluator.estimate(problem.space.point(problem.start.quantities), elements)
+    assert start is not None
+    programme, compile_time, memory = timed(lambda: Programme(evaluator, elements, TIME_ELEMENTS, 1.0, ASSEMBLED))
+    step, solve, more = timed(lambda: programme.solve(start, start, problem.space.box, 0.02, SAFETY))
+    cells = [count, elements, f"{build:.2f}", f"{run:.3f}", f"{programme.collocation.size:,}", f"{compile_time:.2f}"]
+    cells += [f"{solve:.1f} ({programme.iterations if step.converged else 'failed'})", f"{memory + more:.0f}"]
     return f"| {' | '.join(map(str, cells))} |"
 
 

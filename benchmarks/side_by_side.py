@@ -1,6 +1,6 @@
 """Sorbflow against CADET, on problems that both can state.
 
-    python benchmarks/side_by_side.py [--python PYTHON]
+    python benchmarks/side_by_side.py [--python PYTHON] [--optimise-only]
 
 CADET is under the GPL, so it is installed in a temporary environment of its own, made with PYTHON (3.12 or later).
 Where it cannot be installed, SciPy's BDF stands in for it.
@@ -30,6 +30,7 @@ from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 
 SOLUTES = ["As", "Cd", "Zn", "Cu"]
+OPTIMISED = [(2, 2, 50), (2, 2, 1000), (4, 3, 50), (4, 3, 1000)]
 ELEMENTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
 UNITS = {"length": "m", "diameter": "m", "particle_diameter": "m", "dispersion": "m^2/s"}
 
@@ -105,15 +106,22 @@ def compare_simulations(ask: Callable[..., Any]) -> dict[tuple[int, int, int], P
 
 
 def compare_optimisations(ask: Callable[..., Any], settings: dict[tuple[int, int, int], Problem]) -> None:
-    print("\n| Solutes | Beds | Pe | Variables | Sorbflow, s | Above the best | Peer, s | Above the best | Method |")
-    for size in [(2, 2, 50), (2, 2, 1000), (4, 3, 50), (4, 3, 1000)]:
-        plant, started = problems.problem(*size), time.perf_counter()
-        result = sorbflow.optimise(case_of(plant))
-        seconds, trials = time.perf_counter() - started, ask("optimise", plant, settings[size])
-        least = min(result.cost_usd_m3, *(trial["cost"] for trial in trials))
+    """Sorbflow's time is from the case to the checked result, with every model built afresh."""
+    print("\n| Solutes | Beds | Pe | Peer, s | One start, s | Ratio | Default, s | Ratio | Above the best | Method |")
+    sorbflow.optimise("arsenic-gallium-one-tank")  # so that no import is timed
+    for size in OPTIMISED:
+        plant, ours = problems.problem(*size), []
+        for starts in (1, None):
+            started = time.perf_counter()
+            result = sorbflow.optimise(case_of(plant), starts=starts)
+            ours.append((time.perf_counter() - started, result))
+        trials = ask("optimise", plant, settings.get(size) or ask("simulate", plant)["setting"])
+        least = min(*(result.cost_usd_m3 for _, result in ours), *(trial["cost"] for trial in trials))
         best = min(trials, key=lambda trial: (max(trial["cost"] / least - 1, ACCURACY), trial["seconds"]))
-        cells = [*size, len(result.design), f"{seconds:.1f}", f"{result.cost_usd_m3 / least - 1:.3%} ({result.status})"]
-        cells += [f"{best['seconds']:.2f}", f"{best['cost'] / least - 1:.3%}", f"{best['method']}, {best['runs']} runs"]
+        cells = [*size, f"{best['seconds']:.2f}"]
+        cells += [cell for seconds, _ in ours for cell in (f"{seconds:.2f}", f"{seconds / best['seconds']:.1f}")]
+        costs = [f"{result.cost_usd_m3 / least - 1:.3%} ({result.status})" for _, result in ours]
+        cells += ["; ".join([*costs, f"{best['cost'] / least - 1:.3%}"]), f"{best['method']}, {best['runs']} runs"]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
@@ -136,8 +144,10 @@ def import_seconds(python: str, modules: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--python", help="the Python from which to make CADET's environment")
+    parser.add_argument("--optimise-only", action="store_true", help="leave out the simulations")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        python = peer_python(parser.parse_args().python, folder)
+        python = peer_python(options.python, folder)
         script = Path(problems.__file__).with_name("run.py")
         with subprocess.Popen([python, script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as peer:
 
@@ -146,7 +156,7 @@ def main() -> None:
                 return json.loads(peer.stdout.readline())
 
             print("The peer is", name := json.loads(peer.stdout.readline()))
-            compare_optimisations(ask, compare_simulations(ask))
+            compare_optimisations(ask, {} if options.optimise_only else compare_simulations(ask))
         ours = import_seconds(sys.executable, "sorbflow.optimisation.design")
         theirs = import_seconds(python, "scipy.optimize" + ", cadet" * name.startswith("CADET"))
         print(f"\nImports: Sorbflow {ours:.1f} s, the peer {theirs:.1f} s")
