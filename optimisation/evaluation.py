@@ -133,12 +133,13 @@ class Evaluator:
         ]
         self._needed = [outcome.simulator.elements for outcome in outcomes]
         lifetime = shortest([outcome.lifetime for outcome in outcomes])
-        evaluation = self._evaluate(
-            point, [o.simulator for o in outcomes], [_with_its_end(o) for o in outcomes], lifetime
-        )
+        timed = problem.loads_for_a_set_time
+        runs = [self._run(o.simulator, point, None, False) if timed else _with_its_end(o) for o in outcomes]
+        evaluation = self._evaluate(point, [o.simulator for o in outcomes], runs, lifetime)
         conditions = np.concatenate(evaluation.margins)[~evaluation.of_limits]
         allowed = problem.space.holds(case.quantities)
         lasts = lifetime is None or lifetime >= problem.required_lifetime(point)
+        lasts = lasts and not (timed and evaluation.limit_margin < 0)
         check = Check(case, outcomes, evaluation, allowed and lasts and bool((conditions >= 0).all()))
         if allowed and (self.best is None or check.rank < self.best.rank):
             self.best = check
@@ -189,7 +190,10 @@ class Evaluator:
     def _run(self, simulator: Simulator, point: np.ndarray, expected: float | None, loose: bool) -> Run:
         required = self.problem.required_lifetime(point)
         if self.problem.cycle is not None:
-            cycler = Cycler(self.problem.start, simulator, loose).run(self.problem.cycle.max_count, until_settled=True)
+            # Loadings of a set length hold for good if they are no longer than those that repeat at the limit. Their
+            # own cycles would say so only after dozens of them.
+            cycler = Cycler(self.problem.start, simulator, loose, to_the_limit=True)
+            cycler.run(self.problem.cycle.max_count, until_settled=True)
             expected = max(cycler.records[-1].load_time, expected or 0.0)
         if expected is None:
             survey = simulator.loose_run(FOREVER, loose)

@@ -22,8 +22,6 @@ def horizon_of(problem: Problem, evaluation: Evaluation) -> float:
     runs = list(zip(evaluation.simulators, evaluation.runs, strict=True))
     if evaluation.lifetime >= FOREVER:
         return 3 * max(settling_time(run, simulator) for simulator, run in runs)
-    if problem.loads_for_a_set_time:
-        return evaluation.lifetime
     if problem.cycle is not None and (swapped := shortest([first_breach(*each) for each in runs])):
         return swapped
     return min(evaluation.lifetime * math.exp(evaluation.limit_margin), *(run.times[-1] for _, run in runs))

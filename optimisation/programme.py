@@ -58,6 +58,7 @@ class Programme:
     """On one mesh. Its own `variables` are the shares of the design, the lifetime's logarithm and a violation.
 
     The violation relaxes every requirement, at a high price. So a start that misses the limits is a feasible point too.
+    The lifetime is in seconds or, if the case sets `cycle.load`, a multiple of that.
     """
 
     def __init__(
@@ -94,10 +95,10 @@ class Programme:
     def _phase(self, simulator: Simulator, own: Any, step: int, follows: tuple[int, Any] | None) -> Phase:
         """Step 0 is the loading."""
         problem, flowsheet = self._problem, simulator.flowsheet
-        lifetime = flowsheet.entries.get("cycle.load", exp(own.log_lifetime))
+        lifetime = flowsheet.entries.get("cycle.load", 1.0) * exp(own.log_lifetime)
         varied = zip(problem.space.decisions, own.share.values(), strict=True)
         replaced = [
-            (flowsheet.lifetime, lifetime),
+            (flowsheet.lifetime, flowsheet.entries.get("cycle.load", lifetime)),
             *((p, self._rounding * most) for p, most in flowsheet.rounded_corners()),
         ]
         replaced += [(flowsheet.entries[decision.path], decision.at(share)) for decision, share in varied]
@@ -126,8 +127,9 @@ class Programme:
         guesses = guesses_for(self._evaluator, start, own, self.time_elements, duration)
         for scenario, simulator in zip(self._scenarios, self.simulators, strict=True):
             simulator.assign(scenario.start.quantities | problem.space.values(start.point))
-            simulator.flowsheet.end_at(lifetime)
-        for variable, number in zip(self._unknowns, [*start.point, math.log(lifetime), violation], strict=True):
+            simulator.flowsheet.end_at(start.lifetime if problem.loads_for_a_set_time else lifetime)
+        numbers = [*start.point, math.log(lifetime / self._unit(start)), violation]
+        for variable, number in zip(self._unknowns, numbers, strict=True):
             variable.set_value(float(number), skip_validation=True)
         return guesses
 
@@ -138,7 +140,10 @@ class Programme:
         damping = [*[_DAMPING / radius] * count, 0.0, 0.0]
         here = np.array([variable.value for variable in self._unknowns])
         moves = radius * np.append(np.ones(count), [_LIFETIME_MOVE * timed, _LIFETIME_MOVE])
-        lowest = np.append(box.lower, [math.log(problem.required_lifetime(start.point)) if timed else -np.inf, -safety])
+        lowest = np.append(
+            box.lower,
+            [math.log(problem.required_lifetime(start.point) / self._unit(start)) if timed else -np.inf, -safety],
+        )
         highest = np.append(box.upper, [np.inf, np.inf])
         lower, upper = np.maximum(here - moves, lowest), np.minimum(here + moves, highest)
         if timed and (kept := max(float(guess.fixed @ (guess.share == 0)) for guess in guesses)):
@@ -168,7 +173,7 @@ class Programme:
             converged=solution.converged,
             at_move_limit=bool(restraint > 2 * _NEGLIGIBLE),
             point=point,
-            lifetime=math.exp(end[-2]) if timed else start.lifetime,
+            lifetime=math.exp(end[-2]) * self._unit(start) if timed else start.lifetime,
             loss=self._evaluator.at_lifetime(start, math.exp(here[-2])).loss + change,
             violation=float(end[-1]) if end[-1] > safety else -safety,
             multipliers=weights,
@@ -181,7 +186,10 @@ class Programme:
 
     def _is_timed(self, start: Evaluation) -> bool:
         """Whether the lifetime is one of the unknowns."""
-        return start.lifetime < FOREVER and not self._problem.loads_for_a_set_time
+        return start.lifetime < FOREVER
+
+    def _unit(self, start: Evaluation) -> float:
+        return start.lifetime if self._problem.loads_for_a_set_time else 1.0
 
     def _solve(self, guesses: list[Guess], damping: list[float]) -> Solution:
         length = self._problem.space.summed_length

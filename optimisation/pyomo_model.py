@@ -58,7 +58,8 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     )
     guesses = programme.start_at(own, own, SAFETY)
     programme.variables.violation.fix(-SAFETY)
-    programme.variables.log_lifetime.fixed = problem.loads_for_a_set_time or own.lifetime >= FOREVER
+    programme.variables.log_lifetime.fixed = own.lifetime >= FOREVER
+    programme.variables.log_lifetime.setlb(0.0 if problem.loads_for_a_set_time else None)
     programme.collocation.load(guesses, [] if space.summed_length is None else [space.summed_length], defects=False)
     model, flowsheet = programme.collocation.model, programme.simulators[0].flowsheet
     _add_design(model, problem, programme)

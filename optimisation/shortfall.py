@@ -17,8 +17,15 @@ from .problem import Problem
 def misses_of(problem: Problem, answer: Check) -> list[dict[str, Any]]:
     misses = []
     for scenario, outcome, margins in zip(problem.scenarios, answer.outcomes, answer.evaluation.margins, strict=True):
-        margins = margins[len(outcome.breaches) :]
-        own = [*_broken_limits(problem, scenario.of(answer.case), outcome), *_unmet(problem, outcome, margins)]
+        of_limits, margins = np.split(margins, [len(outcome.breaches)])
+        own = list(_broken_limits(problem, scenario.of(answer.case), outcome))
+        if problem.loads_for_a_set_time and not own and of_limits.min() < 0:
+            longest = problem.required_lifetime(answer.evaluation.point) * math.exp(of_limits.min())
+            message = (
+                f"a later cycle breaks a limit, as only loadings of {hours(longest):.4g} h can repeat (cycle.load)"
+            )
+            own.append({"entry": "cycle.load", "solute": None, "peak_mg_L": None, "message": message})
+        own += _unmet(problem, outcome, margins)
         where = "" if scenario.name is None else f" in the scenario '{scenario.name}'"
         misses += [miss | {"scenario": scenario.name, "message": f"{miss['message']}{where}."} for miss in own]
     return misses

@@ -34,13 +34,17 @@ class Record:
 
 
 class Cycler:
-    """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading."""
+    """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading.
 
-    def __init__(self, case: Case, simulator: Simulator, rough: bool = False) -> None:
+    With `to_the_limit`, a loading lasts until a limit is broken, if one ever is, whatever `cycle.load` says.
+    """
+
+    def __init__(self, case: Case, simulator: Simulator, rough: bool = False, to_the_limit: bool = False) -> None:
         assert case.spec.cycle is not None
         self._case, self._cycle, self.simulator = case, case.spec.cycle, simulator
         self._set_load = self._cycle.load and float(simulator.flowsheet.entries["cycle.load"].value)
         self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
+        self._timed = None if to_the_limit else self._set_load
         self.records: list[Record] = []
         self.mass_balance_error = 0.0
         simulator.start = None
@@ -94,12 +98,12 @@ class Cycler:
     def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
         simulator = self.simulator
         simulator.start = rewound(self.simulator, start)
-        guess = self._set_load or (1.3 * self.records[-1].load_time if self.records else 0.0)
+        guess = self._timed or (1.3 * self.records[-1].load_time if self.records else 0.0)
         run = simulator.run(guess, self._tolerance) if guess else None
         lifetime = run and self._lifetime(run)
-        if run is None or (lifetime is None and not self._cycle.load):
+        if run is None or (lifetime is None and not self._timed):
             lifetime = self._lifetime(run := simulator.survey(self._tolerance))
-        duration = self._set_load or lifetime
+        duration = self._timed or (self._set_load if lifetime is None else lifetime)
         if duration is None:
             problem = 'missing, and no limit is ever broken to end a loading. Give it, such as "8 h".'
             raise InputError(problem, self._case.source, "cycle.load")

@@ -65,3 +65,11 @@ def test_a_set_loading_time_is_stretched_to_the_limit():
     result = optimal(sorbflow.load("cadmium-lead-lag", changes), starts=1)
     assert result.design["cycle.load"] == pytest.approx(free.lifetime_h, rel=3e-3)
     assert "cycle-too-long" not in [warning["code"] for warning in result.warnings]
+
+
+def test_a_loading_that_fails_only_after_many_cycles_is_no_design():
+    """The beds can repeat 381 h. From fresh beds, 387 h meets the limits for over 30 cycles."""
+    changes = {"cycle.load": "387 h", "optimise.vary": {"feed.flow": ["2 m^3/h", "3 m^3/h"]}}
+    result = sorbflow.optimise(sorbflow.load("cadmium-lead-lag", changes), starts=1)
+    assert (result.status, result.lifetime_h > 387) == ("infeasible", True)
+    assert "only loadings of 381" in result["optimisation"]["closest"]["message"]
