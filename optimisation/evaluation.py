@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +51,16 @@ class Evaluation:
     @property
     def limit_margin(self) -> float:
         return float(np.concatenate(self.margins)[self.of_limits].min())
+
+    @property
+    def steepness(self) -> np.ndarray:
+        """For each limit, the change in its ceiling's logarithm that adds one to its margin."""
+        changes = [
+            _limit_margins(simulator, replace(run, ceilings=1.01 * run.ceilings), self.lifetime)
+            - _limit_margins(simulator, run, self.lifetime)
+            for simulator, run in zip(self.simulators, self.runs, strict=True)
+        ]
+        return math.log(1.01) / np.maximum(np.concatenate(changes), 1e-6)
 
     @property
     def mesh_margin(self) -> float:

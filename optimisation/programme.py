@@ -19,6 +19,7 @@ from .space import Box
 _PENALTY = 100.0  # the loss for each unit by which the worst requirement is missed
 _DAMPING = 0.003  # on the square of a move, without which Ipopt wanders along level ridges
 _LIFETIME_MOVE = 8.0  # e-folds for each whole range that the design may move
+_STEEPEST = 100.0  # a limit that is far from its ceiling has no slope to tell
 _NEGLIGIBLE = 1e-3  # a multiplier
 _log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ class Step:
     """Where one solve ended, and the loss and the `violation` that it expects there.
 
     `multipliers` holds the loss for each unit of each margin, and `slopes` its derivative by each active requirement.
+    `gradient` is that of the programme's own Lagrangian, by the design and by the lifetime's logarithm.
     """
 
     converged: bool
@@ -38,10 +40,15 @@ class Step:
     violation: float
     multipliers: np.ndarray
     slopes: dict[Requirement, float]
+    gradient: np.ndarray
 
     @property
     def is_optimum(self) -> bool:
         return self.converged and not self.at_move_limit
+
+    def gain(self, start: Evaluation) -> float:
+        """In the loss, from that of the start with its margins used up."""
+        return start.loss - float(self.multipliers @ (np.concatenate(start.margins) + self.violation)) - self.loss
 
     def error(self, reached: Evaluation) -> float:
         """By how much a simulation of the design disagrees, as a loss or a missed margin.
@@ -133,11 +140,17 @@ class Programme:
             variable.set_value(float(number), skip_validation=True)
         return guesses
 
-    def solve(self, start: Evaluation, own: Evaluation, box: Box, radius: float, safety: float) -> Step:
-        """From `start`, within `radius` of it, with the outlet corrected to agree with it, and margins of `safety`."""
+    def solve(
+        self, start: Evaluation, own: Evaluation, box: Box, radius: float, safety: float, bias: np.ndarray | None = None
+    ) -> Step:
+        """From `start`, within `radius` of it, with the outlet corrected to agree with it, and margins of `safety`.
+
+        `bias` is added to the `gradient`.
+        """
         problem, timed, count = self._problem, self._is_timed(start), len(start.point)
         guesses = self.start_at(start, own, safety)
-        damping = [*[_DAMPING / radius] * count, 0.0, 0.0]
+        added = np.zeros((2, count + 2))
+        added[0, :-1], added[1, :count] = 0.0 if bias is None else bias, _DAMPING / radius
         here = np.array([variable.value for variable in self._unknowns])
         moves = radius * np.append(np.ones(count), [_LIFETIME_MOVE * timed, _LIFETIME_MOVE])
         lowest = np.append(
@@ -151,10 +164,10 @@ class Programme:
             lower[-2] = max(lower[-2], math.log(0.8 * kept * math.exp(here[-1]) + 0.2 * math.exp(here[-2])))
         for variable, *bounds in zip(self._unknowns, np.minimum(lower, upper).tolist(), upper.tolist(), strict=True):
             variable.bounds = tuple(bounds)
-        solution = self._solve(guesses, damping)
+        solution = self._solve(guesses, added)
         if timed and problem.lifetime_is_free and solution.converged and self._ends_early(solution, start, here[-2]):
             self._end_on_a_limit(guesses, start)
-            solution = self._solve(guesses, damping)
+            solution = self._solve(guesses, added)
 
         end, multipliers = solution.design, solution.design_multipliers
         # An interior point stops just short of its bounds, and users expect to see the bounds themselves.
@@ -163,11 +176,14 @@ class Programme:
         snapped = Box(np.where(at_upper, upper, lower)[:count], np.where(at_lower, lower, upper)[:count])
         point, move = problem.space.project(problem.space.project(end[:count], snapped), box), end[:count] - start.point
         held = ((at_lower & (lower > lowest)) | (at_upper & (upper < highest))) & (moves > 0)
-        restraint = max(np.abs(multipliers[held]).max(initial=0.0), damping[0] * np.abs(move).max())
-        change = solution.objective_change - _PENALTY * (end[-1] - here[-1])
+        restraint = max(np.abs(multipliers[held]).max(initial=0.0), _DAMPING / radius * np.abs(move).max())
+        change = solution.objective_change - _PENALTY * (end[-1] - here[-1]) + added[0] @ (end - here)
+        gradient = (multipliers - added[0] - added[1] * (end - here))[:-1]
+        gradient[:count] += solution.multipliers[-1].sum() * problem.space.summed_slopes
         weights = np.concatenate([np.abs(solution.multipliers[phase]).sum(axis=1) for phase in self._loadings])
         # A limit's margin shifts the lifetime as well, so the limits share whatever else the violation is worth.
         rest = abs(_PENALTY - multipliers[-1] - weights[~start.of_limits].sum())
+        weights[start.of_limits] *= np.minimum(start.steepness, _STEEPEST)
         weights[start.of_limits] *= rest / (weights[start.of_limits].sum() or 1.0)
         return Step(
             converged=solution.converged,
@@ -178,6 +194,7 @@ class Programme:
             violation=float(end[-1]) if end[-1] > safety else -safety,
             multipliers=weights,
             slopes=active_slopes(problem, solution, self._loadings, point),
+            gradient=gradient,
         )
 
     @property
@@ -191,9 +208,9 @@ class Programme:
     def _unit(self, start: Evaluation) -> float:
         return start.lifetime if self._problem.loads_for_a_set_time else 1.0
 
-    def _solve(self, guesses: list[Guess], damping: list[float]) -> Solution:
+    def _solve(self, guesses: list[Guess], added: np.ndarray) -> Solution:
         length = self._problem.space.summed_length
-        solution = self.collocation.solve(guesses, [] if length is None else [length], damping, self._problem.deadline)
+        solution = self.collocation.solve(guesses, [] if length is None else [length], added, self._problem.deadline)
         self.iterations += solution.iterations
         _log.debug(
             "%s after %d iterations, with %d unknowns", solution.message, solution.iterations, self.collocation.size

@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import SolverError
 from ..solvers.collocation import Method
 from ..unit_models.spec import ResultWarning
+from .correction import SlopeCorrection
 from .discretisation import Accuracy, Discretisation
 from .evaluation import NEARLY_FEASIBLE, Check, Evaluation, Evaluator
 from .programme import Programme, Step
@@ -20,7 +21,7 @@ SAFETY = 2e-4
 """The margin kept on every requirement, so that the check can pass."""
 _MOVE, _SHORTEST_MOVE = 0.35, 3e-3  # of each entry's range, in one solve
 _MOST_SOLVES, _MOST_CHECKS, _MOST_STARTS = 12, 4, 4
-_SEARCHING, _CONFIRMING = Accuracy(0.05, 4, 1.0, 10 * AGREEMENT), Accuracy(0.004, 8, 0.1, AGREEMENT)
+_SEARCHING, _CONFIRMING = Accuracy(0.05, 4, 1.0, 10 * AGREEMENT), Accuracy(0.02, 8, 0.3, AGREEMENT)
 _log = logging.getLogger(__name__)
 
 
@@ -35,20 +36,21 @@ class Optimum(NamedTuple):
 class Search:
     def __init__(self, evaluator: Evaluator, method: Method) -> None:
         self.evaluator, self.problem, self.mesh = evaluator, evaluator.problem, Discretisation(evaluator, method)
+        self._reserve = self.problem.deadline.remaining / 2  # for the checks
         self._multiplier = 1.0  # of the last solve that met the limits
 
     def best_of(self, first: np.ndarray | None, count: int | None) -> Evaluation:
-        """The best optimum of `count` starts: the `first`, the case's own values, and the best of a sample.
+        """The best optimum of `count` starts: the `first` or else the case's own values, and the best of a sample.
 
-        Without a `count`, a start is passed over if the way from it to the best optimum so far leads only downhill.
+        Without a `count`, a start from the sample is passed over if the way from it to the best optimum so far leads
+        only downhill.
         """
         problem = self.problem
-        reserve = problem.deadline.remaining / 2  # for the checks
         starts, found = self._starts(first, count), list[Evaluation]()
         self.mesh.suit(starts[0], _SEARCHING.mesh_error)
         for number, point in enumerate(starts):
             best = min(found, key=self._rank, default=None)
-            if best and not best.rank[0] and problem.deadline.remaining < reserve:
+            if best and not best.rank[0] and self._is_short_of_time:
                 message = f"Time allowed {number} of the search's {len(starts)} starts, so a better design may exist."
                 problem.warnings.append(ResultWarning("search-cut-short", f"{message} Raise --time-limit."))
                 break
@@ -66,14 +68,17 @@ class Search:
     ) -> Evaluation | None:
         """The optimum to which a start leads, simulated on the next finer mesh or on `elements`. None if that fails."""
         start = self.evaluator.estimate(point, max(elements, 2 * self.mesh.elements))
-        return start and self._solve(start, box, _SEARCHING, SAFETY, known)[0]
+        return start and self._solve(start, box, SAFETY, known=known)[0]
 
     def confirm(self, found: Evaluation, box: Box) -> Optimum | None:
         """Solve on a finer programme, corrected on the check's mesh, until the design passes its check as expected."""
         evaluator, here = self.evaluator, self.mesh.on_the_checks_mesh(found)
+        correction = SlopeCorrection(evaluator, box)
+        if self._is_short_of_time:
+            evaluator.check(found.point)  # so that there is a design to report if time runs out
         for attempt in range(_MOST_CHECKS):
             _log.info("Ipopt, on a finer mesh")
-            here, step = self._solve(here, box, _CONFIRMING, SAFETY * 3**attempt)
+            here, step = self._solve(here, box, SAFETY * 3**attempt, correction)
             _log.info("Checking the design")
             check = evaluator.check(here.point)
             checked = evaluator.at_lifetime(check.evaluation, here.lifetime)
@@ -88,40 +93,60 @@ class Search:
         return None
 
     def _solve(
-        self, here: Evaluation, box: Box, accuracy: Accuracy, safety: float, known: Sequence[Evaluation] = ()
+        self,
+        here: Evaluation,
+        box: Box,
+        safety: float,
+        correction: SlopeCorrection | None = None,
+        known: Sequence[Evaluation] = (),
     ) -> tuple[Evaluation, Step | None]:
         """Solve, simulate on the mesh of `here` and solve again, until no move limit binds and the two agree.
 
         The step is the one that found the optimum, if any did. A search also ends near a better one that is `known`.
+        With a `correction`, the programme is the finer one.
         """
-        radius, optimum, elements, moves = _MOVE, None, here.simulators[0].elements, []
+        accuracy, radius = _CONFIRMING if correction else _SEARCHING, _MOVE
+        optimum, elements, moves, refuted = None, here.simulators[0].elements, [], False
         for _ in range(_MOST_SOLVES):
             if (own := self.mesh.refined_for(here, accuracy.mesh_error)) is None:
                 break
-            step = self.mesh.programme(accuracy).solve(here, own, box, radius, safety)
+            step = self.mesh.programme(accuracy).solve(here, own, box, radius, safety, correction and correction.bias)
+            trusted = correction is None or step.violation > 0 or correction.holds_at(here)
             there = self.evaluator.estimate(step.point, max(elements, self.mesh.elements), step.lifetime)
             _log.debug("Loss %.5f at %s, off by %s", step.loss, step.point.round(4), there and step.error(there))
-            if step.is_optimum and step.violation < 0:
+            # Once a longer move has been simulated and gained nothing, a short one that promises little is the end.
+            flat = refuted and step.converged and step.gain(here) < 2 * AGREEMENT
+            if (step.is_optimum or flat) and step.violation < 0 and trusted:
                 optimum, self._multiplier = step, float(step.multipliers.sum())
-            agreed = there and step.is_optimum and step.error(there) < accuracy.agreement
+            agreed = there and trusted and step.is_optimum and step.error(there) < accuracy.agreement
             if there and agreed and (step.violation > 0 or self._is_close(there, accuracy)):
                 return there, step
             level = step.converged and step.violation < 0 and abs(self._rank(here)[1] - step.loss) < 2 * AGREEMENT
             if there and level and accuracy is _SEARCHING and not self._rank(here)[0]:
                 return min(here, there, key=self._rank), None
-            if there and _is_progress(here, step, there):
+            accepted = bool(there and _is_progress(here, step, there))
+            if there and correction and step.converged and step.violation < 0:
+                refuted |= trusted and not accepted
+                correction.update(here, step, there, accepted)
+            if there and accepted:
                 moves.append(np.abs(there.point - here.point).max())
                 here, radius = there, min(2 * radius, _MOVE) if step.converged else radius
-            elif (radius := _shrunk(radius, here, step)) < _SHORTEST_MOVE:
-                break
+            else:
+                radius = _shrunk(radius, here, step)
             stalled = here is there and moves[-1] < 1e-4
             if optimum and self._is_close(here, accuracy) and _is_as_good(here, optimum, stalled):
                 return here, optimum
-            if len(moves) > 1 and sum(moves[-2:]) < 1e-5:
+            if radius < _SHORTEST_MOVE or (len(moves) > 1 and sum(moves[-2:]) < 1e-5):
+                break
+            if known and self._is_short_of_time:
                 break
             if any(np.abs(here.point - o.point).max() < 0.1 and self._rank(o) <= self._rank(here) for o in known):
                 break
         return here, None
+
+    @property
+    def _is_short_of_time(self) -> bool:
+        return self.problem.deadline.remaining < self._reserve
 
     def _is_close(self, evaluation: Evaluation, accuracy: Accuracy) -> bool:
         """To the limits. A free lifetime absorbs a small miss, but any other would fail its check."""
@@ -129,10 +154,10 @@ class Search:
         return evaluation.violation <= accuracy.agreement * absorbed
 
     def _starts(self, first: np.ndarray | None, count: int | None) -> list[np.ndarray]:
-        """Those from the sample lie well apart. Without a `count`, the case's own values are just one of them."""
+        """Those from the sample lie well apart."""
         space = self.problem.space
         own = space.point(self.problem.start.quantities)
-        chosen = [first] if first is not None else [own] if count else []
+        chosen = [own if first is None else first]
         if len(chosen) == count:
             return chosen
         sample = [own, *space.sample(max(min(4 * space.dimensions + 2, 32), 4 * (count or 0)))]
@@ -140,7 +165,7 @@ class Search:
         for estimate in sorted(estimates, key=self._rank):
             if all(np.abs(estimate.point - other).max() > 1 / max(count or 0, _MOST_STARTS) for other in chosen):
                 chosen.append(estimate.point)
-        return chosen[: count or _MOST_STARTS] or [own]
+        return chosen[: count or _MOST_STARTS]
 
     def _leads_to(self, start: np.ndarray, optimum: Evaluation) -> bool:
         """The hill-valley test: whether the design halfway between is better than the start."""

@@ -46,15 +46,17 @@ class Term:
 
 
 class Start(NamedTuple):
-    """Each move from `unknowns`, over its scale, adds half its square times its `damping` to the objective."""
+    """Each move from `unknowns`, over its scale, adds to the objective: itself times its `slopes`, and half its square
+    times its `damping`."""
 
     unknowns: np.ndarray
     scales: np.ndarray
+    slopes: np.ndarray
     damping: np.ndarray
     parameters: Sequence[np.ndarray]
 
     def packed(self, weights: np.ndarray) -> np.ndarray:
-        return np.concatenate([*self[:3], weights, *(array.ravel("F") for array in self.parameters)])
+        return np.concatenate([*self[:4], weights, *(array.ravel("F") for array in self.parameters)])
 
 
 class Iterate(NamedTuple):
@@ -79,13 +81,13 @@ class AssembledProgramme:
 
     def __init__(self, objective: Term, terms: Sequence[Term], linear: Any) -> None:
         count, size = self._shape = linear.shape
-        sizes = [size, size, size, count, *(term.parameters.numel() * term.repeats for term in (objective, *terms))]
+        sizes = [*[size] * 4, count, *(term.parameters.numel() * term.repeats for term in (objective, *terms))]
         moves, packed = ca.MX.sym("x", size), ca.MX.sym("p", sum(sizes))
-        start, scales, damping, weights, first, *own = ca.vertsplit(packed, np.cumsum([0, *sizes]).tolist())
+        start, scales, slopes, damping, weights, first, *own = ca.vertsplit(packed, np.cumsum([0, *sizes]).tolist())
         x, sigma, multipliers = start + scales * moves, ca.MX.sym("lam_f"), ca.MX.sym("lam_g", count)
         nonlinear = ca.vertcat(*(term.mapped(x, p, ca.densify(term.rows)) for term, p in zip(terms, own, strict=True)))
         rows = weights * (nonlinear + ca.mtimes(ca.DM(sparse.csc_matrix(linear)), x))
-        goal = objective.mapped(x, first, objective.rows) + ca.dot(damping, moves**2) / 2
+        goal = objective.mapped(x, first, objective.rows) + ca.dot(slopes + damping * moves / 2, moves)
 
         constant, offsets = sparse.coo_matrix(linear), np.cumsum([0, *(term.size for term in terms)]).tolist()
         entries = [(constant.row, constant.col, ca.DM(constant.data))]
@@ -119,13 +121,13 @@ class AssembledProgramme:
         (lbx, ubx), (lbg, ubg) = (bounds - start.unknowns) / start.scales, weights * row_bounds
         answer = deadline.watched(lambda: self._ipopt(p=start.packed(weights), lbx=lbx, ubx=ubx, lbg=lbg, ubg=ubg))
         moves, f, g, lam_g, lam_x = (answer[key].full().ravel() for key in ("x", "f", "g", "lam_g", "lam_x"))
-        statistics, damped = self._ipopt.stats(), float(start.damping @ moves**2) / 2
+        statistics, added = self._ipopt.stats(), float((start.slopes + start.damping * moves / 2) @ moves)
         return Iterate(
             converged=statistics["success"],
             message=statistics["return_status"],
             iterations=statistics.get("iter_count", 0),
             unknowns=start.unknowns + start.scales * moves,
-            objective_change=f[0] - damped - call(self._values, {1: unweighted}, [0])[0].item(),
+            objective_change=f[0] - added - call(self._values, {1: unweighted}, [0])[0].item(),
             rows=g / weights,
             row_multipliers=-lam_g * weights,
             bound_multipliers=-lam_x / start.scales,

@@ -143,11 +143,11 @@ class AssembledCollocation:
         return sparse.kron(sparse.csr_matrix(slopes), sparse.eye(rows, states), format="csr") @ values
 
     def solve(
-        self, guesses: Sequence[Guess], required: Sequence[float], damping: Sequence[float], deadline: Deadline
+        self, guesses: Sequence[Guess], required: Sequence[float], added: np.ndarray, deadline: Deadline
     ) -> Solution:
         """From the design variables' values, within their bounds. The design's constraints must equal `required`.
 
-        `damping` weighs the square of each design variable's move, in a term that is added to the objective.
+        `added` has two rows: the slope and the curvature, by each design variable, of a term added to the objective.
         """
         count = len(self._design)
         values, scales, parameters = [np.array([variable.value for variable in self._design])], [np.ones(count)], []
@@ -159,8 +159,8 @@ class AssembledCollocation:
             lengths = np.repeat([guess.fixed, guess.share], POINTS, axis=1)
             parameters.append(np.vstack([phase.dae.parameters_along(points, term.parameters.numel() - 2), lengths]))
         last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
-        weights = np.append(damping, np.zeros(self.size - count))
-        start = Start(np.concatenate(values), np.concatenate(scales), weights, [last, *parameters, last])
+        slopes, damping = np.pad(added, [(0, 0), (0, self.size - count)])
+        start = Start(np.concatenate(values), np.concatenate(scales), slopes, damping, [last, *parameters, last])
         row_bounds = np.tile(self._programme.rows(start), (2, 1))
         for side, limits in enumerate(([g.lower for g in guesses], [g.upper for g in guesses])):
             for rows, bound in zip(self._constraints(row_bounds[side]), [*limits, np.array(required)], strict=True):

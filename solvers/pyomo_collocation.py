@@ -79,14 +79,16 @@ class PyomoCollocation:
             self._scaled = True
 
     def solve(
-        self, guesses: Sequence[Guess], required: Sequence[float], damping: Sequence[float], deadline: Deadline
+        self, guesses: Sequence[Guess], required: Sequence[float], added: np.ndarray, deadline: Deadline
     ) -> Solution:
         assert self._executable is not None
         start = [variable.value for variable in self._design]
         self.load(guesses, required)
         before = value(self._goal)
-        damped = sum(weight * (v - v.value) ** 2 for weight, v in zip(damping, self._design, strict=True)) / 2
-        self.model.objective.set_value(self._goal + damped)
+        moves = zip(*added.tolist(), (variable - variable.value for variable in self._design), strict=True)
+        self.model.objective.set_value(
+            self._goal + sum(slope * m + curvature * m**2 / 2 for slope, curvature, m in moves)
+        )
         try:
             end = solve_installed(self.model, COLLOCATION_OPTIONS, deadline, io.StringIO(), self._executable)
         except (ApplicationError, PyomoException, OSError, subprocess.SubprocessError) as error:

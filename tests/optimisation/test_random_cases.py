@@ -22,6 +22,11 @@ def test_a_case_that_nobody_wrote_ends_in_an_answer_that_stands(benchmark, seed)
     assert (record.get("gain") or 0) < benchmark.BEATEN_BY
 
 
+def test_coarse_time_elements_do_not_move_a_flat_optimum(benchmark):
+    """A descent on simulations alone ends at 83.39. With the programme's own slopes, Ipopt ends at 83.95."""
+    assert sorbflow.optimise(benchmark.random_case(78)).cost_usd_m3 == pytest.approx(83.39, rel=1e-3)
+
+
 def test_the_audit_catches_a_design_that_misses_its_limits(benchmark, kinetic_bed):
     goal = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
     data = sorbflow.optimise(kinetic_bed(peclet=50) | {"optimise": goal}).to_dict()

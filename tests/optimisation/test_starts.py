@@ -25,6 +25,12 @@ def test_ipopt_has_as_many_starts_as_were_asked_for(count, command, monkeypatch)
     assert starts[0][0][1] == pytest.approx((8.5 - 2) / 10)
 
 
+def test_the_case_as_written_is_always_a_start(monkeypatch):
+    starts = record(monkeypatch, Search, "solve_from")
+    sorbflow.optimise(sorbflow.load("arsenic-gallium-one-tank", {"units.first.ph": 2.5}))
+    assert 0.05 in starts[0][0].round(9)
+
+
 @pytest.mark.parametrize("count", [0, 1.5, True, 1000])
 def test_a_bad_number_of_starts(count):
     with pytest.raises(sorbflow.InputError, match="whole number from 1"):

@@ -23,7 +23,7 @@ def programme(linear):
 def test_the_assembled_derivatives_are_those_of_the_whole(seed):
     random = np.random.default_rng(seed)
     assembled = programme(random.normal(size=(3, 4)))
-    start = Start(random.normal(size=4), *random.uniform(0.5, 2, (2, 4)), [np.ones(1), random.normal(size=3)])
+    start = Start(random.normal(size=4), *random.uniform(0.5, 2, (3, 4)), [np.ones(1), random.normal(size=3)])
     packed, moves, multipliers = start.packed(random.uniform(0.5, 2, 3)), random.normal(size=4), random.normal(size=3)
     x = ca.MX.sym("x", 4)
     goal, rows = assembled._values(x, packed)
@@ -36,7 +36,7 @@ def test_the_assembled_derivatives_are_those_of_the_whole(seed):
 
 def test_a_multiplier_is_the_objectives_derivative_by_the_bound():
     assembled = programme(np.zeros((3, 4)))
-    start = Start(np.ones(4), np.array([1.0, 2.0, 3.0, 0.5]), np.zeros(4), [np.array([2.0]), np.ones(3)])
+    start = Start(np.ones(4), np.array([1.0, 2.0, 3.0, 0.5]), *np.zeros((2, 4)), [np.array([2.0]), np.ones(3)])
     base, moved = (assembled.solve(start, FREE, np.tile([b, 0, 0], (2, 1)), Deadline()) for b in (0.0, 1e-4))
     assert base.converged and base.unknowns[:3] == pytest.approx(np.exp(-base.unknowns[3]), rel=1e-5)
     assert base.row_multipliers[0] == pytest.approx((moved.objective_change - base.objective_change) / 1e-4, rel=1e-2)
@@ -47,6 +47,6 @@ def test_a_solve_is_stopped_once_its_multipliers_are_huge(target, stopped):
     """The first unknown is drawn to the target and held at 1, so its row's multiplier is about twice the target."""
     bounds = FREE.copy()
     bounds[:, 3] = 0.0
-    start = Start(np.array([0.5, 1, 1, 0]), np.ones(4), np.zeros(4), [np.array([target]), np.ones(3)])
+    start = Start(np.array([0.5, 1, 1, 0]), np.ones(4), *np.zeros((2, 4)), [np.array([target]), np.ones(3)])
     end = programme(np.zeros((3, 4))).solve(start, bounds, np.zeros((2, 3)), Deadline())
     assert (end.message == "User_Requested_Stop", end.converged) == (stopped, not stopped)
