@@ -94,7 +94,6 @@ class Dae:
         self._x = column([*(symbols[i] for i in order), *(ca.SX.sym("total") for _ in integrands)])
         self._z = column(reduction.implicit_symbols)
         self._ode = column([*(rates[i] for i in order), *(translate(e) / size for e, size in integrands)])
-        self._ode = ca.cse(self._ode)
         self._alg = column(reduction.residuals.values())
         self.parameters = list(translate.parameters)
         self._p = column(translate.parameter_symbols)

@@ -1,6 +1,7 @@
 """Pyomo expressions as CasADi expressions."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import casadi as ca
@@ -11,7 +12,10 @@ from pyomo.environ import value
 
 from ..errors import SolverError
 
+_NONE: dict[int, Any] = {}
+_POWERS = {2: ca.OP_SQ, 0.5: ca.OP_SQRT}
 _BINARY = (
+    (nodes.SumExpression, ca.OP_ADD),
     (nodes.ProductExpression, ca.OP_MUL),
     (nodes.DivisionExpression, ca.OP_DIV),
 )
@@ -28,13 +32,18 @@ _FUNCTIONS = {
 }
 
 
+@cache
+def _operation_of(kind: type) -> int | None:
+    return next((operation for base, operation in _BINARY if issubclass(kind, base)), None)
+
+
 def column(items: Iterable[Any]) -> Any:
     """A column vector, which may be empty."""
     return ca.vertcat(ca.SX(0, 1), *items)
 
 
 class Translator:
-    """Translates expressions, sharing named subexpressions.
+    """Translates expressions, sharing any subexpression that is met twice.
 
     Variables stand for whatever `define` gave them. Any other variable, and any mutable Param, becomes a
     parameter: a symbol whose number is read from the model when it is needed.
@@ -45,6 +54,7 @@ class Translator:
         self.parameter_symbols: list[Any] = []
         self._known: dict[int, Any] = {}
         self._constants: dict[float, Any] = {}
+        self._results: dict[tuple[int, int, int], Any] = {}
         self._variables_of: dict[int, dict[int, Any]] = {}
         self._alive: list[Any] = []  # keys are ids, which a collected object would hand on
 
@@ -61,30 +71,27 @@ class Translator:
     def __call__(self, node: Any) -> Any:
         if node.__class__ in native_numeric_types:
             return self._constant(float(node))
-        if not node.is_expression_type() or node.is_named_expression_type():
-            try:
-                return self._known[id(node)]
-            except KeyError:
-                translated = self._first_sight(node)
-                self.define(node, translated)
-                return translated
-        return self._operation(node)
+        try:
+            return self._known[id(node)]
+        except KeyError:
+            plain = node.is_expression_type() and not node.is_named_expression_type()
+            translated = self._operation(node) if plain else self._first_sight(node)
+            self.define(node, translated)
+            return translated
 
-    def free_variables(self, node: Any, found: dict[int, Any] | None = None) -> dict[int, Any]:
-        """The unfixed variables in an expression, by id."""
-        found = {} if found is None else found
+    def free_variables(self, node: Any) -> dict[int, Any]:
+        """The unfixed variables in an expression, by id. The dictionary is shared, so it must not be changed."""
         if node.__class__ in native_numeric_types:
-            return found
-        if node.is_named_expression_type():
-            if id(node) not in self._variables_of:
-                self._variables_of[id(node)] = self.free_variables(node.expr)
-                self._alive.append(node)
-            found.update(self._variables_of[id(node)])
-        elif node.is_expression_type():
+            return _NONE
+        if not node.is_expression_type():
+            return {id(node): node} if node.is_variable_type() and not node.fixed else _NONE
+        if (found := self._variables_of.get(id(node))) is None:
+            found = _NONE
             for argument in node.args:
-                self.free_variables(argument, found)
-        elif node.is_variable_type() and not node.fixed:
-            found[id(node)] = node
+                if own := self.free_variables(argument):
+                    found = found | own if found else own
+            self._variables_of[id(node)] = found
+            self._alive.append(node)
         return found
 
     def _constant(self, number: float) -> Any:
@@ -107,21 +114,28 @@ class Translator:
         self.parameter_symbols.append(symbol)
         return symbol
 
+    def _applied(self, operation: int, one: Any, other: Any = None) -> Any:
+        """Each distinct operation is made once. SX.binary is six times quicker than the overloaded operators."""
+        key = operation, id(one), id(other)
+        if (known := self._results.get(key)) is None:
+            result = ca.SX.unary(operation, one) if other is None else ca.SX.binary(operation, one, other)
+            known = self._results[key] = result, one, other  # the operands keep their ids
+        return known[0]
+
     def _operation(self, node: Any) -> Any:
-        # SX.binary is six times quicker than the overloaded operators.
-        if isinstance(node, nodes.SumExpression):
-            total = self._constant(0.0)
-            for term in node.args:
-                total = ca.SX.binary(ca.OP_ADD, total, self(term))
-            return total
-        for kind, operation in _BINARY:
-            if isinstance(node, kind):
-                return ca.SX.binary(operation, self(node.args[0]), self(node.args[1]))
         arguments = [self(argument) for argument in node.args]
+        if (operation := _operation_of(node.__class__)) is not None:
+            result = arguments[0] if arguments else self._constant(0.0)
+            for argument in arguments[1:]:
+                result = self._applied(operation, result, argument)
+            return result
         if isinstance(node, nodes.NegationExpression):
-            return ca.SX.unary(ca.OP_NEG, arguments[0])
+            return self._applied(ca.OP_NEG, arguments[0])
         if isinstance(node, nodes.PowExpression):
-            return arguments[0] ** arguments[1]
+            if node.args[1].__class__ not in native_numeric_types:
+                return self._applied(ca.OP_POW, *arguments)
+            simple = _POWERS.get(node.args[1])
+            return arguments[0] ** arguments[1] if simple is None else self._applied(simple, arguments[0])
         if isinstance(node, nodes.Expr_ifExpression):
             return ca.if_else(*arguments)
         if isinstance(node, nodes.InequalityExpression):
@@ -129,7 +143,7 @@ class Translator:
         if isinstance(node, nodes.UnaryFunctionExpression):
             if node.getname() == "log10":
                 return ca.log10(arguments[0])
-            return ca.SX.unary(_FUNCTIONS[node.getname()], arguments[0])
+            return self._applied(_FUNCTIONS[node.getname()], arguments[0])
         raise SolverError(f"the expression {node} ({type(node).__name__}) cannot be translated for CasADi")
 
 

@@ -54,7 +54,7 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
         raise SolverError(f"{model.name} has {len(objectives)} active objectives; Ipopt takes one")
     factor, translate, found = SuffixFinder("scaling_factor", context=model).find, _Folding(), {}
     for item in (*constraints, *objectives):
-        translate.free_variables(item.expr, found)
+        found |= translate.free_variables(item.expr)
     variables = list(found.values())
     sizes = np.array([1 / abs(factor(variable) or 1.0) for variable in variables])
     x = ca.SX.sym("x", len(variables))
