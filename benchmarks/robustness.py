@@ -2,8 +2,10 @@
 
     python benchmarks/robustness.py --searched 20 --save first.json
     python benchmarks/robustness.py --first 5000 --cycles --searched 20
+    python benchmarks/robustness.py --media --seeds 100 --searched 0
 
-A design is simulated again, on twice as many elements as its own check used, and held to the case's requirements.
+A design is simulated again, on twice as many elements as its own check used, or 1.5 times with a radial mesh, and held
+to the case's requirements.
 A verdict of infeasible, and each of the first `--searched` designs, is challenged by differential evolution.
 """
 
@@ -23,6 +25,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 from random_cases import random_case
+from random_media import random_media_case
 from scipy.optimize import differential_evolution
 
 import sorbflow
@@ -43,7 +46,12 @@ POPULATION, GENERATIONS = 20, 30
 def faults(result: sorbflow.Result) -> list[str]:
     """The requirements that a reported design misses."""
     case, goal = result.case, result.case.spec.optimise
-    finer = Simulator(case, 2 * result["accuracy"]["elements"], Deadline(AUDIT_SECONDS))
+    finer = Simulator(
+        case,
+        (3 if case.diffuses else 4) * result["accuracy"]["elements"] // 2,
+        Deadline(AUDIT_SECONDS),
+        result["accuracy"]["tapered"],
+    )
     if case.spec.cycle:
         Cycler(case, finer).run(case.spec.cycle.max_count, until_settled=True)
     lifetime, reported = simulate_on(finer, None).lifetime or math.inf, 3600 * (result.lifetime_h or math.inf)
@@ -102,10 +110,10 @@ def gain(problem: Problem, own: Check, rival: Check) -> float | None:
     return problem.objective.sign * (ours - theirs) / abs(ours)
 
 
-def audit(job: tuple[int, bool], cycles: bool = False) -> dict[str, Any]:
+def audit(job: tuple[int, bool], cycles: bool = False, media: bool = False) -> dict[str, Any]:
     """`seconds` is processor time, which other work on the computer changes least."""
     seed, searched = job
-    case, started = random_case(seed, cycles), time.process_time()
+    case, started = random_media_case(seed) if media else random_case(seed, cycles), time.process_time()
     try:
         result = sorbflow.optimise(case)
     except sorbflow.SolverError as error:
@@ -154,12 +162,13 @@ def main() -> None:
     parser.add_argument("--searched", type=int, default=30, help="how many get the global search, feasible or not")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--cycles", action="store_true", help="let some cases swap beds or elute")
+    parser.add_argument("--media", action="store_true", help="draw cases of carbon, resin and iron oxide instead")
     parser.add_argument("--save", type=Path, help="a file for the records, for release.py to compare")
     options = parser.parse_args()
     jobs = [(options.first + number, number < options.searched) for number in range(options.seeds)]
     records = []
     with multiprocessing.Pool(options.workers, maxtasksperchild=4) as pool:
-        for record in pool.imap_unordered(partial(audit, cycles=options.cycles), jobs):
+        for record in pool.imap_unordered(partial(audit, cycles=options.cycles, media=options.media), jobs):
             print(json.dumps(record), flush=True)
             records.append(record)
     summarise(records)

@@ -3,14 +3,15 @@
 import sys
 from pathlib import Path
 
-from papers import akpen, li, ruiz_yeomans, suren, vilar
+from papers import akpen, li, media, ruiz_yeomans, suren, vilar
 from picture import draw
 
 OPENING = """\
 # Validation
 
 `python benchmarks/validation.py` writes this page. It sets the tables of the five papers behind the models beside
-what Sorbflow computes. In a cell such as 5 / **5.1**, the first figure is the paper's and the **bold** one is
+what Sorbflow computes, and then other programs' results for carbon, resin and iron oxide.
+In a cell such as 5 / **5.1**, the first figure is the paper's and the **bold** one is
 Sorbflow's. A dash means that there is no value.
 
 Agreement with a paper's own calculation shows that its equations are solved correctly. It does not show that they
@@ -20,7 +21,7 @@ graphs are not compared. The solvers are checked separately, against exact solut
 
 
 def main(folder: Path) -> None:
-    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans))]
+    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media))]
     (folder / "validation.md").write_text("\n".join(sections), "utf-8")
     draw(folder / "picture.png")
 

@@ -35,12 +35,14 @@ def _table(runs: Sequence[tuple[Case, str, Mapping[str, Any]]], fitted: Mapping[
             feeds[solute] += [1e3 * case.molar_masses[solute] * number for number in (fed, peak)]
         if (path := f"units.{name}.particle_diameter") in case.quantities:
             sizes.append(1e3 * fitted.get(path, case.quantities[path]))
-        elif "particle_diameter" in type(unit).model_fields:
+        elif unit.meshed and "particle_diameter" in type(unit).model_fields:
             unknown = ["particle_diameter"]
+    bases = {j: case.reported_as.get(j) for case, *_ in runs for j in case.molar_masses}
+    units = {j: f"mg/L as {basis}" if basis else "mg/L" for j, basis in bases.items()}
     phs = [round(ph, 2) for *_, ranges in runs for ph in ranges.get("ph", ())]
     table = {
         "ph": sorted({min(phs), max(phs)}) if phs else [],
-        "concentration": {solute: _ends(numbers, "mg/L") for solute, numbers in feeds.items()},
+        "concentration": {solute: _ends(numbers, units[solute]) for solute, numbers in feeds.items()},
         "velocity": _ends((v for *_, ranges in runs for v in ranges.get("velocity_m_h", ())), "m/h"),
         "particle_diameter": _ends(sizes, "mm"),
         "unknown": [] if sizes else unknown,

@@ -5,6 +5,7 @@ from typing import Any
 
 from .cases.case import Case
 from .flowsheet import NOW, Flowsheet
+from .steps import steps_of
 
 
 def missing_prices(flowsheet: Flowsheet) -> list[str]:
@@ -37,6 +38,15 @@ def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
         acid, eluent, duration = (flowsheet.entries[f"cycle.elute.{key}"] for key in ("acid", "flow", "duration"))
         per_loading["eluent"] = costing.eluent(acid * eluent * duration)
         time_lost = duration + flowsheet.entries.get("cycle.rinse.duration", 0) + costing.prices.change_time / cycles
+    if brine := flowsheet.case.brine:
+        steps = steps_of(flowsheet)
+        time_lost, volumes = sum(step.duration for step in steps), [step.duration * step.feed["flow"] for step in steps]
+        worn = (lifetime + time_lost) / costing.prices.resin_life if lifetime is not None else 0.0
+        per_loading = {item: cost * worn for item, cost in per_loading.items()}
+        per_loading["salt"] = (
+            costing.prices.salt * brine.molar_mass * steps[0].feed[f"solutes.{brine.ion}"] * volumes[0]
+        )
+        per_loading["waste_brine"] = costing.prices.waste_brine * sum(volumes)
     return costing.levelised(NOW, lifetime, flow, per_loading, time_lost)
 
 

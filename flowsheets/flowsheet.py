@@ -21,7 +21,8 @@ from ..unit_models.common.base import WaterUnitData
 from ..unit_models.common.scaling import scale_flowsheet
 from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
-from .cases.case import Case, Limit
+from .cases.case import Case
+from .cases.limits import Limit
 from .cases.schema import FEED
 from .feed_inputs import FeedInputs
 
@@ -32,7 +33,7 @@ NOW = 1.0
 class Flowsheet:
     """`entries` holds the Var behind every quantity of the case, so one model serves any values."""
 
-    def __init__(self, case: Case, elements: int) -> None:
+    def __init__(self, case: Case, elements: int, tapered: bool = False) -> None:
         self.case = case
         self.model = ConcreteModel(name="the flowsheet")
         self.model.fs = self.fs = FlowsheetBlock(dynamic=True, time_set=[0, NOW], time_units=units.s)
@@ -50,6 +51,8 @@ class Flowsheet:
                 elements=elements,
                 ph_changes=case.ph_changes,
                 eluted=case.is_eluted,
+                nominal_flow=case.topology.nominal_flow(name, self.entries),
+                tapered=tapered,
             )
             self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)
@@ -73,6 +76,7 @@ class Flowsheet:
             if path in self._imposed_peaks:
                 solute = path.removeprefix("feed.solutes.")
                 self.fs.water.conc_typical[solute] = max(float(number), self._imposed_peaks[path])
+                self.fs.water.conc_nominal[solute] = float(number)
         for path, source in self._ties.items():
             for variable in self.copies(path):
                 variable.set_value(self.entries[source].value, skip_validation=True)
@@ -133,7 +137,11 @@ class Flowsheet:
 
     def ceiling(self, limit: Limit) -> Any:
         stated = self.entries[limit.path]
-        return stated if limit.kind == "discharge" else (1 - stated) * self.entries[f"feed.solutes.{limit.solute}"]
+        return (1 - stated) * self.entries[f"feed.solutes.{limit.solute}"] if limit.kind == "removal" else stated
+
+    def level(self, limit: Limit) -> Any:
+        """What the limit applies to, in the final outlet."""
+        return limit.level(self.entries, self.fs.product.properties[NOW].conc_mol_comp)
 
     def size(self, name: str) -> list[Any]:
         """Each unit's contribution to a total such as `bed_volume`."""
@@ -170,9 +178,11 @@ class Flowsheet:
         for solute in facts:
             self.entries[f"solutes.{solute}.molar_volume"] = fs.water.molar_volume[solute]
         self.entries |= {f"solutes.{solute}.diffusivity": fs.water.diffusivity[solute] for solute in known}
+        if case.spec.feed.ionic_strength is not None:
+            self.entries["feed.ionic_strength"] = fs.water.ionic_strength
         fs.feed = Feed(property_package=fs.water)
         changing = {path for period in case.periods for path in period.values}
-        if case.is_eluted:
+        if case.is_regenerated:
             changing = {"flow", "ph", *(f"solutes.{solute}" for solute in case.molar_masses)}
         self.feed = FeedInputs(fs, list(case.molar_masses), changing, case.periods)
         self.entries |= {f"feed.{path}": variable for path, variable in self.feed.nominal.items()}

@@ -15,7 +15,7 @@ from .cases.loading import CaseLike, load
 from .results.description import describe
 from .results.result import Result
 from .simulation.cycles import Cycler
-from .simulation.outcome import Outcome, simulate_on
+from .simulation.outcome import Outcome, simulate_on, with_smooth_curves
 from .simulation.refinement import Meshes
 from .simulation.simulator import Simulator
 
@@ -57,23 +57,24 @@ def run_case(case: Case, meshes: Meshes, budget: float = math.inf) -> Simulation
             converge(case, meshes, duration) if budget == math.inf else _cycles_previewed(case, case.spec.cycle, meshes)
         )
     with meshes.deadline.lifted():
+        outcome = with_smooth_curves(outcome) if outcome.checked and outcome.simulator.tapered else outcome
         return Simulation(describe(case, outcome), outcome)
 
 
-def converge(case: Case, meshes: Meshes, duration: float | None, needed: int = 0) -> Outcome:
+def converge(case: Case, meshes: Meshes, duration: float | None, needed: int = 0, curves: bool = True) -> Outcome:
     """The run on a converged mesh: with a cycle, that of its last loading.
 
     A cycle's mesh is chosen on the second loading, which has been through everything that a cycle does.
     """
     if (cycle := case.spec.cycle) is None:
-        return meshes.converge(case, duration, needed=needed)
+        return meshes.converge(case, duration, needed=needed, curves=curves)
     count, cyclers = cycle.count or cycle.max_count, {}
 
     def first_cycles(simulator: Simulator) -> np.ndarray:
         cyclers[simulator] = Cycler(case, simulator)
-        return cyclers[simulator].run(min(2, count)).peaks
+        return cyclers[simulator].run(min(2, count)).figures
 
-    trial = meshes.converge(case, duration, prepare=first_cycles, needed=needed)
+    trial = meshes.converge(case, duration, prepare=first_cycles, needed=needed, curves=curves)
     cycler = cyclers[trial.simulator].run(count, until_settled=cycle.count is None, announce=not needed)
     with meshes.deadline.lifted():
         last = simulate_on(cycler.simulator, duration)
@@ -82,7 +83,7 @@ def converge(case: Case, meshes: Meshes, duration: float | None, needed: int = 0
 
 def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Outcome:
     meshes.check_possible(case)
-    simulator = meshes.simulator(1) if case.is_eluted else meshes.simulator()  # an acid's front is slow to integrate
+    simulator = meshes.simulator(1) if case.is_regenerated else meshes.simulator()  # its fronts are slow to integrate
     simulator.assign(case.quantities)
     cycler = Cycler(case, simulator, rough=True).run(cycle.count or cycle.max_count, until_settled=True)
     return replace(simulate_on(simulator, case.spec.simulate.duration), cycler=cycler, checked=False)

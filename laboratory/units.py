@@ -81,6 +81,8 @@ def measured(unit: str) -> tuple[str, float] | None:
         return "ratio", 0.01 if unit == "%" else 1.0
     if unit in (BED_VOLUMES, THOUSAND_BED_VOLUMES):
         return "bed volumes", 1.0 if unit == BED_VOLUMES else 1000.0
+    if "CaCO" in unit:  # how many moles that is depends on the solute
+        return None
     for kind, si in _SI.items():
         if kind == "loading" and "/" not in unit and "-1" not in unit:
             continue

@@ -32,7 +32,7 @@ def round_by_branching(search: Search, relaxed: Evaluation) -> Evaluation:
         if node.violation > _MESH_ERROR:
             continue
         point = _rounded(space, node.point)
-        numbers = np.array(list(space.values(node.point).values()))
+        numbers = np.array([d.at(share) for d, share in zip(space.decisions, node.point, strict=True)])
         distance = np.where(space.whole, np.abs(numbers - np.round(numbers)), 0.0)
         position = int(distance.argmax())
         if distance[position] < 1e-6:

@@ -32,6 +32,7 @@ class SlopeCorrection:
 
     def update(self, here: Evaluation, step: Step, there: Evaluation, accepted: bool) -> None:
         """After a step from `here` to `there`, if the search goes on near its end."""
+        assert step.gradient is not None
         if not self.holds_at(there) and (accepted or np.abs(there.point - here.point).max() < _NEAR):
             gradient = self._gradient(there, step.multipliers)
             bias = gradient - step.gradient

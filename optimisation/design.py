@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class Optimiser:
         self._starts, self._method = starts, pyomo_method(executable) if executable else ASSEMBLED
         self._deadline = Deadline()
         self._models = defaultdict[tuple[str | None, int], ModelCache](lambda: ModelCache(2, self._deadline))
-        self._last: dict[tuple[str, ...], dict[str, float]] = {}
+        self._last: dict[tuple[str, ...], Mapping[str, float]] = {}
 
     def optimise(self, case: Case, time_limit: float) -> Result:
         self._deadline.restart(time_limit)
@@ -88,7 +89,7 @@ class Optimiser:
             answer, convergence = evaluator.best, None
             doubt = f"a better one may exist, as the search stopped early: {error}"
         if answer.feasible:
-            self._last[paths] = problem.space.values(answer.evaluation.point)
+            self._last[paths] = answer.case.quantities
         with self._deadline.lifted():
             return write_up(problem, before, answer, convergence, doubt)
 
@@ -117,7 +118,7 @@ class Optimiser:
 def _as_written(evaluator: Evaluator) -> Check | None:
     """A start that cannot be simulated is no reason to give up on the designs around it."""
     try:
-        return evaluator.check_case(evaluator.problem.start)
+        return evaluator.check_case(evaluator.problem.start, curves=not evaluator.problem.meshes.radial)
     except TimeLimitError:
         raise
     except SolverError:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..flowsheets.steps import steps_of
 from ..solvers.collocation import POINTS, Method
 from .evaluation import Evaluation, Evaluator
 from .programme import Programme
@@ -26,7 +27,7 @@ class Discretisation:
     def __init__(self, evaluator: Evaluator, method: Method) -> None:
         self._evaluator, self._problem, self._method = evaluator, evaluator.problem, method
         self._programmes: dict[tuple[int, int, float], Programme] = {}
-        self.elements = 2
+        self.elements = 1 if self._problem.meshes.radial else 2
 
     def programme(self, accuracy: Accuracy) -> Programme:
         changes = max(len(scenario.start.periods) for scenario in self._problem.scenarios) - 1
@@ -55,13 +56,16 @@ class Discretisation:
     def on_the_checks_mesh(self, found: Evaluation) -> Evaluation:
         """The same design. The programme's mesh follows, since a very coarse one can agree with it by luck."""
         needed = self._evaluator.checked_elements
+        if self._problem.meshes.radial:
+            needed = min(needed, max(needed // 2, 4))  # it agrees with the check's mesh, in a third of the time
         while self.elements < min(needed // 4, 4) and self._can_refine:
             self.elements *= 2
         return self._evaluator.estimate(found.point, max(needed, 2 * self.elements), found.lifetime) or found
 
     @property
     def _states(self) -> int:
-        return sum(scenario.meshes.simulator(self.elements).dae.size for scenario in self._problem.scenarios)
+        simulators = [scenario.meshes.simulator(self.elements) for scenario in self._problem.scenarios]
+        return sum(simulator.dae.size * (1 + len(steps_of(simulator.flowsheet))) for simulator in simulators)
 
     @property
     def _can_refine(self) -> bool:

@@ -68,7 +68,7 @@ class Evaluation:
         runs = list(zip(self.simulators, self.runs, strict=True))
         if self.lifetime < FOREVER or any(len(simulator.jumps) > 1 for simulator, _ in runs):
             return self.limit_margin
-        level = max((run.outlet[simulator.limit_rows, -1] / run.ceilings).max() for simulator, run in runs)
+        level = max(run.loads[:, -1].max() for run in self.runs)
         return -math.log(max(level, 1e-3)) / TILT
 
     @property
@@ -107,6 +107,7 @@ class Evaluator:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Check | None = None
+        self._cyclers: dict[Simulator, Cycler] = {}
         self._needed = [0] * len(problem.scenarios)  # the elements of each one's last check
 
     @property
@@ -135,10 +136,10 @@ class Evaluator:
         """The case is written out and read back first, so that what is checked is what users get."""
         return self.check_case(self.problem.case_at(point))
 
-    def check_case(self, case: Case) -> Check:
+    def check_case(self, case: Case, curves: bool = True) -> Check:
         problem, point = self.problem, self.problem.space.point(case.quantities)
         outcomes = [
-            converge(scenario.of(case), scenario.meshes, None, needed)
+            converge(scenario.of(case), scenario.meshes, None, needed, curves)
             for scenario, needed in zip(problem.scenarios, self._needed, strict=True)
         ]
         self._needed = [outcome.simulator.elements for outcome in outcomes]
@@ -203,7 +204,9 @@ class Evaluator:
             # Loadings of a set length hold for good if they are no longer than those that repeat at the limit. Their
             # own cycles would say so only after dozens of them.
             cycler = Cycler(self.problem.start, simulator, loose, to_the_limit=True)
-            cycler.run(self.problem.cycle.max_count, until_settled=True)
+            self._cyclers[simulator] = cycler.after(self._cyclers.get(simulator)).run(
+                self.problem.cycle.max_count, until_settled=True
+            )
             expected = max(cycler.records[-1].load_time, expected or 0.0)
         if expected is None:
             survey = simulator.loose_run(FOREVER, loose)
@@ -228,19 +231,21 @@ def _limit_margins(simulator: Simulator, run: Run, lifetime: float) -> np.ndarra
     """
     log_times, flowing = np.log(run.times[1:] / lifetime), ~simulator.stopped(run.times)
     margins = []
-    for row, ceiling in zip(simulator.limit_rows, run.ceilings, strict=True):
-        log_peaks = np.log(np.maximum(np.maximum.accumulate(run.outlet[row] * flowing)[1:] / ceiling, 1e-3))
-        gaps = log_peaks + TILT * log_times
-        if gaps[0] > 0 or gaps[-1] < 0:
-            margins.append(-log_peaks[0 if gaps[0] > 0 else -1] / TILT)
-        else:
-            margins.append(np.interp(0.0, gaps, log_times))
+    for load in run.loads:
+        logs = np.log(np.maximum(load * flowing, 1e-3))
+        log_peaks, gaps = np.maximum.accumulate(logs)[1:], logs[1:] + TILT * log_times
+        after = int(np.argmax(np.append(log_peaks + TILT * log_times > 0, True)))
+        margin = -log_peaks[max(after - 1, 0)] / TILT
+        # A front that overtakes an earlier peak between two points rises from its own level, not from that peak's.
+        if 0 < after < len(gaps) and gaps[after] > 0:
+            margin = min(margin, np.interp(0.0, gaps[after - 1 : after + 1], log_times[after - 1 : after + 1]))
+        margins.append(margin)
     return np.array(margins)
 
 
 def first_breach(simulator: Simulator, run: Run) -> float | None:
     """The first, interpolated between the run's own points."""
-    ratio = np.max(run.outlet[simulator.limit_rows] / run.ceilings[:, None], axis=0) * ~simulator.stopped(run.times)
+    ratio = np.max(run.loads, axis=0) * ~simulator.stopped(run.times)
     above = np.flatnonzero(ratio > 1)
     if not above.size or above[0] == 0:
         return 0.0 if above.size else None

@@ -5,9 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..flowsheets.simulation.cycle_steps import regenerated, steps_of
+from ..flowsheets.simulation.cycle_steps import regenerated, turned
+from ..flowsheets.simulation.cycles import after_leakage
 from ..flowsheets.simulation.outcome import settling_time
 from ..flowsheets.simulation.simulator import FOREVER, Run, Simulator
+from ..flowsheets.steps import steps_of
 from ..solvers.collocation import Guess, collocation_times
 from .evaluation import Evaluation, Evaluator, first_breach, shortest
 from .problem import Problem
@@ -22,6 +24,8 @@ def horizon_of(problem: Problem, evaluation: Evaluation) -> float:
     runs = list(zip(evaluation.simulators, evaluation.runs, strict=True))
     if evaluation.lifetime >= FOREVER:
         return 3 * max(settling_time(run, simulator) for simulator, run in runs)
+    if problem.start.brine:
+        runs = [(simulator, after_leakage(run)) for simulator, run in runs]
     if problem.cycle is not None and (swapped := shortest([first_breach(*each) for each in runs])):
         return swapped
     return min(evaluation.lifetime * math.exp(evaluation.limit_margin), *(run.times[-1] for _, run in runs))
@@ -54,9 +58,9 @@ def guesses_for(
             steady = truth.max(axis=1) < 1.2 * truth[:, -1]
             truth[steady, -1], truth[steady, :-1] = truth[steady].max(axis=1), -100 * run.ceilings[steady, None]
         lower = np.zeros((len(start.margins[number]), len(run.times) - 1))
-        lower[: len(truth)] = ((truth - run.outlet[simulator.limit_rows]) / run.ceilings[:, None])[:, 1:]
+        lower[: len(truth)] = ((truth - run.levels) / run.ceilings[:, None])[:, 1:]
         guesses.append(Guess(run.trajectory, lengths - share * (duration or 0.0), share, lower, lower + np.inf))
-        end = run.trajectory.take(-1)
+        end = turned(simulator, run.trajectory.take(-1))
         for step in steps_of(simulator.flowsheet):
             dense = regenerated(simulator, step, end, simulator.quick)
             edges = _edges(simulator, dense, dense.times[-1], elements, [0.0])
@@ -67,12 +71,12 @@ def guesses_for(
 
 
 def _outlet_at(simulator: Simulator, run: Run, times: np.ndarray) -> np.ndarray:
-    """Of each limit's solute. A peak between two of the times is charged to the nearer of them."""
-    last = simulator.outlet_at(run, min(times[-1], run.times[-1]))[simulator.limit_rows]
+    """Each limit's level. A peak between two of the times is charged to the nearer of them."""
+    last = run.weights @ simulator.outlet_at(run, min(times[-1], run.times[-1]))
     before = run.times < times[-1]
     nearest = np.maximum(np.abs(times[:, None] - run.times[before]).argmin(axis=0), 1)
     levels = []
-    for curve, end in zip(run.outlet[simulator.limit_rows][:, before], last, strict=True):
+    for curve, end in zip(run.levels[:, before], last, strict=True):
         curve = np.append(curve, end)
         level = np.interp(times, np.append(run.times[before], times[-1]), curve)
         peaks = 1 + np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]))

@@ -33,7 +33,7 @@ def _total(size: str, unit: str, needs: str) -> Objective:
 
 
 def _cost_obstacle(flowsheet: Flowsheet) -> str | None:
-    if flowsheet.case.is_eluted and flowsheet.costing is None:
+    if flowsheet.case.is_regenerated and flowsheet.costing is None:
         return 'needs the cost of a whole plant, as the simple one has no regeneration. Set costs.model = "plant".'
     if unpriced := missing_prices(flowsheet):
         return f'needs a price, such as "20 USD/kg", for the sorbent in {", ".join(unpriced)}.'

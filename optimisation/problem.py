@@ -1,5 +1,6 @@
 """The `[optimise]` table, checked against its case and its flowsheet."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -8,14 +9,15 @@ import numpy as np
 from pyomo.environ import log
 
 from ..errors import InputError, read_each, suggest
+from ..flowsheets.cases.bed_volumes import in_si
 from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.document import entry
 from ..flowsheets.cases.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
-from ..flowsheets.simulation.cycle_steps import steps_of
 from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.simulator import FOREVER, Simulator
+from ..flowsheets.steps import steps_of
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
 from ..unit_models.spec import ResultWarning
@@ -68,7 +70,12 @@ class Problem:
         self.shift = greatest_credit(self.start, uppers) if self.settings.objective == "cost" else 0.0
         simulator = self.meshes.simulator()
         simulator.assign(self.start.quantities)
+        quantities = self.start.quantities | {path: lower for path, (lower, _) in bounds.items()}
+        self._in_bed_volumes = {
+            path: quantity.scale for path, quantity in quantities.items() if quantity.in_bed_volumes
+        }
         self.space = self._space(bounds, simulator.flowsheet)
+        self._check_bed_sizes()
         self.exhaustible = simulator.flowsheet.exhaustible
         self._check_goal(simulator.flowsheet)
         self._check_effects(simulator)
@@ -95,7 +102,12 @@ class Problem:
     @property
     def structure(self) -> Hashable:
         """All that a compiled programme holds as constants, besides its flowsheet."""
-        return self.settings.objective, self.shift, tuple(self.space.decisions)
+        return (
+            self.settings.objective,
+            self.shift,
+            tuple(self.space.decisions),
+            bool(self._in_bed_volumes) and repr(self.start.quantities),
+        )
 
     def case_at(self, point: np.ndarray) -> Case:
         return self.start.changed(self.space.written(point))
@@ -144,6 +156,8 @@ class Problem:
                 ) from None
             except KeyError:
                 raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
+        if len({quantity.kind for quantity in (*pair, self.case.quantities.get(path) or pair[0])}) > 1:
+            raise self._error(key, "write both bounds, and the entry itself, in the same unit.")
         if pair[0] > pair[1] * (1 + 1e-12 * np.sign(pair[1])):
             raise self._error(key, f"the bounds are reversed. Write the lower one first: {given[::-1]}.")
         return pair[0], max(pair)
@@ -167,14 +181,44 @@ class Problem:
         beds = [self.start.ties.get(path, path) for path in beds]
         decisions = [Decision(path, *pair, summed=beds.count(path) if total else 0) for path, pair in bounds.items()]
         if total is None:
-            return DesignSpace(decisions, None)
+            return DesignSpace(decisions, None, self._resized)
+        if timed := [name for name in self.start.beds if f"units.{name}.ebct" in self.start.quantities]:
+            raise self._error(
+                "total_length", f"needs each bed's length, and '{timed[0]}' has an ebct. Give its length."
+            )
         held = sum(self.start.quantities[path] for path in beds if path not in bounds)
         least, most = (held + sum(bounds[path][end] for path in beds if path in bounds) for end in (0, 1))
         if not least * (1 - 1e-9) <= total <= most * (1 + 1e-9):
             reach = f"{least:g} m" if least == most else f"between {least:g} and {most:g} m"
             problem = f"is {total:g} m, but the beds' lengths add up to {reach}. Change it, or their bounds."
             raise self._error("total_length", problem)
-        return DesignSpace(decisions, total - held if any(d.summed for d in decisions) else None)
+        return DesignSpace(decisions, total - held if any(d.summed for d in decisions) else None, self._resized)
+
+    def _resized(self, varied: dict[str, Any]) -> dict[str, Any]:
+        values = self.start.quantities | varied
+        counts = {path: values[path] / scale for path, scale in self._in_bed_volumes.items()}
+        return in_si(self.start.topology, self.start.beds, counts, values)
+
+    def _check_bed_sizes(self) -> None:
+        """Entries that count bed volumes, or a contact time, must mean the same plant throughout."""
+        start, corner = self.start, self.space.values(np.linspace(0.3, 0.7, len(self.space.decisions)))
+        if not math.isclose(corner.get("optimise.min_lifetime", least := self.settings.min_lifetime or 0.0), least):
+            raise self._error(
+                "min_lifetime", "is in bed volumes, whose time changes with the design. Give it as a time."
+            )
+        for other in self.scenarios[1:]:
+            own, sized = other.start.quantities, [bed for bed in start.beds if f"units.{bed}.ebct" in start.quantities]
+            flows = [
+                (start.topology.nominal_flow(bed, start.quantities), other.start.topology.nominal_flow(bed, own))
+                for bed in sized
+                if bed in other.start.beds
+            ]
+            pairs = [*flows, *((start.quantities[path], own.get(path, 0.0)) for path in self._in_bed_volumes)]
+            if not all(math.isclose(*pair) for pair in pairs):
+                problem = (
+                    "would resize a bed that has an ebct, or change an entry in bed volumes. Give lengths and times."
+                )
+                raise InputError(problem, self.case.source, f"scenarios.{other.name}")
 
     def _check_goal(self, flowsheet: Flowsheet) -> None:
         name = self.settings.objective
@@ -219,7 +263,7 @@ class Problem:
         expression = self.goal(flowsheet)
         if simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] == 0:
             raise self._error("objective", f"'{self.settings.objective}' is zero for this case. Check its prices.")
-        watched = [expression, *(flowsheet.ceiling(limit) for limit in self.case.limits)]
+        watched = [expression, *(flowsheet.level(limit) / flowsheet.ceiling(limit) for limit in self.case.limits)]
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]
         watched += [condition.margin for condition in self.conditions(flowsheet)]
         watched += [e for step in steps_of(flowsheet) for e in (step.duration, *step.feed.values())]

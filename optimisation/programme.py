@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from pyomo.environ import ConcreteModel, Var, exp, log
 
-from ..flowsheets.simulation.cycle_steps import carried_over, steps_of
+from ..flowsheets.simulation.cycle_steps import carried_over
 from ..flowsheets.simulation.simulator import FOREVER, Simulator
+from ..flowsheets.steps import steps_of
 from ..solvers.collocation import Guess, Method, Phase, Solution
 from .evaluation import TILT, Evaluation, Evaluator
 from .guesses import guesses_for, horizon_of
@@ -29,7 +30,8 @@ class Step:
     """Where one solve ended, and the loss and the `violation` that it expects there.
 
     `multipliers` holds the loss for each unit of each margin, and `slopes` its derivative by each active requirement.
-    `gradient` is that of the programme's own Lagrangian, by the design and by the lifetime's logarithm.
+    `gradient` is that of the programme's own Lagrangian, by the design and by the lifetime's logarithm. It is
+    None if the lifetime had to be held to a limit, since the multipliers then have no sign.
     """
 
     converged: bool
@@ -40,7 +42,7 @@ class Step:
     violation: float
     multipliers: np.ndarray
     slopes: dict[Requirement, float]
-    gradient: np.ndarray
+    gradient: np.ndarray | None
 
     @property
     def is_optimum(self) -> bool:
@@ -91,7 +93,9 @@ class Programme:
             carries, first = carried_over(simulator), len(phases)
             for step in range(max(len(carries), 1)):
                 case, deadline = simulator.flowsheet.case, simulator.deadline
-                simulators.append(Simulator(case, simulator.elements, deadline) if method.in_place else simulator)
+                simulators.append(
+                    Simulator(case, simulator.elements, deadline, simulator.tapered) if method.in_place else simulator
+                )
                 follows = (first + (step - 1) % len(carries), carries[step - 1]) if carries else None
                 phases.append(self._phase(simulators[-1], own, step, follows))
         shares = list(own.share.values())
@@ -103,17 +107,17 @@ class Programme:
         """Step 0 is the loading."""
         problem, flowsheet = self._problem, simulator.flowsheet
         lifetime = flowsheet.entries.get("cycle.load", 1.0) * exp(own.log_lifetime)
-        varied = zip(problem.space.decisions, own.share.values(), strict=True)
+        varied = problem.space.values(list(own.share.values())).items()
         replaced = [
             (flowsheet.lifetime, flowsheet.entries.get("cycle.load", lifetime)),
             *((p, self._rounding * most) for p, most in flowsheet.rounded_corners()),
         ]
-        replaced += [(flowsheet.entries[decision.path], decision.at(share)) for decision, share in varied]
+        replaced += [(flowsheet.entries[path], expression) for path, expression in varied if path in flowsheet.entries]
         if step:
-            duration, feed, _ = steps_of(flowsheet)[step - 1]
+            duration, feed, *_ = steps_of(flowsheet)[step - 1]
             replaced = [*flowsheet.feed.imposing(feed), *replaced]
             return Phase(simulator.dae, self.time_elements, duration, replaced, [], follows)
-        levels = [flowsheet.outlet(limit.solute) / flowsheet.ceiling(limit) for limit in flowsheet.case.limits]
+        levels = [flowsheet.level(limit) / flowsheet.ceiling(limit) for limit in flowsheet.case.limits]
         margins = [exp(TILT * own.violation) - level for level in levels]
         margins += [condition.margin + own.violation for condition in problem.conditions(flowsheet)]
         return Phase(simulator.dae, self.time_elements, lifetime * exp(-own.violation), replaced, margins, follows)
@@ -165,7 +169,10 @@ class Programme:
         for variable, *bounds in zip(self._unknowns, np.minimum(lower, upper).tolist(), upper.tolist(), strict=True):
             variable.bounds = tuple(bounds)
         solution = self._solve(guesses, added)
-        if timed and problem.lifetime_is_free and solution.converged and self._ends_early(solution, start, here[-2]):
+        forced = (
+            timed and problem.lifetime_is_free and solution.converged and self._ends_early(solution, start, here[-2])
+        )
+        if forced:
             self._end_on_a_limit(guesses, start)
             solution = self._solve(guesses, added)
 
@@ -194,7 +201,7 @@ class Programme:
             violation=float(end[-1]) if end[-1] > safety else -safety,
             multipliers=weights,
             slopes=active_slopes(problem, solution, self._loadings, point),
-            gradient=gradient,
+            gradient=None if forced else gradient,
         )
 
     @property

@@ -74,16 +74,18 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
 
 def _add_design(model: Any, problem: Problem, programme: Programme) -> None:
     decisions = {decision.path: decision for decision in problem.space.decisions}
-    entries = programme.simulators[0].flowsheet.entries
+    # An entry in bed volumes is held as it would be for the case's own bed, for which its bounds were read.
+    shares = zip(problem.space.decisions, programme.variables.share.values(), strict=True)
+    entries = programme.simulators[0].flowsheet.entries | {d.path: d.at(s) for d, s in shares if d.lower.in_bed_volumes}
     model.design = Var(
         list(decisions),
-        initialize=lambda _, path: entries[path].value,
+        initialize=lambda _, path: value(entries[path]),
         bounds=lambda _, path: (float(decisions[path].lower), float(decisions[path].upper)),
     )
     model.design_link = Constraint(list(decisions), rule=lambda m, path: m.design[path] == entries[path])
     for (path, decision), share in zip(decisions.items(), programme.variables.share.values(), strict=True):
         share.fixed = decision.upper == decision.lower
-        factor = 1 / (abs(entries[path].value) or abs(decision.upper) or 1.0)
+        factor = 1 / (abs(value(entries[path])) or abs(decision.upper) or 1.0)
         model.scaling_factor.update([(model.design[path], factor), (model.design_link[path], factor)])
 
 

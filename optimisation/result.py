@@ -99,7 +99,7 @@ def _variables(problem: Problem, answer: Check) -> dict[str, Any]:
     def shown(decision: Any, si_value: float | None) -> float | None:
         if si_value is None:
             return None
-        number = float(f"{decision.lower.in_own_unit(si_value):.10g}")
+        number = float(f"{decision.lower.in_own_unit(decision.at_own_size(si_value)):.10g}")
         return round(number) if decision.lower.whole else number
 
     decisions = {decision.path: decision for decision in problem.space.decisions}

@@ -1,6 +1,7 @@
 """Lets Ipopt take each start to its optimum, and the best of those to a design that passes its check."""
 
 import logging
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ AGREEMENT = 5e-4
 SAFETY = 2e-4
 """The margin kept on every requirement, so that the check can pass."""
 _MOVE, _SHORTEST_MOVE = 0.35, 3e-3  # of each entry's range, in one solve
+_FARTHEST_OFF = 0.05  # a loss, up to which the multipliers can price a miss
+_CLEAR_OF_LEAKAGE = 0.02
 _MOST_SOLVES, _MOST_CHECKS, _MOST_STARTS = 12, 4, 4
 _SEARCHING, _CONFIRMING = Accuracy(0.05, 4, 1.0, 10 * AGREEMENT), Accuracy(0.02, 8, 0.3, AGREEMENT)
 _log = logging.getLogger(__name__)
@@ -42,11 +45,12 @@ class Search:
     def best_of(self, first: np.ndarray | None, count: int | None) -> Evaluation:
         """The best optimum of `count` starts: the `first` or else the case's own values, and the best of a sample.
 
-        Without a `count`, a start from the sample is passed over if the way from it to the best optimum so far leads
-        only downhill.
+        Without a `count`, the sample's best goes first, since a search ends early near a better optimum that is known.
+        Its others are passed over if the way from them to the best optimum so far leads only downhill.
         """
         problem = self.problem
         starts, found = self._starts(first, count), list[Evaluation]()
+        certain = 2 if first is None else 1
         self.mesh.suit(starts[0], _SEARCHING.mesh_error)
         for number, point in enumerate(starts):
             best = min(found, key=self._rank, default=None)
@@ -54,7 +58,7 @@ class Search:
                 message = f"Time allowed {number} of the search's {len(starts)} starts, so a better design may exist."
                 problem.warnings.append(ResultWarning("search-cut-short", f"{message} Raise --time-limit."))
                 break
-            if count is None and best and not best.rank[0] and self._leads_to(point, best):
+            if count is None and number >= certain and best and not best.rank[0] and self._leads_to(point, best):
                 continue
             _log.info("Ipopt, from start %d of %d", number + 1, len(starts))
             if end := self.solve_from(point, problem.space.box, found):
@@ -76,9 +80,11 @@ class Search:
         correction = SlopeCorrection(evaluator, box)
         if self._is_short_of_time:
             evaluator.check(found.point)  # so that there is a design to report if time runs out
+        # A brine's leakage that just passes its limit ends the loading at once, so a design keeps well clear of that.
+        safety = _CLEAR_OF_LEAKAGE if self.problem.start.brine and self.problem.lifetime_is_free else SAFETY
         for attempt in range(_MOST_CHECKS):
             _log.info("Ipopt, on a finer mesh")
-            here, step = self._solve(here, box, SAFETY * 3**attempt, correction)
+            here, step = self._solve(here, box, safety * 3**attempt, correction)
             _log.info("Checking the design")
             check = evaluator.check(here.point)
             checked = evaluator.at_lifetime(check.evaluation, here.lifetime)
@@ -111,7 +117,7 @@ class Search:
             if (own := self.mesh.refined_for(here, accuracy.mesh_error)) is None:
                 break
             step = self.mesh.programme(accuracy).solve(here, own, box, radius, safety, correction and correction.bias)
-            trusted = correction is None or step.violation > 0 or correction.holds_at(here)
+            trusted = correction is None or step.violation > 0 or step.gradient is None or correction.holds_at(here)
             there = self.evaluator.estimate(step.point, max(elements, self.mesh.elements), step.lifetime)
             _log.debug("Loss %.5f at %s, off by %s", step.loss, step.point.round(4), there and step.error(there))
             # Once a longer move has been simulated and gained nothing, a short one that promises little is the end.
@@ -124,8 +130,14 @@ class Search:
             level = step.converged and step.violation < 0 and abs(self._rank(here)[1] - step.loss) < 2 * AGREEMENT
             if there and level and accuracy is _SEARCHING and not self._rank(here)[0]:
                 return min(here, there, key=self._rank), None
+            if there and step.gradient is None:  # room under a limit would then flatter a design
+                here, there = (
+                    self.evaluator.at_lifetime(e, e.lifetime * math.exp(e.limit_margin)) for e in (here, there)
+                )
             accepted = bool(there and _is_progress(here, step, there))
-            if there and correction and step.converged and step.violation < 0:
+            if there and correction and step.converged and step.violation < 0 and step.gradient is not None:
+                # Corrected slopes foresee the loss and the margins only together, so room under a limit counts too.
+                accepted |= step.gain(there) < step.gain(here) and step.error(there) < _FARTHEST_OFF
                 refuted |= trusted and not accepted
                 correction.update(here, step, there, accepted)
             if there and accepted:
@@ -162,9 +174,12 @@ class Search:
             return chosen
         sample = [own, *space.sample(max(min(4 * space.dimensions + 2, 32), 4 * (count or 0)))]
         estimates = filter(None, (self.evaluator.estimate(point, self.mesh.elements, loose=True) for point in sample))
-        for estimate in sorted(estimates, key=self._rank):
-            if all(np.abs(estimate.point - other).max() > 1 / max(count or 0, _MOST_STARTS) for other in chosen):
-                chosen.append(estimate.point)
+        ranked = [estimate.point for estimate in sorted(estimates, key=self._rank)]
+        for point in ranked:
+            if all(np.abs(point - other).max() > 1 / max(count or 0, _MOST_STARTS) for other in chosen):
+                chosen.append(point)
+        if count is None and first is None and ranked and ranked[0] is not own:
+            chosen[:2] = chosen[1::-1]
         return chosen[: count or _MOST_STARTS]
 
     def _leads_to(self, start: np.ndarray, optimum: Evaluation) -> bool:
@@ -192,7 +207,9 @@ def _is_progress(here: Evaluation, step: Step, there: Evaluation) -> bool:
     if here.violation > 5 * NEARLY_FEASIBLE and there.violation < here.violation / 2:
         return True
     price = 1.3 * step.multipliers.sum() if step.converged else 2.0
-    return there.loss + price * there.violation < here.loss + price * here.violation + SAFETY * step.converged
+    safety = max(-step.violation, 0.0)
+    after, before = (e.loss + price * max(safety - np.concatenate(e.margins).min(), 0.0) for e in (there, here))
+    return bool(after < before + SAFETY * step.converged)
 
 
 def _shrunk(radius: float, here: Evaluation, step: Step) -> float:

@@ -56,13 +56,12 @@ def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[d
     )
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
-        to_mg_per_litre = 1e3 * case.molar_masses[limit.solute]
-        peak = float(span.outlet[simulator.limit_rows[position]].max()) * to_mg_per_litre
-        message = (
-            f"{limit.solute} passes {limit.ceiling * to_mg_per_litre:.4g} mg/L ({limit.path}) "
-            f"after {hours(breach):.4g} h, and reaches {peak:.4g} mg/L {within}"
-        )
-        yield {"entry": limit.path, "solute": limit.solute, "peak_mg_L": peak, "message": message}
+        peak = float(span.levels[position].max()) * limit.factor
+        ceiling, highest = (f"{number:.4g} {limit.unit}".strip() for number in (limit.ceiling * limit.factor, peak))
+        message = f"{limit.solute} passes {ceiling} ({limit.path}) after {hours(breach):.4g} h, "
+        message += f"and reaches {highest} {within}"
+        in_mg = peak if limit.unit == "mg/L" else None
+        yield {"entry": limit.path, "solute": limit.solute, "peak_mg_L": in_mg, "message": message}
 
 
 def _unmet(problem: Problem, outcome: Outcome, margins: np.ndarray) -> Iterator[dict[str, Any]]:

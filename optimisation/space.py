@@ -1,7 +1,7 @@
 """The entries that the optimiser may change, as a unit cube."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +38,10 @@ class Decision:
             return math.log(value / self.lower) / math.log(self.upper / self.lower)
         return (value - self.lower) / (self.upper - self.lower)
 
+    def at_own_size(self, value: float) -> float:
+        """A value in bed volumes as it would be with the bed that the bounds were read for."""
+        return value * self.lower.scale / getattr(value, "scale", self.lower.scale)
+
     def slope(self, share: float) -> float:
         return self.at(share) * math.log(self.upper / self.lower) if self.logarithmic else self.upper - self.lower
 
@@ -49,16 +53,28 @@ class Box:
 
 
 class DesignSpace:
-    """`summed_length` is what the varied bed lengths must add up to, if anything."""
+    """`summed_length` is what the varied bed lengths must add up to, if anything.
 
-    def __init__(self, decisions: Sequence[Decision], summed_length: float | None) -> None:
+    `resized` takes the decisions' values, and gives those of the entries in bed volumes, which follow the bed's size.
+    """
+
+    def __init__(
+        self,
+        decisions: Sequence[Decision],
+        summed_length: float | None,
+        resized: Callable[[dict[str, Any]], dict[str, Any]],
+    ) -> None:
+        self._resized = resized
         self.decisions = list(decisions)
         self.summed_length = summed_length
         self.box = Box(np.zeros(len(decisions)), np.array([float(d.upper > d.lower) for d in decisions]))
         self.whole = np.array([decision.lower.whole for decision in decisions])
 
-    def values(self, point: np.ndarray) -> dict[str, float]:
-        return {d.path: d.at(share) for d, share in zip(self.decisions, point.tolist(), strict=True)}
+    def values(self, point: Any) -> dict[str, Any]:
+        """In SI. The point may be a list of Pyomo variables."""
+        shares = point.tolist() if isinstance(point, np.ndarray) else point
+        own = {d.path: d.at(share) for d, share in zip(self.decisions, shares, strict=True)}
+        return own | self._resized(own)
 
     def written(self, point: np.ndarray) -> dict[str, Any]:
         """The entries as a case file gives them."""
@@ -66,11 +82,13 @@ class DesignSpace:
 
     def point(self, values: Mapping[str, float]) -> np.ndarray:
         """The nearest allowed point."""
-        return self.project(np.array([d.share_of(values[d.path]) for d in self.decisions]), self.box)
+        return self.project(np.array([d.share_of(d.at_own_size(values[d.path])) for d in self.decisions]), self.box)
 
     def holds(self, values: Mapping[str, float]) -> bool:
         allowed = self.values(self.point(values))
-        return all(math.isclose(number, values[path], rel_tol=1e-8) for path, number in allowed.items())
+        return all(
+            math.isclose(number, values[path], rel_tol=1e-8) for path, number in allowed.items() if path in values
+        )
 
     @property
     def dimensions(self) -> int:

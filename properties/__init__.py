@@ -12,9 +12,11 @@ if TYPE_CHECKING:
     from .sorbents.isotherm import Isotherm, IsothermSolute
     from .sorbents.langmuir import Langmuir
     from .sorbents.langmuir_kinetic import LangmuirKinetic
+    from .sorbents.mass_action import MassAction
     from .sorbents.registry import register_sorbent
     from .sorbents.sips import Sips
     from .sorbents.sorbent import Sorbent, SorbentBlock
+    from .sorbents.surface_complexation import SurfaceComplexation
     from .sorbents.two_site import TwoSite
     from .tables import BySolute, Table
     from .water import WaterParameterBlock
@@ -27,11 +29,13 @@ __all__ = [
     "IsothermSolute",
     "Langmuir",
     "LangmuirKinetic",
+    "MassAction",
     "Measure",
     "MembraneSolute",
     "Sips",
     "Sorbent",
     "SorbentBlock",
+    "SurfaceComplexation",
     "Table",
     "TwoSite",
     "WaterParameterBlock",
@@ -47,11 +51,13 @@ __getattr__ = exporter(
         "IsothermSolute": "sorbents.isotherm",
         "Langmuir": "sorbents.langmuir",
         "LangmuirKinetic": "sorbents.langmuir_kinetic",
+        "MassAction": "sorbents.mass_action",
         "Measure": "quantities",
         "MembraneSolute": "membrane_kinetics",
         "Sips": "sorbents.sips",
         "Sorbent": "sorbents.sorbent",
         "SorbentBlock": "sorbents.sorbent",
+        "SurfaceComplexation": "sorbents.surface_complexation",
         "Table": "tables",
         "TwoSite": "sorbents.two_site",
         "WaterParameterBlock": "water",

@@ -1,18 +1,25 @@
-"""The charge balance of water with carbonate and arsenic, in ideal solution at 25 degC."""
+"""The charge balance of water with carbonate, arsenic, phosphate and silica, in ideal solution at 25 degC."""
 
 import re
 from collections.abc import Sequence
 from typing import Any
 
+from .solutes import known
+
 CARBONATE = (6.35, 10.33)
 _ARSENATE, _ARSENITE = (2.24, 6.96, 11.50), (9.23, 12.10, 13.41)
+_BY_NAME = {"arsenate": _ARSENATE, "arsenite": _ARSENITE, "phosphate": (2.168, 7.207, 12.346), "silica": (9.83,)}
 
 
 def dissociation_constants(solute: str) -> Sequence[float]:
     """The pK values of a solute that buffers. Arsenic is arsenate unless its name says As(III)."""
     if re.fullmatch(r"(as|arsenic) ?(\(iii\)|3\+)|h3aso3|aso3-*", solute.lower()):
         return _ARSENITE
-    return _ARSENATE if re.fullmatch(r"(as|arsenic) ?(\(v\)|5\+)?|(h\d?)?aso4-*", solute.lower()) else ()
+    return (
+        _ARSENATE
+        if re.fullmatch(r"(as|arsenic) ?(\(v\)|5\+)?|(h\d?)?aso4-*", solute.lower())
+        else _BY_NAME.get(known(solute).name, ())
+    )
 
 
 def protons_lost(pks: Sequence[float], ph: Any) -> Any:

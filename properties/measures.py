@@ -13,12 +13,17 @@ Affinity = Annotated[float, Measure("an affinity", "m^3/mol", "1.1 L/mmol", abov
 Concentration = Annotated[float, CONCENTRATION]
 ConcentrationOrZero = Annotated[float, Measure("a concentration", "mol/m^3", "2 mg/L", least=0, below=_PURE_WATER)]
 Count = Annotated[float, Measure("a whole number", "", "2", least=1, most=1e9, whole=True)]
+DiffusivityOrZero = Annotated[float, Measure("a diffusivity", "m^2/s", "1e-10 cm^2/s", least=0, most=1e-6)]
 Diffusivity = Annotated[float, Measure("a diffusivity", "m^2/s", "1e-9 m^2/s", above=0)]
 Density = Annotated[float, Measure("a density", "kg/m^3", "1000 kg/m^3", above=0, most=25_000)]
 Dispersion = Annotated[float, Measure("a dispersion coefficient", "m^2/s", "1e-7 m^2/s", least=0)]
 Duration = Annotated[float, Measure("a time", "s", "24 h", above=0, most=3.2e10)]
+DurationOrBedVolumes = Annotated[float, Measure("a time", "s", "24 h", above=0, most=3.2e10, in_bed_volumes=True)]
 Exponent = Annotated[float, Measure("an exponent", "", "0.5", least=0.05, most=5)]
 Flow = Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", above=0, most=1e4)]
+FlowOrBedVolumes = Annotated[
+    float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", above=0, most=1e4, in_bed_volumes=True)
+]
 Fraction = Annotated[float, REMOVAL]
 Length = Annotated[float, Measure("a length", "m", "0.5 m", above=0, most=1e4)]
 Loading = Annotated[float, Measure("an amount per mass of sorbent", "mol/kg", "0.3 mmol/g", above=0)]

@@ -6,36 +6,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache, lru_cache
 from typing import Any
 
-import pint
 from pydantic_core import core_schema
 
-from .ambiguity import as_the_field_means, check_unambiguous
-from .solutes import molar_mass
+from .conversion import convert, power_of_moles
+from .notation import HALF_CALCIUM_CARBONATE, counting, mass_as, plainly_written
+from .solutes import known, molar_mass
 
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_SPELLINGS = str.maketrans(
-    {"−": "-", "⁻": "-", "¹": "1", "²": "2", "³": "3", "μ": "u", "µ": "u", "·": " ", "⋅": " ", "$": "USD"}
-)
-_IN_WATER = {"ppm": "mg/L", "ppb": "ug/L"}
-_DEFINITIONS = (
-    "USD = [currency]",
-    "gpm = gallon / minute = GPM",
-    "gpd = gallon / day = GPD",
-    "MGD = 1e6 gallon / day = mgd",
-    "lpm = liter / minute = LPM = Lpm",
-    "gph = gallon / hour = GPH",
-    "lph = liter / hour = LPH = Lph",
-    "MLD = 1e6 liter / day = mld",
-    "cfs = foot ** 3 / second",
-    "cfm = foot ** 3 / minute",
-    "ppb = 1e-9",
-)
 
 _solute: ContextVar[str | None] = ContextVar("solute", default=None)
 _molar_masses: ContextVar[Mapping[str, float] | None] = ContextVar("molar_masses", default=None)
+_charges: ContextVar[Mapping[str, int] | None] = ContextVar("charges", default=None)
 
 
 @contextmanager
@@ -57,6 +40,25 @@ def with_molar_masses(masses: Mapping[str, float]) -> Any:
     return _holding(_molar_masses, masses)
 
 
+def with_charges(charges: Mapping[str, int]) -> Any:
+    """Within this context, these ions' charges come before the known ones."""
+    return _holding(_charges, charges)
+
+
+def charge_in_context(solute: str) -> int:
+    charge = (_charges.get() or {}).get(solute) or known(solute).charge
+    if charge is None:
+        raise ValueError(f"the charge of '{solute}' is not known. Give it as solutes.{solute}.charge, such as -2.")
+    return charge
+
+
+def mass_on_basis(basis: str, solute: str | None) -> float:
+    """The kilograms, counted as `basis`, in a mole of the solute."""
+    if basis == "CaCO3":
+        return HALF_CALCIUM_CARBONATE * (abs(charge_in_context(solute)) if solute else 1)
+    return mass_as(basis, solute)
+
+
 def molar_mass_in_context(solute: str) -> float:
     mass = (_molar_masses.get() or {}).get(solute) or molar_mass(solute)
     if mass is None:
@@ -67,13 +69,37 @@ def molar_mass_in_context(solute: str) -> float:
 
 
 class Quantity(float):
-    """A value in SI that remembers the unit in which it was written."""
+    """A value in SI that remembers the unit in which it was written.
+
+    If that counts a `solute` by mass, `basis` is what it is weighed as, such as "N", or "" for the whole solute.
+    `reference` is the concentration at which a Freundlich K holds. `scale` is what one BV, or one BV/s, is in SI.
+    """
 
     si: str
     unit: str
     whole: bool
+    additive: bool = False
+    solute: str | None = None
+    basis: str | None = None
+    reference: float | None = None
+    scale: float = 1.0
     _factor: float
     _offset: float
+
+    @property
+    def in_bed_volumes(self) -> bool:
+        return self.unit.startswith("BV")
+
+    @property
+    def kind(self) -> tuple[Any, ...]:
+        """Two values of one entry can take each other's place in a model only if they agree in this."""
+        return self.si, self.reference, self.in_bed_volumes
+
+    def times(self, scale: float) -> "Quantity":
+        """The same as written, in a unit that is so many times as large."""
+        scaled = Quantity(self * scale)
+        vars(scaled).update(vars(self), _factor=self._factor * scale, scale=scale)
+        return scaled
 
     def in_own_unit(self, si_value: float) -> float:
         return (si_value - self._offset) / self._factor
@@ -102,6 +128,10 @@ class Measure:
         most: An inclusive upper bound, in SI.
         whole: Whether the value must be a whole number.
         molar_only: Whether to refuse units of mass instead of converting them with the solute's molar mass.
+        of_charge: Whether the moles are moles of charge, so that an equivalent is one of them.
+        in_bed_volumes: Whether a time may be written in BV, or a flow in BV/h. The case then sets the bed.
+        additive: Whether the value is itself a logarithm, so that a fit adds to it instead of multiplying it.
+        otherwise: Another kind of quantity that the entry may hold. The value's `si` says which it is.
     """
 
     name: str
@@ -113,6 +143,10 @@ class Measure:
     most: float | None = None
     whole: bool = False
     molar_only: bool = False
+    of_charge: bool = False
+    in_bed_volumes: bool = False
+    additive: bool = False
+    otherwise: "Measure | None" = None
 
     def __get_pydantic_core_schema__(self, *_: Any) -> Any:
         return core_schema.no_info_plain_validator_function(self.read)
@@ -129,11 +163,12 @@ class Measure:
         Raises:
             ValueError: It is not a number, has no unit or the wrong kind, or is out of range.
         """
-        number, unit = self._split(given)
-        factor, offset = self._conversion(unit) if unit else (1.0, 0.0)
-        quantity = Quantity(number * factor + offset)
-        quantity.si, quantity.unit, quantity.whole = self.si, unit, self.whole
-        quantity._factor, quantity._offset = factor, offset
+        try:
+            quantity = self._converted(*self._split(given))
+        except ValueError as error:
+            if self.otherwise is None or not self.otherwise._understands(given):
+                raise error from None
+            return self.otherwise.read(given)
         self._check_range(quantity, given)
         return quantity
 
@@ -148,7 +183,7 @@ class Measure:
             raise ValueError(f"{_shown(given)} is not a number. {self.remedy}")
         if isinstance(given, int) and abs(given) > 1e30:
             raise ValueError(f"the number is too large. {self.remedy}")
-        text = str(given).replace("−", "-")
+        text = plainly_written(str(given).replace("−", "-"), self.si)
         if re.match(r"\s*[-+]?\d*,\d", text):
             raise ValueError(f"{_shown(given)} has a comma. Write decimals with a point, and no separators.")
         parts = _NUMBER.fullmatch(text) if len(text) <= 80 else None
@@ -160,22 +195,57 @@ class Measure:
             raise ValueError(f"{_shown(given)} should have no unit. {self.remedy}")
         return float(parts[1]), " ".join(parts[2].split())
 
-    def _conversion(self, unit: str) -> tuple[float, float]:
+    def _understands(self, given: Any) -> bool:
         try:
-            factor, offset, moles = _convert(unit, self.si)
+            self._converted(*self._split(given))
+        except ValueError:
+            return self.otherwise is not None and self.otherwise._understands(given)
+        return True
+
+    def _converted(self, number: float, unit: str) -> Quantity:
+        factor, offset, basis = self._conversion(unit) if unit else (1.0, 0.0, None)
+        quantity = Quantity(number * factor + offset)
+        quantity.si, quantity.unit, quantity.whole, quantity.additive = self.si, unit, self.whole, self.additive
+        quantity._factor, quantity._offset, quantity.solute, quantity.basis = factor, offset, _solute.get(), basis
+        return quantity
+
+    def _conversion(self, unit: str) -> tuple[float, float, str | None]:
+        """The factor and offset to SI, and the basis of a mass."""
+        if unit.startswith("BV"):
+            return self._per_bed(unit), 0.0, None
+        plain, basis, equivalents = counting(unit)
+        try:
+            factor, offset, moles = convert(plain, self.si)
         except ValueError as error:
-            raise ValueError(f"{error} {self.remedy}") from None
+            raise ValueError(f"{str(error).replace(plain, unit, 1)} {self.remedy}") from None
+        solute, power = _solute.get(), power_of_moles(self.si)
+        if basis and not power:
+            raise ValueError(f"'as {basis}' applies only to the amount of a solute. {self.remedy}")
+        if self.of_charge and (equivalents or basis == "CaCO3"):
+            return factor / HALF_CALCIUM_CARBONATE**moles, offset, None
         if moles and self.molar_only:
             raise ValueError(f"'{unit}' counts by mass, and this entry counts in moles. {self.remedy}")
-        if moles:
-            solute = _solute.get()
-            if solute is None:
-                raise ValueError(
-                    f"'{unit}' counts by mass, but this entry concerns several solutes, so no one molar mass "
-                    f'applies. Count in moles, such as "{self.example}".'
-                )
-            factor /= molar_mass_in_context(solute) ** moles
-        return factor, offset
+        if solute is None and (equivalents or (moles and not basis)):
+            counted, missing = ("charge", "charge") if equivalents else ("mass", "molar mass")
+            raise ValueError(
+                f"'{unit}' counts by {counted}, but this entry concerns several solutes, so no one {missing} "
+                f'applies. Count in moles, such as "{self.example}".'
+            )
+        if equivalents:
+            return factor / abs(charge_in_context(solute or "")) ** power, offset, None
+        if not moles:
+            return factor, offset, None
+        mass = mass_on_basis(basis, solute) if basis else molar_mass_in_context(solute or "")
+        return factor / mass**moles, offset, basis
+
+    def _per_bed(self, unit: str) -> float:
+        """As if the bed held one cubic metre, and took one second to fill."""
+        if not self.in_bed_volumes:
+            raise ValueError(f"this entry cannot be given in bed volumes. {self.remedy}")
+        try:
+            return convert(unit.replace("BV", self.si.partition("/")[0], 1), self.si)[0]
+        except ValueError:
+            raise ValueError(f"'{unit}' is the wrong kind of unit: a time is in BV, and a flow in BV/h.") from None
 
     def _check_range(self, quantity: Quantity, given: Any) -> None:
         if not math.isfinite(quantity) or (quantity and not 1e-40 < abs(quantity) < 1e40):
@@ -196,53 +266,3 @@ class Measure:
 def _shown(given: Any) -> str:
     text = repr(given)
     return text if len(text) <= 60 else f"{text[:57]}..."
-
-
-@cache
-def _registry() -> Any:
-    registry = pint.UnitRegistry(on_redefinition="ignore")
-    for definition in _DEFINITIONS:
-        registry.define(definition)
-    return registry
-
-
-def _readings(unit: str) -> list[str]:
-    """Pint's spelling of a typed unit; then the same with "L/mg s" read as "L/(mg s)"."""
-    text = as_the_field_means(unit.translate(_SPELLINGS).replace("**", "^"))
-    text = re.sub(r"(?<=[A-Za-z\d])\.(?=[A-Za-z])", " ", text)
-    text = re.sub(r"(?<=[A-Za-z])(-?\d)(?![\w.])", r"^\1", text)
-    text = re.sub(r"^/", "1/", text)
-    # Pint evaluates arithmetic, so a tower of powers could run for ever.
-    leftover = re.sub(r"\^\s*-?\d{1,2}(\.\d+)?(?!\s*\^)|^1(?=\s*/)|H2O", "", text)
-    if not re.fullmatch(r"[A-Za-z_%°/*() ]*", leftover):
-        return []
-    numerator, slash, denominator = text.partition("/")
-    return [text, f"{numerator}/({denominator})"] if slash and "/" not in denominator else [text]
-
-
-@lru_cache(maxsize=1024)
-def _convert(unit: str, si: str) -> tuple[float, float, float]:
-    """Factor and offset to SI, and the power of the molar mass that must still divide the value."""
-    registry = _registry()
-    target = registry.parse_units(si)
-    if target == registry.parse_units("mol/m^3"):
-        unit = _IN_WATER.get(unit.lower(), unit)
-    if unit.lower() == "ppt":
-        raise ValueError("'ppt' may mean parts per thousand or per trillion: write g/L or ng/L.")
-    problem = f"'{unit}' is not a known unit."
-    for reading in _readings(unit):
-        try:
-            given = registry.parse_units(reading)
-        except Exception:  # Pint's parser raises many kinds, AssertionError among them
-            continue
-        problem = f"'{unit}' is the wrong kind of unit."
-        wanted = target.dimensionality["[substance]"]
-        moles = wanted if wanted and "mol" not in reading and not given.dimensionality["[substance]"] else 0
-        basis = target * registry.parse_units("kg/mol") ** moles if moles else target
-        if (given / basis).dimensionless if given.dimensionality.get("[temperature]") != 1 else si == "K":
-            check_unambiguous(reading, registry)
-            offset = registry.Quantity(0.0, given).to("K").magnitude if si == "K" else 0.0
-            one = registry.Quantity(1.0, given)
-            factor = one.to("K").magnitude - offset if si == "K" else (one / basis).to_base_units().magnitude
-            return float(factor), float(offset), moles
-    raise ValueError(problem)

@@ -1,53 +1,90 @@
-"""Molar masses from solutes' names."""
+"""What a solute's name says of it: its formula, molar mass and charge, and how fast it diffuses."""
 
 import re
-from functools import lru_cache
+import tomllib
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
 
 from molmass import Formula, FormulaError
 
-_COMMON_NAMES = {
-    "aluminium": "Al", "aluminum": "Al", "ammonia": "NH3", "ammonium": "NH4", "antimony": "Sb",
-    "arsenic": "As", "atrazine": "C8H14ClN5", "barium": "Ba", "benzene": "C6H6", "boron": "B",
-    "cadmium": "Cd", "calcium": "Ca", "chloride": "Cl", "chromium": "Cr", "cobalt": "Co", "copper": "Cu",
-    "ethanol": "C2H6O", "fluoride": "F", "gallium": "Ga", "indium": "In", "ipa": "C3H8O", "iron": "Fe",
-    "isopropanol": "C3H8O", "lead": "Pb", "magnesium": "Mg", "manganese": "Mn", "mercury": "Hg",
-    "methanol": "CH4O", "nickel": "Ni", "nitrate": "NO3", "pce": "C2Cl4", "perchlorate": "ClO4",
-    "pfbs": "C4HF9O3S", "pfhxs": "C6HF13O3S", "pfoa": "C8HF15O2", "pfos": "C8HF17O3S", "phenol": "C6H6O",
-    "phosphate": "PO4", "radium": "Ra", "selenium": "Se", "silver": "Ag", "sodium": "Na",
-    "strontium": "Sr", "sulfate": "SO4", "sulphate": "SO4", "tce": "C2HCl3", "toluene": "C7H8",
-    "uranium": "U", "zinc": "Zn",
-}  # fmt: skip
 _OXIDATION_STATE = re.compile(r"\s*\((?:0|I{1,3}|IV|VI{0,3})\)$")
 _ION = re.compile(r"([A-Z][a-z]?)\d?[+-]+")  # the digit of Zn2+ is a charge, unlike that of NO3-
 _ISOTOPE = re.compile(r"([A-Z][a-z]?)-?(\d{2,3})")
-_CAPITALS_THAT_ARE_FORMULAS = {"CN", "HF", "HCN", "SCN"}
+_CAPITALS_THAT_ARE_FORMULAS = {"CN", "HF", "HCN", "SCN", "HCO3", "OH"}
+
+
+class Known(NamedTuple):
+    """In SI. The diffusivity is at 25 degC."""
+
+    name: str = ""
+    formula: str | None = None
+    charge: int | None = None
+    molar_volume: float | None = None
+    diffusivity: float | None = None
+
+
+@cache
+def _library() -> dict[str, Known]:
+    """By each name in lower case, and by formula."""
+    library = {}
+    for name, table in tomllib.loads((Path(__file__).parent / "solutes.toml").read_text("utf-8")).items():
+        volume, diffusivity = table.get("molar_volume"), table.get("diffusivity")
+        facts = Known(
+            name, table["formula"], table.get("charge"), volume and 1e-6 * volume, diffusivity and 1e-9 * diffusivity
+        )
+        library |= dict.fromkeys([table["formula"], *map(str.lower, [name, *table.get("aliases", ())])], facts)
+    return library
+
+
+@lru_cache(maxsize=256)
+def known(name: str) -> Known:
+    """Whatever the name settles. An oxidation state such as Cr(VI) says nothing of the ion's charge."""
+    bare = _OXIDATION_STATE.sub("", name)
+    formula = None if bare.lower() in _library() else _formula_of(bare)
+    facts = _library().get(formula or bare.lower(), Known(formula=formula))
+    if ion := re.fullmatch(r"[A-Z][a-z]?(\d?)([+-]+)", bare):
+        return facts._replace(charge=int(ion[1] or len(ion[2])) * (1 if "+" in ion[2] else -1))
+    return facts if bare == name or name.endswith("(II)") else facts._replace(charge=None)
 
 
 @lru_cache(maxsize=256)
 def molar_mass(name: str) -> float | None:
     """In kg/mol, or None where the name does not settle it."""
-    bare = _OXIDATION_STATE.sub("", name)
-    if bare.lower() in _COMMON_NAMES:
-        return _formula_mass(_COMMON_NAMES[bare.lower()])
-    if ion := _ION.fullmatch(bare):
-        return _formula_mass(ion[1])
-    if isotope := _ISOTOPE.fullmatch(bare):
-        element = _formula_mass(isotope[1])
-        mass = int(isotope[2]) / 1000
+    if isotope := _ISOTOPE.fullmatch(_OXIDATION_STATE.sub("", name)):
+        element, mass = formula_mass(isotope[1]), int(isotope[2]) / 1000
         return mass if element and abs(mass / element - 1) < 0.2 else None
+    formula = known(name).formula
+    return formula_mass(formula) if formula else None
+
+
+def atoms(formula: str) -> dict[str, int]:
+    """Empty if it is no formula."""
+    try:
+        return {element: item.count for element, item in _parsed(formula).composition().items()}
+    except FormulaError:
+        return {}
+
+
+def formula_mass(text: str) -> float | None:
+    try:
+        return _parsed(text).mass / 1000
+    except FormulaError:
+        return None
+
+
+def _formula_of(bare: str) -> str | None:
+    if symbol := _ION.fullmatch(bare) or _ISOTOPE.fullmatch(bare):
+        return symbol[1]
     bare = bare.rstrip("+-")
-    # COD, PCB and PFNA spell elements but are acronyms; CrVI and As5 are oxidation states.
+    # COD and PCB spell elements but are acronyms; CrVI and As5 are oxidation states.
     acronym = re.fullmatch(r"[A-Z]{2,}s?\d*", bare) and not re.fullmatch(r"[A-Z]{1,2}[OH]\d", bare)
     if acronym and bare not in _CAPITALS_THAT_ARE_FORMULAS:
         return None
     if re.fullmatch(r"[A-Z][a-z]?(I{1,3}|IV|VI{0,3}|\d)", bare):
         return None
-    return _formula_mass(bare) if re.fullmatch(r"[A-Z(][A-Za-z0-9()]{0,60}", bare) else None
+    return bare if re.fullmatch(r"[A-Z(][A-Za-z0-9()]{0,60}", bare) else None
 
 
-def _formula_mass(text: str) -> float | None:
-    try:
-        formula = Formula(text, parse_groups=False, parse_oligos=False, parse_fractions=False, parse_arithmetic=False)
-        return formula.mass / 1000
-    except FormulaError:
-        return None
+def _parsed(text: str) -> Formula:
+    return Formula(text, parse_groups=False, parse_oligos=False, parse_fractions=False, parse_arithmetic=False)

@@ -87,9 +87,10 @@ def _substituted(node: Any, prefix: str, replace: Callable[[str, Quantity], Any]
         else _substituted(member, f"{prefix}{key}.", replace)
         for name, key, member in _members(node)
     }
+    changed = {name: members[name] for name, _, member in _members(node) if members[name] is not member}
     if isinstance(node, Table):
-        return node.model_copy(update=members)
-    return members if isinstance(node, dict) else node
+        return node.model_copy(update=changed) if changed else node  # an update would count a default as given
+    return node | changed if changed else node
 
 
 def _printable(text: str) -> str:
@@ -105,6 +106,12 @@ def check_name(name: Any) -> None:
         raise ValueError(f"{name!r} cannot be a name. Use 1 to 60 characters, with no dot or outer space.")
 
 
+def check_names(table: dict[str, Any]) -> dict[str, Any]:
+    for name in table:
+        check_name(name)
+    return table
+
+
 def _each_solute(given: Any, validate: Callable[[Any], Any]) -> Any:
     if not isinstance(given, dict):
         return validate(given)
@@ -115,6 +122,13 @@ def _each_solute(given: Any, validate: Callable[[Any], Any]) -> Any:
             table |= validate({solute: entry})
     mistakes.raise_any()
     return table
+
+
+def at_most_one(table: Table, *keys: str) -> None:
+    """Refuse two entries that each say the same thing."""
+    given = [key for key in keys if getattr(table, key) is not None]
+    if len(given) > 1:
+        raise EntryError(given[1], f"give {given[0]} or {given[1]}, not both. Remove one (--unset).")
 
 
 def choose(given: Any, key: str, kinds: Mapping[str, type[T]]) -> type[T]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
-from .measures import CONCENTRATION, Concentration, Length, Ph
+from .measures import CONCENTRATION, Concentration, Duration, Length, Ph
 from .quantities import Measure
 from .tables import BySolute, Table
 
@@ -26,6 +26,8 @@ class Tested(Table):
     """The feeds tested. One over twice the highest, or under half the lowest, gets a warning."""
     velocity: list[Velocity] = Field(default_factory=list)
     """The superficial velocities tested. One over twice the highest, or under half the lowest, gets a warning."""
+    ebct: list[Duration] = Field(default_factory=list)
+    """The empty-bed contact times tested. One over twice the highest, or under half the lowest, gets a warning."""
     particle_diameter: list[Length] = Field(default_factory=list)
     """The particle sizes tested. One beyond them by more than a factor of 1.2 gets a warning."""
     unknown: list[Literal["ph", "particle_diameter"]] = Field(default_factory=list)

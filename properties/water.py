@@ -26,12 +26,13 @@ from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh,
 
 from .blocks import declare_block
 from .buffers import CARBONATE, dissociation_constants, protons_lost
-from .solutes import molar_mass
+from .solutes import known, molar_mass
 
 MOLAR = units.mol / units.m**3
 WATER, ACID = "H2O", "excess_acid"
 ROOM_TEMPERATURE = 293.15
 ASSUMED_MOLAR_VOLUME = 75e-6  # m^3/mol: that of a small oxyanion, which diffuses at about 1e-9 m^2/s
+ASSUMED_IONIC_STRENGTH = 10.0  # mol/m^3: that of a typical groundwater
 PH_BOUNDS = (-0.5, 14.5)
 _NEUTRAL_PH = 7.0
 _NEUTRAL_PROTONS = 1e-4 * MOLAR
@@ -39,6 +40,11 @@ _LN10 = math.log(10)
 
 WaterParameterBlock: Any = None  # the class decorators rebind these two names
 WaterStateBlock: Any = None
+
+
+def _viscosity(kelvin: Any) -> Any:
+    """In Pa s, by Vogel's equation."""
+    return 2.939e-5 * exp(507.88 / (kelvin - 149.3))
 
 
 def protons(ph: Any) -> Any:
@@ -58,16 +64,18 @@ def ph_of(acid: Any) -> Any:
 class WaterParameterData(PhysicalParameterBlock):
     """The IDAES property package for dilute water with any number of solutes and a pH.
 
-    Density and heat capacity are constant, and viscosity follows temperature. Carbonate and arsenic buffer the water
+    Density and heat capacity are constant, and viscosity follows temperature. Weak acids buffer the water
     only when a `PhAdjuster` calculates its dose. The config arguments are listed under Args.
 
     A state, and so a port, has `flow_vol` (m³/s), `conc_mol_comp[solute]` (mol/m³), `ph`, `temperature` (K) and
     `pressure` (Pa). The variables below are already fixed: fix them again to change them.
 
     Attributes:
-        molar_volume: By solute, at the boiling point, in m³/mol. Wilke and Chang's diffusivity uses it. 75e-6 at first.
+        molar_volume: By solute, at the boiling point, in m³/mol, from which diffusivities are estimated. At first
+            that of a well-known solute, or else 75e-6.
         diffusivity: For each of `known_diffusivities`, in m²/s. 1e-9 at first.
         carbonate: Total inorganic carbon in every stream, in mol/m³. Zero at first.
+        ionic_strength: In every stream, in mol/m³. Only surface complexation uses it. 10 at first.
         mw_comp: A Param with each solute's molar mass, in kg/mol.
     """
 
@@ -102,7 +110,10 @@ class WaterParameterData(PhysicalParameterBlock):
 
     def _add_solute_facts(self) -> None:
         self.molar_volume = Var(
-            self.solutes, initialize=ASSUMED_MOLAR_VOLUME, units=units.m**3 / units.mol, doc="At the boiling point"
+            self.solutes,
+            initialize={j: known(j).molar_volume or ASSUMED_MOLAR_VOLUME for j in self.solutes},
+            units=units.m**3 / units.mol,
+            doc="At the boiling point",
         )
         self.diffusivity = Var(list(self.config.known_diffusivities), initialize=1e-9, units=units.m**2 / units.s)
         self.molar_volume.fix()
@@ -110,6 +121,9 @@ class WaterParameterData(PhysicalParameterBlock):
         self.carbonate = Var(initialize=0.0, units=MOLAR, doc="Total inorganic carbon, the same in every stream")
         self.carbonate.fix()
         self.conc_typical = Param(self.solutes, initialize=1.0, units=MOLAR, mutable=True, doc="Set by the scaler")
+        self.conc_nominal = Param(self.solutes, initialize=1.0, units=MOLAR, mutable=True, doc="Set by the scaler")
+        self.ionic_strength = Var(initialize=ASSUMED_IONIC_STRENGTH, units=MOLAR, doc="The same in every stream")
+        self.ionic_strength.fix()
         self.trace_fraction = Param(
             initialize=1e-4, mutable=True, doc="Below this share of conc_typical, power laws become linear"
         )
@@ -137,7 +151,8 @@ class WaterParameterData(PhysicalParameterBlock):
                 for solute, variable in state.conc_mol_comp.items():
                     if variable.fixed:
                         largest[solute] = max(largest[solute], variable.value)
-        self.conc_typical.store_values({solute: size for solute, size in largest.items() if size})
+        for sizes in (self.conc_typical, self.conc_nominal):
+            sizes.store_values({solute: size for solute, size in largest.items() if size})
         return {solute: size.value for solute, size in self.conc_typical.items()}
 
     @classmethod
@@ -210,8 +225,7 @@ class WaterStateBlockData(StateBlockData):
 
     @property
     def visc_d(self) -> Any:
-        """Vogel's equation for the viscosity of water."""
-        return 2.939e-5 * units.Pa * units.s * exp(507.88 / (self.temperature / units.K - 149.3))
+        return _viscosity(self.temperature / units.K) * units.Pa * units.s
 
     def diffusivity(self, solute: str) -> Any:
         """The given value, or else Wilke and Chang's (1955), whose constant is for cm^2/s, cP and cm^3/mol."""
@@ -221,6 +235,16 @@ class WaterStateBlockData(StateBlockData):
         volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
         estimate = 7.4e-8 * math.sqrt(2.6 * 18.015) * self.temperature / units.K / (centipoise * volume**0.6)
         return estimate * 1e-4 * units.m**2 / units.s
+
+    def diffusivity_in_water(self, solute: str) -> Any:
+        """For diffusion in particles: the given value, an ion's known one, or else Hayduk and Laudie's (1974)."""
+        if solute in self.params.diffusivity:
+            return self.params.diffusivity[solute]
+        kelvin = self.temperature / units.K
+        if at_25 := known(solute).diffusivity:  # Stokes and Einstein's law carries it to other temperatures
+            return at_25 * _viscosity(298.15) / 298.15 * kelvin / _viscosity(kelvin) * units.m**2 / units.s
+        volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
+        return 13.26e-9 / ((1e3 * _viscosity(kelvin)) ** 1.14 * volume**0.589) * units.m**2 / units.s
 
     def strong_acid(self, ph: Any) -> Any:
         """The excess of strong acid over strong base with which this water would have that pH."""

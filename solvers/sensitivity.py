@@ -16,7 +16,7 @@ _NUDGE = 1e-5
 
 
 class Sensitivity:
-    """The slopes of `expressions`, at `times` from the model's start, against the logarithm of each variable."""
+    """The slopes of `expressions`, at `times` from the model's start, against each variable."""
 
     def __init__(
         self, dae: Dae, expressions: Sequence[Any], variables: Sequence[Any], times: np.ndarray, tolerance: Tolerance
@@ -37,10 +37,13 @@ class Sensitivity:
         slopes = ca.densify(ca.jtimes(observed, inputs, directions))
         self._function = ca.Function("slopes", [parameters, states, algebraic, directions], [slopes])
 
-    def __call__(self, deadline: Deadline) -> np.ndarray:
-        """At the model's current values. The axes are expression, time and variable."""
+    def __call__(self, deadline: Deadline, moves: Sequence[float]) -> np.ndarray:
+        """At the model's current values, for these `moves` of the variables.
+
+        The axes are expression, time and variable.
+        """
         start = self._dae.initial_point()
-        directions = np.column_stack([self._direction(variable) for variable in self._variables])
+        directions = np.column_stack([self._direction(*pair) for pair in zip(self._variables, moves, strict=True)])
         inputs = [np.array([float(p.value) for p in self._known]), start.states, start.algebraic, directions]
         try:
             (slopes,) = deadline.watched(lambda: call(self._function, dict(enumerate(inputs)), [0]))
@@ -50,15 +53,15 @@ class Sensitivity:
             raise SolverError("the integrator failed on the sensitivities (values are not finite)")
         return slopes.reshape(self._shape, order="F")
 
-    def _direction(self, variable: Any) -> np.ndarray:
+    def _direction(self, variable: Any, move: float) -> np.ndarray:
         """A variable acts as a parameter, and may set the start of a state.
 
         Starts need no integration, so a central difference gives their slopes to ten digits.
         """
         number, starts = float(variable.value), []
         for nudge in (_NUDGE, -_NUDGE):
-            variable.set_value(number * (1 + nudge), skip_validation=True)
+            variable.set_value(number + move * nudge, skip_validation=True)
             starts.append(self._dae.initial_point().states[:, 0])
         variable.set_value(number, skip_validation=True)
-        as_parameter = [number * (parameter is variable) for parameter in self._known]
+        as_parameter = [move * (parameter is variable) for parameter in self._known]
         return np.concatenate([as_parameter, (starts[0] - starts[1]) / (2 * _NUDGE)])

@@ -1,6 +1,6 @@
 """How a case file describes a unit, and how that description becomes an IDAES block."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -29,7 +29,7 @@ Notice = ResultWarning  # as units written for the first release import it
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What a unit's entries are checked against."""
+    """What a unit's entries are checked against. `given` holds the paths of the case's quantities."""
 
     feed: Mapping[str, float]
     molar_masses: Mapping[str, float]
@@ -37,6 +37,8 @@ class Surroundings:
     sources: Sequence[str]
     consumers: Sequence[str]
     min_lifetime: float | None
+    charges: Mapping[str, int]
+    given: Collection[str]
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Site(Surroundings):
     elements: int
     ph_changes: bool
     eluted: bool
+    nominal_flow: Any
+    tapered: bool
 
 
 class UnitSpec(Table):

@@ -30,7 +30,7 @@ class Calibration:
         self._all = Readings(*(np.concatenate([getattr(c, key) for c in self._curves]) for key in ("y", "censored")))
         # The search ends when a step gains less than a hundredth in chi-square.
         self._settings = Search(robust, min(1e-4, 0.01 / len(self._all.values)), _TETHER)
-        start = np.log([abs(entry.start) for entry in entries])
+        start = np.array([entry.logarithm(entry.start) for entry in entries])
         self.model = self._first_model(start)
         self._solution = self._search(np.clip(start, self.model.lower, self.model.upper))
         self.mesh_error = self._refine()

@@ -10,20 +10,34 @@ from ...flowsheets.cases.case import Case
 from ...properties.quantities import Quantity
 
 MAX_ENTRIES = 20
+_LN10 = math.log(10)
 _REACH = math.log(1e4)  # how far from its start a value may go, unless bounds are given
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An entry is searched for by the logarithm of its size in SI, so it keeps the sign that it starts with."""
+    """An entry is searched for by the logarithm of its size in SI, so it keeps the sign that it starts with.
+
+    One that is itself a decimal logarithm, such as a log K, is searched for by the logarithm of what it stands for.
+    """
 
     path: str
     start: Quantity
     lower: float
     upper: float
 
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.start.additive else math.copysign(1.0, self.start)
+
     def at(self, logarithm: float) -> float:
-        return math.copysign(math.exp(logarithm), self.start)
+        return logarithm / _LN10 if self.start.additive else math.copysign(math.exp(logarithm), self.start)
+
+    def slope(self, logarithm: float) -> float:
+        return 1 / _LN10 if self.start.additive else self.at(logarithm)
+
+    def logarithm(self, value: float) -> float:
+        return value * _LN10 if self.start.additive else math.log(abs(value))
 
 
 def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
@@ -55,17 +69,21 @@ def _entry(path: str, bounds: str, case: Case) -> Entry:
     if start.whole:
         advice = "Leave it out of --estimate, and try each value with --set."
         raise InputError("is a whole number, so it cannot be estimated.", case.source, path, advice=advice)
-    if start == 0:
+    if start.additive and not bounds:
+        return Entry(path, start, start * _LN10 - _REACH, start * _LN10 + _REACH)
+    if start == 0 and not start.additive:
         raise InputError("is 0, which gives a fit no scale. Give a rough value with --set.", case.source, path)
     if not bounds:
         return Entry(path, start, *(_furthest(path, case, reach) for reach in (-_REACH, _REACH)))
     ends = [case.changed({path: end.strip()}).quantities[path] for end in bounds.split(",")]
-    if len(ends) != 2 or ends[0] >= ends[1] or min(end / start for end in ends) <= 0:
+    if len(ends) != 2 or ends[0] >= ends[1] or not (start.additive or min(end / start for end in ends) > 0):
         problem = (
             f"needs its bounds as LOW,HIGH, in that order, and on the same side of 0 as its value, not {bounds!r}."
         )
         raise InputError(problem, case.source, path)
-    return Entry(path, start, *sorted(math.log(abs(end)) for end in ends))
+    if any(end.kind != start.kind for end in ends):
+        raise InputError(f"needs its bounds in its own unit, {start.unit}.", case.source, path)
+    return Entry(path, start, *sorted(map(Entry(path, start, 0.0, 0.0).logarithm, ends)))
 
 
 def _furthest(path: str, case: Case, reach: float) -> float:

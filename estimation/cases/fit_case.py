@@ -20,7 +20,7 @@ from .entries import Entry, read_entries
 from .experiments import Experiment, Observed, pair_up
 from .fitted_case import fitted_case
 
-_GEOMETRY = (".length", ".diameter", ".volume")
+_GEOMETRY = (".length", ".ebct", ".diameter", ".volume")
 
 
 def fit_case(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dict[str, Any]:
@@ -39,7 +39,7 @@ def fit_case(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dic
         "rank": 1,
         **records.goodness(estimate),
         "parameters": {entry.path: _parameter(entry, i, estimate) for i, entry in enumerate(entries)},
-        "correlations": records.correlation_table(estimate, paths, np.diag(np.sign([e.start for e in entries]))),
+        "correlations": records.correlation_table(estimate, paths, np.diag([entry.sign for entry in entries])),
         "mesh_error": calibration.mesh_error,
         "warnings": warnings,
     }
@@ -87,7 +87,7 @@ def _parameter(entry: Entry, position: int, estimate: Estimate) -> dict[str, Any
     if margin > np.log(1e3) or estimate.on_bound[position]:
         return record | {"standard_error": None}
     low, high = sorted(own(entry.at(point + step)) for step in (-margin, margin))
-    return record | {"low": low, "high": high, "standard_error": abs(own(entry.at(point) * error) - own(0))}
+    return record | {"low": low, "high": high, "standard_error": abs(own(entry.slope(point) * error) - own(0))}
 
 
 def _curve_records(calibration: Calibration, remarks: Remarks) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -30,7 +30,11 @@ def fitted_case(
         remarks.note("The covariance of the earlier fit is replaced: entries not estimated now count as exact.")
     case = _scalable(case, experiment, list(values))
     errors = estimate.errors(np.eye(len(entries)))
-    known = [i for i, entry in own.items() if errors[i] < WIDEST and not estimate.on_bound[i] and entry.start > 0]
+    known = [
+        i
+        for i, entry in own.items()
+        if errors[i] < WIDEST and not estimate.on_bound[i] and entry.start > 0 and not entry.start.additive
+    ]
     if omitted := [entry.path for i, entry in own.items() if i not in known]:
         message = f"The case's covariance omits {', '.join(omitted)}, so it understates the uncertainty of a design."
         remarks.warn("covariance-omits", message)
@@ -52,7 +56,7 @@ def _scalable(case: Case, experiment: Experiment, fitted: Sequence[str]) -> Case
             return case
         length, diameter, porosity = (case.quantities[f"{path}.{key}"] for key in ("length", "diameter", "porosity"))
         density = mass / ((1 - porosity) * np.pi / 4 * diameter**2 * length)
-        if density > 20_000 or f"{path}.porosity" in fitted:
+        if density > 20_000 or f"{path}.porosity" in fitted or f"sorbents.{sorbent}.bulk_density" in case.quantities:
             return case
         case = case.changed({f"sorbents.{sorbent}.density": f"{density:.8g} kg/m^3"}, f"{path}.sorbent_mass")
     if case.spec.optimise is None and case.limits:

@@ -42,7 +42,9 @@ class Replay:
         self._assign(point)
         slopes = np.zeros((len(self.experiment.observed), len(self.experiment.times), len(point)))
         if self._slopes:
-            slopes[..., self._own] = self._slopes(self._simulator.deadline)
+            slopes[..., self._own] = self._slopes(
+                self._simulator.deadline, [self._entries[i].slope(point[i]) for i in self._own]
+            )
         return slopes
 
     def sampled(self, item: Observed, series: np.ndarray) -> np.ndarray:

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,33 +11,29 @@ import tomli_w
 from ...errors import InputError, suggest
 from ...properties.ambiguity import doubt_about
 from ...properties.mistakes import Mistakes
-from ...properties.quantities import molar_mass_in_context, with_molar_masses
+from ...properties.quantities import molar_mass_in_context, with_charges, with_molar_masses
+from ...properties.solutes import known
 from ...properties.sorbents.library import expanded, library
 from ...properties.tables import EntryError
+from ...unit_models.adsorbers.spec import AdsorberSpec
 from ...unit_models.ph_adjuster import PhAdjusterSpec
 from ...unit_models.spec import ResultWarning, Surroundings
 from ...user_files import recording_reads
 from .attachments import attach_tests
+from .basis import bases_of, basis_warnings
+from .bed_volumes import bed_volume, in_si
+from .brine import Brine
 from .document import Document, changed, check_size
 from .feed_series import attach_series
+from .limits import limits_of
 from .references import broken_references
-from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec, SoluteTable
+from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .side_effects import Baseline
+from .solute_facts import given_facts, molar_masses_of, resin_charges
 from .ties import ties_of, with_inherited
 from .topology import Topology
 
-_STAND_IN_MOLAR_MASS = 0.1  # kg/mol
 _FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The most of one solute that the final outlet may hold."""
-
-    solute: str
-    kind: str
-    path: str
-    ceiling: float
 
 
 class Case:
@@ -68,7 +63,6 @@ class Case:
         self._baseline = baseline.after(document) if baseline else Baseline.of(document)
         self.ties = ties_of(document, self.quantities)
         """The path of each quantity that follows another unit's, with the path of that one."""
-        self.limits = list(self._limits())
         self.periods = self.spec.feed.periods()
         self.peak_feed = {
             solute: max(float(nominal), *(period.values.get(f"solutes.{solute}", 0.0) for period in self.periods))
@@ -86,12 +80,28 @@ class Case:
     @property
     def tightest_limit(self) -> float:
         """The lowest ratio of an outlet limit to its solute's highest feed concentration; 1 if there are no limits."""
-        return min((limit.ceiling / self.peak_feed[limit.solute] for limit in self.limits), default=1.0)
+        return min((limit.ceiling / limit.level(self.quantities, self.peak_feed) for limit in self.limits), default=1.0)
 
     @property
     def is_eluted(self) -> bool:
         """Whether the case has a cycle with an elution step."""
         return bool(self.spec.cycle and self.spec.cycle.elute)
+
+    @property
+    def is_regenerated(self) -> bool:
+        """Whether the case has a cycle in which acid or brine regenerates the sorbent."""
+        return bool(self.spec.cycle and not self.spec.cycle.lead_lag)
+
+    @property
+    def beds(self) -> list[str]:
+        """The names of the fixed beds. Bed volumes are volumes of the first."""
+        return [name for name, unit in self.spec.units.items() if unit.type == "fixed-bed"]
+
+    @property
+    def diffuses(self) -> bool:
+        """Whether any solute diffuses in a particle, so that the model has a radial mesh."""
+        units = self.spec.units.items()
+        return any(isinstance(unit, AdsorberSpec) and unit.diffusing(self.surroundings(name)) for name, unit in units)
 
     @property
     def ph_changes(self) -> bool:
@@ -169,14 +179,26 @@ class Case:
         """
         sources, consumers = self.topology.sources[unit], self.topology.consumers[unit]
         required = self.spec.optimise.min_lifetime if self.spec.optimise else None
-        return Surroundings(self.spec.feed.solutes, self.molar_masses, self.spec.sorbents, sources, consumers, required)
+        feed, given = self.spec.feed.solutes, self.quantities.keys()
+        return Surroundings(
+            feed, self.molar_masses, self.spec.sorbents, sources, consumers, required, self._charges, given
+        )
 
     def notices(self) -> list[ResultWarning]:
         """Return a `ResultWarning` for each entry that is valid, but is unused or may not do what was meant."""
         held = {unit.holds for unit in self.spec.units.values()}
         unused = [f"No unit holds the sorbent '{name}'." for name in self.spec.sorbents if name not in held]
+        changes = {
+            f"feed.changes.{path}": q for change in self.spec.feed.changes for path, q in change.quantities().items()
+        }
         doubts = [f"{path}: {doubt}" for path, q in self.quantities.items() if (doubt := doubt_about(q.unit))]
+        if any(quantity.in_bed_volumes for quantity in self.quantities.values()):
+            volumes = [bed_volume(self.topology, bed, self.quantities) for bed in self.beds]
+            doubts += [f"BV is the volume of '{self.beds[0]}', and the other beds differ."] * (
+                max(volumes) > 1.01 * min(volumes)
+            )
         return [
+            *basis_warnings(self.quantities | changes, self.reported_as),
             *(ResultWarning("unused-entry", message) for message in unused),
             *(ResultWarning("skipped-row", note) for note in self._series.notes + self._file_notes),
             *(ResultWarning("ambiguous-unit", message) for message in doubts),
@@ -211,7 +233,8 @@ class Case:
                 mistakes.add(entry, problem)
             if problems:
                 mistakes.raise_any()  # without its source, a unit would be blamed for every entry
-        with with_molar_masses(self._given_molar_masses(mistakes)):
+        masses, charges = given_facts(document.get("solutes", {}), mistakes)
+        with with_molar_masses(masses), with_charges(resin_charges(document["sorbents"]) | charges):
             with mistakes.collecting():
                 self.spec = CaseSpec.model_validate(document)
             unread = {mistake.entry.partition(".")[0] for mistake in mistakes}
@@ -221,16 +244,49 @@ class Case:
             if unread:
                 sound = {key: table for key, table in document.items() if key in _FLOWSHEET_TABLES}
                 self.spec = CaseSpec.model_validate(sound)
-            self.molar_masses = self._molar_masses(mistakes)
-        mistakes.extend(broken_references(document))
-        self._check_flowsheet(mistakes)
+            self._collect_quantities()
+            self.reported_as = bases_of(self.quantities)
+            """What each solute that is written `as N` or the like is weighed as. Its `molar_masses` follow that."""
+            self.molar_masses = molar_masses_of(self.spec.feed.solutes, self.reported_as, mistakes)
+            self._charges = {j: z for j in self.molar_masses if (z := charges.get(j) or known(j).charge)}
+            mistakes.extend(broken_references(document))
+            self._check_flowsheet(mistakes)
+            self._collect_quantities()
+            self._check_studies(mistakes)
+            mistakes.raise_any()
+            self._read_operation()
+
+    def _collect_quantities(self) -> None:
         self.quantities = {
             path: quantity
             for path, quantity in self.spec.quantities().items()
             if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
         }
-        self._check_studies(mistakes)
-        mistakes.raise_any()
+
+    def _read_operation(self) -> None:
+        """All that needs a flowsheet with no mistakes."""
+        if counts := {path: quantity for path, quantity in self.quantities.items() if quantity.in_bed_volumes}:
+            scales = {
+                p: si / (counts[p] or 1) for p, si in in_si(self.topology, self.beds, counts, self.quantities).items()
+            }
+            self.spec = self.spec.substituted(lambda path, q: q.times(scales[path]) if path in scales else q)
+            self._collect_quantities()
+        spec = self.spec
+        resins: list[Any] = [spec.sorbents[unit.holds] for unit in spec.units.values() if unit.holds]
+        removed = {
+            j for name, unit in spec.units.items() if not unit.holds for j in unit.treats(self.surroundings(name))
+        }
+        self.unremoved = spec.feed.solutes.keys() - removed.union(*(sorbent.solutes for sorbent in resins))
+        """The solutes that no unit takes up: a resin's presaturant, and the ions that pass it by."""
+        try:
+            self.limits = list(limits_of(spec.limits, spec.feed.solutes, self.molar_masses, self.unremoved))
+        except ValueError as error:
+            raise EntryError("limits.total", str(error)) from None
+        self.brine = None
+        """The salt of `cycle.regenerate`, or None."""
+        if strength := self.quantities.get("cycle.regenerate.concentration"):
+            ion = resins[0].released_ion
+            self.brine = Brine.of(ion, resins[0].charge(ion), molar_mass_in_context(ion), strength.si)
 
     def _check_version(self) -> None:
         version = self._document.get("format_version", FORMAT_VERSION)
@@ -256,14 +312,6 @@ class Case:
                 mistakes.add(error.entry, error.problem)
                 mistakes.excuse(f"sorbents.{name}.model")
         return sorbents
-
-    def _given_molar_masses(self, mistakes: Mistakes) -> dict[str, float]:
-        tables = self._document.get("solutes", {})
-        with mistakes.collecting():
-            given = SoluteTable.model_validate({"solutes": tables}).solutes
-            return {name: facts.molar_mass for name, facts in given.items() if facts.molar_mass}
-        # The case will be refused. Without a stand-in, each mass of these solutes would be blamed too.
-        return dict.fromkeys(tables, _STAND_IN_MOLAR_MASS) if isinstance(tables, dict) else {}
 
     def _check_flowsheet(self, mistakes: Mistakes) -> None:
         with mistakes.collecting():
@@ -300,15 +348,6 @@ class Case:
             with mistakes.collecting("cycle"):
                 spec.cycle.check(spec.units, self.topology.sources, spec.sorbents)
 
-    def _molar_masses(self, mistakes: Mistakes) -> dict[str, float]:
-        masses = dict.fromkeys(self.spec.feed.solutes, _STAND_IN_MOLAR_MASS)
-        for solute in masses:
-            try:
-                masses[solute] = molar_mass_in_context(solute)
-            except ValueError as error:
-                mistakes.add(f"feed.solutes.{solute}", str(error))
-        return masses
-
     def _check_solutes(self, mistakes: Mistakes) -> None:
         spec = self.spec
         treated = {j for name, unit in spec.units.items() for j in unit.treats(self.surroundings(name))}
@@ -316,9 +355,9 @@ class Case:
             if solute not in treated:
                 remedy = f"Add its constants, or correct the name. {suggest(solute, sorted(treated))}"
                 mistakes.add(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
-        known = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
+        named = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
         for solute in spec.solutes:
-            if solute not in known:
+            if solute not in named:
                 mistakes.add(f"solutes.{solute}", f"the feed has no such solute. {suggest(solute, spec.feed.solutes)}")
 
     def _check_studies(self, mistakes: Mistakes) -> None:
@@ -327,12 +366,3 @@ class Case:
             absent = (path for path in paths if path not in self.quantities)
             if problems := [f"the case has no '{path}'. {suggest(path, self.quantities)}" for path in absent]:
                 mistakes.add(table, " ".join(problems))
-
-    def _limits(self) -> Iterator[Limit]:
-        limits = self.spec.limits
-        for solute, fed in self.spec.feed.solutes.items():
-            path = f"limits.removal.{solute}" if isinstance(limits.removal, dict) else "limits.removal"
-            if path in self.quantities:
-                yield Limit(solute, "removal", path, (1 - self.quantities[path]) * fed)
-            if solute in limits.discharge:
-                yield Limit(solute, "discharge", f"limits.discharge.{solute}", limits.discharge[solute])

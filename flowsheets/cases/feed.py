@@ -11,6 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ...errors import suggest
 from ...properties.measures import Concentration, ConcentrationOrZero, Ph, Temperature
+from ...properties.notation import HALF_CALCIUM_CARBONATE
 from ...properties.quantities import Measure, about, with_molar_masses
 from ...properties.tables import BySolute, EntryError, Table
 
@@ -18,8 +19,9 @@ Moment = Annotated[float, Measure("a time from the start of the run", "s", "2 h"
 FlowOrZero = Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4)]
 
 
-_ALKALINITY = Measure("an alkalinity", "mol/m^3", "2 mmol/L", least=0, most=1000)
-_HALF_CALCIUM_CARBONATE = 0.050043  # kg for each mole of charge
+_ALKALINITY = Measure("an alkalinity", "mol/m^3", "2 mmol/L", least=0, most=1000, of_charge=True)
+_IONIC_STRENGTH = Measure("an ionic strength", "mol/m^3", "10 mmol/L", above=0, most=1000, molar_only=True)
+_NOMINAL_FLOW = Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4, in_bed_volumes=True)
 
 
 class FeedChange(Table):
@@ -67,7 +69,7 @@ def shutdown(periods: Sequence[Period]) -> float | None:
 
 
 class Feed(Table):
-    flow: FlowOrZero
+    flow: Annotated[float, _NOMINAL_FLOW]
     """The flow of water. Zero only for a batch biofilm reactor."""
     ph: Ph
     """The feed's pH."""
@@ -75,6 +77,8 @@ class Feed(Table):
     """Sets the water's viscosity and the estimated diffusivities. Rate constants do not follow it."""
     alkalinity: Annotated[float, _ALKALINITY] | None = None
     """Carbonate buffering, which raises the doses that change the pH. A mass counts as CaCO3."""
+    ionic_strength: Annotated[float, _IONIC_STRENGTH] | None = None
+    """For surface complexation and the solubility of metals. 10 mmol/L if left out."""
     solutes: BySolute[Concentration]
     """The nominal concentration of a solute."""
     changes: list[FeedChange] = Field(default_factory=list)
@@ -83,7 +87,7 @@ class Feed(Table):
     @field_validator("alkalinity", mode="wrap")
     @classmethod
     def _mass_is_calcium_carbonate(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
-        with about("alkalinity"), with_molar_masses({"alkalinity": _HALF_CALCIUM_CARBONATE}):
+        with about("alkalinity"), with_molar_masses({"alkalinity": HALF_CALCIUM_CARBONATE}):
             return validate(given)
 
     @model_validator(mode="after")

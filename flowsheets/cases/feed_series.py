@@ -10,13 +10,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...errors import InputError, suggest
-from ...properties.mistakes import complaints
-from ...properties.quantities import with_molar_masses
+from ...properties.mistakes import Mistakes, complaints
+from ...properties.quantities import with_charges, with_molar_masses
 from ...properties.solutes import molar_mass
 from .attachments import Attachment
 from .document import MAX_CHANGES, Document
 from .feed import FeedChange
 from .schema import SoluteTable
+from .solute_facts import given_facts, resin_charges
 
 _KEYS = ("file", "time", "flow", "ph", "solutes", "rows")
 
@@ -53,7 +54,8 @@ def attach_series(document: Document, source: str, folder: Path | None) -> Serie
     cells = attachment.read({"time": table.get("time", 1), **wanted}, ["ph"], feed_rows=table.get("rows", {}))
     if len(cells["time"]) > MAX_CHANGES:
         raise attachment.file_error(f"has {len(cells['time']):,} rows; the limit is {MAX_CHANGES:,}. Average them.")
-    with with_molar_masses(_molar_masses(document)):
+    charges = resin_charges(document.get("sorbents")) | given_facts(document.get("solutes", {}), Mistakes())[1]
+    with with_molar_masses(_molar_masses(document)), with_charges(charges):
         rows = list(_rows(cells, attachment))
         _check_order(rows, attachment)
         _check_against(changes, rows, attachment)

@@ -28,6 +28,16 @@ def broken_references(document: Document) -> Iterator[EntryError]:
         for solute in _table(entry(document, path)):
             if solute not in fed:
                 yield EntryError(f"{path}.{solute}", f"the feed has no such solute. {suggest(solute, fed)}")
+    for name, total in _table(entry(document, "limits.total")).items() if fed else ():
+        if name in fed:
+            yield EntryError(f"limits.total.{name}", "has the name of a solute. Give the total another.")
+        for key in ("solutes", "weights"):
+            members = _table(total).get(key)
+            for solute in members if isinstance(members, list | dict) else ():
+                if isinstance(solute, str) and solute not in fed:
+                    yield EntryError(
+                        f"limits.total.{name}.{key}", f"the feed has no '{solute}'. {suggest(solute, fed)}"
+                    )
 
 
 def _table(given: Any) -> dict[str, Any]:

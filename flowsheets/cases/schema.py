@@ -4,17 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
-from ...properties.measures import REMOVAL, Concentration, Diffusivity, Duration, Length, MolarMass, Ph, Pressure
-from ...properties.mistakes import Mistakes
+from ...properties.measures import Diffusivity, DurationOrBedVolumes, Length, MolarMass, Pressure
 from ...properties.quantities import Measure
 from ...properties.sorbents.registry import SORBENT_MODELS
 from ...properties.sorbents.sorbent import Sorbent
-from ...properties.tables import BySolute, EntryError, Table, Text, check_name, choose
+from ...properties.tables import EntryError, Table, Text, check_names, choose
 from ...unit_models.costing.prices import Prices
 from ...unit_models.registry import UNIT_TYPES
 from ...unit_models.spec import UnitSpec
 from .cycle_schema import Cycle
 from .feed import Feed
+from .limits import Limits
 from .study_schema import Covariance, Distribution
 
 FORMAT_VERSION = 1
@@ -35,26 +35,6 @@ def _unit(given: Any) -> UnitSpec:
     return choose(given, "type", UNIT_TYPES).model_validate(_without(given, "type"))
 
 
-def _removal(given: Any) -> float | dict[str, float]:
-    if not isinstance(given, dict):
-        return REMOVAL.read(given)
-    fractions: dict[str, float] = {}
-    mistakes = Mistakes()
-    for solute, fraction in given.items():
-        try:
-            fractions[solute] = REMOVAL.read(fraction)
-        except ValueError as error:
-            mistakes.add(solute, str(error))
-    mistakes.raise_any()
-    return fractions
-
-
-def _named(table: dict[str, Any]) -> dict[str, Any]:
-    for name in table:
-        check_name(name)
-    return table
-
-
 def _not_empty(table: dict[str, Any]) -> dict[str, Any]:
     if not table:
         raise ValueError("is empty. Add at least one entry.")
@@ -67,7 +47,9 @@ class SoluteFacts(Table):
     molar_volume: Annotated[float, Measure("a molar volume", "m^3/mol", "75 cm^3/mol", above=0)] | None = None
     """At the boiling point; used to estimate the diffusivity."""
     diffusivity: Diffusivity | None = None
-    """In water, for the film correlation. Estimated from the molar volume if left out."""
+    """In water, for the correlations of mass transfer. Estimated from the molar volume if left out."""
+    charge: int | None = Field(default=None, ge=-6, le=6)
+    """An ion's charge, with its sign. Needed for a resin and for `meq/L`, unless the ion is a common one."""
 
 
 class SoluteTable(Table):
@@ -75,22 +57,6 @@ class SoluteTable(Table):
 
     solutes: dict[str, SoluteFacts] = Field(default_factory=dict)
     """Facts about solutes that Sorbflow does not know, or that you want to replace."""
-
-
-class Limits(Table):
-    removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
-    """The least share of the nominal feed to remove: one fraction for all solutes, or a table by solute."""
-    discharge: BySolute[Concentration] = Field(default_factory=dict)
-    """The most of a solute that the final outlet may hold at any moment."""
-    ph: list[Ph] | None = None
-    """The lowest and highest pH of the treated water. Adds a unit, `neutralisation`, that doses to keep it there."""
-
-    @field_validator("ph")
-    @classmethod
-    def _is_a_range(cls, ph: list[float]) -> list[float]:
-        if len(ph) != 2 or ph[0] > ph[1]:
-            raise ValueError("should be [lowest, highest], such as [6, 9].")
-        return ph
 
 
 class Costs(Prices):
@@ -114,7 +80,7 @@ class Costs(Prices):
 
 
 class Simulate(Table):
-    duration: Duration | None = None
+    duration: DurationOrBedVolumes | None = None
     """How long to run. If left out, until every solute has broken through or the outlet is steady."""
 
 
@@ -123,7 +89,7 @@ class Optimise(Table):
     """What to design for. Lifetime and flow are maximised, and the others minimised."""
     total_length: Length | None = None
     """What the beds' lengths must add up to."""
-    min_lifetime: Duration | None = None
+    min_lifetime: DurationOrBedVolumes | None = None
     """How long the sorbent must last."""
     max_pressure_drop: Pressure | None = None
     """The most along any route from feed to outlet."""
@@ -144,13 +110,13 @@ class CaseSpec(SoluteTable):
     """Where the numbers come from. Reports repeat it."""
     feed: Feed
     """The water to treat."""
-    sorbents: Annotated[dict[str, Annotated[Sorbent, PlainValidator(_sorbent)]], AfterValidator(_named)] = Field(
+    sorbents: Annotated[dict[str, Annotated[Sorbent, PlainValidator(_sorbent)]], AfterValidator(check_names)] = Field(
         default_factory=dict
     )
     """The sorbents, by the names that units call them."""
     units: Annotated[
         dict[str, Annotated[UnitSpec, PlainValidator(_unit)]],
-        AfterValidator(_named),
+        AfterValidator(check_names),
         AfterValidator(_not_empty),
     ]
     """The equipment, by name. Units are in series as written, unless one names its `inlet`."""
@@ -164,7 +130,7 @@ class CaseSpec(SoluteTable):
     """Repeated loadings, with regeneration or a swap of beds between them."""
     optimise: Optimise | None = None
     """The design question."""
-    scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(_named)] = Field(default_factory=dict)
+    scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(check_names)] = Field(default_factory=dict)
     """Named sets of other values, each by its path: `"feed.flow" = "2 L/h"`."""
     uncertainty: dict[str, Distribution] = Field(default_factory=dict)
     """How uncertain entries are distributed, by path."""

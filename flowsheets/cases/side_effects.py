@@ -7,7 +7,7 @@ from typing import Any
 
 from ...properties.quantities import Measure
 from ...unit_models.spec import ResultWarning
-from .document import Document
+from .document import Document, entry
 from .schema import SIMPLE_COSTS, CaseSpec
 
 _PRICES_OF_A_PLANT = 3  # a file that gives so many is plainly meant as one
@@ -58,8 +58,8 @@ class Baseline:
                 remedy = unit.how_mass_follows(spec.sorbents[unit.holds], density)
                 message = f"its volume is now {ratio:.3g} times what it was, but its sorbent_mass is fixed at {written}"
                 yield ResultWarning("fixed-mass", f"{name}: {message}. {remedy}")
-        # The simple cost cannot describe an elution, so there is no other model to have been meant.
-        implied = spec.costs.model is None and not (spec.cycle and spec.cycle.elute)
+        # The simple cost cannot describe a regeneration, so there is no other model to have been meant.
+        implied = spec.costs.model is None and not (spec.cycle and not spec.cycle.lead_lag)
         if implied and not self.is_plant and (keys := sorted(spec.costs.model_fields_set - SIMPLE_COSTS)):
             entries, has, it = (
                 ", ".join(f"costs.{key}" for key in keys),
@@ -78,13 +78,15 @@ def _charges(document: Document) -> dict[str, Charge]:
     for name, unit in units.items() if isinstance(units, Mapping) else ():
         if isinstance(unit, Mapping) and "sorbent_mass" in unit:
             try:
-                charges[name] = Charge(_read(unit["sorbent_mass"], "kg"), _volume(unit))
+                charges[name] = Charge(_read(unit["sorbent_mass"], "kg"), _volume(unit, entry(document, "feed.flow")))
             except ValueError:
                 continue
     return charges
 
 
-def _volume(unit: Mapping[str, Any]) -> float:
+def _volume(unit: Mapping[str, Any], flow: Any) -> float:
+    if "ebct" in unit:
+        return _read(unit["ebct"], "s") * _read(flow, "m^3/s")
     if "volume" in unit:
         return _read(unit["volume"], "m^3")
     return math.pi / 4 * _read(unit.get("diameter"), "m") ** 2 * _read(unit.get("length"), "m")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...errors import suggest
+from ...properties.overlay import overlaid
 
 Tables = dict[str, Any]
 _OF_A_POSITION = ("like", "inlet", "ph")  # what beds that swap places need not share
@@ -23,17 +24,10 @@ def with_inherited(units: Any) -> tuple[Any, dict[str, str]]:
         elif source in (*waiting, name):
             problems[f"units.{name}.like"] = "leads back to this unit. Write one of the units out in full."
         elif isinstance(taken := whole(source, (*waiting, name)), dict):
-            return _overlaid({key: member for key, member in taken.items() if key != "inlet"}, own)
+            return overlaid({key: member for key, member in taken.items() if key != "inlet"}, own)
         return own
 
     return ({name: whole(name, ()) for name in units} if isinstance(units, dict) else units), problems
-
-
-def _overlaid(below: Tables, above: Tables) -> Tables:
-    nested = {
-        k: _overlaid(below[k], v) for k, v in above.items() if isinstance(v, dict) and isinstance(below.get(k), dict)
-    }
-    return below | above | nested
 
 
 def ties_of(document: Tables, paths: Iterable[str]) -> dict[str, str]:

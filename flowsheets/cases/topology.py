@@ -1,6 +1,7 @@
 """Which unit feeds which."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ...errors import suggest
 from ...properties.tables import EntryError
@@ -36,6 +37,17 @@ class Topology:
         for name, sources in self.sources.items():
             routes[name] = [[*route, name] for source in sources for route in routes[source]]
         return routes[self.last]
+
+    def nominal_flow(self, name: str, values: Mapping[str, Any]) -> Any:
+        """Into a unit under the nominal feed. The `values` of the entries, by path, may be numbers or variables."""
+        if name == FEED:
+            return values["feed.flow"]
+        flow = 0
+        for source in self.sources[name]:
+            shares = {branch: values.get(f"units.{source}.fractions.{branch}") for branch in self.consumers[source]}
+            rest = 1 - sum(share for share in shares.values() if share is not None)
+            flow += (rest if shares[name] is None else shares[name]) * self.nominal_flow(source, values)
+        return flow
 
     def _connect(self, source: str, name: str, units: Mapping[str, UnitSpec]) -> None:
         entry = f"units.{name}.inlet"

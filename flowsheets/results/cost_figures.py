@@ -23,7 +23,7 @@ def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, fl
     flowsheet, case = simulator.flowsheet, simulator.flowsheet.case
     if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
         return None
-    if case.is_eluted and flowsheet.costing is None:
+    if case.is_regenerated and flowsheet.costing is None:
         return None
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(flowsheet.entries["cycle.load"].value)
@@ -76,7 +76,7 @@ def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterat
     if flowsheet.costing is None:
         if has_prices(flowsheet) and (unpriced := missing_prices(flowsheet)):
             yield ResultWarning("no-price", f"There is no cost, as the sorbent in {', '.join(unpriced)} has no price.")
-        elif has_prices(flowsheet) and case.is_eluted:
+        elif has_prices(flowsheet) and case.is_regenerated:
             yield ResultWarning(
                 "no-price", 'The simple cost does not describe regeneration. Set costs.model = "plant".'
             )

@@ -34,10 +34,12 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
     keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "unused_bed", "mass_transfer_zone_m", "overshoot")
     figures: dict[str, float | None] = dict.fromkeys(keys)
     flowsheet, feed = simulator.flowsheet, case.spec.feed
-    if not flowsheet.exhaustible or feed.changes or not feed.flow:
+    if not flowsheet.exhaustible or feed.changes or not feed.flow or solute in case.unremoved:
         return figures
     row, fed = simulator.solutes.index(solute), feed.solutes[solute]
-    early, late = (simulator.first_breach(run, row, share * fed) for share in (_BREAKTHROUGH, _EXHAUSTION))
+    early, late = (
+        simulator.first_breach(run, np.eye(len(run.outlet))[row], share * fed) for share in (_BREAKTHROUGH, _EXHAUSTION)
+    )
     excess = float(run.outlet[row].max() / fed - 1)
     figures |= {"breakthrough_h": early and early / 3600, "exhaustion_h": late and late / 3600}
     figures["overshoot"] = excess if excess > 1e-4 else 0.0
@@ -45,7 +47,7 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
         totals = simulator.totals_at(run.trajectory)
         stoichiometric = (totals["fed", solute] - totals["discharged", solute]) / (feed.flow * fed)
         figures["stoichiometric_h"] = stoichiometric / 3600
-        if 0 < early < stoichiometric:
+        if 0 < early < stoichiometric and not case.brine:  # leakage is no front
             figures["unused_bed"] = 1 - early / stoichiometric
             lengths = flowsheet.size("bed_length")
             if len(lengths) == len(flowsheet.size("liquid_volume")) and len(case.topology.paths()) == 1:

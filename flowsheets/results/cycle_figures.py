@@ -1,5 +1,6 @@
 """The `cycles` key of a result."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from pyomo.environ import value
 from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..cases.cycle_schema import Cycle
+from ..flowsheet import Flowsheet
 from ..simulation.cycles import Cycler, Record
+from ..steps import steps_of
 
 declare_labels(
     count=Label("Count"),
@@ -22,6 +25,13 @@ declare_labels(
     eluate_peak_mg_L=Label("Eluate peak", "mg/L"),
     eluate_m3=Label("Eluate", "m³"),
     acid_mol=Label("Acid", "mol"),
+    salt_kg=Label("Salt", "kg"),
+    salt_per_bed_kg_m3=Label("Salt per volume of bed", "kg/m³"),
+    salt_per_water_kg_m3=Label("Salt per volume treated", "kg/m³"),
+    waste_brine_m3=Label("Waste brine, with its rinse", "m³"),
+    waste_share=Label("Waste brine over water treated"),
+    leakage_mg_L=Label("Leakage after regeneration", "mg/L"),
+    released_mg=Label("Released to the water", "mg"),
     rinse_m3=Label("Rinse", "m³"),
     lost_in_rinse_mg=Label("Lost in rinse", "mg"),
     sorbent_kg_m3=Label("Sorbent used", "kg/m³"),
@@ -36,7 +46,7 @@ def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
     assert cycle is not None
     beds = cycle.lead_lag[:1] if cycle.lead_lag else list(flowsheet.vessels)
     renewed = value(sum(flowsheet.vessels[name].sizes().get("sorbent_mass", 0) for name in beds))
-    history = [_figures(case, cycle, record, renewed) for record in cycler.records]
+    history = [_figures(case, cycle, record, renewed) | _of_brine(case, flowsheet, record) for record in cycler.records]
     first, last = cycler.records[0], cycler.records[-1]
     described = {"count": len(history), "settled": cycler.settled, **history[-1], "history": history}
     if last.eluate is not None:
@@ -55,25 +65,48 @@ def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
     return described
 
 
-def _figures(case: Case, cycle: Cycle, record: Record, sorbent_mass: float) -> dict[str, Any]:
-    def by_solute(moles: np.ndarray, per: float = 1.0) -> dict[str, float]:
-        milligrams = 1e6 * np.maximum(moles, 0) * list(case.molar_masses.values())
-        return dict(zip(case.molar_masses, (milligrams / per).tolist(), strict=True))
+def _in_mg(case: Case, moles: np.ndarray, per: float = 1.0) -> dict[str, float]:
+    milligrams = 1e6 * np.maximum(moles, 0) * list(case.molar_masses.values())
+    return dict(zip(case.molar_masses, (milligrams / per).tolist(), strict=True))
 
+
+def _of_brine(case: Case, flowsheet: Flowsheet, record: Record) -> dict[str, Any]:
+    if not (brine := case.brine):
+        return {}
+    steps = steps_of(flowsheet)
+    salted, rinsed = (value(step.duration * step.feed["flow"]) for step in steps)
+    salt = salted * value(steps[0].feed[f"solutes.{brine.ion}"]) * brine.molar_mass
+    return {
+        "salt_kg": salt,
+        "salt_per_bed_kg_m3": salt / value(sum(flowsheet.size("bed_volume"))),
+        "salt_per_water_kg_m3": salt / record.treated if record.treated else None,
+        "rinse_m3": rinsed,
+        "waste_brine_m3": salted + rinsed,
+        "waste_share": (salted + rinsed) / record.treated if record.treated else None,
+        "leakage_mg_L": _in_mg(case, record.leakage, per=1e3),
+        "released_mg": {brine.ion: _in_mg(case, -record.captured)[brine.ion]},
+    }
+
+
+def _figures(case: Case, cycle: Cycle, record: Record, sorbent_mass: float) -> dict[str, Any]:
+    by_solute = partial(_in_mg, case)
     figures: dict[str, Any] = {"load_h": record.load_time / 3600, "treated_m3": record.treated}
     figures["captured_mg"] = by_solute(record.captured)
     if sorbent_mass:
         figures["working_capacity_mg_g"] = by_solute(record.captured, per=1e3 * sorbent_mass)
-    if cycle.elute and record.eluate is not None and record.eluted is not None:
-        volume = cycle.elute.flow * cycle.elute.duration
+    if (step := cycle.elute or cycle.regenerate) and record.eluate is not None and record.eluted is not None:
+        volume = step.flow * step.duration
         figures |= {
             "recovered_mg": by_solute(record.eluted),
             "left_on_sorbent_mg": by_solute(record.left_over),
             "eluate_mean_mg_L": by_solute(record.eluted, per=1e3 * volume),
-            "eluate_peak_mg_L": by_solute(record.eluate.outlet.max(axis=1), per=1e3),
             "eluate_m3": volume,
-            "acid_mol": cycle.elute.acid * volume,
         }
-    if cycle.rinse and record.rinsed is not None:
-        figures |= {"rinse_m3": cycle.rinse.flow * cycle.rinse.duration, "lost_in_rinse_mg": by_solute(record.rinsed)}
+        if cycle.elute:
+            figures["eluate_peak_mg_L"] = by_solute(record.eluate.outlet.max(axis=1), per=1e3)
+            figures["acid_mol"] = cycle.elute.acid * volume
+    if cycle.rinse:
+        figures["rinse_m3"] = cycle.rinse.flow * cycle.rinse.duration
+    if record.rinsed is not None:
+        figures["lost_in_rinse_mg"] = by_solute(record.rinsed)
     return figures

@@ -8,6 +8,7 @@ import numpy as np
 from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..simulation.outcome import Outcome
+from .charge_balance import charge_balance_error
 from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
@@ -48,6 +49,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
         data["warnings"] += [warning._asdict() for warning in cycler.warnings()]
     return data | {
+        "charge_balance_error": charge_balance_error(outcome.simulator, outcome.run),
         "costs": describe_costs(case, outcome),
         "cycles": cycler and describe_cycles(case, cycler),
         "pulses": pulse_responses(case, outcome),
@@ -73,11 +75,13 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
             "solute": limit.solute,
             "kind": limit.kind,
             "entry": limit.path,
-            "ceiling_mg_L": limit.ceiling * to_mg_per_litre[limit.solute],
+            "ceiling_mg_L": limit.ceiling * limit.factor if limit.unit == "mg/L" else None,
             "broken_at_h": hours(breach),
         }
         for limit, breach in zip(case.limits, outcome.breaches, strict=True)
     ]
+    levels = zip(case.limits, np.maximum(run.levels, 0.0), strict=True)
+    totals = {limit.solute: (limit.factor * level).tolist() for limit, level in levels if limit.is_total}
     first = None if lifetime is None else limits[outcome.breaches.index(lifetime)]
     units = unit_figures(case, outcome, spent if spent and end == lifetime else run.trajectory.take(-1))
     return {
@@ -98,8 +102,22 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
                 "outlet_mg_L": float(curve[-1]),
                 "peak_mg_L": float(curve.max()),
                 "molar_mass_g_mol": to_mg_per_litre[solute],
+                "reported_as": case.reported_as.get(solute),
             }
             for solute, curve in outlets.items()
+        },
+        "totals": {
+            limit.solute: {
+                "solutes": list(limit.per_mole),
+                "unit": limit.unit,
+                "feed": limit.factor * limit.level(case.quantities, case.spec.feed.solutes),
+                "ceiling": limit.factor * limit.ceiling,
+                "lifetime_h": hours(breach),
+                "peak": max(totals[limit.solute]),
+                "outlet": totals[limit.solute][-1],
+            }
+            for limit, breach in zip(case.limits, outcome.breaches, strict=True)
+            if limit.is_total
         },
         "limits": limits,
         "design": None,
@@ -107,11 +125,12 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
         "units": units,
         "units_at_h": end / HOUR,
         "mass_balance_error": simulator.mass_balance_error(run),
-        "accuracy": {"elements": simulator.elements, "lifetime_error": outcome.error},
+        "accuracy": {"elements": simulator.elements, "tapered": simulator.tapered, "lifetime_error": outcome.error},
         "warnings": [warning._asdict() for warning in warnings_for(case, outcome, units, drop)],
         "curves": {
             "time_h": (run.times / HOUR).tolist(),
             "outlet_mg_L": {solute: curve.tolist() for solute, curve in outlets.items()},
+            "totals": totals,
         },
     }
 

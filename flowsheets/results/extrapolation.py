@@ -20,6 +20,8 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
         yield from _feeds(tested, case)
         if tested.velocity and (velocity := figures.get("velocity_m_h")):
             yield from beyond_tests(("the velocity", velocity, [3600 * v for v in tested.velocity], "m/h"))
+        if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
+            yield from beyond_tests(("the contact time", minutes, [time / 60 for time in tested.ebct], "min"))
         yield from _particles(tested, path, case.quantities.get(f"units.{name}.particle_diameter"))
 
 

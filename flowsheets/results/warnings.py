@@ -10,6 +10,7 @@ from ..simulation.outcome import Outcome
 from ..simulation.refinement import FIGURE_ACCURACY
 from .cost_figures import cost_warnings
 from .extrapolation import extrapolations
+from .precipitation import precipitation
 from .unit_figures import outlet_ph
 
 _LOWEST_PH, _HIGHEST_PH = 6.0, 9.0  # what discharge permits usually allow
@@ -23,6 +24,7 @@ def warnings_for(
     resized = case.resized_units
     for name, spec in case.spec.units.items():
         own = [*spec.notices(units[name], case.surroundings(name)), *extrapolations(case, name, units[name])]
+        own += precipitation(case, name, units[name])
         for code, message in dict.fromkeys(own):
             if code != "density" or name not in resized:  # the case has named the cause
                 yield ResultWarning(code, f"{name}: {message}")
@@ -35,7 +37,8 @@ def warnings_for(
             "accuracy", f"The times at which limits are broken are uncertain by about {outcome.error:.1%}."
         )
     if outcome.figure_error > FIGURE_ACCURACY:
-        yield ResultWarning("accuracy", f"The eluate's peak is uncertain by about {outcome.figure_error:.1%}.")
+        figure = "leakage" if case.brine else "eluate's peak"
+        yield ResultWarning("accuracy", f"The {figure} is uncertain by about {outcome.figure_error:.1%}.")
     if lifetime is not None and lifetime <= 1.1 * outcome.residence_time:
         yield ResultWarning(
             "short-lifetime",

@@ -1,41 +1,21 @@
-"""The steps that follow a loading, and what each carries over to the next. Simulation and design share them."""
+"""Runs the steps that follow a loading, and carries the states from each to the next."""
 
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from pyomo.environ import log10, value
+from pyomo.environ import value
 from scipy import sparse
 
 from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
 from ..cases.feed import Period
-from ..flowsheet import NOW, Flowsheet
+from ..flowsheet import NOW
+from ..steps import Step, steps_of
 from .simulator import Run, Simulator
-
-
-class Step(NamedTuple):
-    """A step of a regeneration. Its duration and its feed, by path, are expressions of the flowsheet's entries."""
-
-    duration: Any
-    feed: dict[str, Any]
-    eluting: bool
-
-
-def steps_of(flowsheet: Flowsheet) -> list[Step]:
-    """Those that follow a loading."""
-    cycle, entries, steps = flowsheet.case.spec.cycle, flowsheet.entries, []
-    clean = {f"solutes.{solute}": 0.0 for solute in flowsheet.case.molar_masses}
-    if cycle and cycle.elute:
-        feed = {"flow": entries["cycle.elute.flow"], "ph": -log10(entries["cycle.elute.acid"] / 1000)}
-        steps.append(Step(entries["cycle.elute.duration"], clean | feed, eluting=True))
-    if cycle and cycle.rinse:
-        feed = {"flow": entries["cycle.rinse.flow"], "ph": entries.get("cycle.rinse.ph", entries["feed.ph"])}
-        steps.append(Step(entries["cycle.rinse.duration"], clean | feed, eluting=False))
-    return steps
 
 
 def regenerated(
@@ -65,7 +45,29 @@ def carried_over(simulator: Simulator) -> list[Any]:
     for mobile, locked, fraction in _locking(simulator):
         first[mobile, mobile] = first[mobile, locked] = 1 - fraction
         first[locked, mobile] = first[locked, locked] = fraction
-    return [sparse.diags(kept) @ first, *(sparse.diags(kept) for _ in steps_of(flowsheet))]
+    carries = [first, *(sparse.identity(len(kept)) for _ in steps_of(flowsheet))]
+    carries[0], carries[-1] = _turning(simulator) @ carries[0], _turning(simulator) @ carries[-1]
+    return [sparse.diags(kept) @ carry for carry in carries]
+
+
+def turned(simulator: Simulator, point: Trajectory) -> Trajectory:
+    """Before and after a counter-current regeneration. The bed is turned end for end, which reverses its flow."""
+    states, count = point.states.copy(), len(simulator.dae.states)
+    states[:count] = simulator.compiled("turning", lambda: _turning(simulator)) @ states[:count]
+    return replace(point, states=states)
+
+
+def _turning(simulator: Simulator) -> Any:
+    case, dae = simulator.flowsheet.case, simulator.dae
+    matrix = sparse.identity(len(dae.states), format="lil")
+    if case.spec.cycle and case.spec.cycle.is_counter_current:
+        bed = simulator.flowsheet.vessels[case.beds[0]]
+        within = bed.axis.mirror()
+        for state in dae.states:
+            if state.parent_block() is bed and isinstance(index := state.index(), tuple) and index[1] == 0:
+                rows = [dae.row(state.parent_component()[NOW, n, *index[2:]]) for n in bed.nodes]
+                matrix[np.ix_(rows, rows)] = within
+    return matrix.tocsr()
 
 
 def _locking(simulator: Simulator) -> Iterator[tuple[list[int], list[int], float]]:

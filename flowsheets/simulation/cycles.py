@@ -1,4 +1,4 @@
-"""Loads the sorbent again and again, carrying its state through elution and rinsing, or through a swap of beds."""
+"""Loads the sorbent again and again, carrying its state through regeneration and rinsing, or through a swap of beds."""
 
 import logging
 import math
@@ -12,21 +12,24 @@ from ...solvers.trajectory import Trajectory
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..flowsheet import NOW
-from .cycle_steps import regenerated, rewound, rows_of, steps_of, swap_matrix
+from ..steps import steps_of
+from .cycle_steps import regenerated, rewound, rows_of, swap_matrix, turned
 from .simulator import Run, Simulator
 
 _REPEATS, _ROUGHLY_REPEATS = 1e-3, 0.02
+_LEAKING = 0.1  # the first share of a loading, over which the outlet's mean is the leakage after a brine
 _log = logging.getLogger(__name__)
 
 
 @dataclass
 class Record:
-    """One cycle. Amounts are in mol, by solute."""
+    """One cycle. Amounts are in mol, by solute, and the `leakage` is in mol/m^3."""
 
     load_time: float
     lifetime: float | None
     treated: float
     captured: np.ndarray
+    leakage: np.ndarray
     left_over: np.ndarray = field(default_factory=lambda: np.zeros(0))
     eluate: Run | None = None
     eluted: np.ndarray | None = None
@@ -36,7 +39,8 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading.
 
-    With `to_the_limit`, a loading lasts until a limit is broken, if one ever is, whatever `cycle.load` says.
+    With `to_the_limit`, a loading lasts until a limit is broken, if one ever is, whatever `cycle.load` says. The
+    leakage after a brine does not end it, so that a design which leaks a little too much is only a little different.
     """
 
     def __init__(self, case: Case, simulator: Simulator, rough: bool = False, to_the_limit: bool = False) -> None:
@@ -44,13 +48,21 @@ class Cycler:
         self._case, self._cycle, self.simulator = case, case.spec.cycle, simulator
         self._set_load = self._cycle.load and float(simulator.flowsheet.entries["cycle.load"].value)
         self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
+        self._past_leakage = to_the_limit and case.brine is not None
         self._timed = None if to_the_limit else self._set_load
         self.records: list[Record] = []
         self.mass_balance_error = 0.0
         simulator.start = None
         self._fresh = self._next = simulator.first_point()
         self._supplied = simulator.holdups(self._fresh)[:, 0]
-        self._gone = np.zeros(len(simulator.solutes))
+        self._gone, self._expected = np.zeros(len(simulator.solutes)), 0.0
+
+    def after(self, other: "Cycler | None") -> "Cycler":
+        """Begin where the cycles of a similar design ended, to reach the repeating one sooner. There is then no true
+        history, nor a mass balance. What an acid has locked on never comes off, so an elution always begins fresh."""
+        if other and not self._cycle.elute:
+            self._next, self._expected = other._next, other.records[-1].load_time
+        return self
 
     def run(self, count: int, until_settled: bool = False, announce: bool = False) -> "Cycler":
         """Go on until there have been that many cycles, or, if asked, until one repeats the last."""
@@ -77,10 +89,15 @@ class Cycler:
         return max(float(held.max()), abs(last.load_time - before.load_time) / (self.records[0].load_time or 1.0))
 
     @property
-    def peaks(self) -> np.ndarray:
-        """Of the last eluate, whose front is sharper than any in loading. Each has a floor, so traces do not count."""
-        eluate = self.records[-1].eluate
-        return np.zeros(0) if eluate is None else (peaks := eluate.outlet.max(axis=1)) + 1e-3 * peaks.max()
+    def figures(self) -> np.ndarray:
+        """Those that need a finer mesh than a lifetime does: an acid eluate's peaks, or the leakage after a brine.
+
+        Each has a floor, so that traces do not count.
+        """
+        last = self.records[-1]
+        if self._case.brine:
+            return last.leakage + 0.1 * np.array(list(self._case.peak_feed.values()))
+        return np.zeros(0) if last.eluate is None else (peaks := last.eluate.outlet.max(axis=1)) + 1e-3 * peaks.max()
 
     @property
     def settled(self) -> bool:
@@ -98,7 +115,7 @@ class Cycler:
     def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
         simulator = self.simulator
         simulator.start = rewound(self.simulator, start)
-        guess = self._timed or (1.3 * self.records[-1].load_time if self.records else 0.0)
+        guess = self._timed or 1.3 * (self.records[-1].load_time if self.records else self._expected)
         run = simulator.run(guess, self._tolerance) if guess else None
         lifetime = run and self._lifetime(run)
         if run is None or (lifetime is None and not self._timed):
@@ -109,22 +126,27 @@ class Cycler:
             raise InputError(problem, self._case.source, "cycle.load")
         end = simulator.point_at(run, duration)
         fed, discharged = self._account(end)
-        return Record(duration, lifetime, simulator.totals_at(end)["water", "treated"], fed - discharged), end
+        early = simulator.totals_at(simulator.point_at(run, _LEAKING * duration)) if self._case.brine else {}
+        leakage = np.array(
+            [early["discharged", j] / (early["water", "treated"] or 1.0) for j in simulator.solutes if early]
+        )
+        return Record(duration, lifetime, simulator.totals_at(end)["water", "treated"], fed - discharged, leakage), end
 
     def _lifetime(self, run: Run) -> float | None:
-        limits = zip(self.simulator.limit_rows, run.ceilings, strict=True)
-        breaches = (self.simulator.first_breach(run, *limit) for limit in limits)
-        return min((time for time in breaches if time is not None), default=None)
+        if self._past_leakage:
+            run = after_leakage(run)
+        return min((time for time in self.simulator.breaches(run) if time is not None), default=None)
 
-    def _regenerate(self, end: Trajectory, record: Record) -> Trajectory:
+    def _regenerate(self, loaded: Trajectory, record: Record) -> Trajectory:
+        end = turned(self.simulator, loaded)
         for step in steps_of(self.simulator.flowsheet):
             run = regenerated(self.simulator, step, end, self._tolerance)
             end = run.trajectory.take(-1)
-            if step.eluting:
+            if not step.rinsing:
                 record.eluate, record.eluted = run, self._account(end)[1]
             else:
                 record.rinsed = self._account(end)[1]
-        return end
+        return turned(self.simulator, end)
 
     def _swap(self, loaded: Trajectory) -> Trajectory:
         """The lead bed leaves, the others move up, and a fresh one joins at the end."""
@@ -136,6 +158,7 @@ class Cycler:
             "lead", lambda: simulator.dae.reader([lead.holdup(NOW, j) for j in simulator.solutes])
         )
         self._gone += held(loaded)[:, 0]
+        self._supplied = self._supplied + held(self._fresh)[:, 0]  # a fresh resin brings its presaturant
         return replace(loaded, states=states)
 
     def _account(self, end: Trajectory) -> tuple[np.ndarray, np.ndarray]:
@@ -147,3 +170,12 @@ class Cycler:
         self._supplied = self._supplied + fed
         self._gone += discharged + diverted
         return fed, discharged + diverted
+
+
+def after_leakage(run: Run) -> Run:
+    """From where the outlet has come back under its limits, if it does, and then breaks them again."""
+    load = run.loads.max(axis=0, initial=0.0)
+    fallen = np.flatnonzero((load < 1) & (np.maximum.accumulate(load) > 1))
+    if not fallen.size or load[fallen[0] :].max() < 1:
+        return run
+    return replace(run, trajectory=run.trajectory.take(slice(fallen[0], None)), streams=run.streams[:, fallen[0] :])

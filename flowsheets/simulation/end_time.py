@@ -26,6 +26,6 @@ class EndTime:
 
 def reusable_end(simulator: Simulator, run: Run, settled_at: float) -> EndTime | None:
     """Only if the run breaks every limit: one that it does not break might be broken later on a finer mesh."""
-    broken = (run.outlet[simulator.limit_rows].max(axis=1) > run.ceilings).all()
-    reusable = simulator.limit_rows and broken and settled_at < FOREVER and simulator.shutdown is None
+    broken = (run.loads.max(axis=1) > 1).all()
+    reusable = len(run.ceilings) and broken and settled_at < FOREVER and simulator.shutdown is None
     return EndTime(settled_at, run.outlet[:, -1]) if reusable else None

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...solvers.deadline import Deadline
+from ...unit_models.adsorbers.spec import AdsorberSpec
 from ..cases.case import Case
 from .refinement import Meshes
 
@@ -56,4 +57,7 @@ def _serves(meshes: Meshes, case: Case) -> bool:
 
 def _structure(case: Case) -> Any:
     """As text, because the order of the units matters and dictionaries compare without it."""
-    return repr(case.spec.substituted(lambda *_: "a quantity")), case.molar_masses, case.ties
+    adsorbers = {name: unit for name, unit in case.spec.units.items() if isinstance(unit, AdsorberSpec)}
+    pores = [unit.pore_liquid_matters(case.surroundings(name)) for name, unit in adsorbers.items()]
+    kinds = repr(case.spec.substituted(lambda _, quantity: quantity.kind))
+    return kinds, case.molar_masses, case.ties, pores, [limit.per_mole for limit in case.limits]

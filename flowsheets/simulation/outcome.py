@@ -1,7 +1,7 @@
 """One simulation on one mesh: how long it runs, and when each limit is broken."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pyomo.environ import value
@@ -11,6 +11,7 @@ from .cycles import Cycler
 from .simulator import FOREVER, Run, Simulator
 
 _SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
+_DRAWN_WITHIN, _MOST_PIECES = 5e-5, 12  # of a curve's peak; and for each interval
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,28 @@ def simulate_on(simulator: Simulator, duration: float | None, tolerance: Toleran
     duration = duration or simulator.shutdown
     end = duration or settling_time(simulator.survey(simulator.quick), simulator)
     run = simulator.run(end, tolerance or simulator.exact)
-    breaches = [simulator.first_breach(run, *limit) for limit in zip(simulator.limit_rows, run.ceilings, strict=True)]
+    breaches = simulator.breaches(run)
     flowsheet = simulator.flowsheet
     flow = value(flowsheet.entries["feed.flow"])
     residence_time = value(sum(flowsheet.size("liquid_volume"))) / flow if flow else 0.0
     return Outcome(simulator, run, breaches, duration is None and end < FOREVER, residence_time)
+
+
+def with_smooth_curves(outcome: Outcome) -> Outcome:
+    """The same run with more points wherever a straight line between its own would miss the outlet."""
+    simulator, run = outcome.simulator, outcome.run
+    lengths = np.diff(run.times)
+    slopes = (
+        np.diff(run.outlet) / lengths / (np.abs(run.outlet).max(axis=1) + run.resolution[: len(run.outlet)])[:, None]
+    )
+    bends = np.pad(np.abs(np.diff(slopes)).max(axis=0) / (lengths[1:] + lengths[:-1]), 1)
+    misses = np.maximum(bends[1:], bends[:-1]) * lengths**2 / 4 * ~outcome.just_after_a_jump(run.times[1:], 3.0)
+    pieces = np.clip(np.ceil(np.sqrt(misses / _DRAWN_WITHIN)), 1, _MOST_PIECES).astype(int)
+    if pieces.max() < 3 or len(simulator.jumps) > 1:
+        return outcome
+    parts = zip(run.times, run.times[1:], pieces, strict=False)
+    times = np.concatenate([*(np.linspace(*part, endpoint=False) for part in parts), run.times[-1:]])
+    return replace(outcome, run=simulator.run_at(times, simulator.exact))
 
 
 def settling_time(survey: Run, simulator: Simulator) -> float:
@@ -65,6 +83,6 @@ def settling_time(survey: Run, simulator: Simulator) -> float:
     close = (_SATURATED if simulator.flowsheet.exhaustible else _STEADY) * scale + survey.resolution[:, None]
     moving = np.flatnonzero((np.abs(survey.streams - final) > close).any(axis=0))
     latest = [moving[-1] + 1 if moving.size else 1]
-    for row, ceiling in zip(simulator.limit_rows, survey.ceilings, strict=True):
-        latest += (np.flatnonzero(survey.outlet[row] > ceiling)[:1] + 1).tolist()
+    for load in survey.loads:
+        latest += (np.flatnonzero(load > 1)[:1] + 1).tolist()
     return max(float(survey.times[min(max(latest), len(survey.times) - 1)]), 1.1 * simulator.jumps[-1])

@@ -1,4 +1,4 @@
-"""Refines the axial mesh until the answer stops changing."""
+"""Refines the axial and radial meshes until the answer stops changing."""
 
 import logging
 import math
@@ -14,12 +14,12 @@ from ...errors import InputError, SolverError, TimeLimitError
 from ...solvers.deadline import Deadline
 from ..cases.case import Case
 from .end_time import EndTime, reusable_end
-from .mesh_convergence import JUMP_ELEMENTS, compare
+from .mesh_convergence import Comparison, compare, is_fine
 from .outcome import Outcome, settling_time, simulate_on
 from .simulator import Simulator
 
 FIGURE_ACCURACY = 0.01
-_WORST_REPORTED_ERROR = 0.05
+_WORST_REPORTED_ERROR, _STEP_ERROR = 0.05, 0.01
 _COARSEST, _FINEST, _MOST_STATES = 2, 512, 20_000
 _log = logging.getLogger(__name__)
 
@@ -30,7 +30,9 @@ class Meshes:
     def __init__(self, case: Case, deadline: Deadline) -> None:
         self.case, self.deadline = case, deadline
         self._built: dict[int, Simulator] = {}
-        self.meshed = any(unit.meshed for unit in case.spec.units.values())
+        self.radial = case.diffuses
+        self.meshed = self.radial or any(unit.meshed for unit in case.spec.units.values())
+        self._tapered_from = 0 if self.radial else math.inf  # radial nodes make elements dear, and a taper saves many
 
     def simulator(self, elements: int = _COARSEST) -> Simulator:
         elements = elements if self.meshed else _COARSEST
@@ -39,7 +41,7 @@ class Meshes:
             if elements >= 32:
                 _log.info("Resolving a sharp front with %d elements a unit", elements)
             # The first build is short, and imports modules, which an interruption could leave half loaded.
-            build = partial(Simulator, self.case, elements, self.deadline)
+            build = partial(Simulator, self.case, elements, self.deadline, elements >= self._tapered_from)
             with PauseGC():
                 self._built[elements] = self.deadline.watched(build) if self._built else build()
         return self._built[elements]
@@ -59,6 +61,7 @@ class Meshes:
         loose: bool = False,
         budget: float = math.inf,
         needed: int = 0,
+        curves: bool = True,
     ) -> Outcome:
         """Simulate a case, which may differ from the first one in its values, on ever finer meshes.
 
@@ -71,15 +74,16 @@ class Meshes:
         With a `budget` in seconds, the outcome is left unchecked rather than run over it, or build another mesh.
 
         `needed` is the mesh that a similar case ended on. Refinement then begins two meshes below it, which lets it end
-        on a coarser one too.
+        on a coarser one too. Without `curves`, only the lifetimes must converge.
         """
         began = time.perf_counter()
         self.check_possible(case)
         surveyed = _surveyed_end(self.simulator()) if loose and duration is None and self.meshed else None
         outcomes: list[Outcome] = []
         figures: list[np.ndarray] = []
-        error, converged, failure = np.inf, False, None
-        for simulator in self._ladder(max(2 * _COARSEST if surveyed else _COARSEST, needed // 4)):
+        last, failure = Comparison(), None
+        first = 2 * _COARSEST if surveyed else _COARSEST
+        for simulator in self._ladder(max(first // (1 + self.radial), needed // 4)):
             rung_began = time.perf_counter()
             simulator.assign(case.quantities)
             end = surveyed or _shared_end(outcomes)
@@ -89,7 +93,7 @@ class Meshes:
                 outcomes.append(reached or simulate_on(simulator, duration))
                 figures.append(own)
             except TimeLimitError:
-                if error > _WORST_REPORTED_ERROR:
+                if last.error > _WORST_REPORTED_ERROR:
                     raise
                 break
             except SolverError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
@@ -97,18 +101,20 @@ class Meshes:
                 continue
             if not self.meshed:
                 return outcomes[-1]
-            error, converged = compare(*outcomes[-2:]) if len(outcomes) > 1 else (np.inf, False)
-            if converged and (simulator.elements >= JUMP_ELEMENTS or _change(figures) <= FIGURE_ACCURACY):
+            before, last = last, compare(outcomes[-2], outcomes[-1], last, curves) if len(outcomes) > 1 else last
+            if case.beds and _is_a_step(before.error, last.error, outcomes[-1]):
+                self._tapered_from = min(self._tapered_from, 2 * max(self._built))
+            if last.converged and (is_fine(simulator) or _change(figures) <= FIGURE_ACCURACY):
                 break
             now = time.perf_counter()
             next_cost = 1.5 * (now - rung_began) if 2 * simulator.elements in self._built else math.inf
             if now - began + next_cost > budget:
-                return replace(outcomes[-1], error=error, checked=False)
-        if error > _WORST_REPORTED_ERROR and not converged:
+                return replace(outcomes[-1], error=last.error, checked=False)
+        if last.error > _WORST_REPORTED_ERROR and not last.converged:
             raise failure or SolverError(
                 "the result still changes on the finest mesh. A front this sharp needs some dispersion."
             )
-        return replace(outcomes[-1], error=error, figure_error=_change(figures))
+        return replace(outcomes[-1], error=last.error, figure_error=_change(figures))
 
     def _ladder(self, elements: int) -> Iterator[Simulator]:
         while elements <= _FINEST:
@@ -116,6 +122,12 @@ class Meshes:
             if not self.meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
                 return
             elements *= 2
+
+
+def _is_a_step(before: float, error: float, outcome: Outcome) -> bool:
+    """Whether a front is far thinner than the elements. Its time then converges only to first order."""
+    slow = error > _STEP_ERROR and before < 3 * error
+    return slow and outcome.lifetime is not None and not outcome.just_after_a_jump(outcome.lifetime, 3.0)
 
 
 def _surveyed_end(simulator: Simulator) -> EndTime | None:

@@ -34,13 +34,15 @@ class Run:
     """A trajectory with each limit's ceiling, and the streams that leave as concentrations, all in mol/m^3.
 
     `streams` has a row for each solute in the final outlet, then one for each solute that is diverted.
-    Differences below a row's `resolution` are the integrator's noise.
+    Differences below a row's `resolution` are the integrator's noise. A limit's row of `weights` times the outlet is
+    what it applies to; for a total, that and its ceiling have the total's own unit.
     """
 
     trajectory: Trajectory
     streams: np.ndarray
     ceilings: np.ndarray
     resolution: np.ndarray
+    weights: np.ndarray
 
     @property
     def times(self) -> np.ndarray:
@@ -50,29 +52,43 @@ class Run:
     def outlet(self) -> np.ndarray:
         return self.streams[: len(self.streams) // 2]
 
+    @property
+    def levels(self) -> np.ndarray:
+        """A row for each limit."""
+        return self.weights @ self.outlet
+
+    @property
+    def loads(self) -> np.ndarray:
+        """Each limit's level over its ceiling."""
+        return self.levels / self.ceilings[:, None]
+
 
 class Simulator:
     """Runs begin at `start`, or with clean vessels if it is None, and follow the feed through `periods`."""
 
-    def __init__(self, case: Case, elements: int, deadline: Deadline) -> None:
-        self.elements, self.deadline = elements, deadline
-        self.flowsheet = flowsheet = Flowsheet(case, elements)
+    def __init__(self, case: Case, elements: int, deadline: Deadline, tapered: bool = False) -> None:
+        self.elements, self.deadline, self.tapered = elements, deadline, tapered
+        self.flowsheet = flowsheet = Flowsheet(case, elements, tapered)
         self.periods: list[Period] = case.periods
         self.start: Trajectory | None = None
         self._compiled: dict[Hashable, Any] = {}
         self.solutes = list(case.spec.feed.solutes)
-        self.limit_rows = [self.solutes.index(limit.solute) for limit in case.limits]
         self.totals, integrands = self._integrands()
         self.dae = Dae(flowsheet.model, flowsheet.fs.time, integrands)
         flow = float(case.spec.feed.flow) or value(sum(flowsheet.size("liquid_volume"))) / 3600
         streams = [flowsheet.outlet(j) for j in self.solutes] + [self._diverted(j) / flow for j in self.solutes]
         self._read_streams = self.dae.reader(streams)
-        self._read_ceilings = self.dae.reader([flowsheet.ceiling(limit) for limit in case.limits])
+        limits = [(flowsheet.ceiling(limit), limit.weights(flowsheet.entries)) for limit in case.limits]
+        self._read_limits = self.dae.reader(
+            [e for most, own in limits for e in (most, *(own.get(j, 0.0) for j in self.solutes))]
+        )
         floor, mild = self._difficulty(case)
         # A ripple would break a limit on which a steady outlet lies, and in plug flow it can stall the integrator.
         plug_flow = any(case.spec.units[n].meshed and not unit.exhaustible for n, unit in flowsheet.vessels.items())
         order = 5 if flowsheet.exhaustible and not plug_flow else 3
-        self.exact, self.quick, self.rough = (Tolerance(r, 10 * r * floor, mild, order) for r in (1e-6, 1e-5, 1e-4))
+        # Diffusion smooths the fronts, and a lifetime is then ten times as accurate as the tolerance.
+        relative = (3e-5, 1e-4, 3e-4) if case.diffuses else (1e-6, 1e-5, 1e-4)
+        self.exact, self.quick, self.rough = (Tolerance(r, 10 * r * floor, mild, order) for r in relative)
         self._resolution = self.quick.absolute * np.outer([10, 10], list(case.peak_feed.values())).ravel()
 
     def assign(self, values: Mapping[str, float]) -> None:
@@ -139,23 +155,28 @@ class Simulator:
     def outlet_at(self, run: Run, time: float) -> np.ndarray:
         return self._read_streams(self.point_at(run, time))[: len(self.solutes), 0]
 
-    def first_breach(self, run: Run, row: int, ceiling: float) -> float | None:
-        """When a solute's outlet first passes a ceiling, found by integrating the bracket again.
+    def breaches(self, run: Run) -> list[float | None]:
+        """When each limit is first broken."""
+        return [self.first_breach(run, *limit) for limit in zip(run.weights, run.ceilings, strict=True)]
+
+    def first_breach(self, run: Run, weights: np.ndarray, ceiling: float) -> float | None:
+        """When a weighted sum of the outlet's solutes first passes a ceiling, found by integrating the bracket again.
 
         Water that stands in a vessel breaks no limit until the pump sends it out.
         """
-        above = np.flatnonzero((run.outlet[row] > ceiling) & ~self.stopped(run.times))
+        curve = weights @ run.outlet
+        above = np.flatnonzero((curve > ceiling) & ~self.stopped(run.times))
         if not above.size:
             return None
         if above[0] == 0:
             return 0.0
         start, end = run.times[above[0] - 1 : above[0] + 1]
-        if self.stopped(start) and run.outlet[row, above[0] - 1] > ceiling:
+        if self.stopped(start) and curve[above[0] - 1] > ceiling:
             return float(min(start * (1 + 1e-9), end))  # just after the restart, where the units' figures have a flow
         if end - start <= 1e-9 * end:
             return float(start)
         close = self._advance(run.trajectory.take(above[0] - 1), _spread(start, end, _BRACKET), self.exact)
-        levels = close.outlet[row]
+        levels = weights @ close.outlet
         after = np.flatnonzero(levels > ceiling)
         if not after.size or after[0] == 0:
             return float(start if after.size else end)
@@ -206,7 +227,7 @@ class Simulator:
     def _sharpened(self, run: Run, tolerance: Tolerance) -> Run:
         """Add points where the first breach comes as a step, whose time would otherwise be rounded to theirs."""
         for _ in range(2):
-            ratio = np.max(run.outlet[self.limit_rows] / run.ceilings[:, None], axis=0, initial=0.0)
+            ratio = np.max(run.loads, axis=0, initial=0.0)
             after = int(np.argmax(ratio > 1))
             if after < 2 or ratio[after] < _STEEP * ratio[after - 1]:
                 break
@@ -237,7 +258,8 @@ class Simulator:
             point = part.take(-1)
             parts.append(part if len(wanted) == len(part.times) else part.take(slice(len(wanted))))
         trajectory = Trajectory.join(parts)
-        return Run(trajectory, self._read_streams(trajectory), self._read_ceilings(point)[:, 0], self._resolution)
+        limits = self._read_limits(point).reshape(-1, 1 + len(self.solutes))
+        return Run(trajectory, self._read_streams(trajectory), limits[:, 0], self._resolution, limits[:, 1:])
 
     def _restarted(self, point: Trajectory) -> Trajectory:
         states = point.states.copy()

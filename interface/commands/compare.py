@@ -18,6 +18,7 @@ def compare(
     """Set cases side by side. --set and --unset apply to all of them.
 
     `sorbflow compare staging` is bundled: one bed against two, as published and each at its own optimum.
+    So is `pfas-media`: carbon against resin for one water.
     """
 
     def solve() -> object:

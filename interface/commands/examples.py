@@ -23,9 +23,10 @@ def examples(
         elif as_json:
             print(json.dumps(catalogue.examples()))
         else:
-            titles = catalogue.examples()
-            width = max(map(len, titles))
-            print("\n".join(f"{example:<{width}}  {title}" for example, title in titles.items()))
+            width = max(map(len, catalogue.example_files()))
+            for position, (topic, titles) in enumerate(catalogue.examples_by_topic().items()):
+                print(f"\n{topic}" if position else topic)
+                print("\n".join(f"  {example:<{width}}  {title}" for example, title in titles.items()))
 
 
 def register(app: typer.Typer) -> None:

@@ -62,7 +62,13 @@ class Tasks:
         case = case_of(scenario)
         result, outcome = self._run(case, budget)
         curves, headlines = result["curves"], wording.headlines(result)
-        listings = (wording.solute_listing, wording.pulse_listing, wording.cycle_listing, wording.cost_listing)
+        listings = (
+            wording.solute_listing,
+            wording.total_listing,
+            wording.pulse_listing,
+            wording.cycle_listing,
+            wording.cost_listing,
+        )
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
         inside = fronts(result, outcome)
         return {

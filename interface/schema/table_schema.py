@@ -33,6 +33,8 @@ def table_schema(table: type[Table]) -> Schema:
     if sources := getattr(table, "sources", None):
         schema["properties"]["source"]["enum"] = list(sources)
         return {"anyOf": [schema, {"type": "string", "enum": list(sources)}]}
+    if named := getattr(table, "named", None):
+        return {"anyOf": [schema, {"type": "string", "enum": list(named)}]}
     return schema
 
 
@@ -41,7 +43,8 @@ def quantity_schema(measure: Measure) -> Schema:
     bounds = {name: bound for key, name in _BOUNDS.items() if (bound := getattr(measure, key)) is not None}
     about = {"x-quantity": {"name": measure.name, "si": measure.si, "whole": measure.whole, **bounds}}
     if measure.si:
-        return {"type": "string", "pattern": _NUMBER + _UNIT, "examples": [measure.example], **about}
+        pattern = _NUMBER + _UNIT + (r"|^\s*(US)?\$" if "USD" in measure.si else "")
+        return {"type": "string", "pattern": pattern, "examples": [measure.example], **about}
     kind, example = ("integer", int) if measure.whole else ("number", float)
     written = {"type": [kind, "string"], "pattern": _NUMBER + r"%?\s*$", "examples": [example(measure.example)]}
     return written | bounds | about

@@ -1,41 +1,156 @@
-"""The Freundlich isotherm."""
+"""The Freundlich isotherm, with or without competition."""
 
+import re
 from collections.abc import Collection
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from ..measures import Concentration, Exponent, Loading
-from ..tables import BySolute
-from .contact import Contact
+from pydantic import PrivateAttr, model_validator
+
+from ..measures import CONCENTRATION, Concentration, Exponent, Loading
+from ..mistakes import Mistakes
+from ..quantities import Measure, Quantity
+from ..tables import BySolute, EntryError, at_most_one
+from ..water import MOLAR
+from .contact import Contact, Solid, smooth_abs
+from .fouling import FoulingClass, FoulingWater, by_name
 from .isotherm import Isotherm, IsothermSolute
+
+_K_UNIT = re.compile(r"\(([^()]+)\)\s*([*·⋅.]?|/)\s*\(([^()/]+)/([^()/]+)\)\s*(?:\^|\*\*)?\s*(?:\(1/n\)|1/n|n)")
+
+
+@dataclass(frozen=True)
+class _FreundlichK(Measure):
+    """K is the loading at one of its own units of concentration, whatever the exponent is."""
+
+    def _converted(self, number: float, unit: str) -> Quantity:
+        if not (parts := _K_UNIT.fullmatch(unit)):
+            raise ValueError(f"'{unit}' is not a unit of K. {self.remedy}")
+        loading, between, first, second = parts.groups()
+        quantity = super()._converted(number, loading)
+        quantity.unit = unit
+        quantity.reference = float(
+            CONCENTRATION.read(f"1 {first}/{second}" if between == "/" else f"1 {second}/{first}")
+        )
+        return quantity
+
+
+_K = _FreundlichK("Freundlich's K", "mol/kg", "1062 (ug/g)(L/ug)^(1/n)", above=0)
 
 
 class FreundlichSolute(IsothermSolute):
-    loading: Loading
-    """The loading at `concentration`. A K in (mg/g)(L/mg)^(1/n) is K mg/g at 1 mg/L."""
-    concentration: Concentration
+    k: Annotated[float, _K] | None = None
+    """Freundlich's K. Give this, or else `loading` and `concentration`."""
+    loading: Loading | None = None
+    """The loading at `concentration`."""
+    concentration: Concentration | None = None
     """The concentration at which `loading` holds."""
     exponent: Exponent
     """Freundlich's 1/n."""
+    fouling_class: Annotated[FoulingClass, by_name(FoulingClass)] | None = None
+    """How much `fouling` harms this solute. Needed with it."""
+    _reference: float = PrivateAttr(default=1.0)
+
+    @model_validator(mode="after")
+    def _one_point_on_the_isotherm(self) -> Self:
+        at_most_one(self, "k", "loading")
+        at_most_one(self, "k", "concentration")
+        if isinstance(self.k, Quantity):
+            self._reference = self.k.reference or 1.0
+        elif self.loading is None and self.concentration is None:
+            raise EntryError("k", f"missing. {_K.remedy} Or give loading and concentration.")
+        elif self.loading is None or self.concentration is None:
+            absent = "loading" if self.loading is None else "concentration"
+            raise EntryError(absent, "missing. Give both loading and concentration, or else k alone.")
+        return self
+
+    @property
+    def point(self) -> tuple[Any, Any]:
+        """A loading, and the concentration at which it holds."""
+        if self.k is None:
+            return self.loading, self.concentration
+        return self.k, self._reference if isinstance(self.k, float) else self._reference * MOLAR
 
 
 class Freundlich(Isotherm):
-    """q = loading (C / concentration)^exponent, for each solute by itself.
+    """q = K C^exponent for a solute alone. In a mixture, the solutes may compete by ideal adsorbed solution theory.
 
     Args:
-        solutes: By solute: the `loading` (amount per mass of sorbent) that holds at a reference `concentration`, the
-            `exponent` (Freundlich's 1/n), and the rates of `IsothermSolute`.
+        solutes: By solute: `k`, such as "1062 (ug/g)(L/ug)^(1/n)", or else the `loading` (amount per mass of sorbent)
+            that holds at a reference `concentration`; the `exponent` (Freundlich's 1/n); with `fouling`, a
+            `fouling_class`; and the rates of `IsothermSolute`.
+        competition: "iast", or "none", which is the default.
+        fouling: The water whose organic matter fouls the carbon: a name such as "karlsruhe", or a table of `a1` to
+            `a4`. Optional.
+        fitted_in_mixture: Whether the constants already hold the competition and fouling of the water tested.
         **entries: Those of `Isotherm` and `Sorbent`, such as `density`.
     """
 
     model: ClassVar[str] = "freundlich"
+    competition: Literal["none", "iast"] = "none"
+    """With `iast`, the solutes compete by ideal adsorbed solution theory."""
+    fouling: Annotated[FoulingWater, by_name(FoulingWater)] | None = None
+    """The water whose organic matter fouls the carbon as it ages."""
+    fitted_in_mixture: bool = False
+    """Whether the constants already hold the competition and fouling of the water that was tested."""
     solutes: BySolute[FreundlichSolute]
     """The constants of each solute."""
 
+    @model_validator(mode="after")
+    def _fouling_is_complete(self) -> Self:
+        mistakes = Mistakes()
+        for name, solute in self.solutes.items() if self.fouling else ():
+            if solute.fouling_class is None:
+                problem = f"missing, and the sorbent has fouling. Give one of {', '.join(FoulingClass.named)}."
+                mistakes.add(f"solutes.{name}.fouling_class", problem)
+            if solute.particle_rate is None and (solute.pore_diffusivity == 0 or self.particle_porosity is None):
+                problem = (
+                    "fouling ends surface diffusion, so it needs this above zero, or left out, and particle_porosity."
+                )
+                mistakes.add(f"solutes.{name}.pore_diffusivity", problem)
+        mistakes.raise_any()
+        return self
+
+    @property
+    def invertible(self) -> bool:
+        """True, unless a subclass has changed the law."""
+        return type(self).equilibrium is Freundlich.equilibrium
+
+    @property
+    def needs_inverse(self) -> bool:
+        """Whether there is competition or fouling, which `equilibrium` leaves out."""
+        return self.competition == "iast" or self.fouling is not None
+
     def equilibrium(self, water: Contact) -> dict[str, Any]:
-        """Return the loading in equilibrium with `water`, in mol/kg by solute."""
-        laws = {j: self.solutes[j] for j in water.conc}
-        return {j: law.loading * water.power(j, 1 / law.concentration, law.exponent) for j, law in laws.items()}
+        """Return each solute's loading alone on fresh sorbent in `water`, in mol/kg by solute."""
+        laws = {j: (*self.solutes[j].point, self.solutes[j].exponent) for j in water.conc}
+        return {j: q * water.power(j, 1 / c, exponent) for j, (q, c, exponent) in laws.items()}
+
+    def concentration_ratios(self, solid: Solid) -> dict[str, Any]:
+        """Return C/q in kg/m³ by solute, at the loadings of `solid`. With competition, this is Crittenden's IAST."""
+        typical, water = solid.typical, solid.water
+        # The floor keeps 0/0 away. It must be far below the weakest solute's loading, or it would compete with that.
+        floors = {j: typical[j] * solid.trace ** (1 + self.solutes[j].exponent) for j in typical}
+        ratios = {}
+        for rivals in [list(typical)] if self.competition == "iast" else [[j] for j in typical]:
+            floor = 1 / sum(1 / floors[j] for j in rivals)
+            sizes = {j: typical[j] * smooth_abs(solid.loading[j] / typical[j], water.rounding) + floor for j in rivals}
+            total, pressure = sum(sizes.values()), sum(sizes[j] / self.solutes[j].exponent for j in rivals)
+            for j in rivals:
+                (loading, conc), exponent = self.solutes[j].point, self.solutes[j].exponent
+                ratios[j] = (
+                    conc * (exponent / (solid.fouled.get(j, 1.0) * loading) * pressure) ** (1 / exponent) / total
+                )
+        return ratios
 
     def caveat(self, fed: Collection[str]) -> str | None:
-        """Return a warning that the law has no competition, if more than one solute is `fed`."""
-        return "Freundlich's law has no competition, so a mixture's capacity is overstated." if len(fed) > 1 else None
+        """Return a warning if the solutes that are `fed` do not compete, or would do so twice."""
+        if self.fitted_in_mixture:
+            twice = " Adding competition or fouling counts them twice." * self.needs_inverse
+            return f"its constants hold the tested water's competition and fouling, and may not suit another.{twice}"
+        if len(fed) < 2 or self.competition == "iast":
+            return None
+        return (
+            "Freundlich's law has no competition here, so a mixture's capacity is overstated. "
+            'Set competition = "iast" for the sorbent, or fitted_in_mixture if its constants already hold that.'
+        )

@@ -1,22 +1,24 @@
-"""Ion exchange by mass action, with constant selectivities."""
+"""Ion exchange with constant separation factors."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
 from ..measures import PositiveNumber
 from ..quantities import Measure
+from ..solutes import known
 from ..tables import BySolute
 from .contact import Contact
 from .isotherm import Isotherm, IsothermSolute, exchange_shares
 
-_SITES = Measure("moles of charge per mass", "mol/kg", "2 mmol/g", above=0, molar_only=True)
-_CHARGE = Measure("moles of charge per volume", "mol/m^3", "5 mmol/L", above=0, molar_only=True)
+_SITES = Measure("moles of charge per mass", "mol/kg", "2 mmol/g", above=0, molar_only=True, of_charge=True)
+_CHARGE = Measure("moles of charge per volume", "mol/m^3", "5 mmol/L", above=0, molar_only=True, of_charge=True)
 
 
 class ExchangedIon(IsothermSolute):
     selectivity: PositiveNumber
-    """K, against the ion with which the exchanger starts."""
+    """The separation factor K, against the ion with which the exchanger starts."""
     charge: int = Field(default=1, ge=1, le=6)
     """The size of the ion's charge, z."""
 
@@ -56,3 +58,15 @@ class IonExchange(Isotherm):
         """Require that the solutes in `feed` carry no more charge than `total_concentration`."""
         complaint = "the feed's solutes carry more charge than the sorbent's total_concentration. Raise it."
         return {complaint: 1 + 1e-9 - sum(self._shares(feed).values())}
+
+    def caveat(self, fed: Collection[str]) -> str | None:
+        """Return a warning for each multivalent ion that is `fed`, and whose selectivity is too low to be a factor."""
+        # In dilute water an exchanger all but always prefers a multivalent ion, even one whose mass-action K is small.
+        charges = {j: max(self.solutes[j].charge, abs(known(j).charge or 1)) for j in fed}
+        if not (doubted := [j for j in fed if charges[j] > 1 and self.solutes[j].selectivity < 1]):
+            return None
+        return (
+            f"the selectivity of {' and '.join(doubted)} is below 1, like a mass-action constant. This law takes a "
+            "separation factor, which for a divalent ion in fresh water is often 100 times as large, so the lifetime "
+            'may be far too long. For a mass-action constant, set model = "mass-action".'
+        )

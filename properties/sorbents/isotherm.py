@@ -1,14 +1,16 @@
-"""Sorbents described by an equilibrium, approached through a liquid film and a linear driving force."""
+"""Sorbents described by an equilibrium, approached through a liquid film and the particle."""
 
-from typing import Annotated, Any, Self
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from ..measures import Loading, PositiveNumber, Rate
+from ..measures import DiffusivityOrZero, Loading, Porosity, PositiveNumber, Rate
+from ..mistakes import Mistakes
 from ..quantities import Measure
-from ..tables import EntryError, Table
+from ..tables import EntryError, Table, at_most_one
 from ..water import MOLAR
-from .contact import Contact, smooth_abs
+from .contact import Contact, Solid, smooth_abs
 from .sorbent import BySoluteValues, Sorbent
 
 
@@ -17,19 +19,37 @@ class IsothermSolute(Table):
 
     Args:
         particle_rate: The linear driving force constant, such as "0.01 1/s": 15 D / R² for spheres, 3 D / R² for
-            plates.
+            plates. If left out, the solute diffuses in a sphere.
         film_rate: The film coefficient times the particles' area per volume, in 1/time. If left out, it is estimated
             for a bed with a particle diameter, and otherwise the film has no resistance.
+        film_coefficient: In place of `film_rate`, as a velocity. It needs the unit's particle diameter.
+        pore_diffusivity: In the particle's pores, tortuosity included. Estimated if left out; zero closes this path.
+        surface_diffusivity: Along the pores' walls, or in a resin's gel. Estimated if left out; zero closes this path.
         irreversible_fraction: The fraction of the loading that elution leaves behind. Optional, and needs `elution`.
     """
 
-    particle_rate: Rate
-    """The linear driving force's constant: 15 D / R² for spheres, 3 D / R² for plates."""
+    particle_rate: Rate | None = None
+    """The linear driving force's constant: 15 D / R² for spheres, 3 D / R² for plates. If left out, the solute
+    diffuses in a sphere."""
     film_rate: Rate | None = None
     """The film coefficient times the particles' area per volume. If left out, estimated for a bed with a
     `particle_diameter`, and otherwise no resistance."""
+    film_coefficient: Annotated[float, Measure("a film coefficient", "m/s", "0.003 cm/s", above=0)] | None = None
+    """In place of `film_rate`. It needs the unit's `particle_diameter`."""
+    pore_diffusivity: DiffusivityOrZero | None = None
+    """In the pores, tortuosity included. Estimated from `particle_porosity` if left out. Zero closes this path."""
+    surface_diffusivity: DiffusivityOrZero | None = None
+    """Along the pores' walls, or in a resin's gel. Estimated from `particle_porosity` if left out. Zero closes this
+    path."""
     irreversible_fraction: Annotated[float, Measure("a fraction", "", "0.65", least=0, below=1)] | None = None
     """The share of the loading that elution leaves behind."""
+
+    @model_validator(mode="after")
+    def _one_account_of_each_resistance(self) -> Self:
+        at_most_one(self, "film_rate", "film_coefficient")
+        at_most_one(self, "particle_rate", "pore_diffusivity")
+        at_most_one(self, "particle_rate", "surface_diffusivity")
+        return self
 
 
 def exchange_shares(weighted: BySoluteValues, plain: BySoluteValues, rounding: Any) -> dict[str, Any]:
@@ -61,7 +81,9 @@ class Elution(Table):
 
 
 class Isotherm(Sorbent):
-    """The base class of sorbents that approach an equilibrium through a liquid film and a linear driving force.
+    """The base class of sorbents that approach an equilibrium through a liquid film and the particle.
+
+    In the particle, a solute follows a linear driving force if it has a `particle_rate`, and otherwise diffuses.
 
     A subclass implements `equilibrium`, and gives `solutes` a table derived from `IsothermSolute`. It also takes the
     entries of `Sorbent`.
@@ -70,8 +92,19 @@ class Isotherm(Sorbent):
         elution: How acid strips the sorbent: a table of `capacity` (amount per mass), `selectivity` (of metals against
             protons) and, if they differ from those of loading, `particle_rate` and `film_rate` (1/time). Needed only
             for elution.
+        particle_porosity: The share of a particle that is pores. Needed for diffusion in them, and for any estimate of
+            a diffusivity.
+        tortuosity: Of the pores, for those estimates. 1 if left out.
+        surface_to_pore_flux_ratio: For the estimate of a surface diffusivity. 5 if left out.
     """
 
+    has_potential: ClassVar[bool] = False
+    particle_porosity: Porosity | None = None
+    """The share of a particle that is pores. Needed for diffusion in them, and to estimate any diffusivity."""
+    tortuosity: Annotated[float, Measure("a tortuosity", "", "1", least=0.01)] | None = None
+    """It divides the estimated diffusivities. 1 if left out."""
+    surface_to_pore_flux_ratio: Annotated[float, Measure("a ratio", "", "5", least=0)] | None = None
+    """It sets the estimated surface diffusivities. 5 if left out."""
     elution: Elution | None = None
     """How acid strips the sorbent. Needed by `cycle.elute`."""
 
@@ -82,6 +115,64 @@ class Isotherm(Sorbent):
                 problem = "applies to elution, and the sorbent has no elution table. Add one, or remove this."
                 raise EntryError(f"solutes.{name}.irreversible_fraction", problem)
         return self
+
+    @model_validator(mode="after")
+    def _each_solute_has_a_way_in(self) -> Self:
+        mistakes = Mistakes()
+        for name in self.diffusing(self.solutes):
+            if problem := self._why_no_way_in(self.solutes[name]):
+                mistakes.add(f"solutes.{name}.{problem[0]}", problem[1])
+        mistakes.raise_any()
+        return self
+
+    def _why_no_way_in(self, solute: IsothermSolute) -> tuple[str, str] | None:
+        porous, pore, surface = self.particle_porosity is not None, solute.pore_diffusivity, solute.surface_diffusivity
+        if pore and not porous:
+            return "pore_diffusivity", "needs the sorbent's particle_porosity, such as 0.64."
+        if surface is None and not porous:
+            return "particle_rate", (
+                'missing. Give it, such as "0.01 1/s". Or, for diffusion in a sphere, give surface_diffusivity, '
+                "or the sorbent's particle_porosity to have the diffusivities estimated."
+            )
+        if (pore == 0 or not porous) and (surface == 0 or (surface is None and self.surface_to_pore_flux_ratio == 0)):
+            return "surface_diffusivity", "is zero, and nothing diffuses in the pores, so the solute cannot get in."
+        return None
+
+    def diffusing(self, solutes: Iterable[str]) -> list[str]:
+        """Return those of the `solutes` that diffuse in a sphere, as they have no `particle_rate`."""
+        return [j for j in solutes if j in self.solutes and self.solutes[j].particle_rate is None]
+
+    @property
+    def invertible(self) -> bool:
+        """Whether the law implements `concentration_ratios`, which halves the states of a diffusing solute."""
+        return False
+
+    @property
+    def needs_inverse(self) -> bool:
+        """Whether `concentration_ratios` is the only whole statement of the law."""
+        return False
+
+    def concentration_ratios(self, solid: Solid) -> dict[str, Any]:
+        """Give the isotherm the other way round. Only a law that is `invertible` implements this.
+
+        Args:
+            solid: The `loading` at one point of a particle, with its `typical` size and the `water` outside.
+
+        Returns:
+            The concentration in equilibrium over the loading, in kg/m³, for each solute in `solid.loading`.
+        """
+        raise NotImplementedError
+
+    def potential_error(self, water: Contact) -> Any:
+        """Give the equation for the surface's potential. Only a law that sets `has_potential` implements this.
+
+        Args:
+            water: The water at the sorbent's surface, with a trial `potential`.
+
+        Returns:
+            A dimensionless expression that is zero at the true potential, and rises with the trial one.
+        """
+        raise NotImplementedError
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         """Give the isotherm. Every subclass implements this.

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import suggest
+from ..overlay import overlaid
 from ..tables import EntryError
 
 
@@ -24,11 +25,4 @@ def expanded(name: str, table: Any) -> Any:
         raise EntryError(
             f"sorbents.{name}.library", f"{entry!r} is not in the library. {suggest(str(entry), library())}"
         )
-    return _merged(copy.deepcopy(library()[entry]), {key: value for key, value in table.items() if key != "library"})
-
-
-def _merged(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
-    for key, value in above.items():
-        both_tables = isinstance(value, dict) and isinstance(below.get(key), dict)
-        below[key] = _merged(below[key], value) if both_tables else value
-    return below
+    return overlaid(copy.deepcopy(library()[entry]), {key: value for key, value in table.items() if key != "library"})

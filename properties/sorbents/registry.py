@@ -6,12 +6,14 @@ from .freundlich import Freundlich
 from .ion_exchange import IonExchange
 from .langmuir import Langmuir
 from .langmuir_kinetic import LangmuirKinetic
+from .mass_action import MassAction
 from .sips import Sips
 from .sorbent import Sorbent
+from .surface_complexation import SurfaceComplexation
 from .two_site import TwoSite
 
 SorbentT = TypeVar("SorbentT", bound=type[Sorbent])
-_BUILT_IN = (TwoSite, LangmuirKinetic, Langmuir, Sips, Freundlich, IonExchange)
+_BUILT_IN = (TwoSite, LangmuirKinetic, Langmuir, Sips, Freundlich, IonExchange, MassAction, SurfaceComplexation)
 SORBENT_MODELS: dict[str, type[Sorbent]] = {kind.model: kind for kind in _BUILT_IN}
 
 

@@ -1,7 +1,7 @@
 """What every sorbent has in common, and the Pyomo block that holds one sorbent's constants."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from idaes.core import ProcessBlockData
 from idaes.core.util.exceptions import ConfigurationError
@@ -9,15 +9,17 @@ from pydantic import Field, model_validator
 from pyomo.common.config import ConfigValue
 
 from ..blocks import declare_block
-from ..measures import Density, Price
+from ..measures import Density
 from ..quantities import Measure, about
-from ..tables import EntryError, Table, Text
+from ..tables import EntryError, Table, Text, at_most_one
 from ..tested import Tested
 from ..variables import declare
 from .contact import Contact
 
 BySoluteValues = Mapping[str, Any]
 SorbentBlock: Any = None  # declare_block rebinds this name
+_PER_BED_VOLUME = Measure("a price per volume of bed", "USD/m^3", "250 USD/ft^3", least=0)
+_PRICE = Measure("a price per mass", "USD/kg", "20 USD/kg", least=0, otherwise=_PER_BED_VOLUME)
 
 
 class Sorbent(Table):
@@ -32,9 +34,10 @@ class Sorbent(Table):
 
     Args:
         solutes: The constants of each solute, by name.
-        density: Mass per volume of particles, not of bed, such as "850 kg/m^3". Needed unless each unit has a
-            `sorbent_mass`.
-        price: The price of fresh sorbent per mass, such as "20 USD/kg". Optional.
+        density: Mass per volume of particles, not of bed, such as "850 kg/m^3". Needed unless there is a
+            `bulk_density`, or each unit has a `sorbent_mass`.
+        bulk_density: Mass per volume of bed, in place of `density`.
+        price: The price of fresh sorbent per mass, such as "20 USD/kg", or per volume of bed. Optional.
         proton_release: Moles of protons released per mole bound, which lower the pH along a unit. Optional.
         source: Where the constants come from. Optional.
         tested: The conditions under which the constants were measured, for warnings about extrapolation. Optional.
@@ -44,9 +47,11 @@ class Sorbent(Table):
     solutes: dict[str, Any]
     """The constants of each solute."""
     density: Density | None = None
-    """Mass per volume of particles, not of bed. Needed unless each unit gives its `sorbent_mass`."""
-    price: Price | None = None
-    """The price of fresh sorbent."""
+    """Mass per volume of particles, not of bed. Give this or `bulk_density`, unless each unit has a `sorbent_mass`."""
+    bulk_density: Density | None = None
+    """Mass per volume of bed, as suppliers quote it."""
+    price: Annotated[float, _PRICE] | None = None
+    """The price of fresh sorbent, per mass or per volume of bed."""
     proton_release: Annotated[float, Measure("moles of protons per mole bound", "", "0.03", least=0)] | None = None
     """Protons released by uptake, which lower the pH along a unit."""
     source: Text | None = None
@@ -62,6 +67,16 @@ class Sorbent(Table):
             raise EntryError("solutes", "is empty. Give the constants of at least one solute.")
         with about(next(iter(solutes)) if isinstance(solutes, dict) and len(solutes) == 1 else None):
             return validate(given)
+
+    @model_validator(mode="after")
+    def _one_density(self) -> Self:
+        at_most_one(self, "density", "bulk_density")
+        return self
+
+    @property
+    def released_ion(self) -> str | None:
+        """The solute that the sorbent starts full of, and gives up for the others; None if there is none."""
+        return None
 
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
         """Give the rate law. Every subclass implements this.

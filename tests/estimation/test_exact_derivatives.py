@@ -24,4 +24,4 @@ def test_slopes_of_a_decay_against_its_rate_start_and_gain(implicit):
     slopes = Sensitivity(dae, [m.gain * m.z[1], m.x[1]], [m.k, m.x[0], m.gain], times, Tolerance(1e-9, 1e-11))
     x = 2 * np.exp(-0.5 * times)
     expected = np.array([[-1.5 * times * x, 3 * x, 3 * x], [-0.5 * times * x, x, 0 * x]])
-    assert slopes(Deadline()) == pytest.approx(expected.transpose(0, 2, 1), abs=1e-6)
+    assert slopes(Deadline(), [0.5, 2.0, 3.0]) == pytest.approx(expected.transpose(0, 2, 1), abs=1e-6)

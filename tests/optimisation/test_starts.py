@@ -28,7 +28,7 @@ def test_ipopt_has_as_many_starts_as_were_asked_for(count, command, monkeypatch)
 def test_the_case_as_written_is_always_a_start(monkeypatch):
     starts = record(monkeypatch, Search, "solve_from")
     sorbflow.optimise(sorbflow.load("arsenic-gallium-one-tank", {"units.first.ph": 2.5}))
-    assert 0.05 in starts[0][0].round(9)
+    assert 0.05 in [round(start[0][0], 9) for start in starts]
 
 
 @pytest.mark.parametrize("count", [0, 1.5, True, 1000])

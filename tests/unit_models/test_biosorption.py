@@ -69,8 +69,8 @@ def test_the_library_holds_what_the_paper_measured(sorbent, solutes, column_valu
         assert minutes_to(result, "Zn", [0.05, 0.2, 0.5, 0.9]) == pytest.approx([377.4, 535.8, 685.3, 895.3], rel=5e-3)
 
 
-@pytest.mark.parametrize("name", library())
-def test_every_library_sorbent_has_a_source_and_warns_outside_its_range(name):
+@pytest.mark.parametrize("name", [name for name, table in library().items() if table["model"] == "langmuir"])
+def test_every_library_biosorbent_has_a_source_and_warns_outside_its_range(name):
     result = sorbflow.simulate(column(name, library()[name]["tested"]["concentration"], set={"feed.ph": 9}))
     assert "Vilar" in result["units"]["column"]["sorbent_source"]
     assert any(w["code"] == "extrapolation" and "pH" in w["message"] for w in result.warnings)

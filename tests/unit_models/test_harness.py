@@ -47,11 +47,22 @@ SORBENTS = {
         **DENSITY, capacity="0.2 mol/kg", total_concentration="10 mM", solutes={"Ga": {"selectivity": 2, **RATES}}
     ),
 }
+DIFFUSING = {"particle_porosity": 0.5, **DENSITY}
+CARBON = {j: {"k": "0.05 (mol/kg)(m^3/mol)^(1/n)", "exponent": 0.9, "fouling_class": "aromatic"} for j in FEED}
+LIGAND = {"charge": 0, "reactions": {"bound": {"protons": 0, "log_k": 2}}, **RATES}
+SPHERES = {
+    "carbon": lambda: p.Freundlich(**DIFFUSING, competition="iast", fouling="rhine", solutes=CARBON),
+    "porous-langmuir": lambda: p.Langmuir(**DIFFUSING, capacity="0.1 mol/kg", solutes={"Ga": {"affinity": "1 L/mmol"}}),
+    "oxide": lambda: p.SurfaceComplexation(
+        **DENSITY, surface="ferric-hydroxide", capacity="0.3 mol/kg", specific_area="600 m^2/g", solutes={"Ga": LIGAND}
+    ),
+}
+SPHERE = {"particle_diameter": 0.005}
 
 
 def sorbing(kind, sorbent, values, **config):
     def make(fs):
-        fs.sorbent = p.SorbentBlock(sorbent=SORBENTS[sorbent]())
+        fs.sorbent = p.SorbentBlock(sorbent=(SORBENTS | SPHERES)[sorbent]())
         return kind(property_package=fs.water, sorbent=fs.sorbent, **config), values
 
     return make
@@ -91,6 +102,23 @@ UNITS = {
         mixing="correlation",
         has_particle_diameter=True,
     ),
+    **{
+        f"bed-{s}": sorbing(
+            u.FixedBed, s, COLUMN | SPHERE | {"dispersion": 1e-6}, elements=1, has_particle_diameter=True
+        )
+        for s in ("porous-langmuir", "oxide")
+    },
+    **{
+        f"tank-carbon-{pores}": sorbing(
+            u.StirredTank,
+            "carbon",
+            SPHERE | {"volume": 0.03, "porosity": 0.9},
+            elements=1,
+            has_particle_diameter=True,
+            pore_liquid_matters=pores,
+        )
+        for pores in (False, True)
+    },
     "tank": sorbing(u.StirredTank, "two-site", {"volume": 0.03, "porosity": 0.9}),
     "tank-film": sorbing(
         u.StirredTank, "langmuir", {"volume": 0.03, "porosity": 0.9, "sorbent_mass": 0.3}, has_sorbent_mass=True
@@ -146,7 +174,11 @@ def model(request):
 def test_structure(model):
     assert degrees_of_freedom(model) == 0
     assert_units_consistent(model)
-    DiagnosticsToolbox(model).assert_no_structural_warnings()
+    # Interval arithmetic cannot see that a smooth maximum, or a sum of exponentials, stays above zero.
+    smoothed = isinstance(getattr(model.fs.unit, "sorbent", None), p.SurfaceComplexation) or hasattr(
+        model.fs.unit, "age"
+    )
+    DiagnosticsToolbox(model).assert_no_structural_warnings(ignore_evaluation_errors=smoothed)
 
 
 def test_it_scales_initialises_conserves_mass_and_reports(model):

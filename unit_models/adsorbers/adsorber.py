@@ -1,7 +1,7 @@
-"""Uptake by a sorbent at the nodes of a vessel: all that a bed and a tank share."""
+"""The sorbent at the nodes of a vessel: all that a bed and a tank share."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from idaes.core.util.exceptions import ConfigurationError
@@ -12,19 +12,20 @@ from ...labels import Label, declare_labels
 from ...properties.sorbents.contact import ROUNDING, Contact
 from ...properties.sorbents.isotherm import Isotherm
 from ...properties.sorbents.sorbent import SorbentBlockData
-from ...properties.water import MOLAR, excess_acid
-from ..common.vessel import VesselData, by_solute
+from ...properties.water import MOLAR
+from ..common.vessel import VesselData
+from .particles.base import LOADING, ParticleModel
+from .particles.homogeneous_sphere import HomogeneousSphere
+from .particles.linear_driving_force import LinearDrivingForce
+from .particles.porous_sphere import PorousSphere
+from .particles.surface_potential import add_potential, potential
 
-LOADING = units.mol / units.kg
-# The film holds this share of the liquid, which keeps its balance a differential equation.
-_FILM_VOLUME = 1e-6
-
+_MIXTURE = ""  # in place of a solute that is alone
 
 declare_labels(
     sorbent_mass_kg=Label("Sorbent mass", "kg"),
-    film_share_of_resistance=Label("Film share of resistance"),
-    film_rate_1_s=Label("Film rate", "1/s"),
     mean_loading_mg_g=Label("Mean loading", "mg/g"),
+    bed_capacity_eq_L=Label("Bed capacity", "eq/L"),
 )
 
 
@@ -45,15 +46,36 @@ class AdsorberData(VesselData):
         "has_elution",
         ConfigValue(default=False, domain=Bool, description="Add the Param `eluting`, which selects the elution law"),
     )
+    CONFIG.declare(
+        "pore_liquid_matters",
+        ConfigValue(
+            default=True,
+            domain=Bool,
+            description="Default True. False halves the states of a Freundlich carbon, and needs its pores' liquid to "
+            "hold a negligible share of each solute",
+        ),
+    )
 
     def _add_sorption(self) -> None:
         self.rounding = Param(initialize=ROUNDING, mutable=True, doc="Over which the corners of a law are rounded")
         self._add_sorbent()
         self._add_liquid()
-        self._add_film()
-        self._add_uptake()
-        self._add_film_balance()
+        feeds = Set(dimen=1, initialize=[_MIXTURE, *(self.sorbed if self._particle_model is PorousSphere else ())])
+        self.feed_mixtures = feeds
+        add_potential(self, "feed_potential", feeds, contact=lambda b, t, j: b._feed_contact(t, j))
+        self.particle = self._particle_model(self)
+        self.particle.build()
         self._add_liquid_balance()
+        if self.sorbent.released_ion:
+            self._start_with_presaturant()
+
+    @property
+    def _particle_model(self) -> type[ParticleModel]:
+        law = self.sorbent
+        if not isinstance(law, Isotherm) or not self.sorbed or not (law.diffusing(self.sorbed) or law.needs_inverse):
+            return LinearDrivingForce
+        has_pores = law.particle_porosity is not None and law.diffusing(self.sorbed) and self.config.pore_liquid_matters
+        return HomogeneousSphere if law.invertible and not has_pores else PorousSphere
 
     @property
     def sorbent(self) -> Any:
@@ -81,99 +103,70 @@ class AdsorberData(VesselData):
             raise ConfigurationError(f"{self.name} needs sorbent=, a SorbentBlock.")
         if self.config.has_sorbent_mass:
             self.sorbent_mass = Var(initialize=1.0, units=units.kg, doc="Sorbent mass")
-        elif self.sorbent.density is None:
+        elif self.sorbent.density is None and self.sorbent.bulk_density is None:
             raise ConfigurationError(f"{self.name} needs has_sorbent_mass=True, or a sorbent with a density.")
         else:
-            mass = self.sorbent.density * (1 - self.porosity) * self.volume
-            self.sorbent_mass = Expression(expr=mass, doc="Sorbent mass")
+            packed = (
+                self.sorbent.bulk_density
+                if self.sorbent.density is None
+                else self.sorbent.density * (1 - self.porosity)
+            )
+            self.sorbent_mass = Expression(expr=packed * self.volume, doc="Sorbent mass")
+        self.particle_density = Expression(expr=self.sorbent_mass / ((1 - self.porosity) * self.volume))
         if self.config.has_elution:
             if getattr(self.sorbent, "elution", None) is None:
                 raise ConfigurationError(f"{self.name} has has_elution=True, so its sorbent needs an elution table.")
             self.eluting = Param(initialize=0.0, mutable=True)
         self.sorbent_per_liquid = Expression(expr=self.sorbent_mass / self.liquid_volume)
         self.sorbed = Set(dimen=1, initialize=[j for j in self.water.solutes if j in self.sorbent.solutes])
+        released = self.sorbent.released_ion
+        if released and released not in self.water.solutes:
+            raise ConfigurationError(f"{self.name} needs its presaturant, '{released}', among the water's solutes.")
+        self.exchanged = Set(dimen=1, initialize=[j for j in self.water.solutes if j in self.sorbed or j == released])
         locks = self.config.has_elution
         self.locking = Set(
             dimen=1, initialize=[j for j in self.sorbed if locks and self.sorbent.irreversible_fraction(j) is not None]
         )
 
+    def _start_with_presaturant(self) -> None:
+        """A resin's water starts with the feed's total of ions, all of it the presaturant."""
+        ion, first = self.sorbent.released_ion, self.time.first()
+        total = self.sorbent.equivalents({j: self.properties_in[first].conc_mol_comp[j] for j in self.exchanged})
+        for n in self.nodes:
+            self.conc[first, n, ion].unfix()
+
+        @self.Constraint(self.nodes)
+        def presaturant_start(b: Any, n: int) -> Any:
+            return b.conc[first, n, ion] == total
+
     def _film_rate(self, t: float, solute: str) -> Any:
-        if not isinstance(self.sorbent, Isotherm):
-            return None
-        given = self.sorbent.solutes[solute].film_rate
-        rate = self._estimated_film_rate(t, solute) if given is None else given
-        eluting = self.sorbent.elution.film_rate if self.config.has_elution and self.sorbent.elution else None
-        return rate if rate is None or eluting is None else self._blend(rate, eluting)
+        """The film coefficient times the particles' area per volume, or None if the film has no resistance."""
+        given = self.sorbent.solutes[solute]
+        if given.film_coefficient is None:
+            return self._estimated_film_rate(t, solute) if given.film_rate is None else given.film_rate
+        if not self.config.has_particle_diameter:
+            raise ConfigurationError(f"{self.name} needs has_particle_diameter=True to use a film_coefficient.")
+        return 6 * given.film_coefficient / self.particle_diameter
 
     def _blend(self, loading: Any, eluting: Any) -> Any:
         return (1 - self.eluting) * loading + self.eluting * eluting
 
-    def _add_film(self) -> None:
-        self.filmed = Set(
-            dimen=1, initialize=[j for j in self.sorbed if self._film_rate(self.time.last(), j) is not None]
-        )
-        self._add_state("surface_conc", self.nodes, self.filmed, unit=MOLAR, doc="Concentration behind the film")
+    def _contact(self, conc: Mapping[str, Any], ph: Any, surface_potential: Any = None) -> Contact:
+        water, typical = self.water, {j: self.water.conc_typical[j] for j in conc}
+        trace = {j: water.trace_fraction * size for j, size in typical.items()}
+        packing = self.particle_density, self.porosity
+        return Contact(conc, ph, trace, self.rounding, water.ionic_strength, *packing, surface_potential, typical)
 
-        @self.Expression(self.time, self.filmed)
-        def film_conductance(b: Any, t: float, j: str) -> Any:
-            return (1 - b.porosity) / b.porosity * b._film_rate(t, j)
-
-        @self.Expression(self.time, self.nodes, self.filmed, doc="Flux through the film, per volume of liquid")
-        def film_flux(b: Any, t: float, n: int, j: str) -> Any:
-            return b.film_conductance[t, j] * (b.conc[t, n, j] - b.surface_conc[t, n, j])
-
-    def _contact(self, conc: Callable[[str], Any], ph: Any) -> Contact:
-        trace = {j: self.water.trace_fraction * self.water.conc_typical[j] for j in self.sorbed}
-        return Contact({j: conc(j) for j in self.sorbed}, ph, trace, self.rounding)
-
-    def _uptake_rates(self, t: float, n: int) -> dict[str, Any]:
-        water = self._contact(
-            lambda j: (self.surface_conc if j in self.filmed else self.conc)[t, n, j], self.local_ph[t, n]
-        )
-        loading = {j: self.loading[t, n, j] for j in self.sorbed}
-        if not self.config.has_elution:
-            return self.sorbent.uptake_rates(water, loading)
-        elution = self.sorbent.elution
-        free = 1 - sum(self.locked[t, n, j] for j in self.locking) / elution.capacity
-        total = self.acid[t, n] + sum(self.conc[t, n, j] for j in self.sorbed)
-        loaded, eluted = (
-            self.sorbent.equilibrium(water),
-            elution.equilibrium(water, total, excess_acid(self.properties_in[t].ph)),
-        )
-        rates = {}
-        for j in self.sorbed:
-            speed = self.sorbent.solutes[j].particle_rate
-            eluting_speed = speed if elution.particle_rate is None else elution.particle_rate
-            rates[j] = self._blend(speed, eluting_speed) * (free * self._blend(loaded[j], eluted[j]) - loading[j])
-        return rates
-
-    def _add_uptake(self) -> None:
-        self._add_state("loading", self.nodes, self.sorbed, unit=LOADING, doc="Loading that can come off again")
-        self._add_state("locked", self.nodes, self.locking, unit=LOADING, doc="Loading that cannot")
-        rates_at = lru_cache(maxsize=1)(lambda b, t, n: b._uptake_rates(t, n))
-
-        @self.Expression(self.time, self.nodes, self.sorbed, doc="Rate of uptake per mass of sorbent")
-        def uptake(b: Any, t: float, n: int, j: str) -> Any:
-            return rates_at(b, t, n)[j]
-
-        @self.Constraint(self.time, self.nodes, self.sorbed, doc="Li et al. (2018), equations 7 and 9")
-        def sorbent_balance(b: Any, t: float, n: int, j: str) -> Any:
-            return b.loading_change[t, n, j] == b.time_step * b.uptake[t, n, j]
-
-        @self.Constraint(self.time, self.nodes, self.locking, doc="It changes only as an elution begins")
-        def locked_balance(b: Any, t: float, n: int, j: str) -> Any:
-            return b.locked_change[t, n, j] == 0 * LOADING
-
-    def _add_film_balance(self) -> None:
-        @self.Constraint(self.time, self.nodes, self.filmed, doc="Vilar et al., equation 3")
-        def film_balance(b: Any, t: float, n: int, j: str) -> Any:
-            surplus = b.film_flux[t, n, j] - b.sorbent_per_liquid * b.uptake[t, n, j]
-            return b.surface_conc_change[t, n, j] == b.time_step / _FILM_VOLUME * surplus
+    def _feed_contact(self, t: float, alone: str | None = None) -> Contact:
+        """The feed at its strongest, or one solute of it `alone` at its nominal concentration."""
+        water = self.water
+        conc = {alone: water.conc_nominal[alone]} if alone else {j: water.conc_typical[j] for j in self.exchanged}
+        return self._contact(conc, self.properties_in[t].ph, potential(self, "feed_potential", t, alone or _MIXTURE))
 
     def _removal(self, t: float, node: int, solute: str) -> Any:
-        if solute in self.filmed:
-            return self.film_flux[t, node, solute]
-        return self.sorbent_per_liquid * self.uptake[t, node, solute] if solute in self.sorbed else None
+        if solute == self.sorbent.released_ion and self.sorbed:
+            return -self.sorbent.equivalents({j: self.particle.removal(t, node, j) for j in self.sorbed})
+        return self.particle.removal(t, node, solute) if solute in self.sorbed else None
 
     def _acid_release(self, t: float, node: int) -> Any:
         """Elution exchanges one proton for one ion, so their sum is conserved: Vilar et al., equation 11."""
@@ -186,8 +179,13 @@ class AdsorberData(VesselData):
 
     def total_loading(self, t: float, node: int, solute: str) -> Any:
         """Return the reversible plus irreversible loading of `solute` at time `t` and `node`, in mol/kg."""
-        mobile = self.loading[t, node, solute]
-        return mobile + self.locked[t, node, solute] if solute in self.locking else mobile
+        if solute != self.sorbent.released_ion:
+            return self.particle.total_loading(t, node, solute)
+        return self._sites - self.sorbent.equivalents({j: self.total_loading(t, node, j) for j in self.sorbed})
+
+    @property
+    def _sites(self) -> Any:
+        return self.sorbent.sites(self._contact({}, None))
 
     def mean_loading(self, t: float, solute: str) -> Any:
         """Return the total loading of `solute` at time `t`, averaged over the unit, in mol/kg."""
@@ -195,13 +193,13 @@ class AdsorberData(VesselData):
 
     def holdup(self, t: float, solute: str) -> Any:
         held = super().holdup(t, solute)
-        if solute in self.filmed:
-            held += _FILM_VOLUME * self.liquid_volume * self._mean(self.surface_conc, t, solute)
-        return held + self.sorbent_mass * self.mean_loading(t, solute) if solute in self.sorbed else held
+        if solute in self.sorbed:
+            held += self.particle.in_film(t, solute)
+        return held + self.sorbent_mass * self.mean_loading(t, solute) if solute in self.exchanged else held
 
     def sizes(self) -> dict[str, Any]:
-        price = self.sorbent.price
-        cost = None if price is None else price * self.sorbent_mass
+        price, written = self.sorbent.price, self.config.sorbent.config.sorbent.price
+        cost = None if price is None else price * (self.sorbent_mass if written.si == "USD/kg" else self.volume)
         return super().sizes() | {"bed_volume": self.volume, "sorbent_mass": self.sorbent_mass, "sorbent_cost": cost}
 
     def restrictions(self, t: float) -> dict[str, Any]:
@@ -214,32 +212,20 @@ class AdsorberData(VesselData):
         rates = self.sorbent.uptake_rates(feed, dict.fromkeys(self.sorbed, 0 * LOADING))
         return [self.sorbent_mass * rates[j] / (feed.conc[j] * self.properties_in[t].flow_vol) for j in self.sorbed]
 
-    def _feed_contact(self, t: float) -> Contact:
-        return self._contact(lambda j: self.water.conc_typical[j], self.properties_in[t].ph)
-
     def figures(self, t: float) -> dict[str, Any]:
         figures = super().figures(t) | {"volume_m3": self.volume, "sorbent_mass_kg": self.sorbent_mass}
-        if isinstance(self.sorbent, Isotherm):
-            figures["film_share_of_resistance"] = {j: self._film_share(t, j) for j in self.sorbed}
-            figures["film_rate_1_s"] = {j: self._film_rate(t, j) for j in self.sorbed}
-        return figures
-
-    def _film_share(self, t: float, solute: str) -> Any:
-        """The film's fraction of the film and particle resistances in series, with the isotherm taken as linear."""
-        if solute not in self.filmed:
-            return 0.0
-        feed = self._feed_contact(t)
-        chord = self.sorbent.equilibrium(feed)[solute] / feed.conc[solute]
-        particle = self.sorbent_per_liquid * self.sorbent.solutes[solute].particle_rate * chord
-        return particle / (particle + self.film_conductance[t, solute])
+        if self.sorbent.released_ion:
+            figures["bed_capacity_eq_L"] = self._sites * self.sorbent_mass / self.volume / (1000 * MOLAR)
+        return figures | self.particle.figures(t)
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
-        return {"mean_loading_mg_g": {j: self._in_milligrams(j, self.mean_loading(t, j)) for j in self.sorbed}}
+        return {"mean_loading_mg_g": {j: self._in_milligrams(j, self.mean_loading(t, j)) for j in self.exchanged}}
 
     def typical_sizes(self, concentrations: Mapping[str, float]) -> Iterator[tuple[Any, float]]:
+        if ion := self.sorbent.released_ion:
+            total = self.sorbent.equivalents({j: concentrations[j] for j in self.exchanged})
+            concentrations = {**concentrations, ion: total}
         yield from super().typical_sizes(concentrations)
-        typical = self.sorbent.typical_loading(self._feed_contact(self.time.last()))
+        typical = self.sorbent.typical_loading(replace(self._feed_contact(self.time.last()), potential=None))
         loadings = {j: abs(value(loading)) or concentrations[j] for j, loading in typical.items()}
-        yield from by_solute(self.surface_conc, concentrations)
-        yield from by_solute(self.loading, loadings)
-        yield from by_solute(self.locked, loadings)
+        yield from self.particle.typical_sizes(concentrations, loadings)

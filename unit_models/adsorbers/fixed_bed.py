@@ -5,14 +5,13 @@ from typing import Any, ClassVar, Self
 
 from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
-from pyomo.common.config import ConfigValue, In
-from pyomo.environ import Var, units
+from pyomo.common.config import Bool, ConfigValue, In
+from pyomo.environ import Expression, Var, units
 
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
-from ...properties.measures import Dispersion, Length, PositiveNumber
-from ...properties.sorbents.isotherm import Isotherm
-from ...properties.tables import EntryError
+from ...properties.measures import Dispersion, Duration, Length, PositiveNumber
+from ...properties.tables import EntryError, at_most_one
 from ..common.packed_column import PackedColumnData, declare_packing, pressure_warnings
 from ..spec import ResultWarning, Site, Surroundings
 from .adsorber import AdsorberData
@@ -29,7 +28,6 @@ _CORRELATIONS = {
 declare_labels(
     dispersion_m2_s=Label("Dispersion", "m²/s"),
     loading_mg_g=Label("Loading", "mg/g"),
-    correlations=Label("Correlations"),
 )
 
 
@@ -40,11 +38,13 @@ class FixedBedData(AdsorberData, PackedColumnData):
     It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
 
     Fix `length` (m), `diameter` (m) and `porosity`, and `dispersion` (m²/s) or `peclet` as `mixing` says. With
-    `has_particle_diameter`, fix `particle_diameter` (m); with `has_sorbent_mass`, fix `sorbent_mass` (kg).
+    `has_particle_diameter`, fix `particle_diameter` (m); with `has_sorbent_mass`, fix `sorbent_mass` (kg). With a
+    `nominal_flow`, fix `ebct` (s) in place of `length`. A diffusing solute's radial mesh grows with `elements`.
 
     Attributes:
         conc: The liquid's concentration by time, node and solute, in mol/m³. The last node is the outlet.
-        loading: The sorbent's loading by time, node and solute, in mol/kg.
+        loading: The sorbent's loading by time, node and solute, in mol/kg. With diffusion it is the mean of
+            `radial_loading`, whose third index runs from the particle's centre to its surface.
         volume: The bed's volume, in m³.
         sorbent_mass: In kg.
         velocity: The superficial velocity by time, in m/s.
@@ -63,12 +63,32 @@ class FixedBedData(AdsorberData, PackedColumnData):
         ),
     )
 
+    CONFIG.declare(
+        "nominal_flow",
+        ConfigValue(description="A flow in m³/s, as a Var or an expression. The variable `ebct` then sets the length"),
+    )
+    CONFIG.declare(
+        "tapered",
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Add ever smaller elements at the outlet, for a front that is nearly a step. Default False",
+        ),
+    )
+
     def build(self) -> None:
         super().build()
         self._add_geometry()
         self._add_dispersion()
         self._add_axial_mixing()
         self._add_sorption()
+
+    def _add_length(self) -> None:
+        if self.config.nominal_flow is None:
+            super()._add_length()
+            return
+        self.ebct = Var(initialize=600.0, units=units.s, doc="Empty-bed contact time")
+        self.length = Expression(expr=self.ebct * self.config.nominal_flow / self.area, doc="Length")
 
     def _add_dispersion(self) -> None:
         if self.config.mixing == "peclet":
@@ -88,11 +108,18 @@ class FixedBedData(AdsorberData, PackedColumnData):
         return self.velocity[t] * self.particle_diameter / group / self.length**2
 
     def _estimated_film_rate(self, t: float, solute: str) -> Any:
-        """Wilson & Geankoplis (1966), times the surface of a sphere over its volume."""
+        """A Sherwood number's, times the surface of a sphere over its volume."""
         if not self.config.has_particle_diameter:
             return None
-        diffusivity, size = self.properties_in[t].diffusivity(solute), self.particle_diameter
-        sherwood = 1.09 / self.porosity * (self.velocity[t] * size / diffusivity) ** (1 / 3)
+        water, size = self.properties_in[t], self.particle_diameter
+        if self.sorbent.diffusing([solute]):  # Gnielinski's, with the velocity between the particles
+            diffusivity = water.diffusivity_in_water(solute)
+            schmidt = water.visc_d / (self.water.dens_mass * diffusivity)
+            single = 2 + 0.644 * (self.reynolds[t] / self.porosity) ** 0.5 * schmidt ** (1 / 3)
+            sherwood = (1 + 1.5 * (1 - self.porosity)) * single
+        else:  # Wilson and Geankoplis's
+            diffusivity = water.diffusivity(solute)
+            sherwood = 1.09 / self.porosity * (self.velocity[t] * size / diffusivity) ** (1 / 3)
         return 6 * sherwood * diffusivity / size**2
 
     def figures(self, t: float) -> dict[str, Any]:
@@ -107,17 +134,26 @@ class FixedBedSpec(AdsorberSpec):
     """A packed column in plug flow with axial dispersion."""
 
     type: ClassVar[str] = "fixed-bed"
-    size_entries: ClassVar[tuple[str, ...]] = ("length", "diameter")
-    length: Length
-    """The depth of the packing."""
+    size_entries: ClassVar[tuple[str, ...]] = ("length", "ebct", "diameter")
+    length: Length | None = None
+    """The depth of the packing. Give this or `ebct`."""
+    ebct: Duration | None = None
+    """The empty-bed contact time at the unit's nominal flow. The length then follows the flow and the diameter."""
     diameter: Length
     """The inside diameter of the vessel."""
     particle_diameter: Length | None = None
-    """Gives the pressure drop, and estimates of a dispersion or a film rate that is left out."""
+    """Needed for diffusion. Gives the pressure drop, and estimates of a dispersion or a film that is left out."""
     dispersion: Dispersion | None = None
     """The axial dispersion coefficient. Give this, `peclet` or `particle_diameter`."""
     peclet: PositiveNumber | None = None
     """Interstitial velocity times length, over dispersion."""
+
+    @model_validator(mode="after")
+    def _one_measure_of_depth(self) -> Self:
+        at_most_one(self, "length", "ebct")
+        if self.length is None and self.ebct is None:
+            raise EntryError("length", 'missing. Give a length, such as "0.5 m", or an ebct, such as "10 min".')
+        return self
 
     @model_validator(mode="after")
     def _one_measure_of_mixing(self) -> Self:
@@ -139,20 +175,23 @@ class FixedBedSpec(AdsorberSpec):
     def create(self, site: Site) -> Any:
         return FixedBed(
             **self._configuration(site),
-            elements=site.elements,
             mixing=self._mixing,
-            has_particle_diameter=self.particle_diameter is not None,
+            nominal_flow=None if self.ebct is None else site.nominal_flow,
+            tapered=site.tapered,
         )
 
     def _estimated(self, surroundings: Surroundings) -> list[str]:
-        sorbent = surroundings.sorbents[self.sorbent]
-        fed = [constants for solute, constants in sorbent.solutes.items() if solute in surroundings.feed]
-        film = isinstance(sorbent, Isotherm) and self.particle_diameter and any(c.film_rate is None for c in fed)
+        film = self.particle_diameter and any(c.particle_rate for c in self._without_a_film(surroundings).values())
         return [name for name, used in (("dispersion", self._mixing == "correlation"), ("film", film)) if used]
 
-    def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
+    def _correlations(self, surroundings: Surroundings) -> dict[str, str]:
         names = {name: _CORRELATIONS[name][0] for name in self._estimated(surroundings)}
-        return super().summary(figures, surroundings) | {"correlations": names}
+        if not all(constants.particle_rate for constants in self._without_a_film(surroundings).values()):
+            names["film"] = " and ".join(filter(None, (names.get("film"), "Gnielinski, as in the US EPA's PSDM")))
+        return names | super()._correlations(surroundings)
+
+    def summary(self, figures: Mapping[str, Any], surroundings: Surroundings) -> dict[str, Any]:
+        return super().summary(figures, surroundings) | {"correlations": self._correlations(surroundings)}
 
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         warnings = super().notices(figures, surroundings) + pressure_warnings(figures, "Widen the bed")

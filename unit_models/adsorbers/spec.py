@@ -5,17 +5,23 @@ from typing import Any, ClassVar
 
 from ...errors import suggest
 from ...labels import Label, declare_labels
-from ...properties.measures import Mass, Porosity
+from ...properties.measures import Length, Mass, Porosity
+from ...properties.sorbents.freundlich import Freundlich
+from ...properties.sorbents.isotherm import Isotherm
 from ...properties.sorbents.library import library
 from ...properties.sorbents.sorbent import Sorbent
 from ...properties.tables import EntryError
 from ..spec import ResultWarning, Site, Surroundings, UnitSpec
+from .assumptions import assumption_warnings, estimates
 
 _LIGHTEST, _DENSEST = 200.0, 8000.0  # kg/m^3 of particles
+_NEGLIGIBLE_IN_PORES = 2e-3  # a share of the loading. Lumping it with the rest shifts a lifetime by less than this
 
 declare_labels(
     sorbent=Label("Sorbent"),
     sorbent_source=Label("Sorbent source"),
+    presaturant=Label("Presaturant"),
+    correlations=Label("Correlations"),
     controlling_resistance=Label("Controlling resistance"),
 )
 
@@ -31,7 +37,8 @@ class AdsorberSpec(UnitSpec):
     porosity: Porosity
     """The share of the volume that is water."""
     sorbent_mass: Mass | None = None
-    """If left out, it follows from the sorbent's `density`."""
+    """If left out, it follows from the sorbent's `density` or `bulk_density`."""
+    particle_diameter: Length | None = None
 
     @property
     def holds(self) -> str:
@@ -44,17 +51,59 @@ class AdsorberSpec(UnitSpec):
             "has_sorbent_mass": self.sorbent_mass is not None,
             "has_elution": site.eluted,
             "ph_changes": site.ph_changes,
+            "elements": site.elements,
+            "has_particle_diameter": self.particle_diameter is not None,
+            "pore_liquid_matters": self.pore_liquid_matters(site),
         }
+
+    def _fed(self, surroundings: Surroundings) -> dict[str, Any]:
+        """The constants of each solute that is in the feed, if the sorbent is an isotherm."""
+        sorbent = surroundings.sorbents[self.sorbent]
+        return {
+            j: own for j, own in sorbent.solutes.items() if j in surroundings.feed and isinstance(sorbent, Isotherm)
+        }
+
+    def _without_a_film(self, surroundings: Surroundings) -> dict[str, Any]:
+        return {j: own for j, own in self._fed(surroundings).items() if not (own.film_rate or own.film_coefficient)}
+
+    def diffusing(self, surroundings: Surroundings) -> list[str]:
+        return [j for j, constants in self._fed(surroundings).items() if constants.particle_rate is None]
+
+    def pore_liquid_matters(self, surroundings: Surroundings) -> bool:
+        sorbent = surroundings.sorbents[self.sorbent]
+        if not isinstance(sorbent, Freundlich) or sorbent.particle_porosity is None:
+            return True
+        pores = sorbent.particle_porosity / (sorbent.density or sorbent.bulk_density or _LIGHTEST)
+        for solute in self.diffusing(surroundings):
+            law, fed = sorbent.solutes[solute], surroundings.feed[solute]
+            if pores * fed > _NEGLIGIBLE_IN_PORES * law.point[0] * (fed / law.point[1]) ** law.exponent:
+                return True
+        return False
 
     def check(self, surroundings: Surroundings) -> None:
         if self.sorbent not in surroundings.sorbents:
             raise EntryError("sorbent", no_such_sorbent(self.sorbent, surroundings.sorbents))
         sorbent = surroundings.sorbents[self.sorbent]
-        if self.sorbent_mass is None and sorbent.density is None:
-            raise EntryError("sorbent_mass", f"missing. Give it, or sorbents.{self.sorbent}.density.")
+        if self.sorbent_mass is None and sorbent.density is None and sorbent.bulk_density is None:
+            raise EntryError("sorbent_mass", f"missing. Give it, or sorbents.{self.sorbent}.density or bulk_density.")
+        if (ion := sorbent.released_ion) and ion not in surroundings.feed:
+            problem = f"its presaturant, '{ion}', is not in feed.solutes. Add it, at a trace if the water has none."
+            raise EntryError("sorbent", problem)
+        sized = [j for j, own in self._fed(surroundings).items() if own.particle_rate is None or own.film_coefficient]
+        if sized and self.particle_diameter is None:
+            problem = f"missing. The film and the diffusion of '{sized[0]}' depend on it. Give it, such as \"1 mm\"."
+            raise EntryError("particle_diameter", problem)
 
     def treats(self, surroundings: Surroundings) -> set[str]:
-        return set(surroundings.sorbents[self.sorbent].solutes)
+        sorbent: Any = surroundings.sorbents[self.sorbent]
+        if not (ion := sorbent.released_ion):
+            return set(sorbent.solutes)
+        # Ions of the other sign pass a resin by, so a whole analysis of the water may be entered.
+        passing = {j for j in surroundings.feed if surroundings.charges.get(j, 0) * sorbent.charge(ion) < 0}
+        return {*sorbent.solutes, ion, *passing}
+
+    def _correlations(self, surroundings: Surroundings) -> dict[str, str]:
+        return estimates(surroundings.sorbents[self.sorbent], self.diffusing(surroundings), surroundings)
 
     def why_fixed(self, path: str) -> str | None:
         if self.sorbent_mass is not None and path in (*self.size_entries, "porosity"):
@@ -69,6 +118,10 @@ class AdsorberSpec(UnitSpec):
             "sorbent": self.sorbent,
             "sorbent_source": surroundings.sorbents[self.sorbent].source,
         }
+        if ion := surroundings.sorbents[self.sorbent].released_ion:
+            summary["presaturant"] = ion
+        if correlations := self._correlations(surroundings):
+            summary["correlations"] = correlations
         if shares := figures.get("film_share_of_resistance"):
             summary["controlling_resistance"] = {
                 j: "film" if share > 0.5 else "particle" for j, share in shares.items()
@@ -85,12 +138,12 @@ class AdsorberSpec(UnitSpec):
             )
         if caveat := sorbent.caveat(fed):
             warnings.append(ResultWarning("model", caveat))
-        return warnings
+        return warnings + list(assumption_warnings(sorbent, self.diffusing(surroundings), surroundings))
 
     def how_mass_follows(self, sorbent: Sorbent, density: float | None = None) -> str:
         """Advice on letting the sorbent's mass follow the size. `density` keeps the packing unchanged, if known."""
         remedy = "To let the mass follow the size, remove sorbent_mass (--unset)"
-        if sorbent.density is not None:
+        if sorbent.density is not None or sorbent.bulk_density is not None:
             return f"{remedy}."
         value = "" if density is None else f' = "{density:.5g} kg/m^3"'
         return f"{remedy} and set sorbents.{self.sorbent}.density{value}."
@@ -100,11 +153,12 @@ class AdsorberSpec(UnitSpec):
         if self.sorbent_mass is None:
             return []
         implied = self.sorbent_mass / ((1 - self.porosity) * figures["volume_m3"])
-        if sorbent.density is not None and abs(implied / sorbent.density - 1) > 0.02:
-            doubt = f"not the sorbent's {sorbent.density:.4g}"
+        own = sorbent.density or (sorbent.bulk_density or 0.0) / (1 - self.porosity)
+        if own and abs(implied / own - 1) > 0.02:
+            doubt = f"not the sorbent's {own:.4g}"
         elif implied > _DENSEST:
             doubt = "denser than any sorbent"
-        elif implied < _LIGHTEST and sorbent.density is None:
+        elif implied < _LIGHTEST and not own:
             doubt = "lighter than any sorbent but a gel or a foam"
         else:
             return []

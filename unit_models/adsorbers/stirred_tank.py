@@ -1,13 +1,16 @@
 """A perfectly mixed tank that retains its sorbent."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from pyomo.common.config import Bool, ConfigValue, PositiveInt
 from pyomo.environ import Expression, Var, units
 
 from ...properties.blocks import declare_block
-from ...properties.measures import Volume
-from ..spec import Site
+from ...properties.measures import Length, Volume
+from ...properties.tables import EntryError
+from ..spec import ResultWarning, Site, Surroundings
 from .adsorber import AdsorberData
 from .spec import AdsorberSpec
 
@@ -26,7 +29,7 @@ class StirredTankData(AdsorberData):
     It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
 
     Fix `volume` (m³, of liquid and sorbent together) and `porosity` (the liquid's fraction of it). With
-    `has_sorbent_mass`, fix `sorbent_mass` (kg).
+    `has_sorbent_mass`, fix `sorbent_mass` (kg); with `has_particle_diameter`, fix `particle_diameter` (m).
 
     Attributes:
         conc: The liquid's concentration by time, node (always 0) and solute, in mol/m³.
@@ -34,11 +37,27 @@ class StirredTankData(AdsorberData):
         sorbent_mass: In kg.
     """
 
+    CONFIG = AdsorberData.CONFIG()
+    CONFIG.declare(
+        "has_particle_diameter",
+        ConfigValue(default=False, domain=Bool, description="Add the variable `particle_diameter`. Default False"),
+    )
+    CONFIG.declare(
+        "elements",
+        ConfigValue(
+            default=8,
+            domain=PositiveInt,
+            description="A diffusing solute gets the radial mesh of a bed with so many elements. Default 8",
+        ),
+    )
+
     def build(self) -> None:
         super().build()
         self.porosity = Var(initialize=0.9, units=units.dimensionless, doc="Void fraction")
         self.volume = Var(initialize=1.0, units=units.m**3, doc="Volume of liquid and sorbent")
         self.liquid_volume = Expression(expr=self.porosity * self.volume, doc="Liquid volume")
+        if self.config.has_particle_diameter:
+            self.particle_diameter = Var(initialize=1e-3, units=units.m, doc="Particle diameter")
         self._add_sorption()
 
     def sizes(self) -> dict[str, Any]:
@@ -52,6 +71,28 @@ class StirredTankSpec(AdsorberSpec):
     size_entries: ClassVar[tuple[str, ...]] = ("volume",)
     volume: Volume
     """Of water and sorbent together."""
+    particle_diameter: Length | None = None
+    """Needed for diffusion, and for a `film_coefficient`."""
 
     def create(self, site: Site) -> Any:
         return StirredTank(**self._configuration(site))
+
+    def check(self, surroundings: Surroundings) -> None:
+        super().check(surroundings)
+        sorbent = surroundings.sorbents[self.sorbent]
+        per_bed = {
+            "bulk_density": self.sorbent_mass is None and sorbent.bulk_density,
+            "bed_capacity": getattr(sorbent, "bed_capacity", None),
+            "price": getattr(sorbent.price, "si", "") == "USD/m^3",
+        }
+        for key in (key for key, given in per_bed.items() if given):
+            remedy = "density" if key == "bulk_density" else f"{key.removeprefix('bed_')} per mass"
+            problem = f"sorbents.{self.sorbent}.{key} is per volume of bed, and a tank has none. Give its {remedy}."
+            raise EntryError("sorbent", problem)
+
+    def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
+        warnings = super().notices(figures, surroundings)
+        if bare := [j for j, constants in self._without_a_film(surroundings).items() if not constants.particle_rate]:
+            message = f"no correlation gives a tank's film, so {', '.join(bare)} met none. Give a film_coefficient."
+            warnings.append(ResultWarning("model", message))
+        return warnings

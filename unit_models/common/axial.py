@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.special import roots_jacobi
 
 NODES_PER_ELEMENT = 4
+_TAPER = 4  # the last element is this much smaller than the square of the others' width
 Profile = Callable[[int], Any]
 
 
@@ -31,15 +32,21 @@ class Axis:
     """Operators on the dimensionless length, for flow from 0 to 1 or, with `reverse`, from 1 to 0.
 
     A `graded` axis has its smallest elements at 0, where a fast reaction consumes most of what enters.
+    A `tapered` one halves its last elements again and again. A front that is too sharp for the others then sharpens as
+    it arrives, and passes the outlet on time.
     """
 
-    def __init__(self, elements: int, reverse: bool = False, graded: bool = False) -> None:
+    def __init__(self, elements: int, reverse: bool = False, graded: bool = False, tapered: bool = False) -> None:
         nodes, weights, derivative, left = _reference_element()
         right = np.eye(NODES_PER_ELEMENT)[-1]
         entry, leaving, sign = (right, left, -1) if reverse else (left, right, 1)
         edges = np.linspace(0.0, 1.0, elements + 1)
         edges = edges**2 * (2 - edges) if graded else edges
-        widths = np.diff(edges)
+        if tapered:
+            halvings = np.arange(1, int(np.log2(_TAPER * elements)) + 1)
+            edges = np.concatenate([edges[:-1], 1 - 0.5**halvings / elements, [1.0]])
+        widths, elements = np.diff(edges), len(edges) - 1
+        self._edges = edges
         self.widest = float(widths.max())
         self.positions = (edges[:-1, None] + np.outer(widths, nodes)).ravel()
         self.weights = np.outer(widths, weights).ravel()
@@ -64,13 +71,29 @@ class Axis:
         """The second derivative."""
         return _combine(self._dispersion[node], profile)
 
+    def mirror(self) -> np.ndarray:
+        """The matrix that turns a profile end for end. It is a least-squares projection, and so keeps the mass."""
+        cuts = np.unique(np.round(np.concatenate([self._edges, 1 - self._edges]), 12))
+        nodes, weights = roots_jacobi(NODES_PER_ELEMENT, 0, 0)
+        points = (cuts[:-1, None] + np.outer(np.diff(cuts), (1 + nodes) / 2)).ravel()
+        shares = np.outer(np.diff(cuts), weights / 2).ravel()
+        return (_basis(self._edges, points).T * shares) @ _basis(self._edges, 1 - points) / self.weights[:, None]
+
     def outlet(self, profile: Profile) -> Any:
         return _combine(self._outlet, profile)
 
 
 @cache
-def axis(elements: int, reverse: bool = False, graded: bool = False) -> Axis:
-    return Axis(elements, reverse, graded)
+def axis(elements: int, reverse: bool = False, graded: bool = False, tapered: bool = False) -> Axis:
+    return Axis(elements, reverse, graded, tapered)
+
+
+def _basis(edges: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The matrix that takes a profile's nodes to its values at some points."""
+    element = np.searchsorted(edges, points) - 1
+    local, powers = (points - edges[element]) / np.diff(edges)[element], np.arange(NODES_PER_ELEMENT)
+    within = local[:, None] ** powers @ np.linalg.inv(_reference_element()[0][:, None] ** powers)
+    return (np.eye(len(edges) - 1)[element][:, :, None] * within[:, None, :]).reshape(len(points), -1)
 
 
 def _rows(matrix: Any) -> list[list[tuple[int, float]]]:

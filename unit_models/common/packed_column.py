@@ -39,9 +39,9 @@ def declare_packing(config: Any) -> None:
 class PackedColumnData(TubularData):
     def _add_geometry(self) -> None:
         self.porosity = Var(initialize=0.4, units=units.dimensionless, doc="Void fraction")
-        self.length = Var(initialize=1.0, units=units.m, doc="Length")
         self.diameter = Var(initialize=0.2, units=units.m, doc="Diameter")
         self.area = Expression(expr=math.pi / 4 * self.diameter**2, doc="Cross-section")
+        self._add_length()
         self.volume = Expression(expr=self.area * self.length, doc="Bed volume")
         self.liquid_volume = Expression(expr=self.porosity * self.volume, doc="Liquid volume")
 
@@ -55,6 +55,9 @@ class PackedColumnData(TubularData):
 
         if self.config.has_particle_diameter:
             self._add_hydraulics()
+
+    def _add_length(self) -> None:
+        self.length = Var(initialize=1.0, units=units.m, doc="Length")
 
     def _add_hydraulics(self) -> None:
         self.particle_diameter = Var(initialize=1e-3, units=units.m, doc="Particle diameter")

@@ -36,7 +36,7 @@ class TubularData(VesselData):
     @property
     def axis(self) -> Axis:
         """The axial mesh, with its convection and dispersion operators."""
-        return axis(self.config.elements)
+        return axis(self.config.elements, tapered=getattr(self.config, "tapered", False))
 
     @property
     def weights(self) -> Sequence[float]:

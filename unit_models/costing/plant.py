@@ -34,6 +34,8 @@ declare_labels(
     regeneration=Label("Regeneration"),
     disposal=Label("Disposal"),
     eluent=Label("Eluent"),
+    salt=Label("Salt"),
+    waste_brine=Label("Waste brine"),
     time_lost=Label("Time lost"),
 )
 

@@ -63,6 +63,9 @@ class Prices(Table):
         disposal: USD per mass of spent sorbent disposed of.
         regeneration: USD per mass of spent sorbent regenerated.
         sorbent_cycles: The number of cycles that an eluted sorbent lasts.
+        resin_life: The time that a resin lasts, if brine regenerates it.
+        salt: USD per mass, for that brine.
+        waste_brine: USD per volume of spent brine and rinse water disposed of.
         change_time: The time lost in changing the sorbent.
         membrane: USD per area of membrane.
         membrane_life: The time that a module lasts.
@@ -110,6 +113,12 @@ class Prices(Table):
     """The price of having spent sorbent regenerated."""
     sorbent_cycles: PositiveNumber = _default(20, _ASSUMED)
     """How many cycles an eluted sorbent lasts."""
+    resin_life: Duration = _default("20 year", "5% a year: WaterTAP's ion-exchange costing, after the US EPA")
+    """How long a resin lasts that is regenerated with brine."""
+    salt: Price = _default("0.09 USD/kg", "NaCl: WaterTAP's ion-exchange costing (2020 USD)")
+    """The price of the salt in a brine."""
+    waste_brine: PerVolume = _default("5 USD/m^3", _ASSUMED)
+    """The price of disposing of spent brine and its rinse water."""
     change_time: Annotated[float, Measure("a time", "s", "8 h", least=0)] = _default("8 h", _ASSUMED)
     """The time lost in changing the sorbent."""
 

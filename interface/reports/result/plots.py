@@ -20,6 +20,7 @@ from ..plotting import (
     figure_data,
     time_axis,
 )
+from .wording import as_reported, totals_of
 
 _NOTICEABLE_PH = 0.005
 _MOST_PULSES = 50
@@ -27,7 +28,7 @@ _STEADY = 0.005  # of the final level
 
 
 def outlet_plots(result: Result) -> Iterator[Plot]:
-    """One for each solute, in order; then one of the pH, if that changes."""
+    """One for each solute, in order, and for each total; then one of the pH, if that changes."""
     curves = result["curves"]
     title, factor = time_axis(curves["time_h"][-1])
     times = [factor * time for time in curves["time_h"]]
@@ -47,7 +48,14 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
         _mark_lifetime(figure, result, factor, end)
         figure["data"][0]["showlegend"] = bool(before)  # the title names a lone curve
         figure["layout"]["xaxis"]["range"] = [0, end]
-        yield Plot(f"{solute} at the outlet{', until it is steady' if end < times[-1] else ''}", figure)
+        yield Plot(f"{as_reported(result, solute)} at the outlet{', until it is steady' * (end < times[-1])}", figure)
+    for name, total in totals_of(result).items():
+        figure = figure_data(title, f"Total, {total['unit']}" if total["unit"] else "Hazard index")
+        add_line(figure, times, curves["totals"][name], name, color=INK, width=2.5)
+        add_limits(figure, {total["ceiling"]: "Limit"}, times[-1], total["peak"])
+        _mark_lifetime(figure, result, factor, times[-1])
+        figure["data"][0]["showlegend"] = False
+        yield Plot(f"{name} at the outlet", figure)
     if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
         figure = figure_data(title, "pH")
         add_line(figure, times, ph, "pH", color=INK)

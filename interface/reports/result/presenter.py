@@ -22,6 +22,7 @@ def print_summary(result: Result) -> None:
         wording.design_listing,
         wording.active_listing,
         wording.solute_listing,
+        wording.total_listing,
         wording.pulse_listing,
         wording.cycle_listing,
     )
@@ -45,6 +46,7 @@ def report(result: Result) -> str:
         alternatives=list(wording.alternative_listings(result)),
         outlet_listings=[
             wording.solute_listing(result),
+            wording.total_listing(result),
             wording.breakthrough_listing(result),
             wording.pulse_listing(result),
         ],

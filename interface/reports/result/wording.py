@@ -20,6 +20,23 @@ def status(result: Result) -> str:
     return _STATUS[result.status]
 
 
+def _if_stored(result: Result, key: str) -> Any:
+    """None for a result from a release that had no such key."""
+    try:
+        return result[key]
+    except KeyError:
+        return None
+
+
+def totals_of(result: Result) -> dict[str, Any]:
+    return _if_stored(result, "totals") or {}
+
+
+def as_reported(result: Result, solute: str) -> str:
+    basis = result["solutes"].get(solute, {}).get("reported_as")
+    return f"{solute} (as {basis})" if basis else solute
+
+
 def headlines(result: Result) -> list[tuple[str, str, str]]:
     """Each is a name, a figure and a remark."""
     lines = []
@@ -29,7 +46,9 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
         lines.append((_objective_name(details), number(details["value"], details["unit"]), remark))
     if result.lifetime_h is not None:
         limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
-        remark = f"until {limit['solute']} passes {number(limit['ceiling_mg_L'], 'mg/L')} ({limit['kind']} limit)"
+        total = totals_of(result).get(limit["solute"])
+        ceiling = number(total["ceiling"], total["unit"]) if total else number(limit["ceiling_mg_L"], "mg/L")
+        remark = f"until {as_reported(result, limit['solute'])} passes {ceiling} ({limit['kind']} limit)"
         lines.append(("Lifetime", number(result.lifetime_h, "h"), remark))
         lines.append(("Water treated", number(result["treated_m3"], "m³"), "in that time"))
     elif result["limits"]:
@@ -61,6 +80,8 @@ def improvement(result: Result) -> str:
 
 def checks(result: Result) -> str:
     sentences = [f"Mass closes to {result.mass_balance_error:.0e} of what was fed."]
+    if (charge := _if_stored(result, "charge_balance_error")) is not None:
+        sentences.append(f"Charge closes to {charge:.0e}.")
     if error := result["accuracy"]["lifetime_error"]:
         change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
         sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
@@ -81,9 +102,23 @@ def solute_listing(result: Result) -> Listing:
             figures["peak_mg_L"],
             figures["outlet_mg_L"],
         )
-        rows.append([solute, *map(number, values)])
+        rows.append([as_reported(result, solute), *map(number, values)])
     header = ["Solute", "Feed, mg/L", "Limit, mg/L", "Broken at, h", "Peak, mg/L", "At end, mg/L"]
     return Listing("Solutes", header, rows)
+
+
+def total_listing(result: Result) -> Listing | None:
+    rows = [
+        [
+            name,
+            ", ".join(total["solutes"]),
+            *(number(total[key], total["unit"]) for key in ("feed", "ceiling")),
+            number(total["lifetime_h"]),
+            number(total["peak"], total["unit"]),
+        ]
+        for name, total in totals_of(result).items()
+    ]
+    return Listing("Totals", ["Total", "Of", "Feed", "Limit", "Broken at, h", "Peak"], rows) if rows else None
 
 
 def design_listing(result: Result) -> Listing | None:

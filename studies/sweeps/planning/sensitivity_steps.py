@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....flowsheets.cases.case import Case
+from ....flowsheets.cases.document import entry
 from ....flowsheets.cases.schema import NEUTRALISATION
 from ....properties.quantities import Quantity
 from .values import joined
@@ -28,10 +29,14 @@ def parameters(case: Case, optimised: bool) -> dict[str, Quantity]:
     steering = ("simulate.",) if optimised else ("simulate.", "optimise.")
     if case.spec.limits.ph is not None:  # the unit that it adds has no entries of its own
         steering += (f"units.{NEUTRALISATION}.",)
+    document = case.to_dict()
     return {
         path: quantity
         for path, quantity in case.quantities.items()
-        if not path.startswith(steering) and not path.endswith(".molar_mass") and path not in (*decisions, *case.ties)
+        if not path.startswith(steering)
+        and not path.endswith(".molar_mass")
+        and path not in (*decisions, *case.ties)
+        and not isinstance(entry(document, path.rpartition(".")[0]), str)  # a name that stands for a whole table
     }
 
 

@@ -47,5 +47,5 @@ def objective_column(objective: str) -> str:
 def curves_of(case: Case, result: Mapping[str, Any]) -> dict[str, Any]:
     curves = result["curves"]
     loosest_first = sorted(case.limits, key=lambda limit: -limit.ceiling)
-    ceilings = {limit.solute: 1e3 * case.molar_masses[limit.solute] * limit.ceiling for limit in loosest_first}
+    ceilings = {limit.solute: limit.factor * limit.ceiling for limit in loosest_first if not limit.is_total}
     return {"time_h": curves["time_h"], "outlet_mg_L": curves["outlet_mg_L"], "ceiling_mg_L": ceilings}

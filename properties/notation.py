@@ -1,0 +1,63 @@
+"""The water trade's ways of writing a quantity, which a library of units does not know."""
+
+import re
+from typing import NamedTuple
+
+from .solutes import atoms, formula_mass, known
+
+HALF_CALCIUM_CARBONATE = 0.050043
+"""The kilograms of CaCO3 that stand for a mole of charge."""
+# The openings of US standard sieves in mm, by their numbers: ASTM E11.
+_SIEVES = {
+    4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85, 25: 0.71,
+    30: 0.6, 35: 0.5, 40: 0.425, 45: 0.355, 50: 0.3, 60: 0.25, 70: 0.212, 80: 0.18, 100: 0.15, 120: 0.125, 140: 0.106,
+    170: 0.09, 200: 0.075, 230: 0.063, 270: 0.053, 325: 0.045, 400: 0.038,
+}  # fmt: skip
+_MESH = re.compile(r"\s*(\d+)(?:\s*[x×X-]\s*(\d+))?\s*(?:US\s+)?mesh\s*", re.IGNORECASE)
+_DOLLARS = re.compile(r"\s*(?:US)?\$\s*([\d.,]+(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
+_AS = re.compile(r"(.*?)\s+as\s+([A-Za-z][A-Za-z0-9]*)")
+_INSIDE = re.compile(r"([mµμun]?g)[ -](N|P|As|Si|SiO2|CaCO3)(\s*/.*)")  # as in mg N/L
+_EQUIVALENTS = re.compile(r"\b([mµμunk]?)[eE]q\b")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄", "01234")
+
+
+class Counting(NamedTuple):
+    """A unit without the words that say what it counts: the mass of a `basis`, or `equivalents` of charge."""
+
+    unit: str
+    basis: str
+    equivalents: bool
+
+
+def plainly_written(text: str, si: str) -> str:
+    """With the number first: "$20/kg" as "20 USD/kg", and a mesh size as the mean of its sieves' openings."""
+    if dollars := _DOLLARS.fullmatch(text):
+        return f"{dollars[1]} USD{dollars[2]}"
+    if si != "m" or not (mesh := _MESH.fullmatch(text)):
+        return text
+    sieves = [int(number) for number in mesh.groups() if number]
+    if unknown := [number for number in sieves if number not in _SIEVES]:
+        raise ValueError(f"{unknown[0]} is not the number of a US standard sieve. Give the mean diameter in mm.")
+    return f"{sum(_SIEVES[number] for number in sieves) / len(sieves):.6g} mm"
+
+
+def counting(unit: str) -> Counting:
+    unit, basis = unit.translate(_SUBSCRIPTS), ""
+    if written := _AS.fullmatch(unit):
+        unit, basis = written.groups()
+    elif written := _INSIDE.fullmatch(unit):
+        unit, basis = written[1] + written[3], written[2]
+    in_moles = _EQUIVALENTS.sub(r"\1mol", unit)
+    return Counting(in_moles, basis, in_moles != unit)
+
+
+def mass_as(basis: str, solute: str | None) -> float:
+    """The kilograms of `basis` that hold as much of its element as a mole of the solute, or else a mole of them."""
+    elements, mass = [element for element in atoms(basis) if element not in "HO"], formula_mass(basis)
+    if len(elements) != 1 or not mass:
+        raise ValueError(f"'as {basis}' is not known. Name one element or its formula, as in 'as N' or 'as SiO2'.")
+    formula = solute and known(solute).formula
+    count = atoms(formula).get(elements[0], 0) if formula else 1
+    if not count:
+        raise ValueError(f"'{solute}' holds no {elements[0]}, so it cannot be counted as {basis}.")
+    return mass * count / atoms(basis)[elements[0]]

@@ -1,0 +1,1 @@
+"""How a particle takes up solutes, with a file for each way of treating it."""
