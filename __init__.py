@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .optimisation.design import optimise, optimize
     from .optimisation.pyomo_model import check, design_model
     from .studies.comparison import Comparison, compare
+    from .studies.scaling.scale import scale
     from .studies.sweeps.results.result import Sweep
     from .studies.sweeps.sweep import sweep
 
@@ -43,6 +44,7 @@ __all__ = [
     "optimise",
     "optimize",
     "save",
+    "scale",
     "simulate",
     "sweep",
 ]
@@ -67,6 +69,7 @@ __getattr__ = exporter(
         "optimise": "optimisation.design",
         "optimize": "optimisation.design",
         "save": "interface.reports.saving",
+        "scale": "studies.scaling.scale",
         "simulate": "flowsheets.simulate",
         "sweep": "studies.sweeps.sweep",
     },

@@ -18,10 +18,22 @@ Agreement with a paper's own calculation shows that its equations are solved cor
 describe your water. Where a figure was measured, or an input was chosen to match it, the text says so. The papers'
 graphs are not compared. The solvers are checked separately, against exact solutions, in `tests/unit_models`.
 """
+# Its data are not part of the project, so another script measures it.
+RESIN_PILOTS = """\
+## Measured PFAS curves on resin
+
+The resin model was fitted to seven curves of PFOA and PFBS from the Orange County Water District's pilot, as WaterTAP
+publishes them, with R² from 0.76 to 0.99. Each fit estimates a selectivity and a film coefficient. The data record
+neither the rig nor the water's other ions, so those are assumed, and the selectivities hold only with them.
+
+Fitted to the first half of each of the three complete curves, the model predicts the second half too high, by 0.07
+to 0.10 of the feed on average (0.08 to 0.11 root mean square): it errs on the safe side, and misses the real resins'
+long tails. `benchmarks/resin_pilots.py` gives these figures from a copy of that file, and lists what it assumes.
+"""
 
 
 def main(folder: Path) -> None:
-    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media))]
+    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media)), RESIN_PILOTS]
     (folder / "validation.md").write_text("\n".join(sections), "utf-8")
     draw(folder / "picture.png")
 

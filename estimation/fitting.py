@@ -30,7 +30,7 @@ _SUBJECTS = {
 
 @remembers_data
 def fit(files: File | Sequence[File], **options: Any) -> Fit:
-    """Fit breakthrough, isotherm or kinetic models, or the entries of a case, to laboratory files.
+    """Fit breakthrough, diffusion, isotherm or kinetic models, or the entries of a case, to laboratory files.
 
     For example, `fit("run.xlsx", c0="50 mg/L", flow="4 mL/min", mass="10 g")`. Quantities are text with a unit. The
     options that describe a test take one value for all curves, a list with one for each, or `"NAME=VALUE"`.
@@ -41,7 +41,8 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
             the file: `sheet`, `encoding`, `separator`, `decimal`, `dates`, `clock`. To choose the data: `x`, `x_unit`,
             `y`, `y_unit`, `by`, `curve`, `baseline`, `until`, `detection_limit`. To describe the test: `c0` (feed
             concentration), `flow`, `mass` (of sorbent), `length`, `diameter`, `porosity`, `dead_volume`, `volume` (of a
-            flask), `solute`, `ph`. To choose the fit: `model`, `breakthrough` (outlet over feed, 0.05 by default),
+            flask), `solute`, `ph`, `depth` (of a port). For the diffusion model: `particle_diameter`, `exponent`,
+            `temperature`. To choose the fit: `model`, `breakthrough` (outlet over feed, 0.05 by default),
             `noise`, `robust`. To fit a case: `case`, `estimate`, `each`. `time_limit` is in seconds, 300 by default.
             docs/fitting.md explains them.
 
@@ -56,10 +57,15 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
     if not paths or not all(isinstance(path, str | PathLike) for path in paths) or len(set(paths)) < len(paths):
         raise InputError("a fit needs the paths of one or more files, each named once")
     tables = [Table(path, request) for path in paths]
-    subject = _subject(request, tables[0])
-    request.check_all_apply(subject)
-    chosen, request = load_curves(tables, request, subject, remarks)
-    found = _fit(chosen, subject, request, remarks)
+    if _wants_diffusion(request):
+        from .diffusion.fit_diffusion import fit_diffusion  # IDAES takes seconds to load, and formulas need none of it
+
+        request.check_all_apply(subject := "diffusion")
+        found = fit_diffusion(tables, request, remarks)
+    else:
+        request.check_all_apply(subject := _subject(request, tables[0]))
+        chosen, request = load_curves(tables, request, subject, remarks)
+        found = _fit(chosen, subject, request, remarks)
     curves = list(found["curves"].values())
     only = curves[0] if len(curves) == 1 else {}
     data = {
@@ -85,12 +91,20 @@ def _provenance(earlier: str | None, files: str, remarks: Remarks) -> str:
     return "".join(letter for letter in f"{earlier or ''} {own}".strip() if letter.isprintable())
 
 
+def _wants_diffusion(request: Request) -> bool:
+    return not request.case and (
+        "diffusion" in request.model or (request.particle_diameter is not None and not request.model)
+    )
+
+
 def _subject(request: Request, table: Table) -> str:
     if request.case:
         return "case"
     for name in request.model:
         if name not in _SUBJECTS:
-            raise InputError(f"--model {name!r} is not known. {suggest(str(name), _SUBJECTS)}", flag="--model")
+            raise InputError(
+                f"--model {name!r} is not known. {suggest(str(name), [*_SUBJECTS, 'diffusion'])}", flag="--model"
+            )
     subjects = {_SUBJECTS[name] for name in request.model}
     if len(subjects) > 1:
         raise InputError(
@@ -106,7 +120,7 @@ def _subject(request: Request, table: Table) -> str:
 
 def _fit(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
     if subject == "case":
-        from .cases.fit_case import fit_case  # IDAES takes seconds to load, and formulas need none of it
+        from .cases.fit_case import fit_case
 
         return fit_case(curves, request, remarks)
     if subject == "breakthrough":

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, suggest
 from ..laboratory.curves import Curve, Selection
 from ..laboratory.dialect import Dialect
+from ..laboratory.roles import solute_in
 from ..properties.quantities import Measure
 
 _MEASURES = {
@@ -15,6 +16,10 @@ _MEASURES = {
     "mass": Measure("a mass", "kg", "10 g", above=0),
     "length": Measure("a length", "m", "15 cm", above=0),
     "diameter": Measure("a length", "m", "2.5 cm", above=0),
+    "depth": Measure("a length", "m", "30 cm", above=0),
+    "particle_diameter": Measure("a length", "m", "0.1 mm", above=0, most=0.05),
+    "temperature": Measure("a temperature", "K", "15 degC", least=273.15, most=373.15),
+    "exponent": Measure("Freundlich's 1/n", "", "0.5", least=0.05, most=5),
     "porosity": Measure("a void fraction", "", "0.4", above=0, below=1),
     "dead_volume": Measure("a volume", "m^3", "30 mL", least=0),
     "volume": Measure("a volume", "m^3", "100 mL", above=0),
@@ -27,17 +32,20 @@ _FOR_EACH_CURVE = (
     "until",
     "detection_limit",
     "solute",
-    *sorted(_MEASURES.keys() - {"breakthrough", "ph"}),
+    *sorted(_MEASURES.keys() - {"breakthrough", "ph", "particle_diameter", "temperature"}),
 )
 _ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "detection_limit", "robust", "time_limit"}
 _APPLY = {
-    "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume"},
+    "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume", "depth", "temperature", "exponent"},
+    "diffusion": {"model", "c0", "solute", "noise", *_MEASURES},
     "isotherm": {"noise", "model", "c0", "mass", "volume"},
     "kinetics": {"noise", "model", "c0", "mass", "volume"},
-    "case": {"case", "estimate", "each", "solute", "dead_volume"},
+    "case": {"case", "estimate", "each", "solute", "dead_volume", "depth", "noise"},
 }
 _WHY_NOT = {
-    "breakthrough": "in fitting formulas to a breakthrough curve. Leave it out, or add --case or a batch --model",
+    "breakthrough": "in fitting formulas to a breakthrough curve. Leave it out, or add --particle-diameter, --case "
+    "or a batch --model",
+    "diffusion": "in fitting the diffusion model. Leave it out, or leave out --particle-diameter",
     "isotherm": "in fitting an isotherm. Leave it out",
     "kinetics": "in fitting batch kinetics. Leave it out",
     "case": "with --case, where the case gives the conditions. Use --set or --each",
@@ -75,6 +83,10 @@ class Request(Dialect):
     estimate: Sequence[str] = ()
     each: Sequence[str] = ()
     time_limit: float = 300.0
+    particle_diameter: Any = None
+    temperature: Any = None
+    exponent: Sequence[Any] = ()
+    depth: Sequence[Any] = ()
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Request":
@@ -94,6 +106,8 @@ class Request(Dialect):
         return 0.05 if self.breakthrough is None else size("breakthrough", self.breakthrough)
 
     def check_all_apply(self, subject: str) -> None:
+        if self.noise not in (None, "even", "proportional"):
+            raise InputError(f"--noise {self.noise!r} is not known. Give even or proportional.", flag="--noise")
         usable = _ALWAYS | _APPLY[subject] | {field.name for field in fields(Dialect)}
         idle = [flag(f.name) for f in fields(self) if f.name not in usable and getattr(self, f.name) != f.default]
         if idle:
@@ -147,7 +161,8 @@ def experiments_of(curves: Iterable[Curve]) -> list[tuple[str, str]]:
 
 
 def answers_to(curve: Curve, name: Any) -> bool:
-    return str(name).strip().casefold() in {text.casefold() for text in (curve.name, curve.solute, curve.experiment)}
+    names = (curve.name, curve.solute, solute_in(curve.solute), curve.experiment)
+    return str(name).strip().casefold() in {text.casefold() for text in names}
 
 
 def _by_name(option: str, given: Sequence[Any], curves: Sequence[Curve]) -> list[Any]:

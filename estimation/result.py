@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from ..flowsheets.cases.case import Case
 
 FORMAT_VERSION = 1
+JOINT = ("case", "diffusion")
+"""The subjects whose one model spans all the curves."""
 _PARAMETER_KEYS = ("value", "low", "high", "unit")
 
 
@@ -47,7 +49,7 @@ class Fit:
         `unit`. `curve` is empty where a model spans all the curves.
         """
         tables = [(name, *item) for name, curve in self["curves"].items() for item in curve.get("models", {}).items()]
-        tables += [("", "case", self["models"]["case"])] if self["subject"] == "case" else []
+        tables += [("", *item) for item in self["models"].items()] if self["subject"] in JOINT else []
         tables += [("", "bdst", self["bdst"])] if self["bdst"] else []
         rows = [
             (curve, model, name, *(parameter[key] for key in _PARAMETER_KEYS))

@@ -31,8 +31,8 @@ def _table(runs: Sequence[tuple[Case, str, Mapping[str, Any]]], fitted: Mapping[
         unit = case.spec.units[name]
         for solute in (j for j in case.spec.feed.solutes if j in unit.treats(case.surroundings(name))):
             fed = fitted.get(f"feed.solutes.{solute}", case.spec.feed.solutes[solute])
-            peak = case.peak_feed[solute] if case.spec.feed.changes else fed
-            feeds[solute] += [1e3 * case.molar_masses[solute] * number for number in (fed, peak)]
+            levels = (period.values.get(f"solutes.{solute}", fed) for period in case.periods)
+            feeds[solute] += [1e3 * case.molar_masses[solute] * number for number in levels]
         if (path := f"units.{name}.particle_diameter") in case.quantities:
             sizes.append(1e3 * fitted.get(path, case.quantities[path]))
         elif unit.meshed and "particle_diameter" in type(unit).model_fields:

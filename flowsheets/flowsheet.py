@@ -53,6 +53,7 @@ class Flowsheet:
                 eluted=case.is_eluted,
                 nominal_flow=case.topology.nominal_flow(name, self.entries),
                 tapered=tapered,
+                closed=not case.spec.feed.flow,
             )
             self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import compare, examples, fit, optimise, schema, serve, simulate, sweep
+from .commands import compare, examples, fit, optimise, scale, schema, serve, simulate, sweep
 
 app = typer.Typer(
     help="Simulate and optimise adsorption water treatment. Start with: sorbflow examples",
@@ -35,7 +35,7 @@ def _options(
     pass
 
 
-for _command in (compare, examples, fit, optimise, schema, serve, simulate, sweep):
+for _command in (compare, examples, fit, optimise, scale, schema, serve, simulate, sweep):
     _command.register(app)
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .units import DEPTH, RATIO, factor, kind_of, measured, usual
 
 _START = re.compile(r"start(ed)?|begin|pump on")
 _CONDITIONS = {
-    "length": re.compile(r"(bed )?(depth|height|length)"),
+    "length": re.compile(r"(bed |port )?(depth|height|length)"),
     "mass": re.compile(r"(\w+ )?(mass|weight)"),
     "flow": re.compile(r"flow ?(rate)?"),
 }
@@ -36,6 +36,7 @@ class Selection:
 class Curve:
     """Readings in order of x. `feeds` are the file's own readings of the feed; `conditions` are in SI.
 
+    `influent` has the x and the value of each reading of the feed that has an x, in order, and in `feed_unit`.
     `flasks` has the mass, volume or dose of each reading's flask, where a batch test's file gives them.
     """
 
@@ -54,6 +55,7 @@ class Curve:
     feeds: np.ndarray | None = None
     feed_unit: str | None = None
     feed_is_read: bool = False  # in rows of the same column, and so by the same instrument
+    influent: tuple[np.ndarray, np.ndarray] | None = None
     conditions: dict[str, float] = field(default_factory=dict)
     flasks: dict[str, Column] = field(default_factory=dict)
 
@@ -124,8 +126,9 @@ class CurveReader:
             readings = self._starts(axes[0])
         readings = readings or roles.reading_columns(table, taken, self._feed_rows, batch)
         self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings}
+        self._one_solute = roles.are_ports(table, readings) and len(set(self._axis_of.values())) == 1
         for y, axis in self._axis_of.items():
-            feed = roles.feed_of(table, y, len(readings) == 1)
+            feed = roles.feed_of(table, y, self._one_solute)
             table.check_calculated([axis, y, *self._flasks.values(), *([] if feed is None else [feed])])
         x = np.where(self._feed_rows, np.nan, table.column(axes[0]).values)
         self._by = self._by or roles.grouping_columns(table, x, [*axes, *readings])
@@ -185,7 +188,8 @@ class CurveReader:
         if not rows.size:
             return None
         name = self._name(key, y)
-        positions, x_unit = self._positions(x, group, rows)
+        everywhere, x_unit = self._positions(x, group, rows)
+        positions = everywhere[rows]
         self._check_order(name, positions)
         order = np.argsort(positions, kind="stable")
         rows, positions = rows[order], positions[order]
@@ -193,7 +197,8 @@ class CurveReader:
         apart = [label for i, label in zip(self._by, key, strict=True) if i not in roles.named(table, roles.SOLUTE)]
         depth = DEPTH.search(table.names[y])
         y_unit = self._unit(y, self._selection.y_unit, "--y-unit")
-        feeds, feed_column = self._feeds(group, rows, y)
+        fed, feed_column = self._feed_readings(key, group, y)
+        feeds, influent = _feeds(table.column(y if feed_column is None else feed_column), fed, everywhere)
         feed_unit = None if feed_column is None else table.column(feed_column).unit
         return Curve(
             name=name,
@@ -211,7 +216,8 @@ class CurveReader:
             feeds=feeds,
             feed_unit=feed_unit or (None if kind_of(y_unit) == "ratio" else y_unit),
             feed_is_read=feed_column is None,
-            conditions=self._conditions(rows, depth),
+            influent=influent,
+            conditions=self._conditions(rows, depth or next(filter(None, map(DEPTH.search, key)), None)),
             flasks={role: self._flask_column(position).where(rows) for role, position in self._flasks.items()},
         )
 
@@ -240,6 +246,7 @@ class CurveReader:
         return usual(given)
 
     def _positions(self, x: int, group: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, str | None]:
+        """The x of every row of the table, as this curve counts it."""
         table, given = self._table, self._selection.x_unit
         axis = table.column(x)
         kinds = roles.CONCENTRATIONS if self._subject == "isotherm" else roles.AXES
@@ -249,9 +256,9 @@ class CurveReader:
                 f"{given!r} does not suit {axis.name!r}.", flag="--x-unit", advice=f"Give --x-unit {wanted}."
             )
         if not axis.clock:
-            return axis.values[rows], self._unit(x, given, "--x-unit")
+            return axis.values, self._unit(x, given, "--x-unit")
         unit = usual(given or ("d" if axis.clock == "day fraction" else "h"))
-        return (axis.values[rows] - self._origin(x, group, rows)) * (factor("s", unit) or 1), unit
+        return (axis.values - self._origin(x, group, rows)) * (factor("s", unit) or 1), unit
 
     def _origin(self, x: int, group: np.ndarray, rows: np.ndarray) -> float:
         """A clock starts at a row marked `start`, or else at the first row with a time."""
@@ -276,20 +283,22 @@ class CurveReader:
                 "If they are not repeats of one test, label them in a column and name it with --by.",
             )
 
-    def _feeds(self, group: np.ndarray, rows: np.ndarray, y: int) -> tuple[np.ndarray | None, int | None]:
-        """From rows labelled as the feed; or from a column of it, which is then named."""
-        table, readings = self._table, self._table.column(y)
-        fed = self._feed_rows & np.isfinite(readings.values) & ~readings.censored
-        if fed[group].any() or fed.sum() == 1:
-            return readings.values[group[fed[group]] if fed[group].any() else fed], None
-        if (column := roles.feed_of(table, y, len(self._axis_of) == 1)) is not None:
-            values = table.column(column).values[rows]
-            if np.isfinite(values).any():
-                return values[np.isfinite(values)], column
-        return None, None
+    def _feed_readings(self, key: tuple[str, ...], group: np.ndarray, y: int) -> tuple[np.ndarray, int | None]:
+        """The rows labelled as the feed; or else those of a column of it, which is then named."""
+        table = self._table
+        fed = self._feed_rows & table.column(y).filled
+        own = np.flatnonzero(fed)
+        for position, label in zip(self._by, key, strict=True):
+            labels = table.labels(position)
+            own = own[np.array([labels[i] == label or roles.matches(roles.FEED, labels[i]) for i in own], bool)]
+        if own.size or fed.sum() == 1:
+            return own if own.size else np.flatnonzero(fed), None
+        if (column := roles.feed_of(table, y, self._one_solute)) is not None:
+            return group[table.column(column).filled[group]], column
+        return own, None
 
     def _conditions(self, rows: np.ndarray, depth: re.Match[str] | None) -> dict[str, float]:
-        found = {"length": float(depth[1].replace(",", ".")) * (factor(depth[2], "m") or 1)} if depth else {}
+        found = {"length": float(depth[1].replace(",", ".")) * (factor(depth[2].lower(), "m") or 1)} if depth else {}
         for kind, pattern in _CONDITIONS.items():
             for column in map(self._table.column, roles.named(self._table, pattern)):
                 values, unit = column.values[rows], measured(column.unit or "-")
@@ -297,3 +306,12 @@ class CurveReader:
                 if unit and unit[0] == kind and values.size and np.ptp(values) == 0:
                     found[kind] = float(values[0]) * unit[1]
         return found
+
+
+def _feeds(column: Column, rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray | None, Any]:
+    """A curve's `feeds` and `influent`. In the latter, a reading below detection counts as half its limit."""
+    detected = column.values[rows[~column.censored[rows]]]
+    timed = rows[np.isfinite(x[rows])]
+    times, which, counts = np.unique(x[timed], return_inverse=True, return_counts=True)
+    levels = np.where(column.censored[timed], np.nan_to_num(column.values[timed]) / 2, column.values[timed])
+    return detected if detected.size else None, (times, np.bincount(which, levels) / counts) if times.size else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from .table import Table
-from .units import BED_VOLUMES, RATIO, bed_volume_unit, kind_of, usual
+from .units import BED_VOLUMES, DEPTH, RATIO, bed_volume_unit, kind_of, usual
 
 AXES = ("time", "volume", "bed volumes")
 CONCENTRATIONS = ("concentration", "molarity")
@@ -25,11 +25,14 @@ _FLOW = re.compile(r".*\b(flow|flowrate|rate|in|out|feed)$")
 _SUMMARY = re.compile(r"total|sum|mean|average")
 _MASS = re.compile(r"[mw]|(.* )?(mass|weight|dose|dosage)\b.*")
 _DOSE = re.compile(r".*\b(dose|dosage|(ad|bio)?sorbent|carbon|pac|m/v)\b.*")
+_PORT = re.compile(r"(?i)(?<![a-z])(port|depth|at)(?![a-z])[ _]?(\d+|[a-z]\b)?")
 _INLET = {"c0", "cin", "cfeed", "influent", "inf", "inlet", "feed", "initial", "in"}
 _OUTLET = {"c", "ct", "ce", "cout", "effluent", "eff", "outlet", "out", "final"}
 _FILLERS = {"c", "conc", "concentration", "of", "water"}
 _CURVE = re.compile(
-    r"(bed )?(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media)"
+    r"(bed |port |sampl\w+ )?"
+    r"(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media"
+    r"|port|location)"
     r"( ?(id|no\.?|number|name))?"
 )
 _ASIDE = re.compile(
@@ -150,8 +153,19 @@ def _own_feeds(table: Table, reading: int) -> list[int]:
     return [i for i, size in fitting.items() if size == max(fitting.values())]
 
 
+def solute_in(name: str) -> str:
+    """A column's name without the words that say where its sample was taken: TCE for `TCE, port 2`."""
+    words = _PORT.sub(" ", DEPTH.sub("", name)).split()
+    return " ".join(word for word in words if word.strip(",:").lower() not in _OUTLET - {"c", "ce"}).strip(" ,:-_")
+
+
+def are_ports(table: Table, readings: Sequence[int]) -> bool:
+    """Whether these columns are of one solute, and so can share a feed."""
+    return len({solute_in(table.names[i]).lower() for i in readings}) == 1
+
+
 def feed_of(table: Table, reading: int, alone: bool) -> int | None:
-    """The column with a reading's feed: the one that shares its label, or the only one if the reading is `alone`."""
+    """The column with a reading's feed: the one that shares its label, or the only one if its solute is `alone`."""
     if own := _own_feeds(table, reading):
         return own[0] if len(own) == 1 else None
     feeds = {i: label for i, label in feed_columns(table).items() if i != reading}

@@ -9,7 +9,7 @@ from ..properties.quantities import Measure, about
 BED_VOLUMES = "BV"
 THOUSAND_BED_VOLUMES = "kBV"
 RATIO = "C/C0"
-DEPTH = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(mm|cm|m)$")
+DEPTH = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(mm|[cC][mM]|m|ft)$")
 """The end of a heading that names a curve by its bed's depth."""
 _SI = {
     "time": "s",

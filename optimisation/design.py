@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
 from ..unit_models.spec import ResultWarning
 from ..user_files import remembers_data
 from .branching import round_by_branching
+from .confidence import checked_confidence, design_for
 from .evaluation import Check, Evaluator
 from .problem import Problem
-from .result import Convergence, write_up
+from .result import Convergence, Solution, write_up
 from .search import AGREEMENT, Search
 from .space import Box
 from .stages import choose_stages
@@ -31,7 +33,12 @@ _log = logging.getLogger(__name__)
 
 @remembers_data
 def optimise(
-    case: CaseLike, *, time_limit: float = 300.0, starts: int | None = None, ipopt: str | None = None
+    case: CaseLike,
+    *,
+    time_limit: float = 300.0,
+    starts: int | None = None,
+    ipopt: str | None = None,
+    confidence: float | None = None,
 ) -> Result:
     """Find the best design under the case's limits. `optimize` is the same function.
 
@@ -42,6 +49,8 @@ def optimise(
         starts: From how many designs Ipopt starts. With 1, only from the case's own values. If left out, from up to
             four that seem to lead to different optima.
         ipopt: "embedded" for the Ipopt inside CasADi, which is the default, or "installed" for an executable.
+        confidence: The chance, such as 0.95, with which the design must meet its limits, under the case's
+            `[covariance]` and `[uncertainty]`. If left out, the entries are taken as exact.
 
     Returns:
         A `Result`. Check its `status`: if no design meets the limits, that is "infeasible" and `design` is None.
@@ -50,7 +59,7 @@ def optimise(
         InputError: The case is wrong.
         SolverError: The solve failed or ran out of time before any design was found to meet the limits.
     """
-    return Optimiser(starts, ipopt).optimise(load(case), time_limit)
+    return Optimiser(starts, ipopt).optimise(load(case), time_limit, confidence)
 
 
 optimize = optimise
@@ -68,13 +77,22 @@ class Optimiser:
         self._models = defaultdict[tuple[str | None, int], ModelCache](lambda: ModelCache(2, self._deadline))
         self._last: dict[tuple[str, ...], Mapping[str, float]] = {}
 
-    def optimise(self, case: Case, time_limit: float) -> Result:
+    def optimise(self, case: Case, time_limit: float, confidence: float | None = None) -> Result:
         self._deadline.restart(time_limit)
+        design = self._design
+        if confidence is not None:
+            design = partial(design_for, wanted=checked_confidence(confidence), solve=self._search)
         if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:
-            return choose_stages(case, stages, self._design)
-        return self._design(case)
+            return choose_stages(case, stages, design)
+        return design(case)
 
     def _design(self, case: Case) -> Result:
+        solution = self._search(case)
+        with self._deadline.lifted():
+            return write_up(solution)
+
+    def _search(self, case: Case, widely: bool = True) -> Solution:
+        """Unless `widely`, Ipopt starts only from the last optimum."""
         problem = Problem(case, self._deadline, lambda name, own: self._models[name, len(own.spec.units)].serving(own))
         evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
         _log.info("Simulating the case as written")
@@ -82,7 +100,7 @@ class Optimiser:
         neighbour = problem.space.point(self._last[paths]) if paths in self._last else None
         doubt = "Ipopt did not confirm it as a local optimum."
         try:
-            answer, convergence = self._solve(evaluator, before, neighbour, self._method)
+            answer, convergence = self._solve(evaluator, before, neighbour, self._starts if widely else 1, self._method)
         except SolverError as error:
             if evaluator.best is None or not evaluator.best.feasible:
                 raise
@@ -90,18 +108,17 @@ class Optimiser:
             doubt = f"a better one may exist, as the search stopped early: {error}"
         if answer.feasible:
             self._last[paths] = answer.case.quantities
-        with self._deadline.lifted():
-            return write_up(problem, before, answer, convergence, doubt)
+        return Solution(evaluator, before, answer, convergence, doubt)
 
     def _solve(
-        self, evaluator: Evaluator, before: Check | None, first: np.ndarray | None, method: Method
+        self, evaluator: Evaluator, before: Check | None, first: np.ndarray | None, starts: int | None, method: Method
     ) -> tuple[Check, Convergence | None]:
         space, search = evaluator.problem.space, Search(evaluator, method)
         try:
-            found, box = search.best_of(first, self._starts), space.box
+            found, box = search.best_of(first, starts), space.box
         except BrokenExecutableError as error:
             evaluator.problem.warnings.append(ResultWarning("solver", f"The embedded Ipopt was used, as {error}"))
-            return self._solve(evaluator, before, first, ASSEMBLED)
+            return self._solve(evaluator, before, first, starts, ASSEMBLED)
         if space.whole.any():
             found = round_by_branching(search, found)
             box = Box(np.where(space.whole, found.point, box.lower), np.where(space.whole, found.point, box.upper))

@@ -1,8 +1,9 @@
 """Simulates a design, and says how good it is and how far it is from each requirement."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -156,6 +157,12 @@ class Evaluator:
             self.best = check
         return check
 
+    def margins_of(self, design: Check, settings: Mapping[str, Any]) -> np.ndarray:
+        """Those of a checked design, in the case's own scenario with some entries changed, at the same lifetime."""
+        simulator, (point, lifetime) = design.outcome.simulator, (design.evaluation.point, design.evaluation.lifetime)
+        simulator.assign(design.case.changed(settings).quantities)
+        return self._margins(simulator, self._run(simulator, point, lifetime, False), lifetime)
+
     def assign(self, point: np.ndarray, simulators: Sequence[Simulator]) -> None:
         for scenario, simulator in zip(self.problem.scenarios, simulators, strict=True):
             simulator.assign(scenario.start.quantities | self.problem.space.values(point))
@@ -169,15 +176,17 @@ class Evaluator:
         self, point: np.ndarray, simulators: list[Simulator], runs: list[Run], lifetime: float | None
     ) -> Evaluation:
         """From runs that have been made, with the simulators still at their values. A `lifetime` of None is endless."""
-        problem, margins = self.problem, []
+        problem = self.problem
         required = problem.required_lifetime(point)
         lifetime = max(FOREVER if lifetime is None else lifetime, required) if problem.lifetime_is_free else required
-        for simulator, run in zip(simulators, runs, strict=True):
-            conditions = self._conditions(simulator)(run.trajectory.take(simulator.changes(run))).min(axis=1)
-            margins.append(np.append(_limit_margins(simulator, run, lifetime), conditions))
+        margins = [self._margins(*each, lifetime) for each in zip(simulators, runs, strict=True)]
         objective = self._objective(simulators[0], runs[0], lifetime)
         loss = problem.objective.sign * math.log(max(objective, 1e-300))
         return Evaluation(point, lifetime, loss, margins, simulators, runs)
+
+    def _margins(self, simulator: Simulator, run: Run, lifetime: float) -> np.ndarray:
+        conditions = self._conditions(simulator)(run.trajectory.take(simulator.changes(run))).min(axis=1)
+        return np.append(_limit_margins(simulator, run, lifetime), conditions)
 
     def _conditions(self, simulator: Simulator) -> Reader:
         def build() -> Reader:

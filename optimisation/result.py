@@ -12,7 +12,7 @@ from ..flowsheets.simulation.mesh_convergence import ACCURACY
 from ..flowsheets.simulation.outcome import Outcome
 from ..labels import Label, declare_labels
 from ..unit_models.spec import ResultWarning
-from .evaluation import Check
+from .evaluation import Check, Evaluator
 from .multipliers import Requirement
 from .problem import Problem
 from .shortfall import closest
@@ -33,20 +33,35 @@ class Convergence:
     slopes: dict[Requirement, float]
 
 
-def write_up(
-    problem: Problem,
-    before: Check | None,
-    answer: Check,
-    convergence: Convergence | None,
-    doubt: str,
-) -> Result:
+@dataclass(frozen=True)
+class Solution:
+    """Where a search ended. `doubt` says why an `answer` with no `convergence` may not be the best."""
+
+    evaluator: Evaluator
+    before: Check | None
+    answer: Check
+    convergence: Convergence | None
+    doubt: str
+
+    @property
+    def problem(self) -> Problem:
+        return self.evaluator.problem
+
+    @property
+    def value(self) -> float | None:
+        return _objective_value(self.problem, self.answer) if self.answer.feasible else None
+
+
+def write_up(solution: Solution) -> Result:
+    problem, before, answer = solution.problem, solution.before, solution.answer
+    convergence, doubt = solution.convergence, solution.doubt
     data = describe(*_shown(problem, answer))
     variables = _variables(problem, answer)
     details = {
         "objective": problem.settings.objective,
         "sense": "maximise" if problem.objective.maximised else "minimise",
         "unit": problem.objective.unit,
-        "value": _objective_value(problem, answer) if answer.feasible else None,
+        "value": solution.value,
         "variables": variables,
         "before": before and _before(problem, before),
         "active": _active(problem, answer, convergence) if convergence else None,
@@ -55,6 +70,7 @@ def write_up(
         "closest": None if answer.feasible else closest(problem, answer, variables),
         "scenarios": _scenarios(problem, answer),
         "stages": None,
+        "confidence": None,
     }
     data["optimisation"] = details
     data["warnings"] += [warning._asdict() for warning in problem.warnings]

@@ -8,6 +8,7 @@ _ALTERNATIVES = (
     ({"capacity"}, {"bed_capacity"}),
     ({"k"}, {"loading", "concentration"}),
     ({"film_rate"}, {"film_coefficient"}),
+    ({"film_factor"}, {"film_rate", "film_coefficient"}),
     ({"particle_rate"}, {"pore_diffusivity", "surface_diffusivity"}),
     ({"length"}, {"ebct"}),
 )

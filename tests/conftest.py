@@ -4,11 +4,13 @@ import shutil
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import idaes
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from pyomo.environ import SolverFactory
 from typer.testing import CliRunner
 
+import sorbflow
 from sorbflow.interface.cli import app
 from sorbflow.solvers import get_solver
 
@@ -49,6 +51,21 @@ def kinetic_bed():
         }
 
     return case
+
+
+@pytest.fixture(scope="session")
+def small_column():
+    """The text of a noisy small test for the bed of `tce-carbon`, at a constant diffusivity, and its rig."""
+    size = {"length": "8.528 cm", "diameter": "1.1 cm", "particle_diameter": "0.105 mm"}
+    settings = {f"units.bed.{key}": text for key, text in size.items()} | {"feed.flow": "77.38 mL/min"}
+    film = {"sorbents.carbon.solutes.TCE.film_coefficient": f"{0.00373 * 1.026 / 0.105} cm/s"}  # the same Sherwood
+    curves = sorbflow.simulate(sorbflow.load("tce-carbon", settings | film, ["units.bed.ebct", "simulate"])).curves
+    hours = np.arange(3.0, 64, 1.5)
+    outlet = 1e3 * np.interp(hours, curves["time_h"], curves["outlet_TCE_mg_L"])
+    outlet *= np.random.default_rng(0).normal(1, 0.02, len(hours))
+    rows = [f"{t},{c:.2f}" if c > 0.5 else f"{t},<0.5" for t, c in zip(hours, outlet, strict=True)]
+    rig = {"c0": "500 ug/L", "flow": "77.38 mL/min", "mass": "3.646 g", "porosity": 0.44, "exponent": 0.48}
+    return "\n".join(["Time (h),TCE (ug/L)", *rows]), size | rig
 
 
 @pytest.fixture

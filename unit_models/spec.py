@@ -52,6 +52,7 @@ class Site(Surroundings):
     eluted: bool
     nominal_flow: Any
     tapered: bool
+    closed: bool
 
 
 class UnitSpec(Table):

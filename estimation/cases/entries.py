@@ -1,7 +1,7 @@
 """The entries of a case that a fit may change."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
@@ -19,12 +19,20 @@ class Entry:
     """An entry is searched for by the logarithm of its size in SI, so it keeps the sign that it starts with.
 
     One that is itself a decimal logarithm, such as a log K, is searched for by the logarithm of what it stands for.
+    `prior` is the standard deviation within which that logarithm is known to lie around its start, if it is known.
+    The `tied` paths take the same value.
     """
 
     path: str
     start: Quantity
     lower: float
     upper: float
+    prior: float | None = None
+    tied: tuple[str, ...] = ()
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return self.path, *self.tied
 
     @property
     def sign(self) -> float:
@@ -38,6 +46,26 @@ class Entry:
 
     def logarithm(self, value: float) -> float:
         return value * _LN10 if self.start.additive else math.log(abs(value))
+
+
+def values_at(entries: Sequence[Entry], point: Iterable[float]) -> dict[str, float]:
+    """In SI, by path."""
+    return {path: entry.at(number) for entry, number in zip(entries, point, strict=True) for path in entry.paths}
+
+
+def with_neutral_starts(case: Case, requests: Sequence[str]) -> Case:
+    """A shift or a factor may be estimated though the case leaves it out. It starts where it changes nothing."""
+    patterns, starts = [str(request).partition("=")[0].strip() for request in requests], {}
+    for name, sorbent in case.spec.sorbents.items():
+        for solute in (solute for solute in case.spec.feed.solutes if solute in sorbent.solutes):
+            own = vars(sorbent.solutes[solute])
+            filmed = own.get("film_rate") or own.get("film_coefficient")
+            for key, neutral in {"log_k_shift": 0, **({} if filmed else {"film_factor": 1})}.items():
+                path = f"sorbents.{name}.solutes.{solute}.{key}"
+                asked = any(p.endswith(key) and (p == path or fnmatchcase(path, p)) for p in patterns)
+                if asked and key in own and own[key] is None:
+                    starts[path] = neutral
+    return case.changed(starts) if starts else case
 
 
 def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
@@ -74,7 +102,7 @@ def _entry(path: str, bounds: str, case: Case) -> Entry:
     if start == 0 and not start.additive:
         raise InputError("is 0, which gives a fit no scale. Give a rough value with --set.", case.source, path)
     if not bounds:
-        return Entry(path, start, *(_furthest(path, case, reach) for reach in (-_REACH, _REACH)))
+        return Entry(path, start, _furthest(path, case, -_REACH), _furthest(path, case, _REACH))
     ends = [case.changed({path: end.strip()}).quantities[path] for end in bounds.split(",")]
     if len(ends) != 2 or ends[0] >= ends[1] or not (start.additive or min(end / start for end in ends) > 0):
         problem = (
@@ -83,7 +111,8 @@ def _entry(path: str, bounds: str, case: Case) -> Entry:
         raise InputError(problem, case.source, path)
     if any(end.kind != start.kind for end in ends):
         raise InputError(f"needs its bounds in its own unit, {start.unit}.", case.source, path)
-    return Entry(path, start, *sorted(map(Entry(path, start, 0.0, 0.0).logarithm, ends)))
+    low, high = sorted(map(Entry(path, start, 0.0, 0.0).logarithm, ends))
+    return Entry(path, start, low, high)
 
 
 def _furthest(path: str, case: Case, reach: float) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from pyomo.environ import value
 
 from ...errors import InputError, suggest
 from ...flowsheets.cases.case import Case
@@ -13,10 +14,15 @@ from ...flowsheets.cases.document import parse_setting
 from ...flowsheets.cases.loading import load
 from ...flowsheets.simulation.refinement import Meshes
 from ...laboratory.curves import Curve, Remarks
+from ...laboratory.roles import LOADINGS, solute_in
 from ...laboratory.units import RATIO, factor, kind_of, measured
 from ...solvers.deadline import Deadline
 from ..curves.normalisation import as_ratio
-from ..request import Request, experiments_of, size
+from ..curves.runs import ColumnRun, runs_of
+from ..request import Request
+from .entries import with_neutral_starts
+from .influent import as_concentrations, in_moles, under_influent
+from .ports import check_depth
 
 _MOST_TIMES, _LINE_POINTS = 400, 120
 _CONDITIONS = {"flow": "flow", "length": "length", "mass": "sorbent_mass"}
@@ -24,22 +30,29 @@ _CONDITIONS = {"flow": "flow", "length": "length", "mass": "sorbent_mass"}
 
 @dataclass(frozen=True)
 class Observed:
-    """A curve as a share of the case's feed. `relative` says that the file gave it so."""
+    """A curve as a share of the case's nominal feed. `relative` says that the file gave it so.
+
+    It is the final outlet's, unless it has a `depth` in the beds.
+    """
 
     curve: Curve
     solute: str
     seconds_per_x: float
     delay: float
     relative: bool
+    depth: float | None
 
     @property
     def times(self) -> np.ndarray:
-        """When what was sampled left the last unit."""
+        """When what was sampled left the bed."""
         return self.curve.x * self.seconds_per_x - self.delay
 
 
 class Experiment:
-    """One run of one case. `times` are those at which it is simulated: every reading's, unless they are very many."""
+    """One run of one case. It is simulated at `times`: every reading's, unless they are very many.
+
+    A fitted line is drawn through `line_times`.
+    """
 
     def __init__(self, case: Case, meshes: Meshes, observed: Sequence[Observed]) -> None:
         self.case, self.meshes, self.observed = case, meshes, list(observed)
@@ -49,29 +62,58 @@ class Experiment:
             raise InputError(problem, observed[0].curve.source, flag="--x")
         if len(sampled) > _MOST_TIMES:
             sampled = np.quantile(sampled, np.linspace(0, 1, _MOST_TIMES))
-        shares = np.append(sampled[sampled > 0] / sampled[-1], np.linspace(0, 1, _LINE_POINTS))
-        self.times = sampled[-1] * np.unique(shares.round(7))
+        self._end = sampled[-1]
+        self.line_times = self._distinct(np.append(sampled, np.linspace(0, self._end, _LINE_POINTS)))
+        self.times = self.line_times if self.is_simple else self._distinct(sampled)
+
+    @property
+    def is_simple(self) -> bool:
+        """Whether it has a constant feed and no radial mesh, and so is quick to integrate with its sensitivities."""
+        return not self.case.diffuses and not self.case.spec.feed.changes
+
+    def _distinct(self, times: np.ndarray) -> np.ndarray:
+        """From zero. A time that differs from a change of the feed only by rounding is that of the change."""
+        jumps = np.array([period.start for period in self.case.periods])
+        times = self._end * np.unique(np.append(0.0, times[times > 0] / self._end).round(7))
+        nearest = jumps[np.abs(times[:, None] - jumps).argmin(axis=1)]
+        return np.unique(np.where(np.abs(nearest - times) < 1e-7 * self._end, nearest, times))
 
 
 def pair_up(curves: Sequence[Curve], request: Request, deadline: Deadline, remarks: Remarks) -> list[Experiment]:
-    keys = experiments_of(curves)
-    dead_volumes = request.for_each("dead_volume", curves)
-    experiments = []
-    for key, case in zip(keys, _cases(request, keys, remarks), strict=True):
-        _check_one_steady_run(case, remarks)
-        meshes = Meshes(case, deadline)
-        meshes.check_possible(case)
-        observed = [
-            _observed(curve, case, meshes, 0.0 if dead is None else size("dead_volume", dead), remarks)
-            for curve, dead in zip(curves, dead_volumes, strict=True)
-            if (curve.source, curve.experiment) == key
-        ]
-        experiments.append(Experiment(case, meshes, observed))
-    return experiments
+    runs = runs_of(curves, request, as_ports=len(request.case) == 1 and not request.each)
+    cases = _cases(request, [run.name for run in runs], remarks)
+    return [experiment_of(run, case, deadline, remarks) for run, case in zip(runs, cases, strict=True)]
 
 
-def _cases(request: Request, keys: Sequence[tuple[str, str]], remarks: Remarks) -> list[Case]:
-    names = ", ".join(label or source for source, label in keys)
+def experiment_of(run: ColumnRun, case: Case, deadline: Deadline, remarks: Remarks) -> Experiment:
+    if case.spec.cycle:
+        remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
+    meshes = Meshes(case, deadline)
+    meshes.check_possible(case)
+    curves = [as_concentrations(sample.curve) for sample in run.samples]
+    seconds = [_seconds_per_x(curve, case, meshes) for curve in curves]
+    solutes = [_solute(curve, case) for curve in curves]
+    if (fed := under_influent(case, zip(curves, solutes, seconds, strict=True), remarks)) is not case:
+        case, meshes = fed, Meshes(fed, deadline)
+    if any("flow" in period.values for period in case.periods) and any(
+        kind_of(sample.curve.x_unit) != "time" or sample.dead_volume for sample in run.samples
+    ):
+        problem = "the case's flow changes, so x must be a time, with no --dead-volume."
+        raise InputError(problem, curves[0].source, flag="--x")
+    observed = []
+    for sample, curve, solute, per_x in zip(run.samples, curves, solutes, seconds, strict=True):
+        check_depth(sample, meshes)
+        _check_conditions(curve, case, sample.depth is not None, remarks)
+        shares, relative = _as_shares(curve, solute, case, meshes, remarks)
+        if sample.dead_volume and not case.spec.feed.flow:
+            raise InputError("the case has no flow, so it takes no --dead-volume.", curve.source, flag="--dead-volume")
+        delay = sample.dead_volume and sample.dead_volume / case.spec.feed.flow
+        observed.append(Observed(shares, solute, per_x, delay, relative, sample.depth))
+    return Experiment(case, meshes, observed)
+
+
+def _cases(request: Request, keys: Sequence[str], remarks: Remarks) -> list[Case]:
+    names = ", ".join(keys)
     if len(request.case) not in (1, len(keys)):
         raise InputError(f"--case is given {len(request.case)} times. Give one, or one for each of: {names}.")
     settings: list[dict[str, Any]] = [{} for _ in keys]
@@ -81,56 +123,44 @@ def _cases(request: Request, keys: Sequence[tuple[str, str]], remarks: Remarks) 
             raise InputError(
                 f"--each {text!r} should be PATH=V1,V2,... with one value for each of: {names}.", flag="--each"
             )
-        for chosen, value in zip(settings, values.split(","), strict=True):
-            chosen.update([parse_setting(f"{path}={value}")])
+        for chosen, own in zip(settings, values.split(","), strict=True):
+            chosen.update([parse_setting(f"{path}={own}")])
     if len(keys) > 1 and len(request.case) == 1 and not request.each:
         remarks.warn(
             "same-conditions", f"{names} are taken as repeats of one test. If they differ, say how with --each."
         )
     cases = list(request.case) * (len(keys) // len(request.case))
-    return [load(case, chosen) for case, chosen in zip(cases, settings, strict=True)]
+    return [with_neutral_starts(load(*pair), request.estimate) for pair in zip(cases, settings, strict=True)]
 
 
-def _check_one_steady_run(case: Case, remarks: Remarks) -> None:
-    if len(case.periods) > 1 or case.periods[0].values:
-        problem = "a fit cannot follow a changing feed. Remove the changes or the series with --unset"
-        raise InputError(f"{problem}, and cut the readings before the first change with --until.", case.source, "feed")
-    if case.spec.cycle:
-        remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
-
-
-def _observed(curve: Curve, case: Case, meshes: Meshes, dead_volume: float, remarks: Remarks) -> Observed:
-    solute = _solute(curve, case)
-    flow, feed = case.spec.feed.flow, case.spec.feed.solutes[solute]
-    if not flow and (dead_volume or kind_of(curve.x_unit) != "time"):
-        raise InputError(
-            "the case has no flow, so x must be a time, with no --dead-volume.", curve.source, flag="--dead-volume"
-        )
-    if not feed:
-        raise InputError(
-            "is 0, but readings are weighed against it. Give the highest concentration.",
-            case.source,
-            f"feed.solutes.{solute}",
-        )
-    _check_conditions(curve, case, remarks)
-    unit = {"concentration": "g/L", "molarity": "mmol/L"}.get(kind_of(curve.y_unit) or "")
-    if unit is None:
-        if kind_of(curve.y_unit) != "ratio" and curve.feeds is None:
+def _as_shares(curve: Curve, solute: str, case: Case, meshes: Meshes, remarks: Remarks) -> tuple[Curve, bool]:
+    """Of the nominal feed; and whether the file gave them so."""
+    feed, kind = case.spec.feed.solutes[solute], kind_of(curve.y_unit)
+    if kind in LOADINGS and not case.spec.feed.flow:
+        masses, volumes = (meshes.simulator().flowsheet.size(name) for name in ("sorbent_mass", "liquid_volume"))
+        if len(masses) == len(volumes) == 1:  # what the sorbent has gained, the flask's water has lost
+            moles = (measured(curve.y_unit or "") or ("", 0))[1] / (
+                case.molar_masses[solute] if kind == "loading" else 1
+            )
+            gained = curve.y * moles - case.quantities.get(f"units.{case.topology.last}.initial_loading.{solute}", 0)
+            return replace(curve, y=1 - gained * value(masses[0] / volumes[0]) / feed, y_unit=RATIO), True
+    if (one := in_moles(curve.y_unit, case.molar_masses[solute])) is None:
+        if kind != "ratio" and (curve.feeds is None or kind in LOADINGS):
             problem = f"{curve.y_name!r} has no unit that a case can use. Give --y-unit, such as mg/L or C/C0."
             raise InputError(problem, curve.source, flag="--y-unit")
-        curve, _ = as_ratio(curve, None, remarks)
-    else:
-        fed = feed * (case.molar_masses[solute] if unit == "g/L" else 1) * (factor(unit, curve.y_unit or unit) or 1)
-        _check_feed(curve, fed, remarks)
-        curve = replace(curve, y=curve.y / fed, y_unit=RATIO)
-    return Observed(
-        curve, solute, _seconds_per_x(curve, case, meshes), dead_volume and dead_volume / flow, relative=unit is None
-    )
+        return as_ratio(curve, None, remarks)[0], True
+    if not any(f"solutes.{solute}" in period.values for period in case.periods):
+        _check_feed(curve, feed / one, remarks)
+    return replace(curve, y=curve.y * one / feed, y_unit=RATIO), False
 
 
 def _solute(curve: Curve, case: Case) -> str:
     solutes = list(case.spec.feed.solutes)
-    words = {curve.solute.casefold(), *re.split(r"[\s_,]+", curve.solute.casefold())}
+    words = {
+        curve.solute.casefold(),
+        solute_in(curve.solute).casefold(),
+        *re.split(r"[\s_,]+", curve.solute.casefold()),
+    }
     found = [solute for solute in solutes if solute.casefold() in words]
     if len(found) == 1 or len(solutes) == 1:
         return (found or solutes)[0]
@@ -146,8 +176,10 @@ def _check_feed(curve: Curve, fed: float, remarks: Remarks) -> None:
             remarks.warn("conditions-differ", f"{curve.name}: {message} Change it with --set or --each.")
 
 
-def _check_conditions(curve: Curve, case: Case, remarks: Remarks) -> None:
+def _check_conditions(curve: Curve, case: Case, is_port: bool, remarks: Remarks) -> None:
     for kind, stated in curve.conditions.items():
+        if is_port and kind != "flow":
+            continue
         paths = [path for path in case.quantities if re.fullmatch(rf"(feed|units\.[^.]+)\.{_CONDITIONS[kind]}", path)]
         if paths and abs(sum(case.quantities[path] for path in paths) / stated - 1) > 0.02:
             message = f"the file's {kind} is not the case's {paths[0]}, which is used. Change it with --set or --each."
@@ -158,6 +190,8 @@ def _seconds_per_x(curve: Curve, case: Case, meshes: Meshes) -> float:
     kind, scale = measured(curve.x_unit or "-") or ("", 0.0)
     if kind == "time":
         return scale
+    if not case.spec.feed.flow:
+        raise InputError("the case has no flow, so x must be a time.", curve.source, flag="--x")
     if kind == "volume":
         return scale / case.spec.feed.flow
     simulator = meshes.simulator()

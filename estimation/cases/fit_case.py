@@ -1,6 +1,7 @@
 """Fits entries of a case to measured curves, through the flowsheet's own equations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,32 +25,40 @@ _GEOMETRY = (".length", ".ebct", ".diameter", ".volume")
 
 
 def fit_case(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dict[str, Any]:
-    deadline = Deadline(request.time_limit)
-    experiments = pair_up(curves, request, deadline, remarks)
+    experiments = pair_up(curves, request, Deadline(request.time_limit), remarks)
     entries = read_entries(request.estimate, [experiment.case for experiment in experiments])
+    simple = all(experiment.is_simple for experiment in experiments)
+    request = replace(request, noise=request.noise or ("even" if simple else None))
+    return calibrated("case", experiments, {entry.path: entry for entry in entries}, request, remarks)[0]
+
+
+def calibrated(
+    name: str, experiments: Sequence[Experiment], named: Mapping[str, Entry], request: Request, remarks: Remarks
+) -> tuple[dict[str, Any], Estimate]:
+    """The keys of a fit whose one model has this `name`, and these entries as its parameters."""
+    labels, entries = list(named), list(named.values())
     _check(experiments, entries, request)
-    calibration = Calibration(experiments, entries, request.robust)
-    estimate, paths = calibration.estimate, [entry.path for entry in entries]
-    warnings = [{"code": code, "message": message} for code, message in doubts(estimate, paths, logarithms=True)]
+    calibration = Calibration(experiments, entries, request.robust, request.noise)
+    estimate = calibration.estimate
+    warnings = [{"code": code, "message": message} for code, message in doubts(estimate, labels, logarithms=True)]
     for warning in warnings:
-        remarks.warn(warning["code"], f"case: {warning['message']}")
+        remarks.warn(warning["code"], f"{name}: {warning['message']}")
     if calibration.mesh_error > max(0.5 * estimate.scatter, 1e-3):
         remarks.warn("accuracy", "The front is too sharp for the finest mesh, so the estimates may be biased.")
+    if calibration.is_weighted:
+        remarks.note(f"{name}: the readings are weighted for a noise that grows with them. --noise even stops that.")
     model = {
         "rank": 1,
         **records.goodness(estimate),
-        "parameters": {entry.path: _parameter(entry, i, estimate) for i, entry in enumerate(entries)},
-        "correlations": records.correlation_table(estimate, paths, np.diag([entry.sign for entry in entries])),
+        "parameters": {label: _parameter(entry, i, estimate) for i, (label, entry) in enumerate(named.items())},
+        "correlations": records.correlation_table(estimate, labels, np.diag([entry.sign for entry in entries])),
         "mesh_error": calibration.mesh_error,
         "warnings": warnings,
     }
-    with deadline.lifted():
-        return {
-            "best": "case",
-            "models": {"case": model},
-            "curves": dict(_curve_records(calibration, remarks)),
-            "case": fitted_case(experiments, entries, estimate, remarks),
-        }
+    with experiments[0].meshes.deadline.lifted():
+        curves = dict(_curve_records(name, calibration, remarks))
+        case = fitted_case(experiments, entries, estimate, remarks)
+    return {"best": name, "models": {name: model}, "curves": curves, "case": case}, estimate
 
 
 def _check(experiments: Sequence[Experiment], entries: Sequence[Entry], request: Request) -> None:
@@ -75,7 +84,7 @@ def _sets_the_axes(path: str, item: Observed) -> bool:
     return (
         (path == "feed.flow" and (axis != "time" or item.delay > 0))
         or (path == f"feed.solutes.{item.solute}" and item.relative)
-        or (axis == "bed volumes" and path.endswith(_GEOMETRY))
+        or ((axis == "bed volumes" or item.depth is not None) and path.endswith(_GEOMETRY))
     )
 
 
@@ -90,25 +99,44 @@ def _parameter(entry: Entry, position: int, estimate: Estimate) -> dict[str, Any
     return record | {"low": low, "high": high, "standard_error": abs(own(entry.slope(point) * error) - own(0))}
 
 
-def _curve_records(calibration: Calibration, remarks: Remarks) -> Iterator[tuple[str, dict[str, Any]]]:
+def _curve_records(name: str, calibration: Calibration, remarks: Remarks) -> Iterator[tuple[str, dict[str, Any]]]:
     estimate, model = calibration.estimate, calibration.model
-    marks = zip(calibration.by_curve(calibration.outliers), calibration.by_curve(model.used), strict=True)
-    for replay in model.replays:
-        experiment = replay.experiment
-        series = zip(experiment.observed, replay.outlet(estimate.point), replay.slopes(estimate.point), strict=True)
-        for item, outlet, slopes in series:
-            outliers, used = next(marks)
+    marks = zip(*map(calibration.by_curve, (calibration.fitted, calibration.outliers, model.used)), strict=True)
+    for replay, all_slopes in zip(calibration.finest.replays, model.simulated.slopes(estimate.point), strict=True):
+        experiment, times = replay.experiment, replay.experiment.line_times
+        for item, line, slopes in zip(
+            experiment.observed, replay.outlet(estimate.point, times), all_slopes, strict=True
+        ):
+            fitted, outliers, used = next(marks)
             account_for(item.curve, outliers, not used.all(), remarks)
             _warn_of_shape(item.curve.where(used), experiment, remarks)
-            x = (experiment.times + item.delay) / item.seconds_per_x
-            record = records.measurements(item.curve, replay.sampled(item, outlet), outliers, used)
-            lines = {"case": records.band(estimate, x, outlet, slopes)}
-            yield item.curve.name, record | {"solute": item.solute, "best": "case", "lines": lines}
+            slopes = np.column_stack([np.interp(times, experiment.times, series) for series in slopes.T])
+            lines = {name: records.band(estimate, (times + item.delay) / item.seconds_per_x, line, slopes)}
+            record = records.measurements(item.curve, fitted, outliers, used)
+            details = {"solute": item.solute, "depth_m": item.depth, "influent": _influent(item, experiment)}
+            yield item.curve.name, record | details | {"best": name, "lines": lines}
+
+
+def _influent(item: Observed, experiment: Experiment) -> dict[str, Any] | None:
+    """The steps of a changing feed, on the curve's own axes."""
+    case, path = experiment.case, f"solutes.{item.solute}"
+    if not any(path in period.values for period in case.periods):
+        return None
+    nominal, end = case.spec.feed.solutes[item.solute], experiment.times[-1]
+    steps = [
+        (period.start, period.values.get(path, nominal) / nominal) for period in case.periods if period.start < end
+    ]
+    x, y = np.transpose([*steps, (end, steps[-1][1])])
+    return {"x": x / item.seconds_per_x, "y": y}
 
 
 def _warn_of_shape(curve: Curve, experiment: Experiment, remarks: Remarks) -> None:
     """A case can explain an overshoot or a steady leak; and only a sorbent's curve should reach the feed."""
-    if experiment.meshes.simulator().flowsheet.exhaustible and smoothed(curve)[0] < 0.5:
+    if (
+        experiment.case.spec.feed.flow
+        and experiment.meshes.simulator().flowsheet.exhaustible
+        and smoothed(curve)[0] < 0.5
+    ):
         for code, message in oddities(curve):
             if code == "stops-early":
                 remarks.warn(code, f"{curve.name}: {message}")

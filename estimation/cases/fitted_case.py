@@ -10,7 +10,7 @@ from ...laboratory.curves import Remarks
 from ..columns.scale_up import WIDEST, covariance, sizing
 from ..regression.least_squares import Estimate
 from ..tested_conditions import tested_tables
-from .entries import Entry
+from .entries import Entry, values_at
 from .experiments import Experiment
 
 
@@ -19,9 +19,10 @@ def fitted_case(
 ) -> Any:
     """The conditions are those of the first experiment, and its `tested` tables span them all."""
     experiment = experiments[0]
-    own = {i: entry for i, entry in enumerate(entries) if entry.path in experiment.case.quantities}
-    values = {entry.path: entry.start.written(entry.at(estimate.point[i])) for i, entry in own.items()}
-    tested = tested_tables(experiments, {entry.path: entry.at(estimate.point[i]) for i, entry in enumerate(entries)})
+    own = {path: i for i, entry in enumerate(entries) for path in entry.paths if path in experiment.case.quantities}
+    fitted = values_at(entries, estimate.point)
+    values = {path: experiment.case.quantities[path].written(fitted[path]) for path in own}
+    tested = tested_tables(experiments, fitted)
     owners = {f"sorbents.{name}.tested" for name in experiment.case.spec.sorbents}
     owners |= {f"units.{name}.tested" for name in experiment.case.spec.units}
     tested = {path: table for path, table in tested.items() if path in owners}
@@ -30,17 +31,15 @@ def fitted_case(
         remarks.note("The covariance of the earlier fit is replaced: entries not estimated now count as exact.")
     case = _scalable(case, experiment, list(values))
     errors = estimate.errors(np.eye(len(entries)))
-    known = [
-        i
-        for i, entry in own.items()
-        if errors[i] < WIDEST and not estimate.on_bound[i] and entry.start > 0 and not entry.start.additive
-    ]
-    if omitted := [entry.path for i, entry in own.items() if i not in known]:
+    known = {
+        path: i for path, i in own.items() if errors[i] < WIDEST and not estimate.on_bound[i] and entries[i].sign > 0
+    }
+    if omitted := [path for path in own if path not in known]:
         message = f"The case's covariance omits {', '.join(omitted)}, so it understates the uncertainty of a design."
         remarks.warn("covariance-omits", message)
     document = case.to_dict()
     if known:
-        document["covariance"] = covariance([entries[i].path for i in known], np.eye(len(entries))[known], estimate)
+        document["covariance"] = covariance(list(known), np.eye(len(entries))[list(known.values())], estimate)
     return document
 
 

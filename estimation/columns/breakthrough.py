@@ -30,12 +30,16 @@ class _Fitted:
     record: dict[str, Any]
 
 
-def fit_breakthrough(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dict[str, Any]:
+def fit_breakthrough(
+    curves: Sequence[Curve], request: Request, remarks: Remarks, writes_case: bool = True
+) -> dict[str, Any]:
     level = request.level
     fitted = fit_each(curves, request, remarks, lambda curve, rig, c0: _fit(curve, rig, c0, level, request, remarks))
     if sum(name in ONE_CURVE for name in fitted[0].record["models"]) > 1:
         remarks.note(_SAME_CURVE)
     found = {"curves": {item.selection.curve.name: item.record for item in fitted}}
+    if not writes_case:
+        return found
     if any(item.record.get("washout") for item in fitted):
         return found | {"case_needs": "a rising curve, as a wash-out gives no rate of adsorption"}
     if len({item.rig.length for item in fitted} - {None}) > 1:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...laboratory.curves import Curve, Remarks
+from ...laboratory.roles import solute_in
 from ...properties.solutes import molar_mass
 from ..curves.rig import Feed, Rig
 from ..regression.formulas import gradient, softplus
@@ -40,7 +41,7 @@ def kinetic_case(selection: ModelSelection, rig: Rig, request: Request, remarks:
     estimate = selection.estimates[model.name]
     if not (rig.feed and rig.feed.amount in ("mg", "mmol")):
         return {"case_needs": "--c0 as a mass or moles in a volume"}
-    whole, assumed = _completed(rig)
+    whole, assumed = completed(rig)
     logarithms = _constants(whole)
     slopes = np.array([gradient(logarithm, estimate.point) for logarithm in logarithms])
     if not (estimate.errors(slopes) < WIDEST).all() or estimate.point[1] <= 0 or (estimate.r2 or 0) < 0.5:
@@ -57,7 +58,10 @@ def kinetic_case(selection: ModelSelection, rig: Rig, request: Request, remarks:
     if (estimate.aicc or 0) - (selection.best.aicc or 0) > _CLEARLY_WORSE:
         message = f"The case holds the logistic curve, but {selection.models[0].name} fits clearly better."
         remarks.warn("case-shape", f"{message} Its breakthrough time may be far out: fit a rate law with --case.")
-    remarks.note("The case's constants hold the test's own dispersion, velocity and feed. Confirm others by a test.")
+    remarks.note(
+        "The case's constants hold the test's own particle size, velocity and feed. "
+        "For a model that scales to others, give --particle-diameter and no --model."
+    )
     return {"case": document}
 
 
@@ -76,31 +80,40 @@ def sizing(unit: str, length: float, lifetime: float) -> dict[str, Any]:
     }
 
 
-def opening(curve: Curve, feed: Feed, flow: float, request: Request, remarks: Remarks) -> dict[str, Any]:
-    """The parts of a case that describe the water."""
-    solute = "".join(c for c in curve.solute.replace(".", " ") if c.isprintable())[:60].strip()
-    solute = "solute" if not solute or _NO_SOLUTE.fullmatch(solute) else solute
+def solute_of(curve: Curve) -> str:
+    """A name that a case can use."""
+    solute = "".join(c for c in solute_in(curve.solute).replace(".", " ") if c.isprintable())[:60].strip()
+    return "solute" if not solute or _NO_SOLUTE.fullmatch(solute) else solute
+
+
+def opening(source: str, feeds: Mapping[str, Feed], flow: float, request: Request, remarks: Remarks) -> dict[str, Any]:
+    """The parts of a case that describe the water, which has these `feeds` by solute."""
     ph = _PH if request.ph is None else size("ph", request.ph)
     document: dict[str, Any] = {
         "format_version": 1,
-        "title": "".join(c for c in f"{solute}, fitted to {Path(curve.source).name}" if c.isprintable()),
+        "title": "".join(c for c in f"{', '.join(feeds)}, fitted to {Path(source).name}" if c.isprintable()),
         "feed": {
             "flow": written(6e7 * flow, "mL/min"),
             "ph": ph,
-            "solutes": {solute: written(feed.value, feed.unit or "")},
+            "solutes": {solute: written(feed.value, feed.unit or "") for solute, feed in feeds.items()},
         },
         "limits": {"removal": round(1 - request.level, 12)},
     }
-    if molar_mass(solute) is None:
-        document["solutes"] = {solute: {"molar_mass": _NOMINAL_MOLAR_MASS}}
-        effect = "which changes no result" if feed.amount == "mg" else "so results in mg are wrong until it is set"
+    for solute in (solute for solute in feeds if molar_mass(solute) is None):
+        document.setdefault("solutes", {})[solute] = {"molar_mass": _NOMINAL_MOLAR_MASS}
+        harmless = feeds[solute].amount == "mg" and len(feeds) == 1
+        effect = "which changes no result" if harmless else "on which results in mg, or its competition, depend"
         remarks.note(f"The case gives {solute!r} a nominal molar mass, {effect}. --solute names the solute.")
     return document
 
 
 def tested_ph(document: Mapping[str, Any], request: Request) -> dict[str, Any]:
-    """The start of a `tested` table. No formula is told the size of the particles."""
-    return {"ph": [float(document["feed"]["ph"])], "unknown": [*["ph"] * (request.ph is None), "particle_diameter"]}
+    """The start of a `tested` table."""
+    unknown = [name for name in ("ph", "particle_diameter") if getattr(request, name) is None]
+    table: dict[str, Any] = {"ph": [float(document["feed"]["ph"])], "unknown": unknown}
+    if request.particle_diameter is not None:
+        table["particle_diameter"] = [written(1e3 * size("particle_diameter", request.particle_diameter), "mm")]
+    return table
 
 
 def bed(rig: Rig) -> dict[str, Any]:
@@ -111,7 +124,7 @@ def bed(rig: Rig) -> dict[str, Any]:
     }
 
 
-def _completed(rig: Rig) -> tuple[Rig, list[str]]:
+def completed(rig: Rig) -> tuple[Rig, list[str]]:
     """The rig with a usual value for whatever is not known of the bed, and what was assumed."""
     assumed = [] if rig.porosity else [f"a porosity of {_POROSITY} (--porosity)"]
     length, diameter = rig.length, rig.diameter
@@ -144,7 +157,7 @@ def _kinetic_document(
     density = (rig.mass or 0) / ((1 - (rig.porosity or 0)) * (rig.bed_volume or math.nan))
     if density > 20_000:
         return None
-    document = opening(curve, feed, rig.flow or 0, request, remarks)
+    document = opening(curve.source, {solute_of(curve): feed}, rig.flow or 0, request, remarks)
     solutes: Mapping[str, Any] = document["feed"]["solutes"]
     sorbent = {
         "model": "langmuir-kinetic",

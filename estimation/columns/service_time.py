@@ -12,7 +12,7 @@ from ...unit_models.bdst.service_line import Interval, ServiceLine, fit_line
 from ..curves.rig import Rig
 from ..curves.shape import crossing
 from ..request import Request
-from .scale_up import bed, opening, sizing, tested_ph, written
+from .scale_up import bed, opening, sizing, solute_of, tested_ph, written
 
 Test = tuple[Curve, Rig]
 _ALIKE = 0.1  # tests whose feeds or velocities differ by more are not on one line
@@ -116,7 +116,7 @@ def _case(
     """The case holds the tests themselves, from which the unit finds the line and its uncertainty again."""
     if not (rig.flow and rig.diameter and rig.feed and rig.feed.amount in ("mg", "mmol")):
         return {"case_needs": rig.lacks("feed", "flow", "geometry") or "--c0 as a mass or moles in a volume"}
-    document = opening(curve, rig.feed, rig.flow, request, remarks)
+    document = opening(curve.source, {solute_of(curve): rig.feed}, rig.flow, request, remarks)
     solute, concentration = next(iter(document["feed"]["solutes"].items()))
     test = {
         "solute": solute,

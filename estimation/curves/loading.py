@@ -129,8 +129,10 @@ def _zeroed(curve: Curve, given: Any, remarks: Remarks) -> Curve:
         return curve
     offset = in_unit("baseline", given, curve.y_unit, curve)
     remarks.note(f"{curve.name}: {offset:g} is subtracted from every reading.")
-    feeds = curve.feeds - offset if curve.feed_is_read and curve.feeds is not None else curve.feeds
-    return replace(curve, y=curve.y - offset, feeds=feeds)
+    if curve.feed_is_read and curve.feeds is not None:
+        influent = curve.influent and (curve.influent[0], curve.influent[1] - offset)
+        curve = replace(curve, feeds=curve.feeds - offset, influent=influent)
+    return replace(curve, y=curve.y - offset)
 
 
 def _cut(curve: Curve, given: Any, remarks: Remarks) -> Curve:

@@ -57,7 +57,7 @@ def _from_file(curve: Curve, feeds: np.ndarray, remarks: Remarks) -> float:
     remarks.note(f"{curve.name}: the file gives the feed as {feed:.5g} {curve.feed_unit or ''}".strip() + ".")
     if np.ptp(feeds) > 0.2 * feed:
         message = f"{curve.name}: the feed varies from {feeds.min():.4g} to {feeds.max():.4g}, and its mean is used."
-        remarks.warn("feed-varies", message)
+        remarks.warn("feed-varies", f"{message} A fit with --particle-diameter or --case follows it.")
     return feed
 
 

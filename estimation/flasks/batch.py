@@ -20,9 +20,6 @@ _CLEAR_GAIN = 2.0  # in AIC
 
 
 def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
-    if request.noise not in (None, "even", "proportional"):
-        raise InputError(f"--noise {request.noise!r} is not known. Give even or proportional.", flag="--noise")
-
     def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
         wanted = set(request.model) - {subject}
         if subject == "isotherm":
@@ -46,7 +43,7 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
         _check_plateau(selection.kept, record["models"], remarks)
         return curve.name, record
 
-    needs = "a column's rate, which a flask does not give; fit a case to a column's curve with --case"
+    needs = "a column's curve, or a flask's uptake against time with --particle-diameter"
     return {"curves": dict(fit_each(curves, request, remarks, fit)), "case_needs": needs}
 
 

@@ -105,3 +105,18 @@ def _size(curve: Curve, role: str, given: Any, remarks: Remarks) -> Any:
     overruled = "" if given is None else ", and not the one value that was given"
     remarks.note(f"{curve.name}: each flask's {role} is that under {column.name!r}{overruled}.")
     return column.values * unit[1]
+
+
+def concentrations(curve: Curve, rig: Rig, c0: Any) -> Curve:
+    """The other way round: what is left in one flask, from the loadings."""
+    start, unit = typed("c0", c0) if _unit_of(c0) else (0.0, None)
+    feed = Feed.of(start, unit)
+    if needs := replace(rig, feed=feed).lacks("feed", "mass"):
+        problem = "holds a flask's loadings, and its concentrations follow only from a mass balance."
+        raise InputError(problem, curve.source, flag=needs.split()[0].rstrip(","), advice=f"Give {needs}.")
+    scale = factor(curve.y_unit, f"{feed.amount}/g") if curve.y_unit else None
+    if scale is None:
+        problem = f"{curve.y_name!r} has no unit that suits a --c0 in {unit}."
+        raise InputError(problem, curve.source, flag="--y-unit", advice=f"Give --y-unit, such as {feed.amount}/g.")
+    assert rig.mass and rig.volume
+    return replace(curve, y=feed.value - scale * curve.y * rig.mass / rig.volume, y_unit=feed.unit)

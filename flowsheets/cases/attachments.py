@@ -29,6 +29,9 @@ class Attachment:
         if not os.path.lexists(self._file) and os.path.isfile(table["file"]):
             problem = f"{table['file']} is in the current folder, but is looked for beside the case."
             raise self.error("file", f"{problem} Give its full path: {os.path.abspath(table['file'])}")
+        if type(sheet := table.get("sheet", "")) not in (str, int):
+            raise self.error("sheet", "should be the name of a workbook's sheet, or its number from 1.")
+        self._sheet = str(sheet) or None
         self.notes: list[str] = []
         self.lines: list[int] = []
 
@@ -54,7 +57,8 @@ class Attachment:
         try:
             columns = self._columns({key: choice["column"] for key, choice in choices.items()}, feed_rows)
         except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
-            raise InputError(error.finding, error.source, error.entry) from None
+            advice = f" Name the sheet in {self._path}.sheet." if error.flag == "--sheet" and not self._sheet else ""
+            raise InputError(error.finding + advice, error.source, error.entry) from None
         self.lines = columns[0].lines.tolist()
         for column in columns:
             for text in column.skipped:
@@ -66,10 +70,11 @@ class Attachment:
 
     def _columns(self, names: dict[str, str | int], feed_rows: Any) -> "list[Column]":
         from ...laboratory.columns import columns_of
+        from ...laboratory.dialect import Dialect
         from ...laboratory.table import Table
         from .feed_rows import FeedRows
 
-        table = Table(self._file)
+        table = Table(self._file, Dialect(sheet=self._sheet))
         positions = [table.find(name) for name in names.values()]
         for key, position in zip(names, positions, strict=True):
             if not table.column(position).filled.any():

@@ -339,10 +339,14 @@ class Case:
     def _check_operation(self, mistakes: Mistakes) -> None:
         spec = self.spec
         if not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
-            mistakes.add(
-                "feed.flow", 'must be above zero. Only a biofilm-reactor with initial = "feed" runs as a batch.'
-            )
+            batches = 'Only a stirred-tank, or a biofilm-reactor with initial = "feed", runs as a batch.'
+            mistakes.add("feed.flow", f"must be above zero. {batches}")
         if spec.cycle is not None:
+            if not spec.feed.flow:
+                mistakes.add("feed.flow", "must be above zero for a cycle. Give a flow, or remove [cycle].")
+            for name in (name for name, unit in spec.units.items() if getattr(unit, "initial_loading", None)):
+                problem = "a cycle is followed until it repeats, whatever its start. Remove this, or [cycle]."
+                mistakes.add(f"units.{name}.initial_loading", problem)
             if spec.feed.changes:
                 mistakes.add("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
             with mistakes.collecting("cycle"):

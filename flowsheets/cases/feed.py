@@ -70,7 +70,7 @@ def shutdown(periods: Sequence[Period]) -> float | None:
 
 class Feed(Table):
     flow: Annotated[float, _NOMINAL_FLOW]
-    """The flow of water. Zero only for a batch biofilm reactor."""
+    """The flow of water. Zero only for a closed tank or a batch biofilm reactor."""
     ph: Ph
     """The feed's pH."""
     temperature: Temperature = Field(default="20 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
@@ -110,6 +110,11 @@ class Feed(Table):
         if self.flow and shutdown(self.periods()) == 0:
             raise EntryError("changes", "the flow is zero throughout. Give a time at which the pump runs.")
         return self
+
+    @property
+    def record_end(self) -> float | None:
+        """The time of the last step, which for a measured series is its last row. None if there is no step."""
+        return max((float(change.at) for change in self.changes if change.until is None), default=None)
 
     def periods(self) -> list[Period]:
         """The stretches of constant feed, the first of which starts at zero."""

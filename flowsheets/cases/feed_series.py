@@ -19,7 +19,7 @@ from .feed import FeedChange
 from .schema import SoluteTable
 from .solute_facts import given_facts, resin_charges
 
-_KEYS = ("file", "time", "flow", "ph", "solutes", "rows")
+_KEYS = ("file", "sheet", "time", "flow", "ph", "solutes", "rows")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from ...properties.quantities import Measure
 from ...properties.sorbents.registry import SORBENT_MODELS
 from ...properties.sorbents.sorbent import Sorbent
 from ...properties.tables import EntryError, Table, Text, check_names, choose
+from ...properties.tested import Velocity
 from ...unit_models.costing.prices import Prices
 from ...unit_models.registry import UNIT_TYPES
 from ...unit_models.spec import UnitSpec
@@ -101,6 +102,15 @@ class Optimise(Table):
     """The bounds of each entry to vary, by its path: `"units.first.ph" = [2, 12]`."""
 
 
+class ScaledFrom(Table):
+    """What scaling a small test up again needs to know of the plant for which it was designed."""
+
+    velocity: Velocity
+    """The plant's superficial velocity."""
+    diffusivity: Literal["constant", "proportional"] = "constant"
+    """How the diffusivities were taken to follow the particle size."""
+
+
 class CaseSpec(SoluteTable):
     format_version: Any = FORMAT_VERSION
     """The version of this format."""
@@ -136,6 +146,8 @@ class CaseSpec(SoluteTable):
     """How uncertain entries are distributed, by path."""
     covariance: Covariance | None = None
     """How fitted entries vary together, as `sorbflow fit` writes it."""
+    scaled_from: ScaledFrom | None = None
+    """The plant for which this test was designed, as `sorbflow scale` writes it."""
 
     @field_validator("units")
     @classmethod

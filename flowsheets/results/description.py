@@ -22,6 +22,8 @@ HOUR = 3600.0
 declare_labels(
     status=Label("Status"),
     lifetime_h=Label("Lifetime", "h"),
+    record_end_h=Label("End of the feed's record", "h"),
+    remaining_life_h=Label("Life left", "h"),
     limited_by=Label("Limited by"),
     treated_m3=Label("Treated", "m³"),
     pressure_drop_bar=Label("Pressure drop", "bar"),
@@ -55,6 +57,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         "pulses": pulse_responses(case, outcome),
         "curves": curves,
         "profiles": unit_profiles(outcome, _moment_shown(outcome)),
+        "scaling": None,
         "case": case.to_dict(),
     }
 
@@ -90,6 +93,8 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
         "title": case.title,
         "status": "simulated",
         "lifetime_h": hours(lifetime),
+        "record_end_h": hours(recorded := case.spec.feed.record_end),
+        "remaining_life_h": None if recorded is None or lifetime is None else hours(max(lifetime - recorded, 0.0)),
         "limited_by": first and first["solute"],
         "treated_m3": spent and simulator.totals_at(spent)["water", "treated"],
         "pressure_drop_bar": (drop := highest_pressure_drop(outcome)),

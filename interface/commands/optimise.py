@@ -22,6 +22,12 @@ def optimise(
     ipopt: Annotated[
         str | None, typer.Option(metavar="embedded|installed", help="Which Ipopt solves the design. Default: embedded.")
     ] = None,
+    confidence: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P", help="Design for this chance of meeting the limits, such as 0.95, if entries are uncertain."
+        ),
+    ] = None,
 ) -> None:
     """Find the best design under the limits (also: optimize)."""
 
@@ -29,7 +35,7 @@ def optimise(
         loaded = load_case(case, settings, removals)
         from ...optimisation.design import optimise
 
-        return optimise(loaded, time_limit=time_limit, starts=starts, ipopt=ipopt)
+        return optimise(loaded, time_limit=time_limit, starts=starts, ipopt=ipopt, confidence=confidence)
 
     run(solve, out, as_json, debug)
 

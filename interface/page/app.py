@@ -13,8 +13,8 @@ from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ...flowsheets.cases import catalogue
-from .fit_form import FIELDS
-from .messages import FitRequest, Message, Scenario, Scenarios
+from .forms import FORMS
+from .messages import FitRequest, Message, ScaleRequest, Scenario, Scenarios
 from .worker import Worker
 
 MAX_UPLOAD_BYTES = 20_000_000
@@ -48,7 +48,7 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
             "examples": {name: catalogue.example_text(name) for name in examples},
             "maxUploadBytes": MAX_UPLOAD_BYTES,
         }
-        return render_template("live.html", examples=examples, start=start, fit_fields=FIELDS.values())
+        return render_template("live.html", examples=examples, start=start, forms=FORMS)
 
     @app.get(f"/plotly-{get_plotlyjs_version()}.js")
     def plotly() -> Response:
@@ -66,6 +66,10 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
     @app.post("/api/compare")
     def compare() -> Response:
         return _stream(jobs.run("compare", _read(Scenarios), gone=_gone()))
+
+    @app.post("/api/scale")
+    def scale() -> Response:
+        return _stream(jobs.run("scale", _read(ScaleRequest), gone=_gone()))
 
     @app.post("/api/fit")
     def fit() -> Response:

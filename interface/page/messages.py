@@ -31,3 +31,8 @@ class FitRequest(Message):
     files: Annotated[list[Upload], Field(min_length=1, max_length=50)]
     options: dict[str, Short] = {}
     scenario: Scenario | None = None
+
+
+class ScaleRequest(Message):
+    scenario: Scenario
+    options: dict[str, Short] = {}

@@ -17,6 +17,7 @@ from ...flowsheets.simulation.outcome import Outcome
 from ...optimisation.design import Optimiser
 from ...solvers.deadline import Deadline
 from ...studies.comparison import compare
+from ...studies.scaling.scale import scale
 from ..reports import diagram
 from ..reports.comparison import presenter as comparison_presenter
 from ..reports.fit import presenter as fit_presenter
@@ -26,8 +27,8 @@ from ..reports.rendering import render_page
 from ..reports.result import plots, wording
 from ..reports.result import presenter as result_presenter
 from .controls import Controls
-from .fit_form import fit_options
-from .messages import FitRequest, Scenario, Scenarios
+from .forms import options_of
+from .messages import FitRequest, ScaleRequest, Scenario, Scenarios
 from .profile_frames import fronts
 from .sliders import design_bounds
 from .uploads import case_of, store, written_case
@@ -117,8 +118,21 @@ class Tasks:
             compare([case_of(one) for one in asked.scenarios], time_limit=self._time_limit)
         )
 
+    def scale(self, asked: ScaleRequest) -> Answer:
+        result = scale(case_of(asked.scenario), **options_of("scale", asked.options), time_limit=self._time_limit)
+        shown = {
+            "headlines": wording.headlines(result),
+            "sizes": [wording.size_listing(result), wording.test_listing(result)],
+            "assumptions": wording.assumptions(result),
+        }
+        return {
+            "html": render_page("scaled.html", result=result, **shown),
+            "report": result_presenter.report(result),
+            "case": tomli_w.dumps(result["case"]),
+        }
+
     def fit(self, asked: FitRequest, folder: Path) -> Answer:
-        options = fit_options(asked.options)
+        options = options_of("fit", asked.options)
         if "estimate" in options:
             if asked.scenario is None:
                 raise InputError("fits the entries of a case. Open one first.", entry="--estimate")

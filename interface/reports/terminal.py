@@ -16,14 +16,17 @@ def print_account(
     headlines: Iterable[tuple[str, str, str]],
     listings: Iterable[Listing | None],
     warnings: Iterable[Mapping[str, str]],
+    assumptions: Iterable[str] = (),
 ) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     console.print(Text(title, style="bold"))
     console.print(subtitle + "\n")
     for name, figure, remark in headlines:
-        console.print(Text.assemble(f"  {name:<15}", (figure, "bold"), f" {remark}".rstrip()))
+        console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
     for listing in filter(None, listings):
         console.print(_table(listing))
+    for assumption in assumptions:
+        console.print(Text.assemble(("Assumed: ", "bold"), assumption))
     for warning in warnings:
         console.print(Text.assemble((f"Warning ({warning['code']}): ", "yellow"), warning["message"]))
 

@@ -98,6 +98,11 @@ def _allow_data_files(tables: Schema) -> None:
         "description": "A measured feed. Each row of the file is a step, which holds until the next.",
         "properties": {
             "file": file,
+            "sheet": {
+                "x-kind": "a name, or a number from 1",
+                "description": "The sheet of a workbook. Needed if several have a table.",
+                "type": ["string", "integer"],
+            },
             "time": column("The column of times.", default=1),
             "flow": column("The column of flows."),
             "ph": column("The column of pH values."),

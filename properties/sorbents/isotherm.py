@@ -23,6 +23,8 @@ class IsothermSolute(Table):
         film_rate: The film coefficient times the particles' area per volume, in 1/time. If left out, it is estimated
             for a bed with a particle diameter, and otherwise the film has no resistance.
         film_coefficient: In place of `film_rate`, as a velocity. It needs the unit's particle diameter.
+        film_factor: In place of either, a multiple of a bed's estimated film coefficient, which then follows the
+            particle size and the velocity.
         pore_diffusivity: In the particle's pores, tortuosity included. Estimated if left out; zero closes this path.
         surface_diffusivity: Along the pores' walls, or in a resin's gel. Estimated if left out; zero closes this path.
         irreversible_fraction: The fraction of the loading that elution leaves behind. Optional, and needs `elution`.
@@ -36,6 +38,9 @@ class IsothermSolute(Table):
     `particle_diameter`, and otherwise no resistance."""
     film_coefficient: Annotated[float, Measure("a film coefficient", "m/s", "0.003 cm/s", above=0)] | None = None
     """In place of `film_rate`. It needs the unit's `particle_diameter`."""
+    film_factor: PositiveNumber | None = None
+    """In place of either: a multiple of a bed's estimated film coefficient, so that it follows the particle size and
+    the velocity."""
     pore_diffusivity: DiffusivityOrZero | None = None
     """In the pores, tortuosity included. Estimated from `particle_porosity` if left out. Zero closes this path."""
     surface_diffusivity: DiffusivityOrZero | None = None
@@ -46,7 +51,7 @@ class IsothermSolute(Table):
 
     @model_validator(mode="after")
     def _one_account_of_each_resistance(self) -> Self:
-        at_most_one(self, "film_rate", "film_coefficient")
+        at_most_one(self, "film_rate", "film_coefficient", "film_factor")
         at_most_one(self, "particle_rate", "pore_diffusivity")
         at_most_one(self, "particle_rate", "surface_diffusivity")
         return self

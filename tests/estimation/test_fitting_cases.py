@@ -140,11 +140,6 @@ def test_the_constants_of_cadmium_and_zinc_are_recovered(saved):
     )
 
 
-def test_a_changing_feed_is_refused(saved):
-    with pytest.raises(InputError, match="cannot follow a changing feed"):
-        fit(saved({"t (h)": MINUTES, "C/C0": MINUTES / 600}), case="ipa-spikes", estimate="feed.ph")
-
-
 def test_the_case_from_a_bdst_line_lasts_as_long_as_the_deepest_test(saved):
     curves = {f"{depth} cm": special.expit(0.05 * (MINUTES - 20 * depth)) for depth in (10, 15, 20)}
     rig = {"c0": "5 mg/L", "flow": "20 mL/min", "diameter": "1 cm", "solute": "Cr"}

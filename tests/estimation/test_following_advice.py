@@ -42,6 +42,9 @@ FLASKS = {"C0 (mg/L)": T + 2 * UPTAKE, "Ce (mg/L)": T}
 DOSE = {"mass": "1 g", "volume": "0.5 L"}
 RIG = {"c0": "50 mg/L", "flow": "4 mL/min", "mass": "2 g"}
 BED = {"length": "5 cm", "diameter": "1 cm", "porosity": 0.4}
+SHAKEN = DOSE | {"c0": "50 mg/L", "particle_diameter": "0.3 mm", "exponent": 0.5}
+PACKED = RIG | BED | {"particle_diameter": "0.3 mm", "exponent": 0.5, "model": "diffusion"}
+WAVES = 45 + 15 * (T // 100 % 2)
 CAPACITY, KD = "sorbents.s.capacity", "sorbents.s.solutes.Cd.kd"
 RATES = {"ka": "8e-4 L/(mg min)", "kd": "0 1/s"}
 CASE = {
@@ -83,6 +86,7 @@ class Advice(NamedTuple):
 
     If `then` is a list, each step follows the error that the one before it leads to.
     A `case` is given as its changes to CASE, or to the example named as its `base`. They stand for --set and --unset.
+    A `file` that is a tuple is several, of which `files` says how many to give.
     """
 
     says: str
@@ -186,8 +190,7 @@ ADVICE = [
     Advice("a --breakthrough below", DEPTHS, {"breakthrough": 0.6}, {"breakthrough": 0.1}),
     Advice("as a mass or moles", DEPTHS, {"c0": "5 pCi/L", "flow": "4 mL/min", "diameter": "1 cm"}, {"c0": "5 ng/L"}),
     # Flasks
-    Advice("a flask does not give", CADMIUM | {"q (mg/g)": UPTAKE}, {"model": "kinetics", "y": "Cd"},
-           [{"case": {}}, {"model": None}, {"estimate": CAPACITY}]),
+    Advice("a flask's uptake against time", FLASK, DOSE | {"c0": "50 mg/L"}, {"particle_diameter": "0.3 mm"}),
     Advice("--noise 'odd'", ISOTHERM, {"noise": "odd"}, {"noise": "even"}),
     Advice("the noise grows", {"Ce": T**2, "qe": T**2 * (1 + 20 * NOISE)}, {}, {"noise": "proportional"}),
     Advice("serve only", ISOTHERM, DOSE, dict.fromkeys(DOSE)),
@@ -202,6 +205,27 @@ ADVICE = [
     Advice("more solute left", FLASK, DOSE | {"c0": 5}, {"c0": 50}),
     Advice("no loading follows", FLASK | {"C (mg/L)": [*50 - 2 * UPTAKE[:-1], "<15"]}, DOSE | {"c0": 50},
            {"model": "nth-order"}),
+    # The diffusion model
+    Advice("needs the size of", FLASK, SHAKEN | {"particle_diameter": None, "model": "diffusion"},
+           {"particle_diameter": "0.3 mm"}),
+    Advice("beside diffusion", FLASK, SHAKEN | {"model": ["diffusion", "sips"]}, {"model": "diffusion"}),
+    Advice("in fitting the diffusion model", FLASK, SHAKEN | {"estimate": CAPACITY}, {"estimate": None}),
+    Advice("which give no rate", ISOTHERM, {"particle_diameter": "0.3 mm"}, {"particle_diameter": None}),
+    Advice("cannot determine Freundlich's", FLASK, SHAKEN | {"exponent": None}, {"exponent": 0.4}),
+    Advice("and so does --exponent", (FLASK, ISOTHERM), SHAKEN, {"exponent": None}),
+    Advice("does not determine the exponent", (FLASK, ISOTHERM | {"qe (mg/g)": 9 + NOISE}),
+           SHAKEN | {"exponent": None}, {"exponent": 0.5, "files": 1}),
+    Advice("Give one kind", FLASK, SHAKEN | {"flow": "4 mL/min"}, {"flow": None}),
+    Advice("or of a flask", FLASK, PACKED, [{"volume": "0.5 L"}, {"flow": None, "length": None}]),
+    Advice("suits a --c0 in", {"t (min)": T, "qt": UPTAKE}, SHAKEN, {"y_unit": "mg/g"}),
+    Advice("solutes; the limit", {"t (min)": T, **{f"S{n} (mg/L)": FLASK["C (mg/L)"] for n in range(9)}}, SHAKEN,
+           {"y": "S1"}),
+    Advice("--curve chooses among them", RUNS | {"C/C0": np.tile(1 - UPTAKE / 25, 2)}, SHAKEN, {"curve": "A"}),
+    Advice("as the outlet's depth", {"t (min)": T, "Cd 3 cm (mg/L)": 50 * FRONT**0.3, "Cd (mg/L)": 50 * FRONT},
+           PACKED | {"length": None}, {"length": "5 cm"}),
+    Advice("kg/m³ (--mass)", CADMIUM, PACKED | {"mass": None}, {"mass": "2 g"}),
+    Advice("which no sorbent makes", CADMIUM, PACKED | {"mass": "2 kg"}, {"mass": "2 g"}),
+    Advice("For a model that scales", CADMIUM, RIG | BED, {"particle_diameter": "0.3 mm"}),
     # A case's own equations
     Advice("--case needs", CADMIUM, {"case": {}}, {"estimate": CAPACITY}),
     Advice("names no quantity", CADMIUM, BY_CASE | {"estimate": "capacity"}, {"estimate": CAPACITY}),
@@ -214,7 +238,19 @@ ADVICE = [
     Advice("PATH=V1,V2", CADMIUM, BY_CASE | {"each": "feed.ph=5,6"}, {"each": "feed.ph=5"}),
     Advice("repeats of one test", RUNS, BY_CASE, {"each": "feed.ph=5,6"}),
     Advice("named by both", CADMIUM, BY_CASE | {"each": f"{CAPACITY}=9 mg/g"}, {"each": None}),
-    Advice("a changing feed", CADMIUM, BY_CASE | {"case": CHANGES}, {"case": {}, "until": 250}),
+    Advice("the case's flow changes", CADMIUM, BY_CASE | {"case": CHANGES, "dead_volume": "5 mL"},
+           {"dead_volume": None}),
+    Advice("changes, and has no unit", {"t (min)": T, "Cd in": WAVES, "Cd out": 50 * FRONT}, BY_CASE,
+           {"y_unit": "mg/L"}),
+    Advice("--case follows it", {"t (min)": T, "Cd in (mg/L)": WAVES, "Cd out (mg/L)": 50 * FRONT}, {},
+           [{"case": {}}, {"estimate": CAPACITY}]),
+    Advice("fixed beds in series", {"t (h)": T, "C/C0": FRONT},
+           {"case": {"base": "arsenic-gallium-one-tank"}, "estimate": "*.volume", "depth": "5 cm", "solute": "As"},
+           {"depth": None}),
+    Advice("how deep", {"t (min)": T, "Port 1 (mg/L)": 50 * FRONT**0.3, "Port 2 (mg/L)": 50 * FRONT}, BY_CASE,
+           {"depth": ["3 cm", "5 cm"]}),
+    Advice("the case's beds end at", CADMIUM, BY_CASE | {"depth": "50 cm"}, {"depth": "4 cm"}),
+    Advice("weighted for a noise that grows", CADMIUM, BY_CASE | {"noise": "proportional"}, {"noise": "even"}),
     Advice("no reading after the start", CADMIUM, BY_CASE | {"dead_volume": "5 L"}, {"dead_volume": "5 mL"}),
     Advice("the case has no flow", {"t (h)": T / 20, "IPA (mg/L)": 10 * np.exp(-T / 900)},
            {"case": CULTURE | {"base": "ipa-biofilm"}, "estimate": "*.max_growth_rate", "dead_volume": "5 mL"},
@@ -251,9 +287,12 @@ def attempt(file, options):
         cases = changes if isinstance(changes, list) else [changes]
         options = options | {"case": [changed(**case) for case in cases]}
     with TemporaryDirectory() as folder:
-        write(file, path := Path(folder) / "run")
+        files = (file if isinstance(file, tuple) else (file,))[: options.get("files")]
+        paths = [Path(folder) / name for name in ("run", "other")[: len(files)]]
+        for one, path in zip(files, paths, strict=True):
+            write(one, path)
         try:
-            result = fit(path, **options)
+            result = fit(paths, **{name: given for name, given in options.items() if name != "files"})
         except InputError as error:
             return None, [str(error)]
     warnings, reasons = [w["message"] for w in result.warnings], [item["reason"] for item in result["skipped"]]
@@ -274,7 +313,7 @@ def test_the_advice_leads_to_a_result(row):
     for step in then if isinstance(then, list) else [then]:
         named = set(FLAG.findall(messages[0]))
         named |= {"--case"} if named & {"--set", "--unset"} else set()
-        assert {flag(name) for name in step} <= named, messages
+        assert {flag(name) for name in step if name != "files"} <= named, messages
         result, messages = attempt(file, options := options | step)
     assert result, messages
     assert not [message for message in messages if says in message]

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sorbflow
+from sorbflow.flowsheets.cases.sampling import Sampler
 from sorbflow.studies.sweeps.planning.sensitivity_steps import default_steps
 from sorbflow.studies.sweeps.planning.values import read_values, split
 from sorbflow.studies.sweeps.results.pareto_fronts import mark_front
-from sorbflow.studies.uncertainty.sampling import Sampler
 from sorbflow.studies.uncertainty.statistics import chance_of_missing, summarise
 
 

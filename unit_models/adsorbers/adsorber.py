@@ -55,6 +55,18 @@ class AdsorberData(VesselData):
             "hold a negligible share of each solute",
         ),
     )
+    CONFIG.declare(
+        "preloaded",
+        ConfigValue(
+            default=(),
+            domain=tuple,
+            description="The solutes that the sorbent holds at the start. Fix `initial_loading[solute]` in mol/kg",
+        ),
+    )
+    CONFIG.declare(
+        "starts_with_feed",
+        ConfigValue(default=False, domain=Bool, description="Start full of the feed, not clean water. Default False"),
+    )
 
     def _add_sorption(self) -> None:
         self.rounding = Param(initialize=ROUNDING, mutable=True, doc="Over which the corners of a law are rounded")
@@ -66,8 +78,12 @@ class AdsorberData(VesselData):
         self.particle = self._particle_model(self)
         self.particle.build()
         self._add_liquid_balance()
-        if self.sorbent.released_ion:
+        if self.config.starts_with_feed:
+            self._start_at("conc", lambda _, j: self.properties_in[self.time.first()].conc_mol_comp[j])
+        elif self.sorbent.released_ion:
             self._start_with_presaturant()
+        if self.config.preloaded:
+            self._start_partly_spent()
 
     @property
     def _particle_model(self) -> type[ParticleModel]:
@@ -128,6 +144,14 @@ class AdsorberData(VesselData):
             dimen=1, initialize=[j for j in self.sorbed if locks and self.sorbent.irreversible_fraction(j) is not None]
         )
 
+    def _start_partly_spent(self) -> None:
+        """Evenly, along the unit and within each particle."""
+        if unknown := [j for j in self.config.preloaded if j not in self.sorbed]:
+            raise ConfigurationError(f"{self.name} cannot be preloaded with '{unknown[0]}', which it does not take up.")
+        self.initial_loading = Var(self.config.preloaded, initialize=0.0, units=LOADING, doc="Loading at the start")
+        starts = dict.fromkeys(self.sorbed, 0 * LOADING) | dict(self.initial_loading.items())
+        self._start_at(self.particle.state, lambda *index: starts[index[-1]])
+
     def _start_with_presaturant(self) -> None:
         """A resin's water starts with the feed's total of ions, all of it the presaturant."""
         ion, first = self.sorbent.released_ion, self.time.first()
@@ -142,8 +166,11 @@ class AdsorberData(VesselData):
     def _film_rate(self, t: float, solute: str) -> Any:
         """The film coefficient times the particles' area per volume, or None if the film has no resistance."""
         given = self.sorbent.solutes[solute]
+        if given.film_rate is not None:
+            return given.film_rate
         if given.film_coefficient is None:
-            return self._estimated_film_rate(t, solute) if given.film_rate is None else given.film_rate
+            estimate = self._estimated_film_rate(t, solute)
+            return estimate if estimate is None or given.film_factor is None else given.film_factor * estimate
         if not self.config.has_particle_diameter:
             raise ConfigurationError(f"{self.name} needs has_particle_diameter=True to use a film_coefficient.")
         return 6 * given.film_coefficient / self.particle_diameter
@@ -203,7 +230,17 @@ class AdsorberData(VesselData):
         return super().sizes() | {"bed_volume": self.volume, "sorbent_mass": self.sorbent_mass, "sorbent_cost": cost}
 
     def restrictions(self, t: float) -> dict[str, Any]:
-        return super().restrictions(t) | self.sorbent.restrictions(self._feed_contact(t))
+        return super().restrictions(t) | self.sorbent.restrictions(self._feed_contact(t)) | self._room_at_the_start()
+
+    def _room_at_the_start(self) -> dict[str, Any]:
+        if not self.config.preloaded:
+            return {}
+        complaint, held = "its initial_loading is more than the sorbent's capacity. Lower it.", self.initial_loading
+        if self.sorbent.released_ion:
+            return {complaint: 1 + 1e-9 - self.sorbent.equivalents(dict(held.items())) / self._sites}
+        if getattr(getattr(self.config.sorbent.config.sorbent, "capacity", None), "si", None) != "mol/kg":
+            return {}
+        return {complaint: 1 + 1e-9 - sum(held.values()) / self.sorbent.capacity}
 
     def transfer_units(self, t: float) -> list[Any] | None:
         if isinstance(self.sorbent, Isotherm):

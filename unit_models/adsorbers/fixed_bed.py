@@ -122,6 +122,10 @@ class FixedBedData(AdsorberData, PackedColumnData):
             sherwood = 1.09 / self.porosity * (self.velocity[t] * size / diffusivity) ** (1 / 3)
         return 6 * sherwood * diffusivity / size**2
 
+    def film_factor(self, t: float, solute: str) -> Any:
+        """Return the film coefficient of `solute` at the time `t`, over its estimate. It needs a particle diameter."""
+        return self._film_rate(t, solute) / self._estimated_film_rate(t, solute)
+
     def figures(self, t: float) -> dict[str, Any]:
         return super().figures(t) | {"dispersion_m2_s": self._mixing_rate(t, None) * self.length**2}
 

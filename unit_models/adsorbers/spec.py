@@ -1,21 +1,25 @@
 """The entries that a bed and a tank share."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
 
 from ...errors import suggest
 from ...labels import Label, declare_labels
 from ...properties.measures import Length, Mass, Porosity
+from ...properties.quantities import Measure
 from ...properties.sorbents.freundlich import Freundlich
 from ...properties.sorbents.isotherm import Isotherm
 from ...properties.sorbents.library import library
 from ...properties.sorbents.sorbent import Sorbent
-from ...properties.tables import EntryError
+from ...properties.tables import BySolute, EntryError
 from ..spec import ResultWarning, Site, Surroundings, UnitSpec
 from .assumptions import assumption_warnings, estimates
 
 _LIGHTEST, _DENSEST = 200.0, 8000.0  # kg/m^3 of particles
 _NEGLIGIBLE_IN_PORES = 2e-3  # a share of the loading. Lumping it with the rest shifts a lifetime by less than this
+_LOADING_OR_ZERO = Measure("a loading", "mol/kg", "5 mg/g", least=0)
 
 declare_labels(
     sorbent=Label("Sorbent"),
@@ -39,6 +43,8 @@ class AdsorberSpec(UnitSpec):
     sorbent_mass: Mass | None = None
     """If left out, it follows from the sorbent's `density` or `bulk_density`."""
     particle_diameter: Length | None = None
+    initial_loading: BySolute[Annotated[float, _LOADING_OR_ZERO]] = Field(default_factory=dict)
+    """What the sorbent holds of a solute at the start, spread evenly. It starts fresh if left out."""
 
     @property
     def holds(self) -> str:
@@ -54,7 +60,12 @@ class AdsorberSpec(UnitSpec):
             "elements": site.elements,
             "has_particle_diameter": self.particle_diameter is not None,
             "pore_liquid_matters": self.pore_liquid_matters(site),
+            "preloaded": tuple(self.initial_loading),
         }
+
+    def variables(self, unit: Any) -> dict[str, Any]:
+        held = {f"initial_loading.{j}": unit.initial_loading[j] for j in self.initial_loading}
+        return super().variables(unit) | held
 
     def _fed(self, surroundings: Surroundings) -> dict[str, Any]:
         """The constants of each solute that is in the feed, if the sorbent is an isotherm."""
@@ -89,7 +100,12 @@ class AdsorberSpec(UnitSpec):
         if (ion := sorbent.released_ion) and ion not in surroundings.feed:
             problem = f"its presaturant, '{ion}', is not in feed.solutes. Add it, at a trace if the water has none."
             raise EntryError("sorbent", problem)
-        sized = [j for j, own in self._fed(surroundings).items() if own.particle_rate is None or own.film_coefficient]
+        taken_up = [j for j in surroundings.feed if j in sorbent.solutes]
+        for solute in (j for j in self.initial_loading if j not in taken_up):
+            problem = f"must be a solute of both the feed and the sorbent. {suggest(solute, taken_up)}"
+            raise EntryError(f"initial_loading.{solute}", problem)
+        fed = self._fed(surroundings).items()
+        sized = [j for j, own in fed if own.particle_rate is None or own.film_coefficient or own.film_factor]
         if sized and self.particle_diameter is None:
             problem = f"missing. The film and the diffusion of '{sized[0]}' depend on it. Give it, such as \"1 mm\"."
             raise EntryError("particle_diameter", problem)
@@ -136,6 +152,10 @@ class AdsorberSpec(UnitSpec):
             warnings.append(
                 ResultWarning("unused-entry", f"the sorbent '{self.sorbent}' knows none of the feed's solutes.")
             )
+        if any(self.initial_loading.values()):
+            message = "it starts partly spent, and evenly so. The lifetime and any cost are those of what is left of it"
+            aged = ", and its fouling starts afresh" if getattr(sorbent, "fouling", None) else ""
+            warnings.append(ResultWarning("partly-spent", f"{message}{aged}."))
         if caveat := sorbent.caveat(fed):
             warnings.append(ResultWarning("model", caveat))
         return warnings + list(assumption_warnings(sorbent, self.diffusing(surroundings), surroundings))

@@ -29,7 +29,8 @@ class StirredTankData(AdsorberData):
     It needs a dynamic flowsheet. Its ports are `inlet` and `outlet`, and its config arguments are listed under Args.
 
     Fix `volume` (m³, of liquid and sorbent together) and `porosity` (the liquid's fraction of it). With
-    `has_sorbent_mass`, fix `sorbent_mass` (kg); with `has_particle_diameter`, fix `particle_diameter` (m).
+    `has_sorbent_mass`, fix `sorbent_mass` (kg); with `has_particle_diameter`, fix `particle_diameter` (m). A closed
+    flask has no flow, and `starts_with_feed`.
 
     Attributes:
         conc: The liquid's concentration by time, node (always 0) and solute, in mol/m³.
@@ -65,7 +66,7 @@ class StirredTankData(AdsorberData):
 
 
 class StirredTankSpec(AdsorberSpec):
-    """A well-mixed vessel that retains its sorbent."""
+    """A well-mixed vessel that retains its sorbent. With no flow it is a closed flask, full of the feed."""
 
     type: ClassVar[str] = "stirred-tank"
     size_entries: ClassVar[tuple[str, ...]] = ("volume",)
@@ -74,8 +75,12 @@ class StirredTankSpec(AdsorberSpec):
     particle_diameter: Length | None = None
     """Needed for diffusion, and for a `film_coefficient`."""
 
+    @property
+    def runs_without_flow(self) -> bool:
+        return True
+
     def create(self, site: Site) -> Any:
-        return StirredTank(**self._configuration(site))
+        return StirredTank(**self._configuration(site), starts_with_feed=site.closed)
 
     def check(self, surroundings: Surroundings) -> None:
         super().check(surroundings)
@@ -88,6 +93,11 @@ class StirredTankSpec(AdsorberSpec):
         for key in (key for key, given in per_bed.items() if given):
             remedy = "density" if key == "bulk_density" else f"{key.removeprefix('bed_')} per mass"
             problem = f"sorbents.{self.sorbent}.{key} is per volume of bed, and a tank has none. Give its {remedy}."
+            raise EntryError("sorbent", problem)
+        for solute in (j for j, own in self._fed(surroundings).items() if own.film_factor):
+            problem = (
+                f"the film_factor of '{solute}' multiplies a correlation for beds. Give a film_coefficient instead."
+            )
             raise EntryError("sorbent", problem)
 
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:

@@ -79,6 +79,10 @@ class Axis:
         shares = np.outer(np.diff(cuts), weights / 2).ravel()
         return (_basis(self._edges, points).T * shares) @ _basis(self._edges, 1 - points) / self.weights[:, None]
 
+    def at(self, position: float, profile: Profile) -> Any:
+        """The profile's value anywhere in (0, 1]."""
+        return _combine(_rows(_basis(self._edges, np.array([position])))[0], profile)
+
     def outlet(self, profile: Profile) -> Any:
         return _combine(self._outlet, profile)
 

@@ -1,10 +1,11 @@
 // The view in which laboratory files are fitted.
 
 import { byId, download, showView } from "./dom.js";
+import { complainIn, typedIn } from "./forms.js";
 import { ask, caseFile, uploads } from "./server.js";
 import { checked, open, scenario, study } from "./study.js";
 
-const fields = [...byId("fit-form").querySelectorAll("input")];
+const complain = (error) => complainIn("fit", byId("fitted"), error);
 let files = [];
 let fitted = null;
 let stopper = null;
@@ -24,7 +25,7 @@ export async function fitFiles(chosen) {
 async function fit() {
   stopper?.abort();
   const own = (stopper = new AbortController());
-  const options = Object.fromEntries(new FormData(byId("fit-form")));
+  const options = typedIn("fit");
   if (options.estimate) await checked();
   complain(null);
   try {
@@ -35,25 +36,20 @@ async function fit() {
   for (const plot of byId("fitted").querySelectorAll(".plot")) Plotly.purge(plot);
   byId("fitted").innerHTML = fitted.html;
   drawPlots(byId("fitted"));
-  byId("open-fitted").disabled = !fitted.case;
+  byId("open-fitted").disabled = byId("scale-fitted").disabled = !fitted.case;
   byId("case-needs").textContent = fitted.needs && `A case needs ${fitted.needs}.`;
   byId("download-fit").disabled = false;
   // On a small screen the form fills the view, and nothing would seem to have happened.
   if (byId("fitted").getBoundingClientRect().top > 0.8 * innerHeight) byId("run-fit").scrollIntoView();
 }
 
-// A message goes beside the field of the flag that it is about.
-function complain(error) {
-  const blamed = fields.find((field) => field.dataset.flag === error?.flag);
-  for (const field of fields) {
-    byId(`wrong-${field.name}`).textContent = field === blamed ? error.message : "";
-    field.setAttribute("aria-invalid", field === blamed);
+async function openFitted(view) {
+  try {
+    await open({ file: await caseFile("fitted.toml", fitted.case) });
+    showView(view);
+  } catch (error) {
+    complain(error);
   }
-  const kept = error && fitted ? "The last good fit is still shown below." : "";
-  byId("fit-wrong").textContent = `${error && !blamed ? error.message : ""} ${kept}`.trim();
-  byId("fitted").classList.toggle("stale", Boolean(error));
-  blamed?.closest("details")?.setAttribute("open", "");
-  blamed?.focus();
 }
 
 byId("choose-data").onclick = () => byId("data-upload").click();
@@ -66,11 +62,5 @@ byId("fit-form").onsubmit = (event) => {
   fit();
 };
 byId("download-fit").onclick = () => download("fit.html", fitted.report, "text/html");
-byId("open-fitted").onclick = async () => {
-  try {
-    await open({ file: await caseFile("fitted.toml", fitted.case) });
-    showView("what-if");
-  } catch (error) {
-    complain(error);
-  }
-};
+byId("open-fitted").onclick = () => openFitted("what-if");
+byId("scale-fitted").onclick = () => openFitted("scale");

@@ -3,6 +3,7 @@
 import { byId, download, showFailure, showView, start } from "./dom.js";
 import { fitFiles } from "./fit.js";
 import { canPin, pin, pins } from "./pins.js";
+import "./scale.js";
 import { ask, caseFile, uploads } from "./server.js";
 import { checked, firstRefused, open, pinsChanged, refresh, remembered, scenario, study } from "./study.js";
 

@@ -66,7 +66,7 @@ export async function open({ file, edits = [] }, { opened = file, optimum = null
 
 function describe(description) {
   study.description = description;
-  byId("title").textContent = description.title;
+  byId("title").textContent = byId("scale-source").textContent = description.title;
   document.title = `${description.title} – Sorbflow`;
   byId("source").textContent = description.source;
   showControls(description.groups, edit, (path) => waiting.has(path) || refused.has(path));

@@ -9,7 +9,7 @@ from ..plotting import DASHES, Plot, add_line, blank, colour, plain
 
 Record = Mapping[str, Any]
 _MOST_POINTS = 3000
-INK, _BAND = "#1f2933", "rgba(0,114,178,0.18)"
+INK, _GREY, _BAND = "#1f2933", "#8a949e", "rgba(0,114,178,0.18)"
 
 
 def curve_plots(curve: Record) -> Iterator[Plot]:
@@ -18,8 +18,11 @@ def curve_plots(curve: Record) -> Iterator[Plot]:
     thinned = f" (one reading in {every} is drawn)" if every > 1 else ""
     x_title = _title(curve["x"])
     y_title = "C/C0" if curve["y"]["unit"] == "C/C0" else _title(curve["y"])
+    y_title = "C over the nominal feed" if curve.get("influent") else y_title
     figure = blank(x_title, y_title)
     _add_lines(figure, curve["lines"])
+    if influent := curve.get("influent"):
+        add_line(figure, influent["x"], influent["y"], "Influent", color=_GREY, shape="hv", width=1.5)
     _add_readings(figure, data, data["y"], curve["outlier_rows"], every)
     yield Plot(f"Readings and fit{thinned}", figure)
     figure = blank(x_title, f"Reading less fit, {y_title}").update_yaxes(zeroline=True, zerolinecolor=INK)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ....estimation.result import Fit
+from ....estimation.result import JOINT, Fit
 from ..listings import Listing
 from ..terminal import print_account
 from . import wording
@@ -70,7 +70,7 @@ def _sections(fit: Fit) -> Iterator[dict[str, Any]]:
         first, *others = [listing for listing in listings if listing] or [None]
         return {"heading": heading, "plots": list(plots), "wide": first, "listings": others}
 
-    if fit["subject"] == "case":
+    if fit["subject"] in JOINT:
         yield section("Estimates", [], wording.parameters(fit["models"]), wording.correlations(fit["models"]))
     if fit["bdst"]:
         line = {"bdst": fit["bdst"]}

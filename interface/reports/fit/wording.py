@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ....estimation.result import Fit
+from ....estimation.result import JOINT, Fit
 from ....laboratory.curves import rows_named
 from ..listings import Listing, number
 
@@ -13,6 +13,7 @@ _SUBJECTS = {
     "isotherm": "Isotherms",
     "kinetics": "Batch rate laws",
     "case": "The case's own equations",
+    "diffusion": "The diffusion model",
 }
 _HEADER = ["Parameter", "Value", "95% interval", "Unit"]
 
@@ -31,7 +32,7 @@ def headlines(fit: Fit) -> list[tuple[str, str, str]]:
     lines = []
     if fit["best"]:
         r2 = number(fit["models"][fit["best"]]["r2"])
-        lines.append(("R²", r2, "") if fit["subject"] == "case" else ("Best by AICc", fit["best"], f"with R² {r2}"))
+        lines.append(("R²", r2, "") if fit["subject"] in JOINT else ("Best by AICc", fit["best"], f"with R² {r2}"))
     if fit["bdst"]:
         lines.append(
             ("BDST line", f"R² {number(fit['bdst']['r2'])}", f"at C/C0 = {fit['bdst']['breakthrough_level']:g}")

@@ -14,11 +14,15 @@ def files(result: Result) -> dict[str, str]:
     }
     if result.design is not None:
         written["design.toml"] = result.case.to_toml()
+    if wording.scaling_of(result):
+        written["scaled.toml"] = result.case.to_toml()
     return written
 
 
 def print_summary(result: Result) -> None:
     makers = (
+        wording.size_listing,
+        wording.test_listing,
         wording.design_listing,
         wording.active_listing,
         wording.solute_listing,
@@ -27,7 +31,8 @@ def print_summary(result: Result) -> None:
         wording.cycle_listing,
     )
     listings = [*(make(result) for make in makers), wording.cost_listing(result), *wording.alternative_listings(result)]
-    print_account(result["title"], wording.status(result), wording.headlines(result), listings, result.warnings)
+    headlines, assumed = wording.headlines(result), wording.assumptions(result)
+    print_account(result["title"], wording.status(result), headlines, listings, result.warnings, assumed)
 
 
 def report(result: Result) -> str:
@@ -42,6 +47,8 @@ def report(result: Result) -> str:
         status=wording.status(result),
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
+        sizes=list(filter(None, (wording.size_listing(result), wording.test_listing(result)))),
+        assumptions=wording.assumptions(result),
         design=list(filter(None, (wording.design_listing(result), wording.active_listing(result)))),
         alternatives=list(wording.alternative_listings(result)),
         outlet_listings=[

@@ -17,7 +17,7 @@ _STATUS = {
 
 
 def status(result: Result) -> str:
-    return _STATUS[result.status]
+    return "Scaled, and simulated at the new size" if scaling_of(result) else _STATUS[result.status]
 
 
 def _if_stored(result: Result, key: str) -> Any:
@@ -32,6 +32,29 @@ def totals_of(result: Result) -> dict[str, Any]:
     return _if_stored(result, "totals") or {}
 
 
+def scaling_of(result: Result) -> dict[str, Any]:
+    return _if_stored(result, "scaling") or {}
+
+
+def assumptions(result: Result) -> list[str]:
+    return scaling_of(result).get("assumptions", [])
+
+
+def size_listing(result: Result) -> Listing | None:
+    if not (scaling := scaling_of(result)):
+        return None
+    rows = []
+    for key, after in scaling["after"].items():
+        (label, unit), before = label_and_unit(key), (scaling["before"] or {}).get(key)
+        rows += [[label, number(before, unit), number(after, unit)]] * (after is not None)
+    return Listing("Sizes", ["First bed", "Before", "Scaled"], rows)
+
+
+def test_listing(result: Result) -> Listing | None:
+    test = scaling_of(result).get("test")
+    return Listing("The test", [], list(figure_rows(test))) if test else None
+
+
 def as_reported(result: Result, solute: str) -> str:
     basis = result["solutes"].get(solute, {}).get("reported_as")
     return f"{solute} (as {basis})" if basis else solute
@@ -44,21 +67,44 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
     if details and details["value"] is not None and details["objective"] not in ("lifetime", "cost"):
         remark = f"{details['sense']}d" if result.status == "optimal" else ""
         lines.append((_objective_name(details), number(details["value"], details["unit"]), remark))
+    confidence = (details or {}).get("confidence")
+    if confidence and confidence["sampled"] is not None:
+        lines += _confidence_headlines(details, confidence)
     if result.lifetime_h is not None:
         limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
         total = totals_of(result).get(limit["solute"])
         ceiling = number(total["ceiling"], total["unit"]) if total else number(limit["ceiling_mg_L"], "mg/L")
         remark = f"until {as_reported(result, limit['solute'])} passes {ceiling} ({limit['kind']} limit)"
+        remark += ", with no margin" * bool(confidence)
         lines.append(("Lifetime", number(result.lifetime_h, "h"), remark))
         lines.append(("Water treated", number(result["treated_m3"], "m³"), "in that time"))
+        if (left := _if_stored(result, "remaining_life_h")) is not None:
+            end = f"the feed's last step, at {number(result['record_end_h'], 'h')}"
+            remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"
+            lines.append(("Life left", number(left, "h"), remark))
     elif result["limits"]:
         lines.append(("Limits", "all held", f"throughout the run of {number(result['curves']['time_h'][-1], 'h')}"))
     if result.cost_usd_m3 is not None:
-        lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), ""))
-    if broken := [row for row in (details or {}).get("scenarios") or () if row["lifetime_h"] is not None]:
+        lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), "over that lifetime" * bool(confidence)))
+    added = confidence["unfavourable"] if confidence else ()
+    scenarios = [row for row in (details or {}).get("scenarios") or () if row["scenario"] not in added]
+    if broken := [row for row in scenarios if row["lifetime_h"] is not None and len(scenarios) > 1]:
         worst = min(broken, key=lambda row: row["lifetime_h"])
         lines.append(("Worst scenario", number(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'"))
     return lines
+
+
+def _confidence_headlines(details: Mapping[str, Any], confidence: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    asked = f"of meeting the limits, by sampling ({100 * confidence['asked']:g}% was asked for)"
+    yield "Chance", f"{min(confidence['sampled'], 0.9995):.{1 + (confidence['asked'] > 0.99)}%}", asked
+    if (change := confidence["change_after_h"]) is not None:
+        yield "Change after", number(change, "h"), "for that chance"
+    if details["objective"] == "cost" and details["value"] is not None:
+        yield "Cost", number(details["value"], details["unit"]), "with that margin"
+    if (cost := confidence["margin_cost"]) is not None:
+        plain = confidence["value_without_margin"]
+        share = f"{cost / abs(plain):.1%} of " if plain else "from "
+        yield "Margin costs", number(cost, details["unit"]), f"({share}the {number(plain, details['unit'])} without it)"
 
 
 def _objective_name(details: Mapping[str, Any]) -> str:

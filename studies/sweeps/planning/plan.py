@@ -9,7 +9,7 @@ from typing import Any
 
 from ....errors import InputError, suggest
 from ....flowsheets.cases.case import Case
-from ...uncertainty.sampling import Sampler, uncertain_paths
+from ....flowsheets.cases.sampling import Sampler, uncertain_paths
 from ..request import Request
 from .axes import Axis, Column, matching, resolved
 from .sensitivity_steps import Step, default_steps

@@ -231,7 +231,7 @@ def test_a_dropped_file_is_fitted_and_becomes_a_case(page, column_csv, tmp_path)
     page.evaluate(DROP, ["huge.csv", "0123456789", 2_000_001])
     expect(page.locator("#fit-wrong")).to_contain_text("huge.csv: larger than the limit")
     page.evaluate(DROP, ["column.csv", column_csv, 1])
-    expect(page.locator("#wrong-c0")).to_contain_text("--c0")
+    expect(page.locator("#wrong-fit-c0")).to_contain_text("--c0")
     rig = {"c0": "2 mg/L", "flow": "13 mL/min", "mass": "2 g", "length": "5 cm", "diameter": "1 cm", "porosity": "0.4"}
     for name, text in rig.items():
         page.fill(f"#fit-{name}", text)
@@ -242,6 +242,31 @@ def test_a_dropped_file_is_fitted_and_becomes_a_case(page, column_csv, tmp_path)
     simulating(page, page.click, "#open-fitted")
     curve = traces(page, "plots")[0]
     assert next(x for x, y in zip(curve["x"], curve["y"], strict=True) if y > 1) == pytest.approx(40, rel=0.03)
+
+
+def test_a_small_column_s_file_becomes_an_optimal_plant(page, small_column):
+    text, rig = small_column
+    page.evaluate(DROP, ["column.csv", text, 1])
+    expect(page.locator("#wrong-fit-c0")).to_contain_text("--c0")
+    for name in ("c0", "flow", "mass", "length", "diameter", "porosity", "particle_diameter", "exponent"):
+        page.fill(f"#fit-{name}", str(rig[name]))
+    page.keyboard.press("Enter")
+    expect(page.locator("#fitted")).to_contain_text("surface_diffusivity")
+    page.click("#scale-fitted")
+    expect(page.locator("#scale-source")).to_have_text("TCE, fitted to column.csv")
+    page.click("#run-scale")
+    expect(page.locator("#wrong-scale-flow")).to_contain_text("--flow is missing")
+    for name, text in {"flow": "890.17 L/min", "ebct": "10 min", "particle_diameter": "1.026 mm"}.items():
+        page.fill(f"#scale-{name}", text)
+    page.keyboard.press("Enter")
+    expect(page.locator("#scaled")).to_contain_text("The velocity is 5 m/h")
+    simulating(page, page.click, "#open-scaled")
+    enter(page, "limits.removal", "0.99")
+    assert figure(page, "Lifetime") == pytest.approx(2135, rel=0.05)
+    cost = figure(page, "Cost")
+    simulating(page, page.click, "#optimise")
+    expect(page.locator("#optimum")).to_contain_text("Optimal design")
+    assert figure(page, "Cost") < cost
 
 
 def test_a_loaded_case_s_names_stay_text_and_a_broken_one_changes_nothing(page, tmp_path):

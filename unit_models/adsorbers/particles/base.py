@@ -19,6 +19,9 @@ declare_labels(film_share_of_resistance=Label("Film share of resistance"), film_
 class ParticleModel:
     """It adds its states and equations to the `unit` itself, whose rules reach it as `unit.particle`."""
 
+    state = "loading"
+    """The name of the Var that holds what the sorbent has taken up. Its last index is the solute."""
+
     def __init__(self, unit: Any) -> None:
         self.unit = unit
 

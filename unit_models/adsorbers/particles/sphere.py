@@ -29,6 +29,8 @@ declare_labels(
 class Sphere(ParticleModel):
     """A solute with a `particle_rate` shares the radial nodes, and moves between them by a linear driving force."""
 
+    state = "radial_loading"
+
     def build(self) -> None:
         unit = self.unit
         unit.diffusing = Set(dimen=1, initialize=self.sorbent.diffusing(unit.sorbed))

@@ -1,5 +1,6 @@
 """Draws the entries of `[uncertainty]` and `[covariance]`."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -7,10 +8,11 @@ import numpy as np
 from scipy import stats
 
 from ...errors import InputError
-from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.study_schema import Distribution
 from ...properties.quantities import Measure, Quantity
-from ..sweeps.planning.values import split
+from .case import Case
+from .study_schema import Distribution
+
+_PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*%\s*")
 
 
 def uncertain_paths(case: Case) -> list[str]:
@@ -27,23 +29,29 @@ def uncertain_paths(case: Case) -> list[str]:
 class Sampler:
     """Sample n depends on the seed and n alone: every design meets the same draws, and more samples only add."""
 
-    def __init__(self, case: Case, seed: int) -> None:
+    def __init__(self, case: Case, seed: int = 0) -> None:
         self._seed = seed
         self._quantities = {path: case.quantities[path] for path in uncertain_paths(case)}
+        self.size = len(self._quantities)
         self._laws = [_law(case, path, law) for path, law in case.spec.uncertainty.items()]
         covariance = case.spec.covariance
         self._fitted = np.array([float(case.quantities[path]) for path in covariance.entries] if covariance else [])
         # The symmetric root is unique, and exists for entries that are wholly correlated too.
         variances, directions = np.linalg.eigh(np.array(covariance.matrix) if covariance else np.zeros((0, 0)))
         self._root = (directions * np.sqrt(np.maximum(variances, 0))) @ directions.T
-        for path, number in zip(self._quantities, self._fitted, strict=False):
-            if number <= 0:
+        self._additive = np.array([q.additive for q in self._quantities.values()][: len(self._fitted)], dtype=bool)
+        for path, number, additive in zip(self._quantities, self._fitted, self._additive, strict=False):
+            if number <= 0 and not additive:
                 raise InputError(f"'{path}' has no logarithm, as it is not above zero.", case.source, "covariance")
 
     def settings(self, sample: int) -> dict[str, Any]:
-        normals = np.random.default_rng([self._seed, sample]).standard_normal(len(self._quantities))
+        return self.settings_at(np.random.default_rng([self._seed, sample]).standard_normal(self.size))
+
+    def settings_at(self, normals: np.ndarray) -> dict[str, Any]:
+        """For these independent standard normal deviates. An entry that is a log K has the covariance of ln K."""
         correlated, independent = np.split(normals, [len(self._fitted)])
-        values = [*(self._fitted * np.exp(np.minimum(self._root @ correlated, 200)))]
+        shifts = np.minimum(self._root @ correlated, 200)
+        values = [*np.where(self._additive, self._fitted + shifts / np.log(10), self._fitted * np.exp(shifts))]
         values += [law(normal) for law, normal in zip(self._laws, independent, strict=True)]
         return {path: q.written(float(v)) for (path, q), v in zip(self._quantities.items(), values, strict=True)}
 
@@ -89,9 +97,9 @@ def _quantity(case: Case, path: str, given: Any) -> Quantity:
 
 def _deviation(case: Case, path: str, given: Any) -> float:
     """A difference: it need not be a possible value of the entry, and a unit's zero plays no part."""
-    centre, parts = case.quantities[path], split(given)
-    if parts and parts[1] == "%":
-        return parts[0] / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
+    centre = case.quantities[path]
+    if percent := _PERCENT.fullmatch(str(given)):
+        return float(percent[1]) / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
     try:
         spread = Measure("a standard deviation", centre.si, "5%").read(given)
     except ValueError:

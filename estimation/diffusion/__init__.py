@@ -1,0 +1,1 @@
+"""Fits film and surface diffusion to a test, with no case file."""

@@ -1,0 +1,58 @@
+from typing import Annotated, Any
+
+import typer
+
+from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def scale(
+    case: CaseName,
+    flow: Annotated[str | None, _option("Q", 'The new flow, such as "50 m^3/h".')] = None,
+    ebct: Annotated[str | None, _option("TIME", 'The empty-bed contact time of each bed, such as "10 min".')] = None,
+    lifetime: Annotated[
+        str | None, _option("TIME", 'In place of a contact time, how long the sorbent should last, such as "180 d".')
+    ] = None,
+    velocity: Annotated[
+        str | None, _option("V", 'The superficial velocity, such as "10 m/h". Default: a usual one.')
+    ] = None,
+    particle_diameter: Annotated[
+        str | None, _option("D", 'The size of the new particles, such as "1 mm" or "12x40 mesh". Default: as before.')
+    ] = None,
+    diffusivity: Annotated[
+        str | None, _option("constant|proportional", "How diffusivity follows the particle size. Default: constant.")
+    ] = None,
+    lead_lag: Annotated[bool, typer.Option("--lead-lag", help="Make two beds that swap places.")] = False,
+    settings: Settings = None,
+    removals: Removals = None,
+    out: Out = None,
+    as_json: AsJson = False,
+    time_limit: TimeLimit = 300.0,
+    debug: Debug = False,
+) -> None:
+    """Carry a fitted test to a plant, or design the small test for a plant. --out writes scaled.toml."""
+
+    def solve() -> object:
+        loaded = load_case(case, settings, removals)
+        from ...studies.scaling.scale import scale
+
+        return scale(
+            loaded,
+            flow=flow,
+            ebct=ebct,
+            lifetime=lifetime,
+            velocity=velocity,
+            particle_diameter=particle_diameter,
+            diffusivity=diffusivity,
+            lead_lag=lead_lag,
+            time_limit=time_limit,
+        )
+
+    run(solve, out, as_json, debug)
+
+
+def register(app: typer.Typer) -> None:
+    app.command(short_help="Carry a case to another size.")(scale)

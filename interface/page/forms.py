@@ -1,0 +1,52 @@
+"""The forms for fitting and scaling, read from the commands' flags so that the two cannot differ."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args, get_type_hints
+
+from ...errors import InputError
+from ..commands import fit, scale
+
+# `case` names a file, so it must never come from a browser: the open case takes its place.
+_NOT_OFFERED = (*fit.NOT_OPTIONS, "case", "settings", "removals", "time_limit", "return")
+_COMMON = ("c0", "flow", "mass", "length", "diameter", "porosity", "particle_diameter", "exponent", "model")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    hint: str
+    repeats: bool
+    switch: bool
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def common(self) -> bool:
+        return self.name in _COMMON
+
+
+def _fields(command: Callable[..., Any]) -> dict[str, Field]:
+    fields = {}
+    for name, hint in get_type_hints(command, include_extras=True).items():
+        if name not in _NOT_OFFERED:
+            kind, option = get_args(hint)
+            fields[name] = Field(name, option.help.replace(" (repeats)", ""), kind == fit.Many, kind is bool)
+    return fields
+
+
+FORMS = {"fit": _fields(fit.fit), "scale": _fields(scale.scale)}
+
+
+def options_of(form: str, typed: Mapping[str, str]) -> dict[str, Any]:
+    """Semicolons part the values of a flag that repeats."""
+    fields, options = FORMS[form], dict[str, Any]()
+    for name, text in typed.items():
+        if name not in fields:
+            raise InputError(f"the page's {form} has no option {name!r}.")
+        values = [value.strip() for value in (text.split(";") if fields[name].repeats else [text]) if value.strip()]
+        if values:
+            options[name] = values if fields[name].repeats else fields[name].switch or values[0]
+    return options

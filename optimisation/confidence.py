@@ -1,0 +1,150 @@
+"""Designs for a chance of meeting the limits.
+
+The design must hold at the likeliest point of failure of each limit, taken as a scenario. Sampling then measures the
+chance, and the points move in or out until it is the one asked for.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import norm
+
+from ..errors import InputError, SolverError, TimeLimitError
+from ..flowsheets.cases.case import Case
+from ..flowsheets.cases.sampling import Sampler, uncertain_paths
+from ..flowsheets.results.description import hours
+from ..flowsheets.results.result import Result
+from ..labels import Label, declare_labels
+from ..unit_models.spec import ResultWarning
+from .result import Solution, write_up
+from .sampled_chance import SAMPLES, Reliability, Samples
+
+LEAST, MOST = 0.5, 0.999
+_MOST_ROUNDS, _MOST_POINTS = 6, 4
+_ALIKE = 0.98  # the cosine between two directions that one point can serve
+_SLACK = 0.01  # a margin beyond which a limit does not hold the design back
+Solve = Callable[[Case, bool], Solution]
+"""Designs a case: by a whole search, or only from the last optimum."""
+
+declare_labels(change_after_h=Label("Change after", "h"))
+
+
+class _Round(NamedTuple):
+    solution: Solution
+    samples: Samples | None
+
+
+def checked_confidence(given: Any) -> float:
+    if isinstance(given, bool) or not isinstance(given, int | float) or not LEAST <= given <= MOST:
+        problem = f"should be a chance from {LEAST} to {MOST}, such as 0.95, not {str(given)[:60]!r}."
+        raise InputError(problem, entry="--confidence")
+    return float(given)
+
+
+def design_for(case: Case, wanted: float, solve: Solve) -> Result:
+    _check_uncertain(case)
+    sampler, nominal = Sampler(case), solve(case, True)
+    found = _search(case, nominal, sampler, wanted, solve) if nominal.answer.feasible else _Round(nominal, None)
+    with found.solution.problem.deadline.lifted():
+        data = write_up(found.solution).to_dict()
+    _describe(data, case, nominal, found, wanted)
+    return Result(data)
+
+
+def _check_uncertain(case: Case) -> None:
+    varied = case.spec.optimise.vary if case.spec.optimise else {}
+    for path in uncertain_paths(case):
+        if path in varied or path.startswith("optimise."):
+            problem = f"'{path}' is both uncertain and a part of the design question. Take it out of one of them."
+            raise InputError(problem, case.source, "uncertainty" if path in case.spec.uncertainty else "covariance")
+    counted = any(path.endswith(".ebct") or quantity.in_bed_volumes for path, quantity in case.quantities.items())
+    if counted and "feed.flow" in case.spec.uncertainty:
+        problem = "would resize a bed that has an ebct, or change an entry in bed volumes. Give lengths and times."
+        raise InputError(problem, case.source, 'uncertainty."feed.flow"')
+
+
+def _search(case: Case, nominal: Solution, sampler: Sampler, wanted: float, solve: Solve) -> _Round:
+    room = min(0.3 * (1 - wanted), 0.03)  # how far above the wanted chance a design may lie
+    aim = wanted + room / 3
+    solution, distance, safe = nominal, float(norm.ppf(aim)), list[_Round]()
+    try:
+        for _ in range(_MOST_ROUNDS):
+            reliability = Reliability(solution.evaluator, solution.answer, sampler)
+            spreads = np.maximum(reliability.spreads, 1e-9)
+            indices = reliability.centre / spreads
+            if solution is not nominal or indices.min() > distance - 0.5:
+                samples = reliability.sample(wanted)
+                if samples.unsolved > 1 - wanted:
+                    raise SolverError(
+                        f"{samples.unsolved:.0%} of the samples have impossible values or cannot be simulated, so the "
+                        "chance cannot be shown. Narrow the distributions, or make them lognormal."
+                    )
+                if samples.chance >= wanted:
+                    safe.append(_Round(solution, samples))
+                    free = solution is nominal or solution.answer.evaluation.limit_margin > _SLACK or distance <= 0
+                    if free or samples.chance <= wanted + room:
+                        break
+                if solution is not nominal:
+                    distance -= float(np.clip(samples.reached_by(aim) / spreads[indices.argmin()], -1, 1))
+            cautious = _with_points(case, sampler, reliability, indices, max(distance, 0.0))
+            if not (solution := solve(cautious, False)).answer.feasible:
+                solution = solve(cautious, True)
+            if not solution.answer.feasible:
+                return safe[-1] if safe else _Round(solution, None)
+    except TimeLimitError:
+        if not safe:
+            raise
+    if not safe:
+        raise SolverError(f"no design was found whose sampled chance reaches {wanted:.1%}. Try a lower --confidence.")
+    return min(safe, key=lambda found: found.solution.answer.evaluation.loss)
+
+
+def _with_points(case: Case, sampler: Sampler, reliability: Reliability, indices: np.ndarray, distance: float) -> Case:
+    """With a scenario for each requirement that is near failing, `distance` standard deviations against it."""
+    directions: list[np.ndarray] = []
+    for row in (row for row in np.argsort(indices) if reliability.spreads[row] > 1e-6):
+        direction = -reliability.slopes[row] / reliability.spreads[row]
+        near = not directions or indices[row] < distance + 2
+        if near and len(directions) < _MOST_POINTS and all(direction @ other < _ALIKE for other in directions):
+            directions.append(direction)
+    names = [name for n in range(99) if (name := f"unfavourable{f'-{n + 1}' * (n > 0)}") not in case.spec.scenarios]
+    points = {name: sampler.settings_at(distance * way) for name, way in zip(names, directions, strict=False)}
+    for settings in points.values():
+        try:
+            case.changed(settings)
+        except InputError as error:
+            problem = f"reaches an impossible value within this confidence. {error.entry}: {error.problem}"
+            raise InputError(problem, case.source, "uncertainty") from None
+    own = case.spec.optimise.scenarios if case.spec.optimise else []
+    return case.changed({f"scenarios.{n}": p for n, p in points.items()} | {"optimise.scenarios": [*own, *points]})
+
+
+def _describe(data: dict[str, Any], case: Case, nominal: Solution, found: _Round, wanted: float) -> None:
+    """The design's own case has no added scenario, and requires the lifetime that the chance is of."""
+    details, (solution, samples) = data["optimisation"], found
+    problem, lifetime = solution.problem, solution.answer.evaluation.lifetime
+    timed = problem.exhaustible and solution.answer.feasible and solution.answer.lifetime is not None
+    plain = nominal.value
+    added = {
+        name: table for name, table in solution.answer.case.spec.scenarios.items() if name not in case.spec.scenarios
+    }
+    details["confidence"] = {
+        "asked": wanted,
+        "sampled": samples and samples.chance,
+        "samples": SAMPLES if samples else 0,
+        "entries": uncertain_paths(case),
+        "change_after_h": hours(lifetime) if timed else None,
+        "value_without_margin": plain,
+        "margin_cost": None if plain is None or details["value"] is None else abs(details["value"] - plain),
+        "unfavourable": added,
+    }
+    document, written = data["case"], case.to_dict()
+    for table, own, key in ((document, written, "scenarios"), (document["optimise"], written["optimise"], "scenarios")):
+        table.pop(key, None)
+        table |= {key: own[key]} if key in own else {}
+    if timed and problem.lifetime_is_free:
+        document["optimise"]["min_lifetime"] = f"{lifetime / 3600:.10g} h"
+    if samples and samples.unsolved:
+        message = f"{samples.unsolved:.1%} of the samples are impossible or cannot be simulated, and count as misses."
+        data["warnings"].append(ResultWarning("failed-samples", message)._asdict())

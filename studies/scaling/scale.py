@@ -1,0 +1,141 @@
+"""The `scale` verb."""
+
+import logging
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from scipy.optimize import brentq
+
+from ...errors import InputError, SolverError
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.loading import CaseLike, load
+from ...flowsheets.results.result import Result
+from ...flowsheets.simulate import converge, run_case
+from ...flowsheets.simulation.model_cache import ModelCache
+from ...solvers.deadline import Deadline
+from ...user_files import remembers_data
+from .description import describe_size, describe_test, size_assumptions, size_warnings
+from .geometry import Similitude
+from .preparation import check_scalable, flask_as_bed, in_scalable_entries, is_flask
+from .question import design_question
+from .request import Request
+from .resizing import check_particle_size, resized
+
+_CLOSE = 5e-4  # how near the lifetime comes to the one asked for, from above
+_LONGEST_STEP, _MOST_STEPS, _MOST_NUDGES = math.log(4), 12, 4
+_log = logging.getLogger(__name__)
+
+
+@remembers_data
+def scale(
+    case: CaseLike,
+    *,
+    flow: str | None = None,
+    ebct: str | None = None,
+    lifetime: str | None = None,
+    velocity: str | None = None,
+    particle_diameter: str | None = None,
+    diffusivity: str | None = None,
+    lead_lag: bool = False,
+    time_limit: float = 300.0,
+) -> Result:
+    """Carry a case of fixed beds to another size, and simulate it: a test to a plant, or a plant to a small test.
+
+    For example, `scale("fitted.toml", flow="50 m^3/h", ebct="10 min", particle_diameter="1 mm")`. Sizes are those of
+    the first bed, and any others change by the same factors.
+
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file.
+        flow: The new flow. A test on smaller particles may leave it out, and gets the narrowest sound column.
+        ebct: The new empty-bed contact time. If left out, it keeps pace with diffusion into the new particles.
+        lifetime: In place of `ebct`, how long the sorbent should last.
+        velocity: The new superficial velocity. If left out, a usual one.
+        particle_diameter: The new size of the particles. If left out, the same as before.
+        diffusivity: "constant", the default, or "proportional" to the particle size.
+        lead_lag: Whether to put a second bed behind a single one, and let the two swap places.
+        time_limit: The time allowed, in seconds.
+
+    Returns:
+        A `Result`. Its `case` is ready for `optimise`, and `result["scaling"]` says what was assumed.
+
+    Raises:
+        InputError: The case or an option is wrong, or the sorbent's constants do not carry to the new size.
+        SolverError: The integration failed or ran out of time.
+    """
+    sizes = {"flow": flow, "ebct": ebct, "lifetime": lifetime, "velocity": velocity}
+    request = Request.of(diffusivity, lead_lag, **sizes, particle_diameter=particle_diameter)
+    source, deadline = load(case), Deadline(time_limit)
+    check_scalable(source, request)
+    revisions = [flask_as_bed(source, request)] if is_flask(source) else []
+    beds = revisions[0].apply() if revisions else source
+    rule = Similitude(beds, request, is_flask(source))
+    check_particle_size(beds, request, rule)
+    revisions.append(in_scalable_entries(beds, deadline))
+    prepared = revisions[-1].apply()
+    models = ModelCache(1, deadline)
+
+    def case_at(ebct: float) -> Case:
+        return resized(prepared, request, rule, rule.size(ebct)).apply()
+
+    first = _ebct_for(request.lifetime, rule.ebct, case_at, models) if request.lifetime else rule.ebct
+    contact_time, data = _simulated(first, request.lifetime, case_at, models)
+    revisions.append(resized(prepared, request, rule, size := rule.size(contact_time)))
+    scaled = revisions[-1].apply()
+    assumptions = [*size_assumptions(request, rule, size), *(a for r in revisions for a in r.assumptions)]
+    warnings = [*size_warnings(request, rule, size), *(w for r in revisions for w in r.warnings)]
+    words = {
+        "title": f"{source.title.partition(', scaled to ')[0]}, scaled to {scaled.to_dict()['feed']['flow']}",
+        "source": f"{source.spec.source or ''} Scaled on these assumptions: {' '.join(assumptions)}".strip(),
+    }
+    question = design_question(source, scaled, request, data, rule.is_plant)
+    data |= {
+        "title": words["title"],
+        "case": scaled.changed(words | ({"optimise": question} if question else {})).to_dict(),
+    }
+    data["warnings"] += [warning._asdict() for warning in warnings]
+    data["scaling"] = {
+        "diffusivity": rule.diffusivity,
+        "before": None if is_flask(source) else describe_size(rule.old),
+        "after": describe_size(size),
+        "test": None if rule.is_plant else describe_test(size, data, scaled.beds),
+        "assumptions": assumptions,
+    }
+    return Result(data)
+
+
+def _simulated(
+    ebct: float, lifetime: float | None, case_at: Callable[[float], Case], models: ModelCache
+) -> tuple[float, dict[str, Any]]:
+    """A finer mesh than the search's may fall just short of the `lifetime`. The contact time then grows to match."""
+    _log.info("Simulating")
+    for _ in range(_MOST_NUDGES):
+        data, outcome = run_case(case := case_at(ebct), models.serving(case))
+        if not (lifetime and outcome.lifetime and outcome.lifetime < lifetime):
+            return ebct, data
+        ebct *= lifetime / outcome.lifetime * (1 + _CLOSE)
+    raise SolverError("the lifetime does not settle at the one asked for. Give --ebct instead.")
+
+
+def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], models: ModelCache) -> float:
+    """The lifetime rises at least as fast as the contact time, so a step in proportion passes the answer."""
+    _log.info("Finding the contact time")
+
+    @cache
+    def excess(logarithm: float) -> float:
+        case = case_at(math.exp(logarithm))
+        if (reached := converge(case, models.serving(case), None, curves=False).lifetime) is None:
+            problem = "are never broken, so no size gives this lifetime."
+            raise InputError(problem, case.source, "limits", flag="--lifetime", advice="Tighten them, or give --ebct.")
+        excess = math.log(max(reached, 1e-9) / lifetime) - _CLOSE
+        return 0.0 if abs(excess) < _CLOSE else excess
+
+    here = math.log(first)
+    for _ in range(_MOST_STEPS):
+        there = here - min(max(1.1 * excess(here), -_LONGEST_STEP), _LONGEST_STEP)
+        if excess(here) * excess(there) <= 0:
+            return math.exp(here if here == there else float(brentq(excess, here, there, xtol=1e-5)))  # pyright: ignore[reportArgumentType]
+        here = there
+    problem = f"--lifetime is out of reach: a contact time of {math.exp(here) / 60:.3g} min does not give it."
+    raise InputError(problem, flag="--lifetime", advice="Check its unit, or give --ebct.")
