@@ -56,7 +56,7 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
     paths = several(files)
     if not paths or not all(isinstance(path, str | PathLike) for path in paths) or len(set(paths)) < len(paths):
         raise InputError("a fit needs the paths of one or more files, each named once")
-    tables = [Table(path, request) for path in paths]
+    tables, rig = [Table(path, request) for path in paths], request.rig
     if _wants_diffusion(request):
         from .diffusion.fit_diffusion import fit_diffusion  # IDAES takes seconds to load, and formulas need none of it
 
@@ -77,6 +77,7 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
         "points": sum(curve["points"] for curve in curves),
         **{key: only.get(key) for key in ("best", "models", "integration")},
         **dict.fromkeys(("bdst", "case", "case_needs")),
+        "rig": rig,
         **vars(remarks),
     }
     if case := found.get("case"):

@@ -105,6 +105,12 @@ class Request(Dialect):
     def level(self) -> float:
         return 0.05 if self.breakthrough is None else size("breakthrough", self.breakthrough)
 
+    @property
+    def rig(self) -> dict[str, list[str]]:
+        """What was said of the test, as it was written."""
+        given = {name: several(getattr(self, name)) for name in ("solute", "c0", *_MEASURES) if name != "breakthrough"}
+        return {name: list(map(str, values)) for name, values in given.items() if values and values != (None,)}
+
     def check_all_apply(self, subject: str) -> None:
         if self.noise not in (None, "even", "proportional"):
             raise InputError(f"--noise {self.noise!r} is not known. Give even or proportional.", flag="--noise")

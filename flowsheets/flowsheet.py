@@ -40,6 +40,7 @@ class Flowsheet:
         self.entries: dict[str, Any] = {}
         self.units: dict[str, Any] = {}
         self.adjusters: dict[str, Any] = {}  # those that a unit's `ph` puts in front of it
+        self.streams: dict[tuple[str, str | None], Any] = {}  # the port from which each leaves
         self._copies: dict[tuple[str, int], list[Any]] = {}
         self._add_feed()
         sorbents = self._add_sorbents()
@@ -57,6 +58,7 @@ class Flowsheet:
             )
             self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)
+        self.streams[case.topology.last, None] = self.units[case.topology.last].outlet
         self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
@@ -207,6 +209,7 @@ class Flowsheet:
         spec.prepare(unit)
         variables = spec.variables(unit)
         streams = [self._stream_from(source, name) for source in site.sources]
+        self.streams |= {(source, name): port for source, port in zip(site.sources, streams, strict=True)}
         if spec.ph is not None and "ph" not in variables:
             adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water, has_bypass=site.eluted))
             self.adjusters[name] = adjuster

@@ -10,6 +10,7 @@ ROOT = Path(__file__).parents[1]
 NOT_SOURCE = ("tests", "benchmarks", "lessons", "docs", "build")
 # Each may import only from those after it. The longest name that fits a module is its place.
 ORDER = [
+    "interface.flags_page",
     *("interface.cli", "interface.page", "interface.commands", "interface.schema", "interface.reports"),
     *("studies", "optimisation", "estimation"),
     *("flowsheets.simulate", "flowsheets.results", "flowsheets.simulation", "flowsheets", "flowsheets.cases"),

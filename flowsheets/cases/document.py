@@ -55,13 +55,17 @@ def read_document(path: Path, source: str) -> Document:
         raise InputError(f"cannot be read ({error.strerror}).", source) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes for a case file.", source)
-    text = _decode(content, source).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text_of(content, source)
     try:
-        return _flatten_paths(tomllib.loads(text))
+        return flatten_paths(tomllib.loads(text))
     except RecursionError:
         raise InputError("is nested too deeply to be a case.", source) from None
     except ValueError as error:
         raise InputError(_explain_syntax(error, text), source) from None
+
+
+def text_of(content: bytes, source: str) -> str:
+    return _decode(content, source).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
 def _decode(content: bytes, source: str) -> str:
@@ -90,7 +94,7 @@ def _explain_syntax(error: ValueError, text: str) -> str:
     return f"is not valid TOML: {error}, in {line.strip()[:80]!r}. {remedy}"
 
 
-def _flatten_paths(document: Document) -> Document:
+def flatten_paths(document: Document) -> Document:
     """Without its quotes, "feed.flow" = [...] makes nested tables: accept that too."""
 
     def leaves(table: Document, prefix: str) -> Iterable[tuple[str, Any]]:
@@ -162,7 +166,7 @@ def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[
         table[last] = _unshared(value, source)
     share_in_train(document, map(_keys, [*removals, *settings]))
     try:
-        return _flatten_paths(document)
+        return flatten_paths(document)
     except ValueError as error:
         raise InputError(str(error), source) from None
 

@@ -102,6 +102,13 @@ class Optimise(Table):
     """The bounds of each entry to vary, by its path: `"units.first.ph" = [2, 12]`."""
 
 
+class Report(Table):
+    units: Literal["si", "us"] | None = None
+    """The units of the summary, the report and the page. If left out, those in which the case is written."""
+    axis: Literal["time", "bed-volumes"] = "time"
+    """What the outlet's curves are drawn against. Bed volumes need a bed, and a flow that does not change."""
+
+
 class ScaledFrom(Table):
     """What scaling a small test up again needs to know of the plant for which it was designed."""
 
@@ -136,6 +143,8 @@ class CaseSpec(SoluteTable):
     """Prices, besides the sorbents' own."""
     simulate: Simulate = Field(default_factory=Simulate)
     """How a simulation runs."""
+    report: Report = Field(default_factory=Report)
+    """How results are shown. The keys of `result.json` keep their own units."""
     cycle: Cycle | None = None
     """Repeated loadings, with regeneration or a swap of beds between them."""
     optimise: Optimise | None = None

@@ -13,7 +13,7 @@ from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
 from .result import FORMAT_VERSION, Result
-from .unit_figures import highest_pressure_drop, outlet_ph, unit_figures, unit_histories, unit_profiles
+from .unit_figures import highest_pressure_drop, outlet_ph, streams, unit_figures, unit_histories, unit_profiles
 from .warnings import warnings_for
 
 HOUR = 3600.0
@@ -56,6 +56,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         "cycles": cycler and describe_cycles(case, cycler),
         "pulses": pulse_responses(case, outcome),
         "curves": curves,
+        "streams": streams(case, outcome, _moment_shown(outcome)),
         "profiles": unit_profiles(outcome, _moment_shown(outcome)),
         "scaling": None,
         "case": case.to_dict(),

@@ -29,6 +29,31 @@ def unit_figures(case: Case, outcome: Outcome, moment: Trajectory) -> dict[str, 
     return units
 
 
+def streams(case: Case, outcome: Outcome, time: float) -> list[dict[str, Any]]:
+    """The water between the units, before any dose that sets the next one's pH. The last stream goes to None."""
+    moment = outcome.simulator.point_at(outcome.run, time)
+    found = evaluate(_streams, outcome.simulator, moment, lambda row: max(float(row[0]), 0.0))
+    for stream in found:
+        stream["concentration_mg_L"] = {
+            j: 1e3 * case.molar_masses[j] * c for j, c in stream["concentration_mg_L"].items()
+        }
+    return found
+
+
+def _streams(flowsheet: Flowsheet) -> list[dict[str, Any]]:
+    return [
+        {
+            "from": source,
+            "to": target,
+            "flow_m3_h": 3600 * water.flow_vol,
+            "ph": water.ph,
+            "concentration_mg_L": {j: water.conc_mol_comp[j] for j in flowsheet.case.spec.feed.solutes},
+        }
+        for (source, target), port in flowsheet.streams.items()
+        for water in [port.flow_vol[NOW].parent_block()]
+    ]
+
+
 def figure_ranges(simulator: Simulator, trajectory: Trajectory) -> dict[str, Any]:
     """The lowest and the highest of each unit's figures."""
     return evaluate(_figures, simulator, trajectory, lambda row: (float(row.min()), float(row.max())))

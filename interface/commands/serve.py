@@ -14,7 +14,7 @@ def serve(
     time_limit: TimeLimit = 300.0,
     debug: Debug = False,
 ) -> None:
-    """Open the what-if page, on this computer only. Ctrl-C stops it."""
+    """Open the page, on this computer only. Ctrl-C stops it."""
     with explaining_errors(debug):
         from ...solvers.deadline import Deadline
         from ..page.serving import serve
@@ -24,4 +24,4 @@ def serve(
 
 
 def register(app: typer.Typer) -> None:
-    app.command(short_help="Open the what-if page.")(serve)
+    app.command(short_help="Open the page.")(serve)

@@ -1,1 +1,1 @@
-"""The what-if page: a local server, and worker processes that call the verbs."""
+"""The page: a local server, and worker processes that call the verbs."""

@@ -14,7 +14,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ...flowsheets.cases import catalogue
 from .forms import FORMS
-from .messages import FitRequest, Message, ScaleRequest, Scenario, Scenarios
+from .messages import BuildRequest, FitRequest, Message, ScaleRequest, Scenario, Scenarios
+from .page_words import in_page_words
 from .worker import Worker
 
 MAX_UPLOAD_BYTES = 20_000_000
@@ -48,7 +49,7 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
             "examples": {name: catalogue.example_text(name) for name in examples},
             "maxUploadBytes": MAX_UPLOAD_BYTES,
         }
-        return render_template("live.html", examples=examples, start=start, forms=FORMS)
+        return render_template("live.html", examples=examples, start=start, forms=FORMS, in_words=in_page_words)
 
     @app.get(f"/plotly-{get_plotlyjs_version()}.js")
     def plotly() -> Response:
@@ -59,9 +60,13 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
     def shared_with_reports(name: str) -> Response:
         return send_from_directory(_TEMPLATES, name)
 
-    @app.post("/api/<any(describe, preview, simulate, report, optimise):task>")
+    @app.post("/api/<any(describe, text, preview, simulate, report, optimise):task>")
     def one_case(task: str) -> Response:
         return _stream((jobs if task == "optimise" else live).run(task, _read(Scenario), gone=_gone()))
+
+    @app.post("/api/build")
+    def build() -> Response:
+        return _stream(live.run("build", _read(BuildRequest), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:

@@ -9,15 +9,17 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.document import entry
 from ...properties.quantities import Quantity
 from ...properties.tables import Table
+from ..reports.entry_labels import entry_label, sentence_case
+from ..reports.entry_labels import words as entry_words
 from ..schema.case_schema import case_schema
 from ..schema.table_schema import Schema
+from .page_words import in_page_words
 from .sliders import Bounds, slider
 
 Control = dict[str, Any]
 _OPEN = ("feed", "units", "limits")
-_FOLDED = ("sorbents", "costs", "cycle", "simulate", "optimise", "solutes")
-_SPELLINGS = {"ph": "pH", "peclet": "Peclet"}
-_schema = cache(case_schema)
+_FOLDED = ("sorbents", "costs", "cycle", "simulate", "report", "optimise", "solutes")
+cached_schema = cache(case_schema)
 
 
 class Controls:
@@ -35,9 +37,9 @@ class Controls:
 
     def _tables(self) -> Iterator[tuple[str, str, Schema, Any]]:
         for key in (*_OPEN, *_FOLDED):
-            schema, table = _schema()["properties"][key], getattr(self._case.spec, key)
+            schema, table = cached_schema()["properties"][key], getattr(self._case.spec, key)
             if not isinstance(table, dict):
-                yield key, key.capitalize(), schema, table
+                yield key, entry_label(key), schema, table
                 continue
             for name, member in table.items():
                 if key != "units" or name in self._document["units"]:  # limits.ph adds a unit that has no table
@@ -52,7 +54,7 @@ class Controls:
         sources = (source for path, source in self._case.ties.items() if path.startswith(f"{table}."))
         return next((source.split(".")[1] for source in sources), None)
 
-    def _controls(self, path: str, words: list[str], schema: Schema, value: Any) -> Iterator[Control]:
+    def _controls(self, path: str, keys: list[str], schema: Schema, value: Any) -> Iterator[Control]:
         if path in self._case.ties:
             return
         written = entry(self._document, path)
@@ -62,30 +64,35 @@ class Controls:
         if isinstance(value, Table):
             for name, field in type(value).model_fields.items():
                 key = field.alias or name
-                label = words if key == "solutes" else [*words, _word(key, first=not words)]
+                label = (
+                    keys if key == "solutes" else [*keys, entry_words(key) if keys else sentence_case(entry_words(key))]
+                )
                 yield from self._controls(f"{path}.{key}", label, schema["properties"][key], getattr(value, name))
         elif isinstance(value, dict):
             member = (schema.get("additionalProperties") or {}) | {"description": schema.get("description", "")}
             for key in dict.fromkeys(
                 [*value, *(self._case.spec.feed.solutes if schema.get("x-key") == "solute" else ())]
             ):
-                yield from self._controls(f"{path}.{key}", [*words, key], member, value.get(key))
+                yield from self._controls(f"{path}.{key}", [*keys, key], member, value.get(key))
         elif (
             isinstance(value, int | float) or schema.keys() & {"x-quantity", "enum"} or schema.get("type") == "integer"
         ):
-            yield self._control(path, " ".join(words), schema, value, written)
+            yield self._control(path, " ".join(keys), schema, value, written)
 
     def _control(self, path: str, label: str, schema: Schema, value: Any, written: Any) -> Control:
         quantity = self._case.quantities.get(path)
         if isinstance(value, Quantity):  # it may play no part, like a plant's price in a case with the simple cost
             value = None if quantity is None else quantity.written(quantity)
         example = schema.get("default", schema.get("examples", [None])[0])
+        bounds = entry(self._document, f"optimise.vary.{path}")
         return {
             "path": path,
             "label": label,
-            "hint": schema.get("description", "").replace("`", ""),
-            "text": _shown(value if written is None else written),
-            "example": "" if example is None else f"e.g. {_shown(example)}",
+            "name": entry_label(path),
+            "hint": in_page_words(schema.get("description", "").replace("`", "")),
+            "varied": " to ".join(map(shown, bounds)) if isinstance(bounds, list) else "",
+            "text": shown(value if written is None else written),
+            "example": "" if example is None else f"e.g. {shown(example)}",
             "choices": [str(choice) for choice in schema["enum"]] if "enum" in schema else None,
             "slider": None if quantity is None else slider(quantity, schema, self._bounds.get(path)),
             # A library sorbent's constants are not written in the case, yet they are what it runs on.
@@ -104,15 +111,7 @@ def _choose(schema: Schema, value: Any) -> Schema:
     return schema
 
 
-def _word(key: str, first: bool) -> str:
-    """An entry's name as words."""
-    if len(key) <= 2 and key != "ph":  # a symbol, such as ka
-        return key
-    words = " ".join(_SPELLINGS.get(word, word) for word in key.split("_"))
-    return words.capitalize() if first and words.islower() else words
-
-
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     """The ten digits of an optimum or a fit stay in the case, but would push the unit out of its field."""
     if value is None:
         return ""

@@ -1,6 +1,6 @@
 """What the browser may ask for. It holds the case itself, so the server remembers nothing between requests."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
@@ -36,3 +36,19 @@ class FitRequest(Message):
 class ScaleRequest(Message):
     scenario: Scenario
     options: dict[str, Short] = {}
+
+
+class Step(Message):
+    """One change in building a case. `path` is the entry or the table that it acts on."""
+
+    do: Literal["set", "vary", "bounds", "add", "remove", "copy", "up", "down", "lag", "parallel"]
+    path: Short
+    name: Short = ""
+    text: Short = ""
+
+
+class BuildRequest(Message):
+    """The scenario's file need not be a valid case, unless it has edits."""
+
+    scenario: Scenario
+    step: Step | None = None

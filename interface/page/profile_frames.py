@@ -35,7 +35,7 @@ def fronts(result: Result, outcome: Outcome) -> dict[str, Any] | None:
         add_line(figure, track.positions(profiles), [], track.solute, color=shade, width=2.5)
         figure["data"][0].update(fill="tozeroy", fillcolor=_faint(shade), showlegend=False)
         plots.append({"title": track.title, "figure": figure, "frames": frames})
-    labels = [moment(time, end_h) for time in times_h]
+    labels = [moment(result, time) for time in times_h]
     return {"labels": labels, "shown": _FRAMES_TO_LIFETIME, "plots": plots}
 
 

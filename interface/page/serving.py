@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 from waitress.server import create_server
 
 from ...errors import InputError
+from ...flowsheets.cases.document import locate, text_of
 from .app import MAX_REQUEST_BYTES, create_app
+from .case_text import rewritten
 from .worker import Worker
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit
         closing(Worker(time_limit, debug)) as jobs,
     ):
         live.start()
-        app = create_app(live, jobs, first and (Path(first.source).name, first.to_toml()))
+        app = create_app(live, jobs, first and (Path(first.source).name, _text_of(first)))
         logging.getLogger("waitress").setLevel(logging.ERROR)
         server = create_server(
             app,
@@ -44,6 +46,11 @@ def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         server.run()
+
+
+def _text_of(case: "Case") -> str:
+    """With its comments, and with the data of any file that it names."""
+    return rewritten(text_of(locate(case.source).read_bytes(), case.source), case.to_dict())
 
 
 def _listen(port: int | None) -> socket.socket:

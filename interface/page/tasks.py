@@ -20,18 +20,21 @@ from ...studies.comparison import compare
 from ...studies.scaling.scale import scale
 from ..reports import diagram
 from ..reports.comparison import presenter as comparison_presenter
+from ..reports.display import display_of
 from ..reports.fit import presenter as fit_presenter
-from ..reports.listings import number
-from ..reports.plotting import Plot, time_axis
+from ..reports.plotting import Plot
 from ..reports.rendering import render_page
-from ..reports.result import plots, wording
+from ..reports.result import design_tables, outlet_tables, plant_tables, plots, wording
 from ..reports.result import presenter as result_presenter
+from .building.draft import describe_draft
+from .building.steps import taken
 from .controls import Controls
 from .forms import options_of
-from .messages import FitRequest, ScaleRequest, Scenario, Scenarios
+from .messages import BuildRequest, FitRequest, ScaleRequest, Scenario, Scenarios
+from .page_words import in_page_words
 from .profile_frames import fronts
 from .sliders import design_bounds
-from .uploads import case_of, store, written_case
+from .uploads import case_of, document_of, store, text_with, written_case
 
 Answer = dict[str, Any]
 _KEPT_MODELS = 3
@@ -52,6 +55,14 @@ class Tasks:
     def describe(self, scenario: Scenario) -> Answer:
         return _description(scenario, case_of(scenario))
 
+    def text(self, scenario: Scenario) -> str:
+        return text_with(scenario.file, case_of(scenario).to_dict())
+
+    def build(self, asked: BuildRequest) -> Answer:
+        file, document = asked.scenario.file, document_of(asked.scenario)
+        document = taken(document, asked.step) if asked.step else document
+        return {"text": text_with(file, document), **describe_draft(document, file.name)}
+
     def preview(self, scenario: Scenario) -> Answer | None:
         """The checked result if that is quick, else one from a coarse mesh. None if only a finer mesh may give any."""
         try:
@@ -62,13 +73,15 @@ class Tasks:
     def simulate(self, scenario: Scenario, budget: float = math.inf) -> Answer:
         case = case_of(scenario)
         result, outcome = self._run(case, budget)
-        curves, headlines = result["curves"], wording.headlines(result)
+        curves, headlines, display = result["curves"], wording.headlines(result), display_of(result)
         listings = (
-            wording.solute_listing,
-            wording.total_listing,
-            wording.pulse_listing,
-            wording.cycle_listing,
-            wording.cost_listing,
+            outlet_tables.solute_listing,
+            outlet_tables.total_listing,
+            plant_tables.equipment_listing,
+            plant_tables.stream_listing,
+            outlet_tables.pulse_listing,
+            outlet_tables.cycle_listing,
+            design_tables.cost_listing,
         )
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
         inside = fronts(result, outcome)
@@ -81,14 +94,17 @@ class Tasks:
                 "warnings": _part("warnings", result.warnings),
                 "flowsheet": _part("flowsheet", diagram.lay_out(result)),
                 "tables": _part("tables", [make(result) for make in listings]),
-                "units": _part("tables", wording.unit_listings(result)),
+                "units": _part("tables", plant_tables.unit_listings(result)),
             },
-            "units_at": number(result["units_at_h"], "h"),
+            "units_at": display.show(result["units_at_h"], "h"),
             "time_h": curves["time_h"],
             "outlets": list(curves["outlet_mg_L"].items()),
             "spans_h": [(solute, plots.span_h(result, solute)) for solute in curves["outlet_mg_L"]],
             "cycled": bool(result["cycles"]),
-            "time_factor": time_axis(curves["time_h"][-1])[1],
+            "time_factor": display.axis(curves["time_h"][-1])[1],
+            "bed_volumes_per_h": display.bed_volumes_per_h,
+            "by_bed_volumes": display.by_bed_volumes,
+            "outlet_factors": [display.unit("mg/L", solute=solute).factor for solute in curves["outlet_mg_L"]],
             "plots": [_drawn(plot) for plot in drawn],
             "fronts": inside,
             "histories": [] if inside else [_drawn(plot) for plot in plots.history_plots(result)],
@@ -100,16 +116,16 @@ class Tasks:
     def optimise(self, scenario: Scenario) -> Answer:
         result = self._optimiser.optimise(case_of(scenario), self._time_limit)
         listings = (
-            wording.design_listing(result),
-            wording.active_listing(result),
-            *wording.alternative_listings(result),
+            design_tables.design_listing(result),
+            design_tables.active_listing(result),
+            *design_tables.alternative_listings(result),
         )
         binding = _binding(result)
-        words = {"status": wording.status(result), "objective": wording.improvement(result)}
+        words = {"status": wording.status(result), "opening": wording.opening(result)}
         return {
-            "design": None if result.design is None else tomli_w.dumps(result["case"]),
+            "design": None if result.design is None else text_with(scenario.file, result["case"]),
             "binding": binding,
-            "html": render_page("optimum.html", result=result, listings=listings, binding=binding, **words),
+            "html": render_page("optimum.html", in_page_words, result=result, listings=listings, **words),
             "report": result_presenter.report(result),
         }
 
@@ -122,13 +138,13 @@ class Tasks:
         result = scale(case_of(asked.scenario), **options_of("scale", asked.options), time_limit=self._time_limit)
         shown = {
             "headlines": wording.headlines(result),
-            "sizes": [wording.size_listing(result), wording.test_listing(result)],
-            "assumptions": wording.assumptions(result),
+            "sizes": [design_tables.size_listing(result), design_tables.small_test_listing(result)],
+            "assumptions": result["scaling"]["assumptions"],
         }
         return {
-            "html": render_page("scaled.html", result=result, **shown),
+            "html": render_page("scaled.html", in_page_words, result=result, **shown),
             "report": result_presenter.report(result),
-            "case": tomli_w.dumps(result["case"]),
+            "case": text_with(asked.scenario.file, result["case"]),
         }
 
     def fit(self, asked: FitRequest, folder: Path) -> Answer:
@@ -140,10 +156,10 @@ class Tasks:
         with chdir(folder):  # so that messages name the files as their owner knows them
             fitted = fit(store(asked.files, folder), **options, time_limit=self._time_limit)
         return {
-            "html": fit_presenter.report(fitted, frame="fragment.html"),
+            "html": fit_presenter.report(fitted, frame="fragment.html", reword=in_page_words),
             "report": fit_presenter.report(fitted),
             "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
-            "needs": fitted["case_needs"],
+            "needs": fitted["case_needs"] and in_page_words(fitted["case_needs"]),
         }
 
 
@@ -151,13 +167,13 @@ def _description(scenario: Scenario, case: Case) -> Answer:
     return {
         "title": case.title,
         "source": case.spec.source,
-        "text": case.to_toml(),
+        "has_question": bool(case.limits and case.spec.optimise and case.spec.optimise.vary),
         "groups": Controls(case, design_bounds(written_case(scenario.file))).groups(),
     }
 
 
 def _part(macro: str, content: Any) -> str:
-    return render_page("part.html", macro=macro, content=content)
+    return render_page("part.html", in_page_words, macro=macro, content=content)
 
 
 def _drawn(plot: Plot) -> Answer:

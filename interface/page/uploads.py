@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import entry, parse_setting, read_document
+from ...flowsheets.cases.document import Document, entry, parse_setting, read_document, text_of
+from .case_text import rewritten
 from .messages import Scenario, Upload
 
 
@@ -35,13 +36,25 @@ def written_case(file: Upload) -> Case:
     return _read(file.name, file.content)
 
 
+def text_with(file: Upload, document: Document) -> str:
+    """The text of a case that has become this `document`, with the file's own comments."""
+    return rewritten(text_of(file.content, file.name), document)
+
+
+def document_of(scenario: Scenario) -> Document:
+    return case_of(scenario).to_dict() if scenario.edits else _document(scenario.file.name, scenario.file.content)
+
+
 @lru_cache(maxsize=8)
 def _read(name: str, content: bytes) -> Case:
+    return _with_scenarios_checked(Case(_document(name, content), name, folder=None))
+
+
+def _document(name: str, content: bytes) -> Document:
     with tempfile.TemporaryDirectory(prefix="sorbflow-") as folder:
         path = Path(folder, "case.toml")
         path.write_bytes(content)
-        document = read_document(path, name)
-    return _with_scenarios_checked(Case(document, name, folder=None))
+        return read_document(path, name)
 
 
 def _with_scenarios_checked(case: Case) -> Case:

@@ -18,6 +18,8 @@ from typing import Any
 from ...errors import InputError, SorbflowError
 from ..commands.progress import Forward
 from ..commands.running import explanation
+from ..reports.entry_labels import entry_label
+from .page_words import in_page_words
 
 _POLL = 0.01  # seconds between looks at whether the browser still waits
 _PATIENCE = 0.5  # seconds, after which a wait for an earlier task is mentioned
@@ -148,10 +150,21 @@ def _outcome(task: Any, arguments: tuple[Any, ...], debug: bool) -> str:
     except Exception as error:
         if debug and not isinstance(error, SorbflowError):
             traceback.print_exc()
-        blame = {}
-        if isinstance(error, InputError):
-            blame = {"entry": error.entry, "problem": error.problem, "flag": error.flag or error.entry}
-        return _line(error={"message": explanation(error), **blame})
+        return _line(error=_described(error))
+
+
+def _described(error: Exception) -> dict[str, Any]:
+    """`as_written` keeps the paths, for whoever is editing the case's text."""
+    message = explanation(error)
+    described = {"message": in_page_words(message), "as_written": message}
+    if isinstance(error, InputError):
+        blamed = {
+            "entry": error.entry,
+            "label": error.entry and entry_label(error.entry),
+            "flag": error.flag or error.entry,
+        }
+        described |= blamed | {"problem": in_page_words(error.problem)}
+    return described
 
 
 def _end_with_server() -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...flowsheets.results.result import Result
+from .display import Display, display_of
 from .listings import number
 
 WIDTH, HEIGHT = 160, 88
@@ -85,24 +86,31 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
 
 
 def _lines(result: Result, name: str) -> list[str]:
+    display = display_of(result)
     if name == "feed":
         feed = result["feed"]
-        lines = ["Feed", number(feed["flow_m3_h"], "m³/h"), f"pH {number(feed['ph'])}", ", ".join(result["solutes"])]
+        lines = [
+            "Feed",
+            display.show(feed["flow_m3_h"], "m³/h"),
+            f"pH {number(feed['ph'])}",
+            ", ".join(result["solutes"]),
+        ]
     elif name == "":
         lines = ["Treated water"]
     else:
         unit = result["units"][name]
         lines = [name, unit["type"]]
         lines += [f"pH {number(unit['ph'])}"] if unit.get("ph") is not None else []
-        lines += _sizes(unit)[: 4 - len(lines)]
+        lines += _sizes(unit, display)[: 4 - len(lines)]
     return [line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…" for line in lines]
 
 
-def _sizes(unit: Mapping[str, Any]) -> list[str]:
+def _sizes(unit: Mapping[str, Any], display: Display) -> list[str]:
     if "length_m" in unit and "diameter_m" in unit:
-        return [f"{unit['length_m']:.3g} m × Ø {unit['diameter_m']:.3g} m"]
+        name, factor = display.unit("m")
+        return [f"{factor * unit['length_m']:.3g} {name} × Ø {factor * unit['diameter_m']:.3g} {name}"]
     if "modules" in unit:
         return [f"{number(unit['modules'])} module{'s' * (unit['modules'] != 1)}"]
     if "volume_m3" in unit:
-        return [number(unit["volume_m3"], "m³")]
+        return [display.show(unit["volume_m3"], "m³", "volume_m3")]
     return [f"{100 * share:.3g}% to {branch}" for branch, share in unit.get("fractions", {}).items()]

@@ -1,11 +1,15 @@
 """Tables of text: a result's figures with their labels and units."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...labels import DECLARED, Label
+
+if TYPE_CHECKING:
+    from .display import Display
 
 _IN_LITRES = {"m³": "L", "m³/h": "L/h"}
 
@@ -21,6 +25,10 @@ class Listing:
         """Those of sentences rather than figures, which read better aligned to the left."""
         columns = enumerate(zip(*self.rows, strict=False))
         return {position for position, cells in columns if sum(len(str(cell)) > 30 for cell in cells) > len(cells) / 3}
+
+    def without_blank_columns(self) -> "Listing":
+        kept = [i for i in range(len(self.header)) if any(row[i] != "–" for row in self.rows)]
+        return Listing(self.title, [self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
 
     def transposed(self) -> "Listing":
         header, *rows = map(list, zip(self.header, *self.rows, strict=True))
@@ -38,8 +46,22 @@ def number(value: Any, unit: str = "") -> str:
         return f"{value} {unit}".strip()
     if unit in _IN_LITRES and 0 < abs(value) < 0.1:
         value, unit = 1000 * value, _IN_LITRES[unit]
-    text = f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
-    return f"{text} {unit.replace('^3', '³').replace('^2', '²')}".strip()
+    return f"{_rounded(value)} {typeset(unit)}".strip()
+
+
+def _rounded(value: float) -> str:
+    """To four digits, which is all that a result is good for. A count stays whole."""
+    if isinstance(value, int) or not value:
+        return f"{int(value):,}"
+    short = float(f"{value:.4g}")
+    if 1e3 <= abs(short) < 1e12:
+        return f"{short:,.0f}"
+    return f"{short:.9f}".rstrip("0") if 1e-6 <= abs(short) < 1e-4 else f"{short:.4g}"
+
+
+def typeset(unit: str) -> str:
+    unit = re.sub(r"(?<![A-Za-z])u(?=(g|m|mol|eq)\b)|μ", "µ", unit).replace("degC", "°C").replace("degF", "°F")
+    return re.sub(r"(?:\^|(?<=m)|(?<=ft))([23])\b(?!\.)", lambda power: "²³"[int(power[1]) - 2], unit)
 
 
 def label_of(key: str) -> Label:
@@ -56,41 +78,58 @@ def label_and_unit(key: str) -> tuple[str, str]:
     return label.text, label.unit
 
 
-def records(title: str, items: Sequence[Mapping[str, Any]]) -> Listing:
+class _Figure(NamedTuple):
+    """`name` is the user's own word that it is listed under, which may be a solute."""
+
+    label: str
+    unit: str
+    value: Any
+    key: str
+    name: str | None = None
+
+    def shown(self, display: "Display | None") -> str:
+        if isinstance(self.value, tuple):
+            low, high = (self._replace(value=end).shown(display) for end in self.value)
+            return f"{low} to {high.replace('–', '∞')}"
+        if display is None or isinstance(self.value, list):
+            return number(self.value, self.unit)
+        return display.show(self.value, self.unit, self.key, self.name)
+
+
+def records(title: str, items: Sequence[Mapping[str, Any]], display: "Display | None" = None) -> Listing:
     """A row a record."""
-    rows = [{(label, unit): number(figure) for label, unit, figure in _leaves(item)} for item in items]
-    columns = [column for column in rows[0] if any(row.get(column, "–") != "–" for row in rows)]
-    header = [f"{label}, {unit}" if unit else label for label, unit in columns]
-    return Listing(title, header, [[row.get(column, "–") for column in columns] for row in rows])
+    rows = [{figure.label: figure.shown(display) for figure in _leaves(item)} for item in items]
+    labels = dict.fromkeys(label for row in rows for label in row)
+    columns = [label for label in labels if any(row.get(label, "–") != "–" for row in rows)]
+    return Listing(title, columns, [[row.get(column, "–") for column in columns] for row in rows])
 
 
-def figure_rows(figures: Mapping[str, Any]) -> Iterator[list[str]]:
+def figure_rows(figures: Mapping[str, Any], display: "Display | None" = None) -> Iterator[list[str]]:
     """A label and a value for each figure."""
-    for label, unit, figure in _leaves(figures):
-        if figure is not None and figure != []:
-            yield [label, number(figure, unit)]
+    for figure in _leaves(figures):
+        if figure.value is not None and figure.value != []:
+            yield [figure.label, figure.shown(display)]
 
 
-def _leaves(figures: Mapping[str, Any], group: str = "") -> Iterator[tuple[str, str, Any]]:
-    for key, figure in figures.items():
+def _leaves(figures: Mapping[str, Any], group: str = "") -> Iterator[_Figure]:
+    for key, value in figures.items():
         label = label_of(key)
         text = f"{group}, {_in_a_sentence(label.text)}" if group else label.text
-        if label.group and figure:
-            yield from _leaves(figure, text)
-        elif label.interval and figure:
-            yield text, label.unit, f"{number(figure[0])} to {number(figure[1]).replace('–', '∞')}"
+        if label.group and value:
+            yield from _leaves(value, text)
         else:
-            yield from _by_name(text, label.unit, figure)
+            yield from _by_name(_Figure(text, label.unit, tuple(value) if label.interval and value else value, key))
 
 
-def _by_name(text: str, unit: str, figure: Any) -> Iterator[tuple[str, str, Any]]:
+def _by_name(figure: _Figure) -> Iterator[_Figure]:
     """The members of a table are users' own names, and stay as they are. Lists of records have their own tables."""
-    if isinstance(figure, dict):
-        for name, member in figure.items():
-            repeated = len(figure) == 1 and name in text.lower().split()  # as in "Film thickness, film"
-            yield from _by_name(text if repeated else f"{text}, {name}", unit, member)
-    elif not (isinstance(figure, list) and figure and isinstance(figure[0], dict)):
-        yield text, unit, figure
+    if isinstance(table := figure.value, dict):
+        for name, member in table.items():
+            repeated = len(table) == 1 and name in figure.label.lower().split()  # as in "Film thickness, film"
+            label = figure.label if repeated else f"{figure.label}, {name}"
+            yield from _by_name(figure._replace(label=label, value=member, name=name))
+    elif not (isinstance(table, list) and table and isinstance(table[0], dict)):
+        yield figure
 
 
 def _in_a_sentence(text: str) -> str:

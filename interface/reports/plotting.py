@@ -9,6 +9,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from .display import axis_unit
 from .listings import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Yellow is too faint for lines.
@@ -77,10 +78,8 @@ def _line(x: Sequence[float | None], y: Sequence[float | None], name: str, line:
 
 def time_axis(end_h: float) -> tuple[str, float]:
     """An axis title, and the factor from hours to its unit."""
-    for longest, unit, factor in ((2, "min", 60.0), (5000, "h", 1.0), (50_000, "days", 1 / 24)):
-        if end_h <= longest:
-            return f"Time, {unit}", factor
-    return "Time, years", 1 / 8766
+    name, factor = axis_unit(end_h)
+    return f"Time, {name}", factor
 
 
 def add_limit(figure: Any, ceiling: float, end: float, name: str, shade: str, dash: str = "dot") -> None:
@@ -88,10 +87,10 @@ def add_limit(figure: Any, ceiling: float, end: float, name: str, shade: str, da
     figure.add_trace(_line([0, end], [ceiling, ceiling], name, line) | {"meta": "limit"})
 
 
-def add_limits(figure: Any, names: Mapping[float, str], end: float, highest: float) -> None:
+def add_limits(figure: Any, names: Mapping[float, str], end: float, highest: float, unit: str) -> None:
     """Limits by their ceilings, highest first as they lie in the plot, on an axis that shows them all."""
     for ceiling, dash in zip(sorted(names, reverse=True), cycle(("dot", "longdashdot")), strict=False):
-        add_limit(figure, ceiling, end, f"{names[ceiling]}, {number(ceiling, 'mg/L')}", INK, dash)
+        add_limit(figure, ceiling, end, f"{names[ceiling]}, {number(ceiling, unit)}", INK, dash)
     figure["layout"]["yaxis"]["range"] = [0, 1.05 * max([highest, *names]) or 1]
     fit_limits(figure, list(names), highest)
 

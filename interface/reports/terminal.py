@@ -17,10 +17,19 @@ def print_account(
     listings: Iterable[Listing | None],
     warnings: Iterable[Mapping[str, str]],
     assumptions: Iterable[str] = (),
+    opening: Iterable[tuple[str, str]] = (),
 ) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     console.print(Text(title, style="bold"))
     console.print(subtitle + "\n")
+    if sentences := list(opening):
+        grid = Table.grid(padding=(0, 2), pad_edge=True)
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column(overflow="fold")
+        for name, sentence in sentences:
+            grid.add_row(name, Text(sentence))
+        console.print(grid)
+        console.print()
     for name, figure, remark in headlines:
         console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
     for listing in filter(None, listings):

@@ -49,7 +49,7 @@ def test_each_declared_unit_is_the_one_that_its_key_ends_in():
 
 def test_a_lead_lag_case_gives_its_sorbent_use_in_kilograms_per_cubic_metre(command):
     cycles = json.loads(command("simulate", "zinc-lead-lag", "--out", "run", "--json").stdout)["cycles"]
-    rows = dict(map(tuple, result_presenter.wording.cycle_listing(sorbflow.load_result("run")).rows))
+    rows = dict(map(tuple, result_presenter.outlet_tables.cycle_listing(sorbflow.load_result("run")).rows))
     shown = Measure("a sorbent's use", "kg/m^3", "1 kg/m^3").read(rows["Sorbent used"].replace("³", "^3"))
     assert shown == pytest.approx(cycles["sorbent_kg_m3"], rel=1e-3)
     assert list(listings.figure_rows({"sorbent_kg_m3": 0.01298})) == [["Sorbent used", "0.01298 kg/m³"]]

@@ -30,7 +30,7 @@ def test_a_fitted_small_column_gives_the_full_bed_s_life_and_a_case_to_optimise(
     assert result.lifetime_h == pytest.approx(2135, rel=0.05)  # the US EPA's PSDM
     assert "extrapolation" not in codes(result)
     assert plant.spec.covariance == fitted.spec.covariance
-    assert "What was assumed" in (tmp_path / "plant/report.html").read_text("utf-8")
+    assert "The diffusivities do not depend" in (tmp_path / "plant/report.html").read_text("utf-8")
     design = sorbflow.optimise(plant, starts=1)
     assert design.status == "optimal"
     assert design["optimisation"]["before"]["feasible"]

@@ -10,7 +10,7 @@ from pyomo.environ import Expression, Var, units
 
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
-from ...properties.measures import Dispersion, Duration, Length, PositiveNumber
+from ...properties.measures import Dispersion, Duration, Length, ParticleSize, PositiveNumber
 from ...properties.tables import EntryError, at_most_one
 from ..common.packed_column import PackedColumnData, declare_packing, pressure_warnings
 from ..spec import ResultWarning, Site, Surroundings
@@ -145,7 +145,7 @@ class FixedBedSpec(AdsorberSpec):
     """The empty-bed contact time at the unit's nominal flow. The length then follows the flow and the diameter."""
     diameter: Length
     """The inside diameter of the vessel."""
-    particle_diameter: Length | None = None
+    particle_diameter: ParticleSize | None = None
     """Needed for diffusion. Gives the pressure drop, and estimates of a dispersion or a film that is left out."""
     dispersion: Dispersion | None = None
     """The axial dispersion coefficient. Give this, `peclet` or `particle_diameter`."""

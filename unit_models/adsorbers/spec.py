@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ...errors import suggest
 from ...labels import Label, declare_labels
-from ...properties.measures import Length, Mass, Porosity
+from ...properties.measures import Mass, ParticleSize, Porosity
 from ...properties.quantities import Measure
 from ...properties.sorbents.freundlich import Freundlich
 from ...properties.sorbents.isotherm import Isotherm
@@ -42,7 +42,7 @@ class AdsorberSpec(UnitSpec):
     """The share of the volume that is water."""
     sorbent_mass: Mass | None = None
     """If left out, it follows from the sorbent's `density` or `bulk_density`."""
-    particle_diameter: Length | None = None
+    particle_diameter: ParticleSize | None = None
     initial_loading: BySolute[Annotated[float, _LOADING_OR_ZERO]] = Field(default_factory=dict)
     """What the sorbent holds of a solute at the start, spread evenly. It starts fresh if left out."""
 

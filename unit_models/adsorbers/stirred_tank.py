@@ -8,7 +8,7 @@ from pyomo.common.config import Bool, ConfigValue, PositiveInt
 from pyomo.environ import Expression, Var, units
 
 from ...properties.blocks import declare_block
-from ...properties.measures import Length, Volume
+from ...properties.measures import ParticleSize, Volume
 from ...properties.tables import EntryError
 from ..spec import ResultWarning, Site, Surroundings
 from .adsorber import AdsorberData
@@ -72,7 +72,7 @@ class StirredTankSpec(AdsorberSpec):
     size_entries: ClassVar[tuple[str, ...]] = ("volume",)
     volume: Volume
     """Of water and sorbent together."""
-    particle_diameter: Length | None = None
+    particle_diameter: ParticleSize | None = None
     """Needed for diffusion, and for a `film_coefficient`."""
 
     @property

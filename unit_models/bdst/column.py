@@ -11,7 +11,7 @@ from pyomo.environ import Var, units, value
 from ...errors import suggest
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
-from ...properties.measures import Length, Porosity
+from ...properties.measures import Length, ParticleSize, Porosity
 from ...properties.quantities import Measure
 from ...properties.tables import EntryError
 from ...properties.variables import pyomo_unit
@@ -134,7 +134,7 @@ class BdstColumnSpec(UnitSpec):
     """The inside diameter of the vessel."""
     porosity: Porosity
     """The share of the volume that is water."""
-    particle_diameter: Length | None = None
+    particle_diameter: ParticleSize | None = None
     """Gives the pressure drop."""
     price: Annotated[float, Measure("a price per volume of bed", "USD/m^3", "2000 USD/m^3", least=0)] | None = None
     """The price of fresh packing."""

@@ -5,6 +5,7 @@ import { byId, element } from "./dom.js";
 const GLIDE_MS = 700;
 const FIRST_HINT = byId("hint").textContent;
 let made = 0;
+let drawnLayout = "";
 const rows = new Map();
 const folds = new Map(); // which groups the user has opened or shut
 
@@ -22,15 +23,16 @@ class Row {
     };
     this.field.oninput = () => (this.typing = true);
     this.field.onblur = () => (this.typing = false);
-    this.slider = element("input", { type: "range", "aria-label": control.path, ...described });
+    this.slider = element("input", { type: "range", "aria-label": control.name, ...described });
     this.slider.oninput = () => {
       this.say(this.sliderText());
       edit(this.field.value);
     };
+    this.varied = element("small", { className: "varied" });
     this.mark = element("mark");
     this.wrong = element("p", { className: "wrong", id: `${id}-wrong`, role: "alert" });
-    const label = element("label", { htmlFor: id }, control.label, this.mark);
-    const about = `${control.path}: ${control.hint}`;
+    const label = element("label", { htmlFor: id }, control.label, this.varied, this.mark);
+    const about = `${control.name}. ${control.hint}`;
     this.node = element("div", { className: "control", "data-path": control.path }, label, this.slider, this.field, this.wrong);
     for (const event of ["focusin", "pointerenter"]) this.node.addEventListener(event, () => (byId("hint").textContent = about));
   }
@@ -52,7 +54,8 @@ class Row {
   }
 
   // A range follows its value only when it must, or the slider would slip from under the hand that moves it.
-  show({ text, slider }) {
+  show({ text, slider, varied }) {
+    Object.assign(this.varied, { textContent: varied && "may vary", title: varied && `The optimiser may choose from ${varied}` });
     if (!this.typing) this.say(text);
     this.slider.hidden = !slider;
     if (!slider) return;
@@ -76,7 +79,9 @@ export function forgetControls() {
 // `isPending(path)` is true of a field whose text the server has not accepted, which must stay as it was typed.
 export function showControls(groups, onEdit, isPending) {
   const controls = groups.flatMap((group) => group.controls);
-  if (controls.length !== rows.size || controls.some((control) => !rows.has(control.path))) build(groups, onEdit);
+  const layout = JSON.stringify(groups.map((group) => [group.title, group.controls.map((control) => control.path)]));
+  if (layout !== drawnLayout || !rows.size) build(groups, onEdit);
+  drawnLayout = layout;
   for (const control of controls) if (!isPending(control.path)) rows.get(control.path).show(control);
 }
 

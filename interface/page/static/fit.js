@@ -2,6 +2,7 @@
 
 import { byId, download, showView } from "./dom.js";
 import { complainIn, typedIn } from "./forms.js";
+import { mayDiscard } from "./history.js";
 import { ask, caseFile, uploads } from "./server.js";
 import { checked, open, scenario, study } from "./study.js";
 
@@ -44,6 +45,7 @@ async function fit() {
 }
 
 async function openFitted(view) {
+  if (!mayDiscard()) return;
   try {
     await open({ file: await caseFile("fitted.toml", fitted.case) });
     showView(view);

@@ -1,15 +1,18 @@
 // Connects the page's buttons, and opens the first case.
 
+import { leaveBuild, showBuild, startBlank } from "./build.js";
 import { byId, download, showFailure, showView, start } from "./dom.js";
 import { fitFiles } from "./fit.js";
+import { keepHistoryOf, markUnsaved, mayDiscard, redo, undo } from "./history.js";
 import { canPin, pin, pins } from "./pins.js";
 import "./scale.js";
 import { ask, caseFile, uploads } from "./server.js";
-import { checked, firstRefused, open, pinsChanged, refresh, remembered, scenario, study } from "./study.js";
+import { checked, firstRefused, latestScenario, open, pinsChanged, refresh, remembered, scenario, study } from "./study.js";
 
 const BEFORE = "Before optimising";
 const OUTDATED = "The open case has changed since you began these edits. Apply replaces it with this text; Discard edits shows it.";
 const stem = () => study.file.name.replace(/\.toml$/i, "");
+const caseText = async () => (study.file ? ask("text", scenario(), "Writing the case") : "");
 let drafting = false;
 let draftedFrom = "";
 
@@ -28,14 +31,36 @@ function onClick(id, action) {
   });
 }
 
-async function openUpload(chosen) {
-  await open({ file: (await uploads([chosen]))[0] });
-  showView("what-if");
+async function openAnother(file) {
+  await open({ file });
+  showView(byId("build").hidden ? "what-if" : "build");
+  if (!byId("build").hidden) await showBuild();
 }
 
+const openUpload = async (chosen) => mayDiscard() && openAnother((await uploads([chosen]))[0]);
+
+keepHistoryOf(() => ({ scenario: latestScenario(), opened: study.opened, draft: study.draft }), async (state) => {
+  if (JSON.stringify(state.scenario) !== JSON.stringify(latestScenario()) || firstRefused()) {
+    await open(state.scenario, { opened: state.opened, history: null });
+  }
+  study.draft = state.draft;
+  if (state.draft) showView("build");
+  if (!byId("build").hidden) await showBuild();
+  refresh();
+});
+byId("undo").onclick = reporting(undo);
+byId("redo").onclick = reporting(redo);
+document.onkeydown = reporting(async (event) => {
+  // A field that is being typed in has an undo of its own.
+  if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || event.target.matches("textarea, [type=text]")) return;
+  event.preventDefault();
+  await (event.shiftKey ? redo() : undo());
+});
+
+byId("new").onclick = () => mayDiscard() && startBlank();
 byId("examples").onchange = reporting(async ({ target }) => {
-  await open({ file: await caseFile(target.value, start.examples[target.value]) });
-  showView("what-if");
+  if (mayDiscard()) await openAnother(await caseFile(target.value, start.examples[target.value]));
+  else target.value = Object.hasOwn(start.examples, study.file.name) ? study.file.name : "";
 });
 byId("open").onclick = () => byId("case-upload").click();
 byId("case-upload").onchange = reporting(async ({ target }) => {
@@ -43,7 +68,7 @@ byId("case-upload").onchange = reporting(async ({ target }) => {
   target.value = "";
   if (chosen) await openUpload(chosen);
 });
-byId("reset").onclick = reporting(() => open({ file: study.opened }));
+byId("reset").onclick = reporting(() => mayDiscard() && open({ file: study.opened }));
 byId("failure").lastElementChild.onclick = () => showFailure("");
 
 onClick("pin", () => {
@@ -54,6 +79,7 @@ onClick("pin", () => {
 onClick("optimise", async () => {
   if (study.optimising) return;
   if (firstRefused()) throw new Error(`Correct ${firstRefused()} before optimising, or press Reset.`);
+  if (study.draft && !mayDiscard()) return;
   const [before, result] = [scenario(), study.result];
   showFailure("");
   study.optimising = new AbortController();
@@ -63,7 +89,7 @@ onClick("optimise", async () => {
     study.optimising = null;
     if (optimum.design) {
       if (result && canPin()) pin(before, result, pins.some(({ name }) => name === BEFORE) ? null : BEFORE);
-      await open({ file: await caseFile(before.file.name, optimum.design) }, { opened: study.opened, optimum });
+      await open({ file: await caseFile(before.file.name, optimum.design) }, { opened: study.opened, optimum, history: { edits: true } });
     } else {
       study.optimum = optimum;
     }
@@ -74,7 +100,10 @@ onClick("optimise", async () => {
   }
 });
 
-onClick("download-case", () => download(`${stem()}.toml`, study.description.text, "application/toml"));
+onClick("download-case", async () => {
+  download(`${stem()}.toml`, await caseText(), "application/toml");
+  markUnsaved(Boolean(study.draft));
+});
 onClick("download-report", async () => {
   const report = study.optimum?.design ? study.optimum.report : await ask("report", scenario(), "Writing the report");
   download(`${stem()}.html`, report, "text/html");
@@ -86,28 +115,35 @@ onClick("download-comparison", async () => {
   download("comparison.html", await ask("compare", { scenarios }, "Comparing"), "text/html");
 });
 
-function showCaseText() {
+async function showCaseText() {
   drafting = false;
-  byId("case-text").value = draftedFrom = study.description?.text ?? "";
+  byId("case-text").value = draftedFrom = await caseText();
   byId("case-wrong").textContent = "";
 }
 
-for (const button of document.querySelectorAll("nav button")) {
-  button.onclick = () => {
-    if (!drafting) showCaseText();
-    else if (draftedFrom !== (study.description?.text ?? "")) byId("case-wrong").textContent = OUTDATED;
-    showView(button.dataset.view);
-  };
+async function goTo(view) {
+  if (!byId("build").hidden && view !== "build") await leaveBuild();
+  if (view === "build") showBuild();
+  if (view === "case-file") {
+    await checked();
+    if (!drafting) await showCaseText();
+    else if (draftedFrom !== (await caseText())) byId("case-wrong").textContent = OUTDATED;
+  }
+  showView(view);
 }
+
+for (const button of document.querySelectorAll("nav button")) button.onclick = reporting(() => goTo(button.dataset.view));
+byId("run-built").onclick = reporting(() => goTo("what-if"));
 byId("case-text").oninput = () => (drafting = true);
-byId("discard").onclick = showCaseText;
+byId("discard").onclick = reporting(showCaseText);
 byId("apply").onclick = async () => {
   try {
-    await open({ file: await caseFile(study.file?.name ?? "case.toml", byId("case-text").value) });
-    showCaseText();
+    if (study.draft && !mayDiscard()) return;
+    await open({ file: await caseFile(study.file?.name ?? "case.toml", byId("case-text").value) }, { history: { edits: true } });
+    drafting = false;
     showView("what-if");
   } catch (error) {
-    byId("case-wrong").textContent = error.message;
+    byId("case-wrong").textContent = error.asWritten ?? error.message;
   }
 };
 
@@ -133,4 +169,7 @@ reporting(async () => {
   if (kept?.first !== study.first) return open({ file: await caseFile(...start.first) });
   pins.push(...kept.pins);
   await open(kept.scenario, { opened: kept.opened });
+  study.draft = kept.draft;
+  markUnsaved(kept.unsaved);
+  if (kept.draft) await goTo("build");
 })();

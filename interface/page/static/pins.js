@@ -2,14 +2,14 @@
 
 import { byId, element } from "./dom.js";
 
-// Each differs from the others, and from the solid line of the present, without the help of colour.
+// No solute's curve has these colours, and no limit is so heavy. The dashes tell them apart without colour.
 const LINES = [
-  { color: "#616e7c", dash: "6px,3px" },
-  { color: "#009E73", dash: "2px,2px" },
-  { color: "#CC79A7", dash: "9px,3px,2px,3px" },
-  { color: "#E69F00", dash: "14px,4px" },
-  { color: "#56B4E9", dash: "9px,3px,2px,3px,2px,3px" },
-  { color: "#000000", dash: "4px,6px" },
+  { color: "#7B3FBF", dash: "8px,3px" },
+  { color: "#8C564B", dash: "14px,4px" },
+  { color: "#C2185B", dash: "9px,3px,3px,3px" },
+  { color: "#7A8B00", dash: "5px,5px" },
+  { color: "#00838F", dash: "20px,3px" },
+  { color: "#3949AB", dash: "9px,3px,3px,3px,3px,3px" },
 ];
 
 export const pins = [];
@@ -17,12 +17,12 @@ export const canPin = () => pins.length < LINES.length;
 
 export function pin(scenario, result, name = null) {
   const slot = LINES.findIndex((line) => !pins.some((other) => other.line.dash === line.dash));
-  const { time_h, outlets, spans_h } = result;
-  pins.push({ name: name ?? `Pin ${slot + 1}`, line: LINES[slot], scenario, time_h, outlets, spans_h, ...figuresOf(result) });
+  const { time_h, outlets, spans_h, bed_volumes_per_h } = result;
+  pins.push({ name: name ?? `Pin ${slot + 1}`, line: LINES[slot], scenario, time_h, outlets, spans_h, bed_volumes_per_h, ...figuresOf(result) });
 }
 
 function figuresOf(result) {
-  const entries = result.case.groups.flatMap((group) => group.controls).map(({ path, text }) => [path, text]);
+  const entries = result.case.groups.flatMap((group) => group.controls).map(({ name, text }) => [name, text]);
   return {
     headlines: result.headlines.map(([name, figure]) => [name, figure]),
     entries: [["Case", result.case.title], ...entries.filter(([, text]) => text)],
@@ -42,7 +42,7 @@ export function showPins(result, { onRestore, onChange }) {
       onChange({ redrawTable: true });
       byId("pin").focus({ preventScroll: true });
     };
-    return element("th", { scope: "col" },
+    return element("th", { scope: "col", style: `border-bottom: 3px solid ${kept.line.color}` },
       element("input", { type: "text", value: kept.name, maxLength: 40, onchange: rename, "aria-label": "The pin's name" }),
       element("br"),
       element("button", { onclick: () => onRestore(kept) }, "Restore"),

@@ -34,10 +34,11 @@ export function showResult(result, pins) {
 // The time axis holds still while it can: an axis that followed the curve would hide its moving.
 export function showCurves(result, pins) {
   const solutes = result.outlets.map(([solute]) => solute);
+  const factorOf = (run) => (result.by_bed_volumes ? run.bed_volumes_per_h : result.time_factor);
   draw(byId("plots"), result.plots.map((plot, position) => {
     if (position >= solutes.length) return plot;
     const solute = solutes[position];
-    const endH = Math.max(...[result, ...pins].map((run) => new Map(run.spans_h).get(solute) ?? 0));
+    const endH = Math.max(...[result, ...pins].map((run) => ((new Map(run.spans_h).get(solute) ?? 0) * factorOf(run)) / result.time_factor));
     const heldH = heldEndsH.get(solute) ?? 0;
     if (endH > heldH || endH < heldH / 3) heldEndsH.set(solute, endH);
     const end = heldEndsH.get(solute) * result.time_factor;
@@ -45,10 +46,10 @@ export function showCurves(result, pins) {
     for (const trace of data) if (trace.meta === "limit") trace.x = [0, end];
     layout.xaxis.range = [0, end];
     for (const pin of pins) {
-      const y = new Map(pin.outlets).get(solute);
-      if (!y) continue;
-      const x = pin.time_h.map((time) => time * result.time_factor);
-      data.push({ x, y, name: plain(pin.name), mode: "lines", line: { ...pin.line, width: 1.7 } });
+      const y = new Map(pin.outlets).get(solute)?.map((level) => level * result.outlet_factors[position]);
+      if (!y || !factorOf(pin)) continue;
+      const x = pin.time_h.map((time) => time * factorOf(pin));
+      data.push({ x, y, name: plain(pin.name), mode: "lines", line: { ...pin.line, width: 2.2 } });
       Object.assign(data[0], { name: "Now", showlegend: true });
       const top = 1.05 * y.reduce((a, b) => Math.max(a, b));
       layout.yaxis.range[1] = Math.max(layout.yaxis.range[1], layout.yaxis.type === "log" ? Math.log10(top) : top);

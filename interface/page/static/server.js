@@ -5,9 +5,9 @@ import { byId, element, start } from "./dom.js";
 const QUIET_MS = 700; // a quicker task needs no notice
 
 export class Refusal extends Error {
-  constructor({ message, entry = null, problem = null, flag = null, cancelled = false }) {
+  constructor({ message, entry = null, problem = null, label = null, flag = null, as_written: asWritten = message, cancelled = false }) {
     super(message);
-    Object.assign(this, { entry, problem, flag, cancelled });
+    Object.assign(this, { entry, problem, label, flag, asWritten, cancelled });
   }
 }
 

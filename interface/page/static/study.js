@@ -2,6 +2,7 @@
 
 import { annotateControls, forgetControls, glide, showControls } from "./controls.js";
 import { byId, showFailure, start } from "./dom.js";
+import { hasUnsavedEdits, mayDiscard, record, snapshot } from "./history.js";
 import { canPin, pins, showPins } from "./pins.js";
 import { clearResult, showCurves, showResult } from "./results.js";
 import { ask } from "./server.js";
@@ -13,6 +14,7 @@ export const study = {
   first: null, // what the server opens with: a tab remembers nothing from a server that was given another case
   opened: null, // the file that Reset returns to
   file: null,
+  draft: null, // a case under Build that has not yet been opened
   description: null,
   result: null, // the last that was checked, which alone may be pinned or downloaded
   optimum: null,
@@ -22,6 +24,7 @@ let accepted = new Map(); // the edits that `result` is for
 let preview = null; // shown in its place until the check ends
 let drawn = null;
 let waiting = new Map();
+let underWay = new Map();
 const refused = new Map();
 let running = null;
 let openings = 0;
@@ -40,8 +43,13 @@ export async function checked() {
   await settled();
 }
 
+// With the edits that are still on their way.
+export const latestScenario = () => scenario(new Map([...accepted, ...underWay, ...waiting]));
+
 // Throws, and changes nothing, if the case is not valid. With `optimum`, the controls glide to their new values.
-export async function open({ file, edits = [] }, { opened = file, optimum = null } = {}) {
+// `history` says whether this counts as an edit, or is null if it is no step to undo.
+export async function open({ file, edits = [] }, { opened = file, optimum = null, history = { edits: false } } = {}) {
+  const state = snapshot();
   const turn = ++openings;
   waiting.clear();
   running?.stopper.abort();
@@ -51,7 +59,8 @@ export async function open({ file, edits = [] }, { opened = file, optimum = null
   if (turn !== openings) return;
   study.optimising?.abort();
   const anotherCase = opened !== study.opened;
-  Object.assign(study, { opened, file, optimum, result: null });
+  if (history) record({ ...history, state });
+  Object.assign(study, { opened, file, optimum, result: null, draft: null });
   accepted = new Map(edits);
   refused.clear();
   showFailure("");
@@ -74,6 +83,7 @@ function describe(description) {
 
 // One request is under way at a time, and carries every edit made since the last. A check gives way to a new edit.
 function edit(path, text) {
+  record({ kind: path });
   waiting.set(path, text);
   if (!running) run(async () => {});
   else if (running.checking) running.stopper.abort();
@@ -85,13 +95,14 @@ function run(first) {
     try {
       await first();
       while (waiting.size) {
-        const fresh = waiting;
+        const fresh = (underWay = waiting);
         waiting = new Map();
         running.stopper = new AbortController();
         await simulate(fresh);
       }
     } finally {
       preview = running = null;
+      underWay = new Map();
       draw();
       refresh();
     }
@@ -108,7 +119,7 @@ async function simulate(fresh) {
   if (!error) return;
   const blamed = fresh.has(error.entry) ? [error.entry] : [...fresh.keys()];
   for (const [path, text] of fresh) {
-    const message = error.entry === path ? error.problem : error.entry ? `${error.entry}: ${error.problem}` : error.message;
+    const message = error.entry === path ? error.problem : error.entry ? `${error.label}: ${error.problem}` : error.message;
     if (blamed.includes(path)) refused.set(path, { text, message, badInput: Boolean(error.problem) });
     else if (!waiting.has(path)) waiting.set(path, text);
   }
@@ -186,10 +197,13 @@ export function refresh() {
   byId("controls").disabled = Boolean(optimising || running?.held);
   byId("stale").textContent = !result
     ? "There is no result for this case. Change a value, or press Reset."
-    : `These results are for the last good values, without your change to ${[...refused.keys()].join(", ")}.`;
+    : `These results are for the last good values, without your change to ${[...refused.keys()].map(nameOf).join(", ")}.`;
   byId("stale").hidden = result ? !refused.size : !description || Boolean(running);
   byId("download-case").disabled = !description;
   byId("optimise").disabled = byId("reset").disabled = !description || Boolean(optimising);
+  byId("optimise").hidden = !description?.has_question;
+  byId("no-question").hidden = !description || description.has_question;
+  byId("unfinished").hidden = !study.draft || study.draft.valid;
   byId("download-report").disabled = !result;
   byId("pin").disabled = !result || !canPin();
   byId("download-comparison").disabled = pins.length + Boolean(result) < 2;
@@ -198,17 +212,20 @@ export function refresh() {
     byId("optimum").firstElementChild.innerHTML = optimum?.html ?? "";
     byId("download-search").hidden = Boolean(optimum?.design);
   }
-  const onRestore = (pin) => open(pin.scenario).catch((error) => showFailure(error.message));
+  const onRestore = (pin) => mayDiscard() && open(pin.scenario, { history: { edits: true } }).catch((error) => showFailure(error.message));
   showPins(preview ?? result, { onRestore, onChange: pinsChanged });
   if (description && !running) remember();
 }
 
-export const firstRefused = () => refused.keys().next().value;
+const nameOf = (path) => study.description.groups.flatMap((group) => group.controls).find((control) => control.path === path)?.name;
+
+export const firstRefused = () => [...refused.keys()].map(nameOf)[0];
 
 // Reloading the tab loses nothing, unless the browser has no room for it.
 function remember() {
   try {
-    sessionStorage.setItem(STORE, JSON.stringify({ first: study.first, opened: study.opened, scenario: scenario(), pins }));
+    const { first, opened, draft } = study;
+    sessionStorage.setItem(STORE, JSON.stringify({ first, opened, draft, scenario: scenario(), pins, unsaved: hasUnsavedEdits() }));
   } catch {
     sessionStorage.removeItem(STORE);
   }

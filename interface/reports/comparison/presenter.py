@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ....studies.comparison import Comparison
+from ..display import display_of
+from ..entry_labels import entry_label
 from ..listings import Listing, label_and_unit, number
 from ..tables import csv_text
 from ..terminal import print_account
@@ -63,15 +65,22 @@ def _warnings(comparison: Comparison) -> list[dict[str, str]]:
 def _listing(comparison: Comparison) -> Listing:
     """A column a case. Each figure is also given against the first case's."""
     table, results = comparison.to_dict()["table"], comparison.results.values()
-    rows = []
+    rows, display = [], display_of(next(iter(results)))
     for key in list(table[0])[1:]:
         label, unit = label_and_unit(key)
         figures = [row[key] for row in table]
         if any(figure is not None for figure in figures):
-            rows.append([label, *(number(figure, unit) + _against(figure, figures[0]) for figure in figures)])
+            rows.append(
+                [label, *(display.show(figure, unit, key) + _against(figure, figures[0]) for figure in figures)]
+            )
     variables = [result["optimisation"]["variables"] if result.design else {} for result in results]
     for path in dict.fromkeys(path for varied in variables for path in varied):
-        rows.append([path, *(number(v[path]["after"], v[path]["unit"]) if path in v else "–" for v in variables)])
+        rows.append(
+            [
+                entry_label(path),
+                *(display.entry(v[path]["after"], v[path]["unit"]) if path in v else "–" for v in variables),
+            ]
+        )
     return Listing("", ["Case", *comparison.results], rows)
 
 
@@ -89,7 +98,8 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
         fed = {name: result for name, result in results.items() if solute in result["solutes"]}
         end = max(result["curves"]["time_h"][-1] for result in fed.values())
         title, factor = plotting.time_axis(end)
-        figure = plotting.blank(title, "Concentration, mg/L")
+        unit, scale = display_of(next(iter(fed.values()))).unit("mg/L", solute=solute)
+        figure = plotting.blank(title, f"Concentration, {unit}")
         for name, result in fed.items():
             position, details = list(results).index(name), result["optimisation"]
             style = {"color": plotting.colour(position), "dash": plotting.DASHES[position % len(plotting.DASHES)]}
@@ -98,9 +108,12 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
                 shown.append((f"{name}, as written", details["before"]["curves"], 1.0))
             for label, curves, width in shown:
                 times = [factor * time for time in curves["time_h"]]
-                plotting.add_line(figure, times, curves["outlet_mg_L"][solute], label, width=width, **style)
+                levels = [scale * level for level in curves["outlet_mg_L"][solute]]
+                plotting.add_line(figure, times, levels, label, width=width, **style)
         limits = [limit for result in fed.values() for limit in result["limits"] if limit["solute"] == solute]
-        ceilings = {float(f"{limit['ceiling_mg_L']:.6g}"): "Limit" for limit in limits}
-        plotting.add_limits(figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0))
+        ceilings = {float(f"{scale * limit['ceiling_mg_L']:.6g}"): "Limit" for limit in limits}
+        plotting.add_limits(
+            figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0), unit
+        )
         figure.layout.xaxis.range = [0, factor * end]
         yield plotting.Plot(f"{solute} at the outlet", figure)

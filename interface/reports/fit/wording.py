@@ -5,7 +5,8 @@ from typing import Any
 
 from ....estimation.result import JOINT, Fit
 from ....laboratory.curves import rows_named
-from ..listings import Listing, number
+from ..entry_labels import entry_label
+from ..listings import Listing, number, typeset
 
 Record = Mapping[str, Any]
 _SUBJECTS = {
@@ -15,6 +16,7 @@ _SUBJECTS = {
     "case": "The case's own equations",
     "diffusion": "The diffusion model",
 }
+_MOST_CORRELATIONS = 10
 _HEADER = ["Parameter", "Value", "95% interval", "Unit"]
 
 
@@ -71,7 +73,7 @@ def ranking(curve: Record) -> Listing:
 
 def parameters(models: Mapping[str, Record], title: str = "Parameters") -> Listing:
     rows = [
-        _parameter_row(f"{model} {name}" if len(models) > 1 else name, parameter)
+        _parameter_row(f"{model} {_label(name)}" if len(models) > 1 else _label(name), parameter)
         for model, record in models.items()
         for name, parameter in record["parameters"].items()
     ]
@@ -80,12 +82,22 @@ def parameters(models: Mapping[str, Record], title: str = "Parameters") -> Listi
 
 def correlations(models: Mapping[str, Record]) -> Listing | None:
     rows = [
-        [(f"{model}: " if len(models) > 1 else "") + f"{first} with {second}", "–" if r is None else f"{r:.3f}"]
+        [
+            (f"{model}: " if len(models) > 1 else "") + f"{_label(first)} with {_label(second)}",
+            "–" if r is None else f"{r:.3f}",
+        ]
         for model, record in models.items()
         for position, (first, row) in enumerate(record["correlations"].items())
         for second, r in list(row.items())[position + 1 :]
     ]
+    if len(rows) > _MOST_CORRELATIONS:
+        rows.sort(key=lambda row: 0.0 if row[1] == "–" else -abs(float(row[1])))
+        return Listing("The strongest correlations", [], rows[:_MOST_CORRELATIONS])
     return Listing("Correlations", [], rows) if rows else None
+
+
+def _label(name: str) -> str:
+    return entry_label(name) if "." in name else name.replace("_", " ")
 
 
 def overview(fit: Fit) -> Listing:
@@ -111,7 +123,7 @@ def remarks(fit: Fit) -> list[str]:
 
 
 def _parameter_row(name: str, parameter: Record) -> list[str]:
-    return [name, number(parameter["value"]), _limits(parameter), parameter["unit"] or ""]
+    return [name, number(parameter["value"]), _limits(parameter), typeset(parameter["unit"] or "")]
 
 
 def _limits(parameter: Record) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ....flowsheets.results.result import Result
+from ..display import display_of, total_unit
 from ..listings import label_and_unit, number
 from ..plotting import (
     DASHES,
@@ -20,6 +21,7 @@ from ..plotting import (
     figure_data,
     time_axis,
 )
+from .design_tables import cost_items
 from .wording import as_reported, totals_of
 
 _NOTICEABLE_PH = 0.005
@@ -30,29 +32,33 @@ _STEADY = 0.005  # of the final level
 def outlet_plots(result: Result) -> Iterator[Plot]:
     """One for each solute, in order, and for each total; then one of the pH, if that changes."""
     curves = result["curves"]
-    title, factor = time_axis(curves["time_h"][-1])
+    display = display_of(result)
+    title, factor = display.axis(curves["time_h"][-1])
     times = [factor * time for time in curves["time_h"]]
     before = (result["optimisation"] or {}).get("before")
-    for position, (solute, outlet) in enumerate(curves["outlet_mg_L"].items()):
-        figure, highest = figure_data(title, "Concentration, mg/L"), max(outlet)
-        end = factor * span_h(result, solute)
-        if before:
-            earlier, levels = before["curves"]["time_h"], before["curves"]["outlet_mg_L"][solute]
-            add_line(figure, [factor * time for time in earlier], levels, "Before", color=GREY, width=1.2)
-            highest = max(highest, *levels)
+    for position, (solute, levels) in enumerate(curves["outlet_mg_L"].items()):
+        unit, scale = display.unit("mg/L", solute=solute)
+        outlet, end = [scale * level for level in levels], factor * span_h(result, solute)
+        figure, highest = figure_data(title, f"Concentration, {unit}"), max(outlet)
+        if before and not display.by_bed_volumes:  # its bed had another size
+            earlier = [scale * level for level in before["curves"]["outlet_mg_L"][solute]]
+            add_line(figure, [factor * t for t in before["curves"]["time_h"]], earlier, "Before", color=GREY, width=1.2)
+            highest = max(highest, *earlier)
         name = "Outlet" if not before else "After" if result.design else "Closest"
         add_line(figure, times, outlet, name, color=colour(position), width=2.5)
         limits = [limit for limit in result["limits"] if limit["solute"] == solute]
-        add_limits(figure, {x["ceiling_mg_L"]: f"{x['kind'].capitalize()} limit" for x in limits}, times[-1], highest)
+        ceilings = {scale * limit["ceiling_mg_L"]: f"{limit['kind'].capitalize()} limit" for limit in limits}
+        add_limits(figure, ceilings, times[-1], highest, unit)
         _shade_pulses(figure, result, factor)
         _mark_lifetime(figure, result, factor, end)
         figure["data"][0]["showlegend"] = bool(before)  # the title names a lone curve
         figure["layout"]["xaxis"]["range"] = [0, end]
         yield Plot(f"{as_reported(result, solute)} at the outlet{', until it is steady' * (end < times[-1])}", figure)
     for name, total in totals_of(result).items():
-        figure = figure_data(title, f"Total, {total['unit']}" if total["unit"] else "Hazard index")
-        add_line(figure, times, curves["totals"][name], name, color=INK, width=2.5)
-        add_limits(figure, {total["ceiling"]: "Limit"}, times[-1], total["peak"])
+        unit, scale = total_unit(total)
+        figure = figure_data(title, f"Total, {unit}" if unit else "Hazard index")
+        add_line(figure, times, [scale * level for level in curves["totals"][name]], name, color=INK, width=2.5)
+        add_limits(figure, {scale * total["ceiling"]: "Limit"}, times[-1], scale * total["peak"], unit)
         _mark_lifetime(figure, result, factor, times[-1])
         figure["data"][0]["showlegend"] = False
         yield Plot(f"{name} at the outlet", figure)
@@ -85,23 +91,21 @@ def _mark_lifetime(figure: FigureData, result: Result, factor: float, end: float
     if result.lifetime_h is not None:
         share = factor * result.lifetime_h / end
         anchor = "left" if share < 0.2 else "right" if share > 0.8 else "center"
-        label = f"Lifetime {number(result.lifetime_h, 'h')}"
-        if factor != 1:
-            label += f" ({moment(result.lifetime_h, result['curves']['time_h'][-1])})"
+        label = f"Lifetime {moment(result, result.lifetime_h)}"
         add_upright(figure, factor * result.lifetime_h, "dash")
         add_heading(figure, factor * result.lifetime_h, label, anchor)
 
 
-def moment(time_h: float, end_h: float) -> str:
-    """A time in the unit of an axis that runs to `end_h`."""
-    title, factor = time_axis(end_h)
-    return number(factor * time_h, title.removeprefix("Time, "))
+def moment(result: Result, time_h: float) -> str:
+    """A time in the unit of the result's time axis."""
+    title, factor = display_of(result).axis(result["curves"]["time_h"][-1])
+    return number(factor * time_h, title.partition(", ")[2])
 
 
 def history_plots(result: Result) -> Iterator[Plot]:
     """One plot for each kind of figure, with a colour a solute and a dash a unit."""
     curves = result["curves"]
-    title, factor = time_axis(curves["time_h"][-1])
+    title, factor = display_of(result).axis(curves["time_h"][-1])
     times = [factor * time for time in curves["time_h"]]
     solutes = list(result["solutes"])
     for key in dict.fromkeys(key for histories in curves["units"].values() for key in histories):
@@ -123,23 +127,22 @@ def history_plots(result: Result) -> Iterator[Plot]:
 
 
 def cost_plots(result: Result) -> Iterator[Plot]:
-    if items := (result["costs"] or {}).get("breakdown_usd_m3"):
-        shown = sorted((item for item in items if items[item]), key=lambda item: abs(items[item]))
-        figure = figure_data("Cost, USD/m³", "")
+    if items := cost_items(result):
+        figure = figure_data(f"Cost, {display_of(result).unit('USD/m³').name}", "")
         figure["layout"]["yaxis"].update(ticksuffix=" ", dtick=1)
-        labels = [label_and_unit(item)[0] for item in shown]
-        add_bars(figure, x=[items[item] for item in shown], y=labels, orientation="h")
+        add_bars(figure, x=list(items.values())[::-1], y=list(items)[::-1], orientation="h")
         yield Plot("Where the money goes", figure)
 
 
 def cycle_plots(result: Result) -> Iterator[Plot]:
     if not (cycles := result["cycles"]):
         return
-    figure = figure_data("Cycle", "Loading time, h")
+    unit, scale = display_of(result).time
+    figure = figure_data("Cycle", f"Loading time, {unit}")
     figure["layout"]["xaxis"].update(rangemode="normal", dtick=max(1, cycles["count"] // 10))
-    hours = [record["load_h"] for record in cycles["history"]]
-    labels = [number(time) for time in hours]
-    add_bars(figure, x=list(range(1, len(hours) + 1)), y=hours, text=labels, width=0.5)
+    lengths = [scale * record["load_h"] for record in cycles["history"]]
+    labels = [number(time) for time in lengths]
+    add_bars(figure, x=list(range(1, len(lengths) + 1)), y=lengths, text=labels, width=0.5)
     yield Plot("How long each loading lasts", figure)
     if eluate := cycles.get("eluate"):
         title, factor = time_axis(eluate["time_h"][-1])

@@ -1,9 +1,9 @@
 """The files and the summary of one simulation or optimisation."""
 
 from ....flowsheets.results.result import Result
-from ..listings import number
+from ..display import display_of
 from ..terminal import print_account
-from . import wording
+from . import basis, design_tables, outlet_tables, plant_tables, wording
 
 
 def files(result: Result) -> dict[str, str]:
@@ -21,18 +21,26 @@ def files(result: Result) -> dict[str, str]:
 
 def print_summary(result: Result) -> None:
     makers = (
-        wording.size_listing,
-        wording.test_listing,
-        wording.design_listing,
-        wording.active_listing,
-        wording.solute_listing,
-        wording.total_listing,
-        wording.pulse_listing,
-        wording.cycle_listing,
+        design_tables.size_listing,
+        design_tables.small_test_listing,
+        design_tables.design_listing,
+        design_tables.active_listing,
+        outlet_tables.solute_listing,
+        outlet_tables.total_listing,
+        plant_tables.bed_listing,
+        outlet_tables.pulse_listing,
+        outlet_tables.cycle_listing,
+        design_tables.cost_listing,
     )
-    listings = [*(make(result) for make in makers), wording.cost_listing(result), *wording.alternative_listings(result)]
-    headlines, assumed = wording.headlines(result), wording.assumptions(result)
-    print_account(result["title"], wording.status(result), headlines, listings, result.warnings, assumed)
+    print_account(
+        result["title"],
+        wording.status(result),
+        wording.headlines(result),
+        [*(make(result) for make in makers), *design_tables.alternative_listings(result)],
+        result.warnings,
+        assumptions=wording.scaling_of(result).get("assumptions", ()),
+        opening=wording.opening(result),
+    )
 
 
 def report(result: Result) -> str:
@@ -45,27 +53,31 @@ def report(result: Result) -> str:
         title=result["title"],
         result=result,
         status=wording.status(result),
+        opening=wording.opening(result),
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
-        sizes=list(filter(None, (wording.size_listing(result), wording.test_listing(result)))),
-        assumptions=wording.assumptions(result),
-        design=list(filter(None, (wording.design_listing(result), wording.active_listing(result)))),
-        alternatives=list(wording.alternative_listings(result)),
+        sizes=list(filter(None, (design_tables.size_listing(result), design_tables.small_test_listing(result)))),
+        design=list(filter(None, (design_tables.design_listing(result), design_tables.active_listing(result)))),
+        alternatives=list(design_tables.alternative_listings(result)),
+        basis=list(basis.basis_listings(result)),
+        equipment=plant_tables.equipment_listing(result),
+        streams=plant_tables.stream_listing(result),
         outlet_listings=[
-            wording.solute_listing(result),
-            wording.total_listing(result),
-            wording.breakthrough_listing(result),
-            wording.pulse_listing(result),
+            outlet_tables.solute_listing(result),
+            outlet_tables.total_listing(result),
+            outlet_tables.breakthrough_listing(result),
+            outlet_tables.pulse_listing(result),
         ],
-        cost=wording.cost_listing(result),
+        cost=design_tables.cost_listing(result),
         cost_plots=list(plots.cost_plots(result)),
-        prices=wording.price_listing(result),
-        cycle=wording.cycle_listing(result),
+        prices=design_tables.price_listing(result),
+        cycle=outlet_tables.cycle_listing(result),
         cycle_plots=list(plots.cycle_plots(result)),
-        records=list(wording.record_listings(result)),
-        units=sorted(wording.unit_listings(result), key=lambda listing: len(listing.rows) < 5),  # like beside like
-        units_at=number(result["units_at_h"], "h"),
+        records=list(plant_tables.record_listings(result)),
+        units=sorted(plant_tables.unit_listings(result), key=lambda listing: len(listing.rows) < 5),  # like beside like
+        units_at=display_of(result).show(result["units_at_h"], "h"),
         outlet_plots=list(plots.outlet_plots(result)),
         inner_plots=[*profile_plots.profile_plots(result), *plots.history_plots(result)],
+        assumptions=basis.assumptions(result),
         checks=wording.checks(result),
     )

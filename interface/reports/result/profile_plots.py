@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....flowsheets.results.result import Result
+from ..display import Unit, display_of
 from ..listings import label_and_unit
 from ..plotting import FigureData, Plot, add_heading, add_line, add_upright, colour, figure_data
 from .plots import moment
@@ -14,20 +15,29 @@ _DASHES = ("dot", "dashdot", "dash", "solid")
 
 @dataclass(frozen=True)
 class Track:
-    """One figure of one solute along units in series, each with the distance at which it starts and ends."""
+    """One figure of one solute along units in series, each with the distance at which it starts and ends.
+
+    Distances are in the unit `along`, and the figure is in its `unit`.
+    """
 
     title: str
     key: str
     solute: str
     spans: dict[str, tuple[float, float]]
+    along: Unit
+    unit: Unit
 
     def positions(self, profiles: Mapping[str, Any]) -> list[float | None]:
         return self._joined(
-            {name: [a + x for x in profiles[name]["position_m"]] for name, (a, _) in self.spans.items()}
+            {
+                name: [a + self.along.factor * x for x in profiles[name]["position_m"]]
+                for name, (a, _) in self.spans.items()
+            }
         )
 
     def values(self, profiles: Mapping[str, Any], frame: int) -> list[float | None]:
-        return self._joined({name: profiles[name][self.key][self.solute][frame] for name in self.spans})
+        lines = {name: profiles[name][self.key][self.solute][frame] for name in self.spans}
+        return self._joined({name: [self.unit.factor * y for y in line] for name, line in lines.items()})
 
     @staticmethod
     def _joined(parts: Mapping[str, list[float]]) -> list[float | None]:
@@ -37,7 +47,8 @@ class Track:
 
 def tracks(result: Result) -> Iterator[Track]:
     """Units in parallel are not one after another, so each route from the feed has tracks of its own."""
-    profiles = result["profiles"]
+    profiles, display = result["profiles"], display_of(result)
+    along = display.unit("m")
     subjects = dict.fromkeys(
         (key, solute)
         for profile in profiles.values()
@@ -50,10 +61,12 @@ def tracks(result: Result) -> Iterator[Track]:
         for route in routes:
             spans, start = {}, 0.0
             for name in route:
-                length = result["units"][name].get("length_m") or profiles[name]["position_m"][-1]
+                length = along.factor * (result["units"][name].get("length_m") or profiles[name]["position_m"][-1])
                 spans[name], start = (start, start + length), start + length
             through = f" through {', '.join(route)}" if len(routes) > 1 else ""
-            yield Track(f"{solute} along the flow{through}: {label_and_unit(key)[0].lower()}", key, solute, spans)
+            label, unit = label_and_unit(key)
+            title = f"{solute} along the flow{through}: {label.lower()}"
+            yield Track(title, key, solute, spans, along, display.unit(unit, solute=solute))
 
 
 def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
@@ -73,8 +86,8 @@ def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
 
 def track_figure(track: Track, highest: float) -> FigureData:
     """The axes and the units' names, without any line."""
-    label, unit = label_and_unit(track.key)
-    figure = figure_data("Distance along the flow, m", f"{label}, {unit}")
+    label = label_and_unit(track.key)[0]
+    figure = figure_data(f"Distance along the flow, {track.along.name}", f"{label}, {track.unit.name}")
     for name, (start, end) in track.spans.items():
         add_heading(figure, (start + end) / 2, name)
         if start:
@@ -92,6 +105,6 @@ def profile_plots(result: Result) -> Iterator[Plot]:
         figure = track_figure(track, max(number or 0.0 for line in lines for number in line))
         shade = colour(list(result["solutes"]).index(track.solute))
         for time, line, dash in zip(times, lines, _DASHES, strict=True):
-            name = moment(time, result["curves"]["time_h"][-1])
+            name = moment(result, time)
             add_line(figure, track.positions(profiles), line, name, color=shade, dash=dash)
         yield Plot(track.title, figure)

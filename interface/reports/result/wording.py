@@ -1,26 +1,37 @@
-"""The words and tables that the terminal summary and the report share."""
+"""The sentences and headlines that the terminal summary, the report and the page share."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ....flowsheets.results.result import Result
-from ..listings import Listing, figure_rows, label_and_unit, label_of, number, records
+from ..display import display_of, total_unit
+from ..entry_labels import entry_label
+from ..listings import number
 
-_SHARES = ("unused_bed", "overshoot")
-_MOST_COLUMNS = 9
+Headline = tuple[str, str, str]
 _STATUS = {
     "simulated": "Simulated as written",
     "optimal": "Optimal design, checked by simulation",
     "feasible": "Feasible design, checked by simulation but not proven optimal",
     "infeasible": "No design meets the limits; the closest is shown",
 }
+_GOALS = {
+    "cost": "the lowest cost",
+    "lifetime": "the longest lifetime",
+    "flow": "the highest flow",
+    "bed-volume": "the smallest bed volume",
+    "footprint": "the smallest footprint",
+    "modules": "the fewest modules",
+    "extractant": "the least extractant",
+}
+_MOST_NAMED = 6
 
 
 def status(result: Result) -> str:
     return "Scaled, and simulated at the new size" if scaling_of(result) else _STATUS[result.status]
 
 
-def _if_stored(result: Result, key: str) -> Any:
+def if_stored(result: Result, key: str) -> Any:
     """None for a result from a release that had no such key."""
     try:
         return result[key]
@@ -29,30 +40,11 @@ def _if_stored(result: Result, key: str) -> Any:
 
 
 def totals_of(result: Result) -> dict[str, Any]:
-    return _if_stored(result, "totals") or {}
+    return if_stored(result, "totals") or {}
 
 
 def scaling_of(result: Result) -> dict[str, Any]:
-    return _if_stored(result, "scaling") or {}
-
-
-def assumptions(result: Result) -> list[str]:
-    return scaling_of(result).get("assumptions", [])
-
-
-def size_listing(result: Result) -> Listing | None:
-    if not (scaling := scaling_of(result)):
-        return None
-    rows = []
-    for key, after in scaling["after"].items():
-        (label, unit), before = label_and_unit(key), (scaling["before"] or {}).get(key)
-        rows += [[label, number(before, unit), number(after, unit)]] * (after is not None)
-    return Listing("Sizes", ["First bed", "Before", "Scaled"], rows)
-
-
-def test_listing(result: Result) -> Listing | None:
-    test = scaling_of(result).get("test")
-    return Listing("The test", [], list(figure_rows(test))) if test else None
+    return if_stored(result, "scaling") or {}
 
 
 def as_reported(result: Result, solute: str) -> str:
@@ -60,74 +52,162 @@ def as_reported(result: Result, solute: str) -> str:
     return f"{solute} (as {basis})" if basis else solute
 
 
-def headlines(result: Result) -> list[tuple[str, str, str]]:
-    """Each is a name, a figure and a remark."""
-    lines = []
-    details = result["optimisation"]
-    if details and details["value"] is not None and details["objective"] not in ("lifetime", "cost"):
-        remark = f"{details['sense']}d" if result.status == "optimal" else ""
-        lines.append((_objective_name(details), number(details["value"], details["unit"]), remark))
-    confidence = (details or {}).get("confidence")
-    if confidence and confidence["sampled"] is not None:
-        lines += _confidence_headlines(details, confidence)
-    if result.lifetime_h is not None:
-        limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
-        total = totals_of(result).get(limit["solute"])
-        ceiling = number(total["ceiling"], total["unit"]) if total else number(limit["ceiling_mg_L"], "mg/L")
-        remark = f"until {as_reported(result, limit['solute'])} passes {ceiling} ({limit['kind']} limit)"
-        remark += ", with no margin" * bool(confidence)
-        lines.append(("Lifetime", number(result.lifetime_h, "h"), remark))
-        lines.append(("Water treated", number(result["treated_m3"], "m³"), "in that time"))
-        if (left := _if_stored(result, "remaining_life_h")) is not None:
-            end = f"the feed's last step, at {number(result['record_end_h'], 'h')}"
-            remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"
-            lines.append(("Life left", number(left, "h"), remark))
-    elif result["limits"]:
-        lines.append(("Limits", "all held", f"throughout the run of {number(result['curves']['time_h'][-1], 'h')}"))
-    if result.cost_usd_m3 is not None:
-        lines.append(("Cost", number(result.cost_usd_m3, "USD/m³"), "over that lifetime" * bool(confidence)))
-    added = confidence["unfavourable"] if confidence else ()
-    scenarios = [row for row in (details or {}).get("scenarios") or () if row["scenario"] not in added]
-    if broken := [row for row in scenarios if row["lifetime_h"] is not None and len(scenarios) > 1]:
-        worst = min(broken, key=lambda row: row["lifetime_h"])
-        lines.append(("Worst scenario", number(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'"))
+def total_text(total: Mapping[str, Any], value: float) -> str:
+    name, factor = total_unit(total)
+    return number(factor * value * (value > 1e-6 * total["feed"]), name)
+
+
+def ceiling_text(result: Result, limit: Mapping[str, Any]) -> str:
+    if total := totals_of(result).get(limit["solute"]):
+        return total_text(total, total["ceiling"])
+    name, factor = display_of(result).unit("mg/L", solute=limit["solute"])
+    return number(factor * limit["ceiling_mg_L"], name)
+
+
+def objective_name(details: Mapping[str, Any]) -> str:
+    return details["objective"].replace("-", " ").capitalize()
+
+
+def objective_text(result: Result, value: float | None) -> str:
+    """A value of the objective, or a change in it."""
+    return display_of(result).show(value, result["optimisation"]["unit"], "volume_m3")
+
+
+def opening(result: Result) -> list[tuple[str, str]]:
+    """The question and the answer, each under its name."""
+    if not (details := result["optimisation"]):
+        return list(_of_a_simulation(result))
+    display, variables = display_of(result), details["variables"]
+    chance = f", with a chance of {100 * asked['asked']:g}%" if (asked := details.get("confidence")) else ""
+    goal = _GOALS.get(details["objective"], f"the best {details['objective']}")
+    lines = [("Question", f"Which design has {goal}, and meets the limits{chance}?"), ("Answer", improvement(result))]
+    if result.design is not None:
+        chosen: dict[str, list[str]] = {}
+        for path, v in variables.items():
+            owner, _, entry = entry_label(path).rpartition(": ")
+            chosen.setdefault(owner or path, [f"{owner}:"] * bool(owner)).append(
+                f"{entry} {display.entry(v['after'], v['unit'])},"
+            )
+        lines.append(("Design", _listed([" ".join(parts).removesuffix(",") for parts in chosen.values()])))
+    if details["active"]:
+        lines.append(("Limited by", _listed([active_name(item) for item in details["active"]])))
     return lines
 
 
-def _confidence_headlines(details: Mapping[str, Any], confidence: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    asked = f"of meeting the limits, by sampling ({100 * confidence['asked']:g}% was asked for)"
-    yield "Chance", f"{min(confidence['sampled'], 0.9995):.{1 + (confidence['asked'] > 0.99)}%}", asked
-    if (change := confidence["change_after_h"]) is not None:
-        yield "Change after", number(change, "h"), "for that chance"
-    if details["objective"] == "cost" and details["value"] is not None:
-        yield "Cost", number(details["value"], details["unit"]), "with that margin"
-    if (cost := confidence["margin_cost"]) is not None:
-        plain = confidence["value_without_margin"]
-        share = f"{cost / abs(plain):.1%} of " if plain else "from "
-        yield "Margin costs", number(cost, details["unit"]), f"({share}the {number(plain, details['unit'])} without it)"
+def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
+    display, end = display_of(result), result["curves"]["time_h"][-1]
+    if not result["limits"]:
+        yield "Question", "What leaves this flowsheet? The case sets no limit."
+        ends = [f"{j} {display.show(own['outlet_mg_L'], 'mg/L', solute=j)}" for j, own in result["solutes"].items()]
+        yield "Answer", f"After {display.show(end, 'h')}: {_listed(ends)}"
+        return
+    cost = "" if result.cost_usd_m3 is None else f", at {display.show(result.cost_usd_m3, 'USD/m³')}"
+    yield "Question", f"For how long does this flowsheet meet its limits{', and at what cost' * bool(cost)}?"
+    if result.lifetime_h is None:
+        yield "Answer", f"Throughout the run of {display.show(end, 'h')}{cost}."
+    else:
+        each = " in each cycle" * bool(result["cycles"])
+        yield "Answer", f"For {display.show(result.lifetime_h, 'h')}{each}{cost}. Then {_breach(result)}."
 
 
-def _objective_name(details: Mapping[str, Any]) -> str:
-    return details["objective"].replace("-", " ").capitalize()
+def _listed(items: Sequence[str]) -> str:
+    more = [f"and {len(items) - _MOST_NAMED} more"] if len(items) > _MOST_NAMED + 1 else items[_MOST_NAMED:]
+    return "; ".join([*items[:_MOST_NAMED], *more]) + "."
+
+
+def _breach(result: Result) -> str:
+    limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
+    return f"{as_reported(result, limit['solute'])} passes {ceiling_text(result, limit)} ({limit['kind']} limit)"
 
 
 def improvement(result: Result) -> str:
     """A sentence on the objective, before and after."""
     details = result["optimisation"]
-    if details["value"] is None:
-        return ""
-    before = details["before"] or {"value": None}
-    sentence = f"{_objective_name(details)}: {number(details['value'], details['unit'])}"
-    if before["value"] is None:
-        return f"{sentence}."
-    missed = "" if before["feasible"] else ", which missed a requirement"
-    return f"{sentence}, from {number(before['value'], details['unit'])}{missed}."
+    if result.design is None:
+        return "None within the bounds meets them."
+    if (value := details["value"]) is None:
+        return "The design never breaks a limit."
+    name, after, before = objective_name(details).lower(), objective_text(result, value), details["before"]
+    if not before or before["value"] is None:
+        return f"The {name} is {after}."
+    was = objective_text(result, before["value"])
+    if not before["feasible"]:
+        return f"The {name} is {after}. The case as written had {was}, but missed a requirement."
+    if was == after:
+        return f"The {name} stays at {after}, as in the case as written."
+    share = f", by {abs(value / before['value'] - 1):.1%}" if value * before["value"] > 0 else ""
+    return f"The {name} {'falls' if value < before['value'] else 'rises'} from {was} to {after}{share}."
+
+
+def active_name(item: Mapping[str, Any]) -> str:
+    """Of a limit or a bound that holds the design back."""
+    name = entry_label(item["entry"])
+    if item["kind"] != "limit":
+        name += f" ({item['kind']})"
+    elif item["solute"] and item["entry"] == "limits.removal":
+        name += f" for {item['solute']}"
+    elif item["solute"] and item["solute"] not in item["entry"].split("."):
+        name += f" ({item['solute']})"
+    return f"{name} in '{item['scenario']}'" if item["scenario"] else name
+
+
+def headlines(result: Result) -> list[Headline]:
+    """Each is a name, a figure and a remark. The objective comes first."""
+    display, details = display_of(result), result["optimisation"] or {}
+    confidence = details.get("confidence")
+    lines = [*_service_headlines(result, bool(confidence))]
+    if result.cost_usd_m3 is not None:
+        lines.append(("Cost", display.show(result.cost_usd_m3, "USD/m³"), "with no margin" * bool(confidence)))
+    if details.get("value") is not None:
+        name, remark = objective_name(details), f"{details['sense']}d" * (result.status == "optimal")
+        first = name, objective_text(result, details["value"]), "with the margin" if confidence else remark
+        if same := next((line for line in lines if line[:2] == first[:2]), None):
+            lines.remove(same)
+            first = *same[:2], same[2] or remark
+        lines[:0] = [first, *(_confidence_headlines(result, confidence) if confidence else ())]
+    added = confidence["unfavourable"] if confidence else ()
+    scenarios = [row for row in details.get("scenarios") or () if row["scenario"] not in added]
+    if broken := [row for row in scenarios if row["lifetime_h"] is not None and len(scenarios) > 1]:
+        worst = min(broken, key=lambda row: row["lifetime_h"])
+        lines.append(
+            ("Worst scenario", display.show(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'")
+        )
+    return lines
+
+
+def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
+    display = display_of(result)
+    if result.lifetime_h is None:
+        run = display.show(result["curves"]["time_h"][-1], "h")
+        yield from [("Limits", "all held", f"throughout the run of {run}")] * bool(result["limits"])
+        return
+    yield (
+        "Lifetime",
+        display.show(result.lifetime_h, "h"),
+        "with no margin" if has_margin else f"until {_breach(result)}",
+    )
+    yield "Water treated", display.show(result["treated_m3"], "m³"), "in that time"
+    if (left := if_stored(result, "remaining_life_h")) is not None:
+        end = f"the feed's last step, at {display.show(result['record_end_h'], 'h')}"
+        remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"
+        yield "Life left", display.show(left, "h"), remark
+
+
+def _confidence_headlines(result: Result, confidence: Mapping[str, Any]) -> Iterator[Headline]:
+    sampled = f"{min(confidence['sampled'], 0.9995):.{1 + (confidence['asked'] > 0.99)}%}"
+    yield "Chance", sampled, "of meeting the limits, by sampling"
+    if (change := confidence["change_after_h"]) is not None:
+        yield "Change after", display_of(result).show(change, "h"), "for that chance"
+    if (cost := confidence["margin_cost"]) is not None:
+        plain = confidence["value_without_margin"]
+        share = f"{cost / abs(plain):.1%} of" if plain else "from"
+        yield "Margin costs", objective_text(result, cost), f"({share} the {objective_text(result, plain)} without it)"
 
 
 def checks(result: Result) -> str:
-    sentences = [f"Mass closes to {result.mass_balance_error:.0e} of what was fed."]
-    if (charge := _if_stored(result, "charge_balance_error")) is not None:
-        sentences.append(f"Charge closes to {charge:.0e}.")
+    sentences = [f"Mass closes to {_closure(result.mass_balance_error)} of what was fed."]
+    if (charge := if_stored(result, "charge_balance_error")) is not None:
+        sentences.append(f"Charge closes to {_closure(charge)}.")
     if error := result["accuracy"]["lifetime_error"]:
         change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
         sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
@@ -137,145 +217,5 @@ def checks(result: Result) -> str:
     return " ".join(sentences)
 
 
-def solute_listing(result: Result) -> Listing:
-    rows = []
-    for solute, figures in result["solutes"].items():
-        ceiling = min((limit["ceiling_mg_L"] for limit in result["limits"] if limit["solute"] == solute), default=None)
-        values = (
-            figures["feed_mg_L"],
-            ceiling,
-            figures["lifetime_h"],
-            figures["peak_mg_L"],
-            figures["outlet_mg_L"],
-        )
-        rows.append([as_reported(result, solute), *map(number, values)])
-    header = ["Solute", "Feed, mg/L", "Limit, mg/L", "Broken at, h", "Peak, mg/L", "At end, mg/L"]
-    return Listing("Solutes", header, rows)
-
-
-def total_listing(result: Result) -> Listing | None:
-    rows = [
-        [
-            name,
-            ", ".join(total["solutes"]),
-            *(number(total[key], total["unit"]) for key in ("feed", "ceiling")),
-            number(total["lifetime_h"]),
-            number(total["peak"], total["unit"]),
-        ]
-        for name, total in totals_of(result).items()
-    ]
-    return Listing("Totals", ["Total", "Of", "Feed", "Limit", "Broken at, h", "Peak"], rows) if rows else None
-
-
-def design_listing(result: Result) -> Listing | None:
-    details = result["optimisation"]
-    if not details:
-        return None
-    rows = [
-        [
-            path,
-            *(number(v[key], v["unit"]) for key in ("before", "after")),
-            f"{number(v['lower'])} to {number(v['upper'], v['unit'])}",
-        ]
-        for path, v in details["variables"].items()
-    ]
-    if before := details["before"]:
-        if details["objective"] not in ("lifetime", "cost"):
-            values = [number(figures["value"], details["unit"]) for figures in (before, details)]
-            rows += [[_objective_name(details), *values, ""]] * (result.design is not None)
-        for key in ("lifetime_h", "cost_usd_m3"):
-            label, unit = label_and_unit(key)
-            if result[key] is not None or before[key] is not None:
-                rows.append([label, number(before[key], unit), number(result[key], unit), ""])
-        rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
-    return Listing("Design", ["Entry", "Before", "After" if result.design else "Closest", "Bounds"], rows)
-
-
-def active_listing(result: Result) -> Listing | None:
-    details = result["optimisation"]
-    if not details or not details["active"]:
-        return None
-    rows = [
-        [
-            _active_name(item),
-            number(item["value"], item["unit"] or ""),
-            number(item["relaxed_to"], item["unit"] or ""),
-            number(item["gain"] and float(f"{item['gain']:.2g}"), details["unit"]),
-        ]
-        for item in details["active"]
-    ]
-    return Listing("What holds the design back", ["Active limit or bound", "Now", "Eased to", "Would gain"], rows)
-
-
-def _active_name(item: Mapping[str, Any]) -> str:
-    detail = item["solute"] if item["kind"] == "limit" else item["kind"]
-    name = item["entry"] if not detail or item["entry"].endswith(f".{detail}") else f"{item['entry']} ({detail})"
-    return f"{name} in '{item['scenario']}'" if item["scenario"] else name
-
-
-def unit_listings(result: Result) -> Iterator[Listing]:
-    for name, unit in result["units"].items():
-        figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
-        if rows := list(figure_rows(figures)):
-            yield Listing(f"{name} ({unit['type']})", [], rows)
-
-
-def record_listings(result: Result) -> Iterator[Listing]:
-    """The lists of like records in a result, such as a column's lines or the cycles, one table each."""
-
-    def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
-        for key, member in node.items():
-            if isinstance(member, dict):
-                yield from found(member, title)
-            elif member and isinstance(member, list) and isinstance(member[0], dict):
-                listing = records(f"{title}: {label_of(key).text}", member)
-                yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
-
-    for name, unit in result["units"].items():
-        yield from found(unit, name)
-
-
-def breakthrough_listing(result: Result) -> Listing | None:
-    keys = ("breakthrough_h", "stoichiometric_h", "exhaustion_h", "mass_transfer_zone_m")
-    items = [
-        {"solute": name}
-        | {key: figures[key] for key in keys}
-        | {key: None if figures[key] is None else f"{figures[key]:.1%}" for key in _SHARES}
-        for name, figures in result["solutes"].items()
-    ]
-    listing = records("Breakthrough, from 5% to 95% of the feed", items)
-    return listing if len(listing.header) > 1 else None
-
-
-def cost_listing(result: Result) -> Listing | None:
-    costs = result["costs"]
-    if not costs or costs["model"] == "simple":
-        return None
-    items = sorted(costs["breakdown_usd_m3"].items(), key=lambda item: -abs(item[1]))
-    rows = [[label_and_unit(item)[0], number(cost)] for item, cost in items if cost]
-    title = f"Cost, with {number(costs['capital_usd'], 'USD')} installed"
-    return Listing(title, ["Item", "USD/m³"], [*rows, ["Total", number(result.cost_usd_m3)]])
-
-
-def price_listing(result: Result) -> Listing | None:
-    prices = (result["costs"] or {}).get("prices")
-    rows = [[f"costs.{path}", str(price["value"]), price["source"]] for path, price in (prices or {}).items()]
-    return Listing("Prices", ["Entry", "Value", "Source"], rows) if rows else None
-
-
-def alternative_listings(result: Result) -> Iterator[Listing]:
-    """The scenarios that a design was held to, and the numbers of stages that were tried."""
-    for key, title in (("scenarios", "The design in each scenario"), ("stages", "The best for each number of stages")):
-        if items := (result["optimisation"] or {}).get(key):
-            yield records(title, items)
-
-
-def pulse_listing(result: Result) -> Listing | None:
-    return records("Pulses in the feed", result["pulses"]) if result["pulses"] else None
-
-
-def cycle_listing(result: Result) -> Listing | None:
-    if not (cycles := result["cycles"]):
-        return None
-    figures = {key: figure for key, figure in cycles.items() if key not in ("history", "eluate")}
-    return Listing("The last cycle", [], list(figure_rows(figures)))
+def _closure(error: float) -> str:
+    return "better than a millionth" if error < 1e-6 else f"{100 * error:.2g}%"

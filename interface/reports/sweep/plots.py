@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ....studies.sweeps.results.result import Sweep
+from ..entry_labels import entry_label
 from ..listings import number
 from ..plotting import COLOURS, DASHES, Plot, add_limit, add_line, blank, colour, fit_limits, plain, time_axis
 from .wording import NEGLIGIBLE, Row, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
@@ -203,7 +204,7 @@ def _tornado(changes: Sequence[Row], entries: Sequence[str]) -> Any:
         if own:
             figure.add_bar(
                 x=[100 * change["relative_change"] for change in own],
-                y=[plain(change["entry"]) for change in own],
+                y=[plain(entry_label(change["entry"])) for change in own],
                 text=[plain(f"{change['relative_change']:+.1%} at {change['change']}") for change in own],
                 hovertext=[plain(change["value"]) for change in own],
                 width=0.8 if sign == "-" else 0.55,
@@ -217,7 +218,7 @@ def _tornado(changes: Sequence[Row], entries: Sequence[str]) -> Any:
     reach = [100 * change["relative_change"] for change in shown]
     margin = 0.2 * (max(*reach, 0) - min(*reach, 0))
     figure.update_xaxes(zeroline=True, zerolinecolor=INK, range=[min(*reach, 0) - margin, max(*reach, 0) + margin])
-    order = [plain(entry) for entry in reversed(entries)]
+    order = [plain(entry_label(entry)) for entry in reversed(entries)]
     return figure.update_yaxes(type="category", categoryorder="array", categoryarray=order, dtick=1, showgrid=False)
 
 
@@ -254,7 +255,9 @@ def outlet_plots(sweep: Sweep) -> Iterator[Plot]:
     axes = _axes(sweep, points)
 
     def name(row: Row) -> str:
-        step = [f"{row['entry']} {row['change']}" if row["entry"] else "as written"] if "entry" in row else []
+        step = (
+            [f"{entry_label(row['entry'])} {row['change']}" if row["entry"] else "as written"] if "entry" in row else []
+        )
         return ", ".join(filter(None, [describe(sweep, row, axes), *step])) or "Outlet"
 
     for solute in dict.fromkeys(solute for curves in kept for solute in curves["outlet_mg_L"]):

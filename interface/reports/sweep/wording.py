@@ -6,7 +6,8 @@ from typing import Any
 
 from ....studies.sweeps.results.figures import solute_label
 from ....studies.sweeps.results.result import Sweep
-from ..listings import Listing, label_of, number
+from ..entry_labels import entry_label
+from ..listings import Listing, label_of, number, typeset
 
 Row = Mapping[str, Any]
 NEGLIGIBLE = 5e-4
@@ -14,12 +15,16 @@ NEGLIGIBLE = 5e-4
 
 
 def name_and_unit(sweep: Sweep, column: str) -> tuple[str, str]:
-    """Paths and solutes are users' own words, and stay as they are."""
     for described in sweep["columns"]:
         if described["column"] == column:
-            return column, (described["unit"] or "").replace("^3", "³").replace("^2", "²")
+            name = entry_label(column.removeprefix("design."))
+            return f"Optimal {name}" if column.startswith("design.") else name, typeset(described["unit"] or "")
     label = solute_label(column) or label_of(column)
     return label.text, label.unit
+
+
+def cell(row: Row, column: str) -> str:
+    return entry_label(row[column]) if column == "entry" and row[column] else number(row[column])
 
 
 def heading(sweep: Sweep, column: str) -> str:
@@ -37,16 +42,10 @@ def designs(sweep: Sweep) -> list[str]:
 
 
 def describe(sweep: Sweep, row: Row, columns: Sequence[str]) -> str:
-    """A point by its values, for a legend or a heading. Paths are cut to what tells them apart."""
-
-    def short(column: str) -> str:
-        return column.removeprefix("units.").removeprefix("sorbents.")
-
+    """A point by its values, for a legend or a heading."""
+    named = {column: name_and_unit(sweep, column) for column in columns}
     return ", ".join(
-        row[column]
-        if column == "scenario"
-        else f"{short(column)} {number(row[column], name_and_unit(sweep, column)[1])}"
-        for column in columns
+        row[c] if c == "scenario" else f"{name} {number(row[c], unit)}" for c, (name, unit) in named.items()
     )
 
 
@@ -123,16 +122,16 @@ def point_listing(sweep: Sweep, points: Sequence[Row], title: str, most: int, wi
     if sweep["optimised"] or any(row["reason"] for row in points):
         figures.append("status")
     columns = list(dict.fromkeys([*labels, *figures, *(["warnings"] * (wide and any(r["warnings"] for r in points)))]))
-    rows = [[str(row["point"]), *(number(row[column]) for column in columns)] for row in points[:most]]
+    rows = [[str(row["point"]), *(cell(row, column) for column in columns)] for row in points[:most]]
     header = [heading(sweep, column) for column in columns]
-    return _cut(title, ["Point", *(header if wide else _stacked(header))], rows, most, len(points))
+    return _cut(title, ["Point", *header], rows, most, len(points))
 
 
 def design_listing(sweep: Sweep, most: int) -> Listing:
     columns = designs(sweep)
-    header = [heading(sweep, column).removeprefix("design.") for column in columns]
+    header = [heading(sweep, column).removeprefix("Optimal ") for column in columns]
     rows = [[str(row["point"]), *(number(row[c]) for c in columns)] for row in sweep["points"] if not row["reason"]]
-    return _cut("Designs", ["Point", *_stacked(header)], rows, most)
+    return _cut("Designs", ["Point", *header], rows, most)
 
 
 def front_points(sweep: Sweep) -> list[Row]:
@@ -178,7 +177,9 @@ def sensitivity_listings(sweep: Sweep, most: int, wide: bool) -> Iterator[Listin
         if not published:
             ranked.sort(key=lambda step: order.index(step[every[0]]["entry"]))
         labels = ["entry", "change", *(["value"] if wide else [])]
-        rows = [[*(step[every[0]][k] for k in labels), *(_change(sweep, step[o]) for o in outputs)] for step in ranked]
+        rows = [
+            [*(cell(step[every[0]], k) for k in labels), *(_change(sweep, step[o]) for o in outputs)] for step in ranked
+        ]
         bases = (number(ranked[0][output]["base"], name_and_unit(sweep, output)[1]) for output in outputs)
         rows.insert(0, ["As written", *[""] * (len(labels) - 1), *bases])
         header = [scenario or "Entry", *map(str.capitalize, labels[1:]), *(name_and_unit(sweep, o)[0] for o in outputs)]
@@ -195,12 +196,6 @@ def _change(sweep: Sweep, change: Row) -> str:
         )
     text = "0" if abs(relative) < NEGLIGIBLE else f"{relative:+.1%}"
     return f"{text} ({change['published']})" if change.get("published") else text
-
-
-def _stacked(header: Sequence[str]) -> list[str]:
-    """A terminal would break a long path in the middle of a word."""
-    cramped = sum(max(9, *map(len, text.split())) + 2 for text in header) > 70
-    return [text.replace(".", ".\n") if cramped else text for text in header]
 
 
 def _cut(title: str, header: list[str], rows: list[list[str]], most: int, count: int | None = None) -> Listing:

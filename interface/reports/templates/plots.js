@@ -2,8 +2,21 @@ async function drawPlot(holder, figure) {
   const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
   const drawn = Boolean(holder.data);
   await Plotly.react(holder, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
-  if (!drawn) holder.on("plotly_afterplot", () => makeRoomForLegend(holder));
-  makeRoomForLegend(holder);
+  const finish = () => {
+    makeRoomForLegend(holder);
+    letScale(holder);
+  };
+  if (!drawn) holder.on("plotly_afterplot", finish);
+  finish();
+}
+
+// With a view box, a printer can shrink the drawing to its page.
+function letScale(holder) {
+  for (const drawing of holder.querySelectorAll(".main-svg")) {
+    const [width, height] = ["width", "height"].map((size) => drawing.getAttribute(size));
+    drawing.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    holder.style.setProperty("--shape", `${width} / ${height}`);
+  }
 }
 
 // Plotly takes the legend's room from the plot, which a long legend would squeeze flat.

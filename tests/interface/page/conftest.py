@@ -55,18 +55,25 @@ def browser(chromium):
         yield playwright.chromium.launch(executable_path=chromium, args=[*QUIET, "--disable-gpu"], timeout=PATIENCE_MS)
 
 
+def _answer(tab, dialog):
+    tab.questions += [dialog.message] * (dialog.type == "confirm")
+    dialog.accept() if tab.agrees else dialog.dismiss()
+
+
 @pytest.fixture(scope="module")
 def shared_tab(browser):
     """A new tab for each test would start a renderer and compile Plotly again."""
     tab = browser.new_page(reduced_motion="reduce")
     tab.set_default_timeout(PATIENCE_MS)
+    tab.questions, tab.agrees = [], True
+    tab.on("dialog", lambda dialog: _answer(tab, dialog))
     return tab
 
 
 @pytest.fixture
 def tab(shared_tab, server):
     """It remembers nothing, and its test fails on any script error or any request that would leave the server."""
-    errors, asked = [], []
+    errors, asked, shared_tab.questions, shared_tab.agrees = [], [], [], True
     shared_tab.on("pageerror", lambda error: errors.append(str(error)))
     shared_tab.on("request", lambda request: asked.append(request.url))
     shared_tab.set_viewport_size({"width": 1200, "height": 800})

@@ -159,10 +159,10 @@ def test_a_bad_value_keeps_the_last_result_which_can_be_pinned_compared_and_rest
     enter(page, "units.first.length", "3 kg")
     assert "kg" in control(page, "units.first.length", ".wrong").inner_text()
     assert control(page, "units.first.length").get_attribute("aria-invalid") == "true"
-    assert "units.first.length" in page.inner_text("#stale")
+    assert "first: length" in page.inner_text("#stale")
     assert (figure(page, "Lifetime"), traces(page, "plots")) == good
     page.click("#optimise")
-    expect(page.locator("#failure")).to_contain_text("Correct units.first.length")
+    expect(page.locator("#failure")).to_contain_text("Correct first: length")
     page.click("#pin")
     enter(page, "units.first.length", "70 cm")
     assert page.is_hidden("#stale") and control(page, "units.first.length", ".wrong").is_hidden()
@@ -174,7 +174,7 @@ def test_a_bad_value_keeps_the_last_result_which_can_be_pinned_compared_and_rest
         f"{second:,g} h",
         f"{first:,g} h",
     ]
-    expect(page.locator("#pins tr", has_text="units.first.length")).to_contain_text("70 cm")
+    expect(page.locator("#pins tr", has_text="first: length")).to_contain_text("70 cm")
     report = download(page, "#download-comparison", tmp_path).read_text("utf-8")
     assert f"{first:,g} h" in report and f"{second:,g} h" in report
     simulating(page, page.reload)
@@ -231,7 +231,7 @@ def test_a_dropped_file_is_fitted_and_becomes_a_case(page, column_csv, tmp_path)
     page.evaluate(DROP, ["huge.csv", "0123456789", 2_000_001])
     expect(page.locator("#fit-wrong")).to_contain_text("huge.csv: larger than the limit")
     page.evaluate(DROP, ["column.csv", column_csv, 1])
-    expect(page.locator("#wrong-fit-c0")).to_contain_text("--c0")
+    expect(page.locator("#wrong-fit-c0")).to_contain_text("Give “Feed concentration”")
     rig = {"c0": "2 mg/L", "flow": "13 mL/min", "mass": "2 g", "length": "5 cm", "diameter": "1 cm", "porosity": "0.4"}
     for name, text in rig.items():
         page.fill(f"#fit-{name}", text)
@@ -247,26 +247,127 @@ def test_a_dropped_file_is_fitted_and_becomes_a_case(page, column_csv, tmp_path)
 def test_a_small_column_s_file_becomes_an_optimal_plant(page, small_column):
     text, rig = small_column
     page.evaluate(DROP, ["column.csv", text, 1])
-    expect(page.locator("#wrong-fit-c0")).to_contain_text("--c0")
+    expect(page.locator("#wrong-fit-c0")).to_contain_text("Give “Feed concentration”")
     for name in ("c0", "flow", "mass", "length", "diameter", "porosity", "particle_diameter", "exponent"):
         page.fill(f"#fit-{name}", str(rig[name]))
     page.keyboard.press("Enter")
-    expect(page.locator("#fitted")).to_contain_text("surface_diffusivity")
+    expect(page.locator("#fitted")).to_contain_text("surface diffusivity")
     page.click("#scale-fitted")
     expect(page.locator("#scale-source")).to_have_text("TCE, fitted to column.csv")
     page.click("#run-scale")
-    expect(page.locator("#wrong-scale-flow")).to_contain_text("--flow is missing")
+    expect(page.locator("#wrong-scale-flow")).to_contain_text("“Flow” is missing")
     for name, text in {"flow": "890.17 L/min", "ebct": "10 min", "particle_diameter": "1.026 mm"}.items():
         page.fill(f"#scale-{name}", text)
     page.keyboard.press("Enter")
     expect(page.locator("#scaled")).to_contain_text("The velocity is 5 m/h")
     simulating(page, page.click, "#open-scaled")
     enter(page, "limits.removal", "0.99")
-    assert figure(page, "Lifetime") == pytest.approx(2135, rel=0.05)
+    assert figure(page, "Lifetime") == pytest.approx(2135 / 24, rel=0.05)
     cost = figure(page, "Cost")
     simulating(page, page.click, "#optimise")
     expect(page.locator("#optimum")).to_contain_text("Optimal design")
     assert figure(page, "Cost") < cost
+
+
+def built(page):
+    page.wait_for_selector("#build[aria-busy=false]")
+
+
+def key(page, name):
+    return page.locator(f'#sections [data-key="{name}"]')
+
+
+def fill_in(page, entries):
+    """As fast as a script can type, so that each field is left before the last one's answer has come."""
+    for name, text in entries.items():
+        key(page, name).fill(text)
+        key(page, name).press("Enter")
+    built(page)
+
+
+def add(page, table, name, kind):
+    key(page, f"name {table}").fill(name)
+    key(page, f"kind {table}").fill(kind) if table == "feed.solutes" else key(page, f"kind {table}").select_option(kind)
+    key(page, f"add {table}").click()
+    built(page)
+
+
+def assert_no_flags_or_paths(page):
+    assert not re.findall(
+        r"(?<!\w)--[a-z]+|\b(?:feed|units|sorbents|limits|costs|optimise)\.\w+", page.inner_text("body")
+    )
+
+
+def test_two_beds_are_built_from_a_blank_page_and_optimised(page):
+    page.click("#new")
+    built(page)
+    assert page.is_disabled("#run-built") and "Add a solute" in page.text_content("#needs")
+    for solute in ("As", "Ga"):
+        add(page, "feed.solutes", solute, "1.5 mol/m^3")
+    add(page, "sorbents", "algae", "two-site")
+    add(page, "units", "first", "fixed-bed")
+    assert "missing" in page.inner_text('[data-card="units.first"]')
+    assert_no_flags_or_paths(page)
+    sorbent = {"density": "1000 kg/m^3", "capacity": "1 mol/kg", "price": "20 USD/kg"}
+    for solute, site, ka, kd in (("As", "1", "3.5e-6", "8e-8"), ("Ga", "2", "2.2e-5", "8.5e-7")):
+        sorbent |= {f"solutes.{solute}.ka": f"{ka} m^3/mol/s", f"solutes.{solute}.kd": f"{kd} m^3/mol/s"}
+        key(page, f"sorbents.algae.solutes.{solute}.site").select_option(site)
+        built(page)
+    bed = {"ph": "8.5", "length": "0.5 m", "diameter": "0.2 m", "porosity": "0.96", "dispersion": "1.2e-7 m^2/s"}
+    fill_in(
+        page,
+        {"feed.flow": "0.6 L/h", "feed.ph": "8.5"}
+        | {f"sorbents.algae.{path}": text for path, text in sorbent.items()}
+        | {f"units.first.{path}": text for path, text in bed.items()}
+        | {"limits.removal": "0.8", "limits.discharge.As": "0.25 mg/L", "costs.running": "0.02 USD/h"},
+    )
+    key(page, "copy units.first").click()
+    fill_in(page, {"units.first-2.ph": "2.3"})
+    simulating(page, page.click, "#run-built")
+    assert figure(page, "Lifetime") == pytest.approx(483, rel=0.01)
+    assert page.is_hidden("#optimise") and page.is_visible("#no-question")
+
+    page.click("[data-view=build]")
+    built(page)
+    key(page, "optimise.objective").select_option("cost")
+    varied = {f"units.{bed}.length": ("0.1 m", "0.9 m") for bed in ("first", "first-2")}
+    varied |= {"feed.flow": ("0.06 L/h", "6 L/h"), "units.first.ph": ("2", "12"), "units.first-2.ph": ("2", "12")}
+    for path, (lower, upper) in varied.items():
+        built(page)
+        key(page, f"vary {path}").check()
+        fill_in(page, {f"lower {path}": lower, f"upper {path}": upper})
+    fill_in(page, {"optimise.total_length": "1 m"})
+    simulating(page, page.click, "#run-built")
+    assert page.locator(".varied:visible").count() == 5
+    simulating(page, page.click, "#optimise")
+    assert figure(page, "Cost") == pytest.approx(111.3, rel=0.001)
+    for view in ("what-if", "build", "fit", "scale"):
+        page.click(f"[data-view={view}]")
+        page.wait_for_selector(f"#{view}")
+        assert_no_flags_or_paths(page)
+
+
+def test_edits_are_kept_until_the_user_agrees_and_can_be_undone(page, tmp_path):
+    text = catalogue.example_text("arsenic-gallium-one-tank").replace("[limits]", "# From the permit\n[limits]")
+    file = {"name": "mine.toml", "mimeType": "text/plain", "buffer": text.encode()}
+    simulating(page, page.set_input_files, "#case-upload", file)
+    enter(page, "feed.ph", "7")
+    assert not page.questions
+    page.agrees = False
+    page.select_option("#examples", "cadmium-zinc")
+    page.click("#new")
+    assert len(page.questions) == 2 and control(page, "feed.ph").input_value() == "7"
+
+    page.click("[data-view=build]")
+    key(page, "remove units.first").click()
+    expect(page.locator("#run-built")).to_be_disabled()
+    page.click("#undo")
+    expect(key(page, "remove units.first")).to_be_visible()
+    page.click("[data-view=what-if]")
+    simulating(page, page.click, "#undo")
+    assert control(page, "feed.ph").input_value() == "8.5"
+    simulating(page, page.click, "#redo")
+    assert download(page, "#download-case", tmp_path).read_text("utf-8") == text.replace("ph = 8.5", "ph = 7", 1)
 
 
 def test_a_loaded_case_s_names_stay_text_and_a_broken_one_changes_nothing(page, tmp_path):
@@ -291,7 +392,7 @@ def test_a_loaded_case_s_names_stay_text_and_a_broken_one_changes_nothing(page, 
     page.click("[data-view=what-if]")
     enter(page, "feed.ph", "8")
     page.click("[data-view=case-file]")
-    assert "has changed since" in page.inner_text("#case-wrong")
+    expect(page.locator("#case-wrong")).to_contain_text("has changed since")
     simulating(page, page.click, "#apply")
     assert control(page, "feed.ph").input_value() == "8.5"
 

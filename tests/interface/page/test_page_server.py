@@ -131,7 +131,7 @@ def test_a_kept_model_gives_what_a_fresh_simulation_gives(server, example, steps
     earlier = ask(server, "simulate", scenario(text))["answer"]["headlines"]
     for edits in steps:
         shown = ask(server, "simulate", scenario(text, edits))["answer"]
-        fresh = sorbflow.simulate(tomllib.loads(shown["case"]["text"]))
+        fresh = sorbflow.simulate(tomllib.loads(ask(server, "text", scenario(text, edits))["answer"]))
         assert fresh.case.quantities == sorbflow.load(example, edits).quantities
         assert shown["headlines"] != earlier
         assert float(shown["headlines"][0][1].split()[0].replace(",", "")) == pytest.approx(fresh.lifetime_h, rel=2e-3)
@@ -164,7 +164,7 @@ def test_the_fronts_pass_through_the_profile_that_the_result_gives(example):
 def test_an_error_names_its_entry_and_an_empty_field_removes_one(server):
     error = ask(server, "simulate", scenario(edits={"feed.flow": "3 kg"}))["error"]
     assert error["entry"] == "feed.flow" and "kg" in error["problem"]
-    text = ask(server, "describe", scenario(edits={"limits.removal": " "}))["answer"]["text"]
+    text = ask(server, "text", scenario(edits={"limits.removal": " "}))["answer"]
     assert "removal" in tomllib.loads(TANK)["limits"] and "removal" not in tomllib.loads(text)["limits"]
 
 
@@ -186,7 +186,9 @@ def test_tied_beds_share_one_slider(server, example):
     described = ask(server, "describe", moved)["answer"]
     paths = {control["path"] for group in described["groups"] for control in group["controls"]}
     assert "units.lead.length" in paths and "units.lag.length" not in paths
-    assert sorbflow.load(tomllib.loads(described["text"])).quantities["units.lag.length"] == pytest.approx(0.3)
+    assert sorbflow.load(tomllib.loads(ask(server, "text", moved)["answer"])).quantities[
+        "units.lag.length"
+    ] == pytest.approx(0.3)
 
 
 def test_a_case_opens_first_and_its_worker_ends_with_a_killed_server(serving, tmp_path):

@@ -1,0 +1,163 @@
+"""Adds, copies, moves and removes the units of a case's document, keeping its streams connected."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+from ....errors import InputError
+from ....flowsheets.cases.document import Document
+from ....flowsheets.cases.schema import FEED
+from ....flowsheets.cases.ties import with_inherited
+from ....properties.overlay import overlaid
+from .references import forget
+
+Sources = dict[str, list[str]]
+JUNCTIONS = ("splitter", "mixer")
+
+
+def sources_of(document: Document) -> Sources:
+    units = document.get("units", {})
+    inlets = {name: units[name].get("inlet", above) for above, name in zip([FEED, *units], units, strict=False)}
+    return {name: list(inlet) if isinstance(inlet, list) else [inlet] for name, inlet in inlets.items()}
+
+
+def type_of(document: Document, name: str) -> Any:
+    return with_inherited(document["units"])[0][name].get("type")
+
+
+@contextmanager
+def _rewiring(document: Document) -> Iterator[Sources]:
+    """Afterwards the units stand in the order of the sources, and name an inlet only where they must."""
+    yield (sources := sources_of(document))
+    document["units"] = units = {name: document["units"][name] for name in sources}
+    for above, (name, own) in zip([FEED, *sources], sources.items(), strict=False):
+        units[name].pop("inlet", None)
+        if own != [above] or units.get(above, {}).get("type") == "splitter":
+            units[name]["inlet"] = own if len(own) > 1 else own[0]
+
+
+def _redirect(sources: Sources, old: str, new: list[str]) -> None:
+    """What `old` fed is fed by `new`."""
+    for name, own in sources.items():
+        sources[name] = list(dict.fromkeys(n for source in own for n in (new if source == old else [source])))
+
+
+def _hand_over_share(document: Document, old: str, new: str | None) -> None:
+    for unit in document["units"].values():
+        if old in (fractions := unit.get("fractions", {})):
+            share = fractions.pop(old)
+            fractions |= {new: share} if new else {}
+    forget(document, lambda path: path.endswith(f".fractions.{old}"))
+
+
+def _insert(sources: Sources, after: str, added: Sources) -> None:
+    order = list(sources)
+    at = order.index(after) + 1 if after in order else 0
+    merged = {name: (sources | added)[name] for name in [*order[:at], *added, *order[at:]]}
+    sources.clear()
+    sources.update(merged)
+
+
+def free_name(document: Document, stem: str) -> str:
+    return next(name for n in count(1) if (name := stem + f"-{n}" * (n > 1)) not in document.get("units", {}))
+
+
+def add_unit(document: Document, name: str, table: dict[str, Any], after: str | None = None) -> None:
+    """In series: behind the unit named, or else at the end."""
+    with _rewiring(document) as sources:
+        after = after or [FEED, *sources][-1]
+        _redirect(sources, after, [name])
+        _insert(sources, after, {name: [after]})
+        document.setdefault("units", {})[name] = table
+
+
+def copy_unit(document: Document, name: str) -> None:
+    add_unit(document, free_name(document, name), copy.deepcopy(document["units"][name]), name)
+
+
+def add_lag(document: Document, name: str) -> None:
+    cycle = document.setdefault("cycle", {})
+    train = cycle.setdefault("lead_lag", [name])
+    if name not in train or cycle.keys() & {"elute", "regenerate"}:
+        raise InputError("The case already has another cycle. A case can have only one.")
+    add_unit(document, lag := free_name(document, "lag"), {"like": train[0]}, train[-1])
+    train.append(lag)
+
+
+def add_parallel(document: Document, name: str) -> None:
+    if name in document.get("cycle", {}).get("lead_lag", ()):
+        raise InputError("Beds that swap places must be in series. Remove the lag bed first.")
+    split, twin, blend = (free_name(document, stem) for stem in ("split", name, "blend"))
+    with _rewiring(document) as sources:
+        before = [FEED, *sources][list(sources).index(name)]
+        _redirect(sources, name, [blend])
+        _hand_over_share(document, name, split)
+        _insert(sources, before, {split: sources[name]})
+        _insert(sources, name, {twin: [split], blend: [name, twin]})
+        sources[name] = [split]
+        document["units"] |= {
+            split: {"type": "splitter", "fractions": {name: 0.5}},
+            twin: {"like": name},
+            blend: {"type": "mixer"},
+        }
+
+
+def move_unit(document: Document, name: str, step: int) -> None:
+    """It changes places with the next vessel before or behind it."""
+    vessels = [unit for unit in document["units"] if type_of(document, unit) not in JUNCTIONS]
+    if not 0 <= (position := vessels.index(name) + step) < len(vessels):
+        return
+    other = vessels[position]
+    swap = {name: other, other: name}
+    with _rewiring(document) as sources:
+        swapped = {swap.get(unit, unit): [swap.get(n, n) for n in own] for unit, own in sources.items()}
+        sources.clear()
+        sources.update(swapped)
+    for unit in (unit for unit in document["units"].values() if "fractions" in unit):
+        unit["fractions"] = {swap.get(branch, branch): share for branch, share in unit["fractions"].items()}
+    forget(document, lambda path: path.endswith((f".fractions.{name}", f".fractions.{other}")))
+    if {name, other} <= set(train := document.get("cycle", {}).get("lead_lag", [])):
+        train[:] = [swap.get(bed, bed) for bed in train]
+
+
+def remove_unit(document: Document, name: str) -> None:
+    """A branch that is left empty goes too, and so does a junction that is left with one branch."""
+    units = document["units"]
+    with _rewiring(document) as sources:
+        consumers = [unit for unit, own in sources.items() if name in own]
+        splitter = sources[name][0] if units.get(sources[name][0], {}).get("type") == "splitter" else None
+        if splitter and [units[unit].get("type") for unit in consumers] == ["mixer"]:
+            _drop(document, sources, name, [])
+            branches = [unit for unit, own in sources.items() if splitter in own]
+            shares = units[splitter].get("fractions", {})
+            units[splitter]["fractions"] = {branch: shares[branch] for branch in branches[:-1] if branch in shares}
+            for junction, left in ((splitter, branches), (consumers[0], sources[consumers[0]])):
+                if len(left) == 1:
+                    _drop(document, sources, junction, sources[junction])
+        else:
+            _drop(document, sources, name, sources[name])
+
+
+def _drop(document: Document, sources: Sources, name: str, instead: list[str]) -> None:
+    units, heir = document["units"], next((unit for unit, own in sources.items() if name in own), None)
+    _hand_over_share(document, name, heir if instead else None)
+    del sources[name]
+    _redirect(sources, name, instead)
+    gone = {key: value for key, value in units.pop(name).items() if key != "inlet"}
+    for unit in (unit for unit, table in units.items() if table.get("like") == name):
+        units[unit] = overlaid(copy.deepcopy(gone), {key: own for key, own in units[unit].items() if key != "like"})
+    forget(document, lambda path: path.startswith(f"units.{name}."))
+    if _leaves_too_few(document.get("cycle", {}).get("lead_lag", []), name):
+        del document["cycle"]
+    if _leaves_too_few(document.get("optimise", {}).get("stages", []), name):
+        del document["optimise"]["stages"]
+
+
+def _leaves_too_few(names: list[str], name: str) -> bool:
+    """Takes the name out of a list that needs two."""
+    if name not in names:
+        return False
+    names.remove(name)
+    return len(names) < 2

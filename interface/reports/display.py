@@ -1,0 +1,168 @@
+"""The units in which a result is shown. Its own keys keep theirs."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+from ...flowsheets.results.result import Result
+from ...properties.quantities import Measure, Quantity, about, with_charges, with_molar_masses
+from .listings import number, typeset
+
+_FOOT, _GALLON, _POUND = 0.3048, 3.785411784e-3, 0.45359237
+_US_FLOWS = ("gpm", "mgd", "cfs", "gpd", "gal", "ft")
+_NOISE = 1e-6  # of a solute's feed: below the integrator's error
+_PER_MG_L = {"ng/L": 1e6, "µg/L": 1e3, "mg/L": 1.0}
+
+
+class Unit(NamedTuple):
+    """`factor` takes a figure from its key's own unit to this one."""
+
+    name: str
+    factor: float = 1.0
+
+
+_US = {
+    "m": Unit("ft", 1 / _FOOT),
+    "m²": Unit("ft²", _FOOT**-2),
+    "m³": Unit("gal", 1 / _GALLON),
+    "m³/h": Unit("gpm", 1 / 60 / _GALLON),
+    "m/h": Unit("gpm/ft²", _FOOT**2 / 60 / _GALLON),
+    "h/m": Unit("h/ft", _FOOT),
+    "kg": Unit("lb", 1 / _POUND),
+    "kg/m³": Unit("lb/1,000 gal", 1000 * _GALLON / _POUND),
+    "bar": Unit("psi", 14.503774),
+    "USD/m³": Unit("USD/1,000 gal", 1000 * _GALLON),
+}
+# A volume of water is in gallons, and one of a vessel in cubic feet.
+_US_BY_KEY = {"volume_m3": Unit("ft³", _FOOT**-3), "salt_per_bed_kg_m3": Unit("lb/ft³", _FOOT**3 / _POUND)}
+_KINDS = {"m": ("m", 1.0), "m^3/s": ("m³/h", 3600.0), "Pa": ("bar", 1e-5), "m^3": ("m³", 1.0), "kg": ("kg", 1.0)}
+_made: WeakKeyDictionary[Result, "Display"] = WeakKeyDictionary()
+
+
+def display_of(result: Result) -> "Display":
+    if result not in _made:
+        _made[result] = Display(result)
+    return _made[result]
+
+
+class Display:
+    """It reads the case's text and not a `Case`, so that a stored result with a unit of the user's own still opens."""
+
+    def __init__(self, result: Result) -> None:
+        self._case, self._solutes = result["case"], result["solutes"]
+        settings = self._case.get("report", {})
+        self._system, flow = settings.get("units"), _read(self._case["feed"]["flow"], "m^3/s")
+        written_in_us = flow is not None and any(word in flow.unit.lower() for word in _US_FLOWS)
+        self._is_us = self._system == "us" or (self._system is None and written_in_us)
+        self._written = {} if self._system else self._written_units(flow)
+        self._concentrations = {solute: self._concentration(solute, result) for solute in self._solutes}
+        self.time = time_unit(result.lifetime_h or result["curves"]["time_h"][-1])
+        bed = next((unit for unit in result["units"].values() if "empty_bed_contact_time_min" in unit), {})
+        steady = not any("flow" in change for change in self._case["feed"].get("changes", ()))
+        minutes = bed.get("empty_bed_contact_time_min") if steady else None
+        self.bed_volumes_per_h: float | None = minutes and 60 / minutes
+        self.by_bed_volumes = settings.get("axis") == "bed-volumes" and bool(self.bed_volumes_per_h)
+
+    def unit(self, own: str, key: str = "", solute: str | None = None) -> Unit:
+        """For a figure whose `own` unit is this."""
+        own = typeset(own)
+        if own == "mg/L" and solute in self._concentrations:
+            return self._concentrations[solute or ""]
+        if own == "h":
+            return self.time
+        us = _US_BY_KEY.get(key) or _US.get(own) if self._is_us else None
+        return self._written.get(own) or us or Unit(own)
+
+    def show(self, value: Any, own: str = "", key: str = "", solute: str | None = None) -> str:
+        if isinstance(value, list):
+            return " to ".join(self.show(member, own, key, solute) for member in value)
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return number(value, own)
+        name, factor = time_unit(abs(value)) if own == "h" and value else self.unit(own, key, solute)
+        if name == "kg" and 0 < abs(value) < 1:
+            name, factor = "g", 1e3
+        return number(factor * self.without_noise(value, own, solute), name)
+
+    def without_noise(self, value: float, own: str, solute: str | None) -> float:
+        """A figure by solute is noise if it is that far below the feed's, whether in a litre or in a gram."""
+        if solute in self._solutes and own in ("mg/L", "mg/g"):
+            return value * (abs(value) > _NOISE * self._solutes[solute]["feed_mg_L"])
+        return value * (abs(value) > 1e-9) if own in ("", "mmol/L") else value
+
+    def entry(self, given: Any, unit: str = "") -> str:
+        """An entry of the case, as text or as a number in a `unit`. It is converted if `report.units` asks."""
+        text = number(given) if isinstance(given, bool) else f"{given} {unit}".strip()
+        for si, (own, factor) in _KINDS.items() if self._system else ():
+            if (quantity := _read(text, si)) is not None:
+                small = si == "m" and quantity < 0.01
+                return (
+                    number(1e3 * quantity, "mm")
+                    if small
+                    else self.show(factor * quantity, own, "volume_m3" * (si == "m^3"))
+                )
+        if self._system and (kelvin := _read(text, "K")) is not None:
+            return number(1.8 * kelvin - 459.67, "°F") if self._is_us else number(kelvin - 273.15, "°C")
+        figure, _, rest = text.partition(" ")
+        try:
+            rounded = number(float(figure))
+        except ValueError:
+            return text
+        is_short = isinstance(given, str) and float(figure) == float(rounded.replace(",", ""))
+        return f"{figure if is_short else rounded} {typeset(rest)}".strip()
+
+    def axis(self, end_h: float) -> tuple[str, float]:
+        """The title of a time axis that runs to `end_h`, and the factor from hours."""
+        if self.by_bed_volumes:
+            return "Throughput, bed volumes", self.bed_volumes_per_h or 1.0
+        name, factor = self.time if end_h > 2 and 0.5 < end_h * self.time.factor < 2e4 else axis_unit(end_h)
+        return f"Time, {name}", factor
+
+    def _written_units(self, flow: Quantity | None) -> dict[str, Unit]:
+        units = {}
+        if flow is not None and typeset(flow.unit) != "m³/s":  # nobody reads a pump in those
+            units["m³/h"] = Unit(typeset(flow.unit), flow.in_own_unit(1 / 3600))
+        sizes = (unit.get(key) for unit in self._case["units"].values() for key in ("length", "diameter"))
+        if length := next(filter(None, (_read(size, "m") for size in sizes)), None):
+            units["m"] = Unit(length.unit, length.in_own_unit(1.0))
+        return units
+
+    def _concentration(self, solute: str, result: Result) -> Unit:
+        """That of the solute's discharge limit, or else of its feed."""
+        figures, facts = self._solutes[solute], self._case.get("solutes", {}).get(solute, {})
+        given = self._case.get("limits", {}).get("discharge", {}).get(solute) or self._case["feed"]["solutes"][solute]
+        grams, charges = figures["molar_mass_g_mol"], {solute: facts["charge"]} if "charge" in facts else {}
+        with about(solute), with_molar_masses({solute: grams / 1e3}), with_charges(charges):
+            quantity = _read(given, "mol/m^3")
+        if quantity is not None:
+            unit = Unit(typeset(quantity.unit.partition(" as ")[0]), quantity.in_own_unit(1 / grams))
+            if not self._system or unit.name in _PER_MG_L:
+                return unit
+        ceilings = [limit["ceiling_mg_L"] for limit in result["limits"] if limit["solute"] == solute]
+        return mass_unit(min([figures["feed_mg_L"], *filter(None, ceilings)]))
+
+
+def mass_unit(mg_per_litre: float) -> Unit:
+    name = "ng/L" if mg_per_litre < 1e-3 else "µg/L" if mg_per_litre < 0.1 else "mg/L"
+    return Unit(name, _PER_MG_L[name])
+
+
+def total_unit(total: Mapping[str, Any]) -> Unit:
+    return mass_unit(total["ceiling"]) if total["unit"] == "mg/L" else Unit(typeset(total["unit"]))
+
+
+def time_unit(hours: float) -> Unit:
+    for longest, name, factor in ((0.1, "min", 60.0), (1000, "h", 1.0), (240_000, "days", 1 / 24)):
+        if hours < longest:
+            return Unit(name, factor)
+    return Unit("years", 1 / 8766)
+
+
+def axis_unit(end_h: float) -> Unit:
+    return Unit("min", 60.0) if end_h <= 2 else time_unit(end_h / 2)
+
+
+def _read(given: Any, si: str) -> Quantity | None:
+    try:
+        return Measure("", si, "").read(given)
+    except ValueError:
+        return None

@@ -1,0 +1,96 @@
+"""Plain names for the entries of a case, in place of their dotted paths."""
+
+import re
+
+_WORDS = {
+    "ph": "pH",
+    "peclet": "Peclet number",
+    "ebct": "contact time",
+    "min_lifetime": "least lifetime",
+    "max_pressure_drop": "greatest pressure drop",
+    "total_length": "total bed length",
+    "load": "loading time",
+    "elute": "elution",
+    "regenerate": "brine",
+    "lead_lag": "lead and lag beds",
+    "log_k": "log K",
+    "log_k_shift": "shift of log K",
+    "fractions": "share to",
+    "c0": "feed concentration",
+    "k": "K",
+    "vary": "bounds of",
+}
+_WHOLE = {
+    "feed.solutes": "Solutes in the feed",
+    "limits.removal": "Removal limit",
+    "limits.discharge": "Discharge limit",
+    "limits.ph": "Outlet pH limits",
+    "costs.model": "Cost model",
+    "costs.running": "Running cost",
+    "simulate.duration": "Length of the run",
+    "report.units": "Units shown",
+    "report.axis": "Curves drawn against",
+    "optimise": "Design question",
+    "optimise.vary": "What may vary",
+}
+_OF_A_NAME = {
+    "feed.solutes": "{} in the feed",
+    "limits.removal": "Removal limit for {}",
+    "limits.discharge": "Discharge limit for {}",
+    "costs.credit": "Credit for {}",
+    "units": "{}",
+    "sorbents": "{}",
+}
+_TABLES = "feed|units|sorbents|solutes|limits|costs|cycle|optimise|simulate|report|scenarios|uncertainty|covariance"
+_PATH = re.compile(rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+))+)(?<!\.toml)(?<!\.csv)\]?(?![\w-])')
+
+
+def words(key: str) -> str:
+    """One key of a table. A short one, such as ka, is a symbol."""
+    return _WORDS.get(key) or " ".join("pH" if word == "ph" else word for word in key.split("_"))
+
+
+def sentence_case(text: str) -> str:
+    first = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first.islower() and len(first) > 2 else text
+
+
+def entry_label(path: str) -> str:
+    """Such as "first: pH" for units.first.ph. Users' own names stay as they are."""
+    path = path.replace('"', "")
+    table, _, name = path.rpartition(".")
+    if path in _WHOLE or table in _OF_A_NAME:
+        return _WHOLE.get(path) or _OF_A_NAME[table].format(name)
+    head, *keys = path.split(".")
+    if path.startswith(("optimise.vary.", "uncertainty.")):
+        inner = path.removeprefix("optimise.vary.").removeprefix("uncertainty.")
+        return f"{'Bounds' if head == 'optimise' else 'Uncertainty'} of {_in_a_sentence(inner)}"
+    if head in ("units", "sorbents", "solutes", "scenarios") and keys:
+        return f"{keys[0]}: {inner_label(keys[1:])}" if keys[1:] else keys[0]
+    if keys[:1] == ["total"] and keys[1:]:
+        return f"Limit on {keys[1]}" + (
+            f": {inner_label(keys[2:])}" if keys[2:] not in ([], ["discharge"], ["index"]) else ""
+        )
+    if head == "costs" and keys:
+        return f"Cost basis: {inner_label(keys)}"
+    return sentence_case(inner_label([head, *keys] if head == "feed" or not keys else keys))
+
+
+def inner_label(keys: list[str]) -> str:
+    """For an entry within its unit or sorbent: "ka of As" for solutes.As.ka."""
+    if "solutes" in keys[:-2]:
+        at = keys.index("solutes")
+        return f"{inner_label(keys[:at] + keys[at + 2 :])} of {keys[at + 1]}"
+    named = ("fractions", "initial_loading", "weights", "reactions", "concentration")
+    return " ".join(key if before in named else words(key) for before, key in zip(["", *keys], keys, strict=False))
+
+
+def _in_a_sentence(path: str) -> str:
+    label = entry_label(path)
+    own_name = path.startswith(("units.", "sorbents.", "solutes.", "feed.solutes."))
+    return label if own_name else label[:1].lower() + label[1:]
+
+
+def without_paths(message: str) -> str:
+    """For a reader who has no case file in front of them."""
+    return _PATH.sub(lambda found: f"“{entry_label(found[1])}”", message)

@@ -1,0 +1,108 @@
+"""The design basis: what the case gave, and what the models take for granted."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ....properties.sorbents.library import expanded
+from ..display import display_of
+from ..entry_labels import entry_label, inner_label, sentence_case
+from ..listings import Listing
+from .wording import as_reported, ceiling_text, scaling_of
+
+Show = Callable[[Any], str]
+_LAWS = {
+    "two-site": "Two-site kinetics, in competition with protons",
+    "langmuir-kinetic": "Langmuir kinetics",
+    "langmuir": "Langmuir isotherm",
+    "freundlich": "Freundlich isotherm",
+    "sips": "Sips isotherm",
+    "ion-exchange": "Ion exchange with fixed separation factors",
+    "mass-action": "Mass-action ion exchange",
+    "surface-complexation": "Surface complexation",
+}
+_TAKEN_FOR_GRANTED = {
+    "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
+    "stirred-tank": "A tank is perfectly mixed, and keeps all its sorbent.",
+    "bdst-column": "A column's service time follows a straight line through its tests, at their velocity and feed.",
+    "hfslm": "A liquid membrane keeps its extractant, and the flow in its fibres is a plug.",
+    "biofilm-reactor": "A reactor's liquid is perfectly mixed.",
+}
+
+
+def sorbents_of(result: Result) -> dict[str, Any]:
+    """Those that a unit holds, with what they take from the library."""
+    given = result["case"].get("sorbents", {})
+    held = dict.fromkeys(unit["sorbent"] for unit in result["units"].values() if unit.get("sorbent"))
+    return {name: expanded(name, given.get(name, {})) for name in held}
+
+
+def entry_rows(table: Mapping[str, Any], show: Show, keys: tuple[str, ...] = ()) -> Iterator[list[str]]:
+    """A label and a value for each entry of a table in a case."""
+    for key, given in table.items():
+        if isinstance(given, dict):
+            yield from entry_rows(given, show, (*keys, key))
+        else:
+            text = ", ".join(map(show, given)) if isinstance(given, list) else show(given)
+            yield from [[sentence_case(inner_label([*keys, key])), text]] * bool(text)
+
+
+def feed_listing(feed: Mapping[str, Any], show: Show) -> Listing:
+    plain = {"temperature": "20 degC"} | {
+        key: given for key, given in feed.items() if key not in ("solutes", "changes")
+    }
+    rows = list(entry_rows({key: plain[key] for key in sorted(plain, key=lambda key: key != "flow")}, show))
+    rows += [[solute, show(given)] for solute, given in feed["solutes"].items()]
+    rows += [["Changes with time", f"{len(feed['changes']):,}"]] if feed.get("changes") else []
+    return Listing("Feed", [], rows)
+
+
+def basis_listings(result: Result) -> Iterator[Listing]:
+    case, show = result["case"], display_of(result).entry
+    yield feed_listing(case["feed"], show)
+    if rows := list(_requirements(result)):
+        yield Listing("Limits and requirements", [], rows)
+    if "cycle" in case:
+        yield Listing("Cycle", [], list(entry_rows(case["cycle"], show)))
+    for name, sorbent in sorbents_of(result).items():
+        fed = {j: own for j, own in sorbent["solutes"].items() if j in result["solutes"]}
+        constants = {key: given for key, given in sorbent.items() if key not in ("model", "source", "tested", "price")}
+        rows = [["Law", _LAWS.get(sorbent["model"], sorbent["model"])], *entry_rows(constants | {"solutes": fed}, show)]
+        yield Listing(
+            f"Sorbent: {name}", [], [*rows, ["Source", sorbent.get("source") or case.get("source") or "the case"]]
+        )
+
+
+def _requirements(result: Result) -> Iterator[list[str]]:
+    case, show = result["case"], display_of(result).entry
+    for limit in result["limits"]:
+        removal = case["limits"].get("removal") if limit["kind"] == "removal" else None
+        share = removal.get(limit["solute"]) if isinstance(removal, dict) else removal
+        removed = "" if share is None else f", for {share if isinstance(share, str) else f'{100 * share:.6g}%'} removal"
+        yield [as_reported(result, limit["solute"]), f"at most {ceiling_text(result, limit)}{removed}"]
+    if ph := case.get("limits", {}).get("ph"):
+        yield ["Outlet pH", f"{ph[0]} to {ph[1]}"]
+    for key in ("min_lifetime", "max_pressure_drop", "total_length") if result["optimisation"] else ():
+        if key in case["optimise"]:
+            yield [entry_label(f"optimise.{key}"), show(case["optimise"][key])]
+
+
+def assumptions(result: Result) -> list[str]:
+    units = result["units"].values()
+    lines = [
+        *scaling_of(result).get("assumptions", ()),
+        "The water is dilute and keeps its temperature, and nothing precipitates.",
+    ]
+    lines += dict.fromkeys(_TAKEN_FOR_GRANTED[unit["type"]] for unit in units if unit["type"] in _TAKEN_FOR_GRANTED)
+    estimated = dict.fromkeys(pair for unit in units for pair in (unit.get("correlations") or {}).items())
+    lines += [f"The {name.replace('_', ' ')} is estimated, not measured: {source}." for name, source in estimated]
+    if result.design is not None and not result["optimisation"].get("confidence"):
+        lines.append("The constants are taken as exact, so the design has no margin for error in them.")
+    if result["costs"]:
+        simple = result["costs"]["model"] == "simple"
+        lines.append(
+            "The cost counts only the sorbent and the running cost given: no vessels, chemicals or disposal."
+            if simple
+            else "The cost is an estimate for comparing designs, and not a quotation."
+        )
+    return lines

@@ -1,0 +1,119 @@
+"""Tables of what an optimisation or a scaling changed, and of the cost."""
+
+from collections.abc import Iterator
+
+from ....flowsheets.results.result import Result
+from ....properties.sorbents.library import library
+from ..display import display_of
+from ..entry_labels import entry_label
+from ..listings import Listing, figure_rows, label_and_unit, number, records
+from .basis import sorbents_of
+from .wording import active_name, objective_name, objective_text, scaling_of
+
+_LEAST_SHARE = 1e-6  # of the cost
+
+
+def design_listing(result: Result) -> Listing | None:
+    if not (details := result["optimisation"]):
+        return None
+    display = display_of(result)
+
+    def shown(value: float | None, unit: str) -> str:
+        return "–" if value is None else display.entry(value, unit)
+
+    rows = []
+    for path, v in details["variables"].items():
+        before, after, lower, upper = (shown(v[key], v["unit"]) for key in ("before", "after", "lower", "upper"))
+        unit = upper.partition(" ")[2]
+        rows.append([entry_label(path), before, after, f"{lower.removesuffix(f' {unit}')} to {upper}"])
+    if before := details["before"]:
+        if details["objective"] not in ("lifetime", "cost") and result.design is not None:
+            rows.append(
+                [objective_name(details), *(objective_text(result, own["value"]) for own in (before, details)), ""]
+            )
+        for key in ("lifetime_h", "cost_usd_m3"):
+            label, unit = label_and_unit(key)
+            if result[key] is not None or before[key] is not None:
+                rows.append([label, display.show(before[key], unit), display.show(result[key], unit), ""])
+        rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
+    return Listing("Design", ["Entry", "Before", "After" if result.design else "Closest", "Bounds"], rows)
+
+
+def active_listing(result: Result) -> Listing | None:
+    details, display = result["optimisation"], display_of(result)
+    if not details or not details["active"]:
+        return None
+    rows = [
+        [
+            active_name(item),
+            *(
+                "–" if item[key] is None else display.entry(item[key], item["unit"] or "")
+                for key in ("value", "relaxed_to")
+            ),
+            objective_text(result, item["gain"] and float(f"{item['gain']:.2g}")),
+        ]
+        for item in details["active"]
+    ]
+    return Listing("What holds the design back", ["Limit or bound", "Now", "Eased to", "Would gain"], rows)
+
+
+def alternative_listings(result: Result) -> Iterator[Listing]:
+    """The scenarios that a design was held to, and the numbers of stages that were tried."""
+    for key, title in (("scenarios", "The design in each scenario"), ("stages", "The best for each number of stages")):
+        if items := (result["optimisation"] or {}).get(key):
+            items = [
+                item | ({"objective": objective_text(result, item["objective"])} if "objective" in item else {})
+                for item in items
+            ]
+            yield records(title, items, display_of(result))
+
+
+def size_listing(result: Result) -> Listing | None:
+    if not (scaling := scaling_of(result)):
+        return None
+    rows, display = [], display_of(result)
+    for key, after in scaling["after"].items():
+        (label, unit), before = label_and_unit(key), (scaling["before"] or {}).get(key)
+        rows += [[label, display.show(before, unit), display.show(after, unit)]] * (after is not None)
+    return Listing("Sizes", ["First bed", "Before", "Scaled"], rows)
+
+
+def small_test_listing(result: Result) -> Listing | None:
+    test = scaling_of(result).get("test")
+    return Listing("The test", [], list(figure_rows(test, display_of(result)))) if test else None
+
+
+def cost_items(result: Result) -> dict[str, float]:
+    """By label, the largest first, in the unit that is shown."""
+    items = (result["costs"] or {}).get("breakdown_usd_m3", {})
+    least, factor = _LEAST_SHARE * sum(map(abs, items.values())), display_of(result).unit("USD/m³").factor
+    ranked = sorted(items.items(), key=lambda item: -abs(item[1]))
+    return {label_and_unit(item)[0]: factor * cost for item, cost in ranked if abs(cost) > least}
+
+
+def cost_listing(result: Result) -> Listing | None:
+    if not (items := cost_items(result)):
+        return None
+    unit, capital = display_of(result).unit("USD/m³").name, result["costs"]["capital_usd"]
+    rows = [[label, number(float(f"{cost:.3g}"))] for label, cost in items.items()]
+    title = "Cost" if capital is None else f"Cost, with {number(capital, 'USD')} installed"
+    return Listing(title, ["Cost", unit], [*rows, ["Total", number(sum(items.values()))]])
+
+
+def price_listing(result: Result) -> Listing | None:
+    if not (costs := result["costs"]):
+        return None
+    case, rows = result["case"], []
+    for name, sorbent in sorbents_of(result).items():
+        if "price" in sorbent:
+            own = "price" in case.get("sorbents", {}).get(name, {}) or name not in library()
+            rows.append(
+                [f"Sorbent {name}", display_of(result).entry(sorbent["price"]), "the case" if own else "the library"]
+            )
+    prices = costs["prices"] or {
+        key: {"value": given, "source": "the case"} for key, given in case.get("costs", {}).items() if key != "model"
+    }
+    for path, price in prices.items():
+        label = entry_label(f"costs.{path}").removeprefix("Cost basis: ")
+        rows.append([label[0].upper() + label[1:], display_of(result).entry(price["value"]), price["source"]])
+    return Listing("Prices", ["Item", "Value", "Source"], rows) if rows else None

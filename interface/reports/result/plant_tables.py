@@ -1,0 +1,99 @@
+"""Tables of the equipment, and of the streams between it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ....labels import Label, declare_labels
+from ..display import display_of
+from ..listings import Listing, figure_rows, label_of, records
+from .wording import as_reported, if_stored
+
+_MOST_COLUMNS = 9
+_SCHEDULE = (
+    "sorbent",
+    "modules",
+    "contact_area_m2",
+    "diameter_m",
+    "length_m",
+    "volume_m3",
+    "sorbent_mass_kg",
+    "flow_m3_h",
+    "ph",
+    "velocity_m_h",
+    "empty_bed_contact_time_min",
+    "residence_time_min",
+    "pressure_drop_bar",
+    "bed_volumes_treated",
+    "sorbent_kg_m3",
+)
+_OF_A_BED = ("empty_bed_contact_time_min", "bed_volumes_treated", "sorbent_kg_m3")
+
+declare_labels(unit=Label("Unit"), type=Label("Type"))
+
+
+def equipment_listing(result: Result) -> Listing | None:
+    """A column for each unit that holds water or doses it."""
+    items = [
+        {"unit": name, "type": unit["type"].replace("-", " ")} | {key: unit.get(key) for key in _SCHEDULE}
+        for name, unit in _in_service(result).items()
+        if unit["type"] not in ("splitter", "mixer")
+    ]
+    listing = records("Schedule of equipment", items, display_of(result))
+    return listing.transposed() if 0 < len(items) < _MOST_COLUMNS else listing
+
+
+def bed_listing(result: Result) -> Listing | None:
+    beds = {name: unit for name, unit in _in_service(result).items() if unit.get(_OF_A_BED[0])}
+    items = [{"unit": name} | {key: unit.get(key) for key in _OF_A_BED} for name, unit in beds.items()]
+    return records("Beds", items, display_of(result)) if items else None
+
+
+def _in_service(result: Result) -> dict[str, dict[str, Any]]:
+    """What is treated and used counts only within a lifetime. A cycle has its own figure for the sorbent used."""
+    units, treated = {}, result["treated_m3"] if result["units_at_h"] == result.lifetime_h else None
+    for name, unit in result["units"].items():
+        mass = None if result["cycles"] else unit.get("sorbent_mass_kg")
+        used = {"sorbent_kg_m3": mass and mass / treated} if treated else {"bed_volumes_treated": None}
+        units[name] = unit | used
+    return units
+
+
+def stream_listing(result: Result) -> Listing | None:
+    if not (streams := if_stored(result, "streams")):
+        return None
+    display, solutes = display_of(result), list(result["solutes"])
+    rows = [
+        [
+            f"{'Feed' if stream['from'] == 'feed' else stream['from']} to {stream['to'] or 'the outlet'}",
+            display.show(stream["flow_m3_h"], "m³/h"),
+            f"{stream['ph']:.2f}",
+            *(display.show(stream["concentration_mg_L"][j], "mg/L", solute=j) for j in solutes),
+        ]
+        for stream in streams
+    ]
+    header = ["Stream", "Flow", "pH", *(as_reported(result, solute) for solute in solutes)]
+    listing = Listing(f"Streams after {display.show(result['units_at_h'], 'h')}", header, rows)
+    return listing.transposed() if len(rows) < len(solutes) else listing
+
+
+def unit_listings(result: Result) -> Iterator[Listing]:
+    for name, unit in result["units"].items():
+        figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
+        if rows := list(figure_rows(figures, display_of(result))):
+            yield Listing(f"{name} ({unit['type']})", [], rows)
+
+
+def record_listings(result: Result) -> Iterator[Listing]:
+    """The lists of like records in a unit's figures, such as a column's lines, one table each."""
+
+    def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
+        for key, member in node.items():
+            if isinstance(member, dict):
+                yield from found(member, title)
+            elif member and isinstance(member, list) and isinstance(member[0], dict):
+                listing = records(f"{title}: {label_of(key).text}", member, display_of(result))
+                yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
+
+    for name, unit in result["units"].items():
+        yield from found(unit, name)
