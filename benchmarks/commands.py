@@ -1,6 +1,6 @@
 """Times whole processes: every example, and how soon Ctrl-C stops a solve. It needs Linux or macOS.
 
-python benchmarks/commands.py
+python benchmarks/commands.py [EXAMPLE...]
 """
 
 import os
@@ -48,10 +48,14 @@ def main() -> None:
     print(f"--help: {statistics.median(measure('--help')[0] for _ in range(9)):.2f} s")
     print("| Example | simulate, s | optimise, s | MB |")
     for name, path in example_files().items():
+        if sys.argv[1:] and name not in sys.argv[1:]:
+            continue
         verbs = ["simulate", "optimise"][: 1 + ("optimise" in tomllib.loads(path.read_text("utf-8")))]
         seconds, memory = zip(*(measure(verb, name) for verb in verbs), strict=True)
         cells = [f"`{name}`", *(f"{s:.1f}" for s in seconds), "–"][:3]
         print(f"| {' | '.join(cells)} | {max(memory):.0f} |", flush=True)
+    if sys.argv[1:]:
+        return
     for name in ("zinc-elution", "zinc-lead-lag"):
         print(f"ten cycles of {name}: {measure('simulate', name, '--set', 'cycle.count=10')[0]:.1f} s")
     with tempfile.TemporaryDirectory() as folder:

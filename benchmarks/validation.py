@@ -1,10 +1,9 @@
-"""Writes docs/validation.md and docs/picture.png, in about six minutes: python benchmarks/validation.py [FOLDER]"""
+"""Writes docs/validation.md, in about six minutes: python benchmarks/validation.py [FOLDER]"""
 
 import sys
 from pathlib import Path
 
 from papers import akpen, li, media, ruiz_yeomans, suren, vilar
-from picture import draw
 
 OPENING = """\
 # Validation
@@ -35,7 +34,6 @@ long tails. `benchmarks/resin_pilots.py` gives these figures from a copy of that
 def main(folder: Path) -> None:
     sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media)), RESIN_PILOTS]
     (folder / "validation.md").write_text("\n".join(sections), "utf-8")
-    draw(folder / "picture.png")
 
 
 if __name__ == "__main__":

@@ -50,6 +50,7 @@ def test_a_train_written_out_in_full_is_tied_by_itself():
     assert 3 <= sorbflow.simulate(result.case).lifetime_h < 3.01
 
 
+@pytest.mark.slow
 def test_no_neighbour_beats_the_elution_design():
     result = optimal("zinc-elution-design", starts=1)
     flow, hours = result.design.values()

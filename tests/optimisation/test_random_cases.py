@@ -6,6 +6,8 @@ import pytest
 
 import sorbflow
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def benchmark(monkeypatch):
