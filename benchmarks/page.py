@@ -112,6 +112,7 @@ def main(examples: list[str], plan: Plan) -> None:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
             page = browser.new_page(viewport={"width": 1400, "height": 900})
             page.set_default_timeout(300_000)
+            page.on("dialog", lambda dialog: dialog.accept())  # it asks before it discards the moves
             page.goto(address)
             page.wait_for_selector("#results[aria-busy=false] #cards .card")
             print("Pairs are the median and the largest.\n")

@@ -95,7 +95,8 @@ def _titled(schema: Schema) -> dict[str, Schema]:
 
 class _Form:
     def __init__(self, document: Document) -> None:
-        self._document, self.solutes = document, list(entry(document, "feed.solutes") or ())
+        self._document = document
+        self.solutes: list[str] = list(entry(document, "feed.solutes") or ())
         self._units = with_inherited(document.get("units", {}))[0]
         self._sorbents: dict[str, Any] = {}
         named = (unit.get("sorbent") for unit in self._units.values())
