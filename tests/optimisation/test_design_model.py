@@ -7,6 +7,8 @@ from sorbflow.solvers import get_solver
 
 EXAMPLES = ["arsenic-gallium", "cadmium-lead-lag"]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def assembled():

@@ -7,6 +7,8 @@ import sorbflow
 AT_THE_PAPERS_FLOW = ({"optimise.objective": "lifetime"}, ["optimise.vary.feed.flow"])
 REMOVAL_ONLY = (AT_THE_PAPERS_FLOW[0], [*AT_THE_PAPERS_FLOW[1], "limits.discharge"])
 
+pytestmark = pytest.mark.slow
+
 
 def optimal(example, changes=None, unset=()):
     result = sorbflow.optimise(sorbflow.load(example, changes, unset))
@@ -49,7 +51,6 @@ def test_multipliers_predict_what_relaxing_gains():
         assert predicted == pytest.approx(gained - result["optimisation"]["value"], rel=0.05)
 
 
-@pytest.mark.slow
 def test_three_beds_and_three_solutes():
     bed = sorbflow.load("arsenic-gallium").to_dict()["units"]["first"]
     changes = {
@@ -182,7 +183,6 @@ def test_the_plant_stops_short_of_ph_12_to_save_caustic():
     assert result.cost_usd_m3 < result["optimisation"]["before"]["cost_usd_m3"]
 
 
-@pytest.mark.slow
 def test_a_length_held_by_both_its_bound_and_the_total_claims_no_gain(kinetic_bed):
     vary = {"units.bed.length": ["0.1 m", "1 m"], "units.bed.diameter": ["0.05 m", "0.5 m"]}
     goal = {"objective": "bed-volume", "min_lifetime": "10 h", "total_length": "1 m", "vary": vary}
