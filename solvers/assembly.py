@@ -1,21 +1,19 @@
-"""A nonlinear programme for Ipopt, assembled from small functions that are each differentiated once.
+"""A nonlinear programme, assembled from small functions that are each differentiated once.
 
 A discretised model repeats one time slice at every point. Differentiating the slice, and mapping the result over the
 points, gives the same exact derivatives as differentiating the whole, in a small part of the time.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import casadi as ca
 import numpy as np
 from scipy import sparse
 
 from .calling import call
-from .deadline import Deadline
-from .ipopt.divergence import StopIfDiverging
-from .ipopt.options import CASADI_OPTIONS, COLLOCATION_OPTIONS, load_ipopt, unit_weights
 
 
 @dataclass(frozen=True)
@@ -45,93 +43,52 @@ class Term:
         return ca.vec(function(*(ca.reshape(g, s.numel(), self.repeats) for s, g in zip(symbols, given, strict=True))))
 
 
-class Start(NamedTuple):
-    """Each move from `unknowns`, over its scale, adds to the objective: itself times its `slopes`, and half its square
-    times its `damping`."""
-
-    unknowns: np.ndarray
-    scales: np.ndarray
-    slopes: np.ndarray
-    damping: np.ndarray
-    parameters: Sequence[np.ndarray]
-
-    def packed(self, weights: np.ndarray) -> np.ndarray:
-        return np.concatenate([*self[:4], weights, *(array.ravel("F") for array in self.parameters)])
-
-
-class Iterate(NamedTuple):
-    """Where Ipopt ended. A multiplier is the objective's derivative by the bound of a row, or of an unknown."""
-
-    converged: bool
-    message: str
-    iterations: int
-    unknowns: np.ndarray
-    objective_change: float
-    rows: np.ndarray
-    row_multipliers: np.ndarray
-    bound_multipliers: np.ndarray
-
-
 class AssembledProgramme:
-    """Minimises the one row of `objective`. The constraints are the rows of the `terms`, plus `linear` times x.
+    """The one row of `objective`, and the rows of the `terms` plus `linear` times x, with exact derivatives.
 
-    Parameters are given as one array for the objective and one for each term, with a column for each repeat. Ipopt's
-    own unknowns are the moves from the start, each over its scale.
+    The parameters `p` are the objective's and then each term's, one repeat after another. `pattern` is the Jacobian's.
     """
 
     def __init__(self, objective: Term, terms: Sequence[Term], linear: Any) -> None:
-        count, size = self._shape = linear.shape
-        sizes = [*[size] * 4, count, *(term.parameters.numel() * term.repeats for term in (objective, *terms))]
-        moves, packed = ca.MX.sym("x", size), ca.MX.sym("p", sum(sizes))
-        start, scales, slopes, damping, weights, first, *own = ca.vertsplit(packed, np.cumsum([0, *sizes]).tolist())
-        x, sigma, multipliers = start + scales * moves, ca.MX.sym("lam_f"), ca.MX.sym("lam_g", count)
-        nonlinear = ca.vertcat(*(term.mapped(x, p, ca.densify(term.rows)) for term, p in zip(terms, own, strict=True)))
-        rows = weights * (nonlinear + ca.mtimes(ca.DM(sparse.csc_matrix(linear)), x))
-        goal = objective.mapped(x, first, objective.rows) + ca.dot(slopes + damping * moves / 2, moves)
+        count, size = linear.shape
+        sizes = [term.parameters.numel() * term.repeats for term in (objective, *terms)]
+        x, p = ca.MX.sym("x", size), ca.MX.sym("p", sum(sizes))
+        sigma, multipliers = ca.MX.sym("sigma"), ca.MX.sym("multipliers", count)
+        first, *own = ca.vertsplit(p, np.cumsum([0, *sizes]).tolist())
+        nonlinear = ca.vertcat(*(term.mapped(x, q, ca.densify(term.rows)) for term, q in zip(terms, own, strict=True)))
+        rows = nonlinear + ca.mtimes(ca.DM(sparse.csc_matrix(linear)), x)
+        self._values = ca.Function("values", [x, p], [objective.mapped(x, first, objective.rows), rows])
+        self._gradient = _Matrix([_jacobian(objective, first, 0, x)], (1, size), [x, p])
 
         constant, offsets = sparse.coo_matrix(linear), np.cumsum([0, *(term.size for term in terms)]).tolist()
         entries = [(constant.row, constant.col, ca.DM(constant.data))]
         entries += [_jacobian(*each, x) for each in zip(terms, own, offsets, strict=False)]
-        jacobian = ca.mtimes([ca.diag(weights), _scattered(entries, (count, size)), ca.diag(scales)])
-        shares = [sigma, *ca.vertsplit(weights * multipliers, offsets)]
+        self._jacobian = _Matrix(entries, (count, size), [x, p])
+        self.pattern = self._jacobian.pattern
+        shares = [sigma, *ca.vertsplit(multipliers, offsets)]
         entries = [_hessian(*each, x) for each in zip((objective, *terms), (first, *own), shares, strict=True)]
-        entries.append((np.arange(size), np.arange(size), sigma * damping / scales**2))
-        hessian = ca.mtimes([ca.diag(scales), _scattered(entries, (size, size)), ca.diag(scales)])
+        self._hessian = _Matrix(entries, (size, size), [x, p, sigma, multipliers])
 
-        self._values = ca.Function("values", [moves, packed], [goal, rows])
-        self._jacobian = ca.Function("jac_g", [moves, packed], [rows, jacobian])
-        self._watch = StopIfDiverging(count)  # CasADi does not keep it alive
-        options = {
-            "iteration_callback": self._watch,
-            "ipopt": {"print_level": 0, "sb": "yes", **COLLOCATION_OPTIONS},
-            "jac_g": self._jacobian,
-            "hess_lag": ca.Function("hess_lag", [moves, packed, sigma, multipliers], [hessian]),
-        }
-        load_ipopt()
-        problem = {"x": moves, "p": packed, "f": goal, "g": rows}
-        self._ipopt = ca.nlpsol("programme", "ipopt", problem, options | CASADI_OPTIONS)
+    def values(self, x: np.ndarray, p: np.ndarray) -> tuple[float, np.ndarray]:
+        objective, rows = call(self._values, {0: x, 1: p}, [0, 1])
+        return objective.item(), rows.ravel()
 
-    def rows(self, start: Start) -> np.ndarray:
-        return call(self._values, {1: start.packed(np.ones(self._shape[0]))}, [1])[0].ravel()
+    def gradient(self, x: np.ndarray, p: np.ndarray) -> np.ndarray:
+        return self._gradient(x, p).toarray().ravel()
 
-    def solve(self, start: Start, bounds: np.ndarray, row_bounds: np.ndarray, deadline: Deadline) -> Iterate:
-        """Each array of bounds has the lower ones in its first row. Equations get a largest derivative of one."""
-        unweighted = start.packed(np.ones(self._shape[0]))
-        weights = np.where(row_bounds[0] == row_bounds[1], unit_weights(self._jacobian(0, unweighted)[1]), 1.0)
-        (lbx, ubx), (lbg, ubg) = (bounds - start.unknowns) / start.scales, weights * row_bounds
-        answer = deadline.watched(lambda: self._ipopt(p=start.packed(weights), lbx=lbx, ubx=ubx, lbg=lbg, ubg=ubg))
-        moves, f, g, lam_g, lam_x = (answer[key].full().ravel() for key in ("x", "f", "g", "lam_g", "lam_x"))
-        statistics, added = self._ipopt.stats(), float((start.slopes + start.damping * moves / 2) @ moves)
-        return Iterate(
-            converged=statistics["success"],
-            message=statistics["return_status"],
-            iterations=statistics.get("iter_count", 0),
-            unknowns=start.unknowns + start.scales * moves,
-            objective_change=f[0] - added - call(self._values, {1: unweighted}, [0])[0].item(),
-            rows=g / weights,
-            row_multipliers=-lam_g * weights,
-            bound_multipliers=-lam_x / start.scales,
-        )
+    def jacobian(self, x: np.ndarray, p: np.ndarray) -> Any:
+        return self._jacobian(x, p)
+
+    def hessian(self, x: np.ndarray, p: np.ndarray, sigma: float, multipliers: np.ndarray) -> Any:
+        """The upper triangle of that of `sigma` times the objective, plus the rows times their `multipliers`."""
+        return self._hessian(x, p, np.array(sigma), multipliers)
+
+
+def filled(pattern: Any, nonzeros: np.ndarray) -> Any:
+    """A sparse matrix with other values. SciPy's own checks would take longer than a small matrix's factorisation."""
+    matrix = copy(pattern)
+    matrix.data = nonzeros
+    return matrix
 
 
 Entries = tuple[np.ndarray, np.ndarray, Any]
@@ -153,10 +110,16 @@ def _hessian(term: Term, p: Any, multipliers: Any, x: Any) -> Entries:
     return np.minimum(one, other), np.maximum(one, other), term.mapped(x, p, local, (symbols, multipliers))
 
 
-def _scattered(entries: Sequence[Entries], shape: tuple[int, int]) -> Any:
-    rows, columns, values = zip(*entries, strict=True)
-    places, target = np.unique(np.concatenate(columns) * shape[0] + np.concatenate(rows), return_inverse=True)
-    starts = np.searchsorted(places, shape[0] * np.arange(shape[1] + 1))
-    pattern = ca.Sparsity(*shape, starts.tolist(), (places % shape[0]).tolist())
-    summing = ca.DM(ca.Sparsity(len(places), len(target), list(range(len(target) + 1)), target.tolist()), 1.0)
-    return ca.sparsity_cast(ca.mtimes(summing, ca.vertcat(*values)), pattern)
+class _Matrix:
+    """A sparse one, as a function of the `inputs`."""
+
+    def __init__(self, entries: Sequence[Entries], shape: tuple[int, int], inputs: list[Any]) -> None:
+        rows, columns, values = zip(*entries, strict=True)
+        keys = np.concatenate(columns).astype(np.int64) * shape[0] + np.concatenate(rows)
+        places, self._targets = np.unique(keys, return_inverse=True)
+        self.pattern = sparse.csc_matrix((np.ones(len(places)), np.divmod(places, shape[0])[::-1]), shape)
+        self._function = ca.Function("entries", inputs, [ca.densify(ca.vertcat(*values))])
+
+    def __call__(self, *inputs: np.ndarray) -> Any:
+        values = call(self._function, dict(enumerate(inputs)), [0])[0].ravel()
+        return filled(self.pattern, np.bincount(self._targets, values, self.pattern.nnz).astype(float, copy=False))

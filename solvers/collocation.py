@@ -11,14 +11,17 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import ConcreteModel, TransformationFactory
 from scipy import sparse
 
-from .assembly import AssembledProgramme, Start, Term
+from .assembly import AssembledProgramme, Term
+from .condensing import Condensed, Start, Structure
 from .dae import Dae
 from .deadline import Deadline
-from .ipopt.options import bounds_of
+from .ipopt.dense import DenseIpopt
+from .ipopt.options import COLLOCATION_OPTIONS, bounds_of
 from .trajectory import Trajectory
 
 POINTS = 2
 """Collocation points in a time element."""
+_SMALLEST_BLOCK = 150  # unknowns, below which a call to the linear solver costs more than its work
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,7 @@ def collocation_times(edges: np.ndarray) -> np.ndarray:
 
 
 class AssembledCollocation:
-    """Minimises `objective`, taken at the end of the first phase, over the `design` and every state at every point.
+    """Minimises `objective`, taken at the end of the first phase, over the `design`. Equations hold at every point.
 
     Each equation is given the constant defect that the guess leaves in it. So the guess is a feasible start, and a few
     time elements have no error there.
@@ -127,7 +130,13 @@ class AssembledCollocation:
         )
         self._terms, self._goal = [*terms, rest], goal
         linear.append(sparse.csr_matrix((rest.size, self.size)))
-        self._programme = AssembledProgramme(goal, self._terms, sparse.vstack(linear))
+        programme = AssembledProgramme(goal, self._terms, sparse.vstack(linear))
+        equations = [
+            np.tile(np.arange(term.rows.numel()) < phase.dae.size, term.repeats)
+            for term, phase in zip(terms, phases, strict=True)
+        ]
+        self._structure = Structure(programme, np.flatnonzero(np.concatenate(equations)), _blocks(phases))
+        self._ipopt = DenseIpopt(len(design), len(self._structure.others), COLLOCATION_OPTIONS)
 
     def _slopes(self, phase: Phase, unknowns: np.ndarray, own: list[np.ndarray], rows: int) -> Any:
         """The matrix that gives the slope of each state at each point, by the element's own time from 0 to 1."""
@@ -149,8 +158,8 @@ class AssembledCollocation:
 
         `added` has two rows: the slope and the curvature, by each design variable, of a term added to the objective.
         """
-        count = len(self._design)
-        values, scales, parameters = [np.array([variable.value for variable in self._design])], [np.ones(count)], []
+        design = np.array([variable.value for variable in self._design])
+        values, scales, parameters = [design], [], []
         for phase, guess, term in zip(self._phases, guesses, self._terms, strict=False):
             points = guess.trajectory.take(slice(1, None))
             own = np.vstack([points.states[: len(phase.dae.states)], points.algebraic])
@@ -159,32 +168,31 @@ class AssembledCollocation:
             lengths = np.repeat([guess.fixed, guess.share], POINTS, axis=1)
             parameters.append(np.vstack([phase.dae.parameters_along(points, term.parameters.numel() - 2), lengths]))
         last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
-        slopes, damping = np.pad(added, [(0, 0), (0, self.size - count)])
-        start = Start(np.concatenate(values), np.concatenate(scales), slopes, damping, [last, *parameters, last])
-        row_bounds = np.tile(self._programme.rows(start), (2, 1))
-        for side, limits in enumerate(([g.lower for g in guesses], [g.upper for g in guesses])):
-            for rows, bound in zip(self._constraints(row_bounds[side]), [*limits, np.array(required)], strict=True):
-                rows[:] = bound.reshape(rows.shape)
-        bounds = np.outer([-np.inf, np.inf], np.ones(self.size))
-        bounds[:, :count] = bounds_of(self._design)
-        end = self._programme.solve(start, bounds, row_bounds, deadline)
-        return Solution(
-            *end[:3],
-            end.unknowns[:count],
-            end.bound_multipliers[:count],
-            end.objective_change,
-            self._constraints(end.rows - row_bounds[0]),
-            self._constraints(end.row_multipliers),
-        )
+        packed = np.concatenate([array.ravel("F") for array in (last, *parameters, last)])
+        start = Start(np.concatenate(values), np.concatenate(scales), packed, *added)
+        condensed = Condensed(self._structure, start)
+        objective, _ = condensed.values(design)
+        sides = [guess.lower for guess in guesses], [guess.upper for guess in guesses]
+        row_bounds = np.array([np.concatenate([*(bound.ravel("F") for bound in side), required]) for side in sides])
+        end = self._ipopt.solve(condensed, design, np.array(bounds_of(self._design)), row_bounds, deadline)
+        change = end.objective - start.added(end.unknowns) - objective
+        return Solution(*end[:5], change, self._tables(end.rows - row_bounds[0]), self._tables(end.row_multipliers))
 
-    def _constraints(self, rows: np.ndarray) -> list[np.ndarray]:
-        """Views of the rows that are not the model's equations, with a column for each point."""
-        parts = np.split(rows, np.cumsum([term.size for term in self._terms])[:-1])
-        skipped = [*(phase.dae.size for phase in self._phases), 0]
-        return [
-            part.reshape(term.repeats, term.rows.numel()).T[equations:]
-            for part, term, equations in zip(parts, self._terms, skipped, strict=True)
-        ]
+    def _tables(self, rows: np.ndarray) -> list[np.ndarray]:
+        """The constraints of each phase, with a column for each point, and then those of the design."""
+        shapes = [*((POINTS * p.elements, len(p.constraints)) for p in self._phases), (1, self._terms[-1].size)]
+        parts = np.split(rows, np.cumsum([points * count for points, count in shapes])[:-1])
+        return [part.reshape(shape).T for part, shape in zip(parts, shapes, strict=True)]
+
+
+def _blocks(phases: Sequence[Phase]) -> list[int]:
+    """The sizes of those in which the states can be solved in turn. A cycle's elements all depend on each other."""
+    elements = [POINTS * phase.dae.size for phase in phases for _ in range(phase.elements)]
+    smallest = np.inf if any(phase.follows for phase in phases) else _SMALLEST_BLOCK
+    blocks = elements[:1]
+    for size in elements[1:]:
+        blocks[-1:] = [blocks[-1] + size] if blocks[-1] < smallest else [blocks[-1], size]
+    return blocks
 
 
 ASSEMBLED = Method("Ipopt embedded in CasADi", AssembledCollocation)

@@ -82,7 +82,7 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
         ipopt = _ipopt({"x": x, "p": weight, "f": objective, "g": weight * rows}, options)
         weights = np.ones(len(constraints))
         if constraints:
-            balanced = unit_weights(ipopt.get_function("nlp_jac_g")(start, weights)[1])
+            balanced = unit_weights(ipopt.get_function("nlp_jac_g")(start, weights)[1].sparse())
             usual = np.where(lower == upper, balanced, 1.0)
             weights = np.array([abs(factor(c) or other) for c, other in zip(constraints, usual, strict=True)])
         bound_prices = _exported(model, "ipopt_zL_in", variables) + _exported(model, "ipopt_zU_in", variables)

@@ -59,8 +59,8 @@ def load_ipopt() -> None:
 
 
 def unit_weights(jacobian: Any) -> np.ndarray:
-    """The factors that give each row a largest derivative of one."""
-    largest = abs(jacobian.sparse()).max(axis=1).toarray().ravel()
+    """The factors that give each row of a sparse matrix a largest derivative of one."""
+    largest = abs(jacobian).max(axis=1).toarray().ravel()
     return 1.0 / np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
 
 
