@@ -31,14 +31,21 @@ class SlopeCorrection:
         return bool(self._measured) and all(np.abs(here.point - point).max() < _NEAR for point in self._measured)
 
     def update(self, here: Evaluation, step: Step, there: Evaluation, accepted: bool) -> None:
-        """After a step from `here` to `there`, if the search goes on near its end."""
+        """After a step from `here` to `there`, measure if the search goes on near its end.
+
+        A bias that misleads within the span of its own differences was measured across a kink, as where a leak takes
+        over from a front, and is dropped.
+        """
         assert step.gradient is not None
-        if not self.holds_at(there) and (accepted or np.abs(there.point - here.point).max() < _NEAR):
+        move = np.abs(there.point - here.point).max()
+        if not self.holds_at(there) and (accepted or move < _NEAR):
             gradient = self._gradient(there, step.multipliers)
             bias = gradient - step.gradient
             bias[-1] *= self._evaluator.problem.lifetime_is_free
             self.bias = bias if np.isfinite(bias).all() else None
             self._measured = [here.point, there.point]
+        elif not accepted and move < _DIFFERENCE:
+            self.bias = None
 
     def _gradient(self, here: Evaluation, multipliers: np.ndarray) -> np.ndarray:
         evaluator, box = self._evaluator, self._box

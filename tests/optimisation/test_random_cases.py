@@ -29,6 +29,12 @@ def test_coarse_time_elements_do_not_move_a_flat_optimum(benchmark):
     assert sorbflow.optimise(benchmark.random_case(78)).cost_usd_m3 == pytest.approx(83.39, rel=1e-3)
 
 
+def test_slopes_measured_across_a_kink_are_dropped(benchmark):
+    """A descent on simulations alone ends at 0.018957. Kept, the slopes lead to an unproven design 0.65% worse."""
+    result = sorbflow.optimise(benchmark.random_case(82))
+    assert result.status == "optimal" and result["optimisation"]["value"] == pytest.approx(0.018957, rel=2e-3)
+
+
 def test_the_audit_catches_a_design_that_misses_its_limits(benchmark, kinetic_bed):
     goal = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
     data = sorbflow.optimise(kinetic_bed(peclet=50) | {"optimise": goal}).to_dict()
