@@ -39,15 +39,17 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading.
 
-    With `to_the_limit`, a loading lasts until a limit is broken, if one ever is, whatever `cycle.load` says. The
-    leakage after a brine does not end it, so that a design which leaks a little too much is only a little different.
+    `to_the_limit` serves a search, at its quick tolerance. A loading then lasts until a limit is broken, if one ever
+    is, whatever `cycle.load` says. The leakage after a brine does not end it, so that a design which leaks a little
+    too much is only a little different.
     """
 
     def __init__(self, case: Case, simulator: Simulator, rough: bool = False, to_the_limit: bool = False) -> None:
         assert case.spec.cycle is not None
         self._case, self._cycle, self.simulator = case, case.spec.cycle, simulator
         self._set_load = self._cycle.load and float(simulator.flowsheet.entries["cycle.load"].value)
-        self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, simulator.exact)
+        usual = simulator.quick if to_the_limit else simulator.exact
+        self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, usual)
         self._past_leakage = to_the_limit and case.brine is not None
         self._timed = None if to_the_limit else self._set_load
         self.records: list[Record] = []
