@@ -5,6 +5,7 @@ chance, and the points move in or out until it is the one asked for.
 """
 
 from collections.abc import Callable
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ def _with_points(case: Case, sampler: Sampler, reliability: Reliability, indices
         near = not directions or indices[row] < distance + 2
         if near and len(directions) < _MOST_POINTS and all(direction @ other < _ALIKE for other in directions):
             directions.append(direction)
-    names = [name for n in range(99) if (name := f"unfavourable{f'-{n + 1}' * (n > 0)}") not in case.spec.scenarios]
+    names = (name for n in count() if (name := f"unfavourable{f'-{n + 1}' * (n > 0)}") not in case.spec.scenarios)
     points = {name: sampler.settings_at(distance * way) for name, way in zip(names, directions, strict=False)}
     for settings in points.values():
         try:

@@ -14,7 +14,7 @@ from .conversion import convert, power_of_moles
 from .notation import HALF_CALCIUM_CARBONATE, counting, mass_as, plainly_written
 from .solutes import known, molar_mass
 
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 
 _solute: ContextVar[str | None] = ContextVar("solute", default=None)
 _molar_masses: ContextVar[Mapping[str, float] | None] = ContextVar("molar_masses", default=None)
@@ -186,7 +186,7 @@ class Measure:
         text = plainly_written(str(given).replace("−", "-"), self.si)
         if re.match(r"\s*[-+]?\d*,\d", text):
             raise ValueError(f"{_shown(given)} has a comma. Write decimals with a point, and no separators.")
-        parts = _NUMBER.fullmatch(text) if len(text) <= 80 else None
+        parts = NUMBER_AND_UNIT.fullmatch(text) if len(text) <= 80 else None
         if parts is None:
             raise ValueError(f"{_shown(given)} does not start with a number. {self.remedy}")
         if self.si and not parts[2]:

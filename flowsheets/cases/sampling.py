@@ -1,6 +1,5 @@
 """Draws the entries of `[uncertainty]` and `[covariance]`."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -8,11 +7,9 @@ import numpy as np
 from scipy import stats
 
 from ...errors import InputError
-from ...properties.quantities import Measure, Quantity
+from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity
 from .case import Case
 from .study_schema import Distribution
-
-_PERCENT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*%\s*")
 
 
 def uncertain_paths(case: Case) -> list[str]:
@@ -98,8 +95,8 @@ def _quantity(case: Case, path: str, given: Any) -> Quantity:
 def _deviation(case: Case, path: str, given: Any) -> float:
     """A difference: it need not be a possible value of the entry, and a unit's zero plays no part."""
     centre = case.quantities[path]
-    if percent := _PERCENT.fullmatch(str(given)):
-        return float(percent[1]) / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
+    if (parts := NUMBER_AND_UNIT.fullmatch(str(given))) and parts[2] == "%":
+        return float(parts[1]) / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
     try:
         spread = Measure("a standard deviation", centre.si, "5%").read(given)
     except ValueError:

@@ -6,38 +6,11 @@ from typing import Any, get_args, get_type_hints
 
 from ...errors import InputError
 from ..commands import fit, scale
+from ..reports.flag_labels import flag_label
 
 # `case` names a file, so it must never come from a browser: the open case takes its place.
 _NOT_OFFERED = (*fit.NOT_OPTIONS, "case", "settings", "removals", "time_limit", "return")
 _COMMON = ("c0", "flow", "mass", "length", "diameter", "porosity", "particle_diameter", "exponent", "model")
-_LABELS = {
-    "c0": "Feed concentration",
-    "mass": "Mass of sorbent",
-    "length": "Bed depth",
-    "diameter": "Bed diameter",
-    "depth": "Port depth",
-    "volume": "Flask volume",
-    "exponent": "Freundlich exponent",
-    "x": "Time column",
-    "x_unit": "Unit of time",
-    "y": "Column of readings",
-    "y_unit": "Unit of readings",
-    "by": "Column that names curves",
-    "until": "Last time to fit",
-    "breakthrough": "Breakthrough level",
-    "robust": "Leave out outliers",
-    "estimate": "Entries to estimate",
-    "each": "Values for each test",
-    "decimal": "Decimal mark",
-    "ebct": "Contact time",
-    "lead_lag": "Lead and lag",
-    "ph": "pH",
-}
-
-
-def flag_label(flag: str) -> str:
-    name = flag.replace("-", "_")
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 
 from ..reports.entry_labels import without_paths
-from .forms import flag_label
+from ..reports.flag_labels import flag_label
 
 _PHRASES = {
     r" ?\(--(un)?set\)": "",

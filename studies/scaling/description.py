@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ...flowsheets.results.description import HOUR
 from ...labels import Label, declare_labels
 from ...unit_models.spec import ResultWarning
-from .geometry import HOUR, PARTICLES_ACROSS, Similitude, Size
+from .geometry import PARTICLES_ACROSS, Similitude, Size
 from .question import DEEPEST
 from .request import Request
 

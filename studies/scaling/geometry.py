@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from ...errors import InputError
 from ...flowsheets.cases.bed_volumes import bed_volume
 from ...flowsheets.cases.case import Case
+from ...flowsheets.results.description import HOUR
 from .request import Request
 
-HOUR = 3600.0
 USUAL_VELOCITY, SLOWEST, FASTEST = 10 / HOUR, 4 / HOUR, 30 / HOUR
 PARTICLES_ACROSS = 50  # in a narrower column, water slips along the wall
 _USUAL, _USUAL_DEPTH = (USUAL_VELOCITY, "which is usual for a plant"), 3.0

@@ -6,9 +6,10 @@ from typing import Any
 from ...errors import InputError
 from ...flowsheets.cases.bed_volumes import bed_volume
 from ...flowsheets.cases.case import Case
+from ...flowsheets.results.description import HOUR
 from ...properties.sorbents.isotherm import Isotherm
 from ...unit_models.spec import ResultWarning
-from .geometry import HOUR, Similitude, Size
+from .geometry import Similitude, Size
 from .request import Request
 from .revision import Revision
 

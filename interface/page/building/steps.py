@@ -6,6 +6,7 @@ from typing import Any
 from ....errors import InputError
 from ....flowsheets.cases.document import Document, changed, entry, parse_setting
 from ....flowsheets.cases.schema import FEED
+from ....properties.quantities import NUMBER_AND_UNIT
 from ....properties.sorbents.library import library
 from ....properties.sorbents.registry import SORBENT_MODELS
 from ....properties.tables import EntryError, check_names
@@ -23,7 +24,6 @@ _UNIT_STEPS = {
     "up": lambda document, name: flowsheet_steps.move_unit(document, name, -1),
     "down": lambda document, name: flowsheet_steps.move_unit(document, name, 1),
 }
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 _REACH = 3.0  # of first bounds, either way
 
 
@@ -86,7 +86,7 @@ def _without(document: Document, path: str) -> Document:
 
 def _first_bounds(field: dict[str, Any]) -> list[Any]:
     """For the user to edit: most of what is possible for a pH or a fraction, and otherwise a range about the value."""
-    about, parts = field["quantity"], _NUMBER.fullmatch(field["text"] or field["inherited"] or field["example"])
+    about, parts = field["quantity"], NUMBER_AND_UNIT.fullmatch(field["text"] or field["inherited"] or field["example"])
     if about.get("maximum") == 14:
         return [2, 12]
     if not about["si"] and about.get("exclusiveMaximum") == 1:

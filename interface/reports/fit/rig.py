@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ....estimation.result import Fit
-from ..entry_labels import sentence_case, words
+from ..flag_labels import flag_label
 from ..listings import Listing, number, typeset
 from ..result.basis import entry_rows, feed_listing
-
-_LABELS = {"mass": "Mass of sorbent", "length": "Bed depth", "depth": "Port depth", "volume": "Liquid in the flask"}
 
 
 def rig_listings(fit: Fit) -> Iterator[Listing]:
@@ -17,9 +15,7 @@ def rig_listings(fit: Fit) -> Iterator[Listing]:
         yield from (Listing(name, [], list(entry_rows(unit, _shown))) for name, unit in _sizes(fit["case"]).items())
         return
     rig = fit.to_dict().get("rig", {})  # an earlier release stored none
-    rows = [
-        [_LABELS.get(key) or sentence_case(words(key)), "; ".join(map(_shown, given))] for key, given in rig.items()
-    ]
+    rows = [[flag_label(key), "; ".join(map(_shown, given))] for key, given in rig.items()]
     if "c0" not in rig:
         feeds = {name: curve["feed"] for name, curve in fit["curves"].items() if curve.get("feed")}
         rows += [[f"Feed of {name}", number(feed["value"], feed["unit"] or "")] for name, feed in feeds.items()]

@@ -1,0 +1,30 @@
+"""Plain names for the flags of `fit` and `scale`."""
+
+_LABELS = {
+    "c0": "Feed concentration",
+    "mass": "Mass of sorbent",
+    "length": "Bed depth",
+    "diameter": "Bed diameter",
+    "depth": "Port depth",
+    "volume": "Flask volume",
+    "exponent": "Freundlich exponent",
+    "x": "Time column",
+    "x_unit": "Unit of time",
+    "y": "Column of readings",
+    "y_unit": "Unit of readings",
+    "by": "Column that names curves",
+    "until": "Last time to fit",
+    "breakthrough": "Breakthrough level",
+    "robust": "Leave out outliers",
+    "estimate": "Entries to estimate",
+    "each": "Values for each test",
+    "decimal": "Decimal mark",
+    "ebct": "Contact time",
+    "lead_lag": "Lead and lag",
+    "ph": "pH",
+}
+
+
+def flag_label(flag: str) -> str:
+    name = flag.replace("-", "_")
+    return _LABELS.get(name) or name.replace("_", " ").capitalize()
