@@ -46,7 +46,8 @@ class Term:
 class AssembledProgramme:
     """The one row of `objective`, and the rows of the `terms` plus `linear` times x, with exact derivatives.
 
-    The parameters `p` are the objective's and then each term's, one repeat after another. `pattern` is the Jacobian's.
+    `linear` may have further rows. The parameters `p` are the objective's and then each term's, one repeat after
+    another. `pattern` is the Jacobian's.
     """
 
     def __init__(self, objective: Term, terms: Sequence[Term], linear: Any) -> None:
@@ -55,17 +56,18 @@ class AssembledProgramme:
         x, p = ca.MX.sym("x", size), ca.MX.sym("p", sum(sizes))
         sigma, multipliers = ca.MX.sym("sigma"), ca.MX.sym("multipliers", count)
         first, *own = ca.vertsplit(p, np.cumsum([0, *sizes]).tolist())
-        nonlinear = ca.vertcat(*(term.mapped(x, q, ca.densify(term.rows)) for term, q in zip(terms, own, strict=True)))
-        rows = nonlinear + ca.mtimes(ca.DM(sparse.csc_matrix(linear)), x)
+        nonlinear = [term.mapped(x, q, ca.densify(term.rows)) for term, q in zip(terms, own, strict=True)]
+        offsets = np.cumsum([0, *(term.size for term in terms)]).tolist()
+        rows = ca.vertcat(*nonlinear, np.zeros(count - offsets[-1])) + ca.mtimes(ca.DM(sparse.csc_matrix(linear)), x)
         self._values = ca.Function("values", [x, p], [objective.mapped(x, first, objective.rows), rows])
         self._gradient = _Matrix([_jacobian(objective, first, 0, x)], (1, size), [x, p])
 
-        constant, offsets = sparse.coo_matrix(linear), np.cumsum([0, *(term.size for term in terms)]).tolist()
+        constant = sparse.coo_matrix(linear)
         entries = [(constant.row, constant.col, ca.DM(constant.data))]
         entries += [_jacobian(*each, x) for each in zip(terms, own, offsets, strict=False)]
         self._jacobian = _Matrix(entries, (count, size), [x, p])
         self.pattern = self._jacobian.pattern
-        shares = [sigma, *ca.vertsplit(multipliers, offsets)]
+        shares = [sigma, *ca.vertsplit(multipliers[: offsets[-1]], offsets)]
         entries = [_hessian(*each, x) for each in zip((objective, *terms), (first, *own), shares, strict=True)]
         self._hessian = _Matrix(entries, (size, size), [x, p, sigma, multipliers])
 

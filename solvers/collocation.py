@@ -39,6 +39,11 @@ class Phase:
     constraints: Sequence[Any] = ()
     follows: tuple[int, Any] | None = None
 
+    @property
+    def size(self) -> int:
+        """The unknowns at all its points."""
+        return POINTS * self.elements * self.dae.size
+
 
 @dataclass(frozen=True)
 class Guess:
@@ -110,46 +115,44 @@ class AssembledCollocation:
         constraints: Sequence[Any],
     ) -> None:
         self._design, self._phases = design, phases
-        shapes = [(phase.dae.size, POINTS * phase.elements) for phase in phases]
-        offsets = len(design) + np.cumsum([0, *(rows * points for rows, points in shapes)])
+        carried = [_carried(phase, number) for number, phase in enumerate(phases)]
+        offsets = len(design) + sum(map(len, carried)) + np.cumsum([0, *(p.size for p in phases)])
         self.size = int(offsets[-1])
-        own = [o + np.arange(n * points).reshape(points, n).T for o, (n, points) in zip(offsets, shapes, strict=False)]
+        own = [
+            offset + np.arange(phase.size).reshape(POINTS * phase.elements, phase.dae.size).T
+            for offset, phase in zip(offsets, phases, strict=False)
+        ]
         columns = [np.vstack([rows, np.tile(np.arange(len(design))[:, None], rows.shape[1])]) for rows in own]
-        terms, linear = [], []
-        for phase, unknowns in zip(phases, columns, strict=True):
+        select, first = sparse.identity(self.size, format="csr"), len(design)
+        terms, linear, periodic = [], [], []
+        for phase, unknowns, looped in zip(phases, columns, carried, strict=True):
             parts = phase.dae.symbolic(design, phase.replaced, [phase.duration, *phase.constraints])
-            fixed, share = ca.SX.sym("fixed"), ca.SX.sym("share")
+            fixed, share, states = ca.SX.sym("fixed"), ca.SX.sym("share"), len(phase.dae.states)
             changes = (fixed + share * parts.outputs[0]) * parts.rates
             rows = ca.vertcat(-changes, parts.residuals, parts.outputs[1:, :])
             terms.append(Term(parts.variables, ca.vertcat(parts.parameters, fixed, share), rows, unknowns))
-            linear.append(self._slopes(phase, unknowns, own, rows.numel()))
+            start = sparse.csr_matrix((states, self.size))  # a constant start is a part of the defects
+            if phase.follows:
+                start = sparse.csr_matrix(phase.follows[1] @ select[own[phase.follows[0]][:states, -1]])
+            if len(looped):
+                moves, first = select[first : first + len(looped)], first + len(looped)
+                periodic.append(moves - start[looped])
+                start = sparse.identity(states, format="csc")[:, looped] @ moves
+            linear.append(_slopes(phase, rows.numel()) @ sparse.vstack([start, select[unknowns[:states].ravel("F")]]))
         last = phases[0].dae.symbolic(design, phases[0].replaced, [objective, *constraints])
         goal, rest = (
             Term(last.variables, last.parameters, rows, columns[0][:, -1:])
             for rows in (last.outputs[0], last.outputs[1:, :])
         )
         self._terms, self._goal = [*terms, rest], goal
-        linear.append(sparse.csr_matrix((rest.size, self.size)))
+        linear += [sparse.csr_matrix((rest.size, self.size)), *periodic]
         programme = AssembledProgramme(goal, self._terms, sparse.vstack(linear))
         equations = [
             np.tile(np.arange(term.rows.numel()) < phase.dae.size, term.repeats)
             for term, phase in zip(terms, phases, strict=True)
         ]
         self._structure = Structure(programme, np.flatnonzero(np.concatenate(equations)), _blocks(phases))
-        self._ipopt = DenseIpopt(len(design), len(self._structure.others), COLLOCATION_OPTIONS)
-
-    def _slopes(self, phase: Phase, unknowns: np.ndarray, own: list[np.ndarray], rows: int) -> Any:
-        """The matrix that gives the slope of each state at each point, by the element's own time from 0 to 1."""
-        states, points = len(phase.dae.states), unknowns.shape[1]
-        select = sparse.identity(self.size, format="csr")
-        start = sparse.csr_matrix((states, self.size))  # a constant start is a part of the defects
-        if phase.follows:
-            start = phase.follows[1] @ select[own[phase.follows[0]][:states, -1]]
-        slopes = np.zeros((points, points + 1))
-        for first in range(0, points, POINTS):
-            slopes[first : first + POINTS, first : first + POINTS + 1] = _radau()[1]
-        values = sparse.vstack([start, select[unknowns[:states].ravel("F")]])
-        return sparse.kron(sparse.csr_matrix(slopes), sparse.eye(rows, states), format="csr") @ values
+        self._ipopt = DenseIpopt(self._structure.free, len(self._structure.others), COLLOCATION_OPTIONS)
 
     def solve(
         self, guesses: Sequence[Guess], required: Sequence[float], added: np.ndarray, deadline: Deadline
@@ -158,7 +161,8 @@ class AssembledCollocation:
 
         `added` has two rows: the slope and the curvature, by each design variable, of a term added to the objective.
         """
-        design = np.array([variable.value for variable in self._design])
+        count, loops = len(self._design), (0, self._structure.free - len(self._design))
+        design = np.pad([variable.value for variable in self._design], loops).astype(float)
         values, scales, parameters = [design], [], []
         for phase, guess, term in zip(self._phases, guesses, self._terms, strict=False):
             points = guess.trajectory.take(slice(1, None))
@@ -169,29 +173,56 @@ class AssembledCollocation:
             parameters.append(np.vstack([phase.dae.parameters_along(points, term.parameters.numel() - 2), lengths]))
         last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
         packed = np.concatenate([array.ravel("F") for array in (last, *parameters, last)])
-        start = Start(np.concatenate(values), np.concatenate(scales), packed, *added)
+        start = Start(np.concatenate(values), np.concatenate(scales), packed, *np.pad(added, [(0, 0), loops]))
         condensed = Condensed(self._structure, start)
-        objective, _ = condensed.values(design)
-        sides = [guess.lower for guess in guesses], [guess.upper for guess in guesses]
-        row_bounds = np.array([np.concatenate([*(bound.ravel("F") for bound in side), required]) for side in sides])
-        end = self._ipopt.solve(condensed, design, np.array(bounds_of(self._design)), row_bounds, deadline)
-        change = end.objective - start.added(end.unknowns) - objective
-        return Solution(*end[:5], change, self._tables(end.rows - row_bounds[0]), self._tables(end.row_multipliers))
+        objective, rows = condensed.values(design)
+        row_bounds, bounds = np.tile(rows, (2, 1)), np.outer([-np.inf, np.inf], np.ones(len(design)))
+        for own, side in zip(row_bounds, ([g.lower for g in guesses], [g.upper for g in guesses]), strict=True):
+            own[: len(rows) - loops[1]] = np.concatenate([*(bound.ravel("F") for bound in side), required])
+        bounds[:, :count] = bounds_of(self._design)
+        end = self._ipopt.solve(condensed, design, bounds, row_bounds, deadline)
+        return Solution(
+            *end[:3],
+            end.unknowns[:count],
+            end.bound_multipliers[:count],
+            end.objective - start.added(end.unknowns) - objective,
+            self._tables(end.rows - row_bounds[0]),
+            self._tables(end.row_multipliers),
+        )
 
     def _tables(self, rows: np.ndarray) -> list[np.ndarray]:
         """The constraints of each phase, with a column for each point, and then those of the design."""
         shapes = [*((POINTS * p.elements, len(p.constraints)) for p in self._phases), (1, self._terms[-1].size)]
-        parts = np.split(rows, np.cumsum([points * count for points, count in shapes])[:-1])
+        parts = np.split(rows, np.cumsum([points * count for points, count in shapes]))[:-1]
         return [part.reshape(shape).T for part, shape in zip(parts, shapes, strict=True)]
 
 
+def _carried(phase: Phase, number: int) -> np.ndarray:
+    """The states that close a cycle, by starting a phase from a later one or from itself.
+
+    Their moves are unknowns of Ipopt's, like the design. They cannot be eliminated: if a lead bed leaves saturated, a
+    cycle repeats for only one length of loading, wherever its front lies.
+    """
+    if phase.follows is None or phase.follows[0] < number:
+        return np.zeros(0, int)
+    return np.unique(phase.follows[1].nonzero()[0])
+
+
+def _slopes(phase: Phase, rows: int) -> Any:
+    """From the states at the start and at each point, to their slopes by each element's own time from 0 to 1."""
+    points = POINTS * phase.elements
+    slopes = np.zeros((points, points + 1))
+    for first in range(0, points, POINTS):
+        slopes[first : first + POINTS, first : first + POINTS + 1] = _radau()[1]
+    return sparse.kron(sparse.csr_matrix(slopes), sparse.eye(rows, len(phase.dae.states)), format="csr")
+
+
 def _blocks(phases: Sequence[Phase]) -> list[int]:
-    """The sizes of those in which the states can be solved in turn. A cycle's elements all depend on each other."""
+    """The sizes of those in which the states are solved in turn."""
     elements = [POINTS * phase.dae.size for phase in phases for _ in range(phase.elements)]
-    smallest = np.inf if any(phase.follows for phase in phases) else _SMALLEST_BLOCK
     blocks = elements[:1]
     for size in elements[1:]:
-        blocks[-1:] = [blocks[-1] + size] if blocks[-1] < smallest else [blocks[-1], size]
+        blocks[-1:] = [blocks[-1] + size] if blocks[-1] < _SMALLEST_BLOCK else [blocks[-1], size]
     return blocks
 
 

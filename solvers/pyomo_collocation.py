@@ -63,7 +63,7 @@ class PyomoCollocation:
         model.objective = Objective(expr=objective)
         model.required = Param(range(len(constraints)), initialize=0.0, mutable=True)
         model.totals = Constraint(range(len(constraints)), rule=lambda m, i: constraints[i] == m.required[i])
-        self.size = len(design) + sum(POINTS * phase.elements * phase.dae.size for phase in phases)
+        self.size = len(design) + sum(phase.size for phase in phases)
 
     def load(self, guesses: Sequence[Guess], required: Sequence[float], defects: bool = True) -> None:
         self.model.required.store_values(dict(enumerate(map(float, required))))

@@ -57,10 +57,9 @@ class _Callback(ca.Callback):
     def has_eval_buffer(self) -> bool:
         return True
 
-    def eval_buffer(self, *buffers: Any) -> int:
-        given, wanted = buffers
-        results = self._compute(*(np.frombuffer(buffer).copy() for buffer in given))
-        for number, buffer in enumerate(wanted):
+    def eval_buffer(self, arg: Any, res: Any) -> int:
+        results = self._compute(*(np.frombuffer(buffer).copy() for buffer in arg))
+        for number, buffer in enumerate(res):
             if buffer is not None:
                 np.frombuffer(buffer)[:] = np.nan if results is None else np.ravel(results[number], "F")
         return 0

@@ -35,6 +35,12 @@ def test_slopes_measured_across_a_kink_are_dropped(benchmark):
     assert result.status == "optimal" and result["optimisation"]["value"] == pytest.approx(0.018957, rel=2e-3)
 
 
+def test_a_lead_bed_that_leaves_saturated_is_designed(benchmark):
+    """Its cycle repeats for only one length of loading. Differential evolution meets the limits with 148.8 m^3."""
+    result = sorbflow.optimise(benchmark.random_case(5028, cycles=True), starts=1)
+    assert result.status == "optimal" and result["optimisation"]["value"] == pytest.approx(148.8, rel=5e-3)
+
+
 def test_the_audit_catches_a_design_that_misses_its_limits(benchmark, kinetic_bed):
     goal = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
     data = sorbflow.optimise(kinetic_bed(peclet=50) | {"optimise": goal}).to_dict()
