@@ -96,6 +96,12 @@ class Search:
             elif not step and attempt and check.feasible:
                 break
             here = checked
+        else:
+            if (best := evaluator.best) and not best.feasible and best.evaluation.violation < NEARLY_FEASIBLE:
+                raise SolverError(
+                    f"a design came within {NEARLY_FEASIBLE:.1%} of the limits, but Ipopt could neither meet them nor "
+                    "show that they cannot be met. Widen the bounds, or try more --starts."
+                )
         return None
 
     def _solve(

@@ -5,6 +5,7 @@ import pytest
 import sorbflow
 from sorbflow.optimisation.programme import Programme
 from sorbflow.optimisation.search import Search
+from sorbflow.solvers.condensing import Condensed
 
 LEAST_BED = {"objective": "bed-volume", "min_lifetime": "10 h", "vary": {"units.bed.length": ["0.1 m", "10 m"]}}
 
@@ -53,3 +54,14 @@ def test_a_sweep_reuses_its_programmes_and_starts_from_the_last_optimum(kinetic_
     assert len(built) == 2 * alone
     assert 0.1 * 100 ** starts[2][0][0] == pytest.approx(first, rel=1e-3)
     assert list(sweep.table["design.units.bed.length"]) == pytest.approx([first, 1.1 * first, 1.2 * first], rel=0.01)
+
+
+def test_a_near_miss_that_ipopt_cannot_settle_is_not_called_infeasible(kinetic_bed, monkeypatch):
+    def refuse(*_):
+        raise ArithmeticError
+
+    case = sorbflow.load(kinetic_bed(peclet=50))
+    goal = LEAST_BED | {"min_lifetime": f"{1.001 * sorbflow.simulate(case).lifetime_h} h"}
+    monkeypatch.setattr(Condensed, "gradient", refuse)
+    with pytest.raises(sorbflow.SolverError, match="neither meet them nor show"):
+        sorbflow.optimise(case.changed({"optimise": goal}), starts=1)
