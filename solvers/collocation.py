@@ -123,22 +123,13 @@ class AssembledCollocation:
             for offset, phase in zip(offsets, phases, strict=False)
         ]
         columns = [np.vstack([rows, np.tile(np.arange(len(design))[:, None], rows.shape[1])]) for rows in own]
-        select, first = sparse.identity(self.size, format="csr"), len(design)
-        terms, linear, periodic = [], [], []
-        for phase, unknowns, looped in zip(phases, columns, carried, strict=True):
-            parts = phase.dae.symbolic(design, phase.replaced, [phase.duration, *phase.constraints])
-            fixed, share, states = ca.SX.sym("fixed"), ca.SX.sym("share"), len(phase.dae.states)
-            changes = (fixed + share * parts.outputs[0]) * parts.rates
-            rows = ca.vertcat(-changes, parts.residuals, parts.outputs[1:, :])
-            terms.append(Term(parts.variables, ca.vertcat(parts.parameters, fixed, share), rows, unknowns))
-            start = sparse.csr_matrix((states, self.size))  # a constant start is a part of the defects
-            if phase.follows:
-                start = sparse.csr_matrix(phase.follows[1] @ select[own[phase.follows[0]][:states, -1]])
-            if len(looped):
-                moves, first = select[first : first + len(looped)], first + len(looped)
-                periodic.append(moves - start[looped])
-                start = sparse.identity(states, format="csc")[:, looped] @ moves
-            linear.append(_slopes(phase, rows.numel()) @ sparse.vstack([start, select[unknowns[:states].ravel("F")]]))
+        select = sparse.identity(self.size, format="csr")
+        starts, periodic = _starts(phases, own, carried, select, len(design))
+        terms = [_term(phase, design, unknowns) for phase, unknowns in zip(phases, columns, strict=True)]
+        linear = [
+            _slopes(phase, term.rows.numel()) @ sparse.vstack([start, select[rows[: start.shape[0]].ravel("F")]])
+            for phase, term, start, rows in zip(phases, terms, starts, own, strict=True)
+        ]
         last = phases[0].dae.symbolic(design, phases[0].replaced, [objective, *constraints])
         goal, rest = (
             Term(last.variables, last.parameters, rows, columns[0][:, -1:])
@@ -162,8 +153,8 @@ class AssembledCollocation:
         `added` has two rows: the slope and the curvature, by each design variable, of a term added to the objective.
         """
         count, loops = len(self._design), (0, self._structure.free - len(self._design))
-        design = np.pad([variable.value for variable in self._design], loops).astype(float)
-        values, scales, parameters = [design], [], []
+        free = np.pad([variable.value for variable in self._design], loops).astype(float)
+        values, scales, parameters = [free], [], []
         for phase, guess, term in zip(self._phases, guesses, self._terms, strict=False):
             points = guess.trajectory.take(slice(1, None))
             own = np.vstack([points.states[: len(phase.dae.states)], points.algebraic])
@@ -175,12 +166,12 @@ class AssembledCollocation:
         packed = np.concatenate([array.ravel("F") for array in (last, *parameters, last)])
         start = Start(np.concatenate(values), np.concatenate(scales), packed, *np.pad(added, [(0, 0), loops]))
         condensed = Condensed(self._structure, start)
-        objective, rows = condensed.values(design)
-        row_bounds, bounds = np.tile(rows, (2, 1)), np.outer([-np.inf, np.inf], np.ones(len(design)))
+        objective, rows = condensed.values(free)
+        row_bounds, bounds = np.tile(rows, (2, 1)), np.outer([-np.inf, np.inf], np.ones(len(free)))
         for own, side in zip(row_bounds, ([g.lower for g in guesses], [g.upper for g in guesses]), strict=True):
             own[: len(rows) - loops[1]] = np.concatenate([*(bound.ravel("F") for bound in side), required])
         bounds[:, :count] = bounds_of(self._design)
-        end = self._ipopt.solve(condensed, design, bounds, row_bounds, deadline)
+        end = self._ipopt.solve(condensed, free, bounds, row_bounds, deadline)
         return Solution(
             *end[:3],
             end.unknowns[:count],
@@ -195,6 +186,36 @@ class AssembledCollocation:
         shapes = [*((POINTS * p.elements, len(p.constraints)) for p in self._phases), (1, self._terms[-1].size)]
         parts = np.split(rows, np.cumsum([points * count for points, count in shapes]))[:-1]
         return [part.reshape(shape).T for part, shape in zip(parts, shapes, strict=True)]
+
+
+def _term(phase: Phase, design: Sequence[Any], unknowns: np.ndarray) -> Term:
+    """The rows of one point: the states' changes over its element, the algebraic equations, and the constraints."""
+    parts = phase.dae.symbolic(design, phase.replaced, [phase.duration, *phase.constraints])
+    fixed, share = ca.SX.sym("fixed"), ca.SX.sym("share")
+    changes = (fixed + share * parts.outputs[0]) * parts.rates
+    rows = ca.vertcat(-changes, parts.residuals, parts.outputs[1:, :])
+    return Term(parts.variables, ca.vertcat(parts.parameters, fixed, share), rows, unknowns)
+
+
+def _starts(
+    phases: Sequence[Phase], own: list[np.ndarray], carried: list[np.ndarray], select: Any, first: int
+) -> tuple[list[Any], list[Any]]:
+    """Matrices that take the unknowns to each phase's first states, and to the rows that close a cycle.
+
+    `own` numbers each phase's unknowns, and those of the `carried` states begin at `first`.
+    """
+    starts, periodic = [], []
+    for phase, looped in zip(phases, carried, strict=True):
+        states = len(phase.dae.states)
+        start = sparse.csr_matrix((states, select.shape[1]))  # a constant start is a part of the defects
+        if phase.follows:
+            start = sparse.csr_matrix(phase.follows[1] @ select[own[phase.follows[0]][:states, -1]])
+        if len(looped):
+            moves, first = select[first : first + len(looped)], first + len(looped)
+            periodic.append(moves - start[looped])
+            start = sparse.identity(states, format="csc")[:, looped] @ moves
+        starts.append(start)
+    return starts, periodic
 
 
 def _carried(phase: Phase, number: int) -> np.ndarray:

@@ -75,13 +75,18 @@ class _Factors:
 
 
 class _Tangent(NamedTuple):
-    """At the unknowns `x`. `directions` is their derivative by the design, and the last two are derivatives by them."""
+    """At the unknowns `x`, whose derivative by the design is `directions`.
+
+    `gradient` and `constraints` are derivatives by the unknowns, and the reduced ones are by the design.
+    """
 
     x: np.ndarray
     factors: _Factors
     directions: np.ndarray
     gradient: np.ndarray
     constraints: Any
+    reduced_gradient: np.ndarray
+    reduced_jacobian: np.ndarray
 
 
 class Start(NamedTuple):
@@ -109,9 +114,7 @@ class Condensed:
         self._x = start.unknowns
         self._values = self._programme.values(self._x, start.parameters)
         self._defects = self._values[1][structure.equations]
-        self._weights = np.ones(len(self._values[1]))  # which guide the pivoting
-        jacobian = self._programme.jacobian(self._x, start.parameters)
-        self._weights[structure.equations] = unit_weights(jacobian)[structure.equations]
+        self._weights = np.zeros(0)  # which guide the pivoting, from the first Jacobian
         self._tangent: _Tangent | None = None
         self._refused = np.zeros(0)
 
@@ -122,11 +125,10 @@ class Condensed:
     def gradient(self, design: np.ndarray) -> np.ndarray:
         tangent, start = self._tangent_at(design), self._start
         added = start.slopes + start.damping * (design - start.unknowns[: len(design)])
-        return tangent.gradient @ tangent.directions + added
+        return tangent.reduced_gradient + added
 
     def jacobian(self, design: np.ndarray) -> np.ndarray:
-        tangent = self._tangent_at(design)
-        return tangent.constraints @ tangent.directions
+        return self._tangent_at(design).reduced_jacobian
 
     def hessian(self, design: np.ndarray, sigma: float, multipliers: np.ndarray) -> np.ndarray:
         """Of the Lagrangian. The equations' multipliers are those that leave it no slope by the states."""
@@ -144,12 +146,20 @@ class Condensed:
         if self._tangent is None or self._tangent.x is not self._x:
             structure, (nonzeros, factors) = self._structure, self._factorised(self._x)
             directions = np.vstack([np.eye(structure.free), factors.solve(-structure.by_design.of(nonzeros).toarray())])
-            gradient = self._programme.gradient(self._x, self._start.parameters)
-            self._tangent = _Tangent(self._x, factors, directions, gradient, structure.constraints.of(nonzeros))
+            gradient, rows = (
+                self._programme.gradient(self._x, self._start.parameters),
+                structure.constraints.of(nonzeros),
+            )
+            self._tangent = _Tangent(
+                self._x, factors, directions, gradient, rows, gradient @ directions, rows @ directions
+            )
         return self._tangent
 
     def _factorised(self, x: np.ndarray) -> tuple[np.ndarray, _Factors]:
         jacobian = self._programme.jacobian(x, self._start.parameters)
+        if not len(self._weights):
+            self._weights = unit_weights(jacobian)
+            self._weights[self._structure.others] = 1.0
         nonzeros = jacobian.data * self._weights[jacobian.indices]
         if not np.isfinite(nonzeros).all():
             raise ArithmeticError("the equations have no derivative here")
