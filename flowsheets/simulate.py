@@ -85,5 +85,5 @@ def _cycles_previewed(case: Case, cycle: Cycle, meshes: Meshes) -> Outcome:
     meshes.check_possible(case)
     simulator = meshes.simulator(1) if case.is_regenerated else meshes.simulator()  # its fronts are slow to integrate
     simulator.assign(case.quantities)
-    cycler = Cycler(case, simulator, rough=True).run(cycle.count or cycle.max_count, until_settled=True)
+    cycler = Cycler(case, simulator, simulator.rough).run(cycle.count or cycle.max_count, until_settled=True)
     return replace(simulate_on(simulator, case.spec.simulate.duration), cycler=cycler, checked=False)

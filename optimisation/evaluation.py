@@ -212,7 +212,8 @@ class Evaluator:
         if self.problem.cycle is not None:
             # Loadings of a set length hold for good if they are no longer than those that repeat at the limit. Their
             # own cycles would say so only after dozens of them.
-            cycler = Cycler(self.problem.start, simulator, loose, to_the_limit=True)
+            tolerance = simulator.rough if loose else simulator.quick
+            cycler = Cycler(self.problem.start, simulator, tolerance, to_the_limit=True)
             self._cyclers[simulator] = cycler.after(self._cyclers.get(simulator)).run(
                 self.problem.cycle.max_count, until_settled=True
             )

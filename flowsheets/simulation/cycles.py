@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import InputError
+from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
@@ -39,17 +40,22 @@ class Record:
 class Cycler:
     """Runs the cycles of a case on one mesh, and leaves the simulator at the start of the last one's loading.
 
-    `to_the_limit` serves a search, at its quick tolerance. A loading then lasts until a limit is broken, if one ever
-    is, whatever `cycle.load` says. The leakage after a brine does not end it, so that a design which leaks a little
-    too much is only a little different.
+    `tolerance` is the integrator's, by default the simulator's exact one. Cycles at its rough one need only roughly
+    repeat.
+
+    `to_the_limit` serves a search. A loading then lasts until a limit is broken, if one ever is, whatever `cycle.load`
+    says. The leakage after a brine does not end it, so that a design which leaks a little too much is only a little
+    different.
     """
 
-    def __init__(self, case: Case, simulator: Simulator, rough: bool = False, to_the_limit: bool = False) -> None:
+    def __init__(
+        self, case: Case, simulator: Simulator, tolerance: Tolerance | None = None, to_the_limit: bool = False
+    ) -> None:
         assert case.spec.cycle is not None
         self._case, self._cycle, self.simulator = case, case.spec.cycle, simulator
         self._set_load = self._cycle.load and float(simulator.flowsheet.entries["cycle.load"].value)
-        usual = simulator.quick if to_the_limit else simulator.exact
-        self._repeats, self._tolerance = (_ROUGHLY_REPEATS, simulator.rough) if rough else (_REPEATS, usual)
+        self._tolerance = tolerance or simulator.exact
+        self._repeats = _ROUGHLY_REPEATS if tolerance is simulator.rough else _REPEATS
         self._past_leakage = to_the_limit and case.brine is not None
         self._timed = None if to_the_limit else self._set_load
         self.records: list[Record] = []
