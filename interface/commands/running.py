@@ -32,6 +32,14 @@ TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", hel
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
+def option(metavar: str, description: str, *flags: str) -> Any:
+    """One whose description gives its default. Without `flags`, it is named after its parameter.
+
+    Give them if the metavar is that name in capitals, which Typer 0.27 would take for the flag.
+    """
+    return typer.Option(*flags, metavar=metavar, help=description, show_default=False)
+
+
 def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str] | None) -> "Case":
     from ...flowsheets.cases.document import parse_setting
     from ...flowsheets.cases.loading import load

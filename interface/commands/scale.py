@@ -1,29 +1,25 @@
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
+from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, option, run
 
 
 def scale(
     case: CaseName,
-    flow: Annotated[str | None, _option("Q", 'The new flow, such as "50 m^3/h".')] = None,
-    ebct: Annotated[str | None, _option("TIME", 'The empty-bed contact time of each bed, such as "10 min".')] = None,
+    flow: Annotated[str | None, option("Q", 'The new flow, such as "50 m^3/h".')] = None,
+    ebct: Annotated[str | None, option("TIME", 'The empty-bed contact time of each bed, such as "10 min".')] = None,
     lifetime: Annotated[
-        str | None, _option("TIME", 'In place of a contact time, how long the sorbent should last, such as "180 d".')
+        str | None, option("TIME", 'In place of a contact time, how long the sorbent should last, such as "180 d".')
     ] = None,
     velocity: Annotated[
-        str | None, _option("V", 'The superficial velocity, such as "10 m/h". Default: a usual one.')
+        str | None, option("V", 'The superficial velocity, such as "10 m/h". Default: a usual one.')
     ] = None,
     particle_diameter: Annotated[
-        str | None, _option("D", 'The size of the new particles, such as "1 mm" or "12x40 mesh". Default: as before.')
+        str | None, option("D", 'The size of the new particles, such as "1 mm" or "12x40 mesh". Default: as before.')
     ] = None,
     diffusivity: Annotated[
-        str | None, _option("constant|proportional", "How diffusivity follows the particle size. Default: constant.")
+        str | None, option("constant|proportional", "How diffusivity follows the particle size. Default: constant.")
     ] = None,
     lead_lag: Annotated[bool, typer.Option("--lead-lag", help="Make two beds that swap places.")] = False,
     settings: Settings = None,

@@ -16,40 +16,37 @@ from .running import (
     Removals,
     Settings,
     load_case,
+    option,
     run,
 )
-
-
-def _option(name: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*name.split(), help=help, metavar=metavar, show_default=False)
 
 
 def sweep(
     case: CaseName,
     vary: Annotated[
         list[str] | None,
-        _option("--vary", "Values of an entry: 5,7,9 or 0.1..2 L/h:20 or -10%,+10% (repeats).", "PATH=VALUES"),
+        option("PATH=VALUES", "Values of an entry: 5,7,9 or 0.1..2 L/h:20 or -10%,+10% (repeats)."),
     ] = None,
-    paired: Annotated[bool, _option("--paired", "Take the entries' values in step, not as a grid.")] = False,
-    scenarios: Annotated[bool, _option("--scenarios", "Run the case, and each of its scenarios.")] = False,
+    paired: Annotated[bool, typer.Option("--paired", help="Take the entries' values in step, not as a grid.")] = False,
+    scenarios: Annotated[bool, typer.Option("--scenarios", help="Run the case, and each of its scenarios.")] = False,
     sensitivity: Annotated[
-        bool, _option("--sensitivity", "Move one entry at a time: those of --vary, or every parameter.")
+        bool, typer.Option("--sensitivity", help="Move one entry at a time: those of --vary, or every parameter.")
     ] = False,
-    step: Annotated[float | None, _option("--step", "How far every parameter moves (10).", "PERCENT")] = None,
-    samples: Annotated[int | None, _option("--samples", "Draw the uncertain entries this often.", "N")] = None,
-    seed: Annotated[int | None, _option("--seed", "Chooses the samples (0).", "N")] = None,
-    min_lifetime: Annotated[
-        str | None, _option("--min-lifetime", 'How long the limits must hold, such as "400 h".', "TIME")
-    ] = None,
-    front: Annotated[str | None, _option("--front", "Trade two columns off, such as flow,lifetime.", "X,Y")] = None,
-    optimise: Annotated[bool, _option("--optimise --optimize", "Optimise the design at each point.")] = False,
-    workers: Annotated[int | None, _option("--workers", "How many processes (one a core).", "N")] = None,
-    scheduler: Annotated[str | None, _option("--scheduler", "Run on this Dask cluster.", "ADDRESS")] = None,
+    step: Annotated[float | None, option("PERCENT", "How far every parameter moves (10).")] = None,
+    samples: Annotated[int | None, option("N", "Draw the uncertain entries this often.")] = None,
+    seed: Annotated[int | None, option("N", "Chooses the samples (0).")] = None,
+    min_lifetime: Annotated[str | None, option("TIME", 'How long the limits must hold, such as "400 h".')] = None,
+    front: Annotated[str | None, option("X,Y", "Trade two columns off, such as flow,lifetime.")] = None,
+    optimise: Annotated[
+        bool, typer.Option("--optimise", "--optimize", help="Optimise the design at each point.")
+    ] = False,
+    workers: Annotated[int | None, option("N", "How many processes (one a core).")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None,
     settings: Settings = None,
     removals: Removals = None,
     out: Out = None,
     as_json: AsJson = False,
-    time_limit: Annotated[float, _option("--time-limit", "Give up a point after this (300).", "SECONDS")] = 300.0,
+    time_limit: Annotated[float, option("SECONDS", "Give up a point after this (300).")] = 300.0,
     debug: Debug = False,
 ) -> None:
     """Ask what if: grids, scenarios, sensitivities, trade-off fronts and uncertainty.

@@ -1,7 +1,8 @@
 """Plain names for the flags of `fit` and `scale`."""
 
+from .entry_labels import sentence_case, words
+
 _LABELS = {
-    "c0": "Feed concentration",
     "mass": "Mass of sorbent",
     "length": "Bed depth",
     "diameter": "Bed diameter",
@@ -19,12 +20,9 @@ _LABELS = {
     "estimate": "Entries to estimate",
     "each": "Values for each test",
     "decimal": "Decimal mark",
-    "ebct": "Contact time",
-    "lead_lag": "Lead and lag",
-    "ph": "pH",
 }
 
 
 def flag_label(flag: str) -> str:
     name = flag.replace("-", "_")
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+    return _LABELS.get(name) or sentence_case(words(name))
