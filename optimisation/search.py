@@ -97,12 +97,20 @@ class Search:
                 break
             here = checked
         else:
-            if (best := evaluator.best) and not best.feasible and best.evaluation.violation < NEARLY_FEASIBLE:
-                raise SolverError(
-                    f"a design came within {NEARLY_FEASIBLE:.1%} of the limits, but Ipopt could neither meet them nor "
-                    "show that they cannot be met. Widen the bounds, or try more --starts."
-                )
+            self._doubt_a_miss()
         return None
+
+    def _doubt_a_miss(self) -> None:
+        """Where Ipopt has not converged, a miss does not show that the limits cannot be met."""
+        if (best := self.evaluator.best) is None or best.feasible:
+            return
+        if best.evaluation.violation < NEARLY_FEASIBLE:
+            raise SolverError(
+                f"a design came within {NEARLY_FEASIBLE:.1%} of the limits, but Ipopt could neither meet them nor "
+                "show that they cannot be met. Widen the bounds, or try more --starts."
+            )
+        message = "No design was found to meet the limits, but Ipopt did not confirm that none comes closer."
+        self.problem.warnings.append(ResultWarning("not-proven", f"{message} Try more --starts."))
 
     def _solve(
         self,

@@ -56,12 +56,28 @@ def test_a_sweep_reuses_its_programmes_and_starts_from_the_last_optimum(kinetic_
     assert list(sweep.table["design.units.bed.length"]) == pytest.approx([first, 1.1 * first, 1.2 * first], rel=0.01)
 
 
-def test_a_near_miss_that_ipopt_cannot_settle_is_not_called_infeasible(kinetic_bed, monkeypatch):
-    def refuse(*_):
-        raise ArithmeticError
+def refuse(*_):
+    raise ArithmeticError
 
-    case = sorbflow.load(kinetic_bed(peclet=50))
-    goal = LEAST_BED | {"min_lifetime": f"{1.001 * sorbflow.simulate(case).lifetime_h} h"}
+
+def needing(case, factor, longest):
+    """A case whose bed of 1 m must last that many times as long as it does, and may grow to the `longest`."""
+    goal = {"min_lifetime": f"{factor * sorbflow.simulate(case).lifetime_h} h"}
+    return case.changed({"optimise": LEAST_BED | goal | {"vary": {"units.bed.length": ["0.1 m", longest]}}})
+
+
+def test_a_near_miss_that_ipopt_cannot_settle_is_not_called_infeasible(kinetic_bed, monkeypatch):
+    case = needing(sorbflow.load(kinetic_bed(peclet=50)), 1.001, "10 m")
     monkeypatch.setattr(Condensed, "gradient", refuse)
     with pytest.raises(sorbflow.SolverError, match="neither meet them nor show"):
-        sorbflow.optimise(case.changed({"optimise": goal}), starts=1)
+        sorbflow.optimise(case, starts=1)
+
+
+@pytest.mark.parametrize("converges", [True, False])
+def test_infeasible_is_doubted_unless_ipopt_converged(converges, kinetic_bed, monkeypatch):
+    case = needing(sorbflow.load(kinetic_bed(peclet=50)), 1.5, "1 m")
+    if not converges:
+        monkeypatch.setattr(Condensed, "gradient", refuse)
+    result = sorbflow.optimise(case, starts=1)
+    assert result.status == "infeasible"
+    assert any(warning["code"] == "not-proven" for warning in result.warnings) != converges
