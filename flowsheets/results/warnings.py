@@ -5,7 +5,7 @@ from typing import Any
 
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
-from ..simulation.mesh_convergence import ACCURACY
+from ..simulation.mesh_convergence import ACCURACY, ends_on_a_plateau
 from ..simulation.outcome import Outcome
 from ..simulation.refinement import FIGURE_ACCURACY
 from .cost_figures import cost_warnings
@@ -35,6 +35,12 @@ def warnings_for(
     if outcome.checked and outcome.error > ACCURACY:
         yield ResultWarning(
             "accuracy", f"The times at which limits are broken are uncertain by about {outcome.error:.1%}."
+        )
+    if outcome.checked and ends_on_a_plateau(outcome):
+        yield ResultWarning(
+            "accuracy",
+            f"The outlet levels off less than {ACCURACY:.1%} above its limit, so the lifetime is uncertain: "
+            "a slight change in that level would move it far.",
         )
     if outcome.figure_error > FIGURE_ACCURACY:
         figure = "leakage" if case.brine else "eluate's peak"

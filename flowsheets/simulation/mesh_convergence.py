@@ -18,6 +18,7 @@ _BRINE_ACCURACY = 0.01
 _JUMP_SMEAR = 0.15  # residence times
 _JUMP_WAKE = 12.0  # residence times, after which the damping that follows a jump has gone
 _NEAR_A_LIMIT = 0.05
+_PLATEAU = 3.0  # times the moment at which a limit is broken: how long an outlet must stay level
 _START_UP = 0.01  # the share of a run in which side streams, which have no limits, need not be resolved
 _CURVE_ACCURACY = 5e-3  # of the stream's own peak
 
@@ -52,6 +53,20 @@ def is_fine(simulator: Simulator) -> bool:
     return _reaches(simulator, _JUMP_ELEMENTS, _JUMP_STATES)
 
 
+def ends_on_a_plateau(outcome: Outcome) -> bool:
+    """Whether the outlet only just passes the limit that ends the lifetime. Meshes then agree on its level alone."""
+    if not (lifetime := outcome.lifetime) or not (
+        outcome.to_steady_state or outcome.run.times[-1] > _PLATEAU * lifetime
+    ):
+        return False
+    row = outcome.breaches.index(lifetime)
+    return bool(_peak_around(outcome, row, lifetime) < (1 + ACCURACY) * outcome.run.ceilings[row])
+
+
+def _peak_around(outcome: Outcome, row: int, time: float) -> float:
+    return float(outcome.run.levels[row, outcome.run.times <= _PLATEAU * time].max())
+
+
 def _reaches(simulator: Simulator, elements: int, states: int) -> bool:
     return simulator.elements >= elements or (simulator.flowsheet.case.diffuses and simulator.dae.size >= states)
 
@@ -75,7 +90,7 @@ def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, b
         if not broken or broken[-1] == 0:
             continue
         # An outlet that levels off right at its limit crosses it at no definite time: compare the levels.
-        peaks = [o.run.levels[row, o.run.times <= 3 * broken[0]].max() for o in (coarse, fine)]
+        peaks = [_peak_around(outcome, row, broken[0]) for outcome in (coarse, fine)]
         if max(abs(peak / ceiling - 1) for peak in peaks) < ACCURACY:
             continue
         change = 1 - broken[0] / broken[1] if len(broken) == 2 else 1.0

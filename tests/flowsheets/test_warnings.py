@@ -92,3 +92,15 @@ def test_an_entry_that_switches_the_cost_model(kinetic_bed, settings, expected):
 def test_the_ph_of_the_treated_water(kinetic_bed, settings, leaves_at):
     messages = said(sorbflow.simulate(sorbflow.load(kinetic_bed(peclet=20), settings)), "outlet-ph")
     assert [re.search("at pH (.+?),", message)[1] for message in messages] == ([leaves_at] if leaves_at else [])
+
+
+@pytest.mark.parametrize(("excess", "warned"), [(0.001, True), (0.01, False)])
+def test_a_leak_just_above_its_limit_makes_the_lifetime_uncertain(excess, warned, kinetic_bed):
+    case = sorbflow.load(kinetic_bed(transfer_units=2, peclet=20), {"simulate.duration": "2 h"})
+    endless = {"sorbents.resin.capacity": "2000 mol/kg", "sorbents.resin.solutes.As.ka": f"{2 / 12000e5} m^3/mol/s"}
+    leak = sorbflow.simulate(case := case.changed(endless))["solutes"]["As"]
+    result = sorbflow.simulate(
+        case.changed({"limits.removal": 1 - leak["peak_mg_L"] / leak["feed_mg_L"] / (1 + excess)})
+    )
+    assert result.lifetime_h < 0.5
+    assert any("levels off" in message for message in said(result, "accuracy")) == warned
