@@ -19,6 +19,7 @@ _LABELS = {
     "robust": "Leave out outliers",
     "estimate": "Entries to estimate",
     "each": "Values for each test",
+    "vary": "Entries to vary",
     "decimal": "Decimal mark",
 }
 
