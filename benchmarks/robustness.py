@@ -39,7 +39,7 @@ from sorbflow.optimisation.problem import Problem
 from sorbflow.solvers.deadline import Deadline
 
 BEATEN_BY = 0.005
-AUDIT_SECONDS = 120
+AUDIT_SECONDS = 600
 POPULATION, GENERATIONS = 20, 30
 
 
