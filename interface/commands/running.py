@@ -32,12 +32,12 @@ TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", hel
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
-def option(metavar: str, description: str, *flags: str) -> Any:
-    """One whose description gives its default. Without `flags`, it is named after its parameter.
+def option(metavar: str, description: str) -> Any:
+    """One that is named after its parameter, and whose description gives its default.
 
-    Give them if the metavar is that name in capitals, which Typer 0.27 would take for the flag.
+    The metavar must not be that name in capitals, which Typer 0.27 would take for the flag.
     """
-    return typer.Option(*flags, metavar=metavar, help=description, show_default=False)
+    return typer.Option(metavar=metavar, help=description, show_default=False)
 
 
 def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str] | None) -> "Case":
