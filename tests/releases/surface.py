@@ -1,4 +1,4 @@
-"""Describes what the installed Sorbflow offers to programs: names, signatures, commands, flags and result keys.
+"""Describes what the installed Sorbflow offers to programs: names, signatures, flags, entries and result keys.
 
 To record a release, run this file with that release installed: `python surface.py > COMMIT.json`.
 """
@@ -17,6 +17,8 @@ import typer.main
 
 import sorbflow
 from sorbflow.interface.cli import app
+from sorbflow.interface.schema.case_schema import case_schema
+from sorbflow.properties.sorbents.library import library
 
 PACKAGES = ("sorbflow", "sorbflow.properties", "sorbflow.solvers", "sorbflow.unit_models")
 FOR_SUBCLASSES = ("_add_liquid", "_add_liquid_balance", "_add_state", "_removal")
@@ -94,6 +96,28 @@ def commands():
     return {"": describe(group)} | {name: describe(command) for name, command in group.commands.items()}
 
 
+def entries():
+    """The dotted path of each entry that a case file may hold, with * for a name, and each word that it may be."""
+    schema = case_schema()
+
+    def below(node, path):
+        if not isinstance(node, dict):
+            return
+        yield path
+        yield from (f"{path}={word}" for word in node.get("enum", [node["const"]] if "const" in node else []))
+        if "$ref" in node:
+            yield from below(schema["$defs"][node["$ref"].rpartition("/")[2]], path)
+        for option in (option for key in ("anyOf", "oneOf", "allOf") for option in node.get(key, ())):
+            yield from below(option, path)
+        for name, member in node.get("properties", {}).items():
+            yield from below(member, f"{path}.{name}".lstrip("."))
+        yield from below(node.get("then"), path)
+        yield from below(node.get("additionalProperties"), f"{path}.*")
+        yield from below(node.get("items"), f"{path}[]")
+
+    return {*below(schema, ""), *(f"library={name}" for name in library())}
+
+
 def keys_in(node, above=""):
     if isinstance(node, list):
         return {key for member in node for key in keys_in(member, f"{above}[]")}
@@ -120,10 +144,16 @@ _RIG = {"c0": "2 mg/L", "flow": "13 mL/min", "mass": "2 g", "length": "5 cm", "d
 _TANK, _TANKS = "arsenic-gallium-one-tank", "arsenic-gallium-two-tanks"
 _STORM = {"scenarios__storm": {"feed.flow": "0.7 L/h"}}
 _DOUBT = {"uncertainty": {"sorbents.algae.capacity": {"distribution": "lognormal", "factor": 1.1}}}
+_BRINE = {"cycle__count": 1, "limits__total__nitrogen": {"solutes": ["nitrate"], "discharge": "12 mg/L as N"}}
 _SIMULATED = ("arsenic-gallium-plant", "arsenic-hfslm", "chromium-prototype", "ipa-spikes", "zinc-lead-lag")
 RESULTS = {
     **{f"simulate {name}": lambda name=name: sorbflow.simulate(name) for name in _SIMULATED},
     "simulate an elution": lambda: sorbflow.simulate(_example("zinc-elution", cycle__count=1)),
+    "simulate a brine": lambda: sorbflow.simulate(_example("nitrate-brine", **_BRINE)),
+    "simulate carbon": lambda: sorbflow.simulate("tce-carbon"),
+    "simulate iron oxide": lambda: sorbflow.simulate("arsenate-iron"),
+    "scale": lambda: sorbflow.scale("arsenic-gallium-one-bed", flow="1 m^3/h", ebct="2 h"),
+    "optimise with a margin": lambda: sorbflow.optimise(_example(_TANK, **_DOUBT), confidence=0.8, starts=1),
     "optimise for scenarios": lambda: sorbflow.optimise(_example(_TANK, **_STORM, optimise__scenarios=["storm"])),
     "optimise in vain": lambda: sorbflow.optimise(_example(_TANK, optimise__min_lifetime="24 h")),
     "optimise the stages": lambda: sorbflow.optimise(_example(_TANKS, optimise__stages=["first", "second"])),
@@ -146,6 +176,7 @@ if __name__ == "__main__":
         surface = {
             "names": {path: exported(path) for path in names()},
             "commands": commands(),
+            "entries": sorted(entries()),
             "examples": sorted(sorbflow.examples()),
             "results": {name: sorted(result_keys(name)) for name in RESULTS},
         }

@@ -79,6 +79,13 @@ def test_every_example_keeps_its_name(release):
     assert set(RELEASES[release]["examples"]) <= sorbflow.examples().keys()
 
 
-@pytest.mark.parametrize(("name", "before"), each("results"))
-def test_a_result_keeps_its_keys(name, before):
-    assert not set(before) - surface.result_keys(name)
+def test_a_case_file_may_still_hold_every_entry():
+    before = {entry for release in RELEASES.values() for entry in release.get("entries", ())}
+    assert "units.*.type=fixed-bed" in before
+    assert not before - surface.entries()
+
+
+@pytest.mark.parametrize("name", sorted({name for release in RELEASES.values() for name in release["results"]}))
+def test_a_result_keeps_its_keys(name):
+    before = {key for release in RELEASES.values() for key in release["results"].get(name, ())}
+    assert not before - surface.result_keys(name)
