@@ -38,7 +38,10 @@ function textBox(key, properties, onChange = null) {
     onChange(box.value);
   };
   box.onblur = commit;
-  box.onkeydown = ({ key: pressed }) => pressed === "Enter" && commit();
+  // A handler that returns false cancels its key, so this one returns nothing.
+  box.onkeydown = ({ key: pressed }) => {
+    if (pressed === "Enter") commit();
+  };
   return box;
 }
 

@@ -280,7 +280,9 @@ def key(page, name):
 def fill_in(page, entries):
     """As fast as a script can type, so that each field is left before the last one's answer has come."""
     for name, text in entries.items():
-        key(page, name).fill(text)
+        key(page, name).press("Control+a")
+        key(page, name).press("Backspace")
+        key(page, name).press_sequentially(text)
         key(page, name).press("Enter")
     built(page)
 
