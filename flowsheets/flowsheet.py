@@ -22,6 +22,7 @@ from ..unit_models.common.scaling import scale_flowsheet
 from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
 from .cases.case import Case
+from .cases.feed import reference_concentration
 from .cases.limits import Limit
 from .cases.schema import FEED
 from .feed_inputs import FeedInputs
@@ -55,6 +56,7 @@ class Flowsheet:
                 nominal_flow=case.topology.nominal_flow(name, self.entries),
                 tapered=tapered,
                 closed=not case.spec.feed.flow,
+                bypasses=case.topology.bypasses(name) if case.is_regenerated else (),
             )
             self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)
@@ -79,7 +81,7 @@ class Flowsheet:
             if path in self._imposed_peaks:
                 solute = path.removeprefix("feed.solutes.")
                 self.fs.water.conc_typical[solute] = max(float(number), self._imposed_peaks[path])
-                self.fs.water.conc_nominal[solute] = float(number)
+                self.fs.water.conc_nominal[solute] = reference_concentration(self.case.periods, solute, float(number))
         for path, source in self._ties.items():
             for variable in self.copies(path):
                 variable.set_value(self.entries[source].value, skip_validation=True)
@@ -107,10 +109,11 @@ class Flowsheet:
         return [*changed, (self.fs.water.trace_fraction, min(0.04, 0.5 * self.case.tightest_limit))]
 
     @contextmanager
-    def eluting(self) -> Iterator[None]:
-        """Sorbents follow their elution law, and pH adjusters let the acid pass."""
+    def regenerating(self, eluting: bool) -> Iterator[None]:
+        """Bypasses are shut. While `eluting`, sorbents follow their elution law, and pH adjusters let the acid pass."""
+        settings = {"regenerating": 1} | ({"eluting": 1, "dosing": 0} if eluting else {})
         blocks = list(self.fs.component_objects(Block, descend_into=False))
-        switches = [(b.component(name), on) for b in blocks for name, on in (("eluting", 1), ("dosing", 0))]
+        switches = [(b.component(name), on) for b in blocks for name, on in settings.items()]
         switches = [(switch, on) for switch, on in switches if switch is not None]
         try:
             for switch, on in switches:

@@ -7,6 +7,8 @@ from idaes.core import declare_process_block_class
 from idaes.models.unit_models import Mixer
 from idaes.models.unit_models.separator import SeparatorData
 from pydantic import Field
+from pyomo.common.config import ConfigValue
+from pyomo.environ import Param, Var
 
 from ..errors import suggest
 from ..labels import Label, declare_labels
@@ -16,6 +18,7 @@ from .spec import Site, Surroundings, UnitSpec
 
 Splitter: Any = None  # declare_process_block_class rebinds this name
 _LEAST_SHARE = 1e-6
+_LEAK = 1e-7
 
 
 declare_labels(fractions=Label("Fractions"))
@@ -23,6 +26,36 @@ declare_labels(fractions=Label("Fractions"))
 
 @declare_process_block_class("Splitter")
 class SplitterData(SeparatorData):
+    CONFIG = SeparatorData.CONFIG()
+    CONFIG.declare(
+        "bypasses",
+        ConfigValue(default=(), domain=tuple, description="The outlets that the Param `regenerating` shuts at 1"),
+    )
+
+    def build(self) -> None:
+        super().build()
+        if self.config.bypasses:
+            self._add_bypass_valves()
+
+    def _add_bypass_valves(self) -> None:
+        """The open branches share the flow as they do in service. A shut one leaks a trace, as mixers divide by it."""
+        *named, rest = self.create_outlet_list()
+        self.regenerating = Param(initialize=0.0, mutable=True)
+        self.service_fraction = Var(named, initialize=1 / (len(named) + 1))
+        shares = {**dict(self.service_fraction.items()), rest: 1 - sum(self.service_fraction.values())}
+        for outlet in self.config.bypasses:
+            shares[outlet] = shares[outlet] * (1 - (1 - _LEAK) * self.regenerating)
+
+        @self.Constraint(self.flowsheet().time, named)
+        def open_share(b: Any, t: float, outlet: str) -> Any:
+            return b.split_fraction[t, outlet] == shares[outlet] / sum(shares.values())
+
+    def fraction(self, outlet: str) -> Any:
+        """The Var that sets an outlet's share in service."""
+        if self.config.bypasses:
+            return self.service_fraction[outlet]
+        return self.split_fraction[self.flowsheet().time.last(), outlet]
+
     def restrictions(self, t: float) -> dict[str, Any]:
         rest = [share - _LEAST_SHARE for (moment, _), share in self.split_fraction.items() if moment == t]
         return {"the fractions leave nothing for the last branch. Lower them.": rest[-1]}
@@ -49,11 +82,11 @@ class SplitterSpec(UnitSpec):
             raise EntryError("fractions", problem)
 
     def create(self, site: Site) -> Any:
-        return Splitter(property_package=site.water, num_outlets=len(site.consumers))
+        bypasses = [self._port(branch) for branch in site.bypasses]
+        return Splitter(property_package=site.water, num_outlets=len(site.consumers), bypasses=bypasses)
 
     def variables(self, unit: Any) -> dict[str, Any]:
-        last = unit.flowsheet().time.last()
-        return {f"fractions.{branch}": unit.split_fraction[last, self._port(branch)] for branch in self.fractions}
+        return {f"fractions.{branch}": unit.fraction(self._port(branch)) for branch in self.fractions}
 
     def outlet_port(self, unit: Any, consumer: str) -> Any:
         return unit.component(self._port(consumer))

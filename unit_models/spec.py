@@ -53,6 +53,7 @@ class Site(Surroundings):
     nominal_flow: Any
     tapered: bool
     closed: bool
+    bypasses: Sequence[str] = ()  # the consumers that get no acid, brine or rinse water
 
 
 class UnitSpec(Table):
@@ -62,8 +63,9 @@ class UnitSpec(Table):
     `register_unit`. Each quantity fixes the unit's Var of the same name, in SI. Set `many_outlets` if several units may
     draw from this one, and `only_passes_water` if it holds nothing and so may stand in a cycled plant.
 
-    Several methods take `surroundings`. It has `feed` (mol/m³ by solute), `molar_masses` (kg/mol), `sorbents` by name,
-    the names of the unit's `sources` and `consumers`, and the case's `min_lifetime` (s, or None).
+    Several methods take `surroundings`. It has `feed` (mol/m³ by solute: the nominal one or, if that is zero or a
+    token, the one that comes later), `molar_masses` (kg/mol), `sorbents` by name, the names of the unit's `sources` and
+    `consumers`, and the case's `min_lifetime` (s, or None).
 
     Args:
         like: The name of a unit from which this one takes every entry that it does not give, except `inlet`. Optional.

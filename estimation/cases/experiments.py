@@ -136,6 +136,9 @@ def _cases(request: Request, keys: Sequence[str], remarks: Remarks) -> list[Case
 def _as_shares(curve: Curve, solute: str, case: Case, meshes: Meshes, remarks: Remarks) -> tuple[Curve, bool]:
     """Of the nominal feed; and whether the file gave them so."""
     feed, kind = case.spec.feed.solutes[solute], kind_of(curve.y_unit)
+    if not feed:
+        problem = "is zero, and a fit measures the outlet against it. Give the concentration that comes later, and"
+        raise InputError(f'{problem} a change to zero at "0 h".', case.source, f"feed.solutes.{solute}")
     if kind in LOADINGS and not case.spec.feed.flow:
         masses, volumes = (meshes.simulator().flowsheet.size(name) for name in ("sorbent_mass", "liquid_volume"))
         if len(masses) == len(volumes) == 1:  # what the sorbent has gained, the flask's water has lost

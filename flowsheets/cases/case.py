@@ -24,6 +24,7 @@ from .basis import bases_of, basis_warnings
 from .bed_volumes import bed_volume, in_si
 from .brine import Brine
 from .document import Document, changed, check_size
+from .feed import reference_concentration
 from .feed_series import attach_series
 from .limits import limits_of
 from .references import broken_references
@@ -63,7 +64,6 @@ class Case:
         self._baseline = baseline.after(document) if baseline else Baseline.of(document)
         self.ties = ties_of(document, self.quantities)
         """The path of each quantity that follows another unit's, with the path of that one."""
-        self.periods = self.spec.feed.periods()
         self.peak_feed = {
             solute: max(float(nominal), *(period.values.get(f"solutes.{solute}", 0.0) for period in self.periods))
             for solute, nominal in self.spec.feed.solutes.items()
@@ -179,7 +179,7 @@ class Case:
         """
         sources, consumers = self.topology.sources[unit], self.topology.consumers[unit]
         required = self.spec.optimise.min_lifetime if self.spec.optimise else None
-        feed, given = self.spec.feed.solutes, self.quantities.keys()
+        feed, given = self._reference_feed, self.quantities.keys()
         return Surroundings(
             feed, self.molar_masses, self.spec.sorbents, sources, consumers, required, self._charges, given
         )
@@ -245,6 +245,9 @@ class Case:
                 sound = {key: table for key, table in document.items() if key in _FLOWSHEET_TABLES}
                 self.spec = CaseSpec.model_validate(sound)
             self._collect_quantities()
+            self.periods = self.spec.feed.periods()
+            fed = self.spec.feed.solutes.items()
+            self._reference_feed = {j: reference_concentration(self.periods, j, nominal) for j, nominal in fed}
             self.reported_as = bases_of(self.quantities)
             """What each solute that is written `as N` or the like is weighed as. Its `molar_masses` follow that."""
             self.molar_masses = molar_masses_of(self.spec.feed.solutes, self.reported_as, mistakes)
@@ -282,6 +285,9 @@ class Case:
             self.limits = list(limits_of(spec.limits, spec.feed.solutes, self.molar_masses, self.unremoved))
         except ValueError as error:
             raise EntryError("limits.total", str(error)) from None
+        for limit in (x for x in self.limits if x.kind == "removal" and not spec.feed.solutes[x.solute]):
+            problem = f"is a share of the nominal feed, which is zero for {limit.solute}."
+            raise EntryError(limit.path, f"{problem} Give limits.discharge.{limit.solute} in its place.")
         self.brine = None
         """The salt of `cycle.regenerate`, or None."""
         if strength := self.quantities.get("cycle.regenerate.concentration"):

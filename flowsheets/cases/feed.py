@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ...errors import suggest
-from ...properties.measures import Concentration, ConcentrationOrZero, Ph, Temperature
+from ...properties.measures import ConcentrationOrZero, Ph, Temperature
 from ...properties.notation import HALF_CALCIUM_CARBONATE
 from ...properties.quantities import Measure, about, with_molar_masses
 from ...properties.tables import BySolute, EntryError, Table
@@ -22,6 +22,8 @@ FlowOrZero = Annotated[float, Measure("a volumetric flow", "m^3/s", "2 m^3/h", l
 _ALKALINITY = Measure("an alkalinity", "mol/m^3", "2 mmol/L", least=0, most=1000, of_charge=True)
 _IONIC_STRENGTH = Measure("an ionic strength", "mol/m^3", "10 mmol/L", above=0, most=1000, molar_only=True)
 _NOMINAL_FLOW = Measure("a volumetric flow", "m^3/s", "2 m^3/h", least=0, most=1e4, in_bed_volumes=True)
+_TOKEN = 100.0  # a nominal concentration that is this many times from what arrives does not describe the feed
+_LAST_PERIOD = 3.15e7  # s: it has no end, and counts for a year
 
 
 class FeedChange(Table):
@@ -68,6 +70,23 @@ def shutdown(periods: Sequence[Period]) -> float | None:
     return min((period.start for period in takewhile(lambda period: period.stopped, reversed(periods))), default=None)
 
 
+def mean_by_mass(periods: Sequence[Period], solute: str, nominal: float, end: float) -> float:
+    """The concentration at which a solute arrives until `end`: each counts by its size and by how long it flows."""
+    spans = pairwise([*(min(period.start, end) for period in periods), end])
+    fed = [
+        (period.values.get(f"solutes.{solute}", nominal), 0.0 if period.stopped else until - start)
+        for period, (start, until) in zip(periods, spans, strict=True)
+    ]
+    return sum(conc**2 * time for conc, time in fed) / (sum(conc * time for conc, time in fed) or 1.0)
+
+
+def reference_concentration(periods: Sequence[Period], solute: str, nominal: float) -> float:
+    """The one at which constants are estimated: the nominal one, unless the feed's changes show it to be a token."""
+    levels = [period.values.get(f"solutes.{solute}", 0.0) for period in periods]
+    arriving = mean_by_mass(periods, solute, nominal, periods[-1].start + _LAST_PERIOD) or max(levels)
+    return nominal if not arriving or 1 / _TOKEN <= nominal / arriving <= _TOKEN else arriving
+
+
 class Feed(Table):
     flow: Annotated[float, _NOMINAL_FLOW]
     """The flow of water. Zero only for a closed tank or a batch biofilm reactor."""
@@ -79,8 +98,8 @@ class Feed(Table):
     """Carbonate buffering, which raises the doses that change the pH. A mass counts as CaCO3."""
     ionic_strength: Annotated[float, _IONIC_STRENGTH] | None = None
     """For surface complexation and the solubility of metals. 10 mmol/L if left out."""
-    solutes: BySolute[Concentration]
-    """The nominal concentration of a solute."""
+    solutes: BySolute[ConcentrationOrZero]
+    """The nominal concentration of a solute. Zero only if a change or a series brings it later."""
     changes: list[FeedChange] = Field(default_factory=list)
     """Steps and pulses in the feed."""
 
@@ -107,6 +126,10 @@ class Feed(Table):
                 if later == at or later < (until or at) * (1 - 1e-12):
                     problem = f"at {later / 3600:g} h it overlaps the change of {path} at {at / 3600:g} h."
                     raise EntryError(f"changes.{position}.at", f"{problem} Let one end before the next begins.")
+        for solute in (j for j, nominal in self.solutes.items() if not nominal):
+            if not any(change.solutes.get(solute) for change in self.changes):
+                problem = "must be above 0, unless feed.changes or feed.series brings it later. Give it, or remove it."
+                raise EntryError(f"solutes.{solute}", problem)
         if self.flow and shutdown(self.periods()) == 0:
             raise EntryError("changes", "the flow is zero throughout. Give a time at which the pump runs.")
         return self

@@ -20,6 +20,7 @@ class Topology:
         self.sources: dict[str, list[str]] = {}
         self.consumers: dict[str, list[str]] = {FEED: []}
         self.last = FEED
+        self._vessels = {name for name, unit in units.items() if not unit.only_passes_water}
         for name, unit in units.items():
             inlet = self.last if unit.inlet is None else unit.inlet
             self.sources[name] = [inlet] if isinstance(inlet, str) else list(inlet)
@@ -37,6 +38,14 @@ class Topology:
         for name, sources in self.sources.items():
             routes[name] = [[*route, name] for source in sources for route in routes[source]]
         return routes[self.last]
+
+    def bypasses(self, name: str) -> list[str]:
+        """The branches of a splitter that only go round vessels through which another of its branches leads."""
+        reached: dict[str, set[str]] = {}
+        for unit in reversed(self.sources):
+            reached[unit] = ({unit} & self._vessels).union(*(reached[later] for later in self.consumers[unit]))
+        branches = self.consumers[name]
+        return [branch for branch in branches if any(reached[branch] < reached[other] for other in branches)]
 
     def nominal_flow(self, name: str, values: Mapping[str, Any]) -> Any:
         """Into a unit under the nominal feed. The `values` of the entries, by path, may be numbers or variables."""

@@ -17,7 +17,7 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
     records[f"units.{name}.tested"] = unit.tested
     for path, tested in records.items():
         yield from _ph(tested, path, figures.get("ph"))
-        yield from _feeds(tested, case)
+        yield from _feeds(tested, case, case.surroundings(name).feed)
         if tested.velocity and (velocity := figures.get("velocity_m_h")):
             yield from beyond_tests(("the velocity", velocity, [3600 * v for v in tested.velocity], "m/h"))
         if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
@@ -38,8 +38,8 @@ def _ph(tested: Tested, path: str, ph: float | None) -> Iterator[ResultWarning]:
     yield ResultWarning("extrapolation", message)
 
 
-def _feeds(tested: Tested, case: Case) -> Iterator[ResultWarning]:
-    for solute, nominal in case.spec.feed.solutes.items():
+def _feeds(tested: Tested, case: Case, feed: Mapping[str, float]) -> Iterator[ResultWarning]:
+    for solute, nominal in feed.items():
         factor = 1e3 * case.molar_masses[solute]
         if feeds := [factor * feed for feed in tested.feeds(solute)]:
             usual = beyond_tests((f"the feed's {solute}", factor * nominal, feeds, "mg/L"))

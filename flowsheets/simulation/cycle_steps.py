@@ -1,7 +1,6 @@
 """Runs the steps that follow a loading, and carries the states from each to the next."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -25,7 +24,7 @@ def regenerated(
     periods, simulator.periods = simulator.periods, [Period(0.0, {path: value(v) for path, v in step.feed.items()})]
     simulator.start = rewound(simulator, _locked(simulator, start) if step.eluting else start)
     try:
-        with simulator.flowsheet.eluting() if step.eluting else nullcontext():
+        with simulator.flowsheet.regenerating(step.eluting):
             return (
                 simulator.run(value(step.duration), tolerance) if times is None else simulator.run_at(times, tolerance)
             )

@@ -190,6 +190,12 @@ class AdsorberData(VesselData):
         conc = {alone: water.conc_nominal[alone]} if alone else {j: water.conc_typical[j] for j in self.exchanged}
         return self._contact(conc, self.properties_in[t].ph, potential(self, "feed_potential", t, alone or _MIXTURE))
 
+    def _reference_contact(self, t: float, solute: str) -> Contact:
+        """The water in which a solute's constants are estimated. A resin's ions are never alone."""
+        if not self.sorbent.released_ion:
+            return self._feed_contact(t, solute)
+        return self._contact({j: self.water.conc_nominal[j] for j in self.exchanged}, self.properties_in[t].ph)
+
     def _removal(self, t: float, node: int, solute: str) -> Any:
         if solute == self.sorbent.released_ion and self.sorbed:
             return -self.sorbent.equivalents({j: self.particle.removal(t, node, j) for j in self.sorbed})

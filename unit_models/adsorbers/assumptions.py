@@ -11,7 +11,7 @@ from ..spec import ResultWarning, Surroundings
 def estimates(sorbent: Any, diffusing: Sequence[str], surroundings: Surroundings) -> dict[str, str]:
     """The correlations behind the diffusivities, by what each gives."""
     used = {}
-    pores, surface = _estimated_paths(sorbent, diffusing)
+    pores, surface = estimated_paths(sorbent, diffusing)
     needed = _needing_a_diffusivity(sorbent, diffusing, surroundings)
     if sources := {"PHREEQC" if known(j).diffusivity else "Hayduk & Laudie (1974)" for j in needed}:
         used["diffusivity in water"] = " and ".join(sorted(sources))
@@ -44,7 +44,7 @@ def assumption_warnings(sorbent: Any, diffusing: Sequence[str], surroundings: Su
             yield ResultWarning("model", message)
 
 
-def _estimated_paths(sorbent: Any, diffusing: Sequence[str]) -> tuple[list[str], list[str]]:
+def estimated_paths(sorbent: Any, diffusing: Sequence[str]) -> tuple[list[str], list[str]]:
     porous = diffusing if diffusing and sorbent.particle_porosity else []
     unfouled = [] if getattr(sorbent, "fouling", None) else porous
     pores = [j for j in porous if sorbent.solutes[j].pore_diffusivity is None]
@@ -53,7 +53,7 @@ def _estimated_paths(sorbent: Any, diffusing: Sequence[str]) -> tuple[list[str],
 
 def _needing_a_diffusivity(sorbent: Any, diffusing: Sequence[str], surroundings: Surroundings) -> list[str]:
     """The solutes whose diffusivity in water goes into an estimate, and is not given."""
-    pores, surface = _estimated_paths(sorbent, diffusing)
+    pores, surface = estimated_paths(sorbent, diffusing)
     return [
         j
         for j in diffusing

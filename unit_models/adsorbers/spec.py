@@ -15,7 +15,7 @@ from ...properties.sorbents.library import library
 from ...properties.sorbents.sorbent import Sorbent
 from ...properties.tables import BySolute, EntryError
 from ..spec import ResultWarning, Site, Surroundings, UnitSpec
-from .assumptions import assumption_warnings, estimates
+from .assumptions import assumption_warnings, estimated_paths, estimates
 
 _LIGHTEST, _DENSEST = 200.0, 8000.0  # kg/m^3 of particles
 _NEGLIGIBLE_IN_PORES = 2e-3  # a share of the loading. Lumping it with the rest shifts a lifetime by less than this
@@ -79,6 +79,12 @@ class AdsorberSpec(UnitSpec):
 
     def diffusing(self, surroundings: Surroundings) -> list[str]:
         return [j for j, constants in self._fed(surroundings).items() if constants.particle_rate is None]
+
+    def estimated_at_the_feed(self, surroundings: Surroundings) -> list[str]:
+        """The solutes whose surface diffusivity follows from their concentration in `surroundings.feed`."""
+        sorbent: Any = surroundings.sorbents[self.sorbent]
+        solutes = estimated_paths(sorbent, self.diffusing(surroundings))[1]
+        return solutes if solutes and sorbent.surface_to_pore_flux_ratio != 0 else []
 
     def pore_liquid_matters(self, surroundings: Surroundings) -> bool:
         sorbent = surroundings.sorbents[self.sorbent]

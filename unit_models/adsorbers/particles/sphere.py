@@ -73,8 +73,7 @@ class Sphere(ParticleModel):
             unit.add_component(name, Expression(unit.time, solutes, rule=rule))
 
     def _feed_loading(self, t: float, j: str) -> Any:
-        """In equilibrium with the nominal feed. A resin's ions are never alone."""
-        return self.sorbent.equilibrium(self.unit._feed_contact(t, None if self.sorbent.released_ion else j))[j]
+        return self.sorbent.equilibrium(self.unit._reference_contact(t, j))[j]
 
     def _film_rate(self, t: float, j: str) -> Any:
         rate = self.unit._film_rate(t, j)
