@@ -15,7 +15,7 @@ _PLANT_VOLUMES = (0.1, 100.0)  # m^3, over which the curves for vessels and equi
 
 
 def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, float] | None:
-    """None without prices, and where the lifetime is zero or lies beyond a run that was cut short.
+    """None without prices, where the lifetime is zero or lies beyond the run, and where cycles do not repeat.
 
     The sorbent is changed at the end of its lifetime, unless `changed_at` gives an earlier time.
     """
@@ -24,6 +24,8 @@ def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, fl
     if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
         return None
     if case.is_regenerated and flowsheet.costing is None:
+        return None
+    if outcome.cycler and not outcome.cycler.has_a_typical_loading:
         return None
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(flowsheet.entries["cycle.load"].value)
@@ -81,6 +83,7 @@ def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterat
                 "no-price", 'The simple cost does not describe regeneration. Set costs.model = "plant".'
             )
         return
+    yield from _credit_warnings(case, flowsheet)
     low, high = _PLANT_VOLUMES
     for name, unit in flowsheet.vessels.items():
         sizes, volume = unit.sizes(), units[name].get("volume_m3")
@@ -93,3 +96,27 @@ def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterat
             yield ResultWarning("no-price", f"{name}: it gives no extractant, so none is costed.")
         if unit.head_loss(flowsheet.fs.time.last()) is None:
             yield ResultWarning("no-price", f"{name}: it has no particle_diameter, so its pumping is not costed.")
+
+
+def _credit_warnings(case: Case, flowsheet: Flowsheet) -> Iterator[ResultWarning]:
+    """Only an acid eluate or a membrane's strippant delivers a solute as a product."""
+    prices = case.spec.costs.prices
+    if prices is None or case.is_eluted:
+        return
+    if case.brine:
+        fate = "it leaves in the waste brine, which is disposed of"
+    else:
+        fate = f"it stays on a sorbent that is {'thrown away' if prices.spent_sorbent == 'dispose' else 'sent away'}"
+    treated = {
+        name: case.spec.units[name].treats(case.surroundings(name)) - case.unremoved
+        for name, unit in flowsheet.vessels.items()
+        if unit.exhaustible
+    }
+    for solute, price in prices.credit.items():
+        if price and (holding := [name for name, solutes in treated.items() if solute in solutes]):
+            yield ResultWarning(
+                "unrecovered-credit",
+                f"The cost counts a credit for the {solute} captured in {', '.join(holding)}, but nothing recovers it, "
+                f"and nothing is charged for doing so: {fate}. Remove costs.credit.{solute}, or make it the price "
+                "that is left after recovery.",
+            )

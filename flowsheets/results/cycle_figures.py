@@ -16,6 +16,9 @@ from ..steps import steps_of
 declare_labels(
     count=Label("Count"),
     settled=Label("Settled"),
+    repeats_after=Label("Cycles in the repeating pattern"),
+    shortest_load_h=Label("Shortest loading", "h"),
+    longest_load_h=Label("Longest loading", "h"),
     load_h=Label("Load", "h"),
     captured_mg=Label("Captured", "mg"),
     working_capacity_mg_g=Label("Working capacity", "mg/g"),
@@ -40,6 +43,9 @@ declare_labels(
 )
 
 
+_PER_VOLUME = ("salt_per_water_kg_m3", "waste_share", "sorbent_kg_m3", "sorbent_saved")
+
+
 def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
     """Every cycle under `history`, and the last one's figures beside it."""
     cycle, flowsheet = case.spec.cycle, cycler.simulator.flowsheet
@@ -62,6 +68,11 @@ def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
             "single_bed_sorbent_kg_m3": count * renewed / single if renewed and single else None,
             "sorbent_saved": 1 - single / (count * last.treated) if single and last.treated else None,
         }
+    if turns := cycler.turns:
+        span = {"shortest_load_h": min(turns) / 3600, "longest_load_h": max(turns) / 3600}
+        described |= {"repeats_after": cycler.period, **span}
+    if not cycler.has_a_typical_loading:
+        described |= dict.fromkeys(described.keys() & _PER_VOLUME)
     return described
 
 

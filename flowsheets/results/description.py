@@ -49,7 +49,6 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
     if cycler := outcome.cycler:
         data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
-        data["warnings"] += [warning._asdict() for warning in cycler.warnings()]
     return data | {
         "charge_balance_error": charge_balance_error(outcome.simulator, outcome.run),
         "costs": describe_costs(case, outcome),
@@ -87,7 +86,8 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
     levels = zip(case.limits, np.maximum(run.levels, 0.0), strict=True)
     totals = {limit.solute: (limit.factor * level).tolist() for limit, level in levels if limit.is_total}
     first = None if lifetime is None else limits[outcome.breaches.index(lifetime)]
-    units = unit_figures(case, outcome, spent if spent and end == lifetime else run.trajectory.take(-1))
+    shown = spent if spent and end == lifetime else simulator.point_at(run, end)
+    units = unit_figures(case, outcome, shown, simulator.totals_at(spent or shown))
     return {
         "format_version": FORMAT_VERSION,
         "kind": Result.kind,
@@ -142,10 +142,11 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
 
 
 def _moment_shown(outcome: Outcome) -> float:
-    """A sorbent is described as it is taken out of service; anything else, once it has settled."""
-    lifetime = outcome.lifetime or 0.0
-    in_service = outcome.simulator.flowsheet.exhaustible and lifetime > 1.5 * outcome.residence_time
-    return float(lifetime if in_service else outcome.run.times[-1])
+    """A sorbent is described as it is taken out of service; a closed flask, or anything else, once it has settled."""
+    flowsheet = outcome.simulator.flowsheet
+    return float(
+        outcome.service_end if flowsheet.exhaustible and flowsheet.case.spec.feed.flow else outcome.run.times[-1]
+    )
 
 
 def _earliest(times: Iterator[float | None]) -> float | None:

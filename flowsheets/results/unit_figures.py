@@ -14,9 +14,11 @@ from .expression_tables import Table, evaluate
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 
 
-def unit_figures(case: Case, outcome: Outcome, moment: Trajectory) -> dict[str, Any]:
+def unit_figures(
+    case: Case, outcome: Outcome, moment: Trajectory, totals: dict[tuple[str, str], float]
+) -> dict[str, Any]:
+    """Those of a `moment`, with the `totals` that have added up in service."""
     simulator = outcome.simulator
-    totals = simulator.totals_at(moment)
     figures = evaluate(_figures, simulator, moment, lambda row: float(row[0]) if np.isfinite(row[0]) else None)
     highs = evaluate(_highs, simulator, outcome.run.trajectory, lambda row: float(row.max()))
     drops = _highest_drops(_head_losses, outcome)

@@ -9,7 +9,9 @@ from ..simulation.mesh_convergence import ACCURACY, ends_on_a_plateau
 from ..simulation.outcome import Outcome
 from ..simulation.refinement import FIGURE_ACCURACY
 from .cost_figures import cost_warnings
+from .cycle_warnings import cycle_warnings
 from .extrapolation import extrapolations
+from .nominal_feed import nominal_feed_warnings
 from .precipitation import precipitation
 from .unit_figures import outlet_ph
 
@@ -72,6 +74,9 @@ def warnings_for(
         yield ResultWarning(
             "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
         )
+    yield from nominal_feed_warnings(case, outcome.service_end)
+    if case.spec.cycle and outcome.cycler:
+        yield from cycle_warnings(case.spec.cycle, outcome.cycler)
     yield from _ph_warnings(case, outcome)
     yield from cost_warnings(case, outcome, units)
 
@@ -82,7 +87,7 @@ def _ph_warnings(case: Case, outcome: Outcome) -> Iterator[ResultWarning]:
         return
     run = outcome.run
     if case.ph_changes:
-        ph = outlet_ph(outcome.simulator, run.trajectory)[run.times <= (outcome.lifetime or run.times[-1])]
+        ph = outlet_ph(outcome.simulator, run.trajectory)[run.times <= outcome.service_end]
     else:
         ph = outlet_ph(outcome.simulator, run.trajectory.take(-1))
     low, high = round(float(ph.min()), 2), round(float(ph.max()), 2)

@@ -2,15 +2,14 @@
 
 import logging
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from ...errors import InputError
 from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
-from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..flowsheet import NOW
 from ..steps import steps_of
@@ -18,6 +17,8 @@ from .cycle_steps import regenerated, rewound, rows_of, swap_matrix, turned
 from .simulator import Run, Simulator
 
 _REPEATS, _ROUGHLY_REPEATS = 1e-3, 0.02
+_CLOSER = 100.0  # a pattern is told from a dying oscillation by repeating this many times as closely
+_SWING = 10.0  # between the lengths of two loadings in a row
 _LEAKING = 0.1  # the first share of a loading, over which the outlet's mean is the leakage after a brine
 _log = logging.getLogger(__name__)
 
@@ -73,8 +74,8 @@ class Cycler:
         return self
 
     def run(self, count: int, until_settled: bool = False, announce: bool = False) -> "Cycler":
-        """Go on until there have been that many cycles, or, if asked, until one repeats the last."""
-        while len(self.records) < count and not (until_settled and self.settled):
+        """Go on until there have been that many cycles, or, if asked, until they repeat."""
+        while len(self.records) < count and not (until_settled and self._is_done):
             if announce and len(self.records) >= 2:
                 _log.info("Cycle %d", len(self.records) + 1)
             start = self._next
@@ -90,9 +91,13 @@ class Cycler:
     @property
     def drift(self) -> float:
         """How far the last cycle is from repeating the one before."""
-        if len(self.records) < 2:
+        return self._difference(1)
+
+    def _difference(self, back: int) -> float:
+        """Between the last cycle and the one that many before it."""
+        if len(self.records) <= back:
             return math.inf
-        before, last = self.records[-2:]
+        before, last = self.records[-1 - back], self.records[-1]
         held = np.abs(last.left_over - before.left_over) / np.maximum(np.abs(self.records[0].captured), 1e-300)
         return max(float(held.max()), abs(last.load_time - before.load_time) / (self.records[0].load_time or 1.0))
 
@@ -111,14 +116,33 @@ class Cycler:
     def settled(self) -> bool:
         return self.drift < self._repeats
 
-    def warnings(self) -> Iterator[ResultWarning]:
-        last = self.records[-1]
-        if not self.settled and len(self.records) > 1:
-            message = f"After {len(self.records)} cycles, one still differs from the last by {self.drift:.2%}."
-            remedy = "Unset cycle.count" if self._cycle.count else "Raise cycle.max_count"
-            yield ResultWarning("cycle-not-settled", f"{message} The figures are the last one's. {remedy} to go on.")
-        if last.lifetime is not None and last.lifetime < last.load_time:
-            yield ResultWarning("cycle-too-long", "A limit is broken before the loading ends. Shorten cycle.load.")
+    @property
+    def period(self) -> int | None:
+        """After how many cycles they repeat: 1 once they have settled, and None if they have not repeated."""
+        if self.settled:
+            return 1
+        close = min(self._repeats, self.drift / _CLOSER)
+        return next((back for back in range(2, len(self.records)) if self._difference(back) < close), None)
+
+    @property
+    def turns(self) -> list[float]:
+        """The lengths of unlike loadings that take turns, in a pattern or in none. Empty if they settle or drift."""
+        lengths = [record.load_time for record in self.records]
+        if period := self.period:
+            return lengths[-period:] if period > 1 and not self._timed else []
+        later = lengths[max(len(lengths) // 2 - 1, 0) :]
+        return later if any(max(pair) > _SWING * min(pair) for pair in pairwise(later)) else []
+
+    @property
+    def has_a_typical_loading(self) -> bool:
+        """Whether figures per volume treated can rest on the last one: it repeats, or the case asks for that one."""
+        return bool(self.settled or self._timed or (self._cycle.count and not self.turns))
+
+    @property
+    def _is_done(self) -> bool:
+        """A pattern is left on its shortest loading, as the limits hold no longer than that in every cycle."""
+        period = self.period
+        return bool(period) and self.records[-1].load_time == min(r.load_time for r in self.records[-period:])
 
     def _load(self, start: Trajectory) -> tuple[Record, Trajectory]:
         simulator = self.simulator

@@ -35,6 +35,13 @@ class Outcome:
     def lifetime(self) -> float | None:
         return min((time for time in self.breaches if time is not None), default=None)
 
+    @property
+    def service_end(self) -> float:
+        """The lifetime. If no limit is broken, the end of a cycle's loading, or else of the run."""
+        if self.lifetime is not None:
+            return self.lifetime
+        return float(min(self.run.times[-1], self.cycler.records[-1].load_time if self.cycler else np.inf))
+
     def restore(self, values: Mapping[str, float]) -> None:
         """Put the simulator back as it was for this run, since others may have used it."""
         self.simulator.assign(values)

@@ -148,3 +148,20 @@ def test_a_credit_may_make_the_least_cost_negative(plant):
     for factor in (0.7, 1.4):
         length = factor * result.design["units.bed.length"]
         assert sorbflow.simulate(case.changed({"units.bed.length": f"{length} m"})).cost_usd_m3 > result.cost_usd_m3
+
+
+@pytest.mark.parametrize(
+    ("example", "changes", "solute", "fate"),
+    [
+        ("arsenic-gallium-one-tank", {}, "Ga", "thrown away"),
+        ("arsenic-gallium-one-tank", {"costs.spent_sorbent": "regenerate"}, "Ga", "sent away"),
+        ("zinc-lead-lag", {"cycle.count": 1}, "Zn", "thrown away"),
+        ("zinc-elution", {"cycle.count": 1}, "Zn", None),
+        ("arsenic-hfslm", {}, "As", None),
+    ],
+)
+def test_a_credit_warns_unless_something_recovers_the_solute(example, changes, solute, fate):
+    result = sorbflow.simulate(sorbflow.load(example, changes | {f"costs.credit.{solute}": "300 USD/kg"}))
+    messages = [warning["message"] for warning in result.warnings if warning["code"] == "unrecovered-credit"]
+    assert result["costs"]["breakdown_usd_m3"]["credit"] < 0
+    assert [fate in message for message in messages] == [True] * bool(fate)

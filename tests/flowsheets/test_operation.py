@@ -155,3 +155,13 @@ def test_lead_and_lag_use_the_lead_bed_to_the_full():
 def test_bad_cycles(example, changes, complaint):
     with pytest.raises(sorbflow.InputError, match=complaint):
         sorbflow.simulate(sorbflow.load(example, changes))
+
+
+def test_a_life_shorter_than_the_residence_time_has_its_own_figures(kinetic_bed):
+    result = sorbflow.simulate(sorbflow.load(kinetic_bed(1, peclet=10), {"limits.removal": 0.99}))
+    bed, seconds = result["units"]["bed"], 3600 * result.lifetime_h
+    assert seconds < 400
+    assert result["units_at_h"] == result.lifetime_h
+    assert bed["bed_volumes_treated"] == pytest.approx(seconds / 1000, rel=1e-6)
+    assert bed["mean_loading_mg_g"]["As"] * bed["sorbent_mass_kg"] < 74.93 * result["treated_m3"]  # grams fed
+    assert result["streams"][-1]["concentration_mg_L"]["As"] == pytest.approx(0.01 * 74.92, rel=1e-2)

@@ -103,11 +103,49 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
         return
     cost = "" if result.cost_usd_m3 is None else f", at {display.show(result.cost_usd_m3, 'USD/m³')}"
     yield "Question", f"For how long does this flowsheet meet its limits{', and at what cost' * bool(cost)}?"
-    if result.lifetime_h is None:
+    if turns := _turns(result):
+        yield "Answer", f"No single cycle repeats: loadings last {turns}."
+    elif load := _set_load(result):
+        yield "Answer", _of_a_set_loading(result, load, cost)
+    elif result.lifetime_h is None:
         yield "Answer", f"Throughout the run of {display.show(end, 'h')}{cost}."
     else:
-        each = " in each cycle" * bool(result["cycles"])
+        each = f" in {_which_cycle(result)}" if result["cycles"] else ""
         yield "Answer", f"For {display.show(result.lifetime_h, 'h')}{each}{cost}. Then {_breach(result)}."
+
+
+def _of_a_set_loading(result: Result, load: float, cost: str) -> str:
+    """The cost is that of the loading, and so never stands beside the lifetime."""
+    show, lifetime, end = display_of(result).show, result.lifetime_h, result["curves"]["time_h"][-1]
+    loading = f"the loading of {show(load, 'h')} in {_which_cycle(result)}"
+    if lifetime is None and end < load and _is_cut_short(result):
+        return f"Throughout the run, which covers {show(end, 'h')} of {loading}."
+    if lifetime is None:
+        return f"Throughout {loading}{cost}."
+    if lifetime < load:
+        return f"For only {show(lifetime, 'h')} of {loading}. Then {_breach(result)}."
+    return f"Throughout {loading}{cost}. If one is left to run on, {_breach(result)} after {show(lifetime, 'h')}."
+
+
+def _is_cut_short(result: Result) -> bool:
+    return "duration" in result["case"].get("simulate", {})
+
+
+def _set_load(result: Result) -> float | None:
+    """The hours of each loading, if the case sets them."""
+    return result["cycles"]["load_h"] if result["cycles"] and "load" in result["case"]["cycle"] else None
+
+
+def _which_cycle(result: Result) -> str:
+    return "each cycle" if result["cycles"]["settled"] else f"cycle {result['cycles']['count']}, the last that was run"
+
+
+def _turns(result: Result) -> str | None:
+    """The span of loadings that take turns."""
+    if "longest_load_h" not in (cycles := result["cycles"] or {}):
+        return None
+    shortest, longest = (display_of(result).show(cycles[f"{end}_load_h"], "h") for end in ("shortest", "longest"))
+    return f"from {shortest} to {longest} by turns"
 
 
 def _listed(items: Sequence[str]) -> str:
@@ -126,7 +164,11 @@ def improvement(result: Result) -> str:
     if result.design is None:
         return "None within the bounds meets them."
     if (value := details["value"]) is None:
-        return "The design never breaks a limit."
+        return (
+            "The design's cycles do not repeat."
+            if result["cycles"] and result.lifetime_h
+            else "The design never breaks a limit."
+        )
     name, after, before = objective_name(details).lower(), objective_text(result, value), details["before"]
     if not before or before["value"] is None:
         return f"The {name} is {after}."
@@ -157,7 +199,8 @@ def headlines(result: Result) -> list[Headline]:
     confidence = details.get("confidence")
     lines = [*_service_headlines(result, bool(confidence))]
     if result.cost_usd_m3 is not None:
-        lines.append(("Cost", display.show(result.cost_usd_m3, "USD/m³"), "with no margin" * bool(confidence)))
+        remarks = ["with no margin" * bool(confidence), _costed_loading(result)]
+        lines.append(("Cost", display.show(result.cost_usd_m3, "USD/m³"), ", ".join(filter(None, remarks))))
     if details.get("value") is not None:
         name, remark = objective_name(details), f"{details['sense']}d" * (result.status == "optimal")
         first = name, objective_text(result, details["value"]), "with the margin" if confidence else remark
@@ -175,8 +218,18 @@ def headlines(result: Result) -> list[Headline]:
     return lines
 
 
+def _costed_loading(result: Result) -> str:
+    if not (load := _set_load(result)):
+        return ""
+    broken = result.lifetime_h is not None and result.lifetime_h < load
+    return f"for whole loadings of {display_of(result).show(load, 'h')}{', which break the limit' * broken}"
+
+
 def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
     display = display_of(result)
+    if turns := _turns(result):
+        yield "Loadings", "do not repeat", f"but last {turns}"
+        return
     if result.lifetime_h is None:
         run = display.show(result["curves"]["time_h"][-1], "h")
         yield from [("Limits", "all held", f"throughout the run of {run}")] * bool(result["limits"])

@@ -1,0 +1,43 @@
+"""Warnings for cycles that do not repeat, or that break a limit."""
+
+from collections.abc import Iterator
+
+from ...unit_models.spec import ResultWarning
+from ..cases.cycle_schema import Cycle
+from ..simulation.cycles import Cycler
+
+_AT_ONCE = 0.1  # a share of the longest loading
+
+
+def cycle_warnings(cycle: Cycle, cycler: Cycler) -> Iterator[ResultWarning]:
+    last, count = cycler.records[-1], len(cycler.records)
+    if cycler.turns:
+        yield ResultWarning("cycle-not-settled", _taking_turns(cycle, cycler.turns, cycler.period))
+    elif not cycler.settled and count > 1:
+        message = f"After {count} cycles, one still differs from the last by {cycler.drift:.2%}."
+        figures = "The figures are the last one's" + ", and give no cost" * (not cycler.has_a_typical_loading)
+        remedy = "Unset cycle.count" if cycle.count else "Raise cycle.max_count"
+        yield ResultWarning("cycle-not-settled", f"{message} {figures}. {remedy} to go on.")
+    if last.lifetime is not None and last.lifetime < last.load_time:
+        yield ResultWarning(
+            "cycle-too-long",
+            f"A limit is broken after {last.lifetime / 3600:.3g} h of a loading of {last.load_time / 3600:.4g} h. "
+            "Any cost is that of the whole loading, with the water that breaks the limit. Shorten cycle.load.",
+        )
+
+
+def _taking_turns(cycle: Cycle, lengths: list[float], period: int | None) -> str:
+    shortest, longest = min(lengths), max(lengths)
+    pattern = f"a pattern of {period}" if period else "no pattern so far"
+    seen = f"loadings last from {shortest / 3600:.3g} h to {longest / 3600:.3g} h, in {pattern}"
+    cause = "A long loading leaves the sorbent too full for the next to last, and a short one lets it recover"
+    remedy = "Set cycle.load"
+    if not cycle.lead_lag:
+        step = "brine" if cycle.regenerate else "acid"
+        remedy = f"Use more {step}, or set a shorter cycle.load"
+        if shortest < _AT_ONCE * longest:
+            cause = (
+                f"After a long loading the {step} leaves so much behind that its leakage breaks a limit at once, "
+                "and the sorbent is regenerated again"
+            )
+    return f"No single cycle repeats: {seen}. {cause}. The figures are the last one's, and give no cost. {remedy}."
