@@ -3,6 +3,10 @@
 In a `console` block, each line that starts with `sorbflow` is run. It may go on after a backslash, send its
 output to a file with `>`, and end with `# exits 3` to expect that status. A page's `python` blocks are one script.
 A `toml` block that starts with `# file: NAME` is written to that file. Other blocks are only shown.
+
+The README and the tutorial also quote what their commands print. There, a command after `&&` in an `sh` block is run
+too, and a `text` block must begin the last command's output. Each number in the tutorial's prose about a
+command must be in `QUOTED`.
 """
 
 import re
@@ -20,16 +24,42 @@ from sorbflow.unit_models.registry import UNIT_TYPES
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)```([\w{}-]*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+NUMBER = r"\d(?:[\d,]*\d)?(?:\.\d+)?"
+# By page: the words around each figure in the prose, and those around it in the output of the command above it.
+# Two figures in the output stand for a percentage: the first, of the second.
+QUOTED = {
+    "README.md": None,
+    "tutorial.md": {
+        "limit for # days": "Lifetime # days",
+        "days, at # USD/m³": "Cost # USD/m³",
+        "# minutes of contact": "bed # min",
+        "treats # times": "min # [\\d.]+ kg/m³",
+        "about #% of the cost": "Sorbent # .* Total #",
+        "is # m deep": "bed: length # m\\.",
+        "deep, at # USD/m³": "Cost # USD/m³ minimised",
+        "not last # days": "Lifetime # days until",
+        "grows to # m": "bed: length # m\\.",
+        "should last # days": "Lifetime # days with no margin",
+        "has a #% chance": "Chance #% of meeting",
+        "chance of lasting #": "Change after # days",
+        "carbon at # days": "Change after # days",
+        "water costs # USD/m³": "Cost # USD/m³ with the margin",
+        "margin costs #%": "Margin costs [^(]*\\(#% of",
+    },
+}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 def blocks(text):
-    """Each block's language, the line of its opening fence, and its text."""
+    """Each block's language, the line of its opening fence, its text, and the prose up to the next block or heading."""
     for found in FENCE.finditer(text):
-        yield found[2], text.count("\n", 0, found.start()) + 1, re.sub(rf"(?m)^{found[1]}", "", found[3])
+        after = re.split(r"(?m)^(?:#| *```)", text[found.end() :])[0]
+        yield found[2], text.count("\n", 0, found.start()) + 1, re.sub(rf"(?m)^{found[1]}", "", found[3]), after
 
 
 def run_console(text, command):
+    """Returns what the last command printed."""
+    printed = None
     for line in text.replace("\\\n", " ").splitlines():
         line = line.removeprefix("$ ")
         if not re.match(r"sorbflow\b", line):
@@ -43,12 +73,43 @@ def run_console(text, command):
         assert result.exit_code == (int(expected[1]) if expected else 0), f"{line}\n{result.output}"
         if target:
             Path(target).write_text(result.stdout, "utf-8")
+        printed = result.stdout
+    return printed
+
+
+def in_one_line(text):
+    return " ".join(text.split())
+
+
+def check_figures(prose, printed, quoted):
+    """Each figure must be the printed one, rounded to the digits that it is quoted with."""
+    prose, printed, checked = in_one_line(prose), in_one_line(printed), set()
+    for phrase, source in quoted.items():
+        if not (quote := re.search(phrase.replace("#", f"({NUMBER})"), prose)):
+            continue
+        found = re.search(source.replace("#", f"({NUMBER})"), printed)
+        assert found, f"'{source}' is not in: {printed}"
+        figure, *whole = (float(number.replace(",", "")) for number in found.groups())
+        digits = quote[1].replace(",", "")
+        decimals = len(digits.partition(".")[2]) if "." in digits else len(digits.rstrip("0")) - len(digits)
+        decimals = max(decimals, 2 - len(digits)) if not phrase.startswith("about") else decimals
+        assert round(100 * figure / whole[0] if whole else figure, decimals) == float(digits), (quote[0], found[0])
+        checked.add(quote.start(1))
+    unchecked = [number[0] for number in re.finditer(NUMBER, prose) if number.start() not in checked]
+    assert not unchecked, f"add these to QUOTED: {unchecked}"
 
 
 def run_page(text, name, command, script):
-    for language, line, body in blocks(text):
+    quotes, printed = Path(name).name in QUOTED, None
+    for language, line, body, after in blocks(text):
         if language == "console":
-            run_console(body, command)
+            printed = run_console(body, command)
+            if quoted := QUOTED.get(Path(name).name):
+                check_figures(after, printed, quoted)
+        elif language == "sh" and quotes:
+            printed = run_console(body.replace(" && ", "\n"), command)
+        elif language == "text" and quotes:
+            assert in_one_line(printed or "").startswith(in_one_line(body)), f"line {line} is not:\n{printed}"
         elif language == "python":
             exec(compile("\n" * line + body, name, "exec"), vars(script))
         elif language == "toml" and (file := re.match(r"# file: (\S+)", body)):
@@ -84,6 +145,25 @@ def test_every_snippet_runs(page, command, script):
 def test_a_wrong_snippet_fails(text, command, script):
     with pytest.raises(AssertionError):
         run_page(text, "page", command, script)
+
+
+def test_a_wrong_output_fails(command, script):
+    page = "```sh\npip install . && sorbflow examples tce-carbon\n```\n\n```text\n{}\n```"
+    first_line = command("examples", "tce-carbon").stdout.splitlines()[0]
+    run_page(page.format(first_line), "README.md", command, script)
+    with pytest.raises(AssertionError, match="is not"):
+        run_page(page.format(first_line + " 7"), "README.md", command, script)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    ["limit for 310 days", "limit for 319.4 days", "limit for 300 days", "days, at 0.109 USD/m³", "for 5 years"],
+)
+def test_a_wrong_or_unchecked_figure_fails(wrong):
+    printed, quoted = "Lifetime   319.5 days\nCost   0.1083 USD/m³", QUOTED["tutorial.md"]
+    check_figures("It meets its limit for 320\ndays, at 0.108 USD/m³.", printed, quoted)
+    with pytest.raises(AssertionError):
+        check_figures(wrong, printed, quoted)
 
 
 def prose(page):
