@@ -16,6 +16,8 @@ Sorbflow's. A dash means that there is no value.
 Agreement with a paper's own calculation shows that its equations are solved correctly. It does not show that they
 describe your water. Where a figure was measured, or an input was chosen to match it, the text says so. The papers'
 graphs are not compared. The solvers are checked separately, against exact solutions, in `tests/unit_models`.
+The lifetimes and optima of the arsenic and gallium examples, and of `cadmium-lead-lag`, are checked against
+`tests/independent_model.py`: a finite-volume model in SciPy that shares no code with Sorbflow.
 """
 # Its data are not part of the project, so another script measures it.
 RESIN_PILOTS = """\

@@ -22,8 +22,10 @@ def test_the_curves_are_those_of_the_epas_programs(media, name):
     result = sorbflow.simulate(name)
     for solute, (*times, peak) in media.BREAKTHROUGH[name].items():
         *found, highest = media.figures(result, solute)
-        assert found == pytest.approx(times, rel=5e-3)
-        assert highest == pytest.approx(peak, abs=5e-3)
+        assert found == pytest.approx(times, rel=2e-3)
+        assert highest == pytest.approx(peak, abs=2e-3)
+    for hours in (hours for example, changes, hours in media.LIFETIMES if example == name and not changes):
+        assert result.lifetime_h == pytest.approx(hours, rel=2e-3)
     assert max(result.mass_balance_error, result["charge_balance_error"] or 0.0) < 1e-5
     if name == "dce-tce":
         bed = result["units"]["bed"]
