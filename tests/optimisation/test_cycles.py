@@ -1,5 +1,6 @@
 import itertools
 
+import known_figures as known
 import pytest
 
 import sorbflow
@@ -17,8 +18,8 @@ def lead_lag():
 
 
 def test_lead_and_lag_reach_the_known_optimum(lead_lag):
-    assert lead_lag.cost_usd_m3 == pytest.approx(1.6764, rel=1e-3)
-    assert lead_lag.design["feed.flow"] == pytest.approx(8.4, rel=0.05)
+    assert lead_lag.cost_usd_m3 == pytest.approx(known.SWAPPED_COST, rel=1e-3)
+    assert lead_lag.design["feed.flow"] == pytest.approx(known.SWAPPED_FLOW, rel=0.05)
 
 
 def test_the_design_is_that_of_the_repeating_cycle(lead_lag):
@@ -28,7 +29,9 @@ def test_the_design_is_that_of_the_repeating_cycle(lead_lag):
 
 
 def test_changing_both_beds_together_costs_more():
-    assert optimal(sorbflow.load("cadmium-lead-lag", unset=["cycle"])).cost_usd_m3 == pytest.approx(2.042, rel=1e-3)
+    assert optimal(sorbflow.load("cadmium-lead-lag", unset=["cycle"])).cost_usd_m3 == pytest.approx(
+        known.UNSWAPPED_COST, rel=1e-3
+    )
 
 
 def test_a_third_bed_saves_sorbent_and_keeps_the_size_of_the_first(lead_lag):

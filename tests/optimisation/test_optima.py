@@ -1,11 +1,13 @@
 import math
 
+import known_figures as known
 import pytest
 
 import sorbflow
 
 AT_THE_PAPERS_FLOW = ({"optimise.objective": "lifetime"}, ["optimise.vary.feed.flow"])
 REMOVAL_ONLY = (AT_THE_PAPERS_FLOW[0], [*AT_THE_PAPERS_FLOW[1], "limits.discharge"])
+QUESTIONS = {"lifetime": AT_THE_PAPERS_FLOW, "removal only": REMOVAL_ONLY, "cost": ({}, [])}
 
 pytestmark = pytest.mark.slow
 
@@ -16,20 +18,11 @@ def optimal(example, changes=None, unset=()):
     return result
 
 
-@pytest.mark.parametrize(
-    ("example", "changes", "best"),
-    [
-        ("arsenic-gallium-one-bed", AT_THE_PAPERS_FLOW, 520.1),
-        ("arsenic-gallium-one-bed", REMOVAL_ONLY, 678.8),
-        ("arsenic-gallium-one-bed", ({}, []), 112.8),
-        ("arsenic-gallium", AT_THE_PAPERS_FLOW, 531.5),
-        ("arsenic-gallium", REMOVAL_ONLY, 680.3),
-        ("arsenic-gallium", ({}, []), 111.3),
-    ],
-)
-def test_known_optima(example, changes, best):
-    result = optimal(example, *changes)
-    assert result["optimisation"]["value"] == pytest.approx(best, rel=1.5e-3)
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize("example", known.OPTIMA)
+def test_known_optima(example, question):
+    result = optimal(example, *QUESTIONS[question])
+    assert result["optimisation"]["value"] == pytest.approx(known.OPTIMA[example][question], rel=1.5e-3)
     assert sum(unit["length_m"] for unit in result["units"].values()) == pytest.approx(1, abs=1e-9)
     again = sorbflow.simulate(result.case)
     assert (again.lifetime_h, again.cost_usd_m3) == pytest.approx((result.lifetime_h, result.cost_usd_m3), rel=2e-5)
@@ -99,11 +92,12 @@ def test_limits_hold_through_a_pulse_in_the_middle_of_the_run(kinetic_bed):
 
 def test_the_membranes_largest_flow():
     result = optimal("arsenic-hfslm")
-    assert result.design["feed.flow"] == pytest.approx(74.4, rel=3e-3)
+    assert result.design["feed.flow"] == pytest.approx(known.MEMBRANE_FLOW, rel=3e-3)
     assert (result.lifetime_h, result["solutes"]["As"]["peak_mg_L"] <= 0.25) == (None, True)
 
 
 def test_the_least_extractant():
+    """Equation 21 of Suren et al. (2021), refitted to their Table 3, gives the 93.75% needed at 0.639 M and pH 12."""
     assert optimal("arsenic-hfslm-extractant").design == pytest.approx(
         {"units.module.extractant": 0.64, "feed.ph": 12}, rel=3e-3
     )
@@ -111,11 +105,12 @@ def test_the_least_extractant():
 
 def test_the_fewest_whole_modules():
     design = optimal("arsenic-hfslm-modules").design
-    assert math.prod(design.values()) == math.ceil(1000 / 74.4)
+    assert math.prod(design.values()) == math.ceil(1000 / known.MEMBRANE_FLOW)
     assert all(isinstance(count, int) for count in design.values())
 
 
 def test_the_chromium_prototype_and_the_column_that_can_be_built():
+    """The depth is that of Akpen et al. (2015), and the pressure drop is Ergun's for their particles."""
     tall, wide = optimal("chromium-prototype"), optimal("chromium-buildable")
     assert tall.design["units.column.length"] == pytest.approx(13.72, rel=0.01)
     assert tall["pressure_drop_bar"] == pytest.approx(120, rel=0.02)

@@ -119,7 +119,7 @@ def test_table_3_of_the_paper():
     )
     rows = rows[rows.published.notna()].set_index(["entry", "scenario", "output"])
     assert len(rows) == 60
-    # Where the paper differs from a separate SciPy solution of its own equations, that solution is the reference.
+    # Where the paper differs from independent_model.py's solution of its equations, that solution is the reference.
     corrected = {("feed.flow", "tanks", "lifetime_As_h"): -25.7}
     corrected["sorbents.algae.capacity", "tanks", "lifetime_h"] = 29.0  # it is gallium's, which is printed so
     for scenario, arsenic, gallium in (("tanks", 76.9, 70.6), ("beds", 74.2, 67.6)):

@@ -1,5 +1,6 @@
 import math
 
+import known_figures as known
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -20,15 +21,7 @@ def broken_at(result, solute, kind):
     return next(x["broken_at_h"] for x in result["limits"] if (x["solute"], x["kind"]) == (solute, kind))
 
 
-@pytest.mark.parametrize(
-    ("example", "lifetimes"),
-    [
-        ("arsenic-gallium-one-bed", (1038.1, 327.7, 701.5)),
-        ("arsenic-gallium", (790.2, 579.9, 482.4)),
-        ("arsenic-gallium-one-tank", (895.4, 294.8)),
-        ("arsenic-gallium-two-tanks", (723.6, 566.7)),
-    ],
-)
+@pytest.mark.parametrize(("example", "lifetimes"), known.LIFETIMES.items())
 def test_lifetimes_of_independent_solutions(example, lifetimes):
     result = sorbflow.simulate(example)
     limits = [("As", "removal"), ("Ga", "removal"), ("As", "discharge")][: len(lifetimes)]
@@ -47,11 +40,11 @@ def both(key, value):
 
 
 # Table 3 of Li et al.: per cent change in (As, Ga) for tanks, then beds. Its arsenic figure for tanks against flow
-# and its porosity row do not follow from its equations; those here are from an independent solution.
+# and its porosity row do not follow from its equations; those here are from independent_model.py.
 TABLE_3 = {
-    "flow": ({"feed.flow": "2.171e-7 m^3/s"}, None, (-25.7, -24), (-25, -24)),
+    "flow": ({"feed.flow": "2.171e-7 m^3/s"}, None, (known.ARSENIC_IN_TANKS_AGAINST_FLOW, -24), (-25, -24)),
     "feed": ({"feed.solutes": {"As": "1.95 mM", "Ga": "1.95 mM"}}, None, (-22, -22), (-21, -21)),
-    "porosity": (both("porosity", 0.9312), None, (76.9, 70.6), (74.2, 67.6)),
+    "porosity": (both("porosity", 0.9312), None, *known.AGAINST_POROSITY.values()),
     "diameter": (both("diameter", "0.26 m"), both("volume", "26.5465 L"), (78, 72), (75, 70)),
     "length": (both("length", "0.65 m"), both("volume", "20.4204 L"), (34, 31), (33, 31)),
     "capacity": ({"sorbents.algae.capacity": "1.3 mol/kg"}, None, (32, 29), (31, 28)),

@@ -15,6 +15,7 @@ def reactor(changes, unset=()):
 
 
 def test_first_order_film():
+    """The ratios are from a SciPy solution of the equations in models-biofilm.md, which is not in the repository."""
     result = reactor({})
     ratios = np.interp([5, 10, 24, 100, 1000], result.curves.time_h, result.curves.outlet_IPA_mg_L / 10)
     assert ratios == pytest.approx([0.0431, 0.06236, 0.07626, 0.07767, 0.07533], rel=2e-3)

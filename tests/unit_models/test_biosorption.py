@@ -33,6 +33,7 @@ def column(sorbent, solutes, mass=10, porosity=0.899, flow=4, **more):
 
 
 def test_cadmium_displaces_zinc():
+    """The times are from a SciPy solution of Vilar et al.'s equations, which is not in the repository."""
     result = sorbflow.simulate("cadmium-zinc")
     levels = [0.05, 0.2, 0.5, 0.9]
     assert minutes_to(result, "Cd", levels) == pytest.approx([200.9, 288.4, 378.5, 582.9], rel=2e-3)

@@ -18,6 +18,7 @@ def test_the_loadings_are_those_of_phreeqc(media):
 
 @pytest.mark.parametrize(("ph", "hours"), [(6.5, 3684), (7.5, 237)])
 def test_acid_lengthens_the_life_and_the_result_says_that_it_is_uncalibrated(ph, hours):
+    """The hours are from a finite-volume solution of the same equations, which is not in the repository."""
     result = sorbflow.simulate(
         sorbflow.load("arsenate-iron", {"units.bed.ph": ph, "simulate.duration": f"{1.5 * hours} h"})
     )

@@ -30,6 +30,7 @@ def test_an_outlet_far_below_its_limit_follows_the_second_order_law():
 
 @pytest.mark.parametrize(("flow", "outlet"), [(50, 0.1715), (100, 0.3289), (200, 0.6078), (300, 0.8474), (500, 1.2375)])
 def test_steady_outlets(flow, outlet):
+    """The outlets are those of plug flow, in which 1/C rises by the rate constant times the residence time."""
     assert steady_outlet(module(feed__flow=f"{flow} mL/min")) == pytest.approx(outlet, rel=1e-3)
 
 
