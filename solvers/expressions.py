@@ -147,6 +147,15 @@ class Translator:
         raise SolverError(f"the expression {node} ({type(node).__name__}) cannot be translated for CasADi")
 
 
+class FoldingTranslator(Translator):
+    """Writes parameters as numbers, so that a term which they make zero vanishes."""
+
+    def _parameter(self, node: Any) -> Any:
+        if node.is_variable_type() and node.value is None:
+            raise ValueError(f"{node.name} is fixed but has no value")
+        return self._constant(float(value(node)))  # pyright: ignore[reportArgumentType]
+
+
 class _Overlay(dict[int, Any]):
     def __init__(self, below: dict[int, Any]) -> None:
         self._below = below

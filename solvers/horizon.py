@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pyomo.core.expr import identify_variables
-from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.environ import Constraint, Suffix, Var
 
 from .elimination import magnitude
+from .ipopt.options import unit_weights
+from .jacobian import jacobian
 from .time_slice import derivatives_in
 from .timeline import through_time, time_of
 
@@ -45,8 +45,6 @@ def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: 
             for index, rate in derivative.items():
                 sizes[id(rate)] = rate, sizes[id(derivative.get_state_var()[index])][1] / span
     model.scaling_factor.update((variable, 1 / size) for variable, size in sizes.values())
-    for equation in model.component_data_objects(Constraint, active=True):
-        if equation.equality and (unknowns := list(identify_variables(equation.body, include_fixed=False))):
-            slopes: Any = differentiate(equation.body, wrt_list=unknowns, mode=Modes.reverse_numeric)
-            largest = max(abs(slope) * sizes[id(v)][1] for v, slope in zip(unknowns, slopes, strict=True))
-            model.scaling_factor[equation] = 1 / (largest or 1.0)
+    equations = [row for row in model.component_data_objects(Constraint, active=True) if row.equality]
+    slopes = jacobian([row.body for row in equations], lambda v: sizes[id(v)][1] if id(v) in sizes else magnitude(v))
+    model.scaling_factor.update(zip(equations, unit_weights(slopes).tolist(), strict=True))

@@ -12,11 +12,11 @@ import numpy as np
 from pyomo.common.collections import ComponentMap
 from pyomo.common.errors import ApplicationError
 from pyomo.core.base.suffix import SuffixFinder
-from pyomo.environ import Block, Constraint, Objective, Suffix, maximize, value
+from pyomo.environ import Block, Constraint, Objective, Suffix, maximize
 
 from ...errors import SolverError
 from ..deadline import Deadline
-from ..expressions import Translator, column
+from ..expressions import FoldingTranslator, column
 from .options import CASADI_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
 
 _EXECUTABLE_ONLY = ("halt_on_ampl_error", "wantsol", "outlev")
@@ -33,15 +33,6 @@ def embedded_version() -> tuple[int, ...]:
     return (*map(int, found.groups()), 0) if found else (0, 0, 0, 0)
 
 
-class _Folding(Translator):
-    """Writes parameters as numbers, so that a term which they make zero vanishes."""
-
-    def _parameter(self, node: Any) -> Any:
-        if node.is_variable_type() and node.value is None:
-            raise ValueError(f"{node.name} is fixed but has no value")
-        return self._constant(float(value(node)))  # pyright: ignore[reportArgumentType]
-
-
 def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any) -> Solution:
     """Solve in the space of the model's `scaling_factor` suffixes, and leave the last iterate in the model.
 
@@ -52,7 +43,7 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
     objectives = list(model.component_data_objects(Objective, active=True))
     if len(objectives) > 1:
         raise SolverError(f"{model.name} has {len(objectives)} active objectives; Ipopt takes one")
-    factor, translate, found = SuffixFinder("scaling_factor", context=model).find, _Folding(), {}
+    factor, translate, found = SuffixFinder("scaling_factor", context=model).find, FoldingTranslator(), {}
     for item in (*constraints, *objectives):
         found |= translate.free_variables(item.expr)
     variables = list(found.values())
