@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 
 from ..deadline import Deadline
-from .options import CASADI_OPTIONS, load_ipopt
+from .options import CASADI_OPTIONS, EMBEDDED_OPTIONS, load_ipopt
 
 _MOST_REFUSALS = 20  # after which Ipopt is taken to be creeping along the edge of the functions' domain
 
@@ -99,7 +99,7 @@ class DenseIpopt:
             "hess_lag": ca.Function("hess_lag", [x, p, sigma, multipliers], [hessian(x, sigma, multipliers)]),
         }
         load_ipopt()
-        settings = CASADI_OPTIONS | derivatives | {"ipopt": {"print_level": 0, "sb": "yes", **options}}
+        settings = CASADI_OPTIONS | derivatives | {"ipopt": {"print_level": 0, **EMBEDDED_OPTIONS, **options}}
         self._ipopt = ca.nlpsol("programme", "ipopt", {"x": x, "p": p, "f": f, "g": g}, settings)
 
     def solve(

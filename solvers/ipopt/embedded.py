@@ -17,7 +17,7 @@ from pyomo.environ import Block, Constraint, Objective, Suffix, maximize
 from ...errors import SolverError
 from ..deadline import Deadline
 from ..expressions import FoldingTranslator, column
-from .options import CASADI_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
+from .options import CASADI_OPTIONS, EMBEDDED_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
 
 _EXECUTABLE_ONLY = ("halt_on_ampl_error", "wantsol", "outlev")
 
@@ -28,7 +28,7 @@ def embedded_version() -> tuple[int, ...]:
     load_ipopt()
     x = ca.SX.sym("x")
     with redirect_stdout(io.StringIO()) as log:
-        ca.nlpsol("version", "ipopt", {"x": x, "f": x**2}, {"ipopt": {"sb": "yes"}, **CASADI_OPTIONS})()
+        ca.nlpsol("version", "ipopt", {"x": x, "f": x**2}, {"ipopt": EMBEDDED_OPTIONS, **CASADI_OPTIONS})()
     found = re.search(r"Ipopt version (\d+)\.(\d+)\.(\d+)", log.getvalue())
     return (*map(int, found.groups()), 0) if found else (0, 0, 0, 0)
 
@@ -99,7 +99,7 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
 
 
 def _ipopt(problem: Mapping[str, Any], options: Mapping[str, Any]) -> Any:
-    chosen = {"sb": "yes", **{name: setting for name, setting in options.items() if name not in _EXECUTABLE_ONLY}}
+    chosen = EMBEDDED_OPTIONS | {name: setting for name, setting in options.items() if name not in _EXECUTABLE_ONLY}
     try:
         return ca.nlpsol("model", "ipopt", problem, {"ipopt": chosen, **CASADI_OPTIONS})
     except RuntimeError as error:

@@ -4,7 +4,8 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import idaes
@@ -15,7 +16,7 @@ from pyomo.contrib.solver.solvers.ipopt import Ipopt
 
 from ...errors import InputError
 from ..deadline import Deadline
-from .options import Solution
+from .options import MUMPS_OPTIONS, Solution
 
 # Pyomo's names for the endings, as Ipopt's own.
 _TERMINATIONS = {
@@ -48,21 +49,34 @@ def installed_version(executable: str) -> tuple[int, ...]:
     return (*(Ipopt(executable=executable).version() or ()), 0, 0, 0, 0)[:4]
 
 
+@contextmanager
+def _without_ampl_options() -> Iterator[None]:
+    """The executable would take options from this environment variable too."""
+    hidden = os.environ.pop("ipopt_options", None)
+    try:
+        yield
+    finally:
+        if hidden is not None:
+            os.environ["ipopt_options"] = hidden  # noqa: SIM112
+
+
 def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any, executable: str) -> Solution:
     """Solve through Pyomo's NL writer, and leave the last iterate in the model. `log` is a StringIO."""
     deadline.check()
     earlier = len(log.getvalue())
     try:
-        results = Ipopt(executable=executable).solve(
-            model,
-            solver_options=dict(options),
-            time_limit=max(min(deadline.remaining, options.get("max_cpu_time", 1e6)), 1e-9),
-            tee=[log],
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            # Presolve would drop the prices of the equations and bounds that it removes.
-            writer_config={"linear_presolve": False, "scale_model": True},
-        )
+        with _without_ampl_options():
+            results = Ipopt(executable=executable).solve(
+                model,
+                # Pyomo passes MUMPS's options in a file of its own, which Ipopt then reads in place of ipopt.opt.
+                solver_options={**MUMPS_OPTIONS, **options},
+                time_limit=max(min(deadline.remaining, options.get("max_cpu_time", 1e6)), 1e-9),
+                tee=[log],
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                # Presolve would drop the prices of the equations and bounds that it removes.
+                writer_config={"linear_presolve": False, "scale_model": True},
+            )
     except subprocess.TimeoutExpired:
         deadline.check()
         return Solution(False, _TERMINATIONS["maxTimeLimit"], 0)

@@ -35,6 +35,8 @@ COLLOCATION_OPTIONS = {
     "acceptable_iter": 3,
     "max_iter": 50,
 }
+# Left to itself, Ipopt reads ipopt.opt in the working folder, and lets it overrule the options that it was given.
+EMBEDDED_OPTIONS = {"option_file_name": "", "sb": "yes"}
 CASADI_OPTIONS = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True, "show_eval_warnings": False}
 
 

@@ -22,6 +22,7 @@ from .attempts import BROKEN, INFEASIBLE, solve_checked
 from .embedded import embedded_version, solve_embedded
 from .installed import chosen_executable, installed_version, solve_installed
 from .options import Solution
+from .users_options import users_options
 
 SOLVER_NAME = "sorbflow_ipopt"
 _OUT_OF_TIME = "Maximum_CpuTime_Exceeded"
@@ -117,7 +118,7 @@ class CheckedIpopt(OptSolver):
             log = _Log([sys.stdout] if self._tee else [])
             if self._log_file is not None:
                 log.copies.append(stack.enter_context(open(self._log_file, "w", encoding="utf-8")))
-            solution, broken = solve_checked(model, _ipopt_options(self.options), run, restart)
+            solution, broken = solve_checked(model, users_options(self.options), run, restart)
             message = f"Ipopt: {solution.message.replace('_', ' ')}"
             if broken:
                 message += f"; {broken[0].constraint.name} is off by {broken[0].amount:.3g}"
@@ -185,26 +186,12 @@ def _unknowns(model: Any) -> list[Any]:
     return list(found.values())
 
 
-def _ipopt_options(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The executable reads every option from text, and `OF_` only chooses the way there."""
-    options = {}
-    for name, setting in given.items():
-        for kind in (int, float):
-            if isinstance(setting, str):
-                with suppress(ValueError):
-                    setting = kind(setting)
-        if name != "solver" and setting is not None:
-            options[name.removeprefix("OF_")] = setting
-    if options.get("nlp_scaling_method") == "user-scaling":
-        options["nlp_scaling_method"] = "none"  # Ipopt gets the model with the user's factors already applied
-    return options
-
-
 def get_solver(options: Mapping[str, Any] | None = None, *, solver_options: Mapping[str, Any] | None = None) -> Any:
     """Get Ipopt as a Pyomo solver, for any model.
 
     It runs the Ipopt of `idaes get-extensions` if that is installed, and otherwise the one inside CasADi. The
-    environment variable SORBFLOW_IPOPT overrides the choice.
+    environment variable SORBFLOW_IPOPT overrides the choice. As with Pyomo's plug-in, a file `ipopt.opt` in the working
+    folder prevails over `options`.
 
     Args:
         options: Ipopt's own options, such as `{"tol": 1e-8}`.
