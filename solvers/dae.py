@@ -56,25 +56,28 @@ class Symbolic(NamedTuple):
 
 
 class Dae:
-    """The equations of `block` at its last time point, built once and integrated for any parameter values.
+    """The equations of `block` at one time point, built once and integrated for any parameter values.
 
     Fixed variables and mutable Params are parameters, read from the model at each integration. Each of the
     `integrands`, given with the typical size of its integral, is accumulated along with the states.
+    That point is the last, unless another is named by `at`.
     """
 
-    def __init__(self, block: Any, time: Any, integrands: Sequence[tuple[Any, float]] = ()) -> None:
-        self.time = time
+    def __init__(
+        self, block: Any, time: Any, integrands: Sequence[tuple[Any, float]] = (), at: float | None = None
+    ) -> None:
+        at = time.last() if at is None else at
+        self.time, self.at = time, at
         self._translator = translate = Translator()
-        derivatives = derivatives_in(block, time)
         pairs = [
             (derivative.get_state_var()[index], rate)
-            for derivative in derivatives
+            for derivative in derivatives_in(block, time)
             for index, rate in derivative.items()
-            if time_of(rate, time) == time.last()
+            if time_of(rate, time) == at
         ]
         states = [state for state, _ in pairs]
         symbols = [scaled_symbol(translate, state) for state in states]
-        equations, starts = slice_equations(block, time, derivatives)
+        equations, starts = slice_equations(block, time, [at])
         reduction = eliminate(translate, equations, known=states)
         if len(reduction.residuals) != len(reduction.implicit):
             free = len(reduction.implicit) - len(reduction.residuals)
@@ -99,8 +102,8 @@ class Dae:
         self._p = column(translate.parameter_symbols)
         self._initial = [through_time(state, time)(time.first()) for state in self.states]
         self._rows = {id(state): row for row, state in enumerate(self.states)}
-        self._start_rows = [self.row(through_time(state, time)(time.last())) for state, *_ in starts]
-        self._read_starts = self.reader([at_time(start, time, time.last()) for _, start, _ in starts])
+        self._start_rows = [self.row(through_time(state, time)(at)) for state, *_ in starts]
+        self._read_starts = self.reader([at_time(start, time, at) for _, start, _ in starts])
         self.initial_conditions = [constraint for *_, constraint in starts]
         for row in set(range(len(states))) - set(self._start_rows):
             if not self._initial[row].fixed:
@@ -108,16 +111,20 @@ class Dae:
         self._integrators: dict[tuple[bytes, Tolerance, float], Any] = {}
         self._shared: dict[str, Any] = {}  # the integrators' functions: deriving a Jacobian takes as long as a run
 
-    def initial_point(self) -> Trajectory:
-        """The model's own values at its first time point."""
-        states = np.array([value(state) for state in self._initial]) / self.magnitudes
-        point = Trajectory(
-            times=np.array([float(self.time.first())]),
+    def point_at(self, t: float) -> Trajectory:
+        """The model's own states at one of its time points."""
+        at_t = self._initial if t == self.time.first() else [through_time(s, self.time)(t) for s in self.states]
+        states = np.array([value(state) for state in at_t]) / self.magnitudes
+        return Trajectory(
+            times=np.array([float(t)]),
             states=np.concatenate([states, np.zeros(len(self._integral_sizes))])[:, None],
             algebraic=np.array([(z.value or 0.0) / magnitude(z) for z in self._implicit])[:, None],
             parameters=self._parameter_values()[:, None],
         )
-        rows = self._start_rows
+
+    def initial_point(self) -> Trajectory:
+        """The states at the first time point, as the model's initial conditions give them."""
+        point, rows = self.point_at(self.time.first()), self._start_rows
         for _ in rows:  # one start may depend on another, upstream
             starts = self._read_starts(point) / self.magnitudes[rows, None]
             if np.array_equal(starts, point.states[rows]):

@@ -1,5 +1,6 @@
 """Picks the derivatives, equations and initial conditions of one time point out of a Pyomo.DAE model."""
 
+from collections.abc import Container
 from typing import Any
 
 from pyomo.core.expr import identify_variables, replace_expressions
@@ -18,8 +19,9 @@ def derivatives_in(block: Any, time: Any) -> list[Any]:
     ]
 
 
-def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list[Any], list[Any]]:
-    """The equations of the last time point, and each initial condition as a state, its value and its constraint."""
+def slice_equations(block: Any, time: Any, points: Container[float]) -> tuple[list[Any], list[Any]]:
+    """The equations that hold at these points, and each initial condition as a state, its value and its constraint."""
+    derivatives = derivatives_in(block, time)
     discretisation = {id(equation) for derivative in derivatives for equation in _discretising(derivative, time)}
     states = {id(derivative.get_state_var()) for derivative in derivatives}
 
@@ -36,7 +38,7 @@ def slice_equations(block: Any, time: Any, derivatives: list[Any]) -> tuple[list
         started = [(one, other) for one, other in (sides, sides[::-1]) if moment is None and is_initial_state(one)]
         if started:
             starts.append((*started[0], constraint))
-        elif moment in (None, time.last()):
+        elif moment is None or moment in points:
             equations.append(constraint)
     return equations, starts
 

@@ -8,7 +8,7 @@ from typing import Any
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.suffix import SuffixFinder
 from pyomo.dae import ContinuousSet
-from pyomo.environ import Objective, Suffix
+from pyomo.environ import Constraint, Objective, Suffix
 
 from .feasibility import PRECISION, Violation, violations
 from .options import FEASIBLE_START, MUMPS_OPTIONS, Solution
@@ -38,7 +38,8 @@ def solve_checked(
         with _rescaled(model, factors):
             solution = run({**_COMMON, **settings, **options})
         iterations += solution.iterations
-        broken = violations(model, lambda item: factor(item) or 1.0, precision) if solution.converged else []
+        constraints = model.component_data_objects(Constraint, active=True)
+        broken = violations(constraints, lambda item: factor(item) or 1.0, precision) if solution.converged else []
         if broken:
             hopeless = any(violation.constraint.body.is_fixed() for violation in broken)
             solution = replace(solution, converged=False, message=INFEASIBLE if hopeless else BROKEN)

@@ -1,11 +1,11 @@
 """Whether a model's present values meet its constraints, judged alike in any units and without the solver."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from pyomo.core.expr import identify_variables
-from pyomo.environ import Constraint, value
+from pyomo.environ import value
 
 PRECISION = 1e-6
 _NEGLIGIBLE = 1e-12  # of a variable's typical size
@@ -18,13 +18,13 @@ class Violation(NamedTuple):
     allowed: float
 
 
-def violations(model: Any, scaling_factor: Callable[[Any], float], precision: float = PRECISION) -> list[Violation]:
+def violations(constraints: Iterable[Any], scaling_factor: Callable[[Any], float], precision: float) -> list[Violation]:
     """The constraints that moving each variable by `precision` of its value could not mend, the worst first.
 
     Ipopt's own tolerances are absolute, and so pass any point of a constraint whose terms are all small.
     """
     found = []
-    for constraint in model.component_data_objects(Constraint, active=True):
+    for constraint in constraints:
         body = _evaluate(constraint.body)
         lower, upper = constraint.lb, constraint.ub
         if not math.isfinite(body):

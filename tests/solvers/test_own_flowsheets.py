@@ -12,7 +12,7 @@ from pyomo.network import Arc
 
 from sorbflow.errors import SolverError
 from sorbflow.properties import LangmuirKinetic, SorbentBlock, WaterParameterBlock
-from sorbflow.unit_models import FixedBed, initialise
+from sorbflow.unit_models import FixedBed, free_lifetime, initialise
 
 either_ipopt = pytest.mark.parametrize("solver", ["embedded", "installed"], indirect=True)
 FLOW, END = 4e-5, 50
@@ -170,3 +170,84 @@ def test_another_property_package_is_refused_with_the_remedy():
     fs.other = SaponificationParameterBlock()
     with pytest.raises(ConfigurationError, match=r"WaterParameterBlock.*fs\.other.*Translator"):
         fs.second = FixedBed(property_package=fs.other, sorbent=fs.resin)
+
+
+def pulse(t):
+    return 0.9 if t < 20 else 0.1
+
+
+def bed_fed_through(kind):
+    m, fs = fed_bed()
+    conc = fs.feed.outlet.conc_mol_comp
+    if kind == "fixed variables":
+        for t in fs.time:
+            conc[t, "Cd"].fix(pulse(t))
+        return m, fs
+    conc.unfix()
+    fs.profile = pyo.Param(fs.time, initialize=lambda _, t: pulse(t), mutable=kind == "mutable Param")
+    fs.hour = pyo.Block(fs.time)
+    for t in fs.time:
+        fs.hour[t].level = pyo.Param(initialize=pulse(t), mutable=True)
+    given = {"Params in blocks": lambda t: fs.hour[t].level, "numbers": pulse}.get(kind, lambda t: fs.profile[t])
+    fs.fed = pyo.Constraint(fs.time, rule=lambda _, t: conc[t, "Cd"] == given(t))
+    return m, fs
+
+
+@pytest.fixture(scope="module")
+def pulsed_outlet():
+    _, fs = bed_fed_through("fixed variables")
+    initialise(fs)
+    return pyo.value(fs.bed.outlet.conc_mol_comp[:, "Cd"])
+
+
+@pytest.mark.parametrize("kind", ["mutable Param", "Params in blocks", "immutable Param", "numbers"])
+def test_initialise_follows_a_feed_however_its_profile_is_given(kind, pulsed_outlet):
+    _, fs = bed_fed_through(kind)
+    initialise(fs)
+    profile = [pulse(t) for t in fs.time]
+    assert pyo.value(fs.bed.inlet.conc_mol_comp[:, "Cd"]) == pytest.approx(profile)
+    assert pyo.value(fs.bed.outlet.conc_mol_comp[:, "Cd"]) == pytest.approx(pulsed_outlet, rel=1e-4, abs=1e-8)
+    assert [pyo.value(fs.profile[t]) for t in fs.time] == profile
+
+
+def test_initialise_names_a_gap_in_a_profile():
+    _, fs = fed_bed()
+    fs.feed.outlet.conc_mol_comp.unfix()
+    fs.profile = pyo.Param(fs.time, initialize={0: 0.1, END: 0.2}, mutable=True)
+    fs.fed = pyo.Constraint(fs.time, rule=lambda _, t: fs.feed.outlet.conc_mol_comp[t, "Cd"] == fs.profile[t])
+    with pytest.raises(SolverError, match=r"fs\.profile\[.*has no value"):
+        initialise(fs)
+
+
+@either_ipopt
+def test_free_lifetime_takes_every_function_that_the_solver_does(solver):
+    m, fs = fed_bed()
+    initialise(fs)
+    names = ["sinh", "cosh", "tanh", "asinh", "atanh", "ceil", "floor"]
+    functions = [
+        *(getattr(pyo, name) for name in names),
+        lambda x: pyo.acosh(1 + x),
+        lambda x: abs(x - 0.5),
+        lambda x: pyo.Expr_if(x <= 0.6, x**2, x),
+    ]
+    m.x, m.y = pyo.Var(initialize=0.5), pyo.Var(range(len(functions)), initialize=0.0)
+    m.start = pyo.Constraint(expr=m.x == 0.7)
+    m.each = pyo.Constraint(range(len(functions)), rule=lambda m, i: m.y[i] == 100 * functions[i](m.x))
+    ceiling = outlet(fs).value
+    lifetime = free_lifetime(fs)
+    assert m.scaling_factor[m.each[0]] == pytest.approx(1 / (100 * pyo.cosh(0.5)))
+    m.limit = pyo.Constraint(expr=outlet(fs) / ceiling <= 1)
+    m.longest = pyo.Objective(expr=lifetime / END, sense=pyo.maximize)
+    pyo.assert_optimal_termination(solver.solve(m))
+    assert lifetime.value == pytest.approx(END, rel=2e-3)
+    assert pyo.value(m.y[:]) == pytest.approx([100 * pyo.value(function(0.7)) for function in functions], abs=1e-5)
+
+
+def test_free_lifetime_scales_an_external_function():
+    m, fs = fed_bed()
+    initialise(fs)
+    m.cube = pyo.ExternalFunction(lambda x: x**3, lambda arguments, _: [3 * arguments[0] ** 2])
+    m.x = pyo.Var(initialize=2.0)
+    m.cubed = pyo.Constraint(expr=m.cube(m.x) == 8)
+    free_lifetime(fs)
+    assert m.scaling_factor[m.cubed] == pytest.approx(1 / 12)
