@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -15,7 +16,7 @@ import sorbflow
 from sorbflow.studies.sweeps.running import cluster, worker_pool
 from sorbflow.studies.sweeps.running.journal import FILE_NAME, Journal
 from sorbflow.studies.sweeps.running.point_solver import PointSolver
-from sorbflow.studies.sweeps.running.records import own_version
+from sorbflow.studies.sweeps.running.records import digest_of, own_version
 
 FLOWS = {"feed.flow": "1..2 L/h:6"}
 
@@ -117,6 +118,37 @@ def test_a_changed_case_never_meets_an_old_answer_and_more_samples_only_add(unce
     assert (more["points"][:3], len(solved)) == (few["points"], 6)
     faster = sorbflow.sweep(sorbflow.load(uncertain, {"feed.flow": "2 L/h"}), samples=3, **options)
     assert faster.table.lifetime_h.tolist() == pytest.approx((few.table.lifetime_h / 2).tolist(), rel=1e-3)
+
+
+def test_points_from_another_version_are_kept_but_solved_again_with_a_notice(tank, tmp_path, solved, capsys):
+    options, journal = {"workers": 1, "checkpoint": tmp_path}, tmp_path / FILE_NAME
+    fresh = sorbflow.sweep(tank, FLOWS, **options)
+    entries = [json.loads(line) for line in journal.read_text().splitlines()]
+    for entry in entries:
+        entry["record"]["row"]["lifetime_h"] = 1.0
+        entry["version"] = "0.2.0+0123456789ab"
+    del entries[0]["version"]  # as release 0.1.0 wrote it
+    journal.write_text(old := "".join(f"{json.dumps(entry)}\n" for entry in entries))
+    solved.clear()
+    for told in (True, False):
+        assert sorbflow.sweep(tank, FLOWS, **options).to_json() == fresh.to_json()
+        assert ("6 points from another version" in capsys.readouterr().err) == told
+        assert len(solved) == 6
+    assert journal.read_text().startswith(old)
+
+
+def test_the_version_of_a_point_follows_the_code_and_the_constants(tmp_path):
+    def digest_with(name, content):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+        return digest_of(tmp_path)
+
+    first = digest_with("unit_models/adsorbers/bed.py", b"rate = 1\n")
+    assert digest_with("unit_models/adsorbers/bed.py", b"rate = 1\r\n") == first
+    assert digest_with("unit_models/__pycache__/bed.pyc", b"") == digest_with("interface/cli.py", b"") == first
+    mended = digest_with("unit_models/adsorbers/bed.py", b"rate = 2\n")
+    assert len({first, mended, digest_with("properties/library.toml", b"k = 3")}) == 3
+    assert own_version().endswith(digest_of(Path(sorbflow.__file__).parent))
 
 
 def test_points_that_ran_out_of_time_are_solved_when_there_is_more(tank, tmp_path):

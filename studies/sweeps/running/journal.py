@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,7 +13,7 @@ from typing import BinaryIO
 
 from ....errors import InputError
 from ....user_files import back_up, report_backup
-from .records import Record, Task
+from .records import Record, Task, own_version
 
 FILE_NAME = "sweep-journal.jsonl"
 _FORMAT_VERSION = 1
@@ -40,6 +41,7 @@ class Journal:
         self._path = None if folder is None else Path(folder) / FILE_NAME
         self._file: BinaryIO | None = None
         self._synced = 0.0
+        self._outdated: set[str] = set()
 
     def read(self, time_limit: float) -> Iterator[tuple[str, Record]]:
         """The records that still stand. A line that a crash cut short is passed over."""
@@ -51,12 +53,21 @@ class Journal:
                     entry = json.loads(line)
                     record = entry["record"]
                     usable = entry["format_version"] == _FORMAT_VERSION and "status" in record["row"]
-                    if usable and record.get("time_limit", time_limit) >= time_limit:
+                    if usable and entry.get("version") != own_version():
+                        self._outdated.add(entry["key"])
+                    elif usable and record.get("time_limit", time_limit) >= time_limit:
                         yield str(entry["key"]), record
                 except (ValueError, KeyError, TypeError, RecursionError):
                     continue
 
     def open(self) -> None:
+        """Before solving the points that it does not hold."""
+        if count := len(self._outdated):
+            points = f"{count:,} point{'s' * (count != 1)} from another version of Sorbflow"
+            notice = (
+                f"{self._path} has {points}, whose models may differ. No such point is reused: each is solved again."
+            )
+            print(notice, file=sys.stderr)
         if self._path is not None:
             with self._explaining():
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -70,7 +81,7 @@ class Journal:
 
     def write(self, key: str, record: Record) -> None:
         if self._file is not None:
-            entry = {"format_version": _FORMAT_VERSION, "key": key, "record": record}
+            entry = {"format_version": _FORMAT_VERSION, "key": key, "version": own_version(), "record": record}
             with self._explaining():
                 self._file.write(json.dumps(entry).encode() + b"\n")
                 if time.monotonic() - self._synced > 1:

@@ -1,8 +1,22 @@
 """What passes between a sweep and its workers, as JSON: a task goes out, and a record comes back."""
 
+import hashlib
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NotRequired, TypedDict
+
+_DECIDING = (
+    "studies",
+    "optimisation",
+    "estimation",
+    "flowsheets",
+    "laboratory",
+    "unit_models",
+    "properties",
+    "solvers",
+)
+_SUFFIXES = (".py", ".toml", ".csv", ".json")
 
 
 class Task(TypedDict):
@@ -41,4 +55,14 @@ def lost(reason: str) -> Record:
 
 @cache
 def own_version() -> str:
-    return version("sorbflow")
+    """The release, and a digest of the code and data that decide a point: they change between releases too."""
+    return f"{version('sorbflow')}+{digest_of(Path(__file__).parents[3])}"
+
+
+def digest_of(package: Path) -> str:
+    """The same on any system, whatever its paths and its ends of lines."""
+    files = [path for folder in _DECIDING for path in (package / folder).rglob("*") if path.suffix in _SUFFIXES]
+    digest = hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in files if path.is_file()):
+        digest.update(name.encode() + b"\0" + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
