@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -104,3 +105,11 @@ def solver(request, no_installed_ipopt, ask_for_installed):
 def no_installed_ipopt(tmp_path, monkeypatch):
     monkeypatch.setattr(idaes, "bin_directory", str(tmp_path))
     monkeypatch.delenv("SORBFLOW_IPOPT", raising=False)
+
+
+@pytest.fixture
+def ctrl_c_heeded():
+    """A background job inherits Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

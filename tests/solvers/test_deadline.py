@@ -25,7 +25,7 @@ def ending_if_struck_at(moment):
     return "ignored" if struck else "finished"
 
 
-def test_ctrl_c_at_any_moment_is_obeyed_and_leaves_nothing_behind():
+def test_ctrl_c_at_any_moment_is_obeyed_and_leaves_nothing_behind(ctrl_c_heeded):
     before = signal.getsignal(signal.SIGINT), sys.stderr
     for moment in itertools.count():
         if (ending := ending_if_struck_at(moment)) == "finished":

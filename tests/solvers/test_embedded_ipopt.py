@@ -91,7 +91,7 @@ def test_the_time_limit_stops_the_integrator_in_mid_run():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_stops_the_integrator_in_mid_run():
+def test_ctrl_c_stops_the_integrator_in_mid_run(ctrl_c_heeded):
     threading.Timer(1.0, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         integrate_for_hours(Deadline(120))

@@ -97,16 +97,34 @@ def test_each_strippant_gives_its_measured_recovery(source):
         assert liquor / (case.spec.feed.solutes["As"] - outlet) == pytest.approx(recovery, abs=0.003)
 
 
-def test_the_response_surface_and_its_analysis_of_variance():
-    summary = paper.response_surface().summary()
-    assert list(summary["coefficients"].values()) == pytest.approx(
-        [81.195, 95.392, -18.731, -65.086, 1.287, 2.292], abs=1e-3
-    )
-    squares = {row["source"]: row["sum_of_squares"] for row in summary["anova"]}
-    assert squares["error"] == pytest.approx(131, abs=0.5)
-    assert squares["A B"] == pytest.approx(30.25)
-    assert squares["model"] == pytest.approx(3181.5, rel=3e-3)
-    assert paper.synergy() == pytest.approx(1.58, abs=0.005)
+def test_the_response_surface_is_the_papers():
+    """Equation 21 and Table 3 of Suren et al. (2021).
+
+    They fitted 99.9% for the run that Table 3 prints as 100%, which moves a coefficient by up to 0.3%.
+    """
+    surface = paper.response_surface()
+    assert surface.coefficients == pytest.approx([81.1, 95.2, -18.68, -64.9, 1.284, 2.29], rel=3e-3)
+    predicted = [100 * surface.extraction(extractant, ph) for extractant in (0.28, 0.68, 1.08) for ph in (6, 9, 12)]
+    assert predicted == pytest.approx([41, 44, 71, 59, 66, 95, 57, 66, 99], abs=0.6)
+
+
+def test_the_analysis_of_variance_and_the_synergy_are_the_papers():
+    """Table 4 of Suren et al. (2021), but for its linear terms, which it does not measure from the design's centre."""
+    rows = {row["source"]: row for row in paper.response_surface().summary()["anova"]}
+    squares = {"model": 3181.51, "A^2": 298.13, "B^2": 369.11, "A B": 30.25, "error": 130.05, "total": 3311.56}
+    assert {name: rows[name]["sum_of_squares"] for name in squares} == pytest.approx(squares, rel=0.01)
+    assert rows["model"]["sum_of_squares"] == pytest.approx(squares["model"], rel=3e-3)
+    assert [rows[name]["p"] for name in ("A^2", "B^2", "A B")] == pytest.approx([0.005, 0.003, 0.243], abs=2e-3)
+    assert paper.synergy() == pytest.approx(0.98 / (0.17 + 0.45))
+
+
+def test_with_the_run_as_the_papers_text_gives_it_every_printed_digit_agrees(monkeypatch):
+    monkeypatch.setattr(paper, "_RUNS", np.where(paper._RUNS == 100, 99.9, paper._RUNS))
+    surface = paper.response_surface.__wrapped__()
+    digits = zip(surface.coefficients, (1, 1, 2, 1, 3, 2), strict=True)
+    assert [round(*pair) for pair in digits] == [81.1, 95.2, -18.68, -64.9, 1.284, 2.29]
+    squares = [round(row["sum_of_squares"], 2) for row in surface.summary()["anova"] if row["source"] not in "AB"]
+    assert squares == [3181.51, 298.13, 369.11, 30.25, 130.05, 3311.56]
 
 
 def test_outside_the_measured_region_it_warns_and_stays_below_complete_extraction():
