@@ -76,15 +76,18 @@ class Optimiser:
         self._deadline = Deadline()
         self._models = defaultdict[tuple[str | None, int], ModelCache](lambda: ModelCache(2, self._deadline))
         self._last: dict[tuple[str, ...], Mapping[str, float]] = {}
+        self._iterations = 0
 
     def optimise(self, case: Case, time_limit: float, confidence: float | None = None) -> Result:
         self._deadline.restart(time_limit)
-        design = self._design
+        design, self._iterations = self._design, 0
         if confidence is not None:
             design = partial(design_for, wanted=checked_confidence(confidence), solve=self._search)
-        if case.spec.optimise and (stages := case.spec.optimise.stages) is not None:
-            return choose_stages(case, stages, design)
-        return design(case)
+        stages = case.spec.optimise.stages if case.spec.optimise else None
+        result = design(case) if stages is None else choose_stages(case, stages, design)
+        if solver := result["optimisation"]["solver"]:
+            solver["iterations"] = self._iterations  # of every number of stages, and every round for a confidence
+        return result
 
     def _design(self, case: Case) -> Result:
         solution = self._search(case)
@@ -116,18 +119,22 @@ class Optimiser:
         space, search = evaluator.problem.space, Search(evaluator, method)
         try:
             found, box = search.best_of(first, starts), space.box
+            if space.whole.any():
+                found = round_by_branching(search, found)
+                box = Box(np.where(space.whole, found.point, box.lower), np.where(space.whole, found.point, box.upper))
+            optimum, best = search.confirm(found, box), evaluator.best
         except BrokenExecutableError as error:
             evaluator.problem.warnings.append(ResultWarning("solver", f"The embedded Ipopt was used, as {error}"))
             return self._solve(evaluator, before, first, starts, ASSEMBLED)
-        if space.whole.any():
-            found = round_by_branching(search, found)
-            box = Box(np.where(space.whole, found.point, box.lower), np.where(space.whole, found.point, box.upper))
-        optimum, best = search.confirm(found, box), evaluator.best
+        finally:
+            self._iterations += search.mesh.iterations
         assert best is not None
         if optimum is None or optimum.check.evaluation.loss > best.evaluation.loss + 2 * AGREEMENT:
             return best, None
         check, step, programme = optimum
-        convergence = Convergence(method.name, programme.collocation.size, programme.iterations, step.slopes)
+        solved = programme.collocation
+        sizes = {"unknowns": solved.size, "states": solved.states, "ipopt_unknowns": solved.ipopt_unknowns}
+        convergence = Convergence({"name": method.name, **sizes}, step.slopes)
         # Within the solver's tolerance of the optimum, the case as written may be the better of the two.
         return min(filter(None, (check, before)), key=lambda check: check.rank), convergence
 

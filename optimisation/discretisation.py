@@ -38,6 +38,11 @@ class Discretisation:
             self._programmes[key] = Programme(self._evaluator, *key, self._method)
         return self._programmes[key]
 
+    @property
+    def iterations(self) -> int:
+        """Ipopt's, in every solve so far."""
+        return sum(programme.iterations for programme in self._programmes.values())
+
     def suit(self, point: np.ndarray, error: float) -> None:
         """Refine until this design reaches its limits when it does on the next mesh."""
         while self._can_refine and (fine := self._evaluator.estimate(point, 2 * self.elements, loose=True)):

@@ -27,9 +27,8 @@ declare_labels(scenario=Label("Scenario"))
 class Convergence:
     """The Ipopt solve that ended at the design, and the loss's slope by each active requirement."""
 
-    solver: str
-    unknowns: int
-    iterations: int
+    solver: dict[str, Any]
+    """Its name, and the sizes of what it solved."""
     slopes: dict[Requirement, float]
 
 
@@ -65,8 +64,7 @@ def write_up(solution: Solution) -> Result:
         "variables": variables,
         "before": before and _before(problem, before),
         "active": _active(problem, answer, convergence) if convergence else None,
-        "solver": convergence
-        and {"name": convergence.solver, "unknowns": convergence.unknowns, "iterations": convergence.iterations},
+        "solver": convergence and dict(convergence.solver),
         "closest": None if answer.feasible else closest(problem, answer, variables),
         "scenarios": _scenarios(problem, answer),
         "stages": None,

@@ -143,6 +143,7 @@ class AssembledCollocation:
             for term, phase in zip(terms, phases, strict=True)
         ]
         self._structure = Structure(programme, np.flatnonzero(np.concatenate(equations)), _blocks(phases))
+        self.states, self.ipopt_unknowns = self.size - self._structure.free, self._structure.free
         self._ipopt = DenseIpopt(self._structure.free, len(self._structure.others), COLLOCATION_OPTIONS)
 
     def solve(

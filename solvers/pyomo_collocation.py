@@ -3,7 +3,7 @@
 import io
 import subprocess
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from pyomo.environ import (
     TransformationFactory,
     value,
 )
+from pyomo.util.vars_from_expressions import get_vars_from_components
 from scipy import sparse
 
 from ..errors import SolverError
@@ -63,7 +64,13 @@ class PyomoCollocation:
         model.objective = Objective(expr=objective)
         model.required = Param(range(len(constraints)), initialize=0.0, mutable=True)
         model.totals = Constraint(range(len(constraints)), rule=lambda m, i: constraints[i] == m.required[i])
-        self.size = len(design) + sum(phase.size for phase in phases)
+        self.states = sum(phase.size for phase in phases)
+        self.size = len(design) + self.states
+
+    @cached_property
+    def ipopt_unknowns(self) -> int:
+        """Besides the states, their rates and whatever follows from them. It is asked once the model is loaded."""
+        return sum(1 for _ in get_vars_from_components(self.model, Constraint, include_fixed=False, active=True))
 
     def load(self, guesses: Sequence[Guess], required: Sequence[float], defects: bool = True) -> None:
         self.model.required.store_values(dict(enumerate(map(float, required))))
@@ -118,8 +125,9 @@ class _Discretised:
         self.model = model = time.model()
         TransformationFactory("dae.collocation").apply_to(model, wrt=time, nfe=phase.elements, ncp=POINTS)
         for at in inputs_of(self.dae):
-            for t in time:
-                at(t).fix(at(time.last()).value)
+            last = at(time.last())
+            for copy in map(at, time):
+                (copy.fix if copy.is_variable_type() else copy.set_value)(last.value)
         model.collocation = self._block = block = Block(concrete=True)
         block.fixed, block.share = (Param(RangeSet(0, phase.elements - 1), initialize=0.0, mutable=True) for _ in "ab")
         stretch = [phase.elements * (block.fixed[e] + block.share[e] * phase.duration) for e in range(phase.elements)]

@@ -265,9 +265,19 @@ def checks(result: Result) -> str:
         change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
         sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
     if solver := (result["optimisation"] or {}).get("solver"):
-        iterations = f"{solver['iterations']} iteration{'s' * (solver['iterations'] != 1)}"
-        sentences.append(f"{solver['name']} solved for {solver['unknowns']:,} unknowns in {iterations}.")
+        sentences.append(_solver_work(solver))
     return " ".join(sentences)
+
+
+def _solver_work(solver: Mapping[str, Any]) -> str:
+    iterations = f"{solver['iterations']:,} iteration{'s' * (solver['iterations'] != 1)}"
+    if "states" not in solver:  # stored by release 0.1.0
+        size = f"{solver['unknowns']:,} states and design variables"
+        return f"{solver['name']} took {iterations} on the last programme, of {size}."
+    return (
+        f"{solver['name']} took {iterations} in all. The last programme had {solver['states']:,} states, "
+        f"and Ipopt saw {solver['ipopt_unknowns']:,} unknowns."
+    )
 
 
 def _closure(error: float) -> str:
