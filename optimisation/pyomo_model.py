@@ -1,5 +1,6 @@
 """The design problem as an ordinary Pyomo model, for those who want to add to it and solve it themselves."""
 
+import warnings
 from typing import Any
 
 from pyomo.environ import Constraint, Objective, Var, maximize, minimize, value
@@ -22,6 +23,7 @@ from .search import SAFETY, Search
 from .shortfall import misses_of
 
 _MESH_ERROR, _TIME_ELEMENTS = 3e-3, 12
+_MOST_QUICK_UNKNOWNS = 25_000  # a solve of that size takes about a minute, and the time then grows steeply
 
 
 def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
@@ -39,6 +41,9 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
         Var in seconds, `design[PATH]` a Var in SI for each varied entry, and `objective` is in the unit that
         `optimise` reports. Whole numbers are continuous here.
 
+    Warns:
+        UserWarning: The model is too large to be solved in a few minutes.
+
     Raises:
         InputError: The case is wrong, or asks for a choice of the number of stages.
         SolverError: That search failed or ran out of time.
@@ -51,16 +56,19 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     search = Search(evaluator, ASSEMBLED)
     found = search.best_of(None, None)
     evaluator.check(found.point)
-    if (own := search.mesh.refined_for(search.mesh.on_the_checks_mesh(found), _MESH_ERROR)) is None:
+    fine = search.mesh.on_the_checks_mesh(found)
+    if (own := search.mesh.refined_for(fine, _MESH_ERROR)) is None:
         raise SolverError("the design cannot be integrated on a mesh that Ipopt could solve.")
     programme = Programme(
         evaluator, search.mesh.elements, _TIME_ELEMENTS + 2 * len(problem.start.periods), 0.01, pyomo_method(None)
     )
-    guesses = programme.start_at(own, own, SAFETY)
+    # As in `optimise`, the limits are offset by the axial mesh's error, and the equations by the time elements'.
+    # Otherwise a ripple can hold the design back by several per cent, and a stiff model starts far off its equations.
+    guesses = programme.start_at(fine, own, SAFETY)
     programme.variables.violation.fix(-SAFETY)
     programme.variables.log_lifetime.fixed = own.lifetime >= FOREVER
     programme.variables.log_lifetime.setlb(0.0 if problem.loads_for_a_set_time else None)
-    programme.collocation.load(guesses, [] if space.summed_length is None else [space.summed_length], defects=False)
+    programme.collocation.load(guesses, [] if space.summed_length is None else [space.summed_length])
     model, flowsheet = programme.collocation.model, programme.simulators[0].flowsheet
     _add_design(model, problem, programme)
     model.lifetime.setlb(problem.settings.min_lifetime and float(problem.settings.min_lifetime))
@@ -69,6 +77,12 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     model.objective = Objective(expr=goal, sense=maximize if problem.objective.maximised else minimize)
     model.scaling_factor[model.objective] = 1 / (value(problem.goal(flowsheet)) * problem.objective.factor)
     model.sorbflow_case = problem.case.to_dict(), problem.case.source
+    if (size := programme.collocation.ipopt_unknowns) > _MOST_QUICK_UNKNOWNS:
+        warnings.warn(
+            f"This model has {size:,} unknowns, so Ipopt may need more than a few minutes for it. Give `solve` a "
+            "`timelimit`. Without constraints of your own, `sorbflow.optimise` finds the same design much sooner.",
+            stacklevel=2,
+        )
     return model
 
 

@@ -27,9 +27,9 @@ def stretch_time(model: Any, time: Any, factor: Callable[[float], Any]) -> list[
 
 
 def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: Sequence[Any]) -> None:
-    """Scale each variable as it is at the last time point, and each rate by the true span of its time set.
+    """Scale each variable as it is at the last time point, or by its peak if that is larger, as an acid's is.
 
-    The variables in `own_size` are scaled by their values. Then give each equation a largest derivative of one, at the
+    A rate is scaled by the true span of its time set. The variables in `own_size` are scaled by their values. Then give each equation a largest derivative of one, at the
     model's present values.
     """
     if model.component("scaling_factor") is None:
@@ -37,8 +37,12 @@ def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: 
     sizes = {}
     for variable in model.component_data_objects(Var):
         time = next((time for time, _ in spans if time_of(variable, time) is not None), None)
-        size = magnitude(variable if time is None else through_time(variable, time)(time.last()))
-        sizes[id(variable)] = variable, size
+        if time is None:
+            sizes[id(variable)] = variable, magnitude(variable)
+        elif id(variable) not in sizes:
+            copies = list(map(through_time(variable, time), time))
+            size = max(magnitude(copies[-1]), *(abs(copy.value or 0.0) for copy in copies))
+            sizes |= {id(copy): (copy, size) for copy in copies}
     sizes |= {id(variable): (variable, abs(variable.value) or 1.0) for variable in own_size}
     for time, span in spans:
         for derivative in derivatives_in(model, time):

@@ -3,6 +3,7 @@
 import io
 import subprocess
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -72,12 +73,12 @@ class PyomoCollocation:
         """Besides the states, their rates and whatever follows from them. It is asked once the model is loaded."""
         return sum(1 for _ in get_vars_from_components(self.model, Constraint, include_fixed=False, active=True))
 
-    def load(self, guesses: Sequence[Guess], required: Sequence[float], defects: bool = True) -> None:
+    def load(self, guesses: Sequence[Guess], required: Sequence[float]) -> None:
         self.model.required.store_values(dict(enumerate(map(float, required))))
         for part, guess in zip(self._parts, guesses, strict=True):
             part.load(guess)
         for part in self._parts:
-            part.correct(defects)
+            part.correct()
         if not self._scaled:
             spans = [
                 (part.dae.time, guess.trajectory.times[-1]) for part, guess in zip(self._parts, guesses, strict=True)
@@ -170,10 +171,14 @@ class _Discretised:
     def load(self, guess: Guess) -> None:
         for parameter, number in zip(self.dae.parameters, guess.trajectory.parameters[:, -1].tolist(), strict=True):
             parameter.set_value(number)
-        self._loader.load(guess.trajectory)
+        # The rates are loaded as this model has them, with its corners rounded, so that the start meets its equations.
+        parameters, rows = guess.trajectory.parameters.copy(), {id(p): row for row, p in enumerate(self.dae.parameters)}
         for target, number in self._phase.replaced:
             if not target.is_variable_type():
                 target.set_value(number)
+                if id(target) in rows:
+                    parameters[rows[id(target)]] = number
+        self._loader.load(replace(guess.trajectory, parameters=parameters))
         for variable, expression in reversed(self.links):
             variable.unfix()
             variable.set_value(value(expression), skip_validation=True)
@@ -183,12 +188,12 @@ class _Discretised:
         for (i, k), lower in np.ndenumerate(guess.lower):
             block.lower[i, times[k]], block.upper[i, times[k]] = float(lower), float(guess.upper[i, k])
 
-    def correct(self, defects: bool) -> None:
-        """Make the loaded values satisfy the periodic condition and, with `defects`, the collocation equations."""
+    def correct(self) -> None:
+        """Make the loaded values satisfy the periodic condition and the collocation equations."""
         for first, carried, offset in self._carried:
             first.unfix()
             offset.set_value(value(first - carried))
-        for equation, defect in zip(self._equations if defects else (), self._block.defect.values(), strict=False):
+        for equation, defect in zip(self._equations, self._block.defect.values(), strict=True):
             defect.set_value(value(defect + equation.expr.args[0] - equation.expr.args[1]))
 
     def table(self, read: Any) -> np.ndarray:
