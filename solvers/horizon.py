@@ -29,8 +29,8 @@ def stretch_time(model: Any, time: Any, factor: Callable[[float], Any]) -> list[
 def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: Sequence[Any]) -> None:
     """Scale each variable as it is at the last time point, or by its peak if that is larger, as an acid's is.
 
-    A rate is scaled by the true span of its time set. The variables in `own_size` are scaled by their values. Then give each equation a largest derivative of one, at the
-    model's present values.
+    A rate is scaled by the true span of its time set. The variables in `own_size` are scaled by their values.
+    Then give each equation a largest derivative of one, at the model's present values.
     """
     if model.component("scaling_factor") is None:
         model.scaling_factor = Suffix(direction=Suffix.EXPORT)
