@@ -103,14 +103,14 @@ feed.
 
 {table(["Example", "Solute", "To 5%", "To 50%", "To 90%", "Peak over feed"], curves)}
 
-The tests hold these 36 times to 0.2%, and the peaks to 0.002. That figure covers these six examples, each a single fresh
-bed under a constant feed. It is no bound for other cases. An early breakthrough agrees least: in four variants of
-`nitrate-resin`, with a stronger water, twice the flow or half the depth, bicarbonate reached 5% within an hour, and 0.2 to
-0.4% before HSDMIX's. Their other times were within 0.1%. On another resin case, an early breakthrough differed by
+The tests hold these 36 times to 0.2%, and the peaks to 0.002. That figure covers these six examples, each a single
+fresh bed under a constant feed. It is no bound for other cases. An early breakthrough agrees least: in four variants of
+`nitrate-resin`, with a stronger water, twice the flow or half the depth, bicarbonate reached 5% within an hour, and 0.2
+to 0.4% before HSDMIX's. Their other times were within 0.1%. On another resin case, an early breakthrough differed by
 0.57%. Changing feeds, brine and lead-lag cycles are not compared.
 
-The carbons' lifetimes below are PSDM's too. Those of the iron oxide are from a separate finite-volume solution, which is
-not in the repository.
+The carbons' lifetimes below are PSDM's too. Those of the iron oxide are from a separate finite-volume solution, which
+is not in the repository.
 
 {table(["Example", "With", "Lifetime, h"], lifetimes)}
 
