@@ -11,7 +11,7 @@ from ..errors import SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
 from ..flowsheets.simulate import converge
 from ..flowsheets.simulation.cycles import Cycler
-from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.outcome import Outcome, with_its_end
 from ..flowsheets.simulation.simulator import FOREVER, Run, Simulator
 from ..solvers.trajectory import Reader
 from .problem import Problem
@@ -146,7 +146,7 @@ class Evaluator:
         self._needed = [outcome.simulator.elements for outcome in outcomes]
         lifetime = shortest([outcome.lifetime for outcome in outcomes])
         timed = problem.loads_for_a_set_time
-        runs = [self._run(o.simulator, point, None, False) if timed else _with_its_end(o) for o in outcomes]
+        runs = [self._run(o.simulator, point, None, False) if timed else with_its_end(o).run for o in outcomes]
         evaluation = self._evaluate(point, [o.simulator for o in outcomes], runs, lifetime)
         conditions = np.concatenate(evaluation.margins)[~evaluation.of_limits]
         allowed = problem.space.holds(case.quantities)
@@ -223,13 +223,6 @@ class Evaluator:
             if loose or (expected := first_breach(simulator, survey)) is None:
                 return survey
         return simulator.loose_run(_OVERRUN * max(expected, required), loose)
-
-
-def _with_its_end(outcome: Outcome) -> Run:
-    """A run to saturation has too few points near the lifetime to interpolate there."""
-    simulator, run, lifetime = outcome.simulator, outcome.run, outcome.lifetime
-    point = simulator.point_at(run, lifetime) if lifetime else None
-    return run if point is None or point.times[0] in run.times else simulator.with_points(run, point)
 
 
 def _limit_margins(simulator: Simulator, run: Run, lifetime: float) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...labels import Label, declare_labels
 from ..cases.case import Case
-from ..simulation.outcome import Outcome
+from ..simulation.outcome import Outcome, with_its_end
 from .charge_balance import charge_balance_error
 from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
@@ -41,6 +41,8 @@ def hours(seconds: float | None) -> float | None:
 
 
 def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
+    outcome.restore(case.quantities)
+    outcome = with_its_end(outcome)
     data = outline(case, outcome)
     for solute, figures in data["solutes"].items():
         figures |= breakthrough_figures(case, outcome, solute)

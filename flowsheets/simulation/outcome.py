@@ -65,6 +65,15 @@ def simulate_on(simulator: Simulator, duration: float | None, tolerance: Toleran
     return Outcome(simulator, run, breaches, duration is None and end < FOREVER, residence_time)
 
 
+def with_its_end(outcome: Outcome) -> Outcome:
+    """The same run with a point at the end of the lifetime. One to saturation has too few there to interpolate."""
+    simulator, run, lifetime = outcome.simulator, outcome.run, outcome.lifetime
+    point = simulator.point_at(run, lifetime) if lifetime else None
+    if point is None or point.times[0] in run.times:
+        return outcome
+    return replace(outcome, run=simulator.with_points(run, point))
+
+
 def with_smooth_curves(outcome: Outcome) -> Outcome:
     """The same run with more points wherever a straight line between its own would miss the outlet."""
     simulator, run = outcome.simulator, outcome.run

@@ -165,3 +165,5 @@ def test_a_life_shorter_than_the_residence_time_has_its_own_figures(kinetic_bed)
     assert bed["bed_volumes_treated"] == pytest.approx(seconds / 1000, rel=1e-6)
     assert bed["mean_loading_mg_g"]["As"] * bed["sorbent_mass_kg"] < 74.93 * result["treated_m3"]  # grams fed
     assert result["streams"][-1]["concentration_mg_L"]["As"] == pytest.approx(0.01 * 74.92, rel=1e-2)
+    in_service = result.curves[result.curves.time_h <= result.lifetime_h]
+    assert in_service.outlet_As_mg_L.max() == pytest.approx(0.01 * 74.92, rel=1e-3)
