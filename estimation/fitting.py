@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, suggest
-from ..laboratory.curves import Curve, Remarks
+from ..laboratory.curves import Curve
+from ..laboratory.remarks import Remarks
 from ..laboratory.roles import batch_subject, has_times
 from ..laboratory.table import Table
 from ..user_files import remembers_data

@@ -9,6 +9,7 @@ from ..errors import InputError, suggest
 from ..laboratory.curves import Curve, Selection
 from ..laboratory.dialect import Dialect
 from ..laboratory.roles import solute_in
+from ..laboratory.samples import is_analyte
 from ..properties.quantities import Measure
 
 _MEASURES = {
@@ -99,7 +100,13 @@ class Request(Dialect):
 
     @property
     def selection(self) -> Selection:
-        return Selection(self.x, self.x_unit, self.y, self.y_unit, self.by)
+        return Selection(self.x, self.x_unit, self.y, self.y_unit, self.by, self.feed_names)
+
+    @property
+    def feed_names(self) -> tuple[str, ...]:
+        """The columns or places that --c0 names, where it gives no numbers."""
+        named = all(isinstance(c0, str) and c0.strip()[:1].isalpha() and "=" not in c0 for c0 in self.c0)
+        return tuple(c0.strip() for c0 in self.c0) if named else ()
 
     @property
     def level(self) -> float:
@@ -115,6 +122,7 @@ class Request(Dialect):
         if self.noise not in (None, "even", "proportional"):
             raise InputError(f"--noise {self.noise!r} is not known. Give even or proportional.", flag="--noise")
         usable = _ALWAYS | _APPLY[subject] | {field.name for field in fields(Dialect)}
+        usable |= {"c0"} if self.feed_names else set()
         idle = [flag(f.name) for f in fields(self) if f.name not in usable and getattr(self, f.name) != f.default]
         if idle:
             others = f" The same goes for {', '.join(idle[1:])}." if idle[1:] else ""
@@ -168,7 +176,10 @@ def experiments_of(curves: Iterable[Curve]) -> list[tuple[str, str]]:
 
 def answers_to(curve: Curve, name: Any) -> bool:
     names = (curve.name, curve.solute, solute_in(curve.solute), curve.experiment)
-    return str(name).strip().casefold() in {text.casefold() for text in names}
+    written = str(name).strip()
+    return written.casefold() in {text.casefold() for text in names} or (
+        curve.is_analyte and is_analyte(curve.solute, written)
+    )
 
 
 def _by_name(option: str, given: Sequence[Any], curves: Sequence[Curve]) -> list[Any]:

@@ -4,15 +4,18 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from .qualifiers import CODES, NOT_DETECTED, Meaning, meaning
+
 _DIGITS = r"(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
 _NUMBER = re.compile(rf"(<=?|≤)?\s*([-+]?)({_DIGITS})([eE][-+]?\d{{1,3}})?\s*([^\W\d_].{{0,20}}|[%°].{{0,2}})?")
-_NOT_DETECTED = re.compile(
-    r"n\.?\s?d\.?|b\.?d\.?l?\.?|not detected|non-?detect|below detection( limit)?|(<|below)\s*(lo[dq]|m?[dr]l|pql)",
-    re.IGNORECASE,
+# Before a whole number, a letter more often makes a name, such as B 12 or J1.
+_QUALIFIER_BEFORE = re.compile(
+    r"(N\.?D\.?|BDL|(?:UJ?|J)(?=\s)|(?:UJ?|[JBE])(?=\s*\d*[.,]\d))\s*(?:at |@ ?)?[(\[]?(.*?)[)\]]?"
 )
+_QUALIFIER_AFTER = re.compile(rf"(.*?\d\.?(?:\s*[^\s/]+/[A-Za-z]+\b)?)\s*[(\[]?({CODES.pattern})[)\]]?(\s+\S+/\S+)?")
 _NO_VALUE = re.compile(r"n/?a|n\.a\.|[-+]?(nan|inf(inity)?)|null|none|[-–—?]+|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _MOMENT = re.compile(
-    r"\d{1,4}:\d\d|\d{1,4}([-/.])\d{1,2}\1\d{2}(\d\d)?(?![\d,])|\d{4}([-/.])\d{1,2}\3\d\b"
+    r"\d{1,4}:\d\d|\d{1,4}([-/.])\d{1,2}\1\d{2}(\d\d)?(?![\d,])|\d{4}([-/.])(0?\d|1[0-2])\3\d\b|\d{4} ?[年년]"
     r"|(\d{1,2}[- ])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?[- ]\d",
     re.IGNORECASE,
 )
@@ -40,6 +43,7 @@ class Number(NamedTuple):
     readings: dict[str, float]
     below: bool
     suffix: str
+    qualifier: str = ""
 
     @property
     def ambiguous(self) -> bool:
@@ -48,7 +52,10 @@ class Number(NamedTuple):
 
 def read_number(cell: str) -> Number | None:
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
-    parts = _NUMBER.fullmatch(text.lstrip("'")) if len(text) < 60 else None
+    if len(text) >= 60:
+        return None
+    text, qualifier = _without_qualifier(text.lstrip("'"))
+    parts = _NUMBER.fullmatch(text)
     if parts is None:
         return None
     below, sign, digits, exponent, suffix = parts.groups("")
@@ -61,7 +68,16 @@ def read_number(cell: str) -> Number | None:
     if isinstance(cell, Stored) and readings:
         readings = dict.fromkeys(_SPELLED, readings["point"])
     usable = readings and all(abs(value) < 1e100 for value in readings.values())
-    return Number(readings, bool(below), suffix) if usable else None
+    undetected = bool(below) or meaning(qualifier) is Meaning.BELOW_DETECTION
+    return Number(readings, undetected, suffix, qualifier) if usable else None
+
+
+def _without_qualifier(text: str) -> tuple[str, str]:
+    if parts := _QUALIFIER_BEFORE.fullmatch(text):
+        return parts[2], parts[1]
+    if not text[-1:].isdigit() and (parts := _QUALIFIER_AFTER.fullmatch(text)) and parts[2] not in ("H", "HR", "D"):
+        return parts[1] + (parts[3] or ""), parts[2]
+    return text, ""
 
 
 def is_number(cell: str) -> bool:
@@ -70,7 +86,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_not_detected(cell: str) -> bool:
-    return bool(_NOT_DETECTED.fullmatch(cell))
+    return bool(NOT_DETECTED.fullmatch(cell.removesuffix(" U").removesuffix(" UJ")))
 
 
 def is_moment(cell: str) -> bool:

@@ -17,6 +17,7 @@ DAY = 86_400.0
 DAY_FRACTION = re.compile(r"day.?fraction|fraction.of.(a.|the.)?day", re.IGNORECASE)
 _TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b(.*)")
+_EAST_ASIAN_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?")
 _FIRST_DAYS = re.compile(r"(1899-12-3[01]|1900-\d\d-\d\d)[ T](\d\d?)(:\d\d.*)")
 
 
@@ -116,6 +117,7 @@ def _order(cells: Sequence[str], lines: np.ndarray) -> str:
 
 
 def _timestamp(cell: str, order: str) -> float:
+    cell = _EAST_ASIAN_DATE.sub(r"\1-\2-\3 ", cell).strip()
     if parts := _DATE.fullmatch(cell):
         day, month = parts.group(1, 2) if order == "day-first" else parts.group(2, 1)
         cell = f"{parts[3] if len(parts[3]) == 4 else '20' + parts[3]}-{month:0>2}-{day:0>2}{parts[4]}"

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import InputError
 from .dialect import Dialect
-from .table import Column, Table, shown
+from .readings import Column
+from .table import Table, shown
 
 __all__ = ["Column", "columns_of", "read_columns"]
 
@@ -19,14 +20,16 @@ def read_columns(path: Path, wanted: Sequence[str | int], dialect: Dialect | Non
     return columns_of(table, [table.find(name) for name in wanted])
 
 
-def columns_of(table: Table, positions: Sequence[int], among: np.ndarray | None = None) -> list[Column]:
-    """Columns row for row, from all rows or from those that `among` marks.
+def columns_of(
+    table: Table, positions: Sequence[int], among: np.ndarray | None = None, columns: Sequence[Column] = ()
+) -> list[Column]:
+    """Columns row for row, from all rows or from those that `among` marks. `columns` are these, if already read.
 
     A row is left out if the first column has words in it, such as `start`, or if no column has a value.
     """
     among = np.ones(len(table.lines), bool) if among is None else among
     table.check_calculated(positions)
-    columns = [table.column(position) for position in positions]
+    columns = columns or [table.column(position) for position in positions]
     for column in columns:
         if not column.filled[among].any():
             raise InputError(f"the column {column.name!r} has no numbers. Choose another.", table.source)
@@ -40,13 +43,18 @@ def columns_of(table: Table, positions: Sequence[int], among: np.ndarray | None 
             values=column.values[kept],
             lines=column.lines[kept],
             censored=column.censored[kept],
-            skipped=[*table.notes_above, *dropped, *_unread(table, position, kept)],
+            skipped=[*table.notes_above, *dropped, *_unread(table.cells(position), column, kept)],
         )
         for position, column in zip(positions, columns, strict=True)
     ]
 
 
-def _unread(table: Table, position: int, kept: np.ndarray) -> list[str]:
-    cells, name = table.cells(position), table.names[position]
-    unread = np.flatnonzero(kept & ~table.column(position).filled)
-    return [f"row {table.lines[i]}: {shown(cells[i])} under {name!r} is not a number" for i in unread if cells[i]]
+def _unread(cells: Sequence[str], column: Column, kept: np.ndarray) -> list[str]:
+    unread = {int(column.lines[i]): cells[i] for i in np.flatnonzero(kept & ~column.filled) if cells[i]}
+    return [f"row {line}: {why_unread(cell, line, column)}" for line, cell in unread.items()]
+
+
+def why_unread(cell: str, line: int, column: Column) -> str:
+    if line in column.refused:
+        return f"under {column.name!r}, {column.refused[line]}"
+    return f"{shown(cell)} under {column.name!r} is not a number" if cell else f"nothing under {column.name!r}"

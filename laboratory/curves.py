@@ -1,17 +1,22 @@
 """The measured curves in a file, and the reason for each row that is left out of them."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, suggest
 from . import roles
-from .table import Column, Table, shown
-from .units import DEPTH, RATIO, factor, kind_of, measured, usual
+from .accounts import Account
+from .grouping import Grouping, Key
+from .readings import Column
+from .remarks import Remarks
+from .samples import Samples, basis_in, solute_named
+from .table import Table
+from .units import CONCENTRATIONS, DEPTH, RATIO, factor, is_concentration, kind_of, measured, usual
 
 _START = re.compile(r"start(ed)?|begin|pump on")
 _CONDITIONS = {
@@ -23,13 +28,17 @@ _CONDITIONS = {
 
 @dataclass(frozen=True)
 class Selection:
-    """The user's choice of columns. Whatever is left out is recognised from the file."""
+    """The user's choice of columns. Whatever is left out is recognised from the file.
+
+    `y` may also name analytes. `feeds` names the columns, or the places, whose readings are the feed.
+    """
 
     x: str | int | None = None
     x_unit: str | None = None
     y: Sequence[str | int] = ()
     y_unit: str | None = None
     by: Sequence[str | int] = ()
+    feeds: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -58,6 +67,8 @@ class Curve:
     influent: tuple[np.ndarray, np.ndarray] | None = None
     conditions: dict[str, float] = field(default_factory=dict)
     flasks: dict[str, Column] = field(default_factory=dict)
+    basis: str | None = None  # what the name says that a mass is counted as, such as the N of Nitrate-N
+    is_analyte: bool = False  # the solute is named in a column of analytes, and not guessed from a heading
 
     def where(self, kept: np.ndarray) -> Self:
         flasks = {role: column.where(kept) for role, column in self.flasks.items()}
@@ -66,72 +77,100 @@ class Curve:
         )
 
 
-@dataclass
-class Remarks:
-    """The skipped rows, the assumptions made in reading, and the warnings."""
-
-    skipped: list[dict[str, object]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[dict[str, str]] = field(default_factory=list)
-
-    def skip(self, source: str, rows: Sequence[int], reason: str) -> None:
-        if len(rows):
-            self.skipped.append({"file": source, "rows": sorted(map(int, rows)), "reason": reason})
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-
-    def warn(self, code: str, message: str) -> None:
-        if (warning := {"code": code, "message": message}) not in self.warnings:
-            self.warnings.append(warning)
-
-
-def rows_named(lines: Sequence[int] | np.ndarray) -> str:
-    listed = ", ".join(map(str, lines[:8])) + (f" and {len(lines) - 8:,} more" if len(lines) > 8 else "")
-    return f"row{'s' if len(lines) > 1 else ''} {listed}"
-
-
 class CurveReader:
     """`subject` is "isotherm" or "kinetics" for batch data; anything else is a column's outlet."""
 
     def __init__(self, table: Table, selection: Selection, subject: str, remarks: Remarks) -> None:
         self._table, self._selection, self._subject, self._remarks = table, selection, subject, remarks
-        self._feed_rows = self._rows_labelled(roles.FEED)
+        self._account = Account(table, remarks)
+        self._read: dict[tuple[int, str], Column] = {}
         with table.blaming():
+            self._samples = Samples(table)
             self._choose_columns()
 
     def curves(self) -> list[Curve]:
-        with self._table.blaming():
-            self._account_for_rows()
-            found = list(self._curves())
-        if not found:
-            raise InputError(
-                "has no row with both x and y.", self._table.source, flag="--x", advice="Check --x and --y."
+        table, grouping, account = self._table, self._grouping, self._account
+        if table.across:
+            self._remarks.note(
+                f"{table.source}: x runs across, so a reading's row number here counts the file's columns."
             )
-        return found
+        self._remarks.skip(table.source, table.lines_above, "above the table")
+        account.skip(grouping.feed_rows & self._wanted, "the feed, not a reading of the outlet")
+        account.skip(grouping.controls, "a blank, a spike or another quality control")
+        account.skip(grouping.unplaced, "not said where it was sampled")
+        with table.blaming():
+            groups = {key: rows[self._wanted[rows]] for key, rows in grouping.groups().items()}
+            found = [self._curve(key, rows, x, y) for key, rows in groups.items() for y, x in self._axis_of.items()]
+        account.close()
+        if not any(found):
+            raise InputError("has no row with both x and y.", table.source, flag="--x", advice="Check --x and --y.")
+        return [curve for curve in found if curve]
 
     def _choose_columns(self) -> None:
         table, selection = self._table, self._selection
         recognise = roles.equilibrium_columns if self._subject == "isotherm" else roles.throughput_columns
         axes = recognise(table) if selection.x is None else [table.find(selection.x)]
-        self._by = [table.find(name) for name in selection.by]
-        readings = [table.find(name) for name in dict.fromkeys(selection.y)]
+        by = [table.find(name) for name in selection.by]
+        readings = self._named_readings()
         if set(readings) & set(axes):
             raise InputError("would have one column as both x and y.", flag="--x", advice="Name each with --x and --y.")
-        batch = self._subject in ("isotherm", "kinetics")
+        batch, named = self._subject in ("isotherm", "kinetics"), bool(readings)
+        feeds = {name: table.look_up(name) for name in selection.feeds}
+        if feeds and self._subject == "isotherm":
+            raise InputError("--c0 should be a number. Flasks' own starts go in a column headed C0.", flag="--c0")
+        places = [name for name, position in feeds.items() if position is None]
+        self._grouping = Grouping(table, self._samples, table.column(axes[0]).values, batch, places)
         self._flasks = {role: i for role, i in roles.flask_columns(table).items() if batch and i not in axes}
-        taken = [*axes, *self._by, *self._flasks.values()]
+        feed_columns = [position for position in feeds.values() if position is not None]
+        taken = [*axes, *by, *self._flasks.values(), *feed_columns]
         if not readings and self._subject == "isotherm" and not roles.has_loadings(table):
             readings = self._starts(axes[0])
-        readings = readings or roles.reading_columns(table, taken, self._feed_rows, batch)
+        readings = readings or roles.reading_columns(table, taken, self._grouping.feed_rows, batch)
         self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings}
-        self._one_solute = roles.are_ports(table, readings) and len(set(self._axis_of.values())) == 1
+        self._feed_of = self._feed_columns(readings, feed_columns)
         for y, axis in self._axis_of.items():
-            feed = roles.feed_of(table, y, self._one_solute)
+            feed = self._feed_of[y]
             table.check_calculated([axis, y, *self._flasks.values(), *([] if feed is None else [feed])])
-        x = np.where(self._feed_rows, np.nan, table.column(axes[0]).values)
-        self._by = self._by or roles.grouping_columns(table, x, [*axes, *readings])
+        self._grouping.divide(by, [*axes, *readings], by_analyte=not named and len(readings) == 1)
+        self._leave_out_other_measurements(readings[0])
+        if not named:
+            self._account.other_columns([*taken, *readings, *self._grouping.by, *self._samples.ids], readings)
+
+    def _named_readings(self) -> list[int]:
+        """The columns that --y names. Where it names analytes, only their rows are wanted."""
+        table, samples = self._table, self._samples
+        positions, analytes = [], []
+        for name in dict.fromkeys(self._selection.y):
+            if (position := table.look_up(name)) is None and (rows := samples.rows_of(str(name))[0]).any():
+                analytes.append(rows)
+            elif position is None and samples.analyte is not None:
+                choices = [*dict.fromkeys(samples.analytes), *table.names][:40]
+                raise InputError(f"has no column or analyte {str(name)!r}. {suggest(str(name), choices)}", flag="--y")
+            else:
+                positions.append(table.find(name))
+        self._wanted = np.any(analytes, axis=0) if analytes else np.ones(len(table.lines), bool)
+        self._account.skip(~self._wanted, "not an analyte that --y names")
+        return positions
+
+    def _feed_columns(self, readings: Sequence[int], named: Sequence[int]) -> dict[int, int | None]:
+        if len(named) not in (0, 1, len(readings)):
+            problem = f"--c0 names {len(named)} columns. Name one, or one for each of the {len(readings)} of readings."
+            raise InputError(problem, flag="--c0")
+        if named:
+            return {y: named[i % len(named)] for i, y in enumerate(readings)}
+        one_solute = roles.are_ports(self._table, readings) and len(set(self._axis_of.values())) == 1
+        return {y: roles.feed_of(self._table, y, one_solute) for y in readings}
+
+    def _leave_out_other_measurements(self, y: int) -> None:
+        """An export also has rows of pH, temperature and recoveries."""
+        if self._samples.analyte is None:
+            return
+        pairs = list(zip(self._samples.analytes, self._table.units_by_row(y), strict=True))
+        solutes = {name for name, unit in set(pairs) if is_concentration(unit) and name.lower() != "ph"}
+        others = np.array([name not in solutes for name, _ in pairs]) & self._wanted
+        if (self._wanted & ~others).any():
+            self._account.skip(others & ~self._grouping.controls, "not a concentration")
+            self._wanted &= ~others
 
     def _starts(self, x: int) -> list[int]:
         """The column of initial concentrations, from which loadings follow; x itself if only doses are given."""
@@ -139,77 +178,38 @@ class CurveReader:
         starts = [i for i in roles.feed_columns(self._table) if i != x] if own is None else [own]
         return starts[:1] or ([x] if self._flasks.keys() & {"mass", "dose"} else [])
 
-    def _rows_labelled(self, pattern: re.Pattern[str]) -> np.ndarray:
-        table = self._table
-        labels = {cell for index in range(len(table.lines)) for cell in table.row(index) if cell[:1].isalpha()}
-        labels = {label for label in labels if roles.matches(pattern, label)}
-        found = [bool(labels) and not labels.isdisjoint(table.row(index)) for index in range(len(table.lines))]
-        return np.array(found)
-
-    def _account_for_rows(self) -> None:
-        table, remarks = self._table, self._remarks
-        if table.across:
-            remarks.note(f"{table.source}: x runs across, so a reading's row number here counts the file's columns.")
-        remarks.skip(table.source, table.lines_above, "above the table")
-        remarks.skip(table.source, table.lines[self._feed_rows].tolist(), "the feed, not a reading of the outlet")
-        reasons: dict[str, set[int]] = defaultdict(set)
-        mistyped = set()
-        for y, x in self._axis_of.items():
-            usable = {x: np.isfinite(table.column(x).values) & ~table.column(x).censored, y: self._readings(y).filled}
-            cells = {x: table.cells(x), y: table.cells(y)}
-            for row in np.flatnonzero(~(usable[x] & usable[y]) & ~self._feed_rows):
-                culprit = y if usable[x][row] else x
-                cell, name = cells[culprit][row], table.names[culprit]
-                reason = f"{shown(cell)} under {name!r} is not a number" if cell else f"nothing under {name!r}"
-                reasons[reason].add(int(table.lines[row]))
-                if re.search(r"\d", cell) and (usable[x][row] or usable[y][row]):
-                    mistyped.add(int(table.lines[row]))
-        for reason, lines in reasons.items():
-            remarks.skip(table.source, list(lines), reason)
-        if mistyped:
-            message = f"{table.source}: what looks like a reading in {rows_named(sorted(mistyped))} cannot be read"
-            remarks.warn("unreadable", f"{message}, and is left out. Write it as a plain number.")
-
-    def _curves(self) -> Iterator[Curve]:
-        table = self._table
-        labels = [table.labels(position) for position in self._by]
-        groups: dict[tuple[str, ...], list[int]] = defaultdict(list)
-        for row in range(len(table.lines)):
-            groups[tuple(cells[row] for cells in labels)].append(row)
-        for key, rows in groups.items():
-            for y, x in self._axis_of.items():
-                if curve := self._curve(key, np.array(rows), x, y):
-                    yield curve
-
-    def _curve(self, key: tuple[str, ...], group: np.ndarray, x: int, y: int) -> Curve | None:
-        table = self._table
-        axis, readings = table.column(x), self._readings(y)
-        rows = group[(np.isfinite(axis.values) & ~axis.censored & readings.filled & ~self._feed_rows)[group]]
-        if not rows.size:
+    def _curve(self, key: Key, group: np.ndarray, x: int, y: int) -> Curve | None:
+        table, grouping = self._table, self._grouping
+        if not (outlet := group[~grouping.feed_rows[group]]).size:
+            return None
+        analyte = self._samples.analytes[outlet[0]]
+        axis, readings = table.column(x), self._readings(y, analyte)
+        usable = (np.isfinite(axis.values) & ~axis.censored & readings.filled)[outlet]
+        self._account.unusable(outlet[~usable], (x, axis), (y, readings))
+        self._account.qualifiers(outlet, readings)
+        if not (rows := self._possible(outlet[usable], readings)).size:
             return None
         name = self._name(key, y)
-        everywhere, x_unit = self._positions(x, group, rows)
-        positions = everywhere[rows]
-        self._check_order(name, positions)
-        order = np.argsort(positions, kind="stable")
-        rows, positions = rows[order], positions[order]
-        solutes = [table.labels(i)[rows[0]] for i in roles.named(table, roles.SOLUTE)]
-        apart = [label for i, label in zip(self._by, key, strict=True) if i not in roles.named(table, roles.SOLUTE)]
+        everywhere, x_unit = self._positions(x, grouping.same_run(key, group), rows)
+        self._check_order(name, everywhere[rows], rows, dated=axis.clock == "wall")
+        rows = rows[np.argsort(everywhere[rows], kind="stable")]
+        apart = [label for i, label in zip(grouping.by, key, strict=True) if i != self._samples.analyte]
         depth = DEPTH.search(table.names[y])
-        y_unit = self._unit(y, self._selection.y_unit, "--y-unit")
-        fed, feed_column = self._feed_readings(key, group, y)
-        feeds, influent = _feeds(table.column(y if feed_column is None else feed_column), fed, everywhere)
-        feed_unit = None if feed_column is None else table.column(feed_column).unit
+        y_unit = self._unit(y, self._selection.y_unit, "--y-unit", readings.unit)
+        fed, feed_column = self._feed_readings(key, group, y, analyte)
+        feed = readings if feed_column is None else self._readings(feed_column, analyte)
+        feeds, influent = self._feeds(feed, fed, everywhere)
+        feed_unit = None if feed_column is None else feed.unit
         return Curve(
             name=name,
             source=table.source,
             experiment=", ".join([*apart, *([depth[0]] if depth else [])]),
-            solute=solutes[0] if solutes else table.names[y],
+            solute=analyte or table.names[y],
             x_name=table.names[x],
             x_unit=x_unit,
             y_name=table.names[y],
             y_unit=y_unit,
-            x=positions,
+            x=everywhere[rows],
             y=readings.values[rows],
             censored=readings.censored[rows],
             lines=table.lines[rows],
@@ -219,11 +219,39 @@ class CurveReader:
             influent=influent,
             conditions=self._conditions(rows, depth or next(filter(None, map(DEPTH.search, key)), None)),
             flasks={role: self._flask_column(position).where(rows) for role, position in self._flasks.items()},
+            basis=basis_in(analyte or roles.solute_in(table.names[y])),
+            is_analyte=bool(analyte),
         )
 
-    def _readings(self, y: int) -> Column:
-        starts = self._subject == "isotherm" and y in roles.feed_columns(self._table)
-        return self._flask_column(y) if starts else self._table.column(y)
+    def _rows_of(self, analyte: str) -> np.ndarray:
+        """Where the solutes share one row of the feed, that row names none of them."""
+        own = np.array(self._samples.analytes) == analyte
+        unnamed = self._grouping.feed_rows & ~np.isin(self._samples.analytes, self._outlet_analytes)
+        return (own | (unnamed & (not self._table.is_export and unnamed.sum() == 1))) & ~self._grouping.controls
+
+    @cached_property
+    def _outlet_analytes(self) -> list[str]:
+        return list({self._samples.analytes[row] for row in np.flatnonzero(~self._grouping.feed_rows)})
+
+    def _readings(self, y: int, analyte: str) -> Column:
+        """Each analyte has a unit of its own."""
+        if self._subject == "isotherm" and y in roles.feed_columns(self._table):
+            return self._flask_column(y)
+        if (y, analyte) not in self._read:
+            solute = solute_named(analyte or roles.solute_in(self._table.names[y]))
+            self._read[y, analyte] = self._table.results(y, self._rows_of(analyte), solute, self._selection.y_unit)
+        return self._read[y, analyte]
+
+    def _possible(self, rows: np.ndarray, readings: Column) -> np.ndarray:
+        """Noise can take a reading below zero, but not by more than the whole curve's height."""
+        values = readings.values[rows]
+        impossible = values < -np.nanmax(values, initial=0)
+        if 4 * impossible.sum() > len(rows):
+            return rows
+        self._account.skip(rows[impossible], "far below zero")
+        text = f"the reading in {{}} under {readings.name!r} is far below zero. It is left out."
+        self._account.remark(rows[impossible], text, "left-out")
+        return rows[~impossible]
 
     def _flask_column(self, position: int) -> Column:
         """A flask's value is filled down into the empty cells below it, as for merged cells."""
@@ -236,8 +264,9 @@ class CurveReader:
         own = names[y] if names.count(names[y]) == 1 else f"{names[y]} (column {y + 1})"
         return ", ".join([*key, own] if len(self._axis_of) > 1 or not key else key) or "unlabelled"
 
-    def _unit(self, position: int, given: str | None, flag: str) -> str | None:
-        stated = roles.unit_of(self._table, position)
+    def _unit(self, position: int, given: str | None, flag: str, own: str | None = None) -> str | None:
+        """`own` is the unit of the curve's rows, which may not be that of the whole column."""
+        stated = own if own != self._table.column(position).unit and own else roles.unit_of(self._table, position)
         if given is None:
             return stated
         if stated not in (None, RATIO) and factor(stated, given) != 1:
@@ -245,11 +274,11 @@ class CurveReader:
             self._remarks.warn("unit", f"{flag} {given} overrules the unit of {heading!r}; nothing is converted.")
         return usual(given)
 
-    def _positions(self, x: int, group: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, str | None]:
+    def _positions(self, x: int, run: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, str | None]:
         """The x of every row of the table, as this curve counts it."""
         table, given = self._table, self._selection.x_unit
         axis = table.column(x)
-        kinds = roles.CONCENTRATIONS if self._subject == "isotherm" else roles.AXES
+        kinds = CONCENTRATIONS if self._subject == "isotherm" else roles.AXES
         if given is not None and kind_of(given) not in (("time",) if axis.clock else kinds):
             wanted = "a time, such as min" if axis.clock else f"a unit of {' or '.join(kinds)}"
             raise InputError(
@@ -258,22 +287,34 @@ class CurveReader:
         if not axis.clock:
             return axis.values, self._unit(x, given, "--x-unit")
         unit = usual(given or ("d" if axis.clock == "day fraction" else "h"))
-        return (axis.values - self._origin(x, group, rows)) * (factor("s", unit) or 1), unit
+        return (axis.values - self._origin(x, run, rows)) * (factor("s", unit) or 1), unit
 
-    def _origin(self, x: int, group: np.ndarray, rows: np.ndarray) -> float:
+    def _origin(self, x: int, run: np.ndarray, rows: np.ndarray) -> float:
         """A clock starts at a row marked `start`, or else at the first row with a time."""
         table, axis = self._table, self._table.column(x)
         if axis.clock == "stopwatch":
             self._remarks.note(f"{axis.name!r} is read as the time since the start. If not, give --clock in-order.")
             return 0.0
-        timed = group[np.isfinite(axis.values[group]) & ~self._feed_rows[group]]
-        marks = group[self._rows_labelled(_START)[group]]
+        timed, marks = run[np.isfinite(axis.values[run])], run[self._start_marks[run]]
         after = timed[timed >= marks[0]] if marks.size and marks[0] <= rows[-1] else timed
         first = after[np.argmin(axis.values[after])]
         self._remarks.note(f"{table.source}: time counts from row {table.lines[first]}.")
         return float(axis.values[first])
 
-    def _check_order(self, name: str, x: np.ndarray) -> None:
+    @cached_property
+    def _start_marks(self) -> np.ndarray:
+        return roles.rows_labelled(self._table, _START)
+
+    def _check_order(self, name: str, x: np.ndarray, rows: np.ndarray, dated: bool) -> None:
+        duplicates = self._samples.duplicates[rows]
+        self._account.remark(rows[duplicates], "the duplicate in {} counts as one more reading.")
+        x = x[~duplicates] if not duplicates.all() else x
+        if self._table.is_export and len(np.unique(x)) <= 0.7 * len(x):
+            message = f"{name}: there are several results for one time, and all are taken as one curve."
+            self._remarks.warn("several-curves", f"{message} If a column tells them apart, name it with --by.")
+            return
+        if self._table.is_export and dated:  # its rows are in the order of analysis
+            return
         steps = np.diff(x)
         restarts = np.flatnonzero(steps < -np.ptp(x) / 2)
         if restarts.size and np.mean(steps >= 0) > 0.75 and restarts[0] >= 2 and restarts[-1] < len(x) - 3:
@@ -283,19 +324,31 @@ class CurveReader:
                 "If they are not repeats of one test, label them in a column and name it with --by.",
             )
 
-    def _feed_readings(self, key: tuple[str, ...], group: np.ndarray, y: int) -> tuple[np.ndarray, int | None]:
+    def _feed_readings(self, key: Key, group: np.ndarray, y: int, analyte: str) -> tuple[np.ndarray, int | None]:
         """The rows labelled as the feed; or else those of a column of it, which is then named."""
-        table = self._table
-        fed = self._feed_rows & table.column(y).filled
-        own = np.flatnonzero(fed)
-        for position, label in zip(self._by, key, strict=True):
-            labels = table.labels(position)
-            own = own[np.array([labels[i] == label or roles.matches(roles.FEED, labels[i]) for i in own], bool)]
-        if own.size or fed.sum() == 1:
-            return own if own.size else np.flatnonzero(fed), None
-        if (column := roles.feed_of(table, y, self._one_solute)) is not None:
-            return group[table.column(column).filled[group]], column
-        return own, None
+        candidates, readings, column = self._rows_of(analyte), self._readings(y, analyte), self._feed_of[y]
+        self._account.qualifiers(np.flatnonzero(candidates & self._grouping.feed_rows), readings)
+        own = self._grouping.feed_of(key, candidates & readings.filled)
+        if own is None:
+            problem = f"has several feeds, and does not say which is that of {self._name(key, y)!r}."
+            self._remarks.warn("feed-varies", f"{self._table.source} {problem} Name its place with --c0.")
+            own = np.array([], int)
+        if column is None or (own.size and not self._selection.feeds):
+            return own, None
+        feed = self._readings(column, analyte)
+        self._account.qualifiers(group, feed)
+        return group[feed.filled[group]], column
+
+    def _feeds(self, column: Column, rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray | None, Any]:
+        """A curve's `feeds` and `influent`. A feed that was never detected gives no C/C0."""
+        censored = column.censored[rows]
+        levels = np.where(censored, np.nan_to_num(column.values[rows]) / 2, column.values[rows])
+        text = "the feed is below detection in {}, and counts there as half its limit, or as zero if it states none."
+        self._account.remark(rows[censored], text, None if censored.all() else "below-detection")
+        timed = np.isfinite(x[rows])
+        times, which, counts = np.unique(x[rows[timed]], return_inverse=True, return_counts=True)
+        influent = (times, np.bincount(which, levels[timed]) / counts) if times.size else None
+        return None if censored.all() else levels, influent
 
     def _conditions(self, rows: np.ndarray, depth: re.Match[str] | None) -> dict[str, float]:
         found = {"length": float(depth[1].replace(",", ".")) * (factor(depth[2].lower(), "m") or 1)} if depth else {}
@@ -306,12 +359,3 @@ class CurveReader:
                 if unit and unit[0] == kind and values.size and np.ptp(values) == 0:
                     found[kind] = float(values[0]) * unit[1]
         return found
-
-
-def _feeds(column: Column, rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray | None, Any]:
-    """A curve's `feeds` and `influent`. In the latter, a reading below detection counts as half its limit."""
-    detected = column.values[rows[~column.censored[rows]]]
-    timed = rows[np.isfinite(x[rows])]
-    times, which, counts = np.unique(x[timed], return_inverse=True, return_counts=True)
-    levels = np.where(column.censored[timed], np.nan_to_num(column.values[timed]) / 2, column.values[timed])
-    return detected if detected.size else None, (times, np.bincount(which, levels) / counts) if times.size else None

@@ -8,10 +8,12 @@ from ..errors import InputError
 from .across import turned
 from .cells import is_value, is_word
 from .dialect import Row
+from .headings import heads_export
 from .units import is_unit, kind_of, name_and_unit
 
 MAX_COLUMNS = 500
 _SAMPLE = 1000
+_TITLE_ROWS = 100
 _THOUSANDS = re.compile(r"(1,?000|10³) ?(bvs?|bed volumes)", re.IGNORECASE)
 _AXIS = re.compile(r"(t|time|date|k?bv|bed volumes?|volume)$", re.IGNORECASE)
 
@@ -27,27 +29,32 @@ class Layout:
     body: list[Row]
     above: list[Row]
     across: bool = False
+    export: bool = False
 
 
 def holds_table(rows: list[Row]) -> bool:
-    return bool(_main_columns(rows))
+    return bool(_main_columns(rows)) or _export_header(rows) is not None
 
 
 def lay_out(rows: list[Row]) -> Layout:
-    if across := turned(rows):
+    export = _export_header(rows)
+    if export is None and (across := turned(rows)):
         above, ((_, headings), *body) = across
         if len(headings) > MAX_COLUMNS:
             raise InputError(f"has {len(headings):,} rows with times across them; the limit is {MAX_COLUMNS}.")
         return Layout(headings, body, above, across=True)
     main = _main_columns(rows)
-    if not main:
-        raise InputError(
-            "has no row with two numbers in it. Give a table with a row for each reading.",
-            flag="--separator",
-            advice="Or name what divides its columns with --separator.",
-        )
-    first = next(i for i, (_, cells) in enumerate(rows) if _is_data(cells, main))
-    header = next((i for i in reversed(range(first)) if _is_header(rows[i][1], main)), None)
+    first = next((i for i, (_, cells) in enumerate(rows) if main and _is_data(cells, main)), None)
+    if export is not None:
+        # Its rows may have few numbers, as a result below detection is often left empty.
+        main = [i for i, cell in enumerate(rows[export][1]) if cell]
+        header = export + (len(rows) > export + 2 and _is_units(rows[export + 1][1]))
+    elif first is None:
+        raise _no_table("has no row with two numbers in it")
+    else:
+        header = next((i for i in reversed(range(first)) if _is_header(rows[i][1], main)), None)
+        if _is_prose(rows, main, header):
+            raise _no_table("has numbers only among words")
     if header is None:
         start = next(i for i, (_, cells) in enumerate(rows) if i == first or is_value(_cell(cells, main[-1])))
         headings, above, body = [], rows[:start], rows[start:]
@@ -57,7 +64,33 @@ def lay_out(rows: list[Row]) -> Layout:
     width = max(len(headings), max(_width(cells) for _, cells in body))
     if width > MAX_COLUMNS:
         raise InputError(f"has {width:,} columns; the limit is {MAX_COLUMNS}. Put each reading in a row of its own.")
-    return Layout(headings + [""] * (width - len(headings)), body, above)
+    return Layout(headings + [""] * (width - len(headings)), body, above, export=export is not None)
+
+
+def _no_table(finding: str) -> InputError:
+    return InputError(
+        f"{finding}. No table was found. Give one with a row for each reading.",
+        flag="--separator",
+        advice="Or name what divides its columns with --separator.",
+    )
+
+
+def _export_header(rows: list[Row]) -> int | None:
+    for index, (_, cells) in enumerate(rows[: min(_TITLE_ROWS, len(rows) - 1)]):
+        if not any(map(is_value, cells)) and heads_export(cells[:MAX_COLUMNS]):
+            return index
+    return None
+
+
+def _is_prose(rows: list[Row], main: list[int], header: int | None) -> bool:
+    """Sentences also split into cells, but into more words than numbers, and not into columns."""
+    data = [cells for _, cells in rows[:_SAMPLE] if _is_data(cells, main)]
+    words, values = (sum(sum(map(test, cells)) for cells in data) for test in (is_word, is_value))
+    if header is None and len(data) == 1:
+        return words > 0 or any(cell[-1:].isalpha() for cell in data[0])
+    widths = {_width(cells) for cells in data} | (set() if header is None else {_width(rows[header][1])})
+    ragged = len(widths) > 1 and (header is None or max(widths) > _width(rows[header][1]) or len(data) == 1)
+    return words > values and (ragged or (header is None and len(data) < 3))
 
 
 def _cell(cells: list[str], position: int) -> str:

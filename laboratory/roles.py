@@ -6,14 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
+from . import headings
 from .table import Table
-from .units import BED_VOLUMES, DEPTH, RATIO, bed_volume_unit, kind_of, usual
+from .units import BED_VOLUMES, CONCENTRATIONS, DEPTH, RATIO, bed_volume_unit, is_concentration, kind_of, usual
 
 AXES = ("time", "volume", "bed volumes")
-CONCENTRATIONS = ("concentration", "molarity")
 LOADINGS = ("loading", "molar loading")
 FEED = re.compile(r"(c ?[0oi]|c ?in|c ?feed|influent|inlet|feed|initial)( conc\w*\.?| sample| water)?( \d)?")
-SOLUTE = re.compile(r"(solute|species|analyte|compound|element|metal|contaminant)( name)?")
 _RATIO = re.compile(r".*(\bc\w{0,3} ?/ ?c ?(0|o|in|f|feed)\b|\bc ?t? ?c ?0\b|\bnorm|\bratio\b|\brelative\b).*")
 _TIME = re.compile(r"t|.*\b(time|elapsed|duration)\b.*")
 _VOLUME = re.compile(r"v|.*\b(volume|throughput)\b.*")
@@ -27,17 +26,20 @@ _MASS = re.compile(r"[mw]|(.* )?(mass|weight|dose|dosage)\b.*")
 _DOSE = re.compile(r".*\b(dose|dosage|(ad|bio)?sorbent|carbon|pac|m/v)\b.*")
 _PORT = re.compile(r"(?i)(?<![a-z])(port|depth|at)(?![a-z])[ _]?(\d+|[a-z]\b)?")
 _INLET = {"c0", "cin", "cfeed", "influent", "inf", "inlet", "feed", "initial", "in"}
-_OUTLET = {"c", "ct", "ce", "cout", "effluent", "eff", "outlet", "out", "final"}
+_OUTLET = {"c", "ct", "ce", "cout", "effluent", "eff", "outlet", "out", "final", "treated", "finished"}
+_RAW = {"raw", "untreated"}  # a feed only beside an outlet: "raw" may also mean uncorrected
+# A number in a chemical's name, as in 1,4-dioxane, 6:2 FTS and Ra-226.
+_LOCANT = re.compile(r"\d+(?:[,:]\d+)+(?='?[- _]?[a-z]{3})|\d+'?-(?=[a-z])|(?<=[a-z])-\d+\b")
 _FILLERS = {"c", "conc", "concentration", "of", "water"}
 _CURVE = re.compile(
     r"(bed |port |sampl\w+ )?"
     r"(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media"
-    r"|port|location)"
+    r"|port|location|fraction|train|vessel)"
     r"( ?(id|no\.?|number|name))?"
 )
 _ASIDE = re.compile(
     r"(.* )?(sample|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
-    r"|lo[dq])( .*)?"
+    r"|lo[dq]|uncertainty)( .*)?"
 )
 
 
@@ -47,6 +49,12 @@ def matches(pattern: re.Pattern[str], text: str) -> bool:
 
 def named(table: Table, pattern: re.Pattern[str]) -> list[int]:
     return [i for i, name in enumerate(table.names) if table.headings[i] and matches(pattern, name)]
+
+
+def rows_labelled(table: Table, pattern: re.Pattern[str]) -> np.ndarray:
+    labels = {cell for index in range(len(table.lines)) for cell in table.row(index) if cell[:1].isalpha()}
+    labels = {label for label in labels if matches(pattern, label) and not (table.is_export and label == "Co")}
+    return np.array([bool(labels) and not labels.isdisjoint(table.row(index)) for index in range(len(table.lines))])
 
 
 def unit_of(table: Table, position: int) -> str | None:
@@ -68,14 +76,17 @@ def throughput_columns(table: Table) -> list[int]:
     varying = _varying(table)
     kinds = {i: kind_of(unit_of(table, i)) for i in varying}
     clocks = [i for i in varying if table.column(i).clock]
+    # Beside a date of sampling, a bare 930 is a time of day.
+    undated = [] if table.is_export and clocks else named(table, _TIME)
     for found in (
         [i for i in varying if kinds[i] == "time" and table.column(i).clock != "wall"],
-        [i for i in named(table, _TIME) if i in varying and i not in clocks and kinds[i] is None],
+        [i for i in undated if i in varying and i not in clocks and kinds[i] is None],
         [i for i in clocks if i - 1 not in clocks],
         [i for i in varying if kinds[i] == "bed volumes"],
         [i for i in varying if kinds[i] == "volume" or (i in named(table, _VOLUME) and kinds[i] is None)],
     ):
-        if len(found) == 1 or (found and min(np.diff(found)) > 1 and found[-1] < varying[-1]):
+        side_by_side = len(found) > 1 and min(np.diff(found)) > 1 and found[-1] < varying[-1] and not table.is_export
+        if len(found) == 1 or side_by_side:
             return found
         if found:
             raise _doubt(table, found, "the time or throughput", "--x")
@@ -118,19 +129,20 @@ def names_loading(name: str, unit: str | None) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.lower())
+    return re.findall(r"\d+(?:[,:]\d+)+|[^\W_]+", name.lower())
 
 
-def _feed_label(name: str) -> set[str] | None:
+def _feed_label(name: str, inlets: set[str] = _INLET) -> set[str] | None:
     """The words that say whose feed a column is: {"cd"} for `Influent Cd`. None if it is not a feed."""
     if matches(FEED, name):
         return set()
     words = _words(name)
     # "Cd in" is a feed, and "Cd in sample" is not.
-    inlet = _INLET.intersection(words) - (set() if words[-1:] == ["in"] else {"in"})
+    inlet = inlets.intersection(words) - (set() if words[-1:] == ["in"] else {"in"})
     # In "Pb (C0 = 50)", the number names a curve by its feed.
-    outlet = (_OUTLET - {"c"}).intersection(words) or matches(_RATIO, name) or any(map(str.isdecimal, words))
-    return set(words) - _INLET - _FILLERS if inlet and not outlet else None
+    numbered = any(word[0].isdecimal() and word[-1].isdecimal() for word in _words(_LOCANT.sub(" ", name.lower())))
+    outlet = (_OUTLET - {"c"}).intersection(words) or matches(_RATIO, name) or numbered
+    return set(words) - inlets - _FILLERS if inlet and not outlet else None
 
 
 def names_feed(name: str) -> bool:
@@ -139,7 +151,10 @@ def names_feed(name: str) -> bool:
 
 def feed_columns(table: Table) -> dict[int, set[str]]:
     """Each column of the feed, with its label."""
-    labels = {i: _feed_label(name) for i, name in enumerate(table.names) if table.headings[i]}
+    outlets = (_OUTLET - {"c", "ct", "ce"}) | {"product", "filtered", "port", "lead", "lag"}
+    inlets = _INLET | _RAW if any(outlets.intersection(_words(name)) for name in table.names) else _INLET
+    headed = [i for i, heading in enumerate(table.headings) if heading and i not in table.ancillary]
+    labels = {i: _feed_label(table.names[i], inlets) for i in headed}
     return {
         i: label
         for i, label in labels.items()
@@ -217,19 +232,41 @@ def _spans_widely(values: np.ndarray) -> bool:
     return bool(positive.size) and positive.max() >= 2 * positive.min()
 
 
-def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, loadings_first: bool) -> list[int]:
-    """The columns of measured concentrations, or of loadings."""
+def _free(table: Table, taken: Sequence[int]) -> tuple[list[int], list[int]]:
+    """The columns of numbers that have no other part, and those of them that are likely to be readings."""
     aside = {*taken, *feed_columns(table), *named(table, _CURVE), *named(table, _TIME)}
     free = [i for i in _varying(table) if i not in aside and not table.column(i).clock]
     likely = [i for i in free if i not in named(table, _ASIDE) or unit_of(table, i) == RATIO]
-    if table.across:
-        likely = [i for i in likely if i not in named(table, _SUMMARY)]
+    return free, [i for i in likely if not (table.across and i in named(table, _SUMMARY))]
+
+
+def other_readings(table: Table, used: Sequence[int]) -> list[int]:
+    """The columns that may be readings, and are not `used`."""
+    conditions = (*AXES, "length", "mass", "flow")
+    return [i for i in _free(table, used)[1] if kind_of(unit_of(table, i)) not in conditions]
+
+
+def result_columns(table: Table) -> list[int]:
+    """An export's column of results; or several, if it leaves doubt."""
+    found = [i for i, name in enumerate(table.names) if table.is_export and headings.is_named(headings.RESULT, name)]
+    return [i for i in found if i not in table.ancillary and table.column(i).filled.any()]
+
+
+def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, loadings_first: bool) -> list[int]:
+    """The columns of measured concentrations, or of loadings."""
+    free, likely = _free(table, taken)
+    results = [i for i in result_columns(table) if i not in taken]
+    if len(results) > 1 and len({table.names[i] for i in results}) > 1:
+        raise _doubt(table, results, "the readings", "--y")
     units = {i: unit_of(table, i) for i in likely}
     plain = [i for i in likely if kind_of(units[i]) in (None, "ratio")]
+    measured = [i for i in likely if is_concentration(units[i])]
     for found in (
         [i for i in free if loadings_first and is_loading(table, i)],
         [i for i in likely if units[i] == RATIO or i in named(table, _RATIO)],
-        [i for i in likely if kind_of(units[i]) in CONCENTRATIONS],
+        results if any(headings.is_named(headings.ANALYTE, name) for name in table.names) else [],
+        measured and sorted({*measured, *(i for i in plain if _own_feeds(table, i) and units[i] is None)}),
+        results,
         [i for i in plain if table.column(i).filled[feed_rows].any()],
         [i for i in plain if _own_feeds(table, i)],
         plain
@@ -241,25 +278,32 @@ def reading_columns(table: Table, taken: Sequence[int], feed_rows: np.ndarray, l
     raise _doubt(table, free, "the readings", "--y")
 
 
+def _dividing(table: Table, rows: np.ndarray, taken: Sequence[int]) -> dict[int, list[str]]:
+    """The labels in these rows, of each column that has a few different ones."""
+    labels = {i: table.labels(i) for i in range(len(table.names)) if i not in taken}
+    labels = {i: [cells[row] for row in rows] for i, cells in labels.items()}
+    return {i: own for i, own in labels.items() if 1 < len(set(own)) <= len(rows) / 2}
+
+
+def naming_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[int]:
+    """The columns that are named for what divides a table, such as `Run`, and do divide it."""
+    dividing = _dividing(table, np.flatnonzero(np.isfinite(x)), taken)
+    return [i for i in dividing if i in named(table, _CURVE) or headings.is_named(headings.ANALYTE, table.names[i])]
+
+
 def grouping_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[int]:
     """The columns whose labels divide a long table into curves."""
     rows = np.flatnonzero(np.isfinite(x))
-
-    def labels(position: int) -> list[str]:
-        cells = table.labels(position)
-        return [cells[row] for row in rows]
-
-    dividing = [i for i in range(len(table.names)) if i not in taken and 1 < len(set(labels(i))) <= len(rows) / 2]
-    known = [i for i in dividing if i in named(table, _CURVE) or i in named(table, SOLUTE)]
-    if known:
-        finest = max(known, key=lambda i: len(set(labels(i))))
-        enough = len(set(zip(*map(labels, known), strict=True))) == len(set(labels(finest)))
+    dividing = _dividing(table, rows, taken)
+    if known := naming_columns(table, x, taken):
+        finest = max(known, key=lambda i: len(set(dividing[i])))
+        enough = len(set(zip(*(dividing[i] for i in known), strict=True))) == len(set(dividing[finest]))
         return [finest] if enough else known
     ordered = x[rows]
     if dividing and (np.diff(ordered) < -np.ptp(ordered) / 2).any():
         # A column may divide the curves only if it has one label for each run of rising x.
         restarts = np.flatnonzero(np.diff(ordered) < 0)
-        suspects = [i for i in dividing if len(set(labels(i))) == len(restarts) + 1]
+        suspects = [i for i in dividing if len(set(dividing[i])) == len(restarts) + 1]
         if suspects:
             names = " or ".join(repr(table.names[i]) for i in suspects)
             raise InputError(
@@ -270,6 +314,7 @@ def grouping_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[
 
 def _varying(table: Table) -> list[int]:
     numeric = [i for i in range(len(table.names)) if table.holds(i) in ("numbers", "moments")]
+    numeric = [i for i in numeric if i not in table.ancillary]
     varying = [i for i in numeric if len(set(table.cells(i)) - {""}) > 1]
     return varying if len(varying) > 1 else numeric
 

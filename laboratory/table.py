@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, islice
 from os import PathLike
 from pathlib import Path
 
@@ -13,40 +13,18 @@ import numpy as np
 
 from ..errors import InputError, suggest
 from ..user_files import note_read
-from . import clock
+from . import clock, headings
 from .cells import Number, Uncalculated, is_moment, is_not_detected, is_value, read_number
+from .companions import CompanionFinder, Companions
 from .dialect import Dialect, Row
 from .layout import Layout, holds_table, lay_out
+from .readings import Column, in_one_unit, qualified, without_fillers
 from .text import text_rows
-from .units import factor, is_unit, name_and_unit, usual
+from .units import factor, is_unit, kind_of, name_and_unit, usual
 from .workbooks import is_workbook, workbook_sheets
 
 MAX_BYTES = 20_000_000
 _SAMPLE = 500
-
-
-@dataclass(frozen=True)
-class Column:
-    """`values` is NaN where a cell has no number. Where `censored`, it is the detection limit, if one is given.
-
-    `clock` says what the cells were, if they are now seconds: "wall" for times of day and dates, "day fraction",
-    or "stopwatch" for a time such as 1:30 since the start.
-    """
-
-    name: str
-    unit: str | None
-    values: np.ndarray
-    lines: np.ndarray
-    censored: np.ndarray
-    skipped: list[str] = field(default_factory=list)
-    clock: str | None = None
-
-    @property
-    def filled(self) -> np.ndarray:
-        return np.isfinite(self.values) | self.censored
-
-    def where(self, kept: np.ndarray) -> "Column":
-        return replace(self, values=self.values[kept], lines=self.lines[kept], censored=self.censored[kept])
 
 
 class Table:
@@ -57,12 +35,28 @@ class Table:
         note_read(path)
         with self.blaming():
             self._layout: Layout = lay_out(_rows(Path(path), self._dialect))
-        self.headings, self.across = self._layout.headings, self._layout.across
+        self.headings, self.across, self.is_export = self._layout.headings, self._layout.across, self._layout.export
         described = [name_and_unit(heading) for heading in self.headings]
         self.names = [name or f"column {number}" for number, (name, _) in enumerate(described, 1)]
         self.units = [unit for _, unit in described]
         self.lines = np.array([line for line, _ in self._layout.body])
         self._columns: dict[int, Column] = {}
+        self._written: dict[int, tuple[Column, np.ndarray]] = {}
+
+    @cached_property
+    def companions(self) -> CompanionFinder:
+        with self.blaming():
+            return CompanionFinder(self)
+
+    @cached_property
+    def ancillary(self) -> set[int]:
+        """The columns that only describe the results, such as their limits, or the date of their analysis."""
+        named = [i for i, name in enumerate(self.names) if headings.is_named(headings.BOOKKEEPING, name)]
+        records = [i for i in named if not headings.is_named(headings.RESULT, self.names[i])]
+        dates = [i for i in range(len(self.names)) if self.holds(i) == "moments"]
+        if not self.is_export:  # where a date of analysis is the only one, it has to serve
+            records = [i for i in records if i in dates and set(dates) - set(records)]
+        return self.companions.positions | set(records)
 
     @property
     def notes_above(self) -> list[str]:
@@ -85,6 +79,13 @@ class Table:
 
     def find(self, wanted: str | int) -> int:
         """A column by its heading, by its name without the unit, or by its number from 1."""
+        if (position := self.look_up(wanted)) is not None:
+            return position
+        text, advice = " ".join(str(wanted).split()), f"Columns also go by number, from 1 to {len(self.names)}."
+        raise InputError(f"has no column {text!r}. {suggest(text, self.names[:30])} {advice}", self.source)
+
+    def look_up(self, wanted: str | int) -> int | None:
+        """Like `find`, but None if there is no such column."""
         text = " ".join(str(wanted).split())
         for names in (self.headings, self.names) if isinstance(wanted, str) else ():
             for fold in (str, str.casefold):
@@ -98,8 +99,7 @@ class Table:
             return int(text) - 1
         if isinstance(wanted, str) and (bare := name_and_unit(text)[0]) != text and bare in self.names:
             return self.find(bare)
-        advice = f"Columns also go by number, from 1 to {len(self.names)}."
-        raise InputError(f"has no column {text!r}. {suggest(text, self.names[:30])} {advice}", self.source)
+        return None
 
     def cells(self, position: int) -> list[str]:
         return [cells[position] if position < len(cells) else "" for _, cells in self._layout.body]
@@ -113,7 +113,8 @@ class Table:
 
     def holds(self, position: int) -> str:
         """What most of a column's cells are: "moments", "numbers", "words" or "nothing"."""
-        sample = [cell for cell in self.cells(position) if cell][:_SAMPLE]
+        written = (cells[position] for _, cells in self._layout.body if position < len(cells) and cells[position])
+        sample = list(islice(written, _SAMPLE))
         if 2 * sum(map(is_moment, sample)) > len(sample):
             return "moments"
         return "numbers" if 2 * sum(map(is_value, sample)) > len(sample) else "words" if sample else "nothing"
@@ -121,9 +122,20 @@ class Table:
     def column(self, position: int) -> Column:
         if position not in self._columns:
             with self.blaming():
-                read = self._moments if self.holds(position) == "moments" else self._numbers
-                self._columns[position] = read(position)
+                moments = self.holds(position) == "moments"
+                self._columns[position] = self._moments(position) if moments else self._numbers(position)
         return self._columns[position]
+
+    def results(self, position: int, among: np.ndarray, solute: str | None = None, unit: str | None = None) -> Column:
+        """A column in the unit of some of its rows, such as one analyte's. If those have several, it is in `unit`."""
+        if self.holds(position) == "moments":
+            return self.column(position)
+        with self.blaming():
+            return self._numbers(position, among, solute, unit)
+
+    def units_by_row(self, position: int) -> list[str]:
+        """Empty where a row states none."""
+        return self._as_written(position)[1].tolist()
 
     def check_calculated(self, positions: Sequence[int]) -> None:
         """Refuse a formula with no value in these columns, except beside a label such as `Mean` in the first."""
@@ -151,7 +163,8 @@ class Table:
     def _with_its_partner(self, position: int) -> list[str]:
         """Join a column of dates to the column of times beside it, filling dates down into empty cells."""
         for left in (position - 1, position):
-            if left >= 0 and left + 1 < len(self.names) and self.holds(left) == self.holds(left + 1) == "moments":
+            inside = left >= 0 and left + 1 < len(self.names) and len(self.ancillary & {left, left + 1}) != 1
+            if inside and self.holds(left) == self.holds(left + 1) == "moments":
                 for dates, times in (map(self.cells, (left, left + 1)), map(self.cells, (left + 1, left))):
                     bare = [date.removesuffix("T00:00:00") for date in dates]
                     if not any(":" in date for date in bare if is_moment(date)) and any(
@@ -162,24 +175,55 @@ class Table:
                         return [f"{date} {time}" if date and time else "" for date, time in pairs]
         return self.cells(position)
 
-    def _numbers(self, position: int) -> Column:
+    def _numbers(
+        self, position: int, among: np.ndarray | None = None, solute: str | None = None, unit: str | None = None
+    ) -> Column:
+        column, units = self._as_written(position)
+        column = without_fillers(column, np.ones(len(units), bool) if among is None else among)
+        column = in_one_unit(column, units, among, solute, unit)
+        values, heading = column.values, self.headings[position]
+        if clock.DAY_FRACTION.search(heading) and np.isfinite(values).any():
+            return replace(column, unit="s", values=clock.read_day_fractions(values), clock="day fraction")
+        if column.unit is None and (seconds := clock.read_serial_dates(values, heading)) is not None:
+            return replace(column, unit="s", values=seconds, clock="wall")
+        return column
+
+    def _as_written(self, position: int) -> tuple[Column, np.ndarray]:
+        """A column's qualified numbers, and the unit of each."""
+        if position not in self._written:
+            own = self.companions.of.get(position, Companions())
+            column, units, qualifiers = self._in_cells(position, own.units)
+            qualifiers = [" ".join(filter(None, codes)) for codes in zip(qualifiers, *own.qualifiers, strict=True)]
+            limits = {kind: self._limits(i, units) for kind, i in own.limits.items()}
+            self._written[position] = qualified(column, qualifiers, limits), units
+        return self._written[position]
+
+    def _limits(self, position: int, units: np.ndarray) -> np.ndarray:
+        """In the `units` of the results, which are also theirs unless they state others."""
+        limits, own = self._as_written(position)
+        pairs = list(zip(own, units, strict=True))
+        scales = {pair: factor(*pair) if all(pair) else 1.0 for pair in set(pairs)}
+        return limits.values * np.array([scales[pair] or np.nan for pair in pairs])
+
+    def _in_cells(self, position: int, units_at: int | None) -> tuple[Column, np.ndarray, list[str]]:
         cells = self.cells(position)
         numbers = [read_number(cell) for cell in cells]
         unit = self.units[position] or _unit_in_cells(numbers)
+        stated = [""] * len(cells) if units_at is None else self.cells(units_at)
+        spellings = {text: usual(text) if text else unit or "" for text in set(stated)}
+        units, qualifiers = np.array([spellings[text] for text in stated], object), [""] * len(cells)
         mark = self._decimal_mark(numbers, cells)
         values, censored = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
         for index, number in enumerate(numbers):
             if number is None:
-                censored[index] = is_not_detected(cells[index])
-            elif scale := factor(number.suffix, unit or "-") if number.suffix else 1.0:
+                censored[index] = is_not_detected(cells[index]) or cells[index] in ("U", "UJ", "<")
+                continue
+            if number.suffix in ("D", "H") and kind_of(units[index]) != "time":
+                number = number._replace(suffix="", qualifier=number.suffix)
+            if scale := factor(number.suffix, units[index] or "-") if number.suffix else 1.0:
                 values[index] = scale * number.readings.get(mark, next(iter(number.readings.values())))
-                censored[index] = number.below
-        if clock.DAY_FRACTION.search(self.headings[position]) and np.isfinite(values).any():
-            seconds = clock.read_day_fractions(values)
-            return Column(self.names[position], "s", seconds, self.lines, censored, clock="day fraction")
-        if unit is None and (seconds := clock.read_serial_dates(values, self.headings[position])) is not None:
-            return Column(self.names[position], "s", seconds, self.lines, censored, clock="wall")
-        return Column(self.names[position], unit, values, self.lines, censored)
+                censored[index], qualifiers[index] = number.below, number.qualifier
+        return Column(self.names[position], unit, values, self.lines, censored), units, qualifiers
 
     def _decimal_mark(self, numbers: Sequence[Number | None], cells: Sequence[str]) -> str:
         """The decimal mark for an ambiguous number such as 1,234, from the rest of the column or else the file."""

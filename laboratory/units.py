@@ -4,11 +4,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from ..properties.notation import counting, mass_as
 from ..properties.quantities import Measure, about
 
 BED_VOLUMES = "BV"
 THOUSAND_BED_VOLUMES = "kBV"
 RATIO = "C/C0"
+CONCENTRATIONS = ("concentration", "molarity", "normality")
 DEPTH = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?(mm|[cC][mM]|m|ft)$")
 """The end of a heading that names a curve by its bed's depth."""
 _SI = {
@@ -19,6 +21,7 @@ _SI = {
     "flow": "m^3/s",
     "concentration": "kg/m^3",
     "molarity": "mol/m^3",
+    "normality": "mol/m^3",
     "loading": "kg/kg",
     "molar loading": "mol/kg",
 }
@@ -29,10 +32,11 @@ _SPELLINGS = {
     "d": "d day days",
     "L": "l litre litres liter liters",
     "mg/L": "mg/l ppm",
-    "ug/L": "ug/l μg/l ppb",
+    "ug/L": "ug/l μg/l mcg/l ppb",
     "ng/L": "ng/l",
     "mg/g": "mg/g",
     "mmol/L": "mmol/l",
+    "meq/L": "meq/l",
     "mL/min": "ml/min",
     "mL/h": "ml/h",
     "mL/s": "ml/s",
@@ -59,8 +63,13 @@ _BED_VOLUMES = re.compile(r"(?<![a-z])(k ?)?(bvs?|bed ?volumes?)(?![a-z])")
 # A superscript has become a plain digit by now, and BV x 10^-3 is an older way to say thousands.
 _THOUSANDS = re.compile(r"thousand|\(k\)|(?<![\d.])(1[, ]?000|'?000|10 ?(\^|\*\*)? ?[-−]?3|1e[-+]?0?3)(?!\d)")
 _MULTIPLIER = re.compile(r"million|hundred|(?<![\d.])(10 ?\^|1e\d|1[, ]?00)|[x×*/] ?10")
+# As in mgN/L, mg NH4-N/L and mg P/g zeolite, which name what is weighed, and what holds it.
+_WORDY = re.compile(
+    r"([mμun]?g)(?:[ _-]?(?:[A-Z]\w*\+?-)?([A-Z][A-Za-z0-9]*))? ?/ ?([lL]|k?g)(?:[ _-](?!as )[A-Za-z][A-Za-z .-]+)?"
+)
 _TRAILING = (
     re.compile(r"(.+?)\s*(?:,|\sin\s|\s/)\s*(.+)"),
+    re.compile(r"(.+?)[_\s]([mμun]?g[_\s][A-Z][A-Za-z0-9]*[_/](?:[lL]|k?g)|\S+/[lL] as \w+)"),
     re.compile(r"(.+)[_\s]([^_\s]+_[^_\s]+)"),
     re.compile(r"(.+)[_\s]([^_\s]+)"),
     re.compile(r"([^/]+)/(.+)"),
@@ -70,7 +79,19 @@ _TRAILING = (
 def usual(unit: str) -> str:
     """The spelling that results use."""
     unit = unicodedata.normalize("NFKC", unit).strip().replace("−", "-")
+    if parts := re.fullmatch(r"(\S+) (?i:as) (\w+)", unit):
+        return f"{usual(parts[1])} as {'CaCO3' if parts[2].lower() == 'caco3' else parts[2]}"
+    if (parts := _WORDY.fullmatch(unit)) and not (counting(unit).basis and unit.endswith(("/L", "/g"))):
+        plain = f"{parts[1]}/{parts[3]}"
+        return _USUAL.get(plain.lower(), plain) + (f" as {parts[2]}" if parts[2] and _is_basis(parts[2]) else "")
     return "mL" if unit in ("ml", "Ml") else _USUAL.get(unit.lower(), unit)
+
+
+def _is_basis(formula: str) -> bool:
+    try:
+        return formula == "CaCO3" or mass_as(formula, None) > 0
+    except ValueError:
+        return False
 
 
 @lru_cache(maxsize=4096)
@@ -81,17 +102,35 @@ def measured(unit: str) -> tuple[str, float] | None:
         return "ratio", 0.01 if unit == "%" else 1.0
     if unit in (BED_VOLUMES, THOUSAND_BED_VOLUMES):
         return "bed volumes", 1.0 if unit == BED_VOLUMES else 1000.0
-    if "CaCO" in unit:  # how many moles that is depends on the solute
-        return None
     for kind, si in _SI.items():
-        if kind == "loading" and "/" not in unit and "-1" not in unit:
+        if (kind == "loading" and "/" not in unit and "-1" not in unit) or ("CaCO" in unit and kind != "normality"):
             continue
-        try:
-            with about(None):
-                return kind, float(Measure("", si, "").read(f"1 {unit}"))
-        except ValueError:
-            continue
+        if (size := _size(unit, Measure("", si, "", of_charge=kind == "normality"), None)) is not None:
+            return kind, size
     return None
+
+
+def _size(unit: str, measure: Measure, solute: str | None) -> float | None:
+    try:
+        with about(solute):
+            return float(measure.read(f"1 {unit}"))
+    except ValueError:
+        return None
+
+
+def in_moles(unit: str | None, solute: str) -> float | None:
+    """One of this unit in mol/m³ of the solute, as a case would read it. None if it would not."""
+    return _size(usual(unit), Measure("", "mol/m^3", ""), solute) if unit and solute else None
+
+
+def on_basis(unit: str, basis: str | None) -> str:
+    """mg/L as N, for mg/L under a name such as Nitrate-N."""
+    return f"{unit} as {basis}" if basis and kind_of(unit) == "concentration" else unit
+
+
+def is_concentration(unit: str | None) -> bool:
+    """Also of what no case can hold, such as pCi/L."""
+    return kind_of(unit) in CONCENTRATIONS or bool(re.fullmatch(r"[^\s/]{1,6}/(100 ?)?m?[lL]", unit or ""))
 
 
 def kind_of(unit: str | None) -> str | None:
@@ -99,10 +138,12 @@ def kind_of(unit: str | None) -> str | None:
     return found[0] if found else None
 
 
-def factor(unit: str, target: str) -> float | None:
-    """What turns a number in one unit into a number in the other, if they measure the same thing."""
+def factor(unit: str, target: str, solute: str | None = None) -> float | None:
+    """What turns a number in one unit into one in the other. Between mass, moles and charge it needs the solute."""
     if usual(unit).lower() == usual(target).lower() and not (measured(unit) and measured(target)):
         return 1.0
+    if solute and (moles := in_moles(unit, solute)) and (per_target := in_moles(target, solute)):
+        return moles / per_target
     one, other = measured(unit), measured(target)
     return one[1] / other[1] if one and other and one[0] == other[0] else None
 
@@ -136,7 +177,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
         return heading, None
     for pattern in _TRAILING:
         if parts := pattern.fullmatch(heading):
-            unit = parts[2].replace("_", "/")
+            unit = "/".join(parts[2].rsplit("_", 1)) if "/" not in parts[2] else parts[2]
             # Without brackets, only everyday units count: the A of "Column A" is not an ampere.
             everyday = len(unit) > 1 or unit in "shdLgm"
             if everyday and (usual(unit) in (*_SPELLINGS, "mL", "g", "m", "mm", "mM") or "/" in unit) and kind_of(unit):

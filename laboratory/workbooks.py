@@ -16,6 +16,10 @@ MAX_UNPACKED_BYTES = 100_000_000
 MAX_CELLS = 5_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _LONGEST_RUN = 3650  # days. A spreadsheet shows a smaller number as a date before 1914, which no reading has.
+# Excel stores only the number of these formats, whose text depends on the country: East Asian and Thai.
+_LOCAL_DATES, _LOCAL_PERCENTS = {*range(27, 37), *range(50, 59), *range(71, 82)}, {67, 68}
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 
 
@@ -51,6 +55,8 @@ def _xlsx(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes. Save the table alone.")
+    if _STRICT.search(archive.read("_rels/.rels")):
+        content = _transitional(archive)
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     # Dates are wanted as the days that are stored: openpyxl turns days 59 and 60 into one date.
     vars(book)["_date_formats"] = set()
@@ -64,15 +70,26 @@ def _xlsx(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
         yield sheet.title, rows
 
 
+def _transitional(archive: zipfile.ZipFile) -> bytes:
+    """Strict Open XML holds the same cells as the usual kind, under namespaces that openpyxl does not know."""
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", archive.read(name)))
+    return saved.getvalue()
+
+
 def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # some programs declare a size that cuts the table short
     return sheet.iter_rows()
 
 
 def _xlsx_text(cell: Any, epoch: datetime) -> str:
-    if cell.data_type == "n" and cell.value is not None and cell.is_date and 0 <= cell.value < 2e6:
+    if cell.data_type != "n" or cell.value is None:
+        return _text(cell.value, cell.number_format)
+    built_in = cell.style_array.numFmtId
+    if (cell.is_date or built_in in _LOCAL_DATES) and 0 <= cell.value < 2e6:
         return _moment(cell.value, cell.number_format, epoch)
-    return _text(cell.value, cell.number_format)
+    return _text(cell.value, "0%" if built_in in _LOCAL_PERCENTS else cell.number_format)
 
 
 def _uncalculated(content: bytes, archive: zipfile.ZipFile, book: Any) -> dict[str, dict[tuple[int, int], str]]:
@@ -102,7 +119,8 @@ def _xls(content: bytes) -> Iterator[tuple[str, Iterable[list[str]]]]:
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO(), ragged_rows=True)
 
     def text(cell: Any) -> str:
-        style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+        key = book.xf_list[cell.xf_index].format_key
+        style = "0%" if key in _LOCAL_PERCENTS else book.format_map[key].format_str or ""
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -129,6 +147,17 @@ def _text(value: Any, style: str | None) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, int | float) and not isinstance(value, bool):
-        percent = (style or "").endswith("%") and not (style or "").endswith("\\%")
-        return Stored(f"{100 * value:.15g}%" if percent else repr(value).removesuffix(".0"))
+        return _number(value, style or "")
     return "" if value is None else str(value).strip()
+
+
+def _number(value: float, style: str) -> str:
+    """A format can make a number a percentage, and can show a < or a U that the cell does not hold."""
+    sections = _LITERAL.sub(lambda found: found[0].replace(";", ""), style).split(";")
+    section = sections[1 if value < 0 and sections[1:] else 0]
+    shown = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(section)).strip()
+    codes = _LITERAL.sub("", section)
+    text = f"{100 * value:.15g}%" if "%" in codes else repr(value).removesuffix(".0")
+    marked = len(sections) == 1 or not re.search(r"\[[<>=]", style)  # a condition would choose another section
+    below = marked and (shown in ("<", "U", "UJ", "ND") or codes.startswith("<"))
+    return Stored(f"<{text}" if below else text)

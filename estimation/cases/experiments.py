@@ -13,15 +13,18 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.document import parse_setting
 from ...flowsheets.cases.loading import load
 from ...flowsheets.simulation.refinement import Meshes
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ...laboratory.roles import LOADINGS, solute_in
+from ...laboratory.samples import is_analyte, solute_named
 from ...laboratory.units import RATIO, factor, kind_of, measured
+from ...properties.solutes import molar_mass
 from ...solvers.deadline import Deadline
 from ..curves.normalisation import as_ratio
 from ..curves.runs import ColumnRun, runs_of
 from ..request import Request
 from .entries import with_neutral_starts
-from .influent import as_concentrations, in_moles, under_influent
+from .influent import as_concentrations, molarity, under_influent
 from .ports import check_depth
 
 _MOST_TIMES, _LINE_POINTS = 400, 120
@@ -90,6 +93,7 @@ def experiment_of(run: ColumnRun, case: Case, deadline: Deadline, remarks: Remar
         remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
     meshes = Meshes(case, deadline)
     meshes.check_possible(case)
+    run = _of_the_case(run, case, remarks)
     curves = [as_concentrations(sample.curve) for sample in run.samples]
     seconds = [_seconds_per_x(curve, case, meshes) for curve in curves]
     solutes = [_solute(curve, case) for curve in curves]
@@ -147,7 +151,7 @@ def _as_shares(curve: Curve, solute: str, case: Case, meshes: Meshes, remarks: R
             )
             gained = curve.y * moles - case.quantities.get(f"units.{case.topology.last}.initial_loading.{solute}", 0)
             return replace(curve, y=1 - gained * value(masses[0] / volumes[0]) / feed, y_unit=RATIO), True
-    if (one := in_moles(curve.y_unit, case.molar_masses[solute])) is None:
+    if (one := molarity(curve.y_unit, curve, solute, case)) is None:
         if kind != "ratio" and (curve.feeds is None or kind in LOADINGS):
             problem = f"{curve.y_name!r} has no unit that a case can use. Give --y-unit, such as mg/L or C/C0."
             raise InputError(problem, curve.source, flag="--y-unit")
@@ -157,14 +161,45 @@ def _as_shares(curve: Curve, solute: str, case: Case, meshes: Meshes, remarks: R
     return replace(curve, y=curve.y * one / feed, y_unit=RATIO), False
 
 
-def _solute(curve: Curve, case: Case) -> str:
+def _of_the_case(run: ColumnRun, case: Case, remarks: Remarks) -> ColumnRun:
+    """A laboratory reports more analytes than a case has, and none of them may pass for the case's only solute."""
+    matched = [sample.curve.name for sample in run.samples if _named(sample.curve, case)]
+    others = [
+        curve
+        for curve in (sample.curve for sample in run.samples)
+        if curve.name not in matched and (curve.is_analyte or (len(case.spec.feed.solutes) == 1 and _is_known(curve)))
+    ]
+    if not matched and len({curve.solute for curve in others}) > 1:
+        names = ", ".join(repr(curve.solute) for curve in others[:8])
+        problem = f"has {names}, and none is a solute of the case."
+        raise InputError(problem, others[0].source, flag="--y", advice="Choose with --y, and name them with --solute.")
+    if not (matched and others):
+        return run
+    names = ", ".join(repr(curve.name) for curve in others)
+    remarks.warn("not-fitted", f"No solute of the case is named for {names}, which is left out. --solute names one.")
+    for curve in others:
+        remarks.skip(curve.source, curve.lines.tolist(), f"{curve.name!r} is no solute of the case")
+    return replace(run, samples=[s for s in run.samples if all(s.curve is not curve for curve in others)])
+
+
+def _is_known(curve: Curve) -> bool:
+    """Whether a heading names a substance. A single letter more often labels a run."""
+    name = solute_in(curve.solute)
+    return len(name) > 1 and name.isalpha() and bool(molar_mass(solute_named(name)))
+
+
+def _named(curve: Curve, case: Case) -> list[str]:
+    """The case's solutes that a curve's name could mean."""
     solutes = list(case.spec.feed.solutes)
-    words = {
-        curve.solute.casefold(),
-        solute_in(curve.solute).casefold(),
-        *re.split(r"[\s_,]+", curve.solute.casefold()),
-    }
-    found = [solute for solute in solutes if solute.casefold() in words]
+    whole = [
+        solute for solute in solutes if any(is_analyte(n, solute) for n in (curve.solute, solute_in(curve.solute)))
+    ]
+    words = () if curve.is_analyte else re.split(r"[\s_,]+", curve.solute.casefold())
+    return whole or [solute for solute in solutes if solute.casefold() in words]
+
+
+def _solute(curve: Curve, case: Case) -> str:
+    solutes, found = list(case.spec.feed.solutes), _named(curve, case)
     if len(found) == 1 or len(solutes) == 1:
         return (found or solutes)[0]
     problem = f"{curve.solute!r} is no solute of the case. Name it with --solute, or leave it out with --y."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...flowsheets.cases.case import Case
-from ...laboratory.curves import Remarks
+from ...laboratory.remarks import Remarks
 from ..columns.scale_up import WIDEST, covariance, sizing
 from ..regression.least_squares import Estimate
 from ..tested_conditions import tested_tables

@@ -10,17 +10,22 @@ import numpy as np
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.document import MAX_CHANGES
-from ...laboratory.curves import Curve, Remarks
-from ...laboratory.roles import CONCENTRATIONS
-from ...laboratory.units import RATIO, factor, kind_of, measured
+from ...flowsheets.cases.feed_series import charges_of
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
+from ...laboratory.samples import basis_in
+from ...laboratory.units import CONCENTRATIONS, RATIO, factor, in_moles, kind_of, on_basis
+from ...properties.quantities import with_charges, with_molar_masses
 
 _STEADY = 0.05  # of the mean: a narrower range of readings is taken for the laboratory's noise
 
 
-def in_moles(unit: str | None, molar_mass: float) -> float | None:
-    """One of this unit in mol/m³; None if it is no concentration."""
-    kind, size = measured(unit or "-") or ("", 0.0)
-    return {"concentration": size / molar_mass, "molarity": size}.get(kind)
+def molarity(unit: str | None, curve: Curve, solute: str, case: Case) -> float | None:
+    """One of this unit in mol/m³ of the case's solute; None if it is no concentration."""
+    if not unit or kind_of(unit) not in CONCENTRATIONS:
+        return None
+    with with_molar_masses(case.molar_masses), with_charges(charges_of(case.to_dict())):
+        return in_moles(on_basis(unit, None if basis_in(solute) else curve.basis), solute)
 
 
 def varies(curve: Curve) -> bool:
@@ -55,7 +60,7 @@ def under_influent(case: Case, curves: Iterable[tuple[Curve, str, float]], remar
         if solute in followed or not case.spec.feed.flow or curve.influent is None or not varies(curve):
             continue
         followed.add(solute)
-        if (one := in_moles(curve.feed_unit, case.molar_masses[solute])) is None:
+        if (one := molarity(curve.feed_unit, curve, solute, case)) is None:
             problem = f"the influent of {curve.name!r} changes, and has no unit that a case can use."
             raise InputError(problem, curve.source, flag="--y-unit", advice="Give --y-unit, such as ug/L.")
         x = np.unique(np.append(0.0, np.clip(curve.influent[0], 0, None)))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ..curves.fit_each import fit_each
 from ..curves.normalisation import as_ratio
 from ..curves.rig import Rig

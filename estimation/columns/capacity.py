@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ..curves.rig import Rig
 from ..curves.shape import COMPLETE, averaged, crossing, highest, smoothed
 from ..records import interval

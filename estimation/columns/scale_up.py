@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ...laboratory.roles import solute_in
+from ...laboratory.samples import solute_named
 from ...properties.solutes import molar_mass
 from ..curves.rig import Feed, Rig
 from ..regression.formulas import gradient, softplus
@@ -81,8 +83,10 @@ def sizing(unit: str, length: float, lifetime: float) -> dict[str, Any]:
 
 
 def solute_of(curve: Curve) -> str:
-    """A name that a case can use."""
-    solute = "".join(c for c in solute_in(curve.solute).replace(".", " ") if c.isprintable())[:60].strip()
+    """A name that a case can use. One that says "as N" is kept whole, so that no ion's molar mass is applied to it."""
+    name = solute_in(curve.solute)
+    name = solute_named(name) if curve.is_analyte and not curve.basis else name
+    solute = "".join(c for c in name.replace(".", " ") if c.isprintable())[:60].strip()
     return "solute" if not solute or _NO_SOLUTE.fullmatch(solute) else solute
 
 

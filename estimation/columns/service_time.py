@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ...unit_models.bdst.service_line import Interval, ServiceLine, fit_line
 from ..curves.rig import Rig
 from ..curves.shape import crossing

@@ -1,7 +1,8 @@
 """Fits a column's outlet that falls, as when clean water rinses a loaded bed."""
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ...laboratory.units import kind_of
 from ..curves.rig import Rig
 from ..curves.shape import smoothed

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ..request import Request, size
 from .rig import Rig
 

@@ -9,10 +9,12 @@ import numpy as np
 
 from ...errors import InputError, suggest
 from ...laboratory.cells import read_number
-from ...laboratory.curves import Curve, CurveReader, Remarks
+from ...laboratory.curves import Curve, CurveReader
+from ...laboratory.remarks import Remarks
+from ...laboratory.roles import solute_in
+from ...laboratory.samples import basis_in, solute_named
 from ...laboratory.table import Table
-from ...laboratory.units import factor, kind_of, usual
-from ...properties.solutes import molar_mass
+from ...laboratory.units import factor, kind_of, on_basis, usual
 from ..request import Request, answers_to, flag
 from .shape import starts_with_feed
 
@@ -27,6 +29,7 @@ def load_curves(
     for table in tables:
         found = CurveReader(table, request.selection, subject, remarks).curves()
         curves += [_named_by_file(curve, len(found), tables) for curve in found] if len(tables) > 1 else found
+    request = replace(request, c0=()) if request.feed_names else request
     chosen = _chosen(curves, request.curve, remarks)
     curves, request = chosen, request.narrowed(curves, chosen)
     if len(curves) > MAX_CURVES:
@@ -51,13 +54,11 @@ def typed(option: str, given: Any) -> tuple[float, str | None]:
 
 
 def conversion(unit: str, target: str, solute: str) -> float | None:
-    """Like `factor`, but also between mass and moles of a known solute."""
-    grams = 1000 * (molar_mass(solute) or 0)
-    if grams and (kind_of(unit), kind_of(target)) == ("molarity", "concentration"):
-        return (factor(unit, "mmol/L") or 0) * grams * (factor("mg/L", target) or 0)
-    if grams and (kind_of(unit), kind_of(target)) == ("concentration", "molarity"):
-        return 1 / (conversion(target, unit, solute) or np.nan)
-    return factor(unit, target)
+    """Like `factor`, for a solute as a file names it, which may say that its mass is counted as N."""
+    name = solute_in(solute)
+    if (basis := basis_in(name)) and kind_of(unit) != kind_of(target):
+        unit, target = on_basis(unit, basis), on_basis(target, basis)
+    return factor(unit, target, solute_named(name))
 
 
 def in_unit(option: str, given: Any, unit: str | None, curve: Curve) -> float:
@@ -103,7 +104,7 @@ def _without_feed_sample(curve: Curve, remarks: Remarks) -> Curve:
 
 
 def _renamed(curve: Curve, solute: str | None, _: Remarks) -> Curve:
-    return replace(curve, solute=solute) if solute else curve
+    return replace(curve, solute=solute, is_analyte=False) if solute else curve
 
 
 def _limited(curve: Curve, given: Any, remarks: Remarks) -> Curve:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
-from ...laboratory.roles import CONCENTRATIONS
-from ...laboratory.units import RATIO, factor, kind_of
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
+from ...laboratory.units import RATIO, factor, is_concentration, kind_of
 from .loading import conversion, in_unit, typed
 from .rig import Feed
 from .shape import highest, steepest_at_first
@@ -21,7 +21,7 @@ def as_ratio(curve: Curve, c0: Any, remarks: Remarks) -> tuple[Curve, Feed | Non
     feed, unit = typed("c0", c0) if c0 is not None else (None, None)
     if feed is not None and not feed > 0:
         raise InputError(f"--c0 {c0} is impossible: it must be above 0.", flag="--c0")
-    if unit and not (kind_of(unit) in CONCENTRATIONS or unit.lower().endswith("/l") or unit == curve.y_unit):
+    if unit and not (is_concentration(unit) or unit.lower().endswith("/l") or unit == curve.y_unit):
         raise InputError(
             f'--c0 {c0!r} is not a concentration. Give one such as "50 mg/L", or a bare number.', flag="--c0"
         )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...laboratory.curves import Remarks
+from ...laboratory.remarks import Remarks
 from ...laboratory.table import Table
 from ..columns.scale_up import solute_of
 from ..curves.loading import load_curves

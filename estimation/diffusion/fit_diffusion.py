@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.loading import load
-from ...laboratory.curves import Remarks
+from ...laboratory.remarks import Remarks
 from ...laboratory.roles import batch_subject
 from ...laboratory.table import Table
 from ...solvers.deadline import Deadline

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
-from ...laboratory.curves import Remarks
+from ...laboratory.remarks import Remarks
 from ...laboratory.roles import names_loading
 from ...properties.solutes import molar_mass
 from ..cases.influent import as_concentrations, mean_influent, varies

@@ -5,8 +5,10 @@ from typing import Any
 
 from ...errors import InputError
 from ...laboratory import roles
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from ...laboratory.units import kind_of
+from ...properties.notation import counting
 from ..curves.fit_each import fit_each
 from ..curves.rig import Rig
 from ..curves.shape import highest, trend
@@ -24,16 +26,17 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
         wanted = set(request.model) - {subject}
         if subject == "isotherm":
             curve = _isotherm_points(curve, rig, c0, remarks)
-            models = isotherm_models(curve.x_unit, curve.y_unit)
+            models = isotherm_models(_plain(curve.x_unit, curve, remarks), _plain(curve.y_unit, curve, remarks))
         elif _is_loading(curve) or wanted & set(UPTAKE_LAWS) or (not wanted and _wants_loadings(curve, rig)):
             curve = _uptake_points(curve, rig, c0, wanted, remarks)
-            models = uptake_models(curve.x_unit, curve.y_unit)
+            models = uptake_models(curve.x_unit, _plain(curve.y_unit, curve, remarks))
         else:
             if not wanted:
                 _refuse_balance(curve, rig, c0)
             elif rig.volume or c0 is not None:
                 remarks.note(f"{curve.name}: these laws fit the concentrations as they are, and their start with them.")
-            models = decay_models(curve.x_unit, "" if kind_of(curve.y_unit) == "ratio" else curve.y_unit)
+            unit = "" if kind_of(curve.y_unit) == "ratio" else _plain(curve.y_unit, curve, remarks)
+            models = decay_models(curve.x_unit, unit)
         selection = ModelSelection(
             curve, [m for m in models if not wanted or m.name in wanted], request.robust, remarks
         )
@@ -45,6 +48,14 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
 
     needs = "a column's curve, or a flask's uptake against time with --particle-diameter"
     return {"curves": dict(fit_each(curves, request, remarks, fit)), "case_needs": needs}
+
+
+def _plain(unit: str | None, curve: Curve, remarks: Remarks) -> str | None:
+    """Without its "as N", which has no place inside a unit such as L/mg."""
+    if not unit or not (counted := counting(unit)).basis:
+        return unit
+    remarks.note(f"{curve.name}: {counted.unit} in the parameters is counted as {counted.basis}.")
+    return counted.unit
 
 
 def _weigh(selection: ModelSelection, noise: str | None, remarks: Remarks) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks, rows_named
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks, rows_named
 from ...laboratory.units import RATIO, factor, kind_of, measured
 from ..curves.loading import conversion, in_unit, typed
 from ..curves.normalisation import check_is_concentration

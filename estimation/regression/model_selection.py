@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...laboratory.curves import Curve, Remarks
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks
 from .. import records
 from .diagnostics import doubts
 from .formulas import (

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ...laboratory.curves import Curve, Remarks, rows_named
+from ...laboratory.curves import Curve
+from ...laboratory.remarks import Remarks, rows_named
 from .least_squares import Readings
 
 _DEVIATIONS = 6.0

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from .document import Document
 
 if TYPE_CHECKING:
     from ...laboratory.columns import Column
+    from ...laboratory.table import Table
 
 
 class Attachment:
@@ -33,7 +34,7 @@ class Attachment:
             raise self.error("sheet", "should be the name of a workbook's sheet, or its number from 1.")
         self._sheet = str(sheet) or None
         self.notes: list[str] = []
-        self.lines: list[int] = []
+        self.name = self._file.name
 
     def error(self, key: str, problem: str) -> InputError:
         return InputError(problem, self._source, f"{self._path}.{key}")
@@ -45,56 +46,56 @@ class Attachment:
         if (note := f"{self._file.name}, {text}") not in self.notes:
             self.notes.append(note)
 
-    def read(
-        self, wanted: dict[str, Any], unitless: Sequence[str] = (), feed_rows: Any = "all"
-    ) -> dict[str, list[Any]]:
-        """Each column's cells as a case would give them, with None for an empty one. `lines` then has their rows."""
+    def note_skipped(self, columns: "Sequence[Column]") -> None:
+        for column in columns:
+            for text in column.skipped:
+                self.note(text)
+
+    def read(self, wanted: dict[str, Any]) -> dict[str, list[Any]]:
+        """Each column's cells as a case would give them, with None for an empty one."""
+        from ...laboratory.columns import columns_of
+
+        choices = self.choices(wanted)
+        with self.reading() as table:
+            positions = {key: table.find(choice["column"]) for key, choice in choices.items()}
+            self.check_columns(table, positions)
+            columns = dict(zip(choices, columns_of(table, list(positions.values())), strict=True))
+        self.note_skipped(list(columns.values()))
+        for column in (column for column in columns.values() if column.censored.any()):
+            line = column.lines[column.censored][0]
+            raise self.file_error(f"row {line} is below detection under {column.name!r}. Write the value to use.")
+        return {key: self.cells(column, self.unit(key, column, choices[key])) for key, column in columns.items()}
+
+    def choices(self, wanted: dict[str, Any]) -> dict[str, dict[str, Any]]:
         choices = {key: given if isinstance(given, dict) else {"column": given} for key, given in wanted.items()}
         for key, choice in choices.items():
             named = type(choice.get("column")) in (str, int) and isinstance(choice.get("unit", ""), str)
             if not named or not choice.keys() <= {"column", "unit"}:
                 raise self.error(key, 'should name a column, or be like { column = "time", unit = "h" }.')
-        try:
-            columns = self._columns({key: choice["column"] for key, choice in choices.items()}, feed_rows)
-        except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
-            advice = f" Name the sheet in {self._path}.sheet." if error.flag == "--sheet" and not self._sheet else ""
-            raise InputError(error.finding + advice, error.source, error.entry) from None
-        self.lines = columns[0].lines.tolist()
-        for column in columns:
-            for text in column.skipped:
-                self.note(text)
-        return {
-            key: self._cells(column, "" if key in unitless else self._unit(key, column, choice))
-            for (key, choice), column in zip(choices.items(), columns, strict=True)
-        }
+        return choices
 
-    def _columns(self, names: dict[str, str | int], feed_rows: Any) -> "list[Column]":
-        from ...laboratory.columns import columns_of
+    @contextmanager
+    def reading(self) -> "Iterator[Table]":
         from ...laboratory.dialect import Dialect
         from ...laboratory.table import Table
-        from .feed_rows import FeedRows
 
-        table = Table(self._file, Dialect(sheet=self._sheet))
-        positions = [table.find(name) for name in names.values()]
-        for key, position in zip(names, positions, strict=True):
+        try:
+            yield Table(self._file, Dialect(sheet=self._sheet))
+        except InputError as error:  # the reader also offers the flags of `fit`, which a case does not have
+            advice = f" Name the sheet in {self._path}.sheet." if error.flag == "--sheet" and not self._sheet else ""
+            raise InputError(error.finding + advice, error.source or str(self._file), error.entry) from None
+
+    def check_columns(self, table: "Table", positions: dict[str, int]) -> None:
+        """The first is the one against which the others are read."""
+        for key, position in positions.items():
             if not table.column(position).filled.any():
                 problem = f"the column {table.names[position]!r} has no numbers."
                 raise self.file_error(f"{problem} Name another in {self._path}.{key}.")
-        first, *keys = names
-        if positions[0] in positions[1:]:
-            other = keys[positions[1:].index(positions[0])]
+        first, *keys = positions
+        for other in (key for key in keys if positions[key] == positions[first]):
             raise self.error(first, f"is the same column as {other}. Name its own, in {self._path}.{first}.")
-        rows = FeedRows(table, positions[0], positions[1:], feed_rows)
-        for text in rows.notes:
-            self.note(text)
-        times, *others = columns_of(table, positions, rows.kept)
-        # Times of day that start again below the outlet's rows have been read as the next day's.
-        start = times.values[times.filled].min() if times.clock == "wall" else 0.0
-        if not (table.column(positions[0]).values[~rows.kept] >= start).any():
-            times = replace(times, values=times.values - start)
-        return [times, *others]
 
-    def _unit(self, key: str, column: "Column", choice: dict[str, Any]) -> str:
+    def unit(self, key: str, column: "Column", choice: dict[str, Any]) -> str:
         from ...laboratory.units import factor
 
         given = None if column.clock else choice.get("unit")  # dates and times of day are already seconds
@@ -105,10 +106,7 @@ class Attachment:
         written = f'{{ column = {json.dumps(choice["column"], ensure_ascii=False)}, unit = "..." }}'
         raise self.error(key, f"{column.name!r} in {self._file.name} has no unit. Write {written}.")
 
-    def _cells(self, column: "Column", unit: str) -> list[Any]:
-        if column.censored.any():
-            line = column.lines[column.censored][0]
-            raise self.file_error(f"row {line} is below detection under {column.name!r}. Write the value to use.")
+    def cells(self, column: "Column", unit: str) -> list[Any]:
         return [None if n != n else f"{n:.12g} {unit}" if unit else n for n in column.values.tolist()]
 
 

@@ -201,6 +201,7 @@ class Case:
             *basis_warnings(self.quantities | changes, self.reported_as),
             *(ResultWarning("unused-entry", message) for message in unused),
             *(ResultWarning("skipped-row", note) for note in self._series.notes + self._file_notes),
+            *(ResultWarning(code, message) for code, message in self._series.warnings),
             *(ResultWarning("ambiguous-unit", message) for message in doubts),
             *self._baseline.warnings(self._document, self.spec),
         ]

@@ -19,16 +19,20 @@ from .feed import FeedChange
 from .schema import SoluteTable
 from .solute_facts import given_facts, resin_charges
 
-_KEYS = ("file", "sheet", "time", "flow", "ph", "solutes", "rows")
+_KEYS = ("file", "sheet", "time", "flow", "ph", "solutes", "rows", "below_detection")
 
 
 @dataclass(frozen=True)
 class Series:
-    """The table as it was written, the steps that took its place, and what its file had skipped."""
+    """The table as it was written, the steps that took its place, and what its file had skipped.
+
+    `warnings` has a code and a message for the results that were not plain numbers.
+    """
 
     table: Document | None = None
     steps: list[Document] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
 
     def replaced_by(self, paths: Collection[str]) -> bool:
         return self.table is not None and any(f"{path}.".startswith("feed.series.") for path in paths)
@@ -51,20 +55,37 @@ def attach_series(document: Document, source: str, folder: Path | None) -> Serie
     if not isinstance(changes, list):
         raise InputError("should be a list in square brackets.", source, "feed.changes")
     wanted = _wanted(table, feed, attachment)
-    cells = attachment.read({"time": table.get("time", 1), **wanted}, ["ph"], feed_rows=table.get("rows", {}))
-    if len(cells["time"]) > MAX_CHANGES:
-        raise attachment.file_error(f"has {len(cells['time']):,} rows; the limit is {MAX_CHANGES:,}. Average them.")
-    charges = resin_charges(document.get("sorbents")) | given_facts(document.get("solutes", {}), Mistakes())[1]
-    with with_molar_masses(_molar_masses(document)), with_charges(charges):
+    from .feed_file import FeedFile  # the reader is slow to load, and most cases have no series
+
+    file = FeedFile(attachment, table)
+    with with_molar_masses(_molar_masses(document)), with_charges(charges_of(document)):
+        cells = file.read(wanted)
+        if (count := len(set(cells["time"].values()))) > MAX_CHANGES:
+            raise attachment.file_error(f"has {count:,} rows; the limit is {MAX_CHANGES:,}. Average them.")
         rows = list(_rows(cells, attachment))
         _check_order(rows, attachment)
         _check_against(changes, rows, attachment)
     flows = [change for _, _, change in rows if change.flow is not None]
     if flows and not changes and not any(change.flow for change in flows) and min(change.at for change in flows) == 0:
         raise attachment.file_error("the flow is zero in every row. Check feed.series.flow.")
-    steps = [step for _, step, _ in rows]
+    steps = _joined([step for _, step, _ in rows])
     feed["changes"] = [*changes, *steps]
-    return Series(table, steps, attachment.notes)
+    return Series(table, steps, attachment.notes, file.warnings)
+
+
+def charges_of(document: Document) -> dict[str, int]:
+    """Those that the case gives to its ions."""
+    return resin_charges(document.get("sorbents")) | given_facts(document.get("solutes", {}), Mistakes())[1]
+
+
+def _joined(steps: list[Document]) -> list[Document]:
+    """The rows of one sample's analytes make one step."""
+    joined: dict[str, Document] = {}
+    for step in steps:
+        earlier = joined.get(step["at"], {})
+        solutes = earlier.get("solutes", {}) | step.get("solutes", {})
+        joined[step["at"]] = earlier | step | ({"solutes": solutes} if solutes else {})
+    return list(joined.values())
 
 
 def _wanted(table: Document, feed: Document, attachment: Attachment) -> dict[str, Any]:
@@ -96,15 +117,15 @@ def _molar_masses(document: Document) -> dict[str, float]:
 _Row = tuple[int, Document, FeedChange]
 
 
-def _rows(cells: dict[str, list[Any]], attachment: Attachment) -> Iterator[_Row]:
+def _rows(cells: dict[str, dict[int, Any]], attachment: Attachment) -> Iterator[_Row]:
     """Each row's number, and its step as written and as read. What repeats an earlier row is left out."""
     seen: dict[tuple[str, str], tuple[int, Any]] = {}
-    for index, (line, at) in enumerate(zip(attachment.lines, cells.pop("time"), strict=True)):
+    for line, at in sorted(cells.pop("time").items()):
         if at is None:
             raise attachment.file_error(f"row {line} has no time. Give it one, or remove the row.")
         step: Document = {"at": at}
         for key, column in cells.items():
-            if (cell := column[index]) is None:
+            if (cell := column.get(line)) is None:
                 continue
             first, value = seen.setdefault((at, key), (line, cell))
             if value != cell:
@@ -129,9 +150,12 @@ def _checked(step: Document, line: int, attachment: Attachment) -> FeedChange:
 
 def _check_order(rows: list[_Row], attachment: Attachment) -> None:
     """A log may have its newest row first. One that goes both ways may be two series, or have a mistyped time."""
-    back = [line for (_, _, before), (line, _, change) in pairwise(rows) if change.at < before.at]
-    if back and any(change.at > before.at for (_, _, before), (_, _, change) in pairwise(rows)):
-        attachment.note(f"row {back[0]}: the time goes back. All rows are taken as one feed, in order of time")
+    for path in dict.fromkeys(path for _, _, change in rows for path in change.values):
+        pairs = list(pairwise((line, change.at) for line, _, change in rows if path in change.values))
+        back = [line for (_, before), (line, at) in pairs if at < before]
+        if back and any(at > before for (_, before), (_, at) in pairs):
+            attachment.note(f"row {back[0]}: the time goes back. All rows are taken as one feed, in order of time")
+            return
 
 
 def _check_against(changes: list[Any], rows: list[_Row], attachment: Attachment) -> None:

@@ -103,15 +103,21 @@ def _allow_data_files(tables: Schema) -> None:
                 "description": "The sheet of a workbook. Needed if several have a table.",
                 "type": ["string", "integer"],
             },
-            "time": column("The column of times.", default=1),
+            "time": column("The column of times. In a laboratory's export, it is found by its name.", default=1),
             "flow": column("The column of flows."),
             "ph": column("The column of pH values."),
-            "solutes": by_solute(copy.deepcopy(_COLUMN)) | {"description": "The column of a solute's concentrations."},
+            "solutes": by_solute(copy.deepcopy(_COLUMN))
+            | {"description": "The column of a solute's concentrations, or its analyte in a laboratory's export."},
             "rows": {
                 "x-kind": '`"all"`, or labels by column',
                 "description": 'The rows that are the feed, such as `{ point = "SP1" }`. If left out, those labelled '
                 "as the influent, or else all.",
                 "anyOf": [{"const": "all"}, {"type": "object"}],
+            },
+            "below_detection": {
+                "description": "What a value below detection counts as: zero, half its limit, or the limit. "
+                "If left out, such a value is an error.",
+                "enum": ["zero", "half", "limit"],
             },
         },
         "required": ["file"],

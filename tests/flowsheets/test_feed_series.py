@@ -64,6 +64,9 @@ def test_only_the_feeds_rows_are_the_feed(labels, lag):
         "time (h),As (mg/L),remark\n0,3,\n2,4,feed tank refilled\n4,5,pump out of order\n",
         "time (h),As (mg/L),status\n0,3,ok\n2,4,inlet clogged\n4,5,ok\n",
         "time (h),As (mg/L),status\n0,3,checked\n2,4,raw\n4,5,raw\n",
+        both("As", "Ga", "analyte"),
+        "analyte,type,time (h),As (mg/L)\n"
+        + "".join(f"As,influent,{t},{c}\nAs,effluent,{t},0\nGa,influent,{t},9\n" for t, c in FEED),
         "time (h),As (mg/L)\n4,5\n2,4\n2,4\n0,3\n",
     ],
 )
@@ -89,11 +92,8 @@ def test_what_may_be_two_series_is_warned_of(text, warning):
         both("SP1", "SP2", "Sample point"),
         both("SP1", "SP2", "x", lag=0),
         both("1", "2", "port"),
-        both("As", "Ga", "analyte"),
         both("top", "effluent"),
         both("influent A", "influent B"),
-        "analyte,type,time (h),As (mg/L)\n"
-        + "".join(f"As,influent,{t},{c}\nAs,effluent,{t},0\nGa,influent,{t},9\n" for t, c in FEED),
         "type,time (h),As (mg/L)\n" + "".join(f"effluent,{t},{c}\n" for t, c in FEED),
         "type,time (h),As (mg/L)\nfeed,0,3\n,2,4\nfeed,4,5\n",
         "time (h),As (mg/L)\ninfluent,9\n0,3\n2,4\n4,5\n",

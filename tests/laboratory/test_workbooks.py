@@ -93,3 +93,41 @@ def test_formulas_that_are_not_read_or_have_values_do_no_harm(tmp_path):
     assert fit(workbook(tmp_path / "aside.xlsx", rows))["points"] == 5
     path = with_stored(workbook(tmp_path / "run.xlsx", [["t", "C"], [1, 2], [2, "=B2+1"]]), b"<v>3</v>")
     assert read_columns(path, [1, 2])[1].values.tolist() == [2, 3]
+
+
+def repacked(path, *replacements):
+    source = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
+    with zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            for old, new in replacements:
+                content = content.replace(old, new)
+            target.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("style", "value", "unit", "censored"),
+    [
+        *((style, 25, "%", False) for style in ("0.0%_)", "0%;[Red]-0%", "0.00 %", "%0", "#,##0.0%_);(#,##0.0%)")),
+        *((style, 0.25, None, False) for style in ('0.00"%"', "0.00\\%", "0.00_%")),
+        *((style, 0.25, None, True) for style in ('"<"0.00', "\\<0.00", '0.00" U"')),
+    ],
+)
+def test_a_numbers_format_is_part_of_its_meaning(tmp_path, style, value, unit, censored):
+    (column,) = read_columns(workbook(tmp_path / "run.xlsx", [["C", "t"], [0.25, 1], [0.25, 2]], style), ["C"])
+    assert (column.values[0], column.unit, column.censored[0]) == (value, unit, censored)
+
+
+@pytest.mark.parametrize(("built_in", "cells"), [(31, [45700, 45700.5]), (57, [45700, 45700.5]), (32, [0.25, 0.75])])
+def test_east_asian_dates_and_times(tmp_path, built_in, cells):
+    path = workbook(tmp_path / "run.xlsx", [["t", "C"], *([cell, 1] for cell in cells)], "mm-dd-yy")
+    (time,) = read_columns(repacked(path, (b'numFmtId="14"', b'numFmtId="%d"' % built_in)), ["t"])
+    assert (time.unit, time.values.tolist()) == ("s", [0, 43_200])
+
+
+def test_strict_open_xml(tmp_path):
+    usual, strict = b"http://schemas.openxmlformats.org/%s/2006/", b"http://purl.oclc.org/ooxml/%s/"
+    path = workbook(tmp_path / "run.xlsx", [["t (h)", "C/C0"], *OUTLET])
+    repacked(path, *((usual % part, strict % part) for part in (b"spreadsheetml", b"officeDocument", b"drawingml")))
+    assert read_columns(path, [2])[0].values.tolist() == [row[1] for row in OUTLET]

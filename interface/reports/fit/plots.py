@@ -68,7 +68,11 @@ def _add_readings(figure: Any, data: Mapping[str, np.ndarray], y: np.ndarray, ou
     dense = drawn.sum() > 300
     for name, chosen, marker in (
         ("Readings", drawn & ~data["censored"], {"color": INK, "size": 2.5 if dense else 6, "opacity": 0.7}),
-        ("Detection limit", drawn & data["censored"], {"color": INK, "size": 8, "symbol": "triangle-down-open"}),
+        (
+            "Below detection, at its limit",
+            drawn & data["censored"],
+            {"color": INK, "size": 8, "symbol": "triangle-down-open"},
+        ),
         ("Outliers", gross, {"color": colour(1), "size": 9, "symbol": "x"}),
     ):
         if chosen.any():

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ....estimation.result import JOINT, Fit
-from ....laboratory.curves import rows_named
+from ....laboratory.remarks import rows_named
 from ..entry_labels import entry_label
 from ..listings import Listing, number, typeset
 
@@ -101,14 +101,18 @@ def _label(name: str) -> str:
 
 
 def overview(fit: Fit) -> Listing:
-    """A line a curve, with the logistic's parameters, which compare across curves; or else the best model's."""
+    """Each curve's best model, and then the logistic, whose parameters compare across curves."""
     rows = []
     for name, curve in fit["curves"].items():
-        shown = "yoon-nelson" if "yoon-nelson" in curve["models"] else curve["best"]
-        model = curve["models"][shown]
-        for position, (key, parameter) in enumerate(model["parameters"].items()):
-            lead = ["", "", ""] if position else [name, shown, number(model["r2"])]
-            rows.append([*lead, key, _quantity(parameter), _limits(parameter)])
+        logistic = curve["models"].get("yoon-nelson")
+        best = "yoon-nelson" if logistic and logistic["rank"] == 1 else curve["best"]
+        for shown in dict.fromkeys([best, *(["yoon-nelson"] if logistic else [])]):
+            model = curve["models"][shown]
+            label = f"{shown} (best)" if shown == best and len(curve["models"]) > 1 else shown
+            known = {key: own for key, own in model["parameters"].items() if "needs" not in own} or model["parameters"]
+            for position, (key, parameter) in enumerate(known.items()):
+                lead = ["", "", ""] if position else [name if shown == best else "", label, number(model["r2"])]
+                rows.append([*lead, key, _quantity(parameter), _limits(parameter)])
     return Listing("Curves", ["Curve", "Model", "R²", "", "Value", "95% interval"], rows)
 
 

@@ -1,0 +1,67 @@
+"""The names that laboratories give to the columns of an export, which has a row for each sample and analyte."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from .units import name_and_unit
+
+RESULT = re.compile(
+    r"((final|reported|report|numeric|analytical|lab|sample|measured) )*"
+    r"(results?|value|conc|concentration|amount|finding)( (measure|value|numeric|num|va))*"
+)
+ANALYTE = re.compile(
+    r"(solute|species|analyte|compound|element|metal|contaminant|parameter|param|constituent|chemical|characteristic"
+    r"|determinand|component|substance|pollutant)( (name|description|label))?"
+)
+UNIT = re.compile(r"(.* )?(units?|uom)( (code|name|of measure(ment)?))?")
+QUALIFIER = re.compile(
+    r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|operator sign|rmk|remark (code|cd)|detection condition)"
+    r"( (code|text|\d))?"
+)
+DETECTED = re.compile(r"(.* )?(detect|detected|detection|hit)( (flag|y n|yn))?")
+UNDETECTED = re.compile(r"(.* )?(nd|non ?detect(ed)?|not detected|censored|bdl|below detection)( (flag|y n|yn))?")
+REPORTABLE = re.compile(r"reportable( result)?")
+REPORTING_LIMIT = re.compile(
+    r"(.* )?(m?rl|rdl|l?loq|lor|[pems]ql|crql|(report(ing)?|rep|rpt|quanti\w+)( detection)? (limit|level))"
+    r"( (measure|value))*"
+)
+DETECTION_LIMIT = re.compile(r"(.* )?([mie]?dl|lod|det(ection)? (limit|level))( (measure|value))*")
+PLACE = re.compile(
+    r"(.* )?(location|loc|point|port|site|station|stream|tap|source|position)( (id|identifier|code|name|description))?"
+)
+SAMPLE = re.compile(
+    r"((client|field|customer|sys) )?(samp|sample)( (id|identifier|code|name|no|number|description|label))?"
+    r"|(client|field|customer) id|id|description"
+)
+SAMPLE_TYPE = re.compile(r"((samp|sample|qc|qa|qa qc|result|analyte|activity) )?type( code)?|qc( code)?")
+LABORATORY_ID = re.compile(r"lab(oratory)? ((samp|sample) )?(id|no|number)")
+# The dates and numbers under these are of the analysis, and not of the water.
+BOOKKEEPING = re.compile(
+    r"(.* )?(cas|casrn|casno|method|batch|dilution|dil|df|analyst|instrument|matrix|recovery|rec|rpd|mcl|spike|lab id"
+    r"|(analys[ie]s|analy[sz]ed|anal|prep|prepared|preparation|extraction|extracted|received|receipt) (date|time|on)\w*"
+    r"|(date|time) (of )?(analy\w+|prep\w*|extract\w+|recei\w+|report\w*)|report(ed)? date"
+    r"|work ?order|project|sdg)( .*)?|analy[sz]ed|prepared|extracted|received|reported|lab(oratory)? .*"
+)
+_SAMPLED = re.compile(r"(.* )?(date|time|datetime|days?|sampled|collected|bv|bed volumes)( .*)?")
+
+
+@lru_cache(maxsize=4096)
+def spelt_out(name: str) -> str:
+    """`SampleDate`, `SAMPLE_DATE` and `Sample date:` are all "sample date"."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).lower()))
+
+
+def is_named(pattern: re.Pattern[str], name: str) -> bool:
+    return bool(pattern.fullmatch(spelt_out(name)))
+
+
+def heads_export(cells: Sequence[str]) -> bool:
+    """Whether a row names a column of results, and another that says of what they are or how to read them."""
+    if not any(re.search(r"(?i)result|value|conc|amount|finding", cell) for cell in cells):
+        return False
+    names = [name_and_unit(cell)[0] for cell in cells if cell]
+    results = [name for name in names if is_named(RESULT, name)]
+    telling = (ANALYTE, UNIT, QUALIFIER, REPORTING_LIMIT, DETECTION_LIMIT)
+    described = any(is_named(pattern, name) for pattern in telling for name in names if name != "q")
+    return bool(results) and described and any(is_named(_SAMPLED, name) for name in names)

@@ -1,0 +1,175 @@
+"""Says of each row what was sampled: which analyte, at which place, and whether it is only a quality control."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..properties.solutes import known, molar_mass
+from . import headings
+from .table import Table
+
+FEED = {"influent", "inf", "infl", "inlet", "inflow", "feed", "feedwater", "cin"}
+OUTLET = {"effluent", "eff", "effl", "outlet", "outflow", "cout", "permeate", "filtrate"}
+# These name a stream only beside their opposite: "raw" may also mean unchecked.
+BEFORE = {"in", "raw", "untreated", "upstream", "input", "entry", "before", "pre"}
+AFTER = {"out", "treated", "product", "finished", "downstream", "output", "exit", "after", "post"}
+_INCIDENTAL = {"sample", "water", "solution", "conc", "concentration", "column", "col", "bed", "tank", "port"}
+_INCIDENTAL |= {"lead", "lag"}
+_CONTROL_WORDS = r"blanks?|spiked?|surrogate|lab(oratory)? (control|dup\w*|rep\w*)|qc|lcsd?|msd|ms|ccv|icv|ccb|icb"
+_CONTROL_CODES = r"[mfetrl]b|m?blk|frb|lrb|lfb|lfsmd?|lfmd?|bsd?|sd|lr|surr?|is|tic|standard|control|calibration"
+_DUPLICATE = r"(field )?(dup\w*|replicate|rep)|fd"
+_DATES = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{1,2}/\d{1,2}|\d{6,}|\d{1,2}[A-Za-z]{3}\d{2,4}")
+_LAST_NUMBER = re.compile(r"((?<![A-Za-z])(w|wk|week|d|day|t)\s?)?\d+(?=\D*$)", re.IGNORECASE)
+_LABELLED = re.compile(r"(\[?(13C|18O)|d\d-|M\d?PF).*|.*(-d\d+|\(surr\w*\)|\(s\)|-13C\d*)", re.IGNORECASE)
+_BASIS = re.compile(r"[\s,(]+(?i:as) (N|P|S|C|CaCO3)\)?|(?<=\w\w)[-_ ](N|P)$|[ ,-]+((?i:nitrogen))$|^((?i:nitrogen)), ")
+_FRACTION = re.compile(r"(?i)[\s,(]+(total|dissolved)\)?$|^(total|dissolved) ")
+
+
+def _word(alternatives: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])({alternatives})(?![a-z])", re.IGNORECASE)
+
+
+def stream_in(label: str, among_words: bool = False) -> str | None:
+    """The word that names the stream in a label such as "Column A influent 2"."""
+    words = set(re.findall(r"[^\W\d_]{2,}", unicodedata.normalize("NFKC", label).casefold())) - _INCIDENTAL
+    if len(words) > 1 and among_words:
+        words = words & (FEED | OUTLET) or words & (BEFORE | AFTER)
+    return words.pop() if len(words) == 1 else None
+
+
+def basis_in(name: str) -> str | None:
+    """N for `Nitrate as N`, `NO3-N` or `Nitrate nitrogen`."""
+    found = _BASIS.search(name)
+    if found is None or (not found[1] and not re.search(r"(?i)nitr[ai]t|ammoni|phosph|N[OH][234x]|PO4", name)):
+        return None
+    return found[1] or found[2] or "N"
+
+
+def _spellings(label: str) -> list[str]:
+    bare = _FRACTION.sub("", _BASIS.sub("", label) if basis_in(label) else label).strip()
+    parts = re.fullmatch(r"(.+?) [(\[]([^()]+)[)\]]", bare)
+    return [label, bare, *(parts.groups() if parts and not re.fullmatch(r"[IV]+", parts[2]) else ())]
+
+
+def is_analyte(label: str, name: str) -> bool:
+    """Whether a laboratory's label, such as `Perfluorooctanoic acid (PFOA)` or `Arsenic, total`, is this solute."""
+    return any(_same(spelling, name) for spelling in _spellings(label))
+
+
+def solute_named(label: str) -> str:
+    """The part of a laboratory's label by which a case knows the solute, or else the whole."""
+    return next((spelling for spelling in _spellings(label) if molar_mass(spelling)), label)
+
+
+def _same(one: str, other: str) -> bool:
+    if re.sub(r"[\s_-]", "", one).casefold() == re.sub(r"[\s_-]", "", other).casefold():
+        return True
+    # As(III) and As(V) share an element, but are not one analyte.
+    return "(" not in one + other and bool(known(one).name) and known(one).name == known(other).name
+
+
+class Samples:
+    """`controls` marks blanks, spikes and surrogates, and `duplicates` a second sample from the same place."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        analytes = self._columns(headings.ANALYTE)
+        self.analyte = next((i for i in analytes if table.holds(i) == "words"), None)
+        if self.analyte is None and table.is_export:
+            self.analyte = next(iter(analytes or self._columns(re.compile(r"analysis|test( name)?"))), None)
+        self.analytes = [""] * len(table.lines) if self.analyte is None else table.labels(self.analyte)
+        self.places, self.ids = self._columns(headings.PLACE), self._columns(headings.SAMPLE)
+        self.types = self._columns(headings.SAMPLE_TYPE)
+        self.duplicates = self._marked(_word(_DUPLICATE), [*self.places, *self.ids, *self.types])
+        self.controls = self._controls()
+
+    def _columns(self, pattern: re.Pattern[str]) -> list[int]:
+        table = self._table
+        found = [i for i, name in enumerate(table.names) if table.headings[i] and headings.is_named(pattern, name)]
+        return [i for i in found if table.holds(i) != "nothing" and i not in table.companions.positions]
+
+    def _marked(self, pattern: re.Pattern[str], positions: Sequence[int]) -> np.ndarray:
+        marked = np.zeros(len(self._table.lines), bool)
+        for position in positions:
+            # A type is often written only for what is not an ordinary sample.
+            cells = self._table.cells(position) if position in self.types else self._written(position)
+            found = {cell for cell in set(cells) if pattern.search(cell)}
+            marked |= np.array([cell in found for cell in cells])
+        return marked
+
+    def _written(self, position: int) -> list[str]:
+        """Gaps are merged cells, unless nearly every row of an export has its own label."""
+        cells = self._table.cells(position)
+        every_row = self._table.is_export and sum(map(bool, cells)) > 0.7 * len(cells)
+        return [" ".join(cell.split()) for cell in cells] if every_row else self._table.labels(position)
+
+    def _controls(self) -> np.ndarray:
+        table = self._table
+        ids = [*self.ids, *self._columns(headings.LABORATORY_ID)]
+        controls = self._marked(_word(_CONTROL_WORDS), [*self.places, *ids, *self.types])
+        if not table.is_export:
+            return controls & ~controls.all()
+        controls |= self._marked(_word(_CONTROL_CODES), self.types)
+        # Among other words, MB may as well be a mixed bed.
+        alone = re.compile(rf"^[\W\d]*({_CONTROL_CODES})[\W\d_]*$", re.IGNORECASE)
+        controls |= self._marked(alone, [*self.places, *ids]) | self._marked(_word("[fe]b|frb|m?blk"), ids)
+        labelled = {name for name in set(self.analytes) if _LABELLED.fullmatch(name)}
+        return controls | np.array([name in labelled for name in self.analytes])
+
+    def rows_of(self, name: str) -> tuple[np.ndarray, list[str]]:
+        """The rows of the analyte with this name, and the labels that it has in them."""
+        labels = list(dict.fromkeys(self.analytes))
+        found = [label for label in labels if label.casefold() == " ".join(name.split()).casefold()]
+        found = found or [label for label in labels if label and is_analyte(label, name)]
+        return np.array([label in found for label in self.analytes]), found
+
+    def labels(self, position: int, times: np.ndarray) -> list[str]:
+        """A column's labels. Of a place, they lack what only tells one of its samples from another.
+
+        So EFF-240108 and EFF-240205 DUP are both EFF. A sample that does not say where it was taken has no label.
+        """
+        if position not in (*self.places, *self.ids):
+            return self._table.labels(position)
+        written = self._written(position)
+        stems = {label: _tidy(_word(f"({_DUPLICATE})[-_ ]?\\d?").sub("", label)) for label in dict.fromkeys(written)}
+        for pattern in (_DATES, _LAST_NUMBER, re.compile(r"\d+")):
+            if self._recur([stems[label] for label in written], times):
+                break
+            stems = {label: _tidy(pattern.sub("", stem)) for label, stem in stems.items()}
+        first: dict[str, str] = {}
+        stems = {label: first.setdefault(stem.casefold(), stem) for label, stem in stems.items()}
+        return [stems[label] for label in written]
+
+    def _recur(self, labels: Sequence[str], times: np.ndarray) -> bool:
+        """Whether most samples have a label that is used at other times too."""
+        seen = defaultdict(set)
+        for row in np.flatnonzero(np.isfinite(times) & ~self.controls):
+            seen[labels[row]].add(times[row])
+        counts = [len(own) for own in seen.values()]
+        return 2 * sum(count for count in counts if count > 1) >= sum(counts)
+
+    def feeds(self, times: np.ndarray) -> tuple[np.ndarray, list[int]]:
+        """The rows that a label calls the feed, and the columns of such labels."""
+        table, fed, positions = self._table, np.zeros(len(times), bool), []
+        for position in range(len(table.names)):
+            expected = position in (*self.places, *self.ids, *self.types)
+            if table.holds(position) != "words" or position == self.analyte or position in table.ancillary:
+                continue
+            labels = self.labels(position, times)
+            sure = expected or all(table.cells(position))
+            streams = {label: stream_in(label, among_words=sure) for label in set(labels)}
+            words = set(streams.values())
+            opposed = bool(words & (OUTLET | AFTER))
+            feed_words = (words & FEED) or (BEFORE if opposed else {"raw", "untreated"})
+            feeds = {label for label, word in streams.items() if word in feed_words}
+            if feeds and (expected or opposed):
+                fed |= np.array([label in feeds for label in labels])
+                positions.append(position)
+        return fed, positions
+
+
+def _tidy(label: str) -> str:
+    return re.sub(r"\(\s*\)|([-_ ])[-_ ]+", r"\1", label).strip(" -_#.,:/")
