@@ -97,15 +97,19 @@ def read_serial_dates(numbers: np.ndarray, heading: str) -> np.ndarray | None:
     return None
 
 
-def read_dates(cells: Sequence[str], lines: np.ndarray, dialect: Dialect) -> np.ndarray:
-    order = dialect.dates or _order(cells, lines)
+def read_dates(cells: Sequence[str], lines: np.ndarray, dialect: Dialect, others: Sequence[str] = ()) -> np.ndarray:
+    """`others` are cells by the same writer, whose dates can show whether the day or the month comes first."""
+    order = dialect.dates or _order(cells, lines, others)
     return np.array([_timestamp(cell, order) if is_moment(cell) else np.nan for cell in cells])
 
 
-def _order(cells: Sequence[str], lines: np.ndarray) -> str:
+def _order(cells: Sequence[str], lines: np.ndarray, others: Sequence[str]) -> str:
     dates = [(line, parts) for line, cell in zip(lines, cells, strict=True) if (parts := _DATE.fullmatch(cell))]
-    day_first = any(int(parts[1]) > 12 or parts[0][len(parts[1])] == "." for _, parts in dates)
-    month_first = any(int(parts[2]) > 12 for _, parts in dates)
+    for shown in ([parts for _, parts in dates], list(filter(None, map(_DATE.fullmatch, others)))):
+        day_first = any(int(parts[1]) > 12 or parts[0][len(parts[1])] == "." for parts in shown)
+        month_first = any(int(parts[2]) > 12 for parts in shown)
+        if day_first or month_first:
+            break
     if day_first == month_first and len({parts.group(1, 2, 3) for _, parts in dates}) > 1:
         line, parts = dates[-1]
         raise InputError(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from . import headings
-from .cells import is_value, read_number
+from .cells import is_not_detected, is_value, read_number
 from .headings import is_named, spelt_out
 from .qualifiers import CODES, NOT_DETECTED, Meaning, meaning
 from .units import bed_volume_unit, is_concentration, is_unit, kind_of
@@ -22,6 +22,7 @@ _LABELS = re.compile(r"(.* )?(state|operator|analyst|by|initials|sampler|run|col
 _CONDITION = re.compile(
     r"t|v|(.* )?(time|date|days?|hours?|weeks?|elapsed|volumes?|k?bv|ph|temp\w*|flow|depth|mass|id|no|number)( .*)?"
 )
+_NUMERIC = re.compile(r"(.* )?(numeric|num)( .*)?")
 _LIMITS = {"reporting": headings.REPORTING_LIMIT, "detection": headings.DETECTION_LIMIT}
 
 
@@ -51,6 +52,10 @@ class CompanionFinder:
         self._readings = results if table.is_export and results else readings
         self.of: dict[int, Companions] = defaultdict(Companions)
         self._attach_qualifiers(flags)
+        for position in (i for i in results if is_named(_NUMERIC, table.names[i])):
+            # Such a copy of a result has lost its < or its ND.
+            copied = [i for i in results if not is_named(_NUMERIC, table.names[i])]
+            self.of[position].qualifiers += [list(map(_code_in, table.cells(i))) for i in copied]
         for position, kind in limits.items():
             for owner in self._owners(position, [i for i in limits if limits[i] == kind]) or self._readings:
                 self.of[owner].limits.setdefault(kind, position)
@@ -68,6 +73,10 @@ class CompanionFinder:
             ):
                 if is_named(pattern, name):
                     return [code if cell.lower() in answers else "" for cell in cells]
+        if written and written <= set("<=>≤"):
+            return cells
+        if is_named(headings.RESULT_AS_TEXT, name) and any(is_named(headings.RESULT, other) for other in table.names):
+            return list(map(_code_in, cells))
         numbers = any(read_number(cell) for cell in written if len(cell.split()) < 3)
         if table.units[position] or (numbers and table.holds(position) == "numbers"):
             return None
@@ -79,16 +88,17 @@ class CompanionFinder:
         if any(is_named(pattern, name) for pattern in labelling) or all(map(NOT_DETECTED.fullmatch, cells)):
             return None
         codes = {cell for cell in written if CODES.fullmatch(cell) or NOT_DETECTED.fullmatch(cell) or cell in "<=>≤"}
-        if any(meaning(code) is Meaning.BELOW_DETECTION or code == "J" for code in codes):
+        sparse = table.is_export and bool(codes) and codes == written and "" in cells
+        if sparse or any(meaning(code) is Meaning.BELOW_DETECTION or code == "J" for code in codes):
             return [cell if cell in codes else _leading_code(cell) for cell in cells]
         remarks = [_leading_code(cell) for cell in cells]
         return remarks if any(remarks) else None
 
     def _holds_units(self, position: int) -> bool:
         written = self._written[position]
-        if is_named(headings.UNIT, self._table.names[position]) and any(map(is_unit, list(written)[:50])):
+        if is_named(headings.UNIT, self._table.names[position]):
             # "Unit" may also head the vessels A, B and C.
-            return any(len(cell) > 1 or cell in "shd%" for cell in written if is_unit(cell))
+            return any(len(cell) > 1 or cell in "shd%" for cell in sorted(written)[:200] if is_unit(cell))
         return 0 < len(written) < 10 and self._table.holds(position) == "words" and all(map(is_concentration, written))
 
     def _limit(self, position: int) -> str | None:
@@ -172,6 +182,13 @@ class CompanionFinder:
         while position in self.positions:
             position += step
         return position if position in self._readings else None
+
+
+def _code_in(result: str) -> str:
+    """The qualifier that is written into a result, as in <2.0 or 2.6 J."""
+    if number := read_number(result):
+        return "<" if number.below else number.qualifier
+    return "ND" if is_not_detected(result) else ">" if result.startswith(">") else ""
 
 
 def _leading_code(remark: str) -> str:

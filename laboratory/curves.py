@@ -102,6 +102,8 @@ class CurveReader:
             groups = {key: rows[self._wanted[rows]] for key, rows in grouping.groups().items()}
             found = [self._curve(key, rows, x, y) for key, rows in groups.items() for y, x in self._axis_of.items()]
         account.close()
+        if (grouping.feed_rows | grouping.controls).all():
+            raise InputError("has only samples of the feed. A fit needs the outlet's too.", table.source)
         if not any(found):
             raise InputError("has no row with both x and y.", table.source, flag="--x", advice="Check --x and --y.")
         return [curve for curve in found if curve]
@@ -134,7 +136,9 @@ class CurveReader:
         self._grouping.divide(by, [*axes, *readings], by_analyte=not named and len(readings) == 1)
         self._leave_out_other_measurements(readings[0])
         if not named:
-            self._account.other_columns([*taken, *readings, *self._grouping.by, *self._samples.ids], readings)
+            self._account.other_columns(
+                [*taken, *readings, *self._grouping.by, *self._samples.ids, *self._samples.places], readings
+            )
 
     def _named_readings(self) -> list[int]:
         """The columns that --y names. Where it names analytes, only their rows are wanted."""

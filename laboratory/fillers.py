@@ -6,6 +6,7 @@ import numpy as np
 
 _REPEATED = re.compile(r"-([789])\1+(\.\d+)?|-9|-1|9{3,}(\.9+)?|8{4,}|7{4,}|-?3276[78]|65535|-?214748364[78]")
 _OVERFLOW = 1e20
+_FEWEST = 2  # different values, to show a column's range
 
 
 def fillers(values: np.ndarray) -> np.ndarray:
@@ -14,8 +15,8 @@ def fillers(values: np.ndarray) -> np.ndarray:
     possible = distinct[(distinct <= -1) | (distinct >= 999)]
     suspects = [value for value in possible if abs(value) >= _OVERFLOW or _REPEATED.fullmatch(f"{value:.12g}")]
     others = np.setdiff1d(distinct, suspects)
-    if not others.size:
-        return np.isin(values, [value for value in suspects if value <= -99])
+    if others.size < _FEWEST:
+        return np.isin(values, [value for value in suspects if value in (-999, -9999, -99999)])
     return np.isin(values, [value for value in suspects if _stands_apart(value, others[0], others[-1])])
 
 

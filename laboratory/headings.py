@@ -23,10 +23,10 @@ DETECTED = re.compile(r"(.* )?(detect|detected|detection|hit)( (flag|y n|yn))?")
 UNDETECTED = re.compile(r"(.* )?(nd|non ?detect(ed)?|not detected|censored|bdl|below detection)( (flag|y n|yn))?")
 REPORTABLE = re.compile(r"reportable( result)?")
 REPORTING_LIMIT = re.compile(
-    r"(.* )?(m?rl|rdl|l?loq|lor|[pems]ql|crql|(report(ing)?|rep|rpt|quanti\w+)( detection)? (limit|level))"
+    r"(.* )?(m?rl|rdl|l?loq|lor|[pems]ql|crql|(report(ing)?|rep|rpt|quant\w*)( detection)? (limit|lim|lmt|level))"
     r"( (measure|value))*"
 )
-DETECTION_LIMIT = re.compile(r"(.* )?([mie]?dl|lod|det(ection)? (limit|level))( (measure|value))*")
+DETECTION_LIMIT = re.compile(r"(.* )?([mie]?dl|lod|det(ect(ion)?)? (limit|lim|lmt|level))( (measure|value))*")
 PLACE = re.compile(
     r"(.* )?(location|loc|point|port|site|station|stream|tap|source|position)( (id|identifier|code|name|description))?"
 )
@@ -39,11 +39,14 @@ LABORATORY_ID = re.compile(r"lab(oratory)? ((samp|sample) )?(id|no|number)")
 # The dates and numbers under these are of the analysis, and not of the water.
 BOOKKEEPING = re.compile(
     r"(.* )?(cas|casrn|casno|method|batch|dilution|dil|df|analyst|instrument|matrix|recovery|rec|rpd|mcl|spike|lab id"
-    r"|(analys[ie]s|analy[sz]ed|anal|prep|prepared|preparation|extraction|extracted|received|receipt) (date|time|on)\w*"
+    r"|(analys[ie]s|analy[sz]ed|anal|prep|prepared|preparation|extraction|extracted|received|receipt)"
+    r"( start| end)? (date|time|on)\w*"
     r"|(date|time) (of )?(analy\w+|prep\w*|extract\w+|recei\w+|report\w*)|report(ed)? date"
     r"|work ?order|project|sdg)( .*)?|analy[sz]ed|prepared|extracted|received|reported|lab(oratory)? .*"
 )
-_SAMPLED = re.compile(r"(.* )?(date|time|datetime|days?|sampled|collected|bv|bed volumes)( .*)?")
+RESULT_AS_TEXT = re.compile(r"results? (text|string|str|raw|display)|(text|raw|display|formatted) results?")
+SAMPLING = re.compile(r"(.* )?(samp|sample|sampled|sampling|collected|collection|collect|coll)( .*)?")
+_SAMPLED = re.compile(r"(.* )?(t|date|time\w*|datetime|when|weeks?|days?|hours|sampled|collected|k?bv|volumes?)( .*)?")
 
 
 @lru_cache(maxsize=4096)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from . import headings
+from .clock import is_time_of_day
 from .table import Table
 from .units import BED_VOLUMES, CONCENTRATIONS, DEPTH, RATIO, bed_volume_unit, is_concentration, kind_of, usual
 
@@ -53,7 +54,9 @@ def named(table: Table, pattern: re.Pattern[str]) -> list[int]:
 
 def rows_labelled(table: Table, pattern: re.Pattern[str]) -> np.ndarray:
     labels = {cell for index in range(len(table.lines)) for cell in table.row(index) if cell[:1].isalpha()}
-    labels = {label for label in labels if matches(pattern, label) and not (table.is_export and label == "Co")}
+    # In an export, Co is cobalt, and "initial" is the first analysis of a sample.
+    labels = {label for label in labels if matches(pattern, label)}
+    labels = {label for label in labels if not (table.is_export and label.lower() in ("co", "initial"))}
     return np.array([bool(labels) and not labels.isdisjoint(table.row(index)) for index in range(len(table.lines))])
 
 
@@ -81,6 +84,7 @@ def throughput_columns(table: Table) -> list[int]:
     for found in (
         [i for i in varying if kinds[i] == "time" and table.column(i).clock != "wall"],
         [i for i in undated if i in varying and i not in clocks and kinds[i] is None],
+        [i for i in clocks if table.is_export and not all(map(is_time_of_day, filter(None, table.cells(i))))],
         [i for i in clocks if i - 1 not in clocks],
         [i for i in varying if kinds[i] == "bed volumes"],
         [i for i in varying if kinds[i] == "volume" or (i in named(table, _VOLUME) and kinds[i] is None)],

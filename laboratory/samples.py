@@ -80,6 +80,8 @@ class Samples:
         self.analyte = next((i for i in analytes if table.holds(i) == "words"), None)
         if self.analyte is None and table.is_export:
             self.analyte = next(iter(analytes or self._columns(re.compile(r"analysis|test( name)?"))), None)
+        if self.analyte is None and self._columns(headings.RESULT):
+            self.analyte = next((i for i in range(len(table.names)) if self._names_solutes(i)), None)
         self.analytes = [""] * len(table.lines) if self.analyte is None else table.labels(self.analyte)
         self.places, self.ids = self._columns(headings.PLACE), self._columns(headings.SAMPLE)
         self.types = self._columns(headings.SAMPLE_TYPE)
@@ -90,6 +92,11 @@ class Samples:
         table = self._table
         found = [i for i, name in enumerate(table.names) if table.headings[i] and headings.is_named(pattern, name)]
         return [i for i in found if table.holds(i) != "nothing" and i not in table.companions.positions]
+
+    def _names_solutes(self, position: int) -> bool:
+        labels = list(dict.fromkeys(self._table.cells(position)))[:100]
+        solutes = [label for label in labels if len(label) > 1 and known(solute_named(label)).name]
+        return len(solutes) > 1 and position not in self._table.ancillary
 
     def _marked(self, pattern: re.Pattern[str], positions: Sequence[int]) -> np.ndarray:
         marked = np.zeros(len(self._table.lines), bool)
@@ -163,9 +170,12 @@ class Samples:
             streams = {label: stream_in(label, among_words=sure) for label in set(labels)}
             words = set(streams.values())
             opposed = bool(words & (OUTLET | AFTER))
-            feed_words = (words & FEED) or (BEFORE if opposed else {"raw", "untreated"})
+            if not (opposed or table.is_export or position in self.places):
+                streams = {label: stream_in(label) for label in streams}  # "feed batch 2" is no sample of the feed
+            unopposed = {"raw", "untreated"} if table.is_export else set()
+            feed_words = (set(streams.values()) & FEED) or (BEFORE if opposed else unopposed)
             feeds = {label for label, word in streams.items() if word in feed_words}
-            if feeds and (expected or opposed):
+            if feeds and (expected or opposed) and (table.is_export or len(feeds) < len(streams)):
                 fed |= np.array([label in feeds for label in labels])
                 positions.append(position)
         return fed, positions

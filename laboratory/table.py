@@ -54,9 +54,15 @@ class Table:
         named = [i for i, name in enumerate(self.names) if headings.is_named(headings.BOOKKEEPING, name)]
         records = [i for i in named if not headings.is_named(headings.RESULT, self.names[i])]
         dates = [i for i in range(len(self.names)) if self.holds(i) == "moments"]
+        sampled = [i for i in dates if i not in records and headings.is_named(headings.SAMPLING, self.names[i])]
+        if self.is_export and any(not self._holds_times(i) for i in sampled):
+            records += [i for i in dates if i not in sampled and self.names[i].lower() != "time"]
         if not self.is_export:  # where a date of analysis is the only one, it has to serve
             records = [i for i in records if i in dates and set(dates) - set(records)]
         return self.companions.positions | set(records)
+
+    def _holds_times(self, position: int) -> bool:
+        return any(map(clock.is_time_of_day, self.cells(position)))
 
     @property
     def notes_above(self) -> list[str]:
@@ -153,7 +159,8 @@ class Table:
         if 2 * sum(map(clock.is_time_of_day, cells)) > sum(map(is_moment, cells)):
             seconds, stopwatch = clock.read_times(cells, self.lines, self.headings[position], self._dialect)
         else:
-            seconds, stopwatch = clock.read_dates(cells, self.lines, self._dialect), False
+            others = [cell for _, row in self._layout.body[:_SAMPLE] for cell in row] if self.is_export else []
+            seconds, stopwatch = clock.read_dates(cells, self.lines, self._dialect, others), False
         if not np.isfinite(seconds).any():
             raise InputError(f"{self.names[position]!r} has no date or time that can be read. Write 2025-03-14 09:30.")
         elapsed = seconds if stopwatch else seconds - np.nanmin(seconds)
@@ -172,7 +179,8 @@ class Table:
                     ):
                         day = ""
                         pairs = [(day := date or day, time) for date, time in zip(bare, times, strict=True)]
-                        return [f"{date} {time}" if date and time else "" for date, time in pairs]
+                        # A laboratory is often not told the time of a sample.
+                        return [f"{d} {t}".strip() if d and (t or self.is_export) else "" for d, t in pairs]
         return self.cells(position)
 
     def _numbers(
@@ -194,6 +202,9 @@ class Table:
             own = self.companions.of.get(position, Companions())
             column, units, qualifiers = self._in_cells(position, own.units)
             qualifiers = [" ".join(filter(None, codes)) for codes in zip(qualifiers, *own.qualifiers, strict=True)]
+            for limit in own.limits.values():  # an empty result may leave its unit to its limit
+                empty = (units == "") & np.isnan(column.values)
+                units = np.where(empty, self._as_written(limit)[1], units)
             limits = {kind: self._limits(i, units) for kind, i in own.limits.items()}
             self._written[position] = qualified(column, qualifiers, limits), units
         return self._written[position]

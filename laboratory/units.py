@@ -54,7 +54,7 @@ _SPELLINGS = {
 _USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 # In a heading typed all in capitals, ML is not a million litres.
 _CAPITALS = {"ML": "mL", "G": "g", "MG": "mg", "KG": "kg", "G/L": "g/L"}
-_OTHERS = {"-", "ntu", "au", "°c", "degc", "pa", "bar", "hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss", "mm:ss"}
+_OTHERS = {"-", "ppt", "ntu", "au", "°c", "degc", "pa", "bar", "hh:mm", "h:mm", "hh:mm:ss", "h:mm:ss", "mm:ss"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{]\s*([^()\[\]{}]*)[)\]}]")
 # In q(t) and Ce (Mg), the brackets hold neither tonnes nor megagrams.
 _LABELLED_SYMBOL = re.compile(r"[qcQC]_?(t|e|eq|0)? ?\((t|[A-Z][a-z])\)")

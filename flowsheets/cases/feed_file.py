@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError, suggest
 from ...laboratory import roles
 from ...laboratory.columns import Column, columns_of
+from ...laboratory.headings import RESULT, is_named
 from ...laboratory.qualifiers import Meaning, meaning
 from ...laboratory.remarks import rows_named
 from ...laboratory.samples import Samples, basis_in
@@ -76,14 +77,21 @@ class FeedFile:
         try:
             time = roles.throughput_columns(table)[0]
         except InputError as error:
+            if error.flag != "--x":
+                raise
             raise InputError(f"{error.finding} Name it in feed.series.time.", table.source) from None
         return time
 
     def _source(self, key: str, name: str | int, choices: dict[str, Any]) -> tuple[int, str | None]:
         """The column with a key's values, and the analyte in whose rows they are. `name` may name either."""
         table, samples = self._table, self._samples
+        sharing = [other for other, choice in choices.items() if choice["column"] == name and "." in other]
         if samples.analyte is None:
-            return table.find(name), None
+            position = table.find(name)
+            if len(sharing) > 1 and is_named(RESULT, table.names[position]):
+                problem = f"does not say which rows under {table.names[position]!r} are of which solute."
+                raise InputError(f"{problem} Head the column that names them 'Analyte'.", table.source)
+            return position, None
         position, results = table.look_up(name), roles.result_columns(table)
         if position is not None and not key.startswith("solutes.") and position not in results:
             return position, None
@@ -97,7 +105,7 @@ class FeedFile:
             position = results[0]
         if position is not None and len(found) == 1:
             return position, found[0]
-        alone = sum(choice["column"] == name for choice in choices.values()) == 1
+        alone = sharing == [key]
         if position is not None and alone and len(there) == 1:
             if not self._rows.names_analyte:
                 self._attachment.note(f"the results are of {there[0]!r}, and are taken as those of {sought}")

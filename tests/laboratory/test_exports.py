@@ -83,7 +83,7 @@ def export(seed, folder):
     keys = [key for key in names if key in list(names)[:7] or draw.random() < 0.6]
     draw.shuffle(keys)
     draw.choice([draw.shuffle, list.reverse, len])(rows)
-    table = draw.choice([[], [["Analytical report 25-104"], []]]) + [[names[key] for key in keys]]
+    table = [*draw.choice([[], [["Analytical report 25-104"], []]]), [names[key] for key in keys]]
     table += [[row[key] for key in keys] for row in rows]
     return saved(table, folder / ("export.xlsx" if workbook else "export.csv"), draw.choice(",;\t"))
 
@@ -257,6 +257,46 @@ def test_places_share_a_clock_and_each_has_its_feed():
     assert (second.x.tolist(), second.feeds[0]) == ([1, 2], 70)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (
+            "sys_loc_code,sample_date,sample_time,test_type,chemical_name,result_value,detect_flag,"
+            "reporting_detection_limit,result_unit,analysis_date",
+            "{place},0{month}/01/2025,09:30,INITIAL,PFOA,{found},{yes},2,ng/l,0{month}/19/2025",
+        ),
+        (
+            "ActivityStartDate,MonitoringLocationIdentifier,ResultDetectionConditionText,CharacteristicName,"
+            "ResultMeasureValue,ResultMeasure/MeasureUnitCode,AnalysisStartDate,"
+            "DetectionQuantitationLimitMeasure/MeasureValue,DetectionQuantitationLimitMeasure/MeasureUnitCode",
+            "2025-0{month}-01,{place},{words},PFOA,{found},ng/L,2025-09-1{month},0.002,ug/L",
+        ),
+        (
+            "Run Date,Collected,Site,Analyte,Result Text,Result Numeric,Units",
+            "2025-09-1{month},2025-0{month}-01,{place},PFOA,{sign}{value},{value},ng/L",
+        ),
+        ("Date,Port,Test,Operator,Value,UOM", "2025-0{month}-01,{place},PFOA,{sign},{value},ng/L"),
+    ],
+    ids=["database", "portal", "text and number", "sign"],
+)
+def test_the_layouts_of_databases(header, row):
+    lines = [header]
+    for month, place, value in [(1, "Influent", 30), (1, "Effluent", 2), (2, "Effluent", 5), (3, "Effluent", 9)]:
+        found, yes, words, sign = ("", "N", "Not Detected", "<") if value == 2 else (value, "Y", "", "")
+        lines.append(row.format(month=month, place=place, value=value, found=found, yes=yes, words=words, sign=sign))
+    (curve,), _ = curves_of(written("\n".join(lines)), x_unit="d")
+    assert (curve.x.tolist(), curve.y, curve.feeds.tolist()) == ([0, 31, 59], pytest.approx([2, 5, 9]), [30])
+    assert curve.censored.tolist() == [True, False, False]
+
+
+def test_analytes_are_known_by_their_names_under_any_heading():
+    text = "Time (d),What,Result (ng/L)\n0,PFOS,6\n0,PFOA,30\n"
+    case = fed_with(written(text), **BY_COLUMN)
+    assert (steps(case, "PFOS")[0, 1], steps(case, "PFOA")[0, 1]) == pytest.approx((6, 30))
+    with pytest.raises(sorbflow.InputError, match="which rows under 'Result' are of which solute"):
+        fed_with(written(text.replace("PFO", "no. ")), rows={"What": "no. A"}, **BY_COLUMN)
+
+
 def test_c0_may_name_the_feeds_place_or_column():
     (curve,), _ = curves_of(sampled(("SP1", 50, (1, 2)), ("SP2", 1, (1, 2))), c0="sp1")
     assert (curve.y.tolist(), curve.feeds.tolist()) == ([1, 2], [50, 100])
@@ -281,7 +321,7 @@ def test_a_filler_is_no_reading(filler):
     rows = "".join(f"{t},{6 / (1 + math.exp(0.2 * (40 - t))):.6f}\n" for t in range(10, 80, 10))
     fit = sorbflow.fit(written(f"t (h),Ni (mg/L)\n{rows}80,{filler}\n"), c0="6 mg/L", model="yoon-nelson")
     assert fit.parameters["value"].tolist() == pytest.approx([0.2, 40], rel=1e-4)
-    assert [(w["code"], "row 9" in w["message"]) for w in fit.warnings][0] == ("left-out", True)
+    assert [w["code"] for w in fit.warnings if "row 9" in w["message"]] == ["left-out"]
 
 
 def test_numbers_that_only_look_like_fillers_are_kept():
