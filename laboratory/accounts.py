@@ -44,6 +44,16 @@ class Account:
                 self.remark([row], text, "unreadable")
         self.qualifiers(rows, x[1])
 
+    def feed(self, rows: np.ndarray, position: int, column: Column) -> None:
+        """Of the rows that should hold readings of the feed."""
+        cells = self._table.cells(position)
+        for row in rows[~column.filled[rows]]:
+            if cells[row] and self._table.lines[row] not in column.refused:
+                self.remark(
+                    [row], f"the feed under {column.name!r} in {{}} is not a number, and is left out.", "left-out"
+                )
+        self.qualifiers(rows, column)
+
     def qualifiers(self, rows: np.ndarray, column: Column) -> None:
         for row in rows if column.refused or column.qualified else ():
             line = int(self._table.lines[row])

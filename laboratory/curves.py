@@ -119,7 +119,9 @@ class CurveReader:
         batch, named = self._subject in ("isotherm", "kinetics"), bool(readings)
         feeds = {name: table.look_up(name) for name in selection.feeds}
         if feeds and self._subject == "isotherm":
-            raise InputError("--c0 should be a number. Flasks' own starts go in a column headed C0.", flag="--c0")
+            raise InputError(
+                "--c0 should be a number. Leave it out if each flask's start is in a column headed C0.", flag="--c0"
+            )
         places = [name for name, position in feeds.items() if position is None]
         self._grouping = Grouping(table, self._samples, table.column(axes[0]).values, batch, places)
         self._flasks = {role: i for role, i in roles.flask_columns(table).items() if batch and i not in axes}
@@ -153,12 +155,12 @@ class CurveReader:
             else:
                 positions.append(table.find(name))
         self._wanted = np.any(analytes, axis=0) if analytes else np.ones(len(table.lines), bool)
-        self._account.skip(~self._wanted, "not an analyte that --y names")
+        self._account.skip(~self._wanted, "not one of the chosen analytes")
         return positions
 
     def _feed_columns(self, readings: Sequence[int], named: Sequence[int]) -> dict[int, int | None]:
         if len(named) not in (0, 1, len(readings)):
-            problem = f"--c0 names {len(named)} columns. Name one, or one for each of the {len(readings)} of readings."
+            problem = f"--c0 names {len(named)} columns. Name one, or one for each column of readings."
             raise InputError(problem, flag="--c0")
         if named:
             return {y: named[i % len(named)] for i, y in enumerate(readings)}
@@ -331,7 +333,7 @@ class CurveReader:
     def _feed_readings(self, key: Key, group: np.ndarray, y: int, analyte: str) -> tuple[np.ndarray, int | None]:
         """The rows labelled as the feed; or else those of a column of it, which is then named."""
         candidates, readings, column = self._rows_of(analyte), self._readings(y, analyte), self._feed_of[y]
-        self._account.qualifiers(np.flatnonzero(candidates & self._grouping.feed_rows), readings)
+        self._account.feed(np.flatnonzero(candidates & self._grouping.feed_rows), y, readings)
         own = self._grouping.feed_of(key, candidates & readings.filled)
         if own is None:
             problem = f"has several feeds, and does not say which is that of {self._name(key, y)!r}."
@@ -340,8 +342,10 @@ class CurveReader:
         if column is None or (own.size and not self._selection.feeds):
             return own, None
         feed = self._readings(column, analyte)
-        self._account.qualifiers(group, feed)
-        return group[feed.filled[group]], column
+        timed = group[np.isfinite(self._table.column(self._axis_of[y]).values[group])]
+        rows = timed if feed.filled[timed].sum() > 1 else group  # below a column of readings may stand its total
+        self._account.feed(timed, column, feed)
+        return rows[feed.filled[rows]], column
 
     def _feeds(self, column: Column, rows: np.ndarray, x: np.ndarray) -> tuple[np.ndarray | None, Any]:
         """A curve's `feeds` and `influent`. A feed that was never detected gives no C/C0."""

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-_REPEATED = re.compile(r"-([789])\1+(\.\d+)?|-9|-1|9{3,}(\.9+)?|8{4,}|7{4,}|-?3276[78]|65535|-?214748364[78]")
+_REPEATED = re.compile(r"-([789])\1+(\.\1+)?|-999\.25|-9|-1|9{3,}(\.9+)?|8{4,}|7{4,}|-?3276[78]|65535|-?214748364[78]")
 _OVERFLOW = 1e20
 _FEWEST = 2  # different values, to show a column's range
 

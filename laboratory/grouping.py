@@ -27,6 +27,7 @@ class Grouping:
         fed, streams = (np.zeros(len(x), bool), []) if batch else samples.feeds(x)
         if feed_places:
             fed, streams = self._rows_at(feed_places, streams)
+        self._streams = streams
         self._is_sampled = not batch and (table.is_export or bool(streams))
         self._sources = list(dict.fromkeys([*samples.places, *streams, *samples.ids])) if self._is_sampled else []
         self.controls = samples.controls & (table.is_export or self._is_sampled)
@@ -75,11 +76,11 @@ class Grouping:
         return len({tuple(cells[row] for cells in labels) for row in rows})
 
     def _names_places(self, position: int, rows: np.ndarray) -> bool:
-        """Samples' names tell places apart only if no column of places does, and if they were taken in turn."""
+        """Samples' names stand in for a column of places, if they name the feed or take turns."""
         if any(len(set(self.labels(i))) > 1 for i in self._samples.places):
             return False
         labels = self.labels(position)
-        return any(not labels[row] for row in rows) or self._overlap(labels, rows)
+        return position in self._streams or any(not labels[row] for row in rows) or self._overlap(labels, rows)
 
     def _overlap(self, labels: Sequence[str], rows: np.ndarray) -> bool:
         times = defaultdict(list)

@@ -82,7 +82,7 @@ class Samples:
             self.analyte = next(iter(analytes or self._columns(re.compile(r"analysis|test( name)?"))), None)
         if self.analyte is None and self._columns(headings.RESULT):
             self.analyte = next((i for i in range(len(table.names)) if self._names_solutes(i)), None)
-        self.analytes = [""] * len(table.lines) if self.analyte is None else table.labels(self.analyte)
+        self.analytes = [""] * len(table.lines) if self.analyte is None else _spelt_alike(table.labels(self.analyte))
         self.places, self.ids = self._columns(headings.PLACE), self._columns(headings.SAMPLE)
         self.types = self._columns(headings.SAMPLE_TYPE)
         self.duplicates = self._marked(_word(_DUPLICATE), [*self.places, *self.ids, *self.types])
@@ -146,9 +146,7 @@ class Samples:
             if self._recur([stems[label] for label in written], times):
                 break
             stems = {label: _tidy(pattern.sub("", stem)) for label, stem in stems.items()}
-        first: dict[str, str] = {}
-        stems = {label: first.setdefault(stem.casefold(), stem) for label, stem in stems.items()}
-        return [stems[label] for label in written]
+        return _spelt_alike([stems[label] for label in written])
 
     def _recur(self, labels: Sequence[str], times: np.ndarray) -> bool:
         """Whether most samples have a label that is used at other times too."""
@@ -179,6 +177,16 @@ class Samples:
                 fed |= np.array([label in feeds for label in labels])
                 positions.append(position)
         return fed, positions
+
+
+def _spelt_alike(labels: Sequence[str]) -> list[str]:
+    """Labels that differ only in capitals, spaces or a full stop all get the first one's spelling."""
+    first: dict[str, str] = {}
+    spelling = {
+        label: first.setdefault(re.sub(r"[\s_]|-(?=.)|\.$", "", unicodedata.normalize("NFKC", label)).casefold(), label)
+        for label in dict.fromkeys(labels)
+    }
+    return [spelling[label] for label in labels]
 
 
 def _tidy(label: str) -> str:

@@ -213,7 +213,7 @@ class Table:
         """In the `units` of the results, which are also theirs unless they state others."""
         limits, own = self._as_written(position)
         pairs = list(zip(own, units, strict=True))
-        scales = {pair: factor(*pair) if all(pair) else 1.0 for pair in set(pairs)}
+        scales = {pair: factor(*pair) if all(pair) and "-" not in pair else 1.0 for pair in set(pairs)}
         return limits.values * np.array([scales[pair] or np.nan for pair in pairs])
 
     def _in_cells(self, position: int, units_at: int | None) -> tuple[Column, np.ndarray, list[str]]:

@@ -99,6 +99,21 @@ RUSSIAN = text("t (min);Медь C/C0", (f"{t};{c}" for t, c in zip(T, FRONT, st
 SHEETS = [RATIO, CADMIUM]
 LOTS = {"lot" if name == "Run" else name: column for name, column in RUNS.items()}
 HUNDRED = {"t (min)": T, **{f"S{n} C/C0": FRONT for n in range(101)}}
+
+
+def export(label, **levels):
+    """Under `label`, each of `levels` has its own rows."""
+    results = np.concatenate([np.broadcast_to(level, T.shape) for level in levels.values()])
+    return {
+        label: np.repeat(list(levels), len(T)),
+        "Time (min)": np.tile(T, len(levels)),
+        "Result": results,
+        "Units": "mg/L",
+    }
+
+
+TWO_FEEDS = export("Location", **{"Influent A": 1, "Influent B": 0.4, "Effluent": FRONT}) | {"Units": "C/C0"}
+IN_TURN = pd.DataFrame(export("Lot", a=FRONT, b=FRONT**2)).sort_values("Time (min)").to_dict("list")
 ADVICE = [
     # The reader
     Advice("divides its columns", text("t C/C0", (f"{t} {c}" for t, c in zip(T, FRONT, strict=True))),
@@ -122,6 +137,16 @@ ADVICE = [
     Advice("does not suit", BARE, {"x_unit": "kg"}, {"x_unit": "min"}),
     Advice("--x-unit h overrules", RATIO, {"x_unit": "h"}, {"x_unit": None}),
     Advice("--y-unit ug/L overrules", CADMIUM, {"c0": 50, "y_unit": "ug/L"}, {"y_unit": None}),
+    Advice("is not fitted", CADMIUM | {"Colour": FRONT}, {"c0": 50}, {"y": "Cd"}),
+    Advice("a column or a place", export("Location", SP1=50, SP2=50 * FRONT), {"c0": "SP"}, {"c0": "SP1"}),
+    Advice("column headed C0", FLASKS, DOSE | {"c0": "Start"}, {"c0": None}),
+    Advice("names 2 columns", CADMIUM | {"a": 50, "b": 50}, {"c0": ["a", "b"]}, {"c0": "a"}),
+    Advice("several results for one time", IN_TURN, {"c0": 1}, {"by": "Lot"}),
+    Advice("has several feeds", TWO_FEEDS, {}, {"c0": "Influent A"}),
+    Advice("none is a solute of the case", export("Analyte", Kadmium=50 * FRONT, Zink=FRONT), BY_CASE,
+           {"y": "Kadmium", "solute": "Cd"}),
+    Advice("No solute of the case is named", export("Analyte", Cd=50 * FRONT, Kadmium=50 * FRONT), BY_CASE,
+           {"solute": "Cd"}),
     # Options
     Advice("'clerk' is not known", RATIO, {"model": "clerk"}, {"model": "clark"}),
     Advice("mixes", RATIO, {"model": ["clark", "sips"]}, {"model": "clark"}),

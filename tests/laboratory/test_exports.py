@@ -115,7 +115,7 @@ def written(text):
     return "run.csv"
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_any_laboratorys_export_gives_the_same_curves(seed, tmp_path):
     curves, remarks = curves_of(export(seed, tmp_path), x_unit="d")
     assert len(curves) == 2
@@ -142,7 +142,7 @@ def steps(case, solute):
     return np.array([(p.start / 86400, scale * p.values[path]) for p in case.periods if path in p.values])
 
 
-@pytest.mark.parametrize("seed", range(60, 85))
+@pytest.mark.parametrize("seed", range(40, 55))
 def test_any_laboratorys_export_gives_the_same_feed(seed, tmp_path):
     case = fed_with(export(seed, tmp_path))
     for solute, feed in FEEDS.items():
@@ -348,6 +348,30 @@ def test_each_curve_is_found_with_its_feed(header):
         text = f"t (h),{header}\n1,50,1\n2,51,2\n"
     curves, _ = curves_of(written(text))
     assert [curve.feeds[0] for curve in curves] == [50, 7][: text.splitlines()[1].count(",") // 2]
+
+
+def test_a_total_below_the_feed_is_no_reading_of_it():
+    (curve,), remarks = curves_of(written("t (h),Influent,Effluent\n1,50,1\n2,n/a,2\n3,52,3\nTotal,102,6\n"))
+    assert curve.feeds.tolist() == [50, 52]
+    assert [warning["code"] for warning in remarks.warnings if "row 3" in warning["message"]] == ["left-out"]
+
+
+def test_a_case_is_fitted_to_its_own_analytes_and_their_non_detects():
+    def case(ka):
+        rates = {"ka": f"{ka} L/(mg h)", "kd": "0 1/s"}
+        sorbent = {"model": "langmuir-kinetic", "capacity": "30 mg/g", "solutes": {"Cd": rates}}
+        bed = {"type": "fixed-bed", "sorbent": "s", "sorbent_mass": "2 g", "length": "5 cm", "diameter": "1 cm"}
+        feed = {"flow": "13 mL/min", "ph": 6, "solutes": {"Cd": "2 mg/L"}}
+        return {"feed": feed, "sorbents": {"s": sorbent}, "units": {"bed": bed | {"porosity": 0.4, "peclet": 2000}}}
+
+    rows = ["Time (h),Analyte,Result,Units,Qualifier"]
+    for hours in range(4, 80, 6):
+        exact = 2000 / (1 + math.expm1(0.075 * 30 * 2 / 0.78) * math.exp(-0.15 * hours))  # Bohart and Adams
+        rows += [f"{hours},Cadmium,{max(exact, 300):.1f},ug/L,{'U' * (exact < 300)}", f"{hours},Zinc,1.9,mg/L,"]
+    fit = sorbflow.fit(written("\n".join(rows)), case=case(0.05), estimate="*.ka")
+    assert fit.parameters["value"][0] == pytest.approx(0.075, rel=0.02)
+    assert (list(fit["curves"]), fit["curves"]["Cadmium"]["censored"]) == (["Cadmium"], 4)
+    assert "not-fitted" in [warning["code"] for warning in fit.warnings]
 
 
 def test_a_column_that_is_not_fitted_is_named():

@@ -72,9 +72,16 @@ def test_a_stray_byte_does_not_garble_the_rest(read):
     assert read(b"\xff\n" + "t,Cd (µg/L)\n1,2\n3,4\n".encode())[1].unit == "ug/L"
 
 
+def hundredths(least):
+    """Without the likes of -99.99, which stand for a missing reading."""
+    return st.integers(least, 10**7).filter(
+        lambda number: set(str(abs(number)).strip("0")) not in ({"1"}, {"7"}, {"8"}, {"9"})
+    )
+
+
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(
-    rows=st.lists(st.tuples(st.integers(0, 10**7), st.integers(-(10**5), 10**7)), min_size=2, max_size=8),
+    rows=st.lists(st.tuples(hundredths(0), hundredths(-(10**5))), min_size=2, max_size=8),
     separator=st.sampled_from(",;\t|"),
     mark=st.sampled_from(".,"),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
