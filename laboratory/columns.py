@@ -50,7 +50,7 @@ def columns_of(
 
 
 def _unread(cells: Sequence[str], column: Column, kept: np.ndarray) -> list[str]:
-    unread = {int(column.lines[i]): cells[i] for i in np.flatnonzero(kept & ~column.filled) if cells[i]}
+    unread = {int(column.lines[i]): cells[i] for i in np.flatnonzero(kept & ~column.filled).tolist() if cells[i]}
     return [f"row {line}: {why_unread(cell, line, column)}" for line, cell in unread.items()]
 
 

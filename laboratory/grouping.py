@@ -119,7 +119,7 @@ class Grouping:
         own = fed = np.flatnonzero(candidates & self.feed_rows)
         for position, label in zip(self.by, key, strict=True):
             if position not in self._sources and position != self._samples.analyte:
-                own = own[np.array([self._serves(position, row, label) for row in own], bool)]
+                own = own[np.array([self._serves(position, row, label) for row in own.tolist()], bool)]
         for position in self._sources:
             if own.size and (own := self._of_place(position, key, own)) is None:
                 return None

@@ -18,7 +18,7 @@ BEFORE = {"in", "raw", "untreated", "upstream", "input", "entry", "before", "pre
 AFTER = {"out", "treated", "product", "finished", "downstream", "output", "exit", "after", "post"}
 _INCIDENTAL = {"sample", "water", "solution", "conc", "concentration", "column", "col", "bed", "tank", "port"}
 _INCIDENTAL |= {"lead", "lag"}
-_CONTROL_WORDS = r"blanks?|spiked?|surrogate|lab(oratory)? (control|dup\w*|rep\w*)|qc|lcsd?|msd|ms|ccv|icv|ccb|icb"
+_CONTROL_WORDS = r"blanks?|spike|surrogate|lab(oratory)? (control|dup\w*|rep\w*)|qc|lcsd?|msd|ms|ccv|icv|ccb|icb"
 _CONTROL_CODES = r"[mfetrl]b|m?blk|frb|lrb|lfb|lfsmd?|lfmd?|bsd?|sd|lr|surr?|is|tic|standard|control|calibration"
 _DUPLICATE = r"(field )?(dup\w*|replicate|rep)|fd"
 _DATES = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{1,2}/\d{1,2}|\d{6,}|\d{1,2}[A-Za-z]{3}\d{2,4}")
@@ -151,7 +151,7 @@ class Samples:
     def _recur(self, labels: Sequence[str], times: np.ndarray) -> bool:
         """Whether most samples have a label that is used at other times too."""
         seen = defaultdict(set)
-        for row in np.flatnonzero(np.isfinite(times) & ~self.controls):
+        for row in np.flatnonzero(np.isfinite(times) & ~self.controls).tolist():
             seen[labels[row]].add(times[row])
         counts = [len(own) for own in seen.values()]
         return 2 * sum(count for count in counts if count > 1) >= sum(counts)
