@@ -76,6 +76,8 @@ class Flowsheet:
         """Fix entries, by path, at SI values."""
         for path, number in values.items():
             if path in self.entries and path not in self._ties:
+                if path in self.case.quantities:
+                    self.case.quantities[path].check_alike(number)
                 for variable in self.copies(path):
                     variable.fix(float(number), skip_validation=True)
             if path in self._imposed_peaks:

@@ -45,7 +45,7 @@ def checked_confidence(given: Any) -> float:
 
 def design_for(case: Case, wanted: float, solve: Solve) -> Result:
     _check_uncertain(case)
-    sampler, nominal = Sampler(case), solve(case, True)
+    sampler, nominal = Sampler(case, varied=case.spec.optimise.vary if case.spec.optimise else ()), solve(case, True)
     found = _search(case, nominal, sampler, wanted, solve) if nominal.answer.feasible else _Round(nominal, None)
     with found.solution.problem.deadline.lifted():
         data = write_up(found.solution).to_dict()

@@ -12,6 +12,7 @@ from ..errors import InputError, read_each, suggest
 from ..flowsheets.cases.bed_volumes import in_si
 from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.document import entry
+from ..flowsheets.cases.entry_values import NoQuantityError, read_entry, restated
 from ..flowsheets.cases.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
@@ -53,7 +54,7 @@ class Problem:
         # An entry that the case leaves out starts halfway between its bounds, and a tied one gets a value of its own.
         absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
         tied = {path: (own := case.quantities[path]).written(own) for path in bounds if path in case.ties}
-        self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent} | tied)
+        self.start = case.changed({d.path: d.lower.written(d.at(0.5)) for d in absent} | tied | self._like(bounds))
         bounds = self._shared_in_train(bounds)
         if self.start.spec.cycle and self.start.spec.cycle.count:
             self.start = self.start.changed(unset="cycle.count")
@@ -146,21 +147,27 @@ class Problem:
                 raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.")
             if not isinstance(entry(document, ".".join(path.split(".")[:2])), dict) and path.count(".") > 1:
                 raise self._error(key, f"the case has no such entry. {suggest(path, self._variable_paths())}")
-        pair = []
-        for bound in given:
-            try:
-                pair.append(self.case.changed({path: bound}).quantities[path])
-            except InputError as error:
-                raise self._error(
-                    key, error.problem if error.entry == path else f"{error.entry}: {error.problem}"
-                ) from None
-            except KeyError:
-                raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
-        if len({quantity.kind for quantity in (*pair, self.case.quantities.get(path) or pair[0])}) > 1:
-            raise self._error(key, "write both bounds, and the entry itself, in the same unit.")
+        try:
+            lower, upper = (read_entry(self.case, path, bound) for bound in given)
+            pair = lower, restated(self.case, path, upper, lower, self.settings.vary)
+        except NoQuantityError:
+            raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
+        except InputError as error:
+            raise self._error(
+                key, error.problem if error.entry == path else f"{error.entry}: {error.problem}"
+            ) from None
         if pair[0] > pair[1] * (1 + 1e-12 * np.sign(pair[1])):
             raise self._error(key, f"the bounds are reversed. Write the lower one first: {given[::-1]}.")
         return pair[0], max(pair)
+
+    def _like(self, bounds: dict[str, tuple[Quantity, Quantity]]) -> dict[str, Any]:
+        """The case's own values, where they must be restated for one model to serve both them and the bounds."""
+        own = self.case.quantities
+        return {
+            path: lower.written(restated(self.case, path, own[path], lower))
+            for path, (lower, _) in bounds.items()
+            if path in own and (own[path].kind, own[path].basis) != (lower.kind, lower.basis)
+        }
 
     def _shared_in_train(self, bounds: dict[str, tuple[Quantity, Quantity]]) -> dict[str, tuple[Quantity, Quantity]]:
         """The beds of a lead-lag train stay alike, so bounds on any of them hold for the first."""

@@ -123,7 +123,7 @@ def _variables(problem: Problem, answer: Check) -> dict[str, Any]:
             "unit": d.lower.unit,
             "lower": shown(d, d.lower),
             "upper": shown(d, d.upper),
-            "before": shown(d, problem.case.quantities.get(path)),
+            "before": shown(d, problem.start.quantities[path] if path in problem.case.quantities else None),
             "after": shown(d, answer.case.quantities[path]),
         }
         for path, d in varied.items()

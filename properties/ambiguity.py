@@ -18,6 +18,7 @@ _PREFIXES = {
     "molar": _SMALL,
     "second": "micro milli kilo",
     "gallon": "kilo mega",
+    "grain": "kilo",
     "bar": "milli",
     "pascal": f"hecto {_LARGE}",
     **dict.fromkeys(("meter_H2O", "meter_Hg"), "milli centi"),
@@ -48,6 +49,7 @@ _INSTEAD = {
 # Units of two meanings, with the units beside which only one meaning is likely.
 _ONLY_BESIDE = {
     "grain": ({"gallon", "imperial_gallon", "foot", "cubic_foot"}, "g for a gram, or grain"),
+    "kilograin": ({"foot", "cubic_foot"}, "kg for a kilogram, or kilograin"),
     "megagram": ({"meter", "USD"}, _INSTEAD["gram"]),
     "barrel": (set(), "oil_barrel for 42 US gallons, or gal"),
 }

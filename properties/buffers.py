@@ -15,11 +15,9 @@ def dissociation_constants(solute: str) -> Sequence[float]:
     """The pK values of a solute that buffers. Arsenic is arsenate unless its name says As(III)."""
     if re.fullmatch(r"(as|arsenic) ?(\(iii\)|3\+)|h3aso3|aso3-*", solute.lower()):
         return _ARSENITE
-    return (
-        _ARSENATE
-        if re.fullmatch(r"(as|arsenic) ?(\(v\)|5\+)?|(h\d?)?aso4-*", solute.lower())
-        else _BY_NAME.get(known(solute).name, ())
-    )
+    if re.fullmatch(r"(as|arsenic) ?(\(v\)|5\+)?|(h\d?)?aso4-*", solute.lower()):
+        return _ARSENATE
+    return _BY_NAME.get(known(re.sub(r"^H\d?(?=[A-Z])", "", known(solute).formula or "")).name, ())
 
 
 def protons_lost(pks: Sequence[float], ph: Any) -> Any:

@@ -13,6 +13,7 @@ _SPELLINGS = str.maketrans(
 )
 _IN_WATER = {"ppm": "mg/L", "ppb": "ug/L"}
 _DEGREES = {"C": "degC", "F": "degF", "deg C": "degC", "deg F": "degF", "° C": "degC", "° F": "degF"}
+_PER_SO_MANY = re.compile(r"(.*/)\s*\(?(10{1,6}|1,000|1,000,000) ?([A-Za-z][^/()]*)\)?")  # as in lb/1,000 gal
 _DEFINITIONS = (
     "USD = [currency]",
     "gpm = gallon / minute = GPM",
@@ -25,6 +26,7 @@ _DEFINITIONS = (
     "cfs = foot ** 3 / second",
     "cfm = foot ** 3 / minute",
     "ppb = 1e-9",
+    "gpg = grain / gallon = GPG",
 )
 
 
@@ -58,6 +60,12 @@ def _readings(unit: str) -> list[str]:
 @lru_cache(maxsize=1024)
 def convert(unit: str, si: str) -> tuple[float, float, float]:
     """Factor and offset to SI, and the power of the molar mass that must still divide the value."""
+    if many := _PER_SO_MANY.fullmatch(unit):
+        try:
+            factor, offset, moles = convert(many[1] + many[3], si)
+        except ValueError as error:
+            raise ValueError(str(error).replace(many[1] + many[3], unit)) from None
+        return factor / int(many[2].replace(",", "")), offset, moles
     registry = _registry()
     target = registry.parse_units(si)
     if target in (registry.parse_units("mol/m^3"), registry.parse_units("kg/m^3")):

@@ -1,5 +1,6 @@
 """Rates of extraction into a liquid membrane, and of stripping out of it."""
 
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -7,12 +8,20 @@ from pyomo.environ import units
 
 from ..errors import suggest
 from . import arsenic_extraction as paper
-from .quantities import Measure
+from .quantities import Measure, Quantity
 from .tables import EntryError, Table
 from .water import MOLAR
 
 _FROM_LITRES_PER_MILLIGRAM = 1e3 * paper.ARSENIC / units.s
 _EXAMPLES = {0: "0.01 mg/L/s", 1: "0.03 1/s", 2: "0.05 L/mg/s"}
+
+
+@dataclass(frozen=True)
+class _RateOfAnyOrder(Measure):
+    def _converted(self, number: float, unit: str) -> Quantity:
+        rate = super()._converted(number, unit)
+        rate.si = "1/s"  # the rate at 1 mol/m^3, over that concentration: the same number
+        return rate
 
 
 class _PowerLaw(Table):
@@ -37,11 +46,8 @@ class _PowerLaw(Table):
         if (order := info.data.get("order")) is None:  # a wrong order is reported separately
             return given
         example = _EXAMPLES.get(order, f"0.05 (L/mg)^{order - 1:g}/s")
-        rate = Measure(f"a rate constant of order {order:g}", f"(m^3/mol)^{order - 1:.12g}/s", example, above=0).read(
-            given
-        )
-        rate.si = "1/s"  # the rate at 1 mol/m^3, over that concentration: the same number
-        return rate
+        si = f"(m^3/mol)^{order - 1:.12g}/s"
+        return _RateOfAnyOrder(f"a rate constant of order {order:g}", si, example, above=0).read(given)
 
     @model_validator(mode="after")
     def _named_or_given(self) -> Self:

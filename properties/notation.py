@@ -17,6 +17,7 @@ _MESH = re.compile(r"\s*(\d+)(?:\s*[x×X-]\s*(\d+))?\s*(?:US\s+)?mesh\s*", re.IG
 _DOLLARS = re.compile(r"\s*(?:US)?\$\s*([\d.,]+(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 _AS = re.compile(r"(.*?)\s+as\s+([A-Za-z][A-Za-z0-9]*)")
 _INSIDE = re.compile(r"([mµμun]?g)[ -](N|P|As|Si|SiO2|CaCO3)(\s*/.*)")  # as in mg N/L
+_BELOW = re.compile(r"(.*/\s*[mµμun]?g)[ -](N|P|As|Si|SiO2|CaCO3)")  # as in L/mg N
 _EQUIVALENTS = re.compile(r"\b([mµμunk]?)[eE]q\b")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄", "01234")
 
@@ -47,8 +48,15 @@ def counting(unit: str) -> Counting:
         unit, basis = written.groups()
     elif written := _INSIDE.fullmatch(unit):
         unit, basis = written[1] + written[3], written[2]
+    elif written := _BELOW.fullmatch(unit):
+        unit, basis = written.groups()
     in_moles = _EQUIVALENTS.sub(r"\1mol", unit)
     return Counting(in_moles, basis, in_moles != unit)
+
+
+def in_grains(unit: str, of_charge: bool) -> bool:
+    """Whether the unit is one that implies "as CaCO3"."""
+    return bool(re.match(r"gpg\b|GPG\b" + r"|k?gr\b|(kilo)?grains?\b" * of_charge, unit))
 
 
 def mass_as(basis: str, solute: str | None) -> float:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +11,11 @@ from typing import Any
 from pydantic_core import core_schema
 
 from .conversion import convert, power_of_moles
-from .notation import HALF_CALCIUM_CARBONATE, counting, mass_as, plainly_written
+from .notation import HALF_CALCIUM_CARBONATE, counting, in_grains, mass_as, plainly_written
 from .solutes import known, molar_mass
 
 NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_ICE_POINT = 273.15  # K
 
 _solute: ContextVar[str | None] = ContextVar("solute", default=None)
 _molar_masses: ContextVar[Mapping[str, float] | None] = ContextVar("molar_masses", default=None)
@@ -68,6 +69,11 @@ def molar_mass_in_context(solute: str) -> float:
     return mass
 
 
+def mass_of(solute: str, basis: str | None = None) -> float:
+    """The kilograms in a mole of the solute, weighed whole or as `basis`."""
+    return mass_on_basis(basis, solute) if basis else molar_mass_in_context(solute)
+
+
 class Quantity(float):
     """A value in SI that remembers the unit in which it was written.
 
@@ -85,6 +91,7 @@ class Quantity(float):
     scale: float = 1.0
     _factor: float
     _offset: float
+    _reader: tuple["Measure", Mapping[str, float] | None, Mapping[str, int] | None]
 
     @property
     def in_bed_volumes(self) -> bool:
@@ -93,15 +100,44 @@ class Quantity(float):
     @property
     def kind(self) -> tuple[Any, ...]:
         """Two values of one entry can take each other's place in a model only if they agree in this."""
-        return self.si, self.reference, self.in_bed_volumes
+        return *self._dimension, self.in_bed_volumes
+
+    @property
+    def _dimension(self) -> tuple[Any, ...]:
+        """All that settles what the number in SI means. The basis of a total says how its solutes are added up."""
+        return self.si, self.reference, None if self.solute else self.basis
+
+    @property
+    def size(self) -> float:
+        """What a percentage is a share of. A temperature counts from 0 degC, in whichever unit it is written."""
+        return self - _ICE_POINT if self.si == "K" else float(self)
+
+    def at(self, si_value: float) -> "Quantity":
+        """Another value in this one's unit."""
+        other = Quantity(si_value)
+        vars(other).update(vars(self))
+        return other
+
+    def difference(self, given: Any) -> "Quantity":
+        """Reads text as this entry was read. It need not be a possible value, and a unit's zero plays no part."""
+        measure, masses, charges = self._reader
+        with about(self.solute), _holding(_molar_masses, masses), _holding(_charges, charges):
+            quantity = measure._unchecked(given)[1]
+        return quantity.at(quantity - quantity._offset)
+
+    def check_alike(self, other: float) -> None:
+        """A plain number is taken on trust."""
+        if isinstance(other, Quantity) and other._dimension != self._dimension:
+            raise TypeError(f"a value in {other.unit} was used as one in {self.unit}, without being restated")
 
     def times(self, scale: float) -> "Quantity":
         """The same as written, in a unit that is so many times as large."""
-        scaled = Quantity(self * scale)
-        vars(scaled).update(vars(self), _factor=self._factor * scale, scale=scale)
+        scaled = self.at(self * scale)
+        vars(scaled).update(_factor=self._factor * scale, scale=scale)
         return scaled
 
     def in_own_unit(self, si_value: float) -> float:
+        self.check_alike(si_value)
         return (si_value - self._offset) / self._factor
 
     def written(self, si_value: float) -> str | float | int:
@@ -163,13 +199,9 @@ class Measure:
         Raises:
             ValueError: It is not a number, has no unit or the wrong kind, or is out of range.
         """
-        try:
-            quantity = self._converted(*self._split(given))
-        except ValueError as error:
-            if self.otherwise is None or not self.otherwise._understands(given):
-                raise error from None
-            return self.otherwise.read(given)
-        self._check_range(quantity, given)
+        measure, quantity = self._unchecked(given)
+        measure._check_range(quantity, given)
+        quantity._reader = self, _molar_masses.get(), _charges.get()
         return quantity
 
     @property
@@ -195,12 +227,15 @@ class Measure:
             raise ValueError(f"{_shown(given)} should have no unit. {self.remedy}")
         return float(parts[1]), " ".join(parts[2].split())
 
-    def _understands(self, given: Any) -> bool:
+    def _unchecked(self, given: Any) -> tuple["Measure", Quantity]:
+        """The first kind that understands the text, and what it makes of it."""
         try:
-            self._converted(*self._split(given))
-        except ValueError:
-            return self.otherwise is not None and self.otherwise._understands(given)
-        return True
+            return self, self._converted(*self._split(given))
+        except ValueError as error:
+            if self.otherwise is not None:
+                with suppress(ValueError):
+                    return self.otherwise._unchecked(given)
+            raise error from None
 
     def _converted(self, number: float, unit: str) -> Quantity:
         factor, offset, basis = self._conversion(unit) if unit else (1.0, 0.0, None)
@@ -214,11 +249,14 @@ class Measure:
         if unit.startswith("BV"):
             return self._per_bed(unit), 0.0, None
         plain, basis, equivalents = counting(unit)
+        solute, power = _solute.get(), power_of_moles(self.si)
+        # Grains are the softening trade's, which counts every ion, and a resin's capacity, as CaCO3.
+        if not basis and (power or self.otherwise is not None) and in_grains(plain, self.of_charge):
+            basis = "CaCO3"
         try:
             factor, offset, moles = convert(plain, self.si)
         except ValueError as error:
             raise ValueError(f"{str(error).replace(plain, unit, 1)} {self.remedy}") from None
-        solute, power = _solute.get(), power_of_moles(self.si)
         if basis and not power:
             raise ValueError(f"'as {basis}' applies only to the amount of a solute. {self.remedy}")
         if self.of_charge and (equivalents or basis == "CaCO3"):

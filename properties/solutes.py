@@ -9,9 +9,15 @@ from typing import NamedTuple
 from molmass import Formula, FormulaError
 
 _OXIDATION_STATE = re.compile(r"\s*\((?:0|I{1,3}|IV|VI{0,3})\)$")
-_ION = re.compile(r"([A-Z][a-z]?)\d?[+-]+")  # the digit of Zn2+ is a charge, unlike that of NO3-
 _ISOTOPE = re.compile(r"([A-Z][a-z]?)-?(\d{2,3})")
 _CAPITALS_THAT_ARE_FORMULAS = {"CN", "HF", "HCN", "SCN", "HCO3", "OH"}
+_TYPESET = str.maketrans("₀₁₂₃₄₅₆₇₈₉⁺⁻−¹²³⁴", "0123456789+--1234")
+# A charge that is set apart from its formula: SO4 2-, SO4^2-, SO4(2-), SO4-2 or SO4--.
+_SET_APART = re.compile(r"(.+?)(?:(?:[ ^]|\s*\()([1-6]?)([+-])\)?|\^?([+-])([1-6])|(\+{2,6}|-{2,6}))")
+_RUN_TOGETHER = re.compile(r"(.*[A-Za-z)])(\d*)([+-])")
+# With no digit and no charge, only a salt, an acid or an oxide is a formula: RhB, BaP and AsB are abbreviations.
+_SIMPLE_COMPOUND = re.compile(r"[A-Z][a-z]?(?:Cl|Br|F|I|O|S|OH|CN|SCN|OCl|ClO|OBr)?")
+_MOST_OF_ONE_ELEMENT = 8  # for each atom of the others, as in SeO4 but not in SeO42 or F53B
 
 
 class Known(NamedTuple):
@@ -41,11 +47,21 @@ def _library() -> dict[str, Known]:
 def known(name: str) -> Known:
     """Whatever the name settles. An oxidation state such as Cr(VI) says nothing of the ion's charge."""
     bare = _OXIDATION_STATE.sub("", name)
-    formula = None if bare.lower() in _library() else _formula_of(bare)
+    formula, charge = (None, None) if bare.lower() in _library() else _formula_and_charge(bare)
     facts = _library().get(formula or bare.lower(), Known(formula=formula))
-    if ion := re.fullmatch(r"[A-Z][a-z]?(\d?)([+-]+)", bare):
-        return facts._replace(charge=int(ion[1] or len(ion[2])) * (1 if "+" in ion[2] else -1))
+    if charge is not None:
+        return facts._replace(charge=charge)
     return facts if bare == name or name.endswith("(II)") else facts._replace(charge=None)
+
+
+def same_solute(one: str, other: str) -> bool:
+    """Whether two names spell one known solute, as sulfate, sulphate and SO4 do."""
+    return (
+        bool(known(one).name)
+        and known(one) == known(other)
+        and molar_mass(one) == molar_mass(other)
+        and (_OXIDATION_STATE.findall(one) == _OXIDATION_STATE.findall(other) or known(one).charge is not None)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -73,17 +89,48 @@ def formula_mass(text: str) -> float | None:
         return None
 
 
-def _formula_of(bare: str) -> str | None:
-    if symbol := _ION.fullmatch(bare) or _ISOTOPE.fullmatch(bare):
-        return symbol[1]
-    bare = bare.rstrip("+-")
-    # COD and PCB spell elements but are acronyms; CrVI and As5 are oxidation states.
-    acronym = re.fullmatch(r"[A-Z]{2,}s?\d*", bare) and not re.fullmatch(r"[A-Z]{1,2}[OH]\d", bare)
-    if acronym and bare not in _CAPITALS_THAT_ARE_FORMULAS:
-        return None
-    if re.fullmatch(r"[A-Z][a-z]?(I{1,3}|IV|VI{0,3}|\d)", bare):
-        return None
-    return bare if re.fullmatch(r"[A-Z(][A-Za-z0-9()]{0,60}", bare) else None
+def _formula_and_charge(name: str) -> tuple[str | None, int | None]:
+    """Neither, unless the name can be read in only one way."""
+    bare = re.sub(r"(?=[¹²³⁴][⁺⁻])", "^", name).translate(_TYPESET)
+    if isotope := _ISOTOPE.fullmatch(bare):
+        return isotope[1], None
+    formula, charge = bare, None
+    if apart := _SET_APART.fullmatch(bare):
+        formula, signs = apart[1], apart[3] or apart[4] or apart[6]
+        charge = int(apart[2] or apart[5] or len(signs)) * int(f"{signs[0]}1")
+    elif together := _RUN_TOGETHER.fullmatch(bare):
+        formula, charge = _ion(*together.groups())
+    return (formula, charge) if formula and _is_formula(formula, charge is not None or bool(together)) else (None, None)
+
+
+def _ion(stem: str, digits: str, sign: str) -> tuple[str | None, int | None]:
+    """The last digit is a charge in Zn2+ and SO42-, and a count in NO3-. In UO2+ or C6F13- it may be either."""
+    if re.fullmatch(r"[A-Z][a-z]?", stem) and len(digits) < 2:
+        return stem, int(sign + (digits or "1"))
+    if listed := _library().get(stem + digits):
+        return listed.formula, None
+    if len(digits) < 2:
+        return (None, None) if sign == "+" and digits in ("2", "3") else (stem + digits, int(f"{sign}1"))
+    if digits[-1] in "234" and not stem.endswith(("C", "H", "F")):
+        return stem + digits[:-1], int(sign + digits[-1])
+    return None, None
+
+
+def _is_formula(text: str, is_ion: bool) -> bool:
+    if text in _CAPITALS_THAT_ARE_FORMULAS or text in _library():
+        return True
+    if not re.fullmatch(r"[A-Z(][A-Za-z0-9()]{0,60}", text) or re.search(r"PF[A-Z]", text):
+        return False
+    counts = sorted(atoms(text).values())
+    if len(counts) > 1 and counts[-1] > _MOST_OF_ONE_ELEMENT * sum(counts[:-1]):
+        return False
+    if is_ion:
+        return bool(counts)
+    # COD and PCB spell elements but are acronyms; CrVI and As5 are oxidation states; NO3N is nitrate weighed as N.
+    acronym = re.fullmatch(r"[A-Z]{2,}s?\d*", text) and not re.fullmatch(r"[A-Z]{1,2}[OH]\d", text)
+    if acronym or re.fullmatch(r"[A-Z][a-z]?(I{1,3}|IV|VI{0,3}|\d)|([A-Z][a-z]?)[OH]\d\2", text):
+        return False
+    return bool(re.search(r"[\d(]", text) or _SIMPLE_COMPOUND.fullmatch(text))
 
 
 def _parsed(text: str) -> Formula:

@@ -1,12 +1,14 @@
 """The entries of a case that a fit may change."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from ...errors import InputError, suggest
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.document import split_list
+from ...flowsheets.cases.entry_values import read_entry, restated
 from ...properties.quantities import Quantity
 
 MAX_ENTRIES = 20
@@ -81,16 +83,16 @@ def read_entries(requests: Sequence[str], cases: Sequence[Case]) -> list[Entry]:
         if not paths:
             problem = f"--estimate names no quantity in the case; --set adds one. {suggest(pattern, known)}"
             raise InputError(problem, cases[0].source, pattern, flag="--estimate")
-        entries |= {path: _entry(path, bounds, owners[path]) for path in paths}
+        entries |= dict.fromkeys(paths, bounds)
     if len(entries) > MAX_ENTRIES:
         raise InputError(
             f"--estimate names {len(entries)} entries; the limit is {MAX_ENTRIES}. Fit fewer at a time.",
             flag="--estimate",
         )
-    return list(entries.values())
+    return [_entry(path, bounds, owners[path], entries) for path, bounds in entries.items()]
 
 
-def _entry(path: str, bounds: str, case: Case) -> Entry:
+def _entry(path: str, bounds: str, case: Case, estimated: Collection[str]) -> Entry:
     start = case.quantities[path]
     if path in case.ties:
         raise InputError(f"follows {case.ties[path]}, so estimate that one. It then holds for both.", case.source, path)
@@ -103,14 +105,12 @@ def _entry(path: str, bounds: str, case: Case) -> Entry:
         raise InputError("is 0, which gives a fit no scale. Give a rough value with --set.", case.source, path)
     if not bounds:
         return Entry(path, start, _furthest(path, case, -_REACH), _furthest(path, case, _REACH))
-    ends = [case.changed({path: end.strip()}).quantities[path] for end in bounds.split(",")]
+    ends = [restated(case, path, read_entry(case, path, end), start, estimated) for end in split_list(bounds)]
     if len(ends) != 2 or ends[0] >= ends[1] or not (start.additive or min(end / start for end in ends) > 0):
         problem = (
             f"needs its bounds as LOW,HIGH, in that order, and on the same side of 0 as its value, not {bounds!r}."
         )
         raise InputError(problem, case.source, path)
-    if any(end.kind != start.kind for end in ends):
-        raise InputError(f"needs its bounds in its own unit, {start.unit}.", case.source, path)
     low, high = sorted(map(Entry(path, start, 0.0, 0.0).logarithm, ends))
     return Entry(path, start, low, high)
 

@@ -29,3 +29,10 @@ class Brine(NamedTuple):
         if self.written_in == "mol/m^3":
             return strength
         return (strength if self.written_in else strength * (_WATER + _PER_SHARE * strength)) / self.molar_mass
+
+    def strength(self, molarity: float) -> float:
+        """The inverse of `molarity`."""
+        if self.written_in == "mol/m^3":
+            return molarity
+        mass = molarity * self.molar_mass
+        return mass if self.written_in else 2 * mass / (_WATER + (_WATER**2 + 4 * _PER_SHARE * mass) ** 0.5)

@@ -20,10 +20,10 @@ from ...unit_models.ph_adjuster import PhAdjusterSpec
 from ...unit_models.spec import ResultWarning, Surroundings
 from ...user_files import recording_reads
 from .attachments import attach_tests
-from .basis import bases_of, basis_warnings
+from .basis import alternatives, bases_of, basis_warnings, total_warnings
 from .bed_volumes import bed_volume, in_si
 from .brine import Brine
-from .document import Document, changed, check_size
+from .document import Document, changed, check_size, entry
 from .feed import reference_concentration
 from .feed_series import attach_series
 from .limits import limits_of
@@ -198,7 +198,8 @@ class Case:
                 max(volumes) > 1.01 * min(volumes)
             )
         return [
-            *basis_warnings(self.quantities | changes, self.reported_as),
+            *basis_warnings(self.quantities | changes | alternatives(self.spec, self.quantities), self.reported_as),
+            *total_warnings(self.spec.limits, self.reported_as),
             *(ResultWarning("unused-entry", message) for message in unused),
             *(ResultWarning("skipped-row", note) for note in self._series.notes + self._file_notes),
             *(ResultWarning(code, message) for code, message in self._series.warnings),
@@ -230,8 +231,8 @@ class Case:
         document = self._document | {"sorbents": self._sorbents_with_library(mistakes)}
         if "units" in document:
             document["units"], problems = with_inherited(document["units"])
-            for entry, problem in problems.items():
-                mistakes.add(entry, problem)
+            for path, problem in problems.items():
+                mistakes.add(path, problem)
             if problems:
                 mistakes.raise_any()  # without its source, a unit would be blamed for every entry
         masses, charges = given_facts(document.get("solutes", {}), mistakes)
@@ -283,7 +284,7 @@ class Case:
         self.unremoved = spec.feed.solutes.keys() - removed.union(*(sorbent.solutes for sorbent in resins))
         """The solutes that no unit takes up: a resin's presaturant, and the ions that pass it by."""
         try:
-            self.limits = list(limits_of(spec.limits, spec.feed.solutes, self.molar_masses, self.unremoved))
+            self.limits = list(limits_of(spec.limits, spec.feed.solutes, self.reported_as, self.unremoved))
         except ValueError as error:
             raise EntryError("limits.total", str(error)) from None
         for limit in (x for x in self.limits if x.kind == "removal" and not spec.feed.solutes[x.solute]):
@@ -314,7 +315,7 @@ class Case:
         sorbents: dict[str, Any] = {name: {} for name in library() if name in named} | tables
         for name, table in sorbents.items():
             try:
-                sorbents[name] = expanded(name, table)
+                sorbents[name] = expanded(name, table, entry(self._document, "feed.solutes"))
             except EntryError as error:
                 mistakes.add(error.entry, error.problem)
                 mistakes.excuse(f"sorbents.{name}.model")

@@ -26,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DEEPEST = 20
+PER_THOUSAND = re.compile(r"/ ?1(?:,000)+")  # as in lb/1,000 gal
 # Tables whose keys are themselves dotted paths.
 _KEYED_BY_PATH = re.compile(
     r"(optimise\.vary|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
@@ -181,9 +182,20 @@ def parse_setting(text: str) -> tuple[str, Any]:
     except (ValueError, RecursionError):
         # A shell often takes the inner quotes from ["1 m", "2 m"].
         if value.startswith("[") and value.endswith("]"):
-            return path, [item.strip() for item in value[1:-1].split(",")]
+            return path, split_list(value[1:-1])
         return path, value
     return path, parsed["value"] if len(parsed) == 1 else value
+
+
+def split_list(text: str) -> list[str]:
+    """At the commas that are outside brackets, quotes and units."""
+    items, depth, start = [], 0, 0
+    for mark in re.finditer(rf'"[^"]*"|{PER_THOUSAND.pattern}|[][{{}}(),]', text):
+        depth += (mark[0] in "[{(") - (mark[0] in "]})")
+        if mark[0] == "," and depth <= 0:
+            items.append(text[start : mark.start()])
+            start = mark.end()
+    return [item.strip() for item in (*items, text[start:])]
 
 
 def check_size(document: Document, source: str) -> None:

@@ -8,10 +8,21 @@ from pydantic import AfterValidator, Field, PlainValidator, field_validator, mod
 
 from ...properties.measures import CONCENTRATION, REMOVAL, Concentration, Ph, PositiveNumber
 from ...properties.mistakes import Mistakes
-from ...properties.quantities import Measure, Quantity, mass_on_basis
+from ...properties.notation import counting
+from ...properties.quantities import Measure, Quantity, mass_of, mass_on_basis
 from ...properties.tables import BySolute, EntryError, Table, check_names
 
-_TOTAL = Measure("a concentration", "kg/m^3", "70 ng/L", above=0, otherwise=CONCENTRATION)
+
+@dataclass(frozen=True)
+class _SumOfMoles(Measure):
+    """Equivalents add up charges, as a mass of CaCO3 does."""
+
+    def _conversion(self, unit: str) -> tuple[float, float, str | None]:
+        in_moles, basis, equivalents = counting(unit)
+        return (*super()._conversion(in_moles)[:2], "CaCO3") if equivalents and not basis else super()._conversion(unit)
+
+
+_TOTAL = Measure("a concentration", "kg/m^3", "70 ng/L", above=0, otherwise=_SumOfMoles(**vars(CONCENTRATION)))
 _WEIGHT = Measure("a concentration", "mol/m^3", "10 ng/L", above=0, otherwise=Measure("a factor", "", "2", above=0))
 
 
@@ -35,7 +46,7 @@ class Total(Table):
     solutes: list[str] = Field(default_factory=list)
     """The solutes whose concentrations are added up."""
     discharge: Annotated[float, _TOTAL] | None = None
-    """The most that the sum may be. A mass adds masses, and an amount in moles adds moles."""
+    """The most that the sum may be. A plain mass adds the masses of the whole solutes, and moles add moles."""
     weights: BySolute[Annotated[float, _WEIGHT]] = Field(default_factory=dict)
     """For a hazard index, the concentration by which each solute is divided. With `discharge`, a plain factor on it."""
     index: PositiveNumber | None = None
@@ -92,7 +103,8 @@ class Limits(Table):
 class Limit:
     """The most of one solute, or of a total with that name, that the final outlet may hold.
 
-    What is limited is the sum of the solutes in mol/m^3, each times its `weights`. `factor` takes that to `unit`.
+    What is limited is the sum of the solutes in mol/m^3, each times its `weights`. `factor` takes that to `unit`, whose
+    mass is that of `basis` if there is one.
     """
 
     solute: str
@@ -102,6 +114,7 @@ class Limit:
     factor: float
     unit: str
     per_mole: Mapping[str, float]
+    basis: str | None = None
 
     @property
     def is_total(self) -> bool:
@@ -119,11 +132,11 @@ class Limit:
 
 
 def limits_of(
-    limits: Limits, feed: Mapping[str, float], molar_masses: Mapping[str, float], unremoved: Collection[str]
+    limits: Limits, feed: Mapping[str, float], bases: Mapping[str, str], unremoved: Collection[str]
 ) -> Iterator[Limit]:
     """One removal for all solutes leaves out those that no unit is meant to remove."""
     for solute, fed in feed.items():
-        shown = 1e3 * molar_masses[solute], "mg/L", {solute: 1.0}
+        shown = 1e3 * mass_of(solute, bases.get(solute)), "mg/L", {solute: 1.0}, bases.get(solute)
         if isinstance(limits.removal, dict):
             if solute in limits.removal:
                 yield Limit(solute, "removal", f"limits.removal.{solute}", (1 - limits.removal[solute]) * fed, *shown)
@@ -136,10 +149,10 @@ def limits_of(
         if not isinstance(most := total.discharge, Quantity):
             yield Limit(name, "hazard index", f"{path}.index", total.index or 1.0, 1.0, "", ones)
         elif most.si == "kg/m^3":
-            yield Limit(name, "total", f"{path}.discharge", most, 1e3, "mg/L", {j: molar_masses[j] for j in ones})
+            yield Limit(name, "total", f"{path}.discharge", most, 1e3, "mg/L", {j: mass_of(j) for j in ones})
         elif most.basis:
             mass = mass_on_basis(most.basis, None)
             moles = {j: mass_on_basis(most.basis, j) / mass for j in ones}
-            yield Limit(name, "total", f"{path}.discharge", most, 1e3 * mass, "mg/L", moles)
+            yield Limit(name, "total", f"{path}.discharge", most, 1e3 * mass, "mg/L", moles, most.basis)
         else:
             yield Limit(name, "total", f"{path}.discharge", most, 1.0, "mmol/L", ones)

@@ -1,14 +1,15 @@
 """Draws the entries of `[uncertainty]` and `[covariance]`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from ...errors import InputError
-from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity
+from ...properties.quantities import NUMBER_AND_UNIT
 from .case import Case
+from .entry_values import read_entry, restated
 from .study_schema import Distribution
 
 
@@ -26,11 +27,14 @@ def uncertain_paths(case: Case) -> list[str]:
 class Sampler:
     """Sample n depends on the seed and n alone: every design meets the same draws, and more samples only add."""
 
-    def __init__(self, case: Case, seed: int = 0) -> None:
+    def __init__(self, case: Case, seed: int = 0, varied: Collection[str] = ()) -> None:
+        """`varied` are the entries that will change after the distributions have been read."""
         self._seed = seed
         self._quantities = {path: case.quantities[path] for path in uncertain_paths(case)}
         self.size = len(self._quantities)
-        self._laws = [_law(case, path, law) for path, law in case.spec.uncertainty.items()]
+        self._laws = [
+            _law(case, path, law, {*self._quantities, *varied}) for path, law in case.spec.uncertainty.items()
+        ]
         covariance = case.spec.covariance
         self._fitted = np.array([float(case.quantities[path]) for path in covariance.entries] if covariance else [])
         # The symmetric root is unique, and exists for entries that are wholly correlated too.
@@ -53,16 +57,16 @@ class Sampler:
         return {path: q.written(float(v)) for (path, q), v in zip(self._quantities.items(), values, strict=True)}
 
 
-def _law(case: Case, path: str, law: Distribution) -> Callable[[float], float]:
+def _law(case: Case, path: str, law: Distribution, changing: Collection[str]) -> Callable[[float], float]:
     """From a standard normal deviate to the entry's value in SI."""
     centre = case.quantities[path]
 
     def refusal(key: str, problem: str) -> InputError:
         return InputError(problem, case.source, f'uncertainty."{path}".{key}')
 
-    def read(key: str, reader: Callable[[Case, str, Any], float]) -> float:
+    def read(key: str, reader: Callable[[Case, str, Any, Collection[str]], float]) -> float:
         try:
-            return reader(case, path, getattr(law, key))
+            return reader(case, path, getattr(law, key), changing)
         except InputError as error:
             raise refusal(key, error.problem) from None
 
@@ -85,24 +89,19 @@ def _law(case: Case, path: str, law: Distribution) -> Callable[[float], float]:
     return lambda normal: stats.triang.ppf(stats.norm.cdf(normal), (centre - low) / (high - low), low, high - low)
 
 
-def _quantity(case: Case, path: str, given: Any) -> Quantity:
-    quantity = case.changed({path: given}).quantities.get(path)
-    if quantity is None:
-        raise InputError("should be one quantity, like the entry itself.")
-    return quantity
+def _quantity(case: Case, path: str, given: Any, changing: Collection[str]) -> float:
+    return restated(case, path, read_entry(case, path, given), case.quantities[path], changing)
 
 
-def _deviation(case: Case, path: str, given: Any) -> float:
-    """A difference: it need not be a possible value of the entry, and a unit's zero plays no part."""
+def _deviation(case: Case, path: str, given: Any, changing: Collection[str]) -> float:
     centre = case.quantities[path]
     if (parts := NUMBER_AND_UNIT.fullmatch(str(given))) and parts[2] == "%":
-        return float(parts[1]) / 100 * abs(centre.in_own_unit(centre)) * _unit_size(centre)
+        return float(parts[1]) / 100 * abs(centre.size)
     try:
-        spread = Measure("a standard deviation", centre.si, "5%").read(given)
-    except ValueError:
-        spread = _quantity(case, path, given)  # only the case knows which molar mass converts it
-    return spread.in_own_unit(spread) * _unit_size(spread)
-
-
-def _unit_size(quantity: Quantity) -> float:
-    return 1 / (quantity.in_own_unit(1.0) - quantity.in_own_unit(0.0))
+        spread = centre.difference(given)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    if spread.in_bed_volumes:
+        spread = read_entry(case, path, given)  # only the case knows the bed
+    raised = spread.at(restated(case, path, centre, spread, changing) + spread)
+    return restated(case, path, raised, centre) - centre

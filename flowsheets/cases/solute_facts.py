@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...properties.mistakes import Mistakes
-from ...properties.quantities import mass_on_basis, molar_mass_in_context
+from ...properties.quantities import mass_of
 from ...properties.solutes import known
 from .schema import SoluteTable
 
@@ -37,8 +37,7 @@ def molar_masses_of(solutes: Iterable[str], bases: Mapping[str, str], mistakes: 
     masses = dict.fromkeys(solutes, _STAND_IN_MOLAR_MASS)
     for solute in masses:
         try:
-            basis = bases.get(solute)
-            masses[solute] = mass_on_basis(basis, solute) if basis else molar_mass_in_context(solute)
+            masses[solute] = mass_of(solute, bases.get(solute))
         except ValueError as error:
             mistakes.add(f"feed.solutes.{solute}", str(error))
     return masses

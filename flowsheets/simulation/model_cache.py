@@ -47,7 +47,7 @@ def built_in(meshes: Meshes, case: Case) -> list[str]:
 
 def _serves(meshes: Meshes, case: Case) -> bool:
     built = meshes.case
-    if built.quantities.keys() != case.quantities.keys() or _structure(built) != _structure(case):
+    if built.quantities.keys() != case.quantities.keys() or structure(built) != structure(case):
         return False
     changed = [path for path in built.quantities if not path.startswith(_READ_AT_EACH_RUN)]
     pairs = [(built.tightest_limit, case.tightest_limit), *((built.quantities[p], case.quantities[p]) for p in changed)]
@@ -55,7 +55,7 @@ def _serves(meshes: Meshes, case: Case) -> bool:
     return near and not built_in(meshes, case)
 
 
-def _structure(case: Case) -> Any:
+def structure(case: Case) -> Any:
     """As text, because the order of the units matters and dictionaries compare without it."""
     adsorbers = {name: unit for name, unit in case.spec.units.items() if isinstance(unit, AdsorberSpec)}
     pores = [unit.pore_liquid_matters(case.surroundings(name)) for name, unit in adsorbers.items()]

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.entry_values import read_entry, restated
 from ...properties.quantities import Quantity
 
 Bounds = tuple[Quantity, Quantity]
@@ -20,8 +21,12 @@ def design_bounds(case: Case) -> dict[str, Bounds]:
     found = {}
     for path, given in (case.spec.optimise.vary if case.spec.optimise else {}).items():
         try:
-            lower, upper = (case.changed({path: bound}).quantities[path] for bound in given)
-        except (InputError, KeyError, TypeError, ValueError):
+            lower, upper = (read_entry(case, path, bound) for bound in given)
+            own = case.quantities.get(path, lower)
+            lower, upper = (
+                restated(case, path, end, lower if lower.kind == own.kind else own) for end in (lower, upper)
+            )
+        except (InputError, TypeError, ValueError):
             continue
         if lower < upper:
             found[path] = lower, upper
@@ -30,6 +35,7 @@ def design_bounds(case: Case) -> dict[str, Bounds]:
 
 def slider(value: Quantity, schema: Mapping[str, Any], bounds: Bounds | None) -> dict[str, Any]:
     """In the unit of the lower bound, or else of the value. A logarithmic slider's step is in decades."""
+    bounds = bounds if bounds and bounds[0].kind == value.kind else None
     scale = bounds[0] if bounds else value
     ends = bounds or _range(value, schema.get("x-quantity", {}))
     low, high, now = (

@@ -9,6 +9,7 @@ from pydantic import PrivateAttr, model_validator
 
 from ..measures import CONCENTRATION, Concentration, Exponent, Loading
 from ..mistakes import Mistakes
+from ..notation import counting
 from ..quantities import Measure, Quantity
 from ..tables import BySolute, EntryError, at_most_one
 from ..water import MOLAR
@@ -16,22 +17,37 @@ from .contact import Contact, Solid, smooth_abs
 from .fouling import FoulingClass, FoulingWater, by_name
 from .isotherm import Isotherm, IsothermSolute
 
-_K_UNIT = re.compile(r"\(([^()]+)\)\s*([*·⋅.]?|/)\s*\(([^()/]+)/([^()/]+)\)\s*(?:\^|\*\*)?\s*(?:\(1/n\)|1/n|n)")
+_K_UNIT = re.compile(
+    r"\(([^()]+)\)\s*([*·⋅.]?|/)\s*\(([^()]+/[^()]+)\)\s*(?:\^|\*\*)?\s*(?:\(1/n\)|1/n|n)(?:\s+as\s+(\w+))?"
+)
 
 
 @dataclass(frozen=True)
 class _FreundlichK(Measure):
-    """K is the loading at one of its own units of concentration, whatever the exponent is."""
+    """K is the loading at one of its own units of concentration, whatever the exponent is.
+
+    An isotherm weighs its solute in one way, so a basis such as "as As" holds for both masses, wherever it stands.
+    """
 
     def _converted(self, number: float, unit: str) -> Quantity:
         if not (parts := _K_UNIT.fullmatch(unit)):
             raise ValueError(f"'{unit}' is not a unit of K. {self.remedy}")
-        loading, between, first, second = parts.groups()
-        quantity = super()._converted(number, loading)
-        quantity.unit = unit
-        quantity.reference = float(
-            CONCENTRATION.read(f"1 {first}/{second}" if between == "/" else f"1 {second}/{first}")
-        )
+        loading, concentration = parts[1], parts[3]
+        own = {part: counting(part).basis for part in (loading, concentration)}
+        bases = {*own.values(), parts[4] or ""} - {""}
+        if len(bases) > 1:
+            raise ValueError(f"'{unit}' weighs the solute in two ways. Name one, after the whole unit.")
+        weighed = "".join(f" as {basis}" for basis in bases)
+        if own[loading]:
+            loading = counting(loading).unit
+        if own[concentration]:
+            concentration = counting(concentration).unit
+        if parts[2] != "/":
+            concentration = "/".join(reversed(concentration.split("/", 1)))
+        quantity = super()._converted(number, loading + weighed)
+        reference = CONCENTRATION.read(f"1 {concentration}{weighed}")
+        quantity.unit, quantity.reference = unit, float(reference)
+        quantity.basis = reference.basis if quantity.basis is None else quantity.basis
         return quantity
 
 

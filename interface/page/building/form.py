@@ -102,7 +102,7 @@ class _Form:
         named = (unit.get("sorbent") for unit in self._units.values())
         for name, table in ({name: {} for name in named if name in library()} | document.get("sorbents", {})).items():
             try:
-                self._sorbents[name] = expanded(name, table)
+                self._sorbents[name] = expanded(name, table, entry(document, "feed.solutes"))
             except EntryError:
                 self._sorbents[name] = table
         self._whole = document | {"units": self._units, "sorbents": self._sorbents}

@@ -34,7 +34,7 @@ def sorbents_of(result: Result) -> dict[str, Any]:
     """Those that a unit holds, with what they take from the library."""
     given = result["case"].get("sorbents", {})
     held = dict.fromkeys(unit["sorbent"] for unit in result["units"].values() if unit.get("sorbent"))
-    return {name: expanded(name, given.get(name, {})) for name in held}
+    return {name: expanded(name, given.get(name, {}), result["solutes"]) for name in held}
 
 
 def entry_rows(table: Mapping[str, Any], show: Show, keys: tuple[str, ...] = ()) -> Iterator[list[str]]:

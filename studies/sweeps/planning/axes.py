@@ -1,13 +1,14 @@
 """Entries that move together in a sweep, and their values as a table shows them."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any
 
 from ....errors import InputError, suggest
 from ....flowsheets.cases.case import Case
+from ....flowsheets.cases.entry_values import read_entry, restated
 from .values import joined, relative_change, split
 
 
@@ -47,7 +48,7 @@ def resolved(case: Case, path: str, value: Any) -> Any:
         problem = f"the case has no such quantity to change by {value}. {suggest(path, case.quantities)}"
         raise InputError(problem, case.source, path)
     quantity = case.quantities[path]
-    number = quantity.in_own_unit(quantity) * (1 + change)
+    number = quantity.in_own_unit(quantity + change * quantity.size)
     return round(number) if quantity.whole else joined(number, quantity.unit)
 
 
@@ -65,7 +66,22 @@ class Column:
         if parts and parts[1] == self.unit:
             return parts[0] if abs(parts[0]) < 1e300 else None
         try:
-            si_value = self._example.changed({self._path: value}).quantities[self._path]
-        except (InputError, KeyError):
+            return self._in_own_unit(value, ())
+        except InputError:
+            return None
+
+    def check(self, values: Sequence[Any], swept: Collection[str]) -> None:
+        """Refuse values that cannot stand in one column. A range has but one unit."""
+        listed = values if isinstance(values, list) and self._quantity is not None else ()
+        for value in {parts[1]: value for value in listed if (parts := split(value))}.values():
+            if relative_change(value) is None:
+                self._in_own_unit(value, swept)
+
+    def _in_own_unit(self, value: Any, swept: Collection[str]) -> float | None:
+        assert self._quantity is not None
+        try:
+            quantity = read_entry(self._example, self._path, value)
+        except InputError:
             return None  # the point fails, and its reason quotes the value
-        return float(f"{self._quantity.in_own_unit(si_value):.10g}")
+        alike = restated(self._example, self._path, quantity, self._quantity, swept)
+        return float(f"{self._quantity.in_own_unit(alike):.10g}")

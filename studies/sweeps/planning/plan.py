@@ -63,6 +63,8 @@ class Grid(Plan):
         example = self._first_valid()
         self._columns = {path: Column(path, example) for path in paths}
         for number, axis in enumerate(self._axes):
+            for path, values in axis.values.items():
+                self._columns[path].check(values, paths)
             self.varied += [{"column": p, "unit": self._columns[p].unit, "axis": number} for p in axis.values]
         if self._samples:
             self._add_sampled(example)

@@ -2,13 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....errors import InputError
-from ....flowsheets.cases.document import parse_setting
+from ....flowsheets.cases.document import PER_THOUSAND, parse_setting, split_list
 
 MAX_POINTS = 100_000
 NUMBER = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -95,7 +95,7 @@ def _range(path: str, text: str) -> _Range | None:
         return None
     parts = _RANGE.fullmatch(text)
     low, high = (split(parts[1]), split(parts[2])) if parts else (None, None)
-    if not (parts and low and high) or "," in text or low[1] not in ("", high[1]) or int(parts[3]) < 2:
+    if not (parts and low and high) or len(split_list(text)) > 1 or low[1] not in ("", high[1]) or int(parts[3]) < 2:
         remedy = 'in one unit and with a COUNT of 2 or more, such as "0.1..2 L/h:20" or "0.1..2 L/h:20:log".'
         raise InputError(f"{text[:60]!r} should be LOW..HIGH:COUNT, {remedy}", entry=path)
     if not np.isfinite([low[0], high[0]]).all() or (parts[4] and min(low[0], high[0]) <= 0):
@@ -106,24 +106,13 @@ def _range(path: str, text: str) -> _Range | None:
 
 
 def _listed(path: str, text: str) -> list[Any]:
-    items = [item.strip() for item in _items(text)]
+    items = split_list(text)
     if not all(items):
         raise InputError(f"{text[:60]!r} has an empty value. Write V1,V2,...", entry=path)
-    if re.search(r"\d,0\d", text):
+    if re.search(r"\d,0\d", PER_THOUSAND.sub("", text)):
         raise InputError(f"{text[:60]!r} seems to have a comma within a number. Commas part values.", entry=path)
     # A unit after the last number serves the bare numbers before it.
     unit = (split(items[-1]) or (0, ""))[1]
     if unit and all(re.fullmatch(NUMBER, item) for item in items[:-1]):
         items = [*(f"{item} {unit}".replace(" %", "%") for item in items[:-1]), items[-1]]
     return [_plain(path, parse_setting(f"value={item}")[1]) for item in items]
-
-
-def _items(text: str) -> Iterator[str]:
-    """Split at the commas that are outside brackets and quotes."""
-    depth, start = 0, 0
-    for mark in re.finditer(r'"[^"]*"|[][{}(),]', text):
-        depth += (mark[0] in "[{(") - (mark[0] in "]})")
-        if mark[0] == "," and depth <= 0:
-            yield text[start : mark.start()]
-            start = mark.end()
-    yield text[start:]

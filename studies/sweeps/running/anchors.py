@@ -13,7 +13,7 @@ from typing import Any
 
 from ....errors import InputError
 from ....flowsheets.cases.case import Case
-from ....flowsheets.simulation.model_cache import ModelCache, built_in
+from ....flowsheets.simulation.model_cache import ModelCache, built_in, structure
 from ....flowsheets.simulation.refinement import Meshes
 
 KEPT_MODELS = 12
@@ -28,6 +28,8 @@ def model_for(models: ModelCache, base: Case, point: Case, settings: Mapping[str
         try:
             meshes = models.built_from(_anchor(base, json.dumps({**settings, **movable})))
         except InputError:  # a round value may be an impossible one
+            break
+        if structure(meshes.case) != structure(point):
             break
         if not (constants := built_in(meshes, point)):
             return meshes
@@ -44,6 +46,8 @@ def _anchor(base: Case, settings: str) -> Case:
 
 def _anchor_value(base: Case, point: Case, path: str) -> Any:
     quantity, own = point.quantities[path], base.quantities.get(path)
+    if own is not None and (own.kind, own.basis) != (quantity.kind, quantity.basis):
+        own = None  # a model is built for one kind of unit, such as a price per mass
     like = quantity if own is None else own
     if path.startswith("limits.removal"):
         return 1 - _nearest(1 - quantity, 1 - (own or 0.9), _DECADES_OF_CONCENTRATION)
