@@ -13,16 +13,18 @@ class Label(NamedTuple):
         unit: The unit that the figure's numbers are in, such as "kg". Nothing is converted.
         group: Whether the figure is a table of figures that have labels of their own.
         interval: Whether the figure is a pair of a lower and an upper end.
+        us: The unit to show in US units, if not the usual one for `unit`: "ft³" for a vessel, as water is in gallons.
     """
 
     text: str
     unit: str = ""
     group: bool = False
     interval: bool = False
+    us: str = ""
 
     def with_interval(self) -> "Label":
         """Return the label of this figure's 95% confidence interval."""
-        return Label(f"{self.text}, 95% interval", self.unit, interval=True)
+        return Label(f"{self.text}, 95% interval", self.unit, interval=True, us=self.us)
 
 
 DECLARED: dict[str, Label] = {}

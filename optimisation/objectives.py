@@ -6,12 +6,19 @@ from typing import Any
 
 from ..flowsheets.costs import cost_per_volume, has_prices, missing_prices
 from ..flowsheets.flowsheet import Flowsheet
+from ..labels import Label, declare_labels
+
+declare_labels(footprint_m2=Label("Footprint", "m²"))
 
 
 @dataclass(frozen=True)
 class Objective:
-    """`expression(flowsheet, lifetime)` is positive and in SI; `factor` takes it to `unit`."""
+    """`expression(flowsheet, lifetime)` is positive and in SI; `factor` takes it to `unit`.
 
+    `key` names the figure whose label says how it is shown.
+    """
+
+    key: str
     unit: str
     expression: Callable[[Flowsheet, Any], Any]
     obstacle: Callable[[Flowsheet], str | None]
@@ -24,12 +31,12 @@ class Objective:
         return -1 if self.maximised else 1
 
 
-def _total(size: str, unit: str, needs: str) -> Objective:
+def _total(size: str, key: str, unit: str, needs: str) -> Objective:
     def obstacle(flowsheet: Flowsheet) -> str | None:
         sizes = flowsheet.size(size)
         return None if sizes and all(s is not None for s in sizes) else f"needs {needs}. Add that, or choose another."
 
-    return Objective(unit, lambda flowsheet, _: sum(flowsheet.size(size)), obstacle)
+    return Objective(key, unit, lambda flowsheet, _: sum(flowsheet.size(size)), obstacle)
 
 
 def _cost_obstacle(flowsheet: Flowsheet) -> str | None:
@@ -46,6 +53,7 @@ def _lifetime_obstacle(flowsheet: Flowsheet) -> str | None:
 
 OBJECTIVES = {
     "lifetime": Objective(
+        "lifetime_h",
         "h",
         lambda _, lifetime: lifetime,
         _lifetime_obstacle,
@@ -54,15 +62,16 @@ OBJECTIVES = {
         factor=1 / 3600,
     ),
     "flow": Objective(
+        "flow_m3_h",
         "m^3/h",
         lambda flowsheet, _: flowsheet.entries["feed.flow"],
         lambda _: None,
         maximised=True,
         factor=3600,
     ),
-    "cost": Objective("USD/m^3", cost_per_volume, _cost_obstacle, rewards_lifetime=True),
-    "bed-volume": _total("bed_volume", "m^3", "a bed or a tank"),
-    "footprint": _total("footprint", "m^2", "a vessel"),
-    "modules": _total("modules", "", "a membrane"),
-    "extractant": _total("extractant", "mol", "membranes that each give their extractant"),
+    "cost": Objective("cost_usd_m3", "USD/m^3", cost_per_volume, _cost_obstacle, rewards_lifetime=True),
+    "bed-volume": _total("bed_volume", "volume_m3", "m^3", "a bed or a tank"),
+    "footprint": _total("footprint", "footprint_m2", "m^2", "a vessel"),
+    "modules": _total("modules", "modules", "", "a membrane"),
+    "extractant": _total("extractant", "extractant_mol", "mol", "membranes that each give their extractant"),
 }

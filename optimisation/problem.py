@@ -12,7 +12,7 @@ from ..errors import InputError, read_each, suggest
 from ..flowsheets.cases.bed_volumes import in_si
 from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.document import entry
-from ..flowsheets.cases.entry_values import NoQuantityError, read_entry, restated
+from ..flowsheets.cases.entry_values import NoQuantityError, read_range, restated
 from ..flowsheets.cases.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
@@ -148,8 +148,7 @@ class Problem:
             if not isinstance(entry(document, ".".join(path.split(".")[:2])), dict) and path.count(".") > 1:
                 raise self._error(key, f"the case has no such entry. {suggest(path, self._variable_paths())}")
         try:
-            lower, upper = (read_entry(self.case, path, bound) for bound in given)
-            pair = lower, restated(self.case, path, upper, lower, self.settings.vary)
+            pair = read_range(self.case, path, given, self.settings.vary)
         except NoQuantityError:
             raise self._error(key, "is not a continuous entry, so it cannot be varied. Remove it.") from None
         except InputError as error:

@@ -10,6 +10,7 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.results.description import hours
 from ..flowsheets.simulation.outcome import Outcome
 from ..flowsheets.simulation.simulator import FOREVER
+from ..properties.notation import weighed_as
 from .evaluation import Check
 from .problem import Problem
 
@@ -57,7 +58,8 @@ def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[d
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
         peak = float(span.levels[position].max()) * limit.factor
-        ceiling, highest = (f"{number:.4g} {limit.unit}".strip() for number in (limit.ceiling * limit.factor, peak))
+        unit = weighed_as(limit.unit, limit.basis)
+        ceiling, highest = (f"{number:.4g} {unit}".strip() for number in (limit.ceiling * limit.factor, peak))
         message = f"{limit.solute} passes {ceiling} ({limit.path}) after {hours(breach):.4g} h, "
         message += f"and reaches {highest} {within}"
         in_mg = peak if limit.unit == "mg/L" else None

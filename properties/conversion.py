@@ -91,3 +91,8 @@ def convert(unit: str, si: str) -> tuple[float, float, float]:
             factor = one.to("K").magnitude - offset if si == "K" else (one / basis).to_base_units().magnitude
             return float(factor), float(offset), moles
     raise ValueError(problem)
+
+
+def ratio(unit: str, other: str) -> float:
+    """How many of `other` make one `unit`. Raises ValueError if the two measure different things."""
+    return 1 / convert(other, _readings(unit)[0])[0]

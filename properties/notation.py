@@ -42,14 +42,23 @@ def plainly_written(text: str, si: str) -> str:
     return f"{sum(_SIEVES[number] for number in sieves) / len(sieves):.6g} mm"
 
 
+def _split_basis(unit: str) -> tuple[str, str]:
+    unit = unit.translate(_SUBSCRIPTS)
+    if written := _AS.fullmatch(unit) or _BELOW.fullmatch(unit):
+        return written[1], written[2]
+    return (written[1] + written[3], written[2]) if (written := _INSIDE.fullmatch(unit)) else (unit, "")
+
+
+def without_basis(unit: str) -> str:
+    return _split_basis(unit)[0]
+
+
+def weighed_as(unit: str, basis: str | None) -> str:
+    return f"{unit} as {basis}" if basis else unit
+
+
 def counting(unit: str) -> Counting:
-    unit, basis = unit.translate(_SUBSCRIPTS), ""
-    if written := _AS.fullmatch(unit):
-        unit, basis = written.groups()
-    elif written := _INSIDE.fullmatch(unit):
-        unit, basis = written[1] + written[3], written[2]
-    elif written := _BELOW.fullmatch(unit):
-        unit, basis = written.groups()
+    unit, basis = _split_basis(unit)
     in_moles = _EQUIVALENTS.sub(r"\1mol", unit)
     return Counting(in_moles, basis, in_moles != unit)
 

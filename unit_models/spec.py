@@ -1,7 +1,7 @@
 """How a case file describes a unit, and how that description becomes an IDAES block."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from pydantic import Field
@@ -39,6 +39,7 @@ class Surroundings:
     min_lifetime: float | None
     charges: Mapping[str, int]
     given: Collection[str]
+    reported_as: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True)

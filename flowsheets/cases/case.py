@@ -181,7 +181,15 @@ class Case:
         required = self.spec.optimise.min_lifetime if self.spec.optimise else None
         feed, given = self._reference_feed, self.quantities.keys()
         return Surroundings(
-            feed, self.molar_masses, self.spec.sorbents, sources, consumers, required, self._charges, given
+            feed,
+            self.molar_masses,
+            self.spec.sorbents,
+            sources,
+            consumers,
+            required,
+            self._charges,
+            given,
+            reported_as=self.reported_as,
         )
 
     def notices(self) -> list[ResultWarning]:

@@ -5,7 +5,7 @@ a price per mass or per volume, so two values can be compared only after one is 
 """
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 from ...errors import InputError
@@ -28,6 +28,12 @@ def read_entry(case: Case, path: str, given: Any) -> Quantity:
     if quantity is None:
         raise NoQuantityError("should be one quantity, like the entry itself.", case.source, path)
     return quantity
+
+
+def read_range(case: Case, path: str, ends: Iterable[Any], changing: Collection[str] = ()) -> list[Quantity]:
+    """Each in the unit of the first."""
+    quantities = [read_entry(case, path, end) for end in ends]
+    return [restated(case, path, quantity, quantities[0], changing) for quantity in quantities]
 
 
 def restated(case: Case, path: str, quantity: Quantity, like: Quantity, changing: Collection[str] = ()) -> Quantity:

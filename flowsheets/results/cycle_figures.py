@@ -29,7 +29,7 @@ declare_labels(
     eluate_m3=Label("Eluate", "m³"),
     acid_mol=Label("Acid", "mol"),
     salt_kg=Label("Salt", "kg"),
-    salt_per_bed_kg_m3=Label("Salt per volume of bed", "kg/m³"),
+    salt_per_bed_kg_m3=Label("Salt per volume of bed", "kg/m³", us="lb/ft³"),
     salt_per_water_kg_m3=Label("Salt per volume treated", "kg/m³"),
     waste_brine_m3=Label("Waste brine, with its rinse", "m³"),
     waste_share=Label("Waste brine over water treated"),

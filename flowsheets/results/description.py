@@ -118,6 +118,7 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
             limit.solute: {
                 "solutes": list(limit.per_mole),
                 "unit": limit.unit,
+                "reported_as": limit.basis,
                 "feed": limit.factor * limit.level(case.quantities, case.spec.feed.solutes),
                 "ceiling": limit.factor * limit.ceiling,
                 "lifetime_h": hours(breach),

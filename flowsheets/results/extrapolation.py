@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ...properties.notation import weighed_as
 from ...properties.tested import Tested
 from ...unit_models.spec import ResultWarning, beyond_tests
 from ..cases.case import Case
@@ -40,11 +41,11 @@ def _ph(tested: Tested, path: str, ph: float | None) -> Iterator[ResultWarning]:
 
 def _feeds(tested: Tested, case: Case, feed: Mapping[str, float]) -> Iterator[ResultWarning]:
     for solute, nominal in feed.items():
-        factor = 1e3 * case.molar_masses[solute]
+        factor, unit = 1e3 * case.molar_masses[solute], weighed_as("mg/L", case.reported_as.get(solute))
         if feeds := [factor * feed for feed in tested.feeds(solute)]:
-            usual = beyond_tests((f"the feed's {solute}", factor * nominal, feeds, "mg/L"))
+            usual = beyond_tests((f"the feed's {solute}", factor * nominal, feeds, unit))
             yield from usual or beyond_tests(
-                (f"the feed's highest {solute}", factor * case.peak_feed[solute], feeds, "mg/L")
+                (f"the feed's highest {solute}", factor * case.peak_feed[solute], feeds, unit)
             )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ...properties.notation import weighed_as
 from ...properties.solubility import SOURCE, hydroxide_of
 from ...properties.water import ASSUMED_IONIC_STRENGTH
 from ...unit_models.spec import ResultWarning
@@ -18,9 +19,10 @@ def precipitation(case: Case, name: str, figures: Mapping[str, Any]) -> Iterator
         most = hydroxide.solubility(ph, case.spec.feed.ionic_strength or ASSUMED_IONIC_STRENGTH)
         if fed > most:
             to_mg_per_litre = 1e3 * case.molar_masses[solute]
+            unit = weighed_as("mg/L", case.reported_as.get(solute))
             yield ResultWarning(
                 "precipitation",
-                f"at pH {ph:.3g}, only {most * to_mg_per_litre:.2g} mg/L of {solute} stays dissolved beside "
+                f"at pH {ph:.3g}, only {most * to_mg_per_litre:.2g} {unit} of {solute} stays dissolved beside "
                 f"{hydroxide.solid} (constants of {SOURCE}), and the feed has {fed * to_mg_per_litre:.3g}. The rest "
                 "would precipitate, which is not modelled: the sorbent is then not what removes it.",
             )

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.entry_values import read_entry, restated
+from ...flowsheets.cases.entry_values import read_range, restated
 from ...properties.quantities import Quantity
 
 Bounds = tuple[Quantity, Quantity]
@@ -21,11 +21,9 @@ def design_bounds(case: Case) -> dict[str, Bounds]:
     found = {}
     for path, given in (case.spec.optimise.vary if case.spec.optimise else {}).items():
         try:
-            lower, upper = (read_entry(case, path, bound) for bound in given)
-            own = case.quantities.get(path, lower)
-            lower, upper = (
-                restated(case, path, end, lower if lower.kind == own.kind else own) for end in (lower, upper)
-            )
+            lower, upper = read_range(case, path, given)
+            if (own := case.quantities.get(path, lower)).kind != lower.kind:
+                lower, upper = restated(case, path, lower, own), restated(case, path, upper, own)
         except (InputError, TypeError, ValueError):
             continue
         if lower < upper:

@@ -91,7 +91,7 @@ def _lines(result: Result, name: str) -> list[str]:
         feed = result["feed"]
         lines = [
             "Feed",
-            display.show(feed["flow_m3_h"], "m³/h"),
+            display.show("flow_m3_h", feed["flow_m3_h"]),
             f"pH {number(feed['ph'])}",
             ", ".join(result["solutes"]),
         ]
@@ -107,10 +107,10 @@ def _lines(result: Result, name: str) -> list[str]:
 
 def _sizes(unit: Mapping[str, Any], display: Display) -> list[str]:
     if "length_m" in unit and "diameter_m" in unit:
-        name, factor = display.unit("m")
+        name, factor = display.unit("length_m")
         return [f"{factor * unit['length_m']:.3g} {name} × Ø {factor * unit['diameter_m']:.3g} {name}"]
     if "modules" in unit:
         return [f"{number(unit['modules'])} module{'s' * (unit['modules'] != 1)}"]
     if "volume_m3" in unit:
-        return [display.show(unit["volume_m3"], "m³", "volume_m3")]
+        return [display.show("volume_m3", unit["volume_m3"])]
     return [f"{100 * share:.3g}% to {branch}" for branch, share in unit.get("fractions", {}).items()]

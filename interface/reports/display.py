@@ -1,17 +1,46 @@
 """The units in which a result is shown. Its own keys keep theirs."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from ...flowsheets.results.result import Result
-from ...properties.quantities import Measure, Quantity, about, with_charges, with_molar_masses
-from .listings import number, typeset
+from ...labels import Label, declare_labels
+from ...properties.conversion import ratio
+from ...properties.notation import weighed_as, without_basis
+from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity, about, with_charges, with_molar_masses
+from .listings import label_of, number, typeset
 
-_FOOT, _GALLON, _POUND = 0.3048, 3.785411784e-3, 0.45359237
-_US_FLOWS = ("gpm", "mgd", "cfs", "gpd", "gal", "ft")
+declare_labels(
+    time_h=Label("Time", "h"),
+    position_m=Label("Distance along the flow", "m"),
+    concentration_mg_L=Label("Concentration", "mg/L"),
+)
+
+_US_FLOW = re.compile(r"^(?!imp|UK).*(gp[mhd]|mg/?d|cf[sm]|gal|ft)", re.IGNORECASE)
 _NOISE = 1e-6  # of a solute's feed: below the integrator's error
 _PER_MG_L = {"ng/L": 1e6, "µg/L": 1e3, "mg/L": 1.0}
+_US = {
+    "m": "ft",
+    "m²": "ft²",
+    "m³": "gal",
+    "m³/h": "gpm",
+    "m/h": "gpm/ft²",
+    "h/m": "h/ft",
+    "kg": "lb",
+    "kg/m³": "lb/1,000 gal",
+    "bar": "psi",
+    "USD/m³": "USD/1,000 gal",
+}
+# The figure that an entry of each SI unit is shown as.
+_ENTRIES = {
+    "m": "length_m",
+    "m^3/s": "flow_m3_h",
+    "Pa": "pressure_drop_bar",
+    "m^3": "volume_m3",
+    "kg": "sorbent_mass_kg",
+}
 
 
 class Unit(NamedTuple):
@@ -21,21 +50,6 @@ class Unit(NamedTuple):
     factor: float = 1.0
 
 
-_US = {
-    "m": Unit("ft", 1 / _FOOT),
-    "m²": Unit("ft²", _FOOT**-2),
-    "m³": Unit("gal", 1 / _GALLON),
-    "m³/h": Unit("gpm", 1 / 60 / _GALLON),
-    "m/h": Unit("gpm/ft²", _FOOT**2 / 60 / _GALLON),
-    "h/m": Unit("h/ft", _FOOT),
-    "kg": Unit("lb", 1 / _POUND),
-    "kg/m³": Unit("lb/1,000 gal", 1000 * _GALLON / _POUND),
-    "bar": Unit("psi", 14.503774),
-    "USD/m³": Unit("USD/1,000 gal", 1000 * _GALLON),
-}
-# A volume of water is in gallons, and one of a vessel in cubic feet.
-_US_BY_KEY = {"volume_m3": Unit("ft³", _FOOT**-3), "salt_per_bed_kg_m3": Unit("lb/ft³", _FOOT**3 / _POUND)}
-_KINDS = {"m": ("m", 1.0), "m^3/s": ("m³/h", 3600.0), "Pa": ("bar", 1e-5), "m^3": ("m³", 1.0), "kg": ("kg", 1.0)}
 _made: WeakKeyDictionary[Result, "Display"] = WeakKeyDictionary()
 
 
@@ -52,7 +66,7 @@ class Display:
         self._case, self._solutes = result["case"], result["solutes"]
         settings = self._case.get("report", {})
         self._system, flow = settings.get("units"), _read(self._case["feed"]["flow"], "m^3/s")
-        written_in_us = flow is not None and any(word in flow.unit.lower() for word in _US_FLOWS)
+        written_in_us = flow is not None and bool(_US_FLOW.search(flow.unit))
         self._is_us = self._system == "us" or (self._system is None and written_in_us)
         self._written = {} if self._system else self._written_units(flow)
         self._concentrations = {solute: self._concentration(solute, result) for solute in self._solutes}
@@ -63,27 +77,36 @@ class Display:
         self.bed_volumes_per_h: float | None = minutes and 60 / minutes
         self.by_bed_volumes = settings.get("axis") == "bed-volumes" and bool(self.bed_volumes_per_h)
 
-    def unit(self, own: str, key: str = "", solute: str | None = None) -> Unit:
-        """For a figure whose `own` unit is this."""
-        own = typeset(own)
+    def unit(self, key: str, solute: str | None = None) -> Unit:
+        """For the figure that is declared under this key. A solute's mass says what it is weighed as."""
+        label = label_of(key)
+        own = typeset(label.unit)
         if own == "mg/L" and solute in self._concentrations:
             return self._concentrations[solute or ""]
         if own == "h":
             return self.time
-        us = _US_BY_KEY.get(key) or _US.get(own) if self._is_us else None
-        return self._written.get(own) or us or Unit(own)
+        if re.search(r"\bmg\b", own):
+            return Unit(self._weighed(own, solute))
+        us = label.us or _US.get(own) if self._is_us else None
+        return self._written.get(own) or (Unit(us, ratio(own, us)) if us else Unit(own))
 
-    def show(self, value: Any, own: str = "", key: str = "", solute: str | None = None) -> str:
-        if isinstance(value, list):
-            return " to ".join(self.show(member, own, key, solute) for member in value)
+    def show(self, key: str, value: Any, solute: str | None = None) -> str:
+        """A figure with its unit. Its kind comes from the key's declaration alone."""
+        own = label_of(key).unit
         if isinstance(value, bool) or not isinstance(value, int | float):
             return number(value, own)
-        name, factor = time_unit(abs(value)) if own == "h" and value else self.unit(own, key, solute)
+        name, factor = time_unit(abs(value)) if own == "h" and value else self.unit(key, solute)
         if name == "kg" and 0 < abs(value) < 1:
             name, factor = "g", 1e3
-        return number(factor * self.without_noise(value, own, solute), name)
+        elif own == "mg" and abs(value) >= 1e4:
+            large = "lb" if self._is_us else "kg" if abs(value) >= 1e6 else "g"
+            name, factor = self._weighed(large, solute), ratio(own, large)
+        return number(factor * self._without_noise(value, own, solute), name)
 
-    def without_noise(self, value: float, own: str, solute: str | None) -> float:
+    def _weighed(self, unit: str, solute: str | None) -> str:
+        return weighed_as(unit, self._solutes.get(solute, {}).get("reported_as"))
+
+    def _without_noise(self, value: float, own: str, solute: str | None) -> float:
         """A figure by solute is noise if it is that far below the feed's, whether in a litre or in a gram."""
         if solute in self._solutes and own in ("mg/L", "mg/g"):
             return value * (abs(value) > _NOISE * self._solutes[solute]["feed_mg_L"])
@@ -92,14 +115,11 @@ class Display:
     def entry(self, given: Any, unit: str = "") -> str:
         """An entry of the case, as text or as a number in a `unit`. It is converted if `report.units` asks."""
         text = number(given) if isinstance(given, bool) else f"{given} {unit}".strip()
-        for si, (own, factor) in _KINDS.items() if self._system else ():
+        for si, key in _ENTRIES.items() if self._system else ():
             if (quantity := _read(text, si)) is not None:
-                small = si == "m" and quantity < 0.01
-                return (
-                    number(1e3 * quantity, "mm")
-                    if small
-                    else self.show(factor * quantity, own, "volume_m3" * (si == "m^3"))
-                )
+                if si == "m" and quantity < 0.01:
+                    return number(1e3 * quantity, "mm")
+                return self.show(key, quantity * ratio(si, label_of(key).unit))
         if self._system and (kelvin := _read(text, "K")) is not None:
             return number(1.8 * kelvin - 459.67, "°F") if self._is_us else number(kelvin - 273.15, "°C")
         figure, _, rest = text.partition(" ")
@@ -131,23 +151,30 @@ class Display:
         figures, facts = self._solutes[solute], self._case.get("solutes", {}).get(solute, {})
         given = self._case.get("limits", {}).get("discharge", {}).get(solute) or self._case["feed"]["solutes"][solute]
         grams, charges = figures["molar_mass_g_mol"], {solute: facts["charge"]} if "charge" in facts else {}
+        # The result's masses are on its own basis, which need not be that of this entry.
+        basis, written = figures.get("reported_as"), NUMBER_AND_UNIT.fullmatch(str(given))
+        name = without_basis(written[2] if written else "")
         with about(solute), with_molar_masses({solute: grams / 1e3}), with_charges(charges):
-            quantity = _read(given, "mol/m^3")
+            quantity = _read(f"1 {name}", "mol/m^3")
+        if quantity is not None and quantity.basis and quantity.basis != basis:  # gpg, beside a mass as N
+            quantity = None
         if quantity is not None:
-            unit = Unit(typeset(quantity.unit.partition(" as ")[0]), quantity.in_own_unit(1 / grams))
+            unit = Unit(typeset(name), quantity.in_own_unit(1 / grams))
             if not self._system or unit.name in _PER_MG_L:
-                return unit
+                return unit if quantity.basis is None else unit._replace(name=weighed_as(unit.name, basis))
         ceilings = [limit["ceiling_mg_L"] for limit in result["limits"] if limit["solute"] == solute]
-        return mass_unit(min([figures["feed_mg_L"], *filter(None, ceilings)]))
+        return _mass_unit(min([figures["feed_mg_L"] or 1.0, *filter(None, ceilings)]), basis)
 
 
-def mass_unit(mg_per_litre: float) -> Unit:
+def _mass_unit(mg_per_litre: float, basis: str | None) -> Unit:
     name = "ng/L" if mg_per_litre < 1e-3 else "µg/L" if mg_per_litre < 0.1 else "mg/L"
-    return Unit(name, _PER_MG_L[name])
+    return Unit(weighed_as(name, basis), _PER_MG_L[name])
 
 
 def total_unit(total: Mapping[str, Any]) -> Unit:
-    return mass_unit(total["ceiling"]) if total["unit"] == "mg/L" else Unit(typeset(total["unit"]))
+    if total["unit"] == "mg/L":
+        return _mass_unit(total["ceiling"], total.get("reported_as"))
+    return Unit(typeset(total["unit"]))
 
 
 def time_unit(hours: float) -> Unit:

@@ -93,12 +93,14 @@ class _Figure(NamedTuple):
             return f"{low} to {high.replace('–', '∞')}"
         if display is None or isinstance(self.value, list):
             return number(self.value, self.unit)
-        return display.show(self.value, self.unit, self.key, self.name)
+        return display.show(self.key, self.value, self.name)
 
 
-def records(title: str, items: Sequence[Mapping[str, Any]], display: "Display | None" = None) -> Listing:
+def records(
+    title: str, items: Sequence[Mapping[str, Any]], display: "Display | None" = None, solute: str | None = None
+) -> Listing:
     """A row a record."""
-    rows = [{figure.label: figure.shown(display) for figure in _leaves(item)} for item in items]
+    rows = [{figure.label: figure.shown(display) for figure in _leaves(item, solute=solute)} for item in items]
     labels = dict.fromkeys(label for row in rows for label in row)
     columns = [label for label in labels if any(row.get(label, "–") != "–" for row in rows)]
     return Listing(title, columns, [[row.get(column, "–") for column in columns] for row in rows])
@@ -111,14 +113,17 @@ def figure_rows(figures: Mapping[str, Any], display: "Display | None" = None) ->
             yield [figure.label, figure.shown(display)]
 
 
-def _leaves(figures: Mapping[str, Any], group: str = "") -> Iterator[_Figure]:
+def _leaves(figures: Mapping[str, Any], group: str = "", solute: str | None = None) -> Iterator[_Figure]:
+    """Figures that stand beside a `solute` are about it."""
+    solute = figures.get("solute") or solute
     for key, value in figures.items():
         label = label_of(key)
         text = f"{group}, {_in_a_sentence(label.text)}" if group else label.text
         if label.group and value:
-            yield from _leaves(value, text)
+            yield from _leaves(value, text, solute)
         else:
-            yield from _by_name(_Figure(text, label.unit, tuple(value) if label.interval and value else value, key))
+            value = tuple(value) if label.interval and value else value
+            yield from _by_name(_Figure(text, label.unit, value, key, solute))
 
 
 def _by_name(figure: _Figure) -> Iterator[_Figure]:

@@ -9,7 +9,7 @@ from pydantic import PrivateAttr, model_validator
 
 from ..measures import CONCENTRATION, Concentration, Exponent, Loading
 from ..mistakes import Mistakes
-from ..notation import counting
+from ..notation import counting, weighed_as, without_basis
 from ..quantities import Measure, Quantity
 from ..tables import BySolute, EntryError, at_most_one
 from ..water import MOLAR
@@ -32,20 +32,14 @@ class _FreundlichK(Measure):
     def _converted(self, number: float, unit: str) -> Quantity:
         if not (parts := _K_UNIT.fullmatch(unit)):
             raise ValueError(f"'{unit}' is not a unit of K. {self.remedy}")
-        loading, concentration = parts[1], parts[3]
-        own = {part: counting(part).basis for part in (loading, concentration)}
-        bases = {*own.values(), parts[4] or ""} - {""}
+        bases = {counting(parts[1]).basis, counting(parts[3]).basis, parts[4] or ""} - {""}
         if len(bases) > 1:
             raise ValueError(f"'{unit}' weighs the solute in two ways. Name one, after the whole unit.")
-        weighed = "".join(f" as {basis}" for basis in bases)
-        if own[loading]:
-            loading = counting(loading).unit
-        if own[concentration]:
-            concentration = counting(concentration).unit
+        basis, loading, concentration = min(bases, default=None), without_basis(parts[1]), without_basis(parts[3])
         if parts[2] != "/":
             concentration = "/".join(reversed(concentration.split("/", 1)))
-        quantity = super()._converted(number, loading + weighed)
-        reference = CONCENTRATION.read(f"1 {concentration}{weighed}")
+        quantity = super()._converted(number, weighed_as(loading, basis))
+        reference = CONCENTRATION.read(f"1 {weighed_as(concentration, basis)}")
         quantity.unit, quantity.reference = unit, float(reference)
         quantity.basis = reference.basis if quantity.basis is None else quantity.basis
         return quantity

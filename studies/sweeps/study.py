@@ -55,6 +55,7 @@ class Study:
                 "optimised": bool(request.optimise),
                 "seed": int(request.seed or 0) if request.samples else None,
                 "columns": [*plan.varied, *designs],
+                "reported_as": table.reported_as,
                 "outputs": table.outputs,
                 "points": table.rows,
                 "sensitivities": self._sensitivities(table) if request.sensitivity else None,

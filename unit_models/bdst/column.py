@@ -12,6 +12,7 @@ from ...errors import suggest
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
 from ...properties.measures import Length, ParticleSize, Porosity
+from ...properties.notation import weighed_as
 from ...properties.quantities import Measure
 from ...properties.tables import EntryError
 from ...properties.variables import pyomo_unit
@@ -108,7 +109,8 @@ class BdstColumnData(PackedColumnData):
 
     def figures(self, t: float) -> dict[str, Any]:
         j = self.config.solute
-        return super().figures(t) | {"inlet_mg_L": self._in_milligrams(j, self.properties_in[t].conc_mol_comp[j])}
+        inlet = self._in_milligrams(j, self.properties_in[t].conc_mol_comp[j])
+        return super().figures(t) | {"solute": j, "inlet_mg_L": inlet}
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
         j = self.config.solute
@@ -208,10 +210,11 @@ class BdstColumnSpec(UnitSpec):
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         test, sizing = self.test, figures["bdst"]
         tested_mg_per_litre = 1e3 * surroundings.molar_masses[test.solute] * test.concentration
+        unit = weighed_as("mg/L", surroundings.reported_as.get(test.solute))
         contact = [depth / test.velocity / 60 for depth in (min(test.depths), max(test.depths))]
         warnings = pressure_warnings(figures, "Widen the bed") + beyond_tests(
             ("the velocity", figures["velocity_m_h"], [3600 * test.velocity], "m/h"),
-            ("the inlet concentration", figures["inlet_mg_L"], [tested_mg_per_litre], "mg/L"),
+            ("the inlet concentration", figures["inlet_mg_L"], [tested_mg_per_litre], unit),
             ("the contact time", figures["empty_bed_contact_time_min"], contact, "min"),
         )
         if sizing["below_critical_depth"]:

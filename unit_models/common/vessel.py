@@ -15,7 +15,10 @@ _SMALL_ACIDITY = 0.01  # mol/m^3, or pH 5
 
 
 declare_labels(
-    ph=Label("pH"), flow_m3_h=Label("Flow", "m³/h"), volume_m3=Label("Volume", "m³"), inlet_mg_L=Label("Inlet", "mg/L")
+    ph=Label("pH"),
+    flow_m3_h=Label("Flow", "m³/h"),
+    volume_m3=Label("Volume", "m³", us="ft³"),
+    inlet_mg_L=Label("Inlet", "mg/L"),
 )
 
 

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ....flowsheets.results.result import Result
 from ....studies.comparison import Comparison
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..listings import Listing, label_and_unit, number
+from ..listings import Listing, label_of, number
 from ..tables import csv_text
 from ..terminal import print_account
 
@@ -67,12 +68,10 @@ def _listing(comparison: Comparison) -> Listing:
     table, results = comparison.to_dict()["table"], comparison.results.values()
     rows, display = [], display_of(next(iter(results)))
     for key in list(table[0])[1:]:
-        label, unit = label_and_unit(key)
+        label = label_of(key).text
         figures = [row[key] for row in table]
         if any(figure is not None for figure in figures):
-            rows.append(
-                [label, *(display.show(figure, unit, key) + _against(figure, figures[0]) for figure in figures)]
-            )
+            rows.append([label, *(display.show(key, figure) + _against(figure, figures[0]) for figure in figures)])
     variables = [result["optimisation"]["variables"] if result.design else {} for result in results]
     for path in dict.fromkeys(path for varied in variables for path in varied):
         rows.append(
@@ -90,6 +89,16 @@ def _against(figure: object, first: object) -> str:
     return f" ({figure / first - 1:+.1%})" if figure < 3 * first else f" (×{number(figure / first)})"
 
 
+def _onto_basis(result: Result, other: Result, solute: str) -> float:
+    """One case may weigh nitrate as N, and the next whole."""
+    own, wanted = result["solutes"][solute], other["solutes"][solute]
+    return (
+        1.0
+        if own.get("reported_as") == wanted.get("reported_as")
+        else wanted["molar_mass_g_mol"] / own["molar_mass_g_mol"]
+    )
+
+
 def _plots(comparison: Comparison) -> Iterator["Plot"]:
     from .. import plotting
 
@@ -98,7 +107,9 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
         fed = {name: result for name, result in results.items() if solute in result["solutes"]}
         end = max(result["curves"]["time_h"][-1] for result in fed.values())
         title, factor = plotting.time_axis(end)
-        unit, scale = display_of(next(iter(fed.values()))).unit("mg/L", solute=solute)
+        first = next(iter(fed.values()))
+        unit, scale = display_of(first).unit("concentration_mg_L", solute)
+        scales = {name: scale * _onto_basis(result, first, solute) for name, result in fed.items()}
         figure = plotting.blank(title, f"Concentration, {unit}")
         for name, result in fed.items():
             position, details = list(results).index(name), result["optimisation"]
@@ -108,10 +119,10 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
                 shown.append((f"{name}, as written", details["before"]["curves"], 1.0))
             for label, curves, width in shown:
                 times = [factor * time for time in curves["time_h"]]
-                levels = [scale * level for level in curves["outlet_mg_L"][solute]]
+                levels = [scales[name] * level for level in curves["outlet_mg_L"][solute]]
                 plotting.add_line(figure, times, levels, label, width=width, **style)
-        limits = [limit for result in fed.values() for limit in result["limits"] if limit["solute"] == solute]
-        ceilings = {float(f"{scale * limit['ceiling_mg_L']:.6g}"): "Limit" for limit in limits}
+        limits = [(name, limit) for name in fed for limit in fed[name]["limits"] if limit["solute"] == solute]
+        ceilings = {float(f"{scales[name] * limit['ceiling_mg_L']:.6g}"): "Limit" for name, limit in limits}
         plotting.add_limits(
             figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0), unit
         )

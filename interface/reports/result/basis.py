@@ -8,7 +8,7 @@ from ....properties.sorbents.library import expanded
 from ..display import display_of
 from ..entry_labels import entry_label, inner_label, sentence_case
 from ..listings import Listing
-from .wording import as_reported, ceiling_text, scaling_of
+from .wording import ceiling_text, scaling_of
 
 Show = Callable[[Any], str]
 _LAWS = {
@@ -79,7 +79,7 @@ def _requirements(result: Result) -> Iterator[list[str]]:
         removal = case["limits"].get("removal") if limit["kind"] == "removal" else None
         share = removal.get(limit["solute"]) if isinstance(removal, dict) else removal
         removed = "" if share is None else f", for {share if isinstance(share, str) else f'{100 * share:.6g}%'} removal"
-        yield [as_reported(result, limit["solute"]), f"at most {ceiling_text(result, limit)}{removed}"]
+        yield [limit["solute"], f"at most {ceiling_text(result, limit)}{removed}"]
     if ph := case.get("limits", {}).get("ph"):
         yield ["Outlet pH", f"{ph[0]} to {ph[1]}"]
     for key in ("min_lifetime", "max_pressure_drop", "total_length") if result["optimisation"] else ():

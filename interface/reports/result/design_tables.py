@@ -6,7 +6,7 @@ from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import library
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..listings import Listing, figure_rows, label_and_unit, number, records
+from ..listings import Listing, figure_rows, label_of, number, records
 from .basis import sorbents_of
 from .wording import active_name, objective_name, objective_text, scaling_of
 
@@ -32,9 +32,8 @@ def design_listing(result: Result) -> Listing | None:
                 [objective_name(details), *(objective_text(result, own["value"]) for own in (before, details)), ""]
             )
         for key in ("lifetime_h", "cost_usd_m3"):
-            label, unit = label_and_unit(key)
             if result[key] is not None or before[key] is not None:
-                rows.append([label, display.show(before[key], unit), display.show(result[key], unit), ""])
+                rows.append([label_of(key).text, display.show(key, before[key]), display.show(key, result[key]), ""])
         rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
     return Listing("Design", ["Entry", "Before", "After" if result.design else "Closest", "Bounds"], rows)
 
@@ -73,8 +72,8 @@ def size_listing(result: Result) -> Listing | None:
         return None
     rows, display = [], display_of(result)
     for key, after in scaling["after"].items():
-        (label, unit), before = label_and_unit(key), (scaling["before"] or {}).get(key)
-        rows += [[label, display.show(before, unit), display.show(after, unit)]] * (after is not None)
+        label, before = label_of(key).text, (scaling["before"] or {}).get(key)
+        rows += [[label, display.show(key, before), display.show(key, after)]] * (after is not None)
     return Listing("Sizes", ["First bed", "Before", "Scaled"], rows)
 
 
@@ -86,15 +85,15 @@ def small_test_listing(result: Result) -> Listing | None:
 def cost_items(result: Result) -> dict[str, float]:
     """By label, the largest first, in the unit that is shown."""
     items = (result["costs"] or {}).get("breakdown_usd_m3", {})
-    least, factor = _LEAST_SHARE * sum(map(abs, items.values())), display_of(result).unit("USD/m³").factor
+    least, factor = _LEAST_SHARE * sum(map(abs, items.values())), display_of(result).unit("cost_usd_m3").factor
     ranked = sorted(items.items(), key=lambda item: -abs(item[1]))
-    return {label_and_unit(item)[0]: factor * cost for item, cost in ranked if abs(cost) > least}
+    return {label_of(item).text: factor * cost for item, cost in ranked if abs(cost) > least}
 
 
 def cost_listing(result: Result) -> Listing | None:
     if not (items := cost_items(result)):
         return None
-    unit, capital = display_of(result).unit("USD/m³").name, result["costs"]["capital_usd"]
+    unit, capital = display_of(result).unit("cost_usd_m3").name, result["costs"]["capital_usd"]
     rows = [[label, number(float(f"{cost:.3g}"))] for label, cost in items.items()]
     title = "Cost" if capital is None else f"Cost, with {number(capital, 'USD')} installed"
     return Listing(title, ["Cost", unit], [*rows, ["Total", number(sum(items.values()))]])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....flowsheets.results.result import Result
+from ....properties.notation import without_basis
 from ..display import display_of
 from ..listings import Listing, figure_rows, records
 from .wording import as_reported, ceiling_text, total_text, totals_of
@@ -36,7 +37,7 @@ def solute_listing(result: Result) -> Listing:
         limits = [limit for limit in result["limits"] if limit["solute"] == solute]
         peak = peak_in_service(result, solute, result["curves"]["outlet_mg_L"][solute])
         feed, *outlets = (
-            display.show(level, "mg/L", solute=solute)
+            display.show("concentration_mg_L", level, solute)
             for level in (figures["feed_mg_L"], peak, figures["peak_mg_L"], figures["outlet_mg_L"])
         )
         ceiling = ceiling_text(result, min(limits, key=lambda limit: limit["ceiling_mg_L"])) if limits else "–"
@@ -45,9 +46,8 @@ def solute_listing(result: Result) -> Listing:
         later = ["–", outlets[2]] if result.lifetime_h is None else [outlets[1] if displaced else "–", "–"]
         if result.lifetime_h is not None and figures["outlet_mg_L"] < 0.9 * figures["feed_mg_L"]:
             later[1] = outlets[2]
-        rows.append(
-            [as_reported(result, solute), feed, ceiling, display.show(figures["lifetime_h"], "h"), outlets[0], *later]
-        )
+        cells = [feed, ceiling, display.show("lifetime_h", figures["lifetime_h"]), outlets[0], *later]
+        rows.append([as_reported(result, solute), *map(without_basis, cells)])
     header = ["Solute", "Feed", "Limit", "Broken after", "Peak", "Peak of the whole run", "At the run's end"]
     return Listing("Solutes", header, rows).without_blank_columns()
 
@@ -55,11 +55,11 @@ def solute_listing(result: Result) -> Listing:
 def total_listing(result: Result) -> Listing | None:
     rows = [
         [
-            name,
+            as_reported(result, name),
             ", ".join(total["solutes"]),
-            *(total_text(total, total[key]) for key in ("feed", "ceiling")),
-            display_of(result).show(total["lifetime_h"], "h"),
-            total_text(total, peak_in_service(result, name, result["curves"]["totals"][name])),
+            *(without_basis(total_text(total, total[key])) for key in ("feed", "ceiling")),
+            display_of(result).show("lifetime_h", total["lifetime_h"]),
+            without_basis(total_text(total, peak_in_service(result, name, result["curves"]["totals"][name]))),
         ]
         for name, total in totals_of(result).items()
     ]

@@ -7,7 +7,7 @@ from ....flowsheets.results.result import Result
 from ....labels import Label, declare_labels
 from ..display import display_of
 from ..listings import Listing, figure_rows, label_of, records
-from .wording import as_reported, if_stored
+from .wording import if_stored
 
 _MOST_COLUMNS = 9
 _SCHEDULE = (
@@ -66,14 +66,14 @@ def stream_listing(result: Result) -> Listing | None:
     rows = [
         [
             f"{'Feed' if stream['from'] == 'feed' else stream['from']} to {stream['to'] or 'the outlet'}",
-            display.show(stream["flow_m3_h"], "m³/h"),
+            display.show("flow_m3_h", stream["flow_m3_h"]),
             f"{stream['ph']:.2f}",
-            *(display.show(stream["concentration_mg_L"][j], "mg/L", solute=j) for j in solutes),
+            *(display.show("concentration_mg_L", stream["concentration_mg_L"][j], j) for j in solutes),
         ]
         for stream in streams
     ]
-    header = ["Stream", "Flow", "pH", *(as_reported(result, solute) for solute in solutes)]
-    listing = Listing(f"Streams after {display.show(result['units_at_h'], 'h')}", header, rows)
+    header = ["Stream", "Flow", "pH", *solutes]
+    listing = Listing(f"Streams after {display.show('time_h', result['units_at_h'])}", header, rows)
     return listing.transposed() if len(rows) < len(solutes) else listing
 
 
@@ -87,13 +87,13 @@ def unit_listings(result: Result) -> Iterator[Listing]:
 def record_listings(result: Result) -> Iterator[Listing]:
     """The lists of like records in a unit's figures, such as a column's lines, one table each."""
 
-    def found(node: Mapping[str, Any], title: str) -> Iterator[Listing]:
+    def found(node: Mapping[str, Any], title: str, solute: str | None) -> Iterator[Listing]:
         for key, member in node.items():
             if isinstance(member, dict):
-                yield from found(member, title)
+                yield from found(member, title, solute)
             elif member and isinstance(member, list) and isinstance(member[0], dict):
-                listing = records(f"{title}: {label_of(key).text}", member, display_of(result))
+                listing = records(f"{title}: {label_of(key).text}", member, display_of(result), solute)
                 yield listing.transposed() if len(listing.rows) < _MOST_COLUMNS < len(listing.header) else listing
 
     for name, unit in result["units"].items():
-        yield from found(unit, name)
+        yield from found(unit, name, unit.get("solute"))

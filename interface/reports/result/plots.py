@@ -37,7 +37,7 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
     times = [factor * time for time in curves["time_h"]]
     before = (result["optimisation"] or {}).get("before")
     for position, (solute, levels) in enumerate(curves["outlet_mg_L"].items()):
-        unit, scale = display.unit("mg/L", solute=solute)
+        unit, scale = display.unit("concentration_mg_L", solute)
         outlet, end = [scale * level for level in levels], factor * span_h(result, solute)
         figure, highest = figure_data(title, f"Concentration, {unit}"), max(outlet)
         if before and not display.by_bed_volumes:  # its bed had another size
@@ -53,7 +53,7 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
         _mark_lifetime(figure, result, factor, end)
         figure["data"][0]["showlegend"] = bool(before)  # the title names a lone curve
         figure["layout"]["xaxis"]["range"] = [0, end]
-        yield Plot(f"{as_reported(result, solute)} at the outlet{', until it is steady' * (end < times[-1])}", figure)
+        yield Plot(f"{solute} at the outlet{', until it is steady' * (end < times[-1])}", figure)
     for name, total in totals_of(result).items():
         unit, scale = total_unit(total)
         figure = figure_data(title, f"Total, {unit}" if unit else "Hazard index")
@@ -118,7 +118,7 @@ def history_plots(result: Result) -> Iterator[Plot]:
                     figure,
                     times,
                     values,
-                    f"{solute} in {name}" if solute in solutes else name,
+                    f"{as_reported(result, solute)} in {name}" if solute in solutes else name,
                     color=shade,
                     dash=DASHES[position % len(DASHES)],
                 )
@@ -128,7 +128,7 @@ def history_plots(result: Result) -> Iterator[Plot]:
 
 def cost_plots(result: Result) -> Iterator[Plot]:
     if items := cost_items(result):
-        figure = figure_data(f"Cost, {display_of(result).unit('USD/m³').name}", "")
+        figure = figure_data(f"Cost, {display_of(result).unit('cost_usd_m3').name}", "")
         figure["layout"]["yaxis"].update(ticksuffix=" ", dtick=1)
         add_bars(figure, x=list(items.values())[::-1], y=list(items)[::-1], orientation="h")
         yield Plot("Where the money goes", figure)
@@ -149,5 +149,5 @@ def cycle_plots(result: Result) -> Iterator[Plot]:
         figure = figure_data(title, "Concentration, mg/L")
         for position, (solute, curve) in enumerate(eluate["outlet_mg_L"].items()):
             style = {"color": colour(position), "dash": DASHES[position % len(DASHES)]}
-            add_line(figure, [factor * time for time in eluate["time_h"]], curve, solute, **style)
+            add_line(figure, [factor * time for time in eluate["time_h"]], curve, as_reported(result, solute), **style)
         yield Plot("The last eluate", figure)

@@ -75,7 +75,7 @@ def report(result: Result) -> str:
         cycle_plots=list(plots.cycle_plots(result)),
         records=list(plant_tables.record_listings(result)),
         units=sorted(plant_tables.unit_listings(result), key=lambda listing: len(listing.rows) < 5),  # like beside like
-        units_at=display_of(result).show(result["units_at_h"], "h"),
+        units_at=display_of(result).show("time_h", result["units_at_h"]),
         outlet_plots=list(plots.outlet_plots(result)),
         inner_plots=[*profile_plots.profile_plots(result), *plots.history_plots(result)],
         assumptions=basis.assumptions(result),

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....flowsheets.results.result import Result
 from ..display import Unit, display_of
-from ..listings import label_and_unit
+from ..listings import label_of
 from ..plotting import FigureData, Plot, add_heading, add_line, add_upright, colour, figure_data
 from .plots import moment
 
@@ -48,7 +48,7 @@ class Track:
 def tracks(result: Result) -> Iterator[Track]:
     """Units in parallel are not one after another, so each route from the feed has tracks of its own."""
     profiles, display = result["profiles"], display_of(result)
-    along = display.unit("m")
+    along = display.unit("position_m")
     subjects = dict.fromkeys(
         (key, solute)
         for profile in profiles.values()
@@ -64,9 +64,9 @@ def tracks(result: Result) -> Iterator[Track]:
                 length = along.factor * (result["units"][name].get("length_m") or profiles[name]["position_m"][-1])
                 spans[name], start = (start, start + length), start + length
             through = f" through {', '.join(route)}" if len(routes) > 1 else ""
-            label, unit = label_and_unit(key)
+            label = label_of(key).text
             title = f"{solute} along the flow{through}: {label.lower()}"
-            yield Track(title, key, solute, spans, along, display.unit(unit, solute=solute))
+            yield Track(title, key, solute, spans, along, display.unit(key, solute))
 
 
 def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
@@ -86,7 +86,7 @@ def _routes(result: Result, shown: set[str]) -> list[tuple[str, ...]]:
 
 def track_figure(track: Track, highest: float) -> FigureData:
     """The axes and the units' names, without any line."""
-    label = label_and_unit(track.key)[0]
+    label = label_of(track.key).text
     figure = figure_data(f"Distance along the flow, {track.along.name}", f"{label}, {track.unit.name}")
     for name, (start, end) in track.spans.items():
         add_heading(figure, (start + end) / 2, name)

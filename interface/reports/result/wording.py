@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ....flowsheets.results.result import Result
+from ....optimisation.objectives import OBJECTIVES
 from ..display import display_of, total_unit
 from ..entry_labels import entry_label
 from ..listings import number
@@ -48,7 +49,8 @@ def scaling_of(result: Result) -> dict[str, Any]:
 
 
 def as_reported(result: Result, solute: str) -> str:
-    basis = result["solutes"].get(solute, {}).get("reported_as")
+    """The name of a solute or a total, for where its figures' own unit does not say what it is weighed as."""
+    basis = (result["solutes"] | totals_of(result))[solute].get("reported_as")
     return f"{solute} (as {basis})" if basis else solute
 
 
@@ -60,7 +62,7 @@ def total_text(total: Mapping[str, Any], value: float) -> str:
 def ceiling_text(result: Result, limit: Mapping[str, Any]) -> str:
     if total := totals_of(result).get(limit["solute"]):
         return total_text(total, total["ceiling"])
-    name, factor = display_of(result).unit("mg/L", solute=limit["solute"])
+    name, factor = display_of(result).unit("concentration_mg_L", limit["solute"])
     return number(factor * limit["ceiling_mg_L"], name)
 
 
@@ -70,7 +72,7 @@ def objective_name(details: Mapping[str, Any]) -> str:
 
 def objective_text(result: Result, value: float | None) -> str:
     """A value of the objective, or a change in it."""
-    return display_of(result).show(value, result["optimisation"]["unit"], "volume_m3")
+    return display_of(result).show(OBJECTIVES[result["optimisation"]["objective"]].key, value)
 
 
 def opening(result: Result) -> list[tuple[str, str]]:
@@ -98,33 +100,35 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
     display, end = display_of(result), result["curves"]["time_h"][-1]
     if not result["limits"]:
         yield "Question", "What leaves this flowsheet? The case sets no limit."
-        ends = [f"{j} {display.show(own['outlet_mg_L'], 'mg/L', solute=j)}" for j, own in result["solutes"].items()]
-        yield "Answer", f"After {display.show(end, 'h')}: {_listed(ends)}"
+        ends = [
+            f"{j} {display.show('concentration_mg_L', own['outlet_mg_L'], j)}" for j, own in result["solutes"].items()
+        ]
+        yield "Answer", f"After {display.show('time_h', end)}: {_listed(ends)}"
         return
-    cost = "" if result.cost_usd_m3 is None else f", at {display.show(result.cost_usd_m3, 'USD/m³')}"
+    cost = "" if result.cost_usd_m3 is None else f", at {display.show('cost_usd_m3', result.cost_usd_m3)}"
     yield "Question", f"For how long does this flowsheet meet its limits{', and at what cost' * bool(cost)}?"
     if turns := _turns(result):
         yield "Answer", f"No single cycle repeats: loadings last {turns}."
     elif load := _set_load(result):
         yield "Answer", _of_a_set_loading(result, load, cost)
     elif result.lifetime_h is None:
-        yield "Answer", f"Throughout the run of {display.show(end, 'h')}{cost}."
+        yield "Answer", f"Throughout the run of {display.show('time_h', end)}{cost}."
     else:
         each = f" in {_which_cycle(result)}" if result["cycles"] else ""
-        yield "Answer", f"For {display.show(result.lifetime_h, 'h')}{each}{cost}. Then {_breach(result)}."
+        yield "Answer", f"For {display.show('time_h', result.lifetime_h)}{each}{cost}. Then {_breach(result)}."
 
 
 def _of_a_set_loading(result: Result, load: float, cost: str) -> str:
     """The cost is that of the loading, and so never stands beside the lifetime."""
     show, lifetime, end = display_of(result).show, result.lifetime_h, result["curves"]["time_h"][-1]
-    loading = f"the loading of {show(load, 'h')} in {_which_cycle(result)}"
+    loading = f"the loading of {show('time_h', load)} in {_which_cycle(result)}"
     if lifetime is None and end < load and _is_cut_short(result):
-        return f"Throughout the run, which covers {show(end, 'h')} of {loading}."
+        return f"Throughout the run, which covers {show('time_h', end)} of {loading}."
     if lifetime is None:
         return f"Throughout {loading}{cost}."
     if lifetime < load:
-        return f"For only {show(lifetime, 'h')} of {loading}. Then {_breach(result)}."
-    return f"Throughout {loading}{cost}. If one is left to run on, {_breach(result)} after {show(lifetime, 'h')}."
+        return f"For only {show('time_h', lifetime)} of {loading}. Then {_breach(result)}."
+    return f"Throughout {loading}{cost}. If one is left to run on, {_breach(result)} after {show('time_h', lifetime)}."
 
 
 def _is_cut_short(result: Result) -> bool:
@@ -144,7 +148,7 @@ def _turns(result: Result) -> str | None:
     """The span of loadings that take turns."""
     if "longest_load_h" not in (cycles := result["cycles"] or {}):
         return None
-    shortest, longest = (display_of(result).show(cycles[f"{end}_load_h"], "h") for end in ("shortest", "longest"))
+    shortest, longest = (display_of(result).show("time_h", cycles[f"{end}_load_h"]) for end in ("shortest", "longest"))
     return f"from {shortest} to {longest} by turns"
 
 
@@ -155,7 +159,7 @@ def _listed(items: Sequence[str]) -> str:
 
 def _breach(result: Result) -> str:
     limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
-    return f"{as_reported(result, limit['solute'])} passes {ceiling_text(result, limit)} ({limit['kind']} limit)"
+    return f"{limit['solute']} passes {ceiling_text(result, limit)} ({limit['kind']} limit)"
 
 
 def improvement(result: Result) -> str:
@@ -200,7 +204,7 @@ def headlines(result: Result) -> list[Headline]:
     lines = [*_service_headlines(result, bool(confidence))]
     if result.cost_usd_m3 is not None:
         remarks = ["with no margin" * bool(confidence), _costed_loading(result)]
-        lines.append(("Cost", display.show(result.cost_usd_m3, "USD/m³"), ", ".join(filter(None, remarks))))
+        lines.append(("Cost", display.show("cost_usd_m3", result.cost_usd_m3), ", ".join(filter(None, remarks))))
     if details.get("value") is not None:
         name, remark = objective_name(details), f"{details['sense']}d" * (result.status == "optimal")
         first = name, objective_text(result, details["value"]), "with the margin" if confidence else remark
@@ -213,7 +217,7 @@ def headlines(result: Result) -> list[Headline]:
     if broken := [row for row in scenarios if row["lifetime_h"] is not None and len(scenarios) > 1]:
         worst = min(broken, key=lambda row: row["lifetime_h"])
         lines.append(
-            ("Worst scenario", display.show(worst["lifetime_h"], "h"), f"the lifetime in '{worst['scenario']}'")
+            ("Worst scenario", display.show("time_h", worst["lifetime_h"]), f"the lifetime in '{worst['scenario']}'")
         )
     return lines
 
@@ -222,7 +226,7 @@ def _costed_loading(result: Result) -> str:
     if not (load := _set_load(result)):
         return ""
     broken = result.lifetime_h is not None and result.lifetime_h < load
-    return f"for whole loadings of {display_of(result).show(load, 'h')}{', which break the limit' * broken}"
+    return f"for whole loadings of {display_of(result).show('time_h', load)}{', which break the limit' * broken}"
 
 
 def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
@@ -231,26 +235,26 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         yield "Loadings", "do not repeat", f"but last {turns}"
         return
     if result.lifetime_h is None:
-        run = display.show(result["curves"]["time_h"][-1], "h")
+        run = display.show("time_h", result["curves"]["time_h"][-1])
         yield from [("Limits", "all held", f"throughout the run of {run}")] * bool(result["limits"])
         return
     yield (
         "Lifetime",
-        display.show(result.lifetime_h, "h"),
+        display.show("time_h", result.lifetime_h),
         "with no margin" if has_margin else f"until {_breach(result)}",
     )
-    yield "Water treated", display.show(result["treated_m3"], "m³"), "in that time"
+    yield "Water treated", display.show("treated_m3", result["treated_m3"]), "in that time"
     if (left := if_stored(result, "remaining_life_h")) is not None:
-        end = f"the feed's last step, at {display.show(result['record_end_h'], 'h')}"
+        end = f"the feed's last step, at {display.show('time_h', result['record_end_h'])}"
         remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"
-        yield "Life left", display.show(left, "h"), remark
+        yield "Life left", display.show("time_h", left), remark
 
 
 def _confidence_headlines(result: Result, confidence: Mapping[str, Any]) -> Iterator[Headline]:
     sampled = f"{min(confidence['sampled'], 0.9995):.{1 + (confidence['asked'] > 0.99)}%}"
     yield "Chance", sampled, "of meeting the limits, by sampling"
     if (change := confidence["change_after_h"]) is not None:
-        yield "Change after", display_of(result).show(change, "h"), "for that chance"
+        yield "Change after", display_of(result).show("time_h", change), "for that chance"
     if (cost := confidence["margin_cost"]) is not None:
         plain = confidence["value_without_margin"]
         share = f"{cost / abs(plain):.1%} of" if plain else "from"

@@ -5,11 +5,12 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ....properties.notation import weighed_as
 from ....studies.sweeps.results.result import Sweep
 from ..entry_labels import entry_label
 from ..listings import number
 from ..plotting import COLOURS, DASHES, Plot, add_limit, add_line, blank, colour, fit_limits, plain, time_axis
-from .wording import NEGLIGIBLE, Row, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
+from .wording import NEGLIGIBLE, Row, bases_of, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
 
 _MOST_LINES, _MOST_MARKS, _MOST_BARS = 12, 3000, 15
 INK, GREY = "#1f2933", "#9aa5b1"
@@ -264,7 +265,8 @@ def outlet_plots(sweep: Sweep) -> Iterator[Plot]:
         own = [curves for curves in kept if solute in curves["outlet_mg_L"]]
         end = max(curves["time_h"][-1] for curves in own)
         title, factor = time_axis(end)
-        figure = blank(title, "Concentration, mg/L")
+        unit = weighed_as("mg/L", bases_of(sweep).get(solute))
+        figure = blank(title, f"Concentration, {unit}")
         for position, curves in enumerate(own):
             times = [factor * time for time in curves["time_h"]]
             add_line(
@@ -272,6 +274,6 @@ def outlet_plots(sweep: Sweep) -> Iterator[Plot]:
             )
         ceilings = sorted({float(f"{c['ceiling_mg_L'][solute]:.6g}") for c in own if solute in c["ceiling_mg_L"]})
         if len(ceilings) == 1:
-            add_limit(figure, ceilings[0], factor * end, f"Limit, {number(ceilings[0], 'mg/L')}", INK)
+            add_limit(figure, ceilings[0], factor * end, f"Limit, {number(ceilings[0], unit)}", INK)
         fit_limits(figure, ceilings, max(max(curves["outlet_mg_L"][solute]) for curves in own))
         yield Plot(f"{solute} at the outlet", figure)

@@ -14,12 +14,19 @@ NEGLIGIBLE = 5e-4
 """A relative change that would print as zero, and is within the simulation's accuracy."""
 
 
+def bases_of(sweep: Sweep) -> dict[str, str]:
+    try:
+        return sweep["reported_as"]
+    except KeyError:  # stored by a release that did not record them
+        return {}
+
+
 def name_and_unit(sweep: Sweep, column: str) -> tuple[str, str]:
     for described in sweep["columns"]:
         if described["column"] == column:
             name = entry_label(column.removeprefix("design."))
             return f"Optimal {name}" if column.startswith("design.") else name, typeset(described["unit"] or "")
-    label = solute_label(column) or label_of(column)
+    label = solute_label(column, bases_of(sweep)) or label_of(column)
     return label.text, label.unit
 
 

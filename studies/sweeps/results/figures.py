@@ -1,11 +1,13 @@
 """What a sweep keeps of a point: the few figures of a result that fit in a row."""
 
+import copy
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from ....flowsheets.cases.case import Case
 from ....labels import Label
+from ....properties.notation import weighed_as
 
 COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_drop_bar")
 SHORT_NAMES = {"cost": "cost_usd_m3", "lifetime": "lifetime_h", "flow": "flow_m3_h"}
@@ -17,11 +19,12 @@ SOLUTE_COLUMNS = {
 }
 
 
-def solute_label(column: str) -> Label | None:
-    """None if the column is not a solute's."""
+def solute_label(column: str, bases: Mapping[str, str]) -> Label | None:
+    """None if the column is not a solute's. `bases` says what some solutes are weighed as."""
     for form, (_, label) in SOLUTE_COLUMNS.items():
         if solute := re.fullmatch(form.format("(.+)"), column):
-            return Label(label.text.format(solute[1]), label.unit)
+            basis = bases.get(solute[1]) if label.unit == "mg/L" else None
+            return Label(label.text.format(solute[1]), weighed_as(label.unit, basis))
     return None
 
 
@@ -38,6 +41,18 @@ def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
         if details["stages"]:
             row["stages"] = next(tried["stages"] for tried in details["stages"] if tried["chosen"])
     return row | {"mass_balance_error": result["mass_balance_error"]}
+
+
+def reweighed(record: Mapping[str, Any], solute: str, factor: float) -> dict[str, Any]:
+    """A copy of a point's record, with the solute's masses multiplied."""
+    record = copy.deepcopy(dict(record))
+    for column in (form.format(solute) for form, (_, label) in SOLUTE_COLUMNS.items() if label.unit == "mg/L"):
+        record["row"][column] *= factor
+    if curves := record.get("curves"):
+        curves["outlet_mg_L"][solute] = [factor * level for level in curves["outlet_mg_L"][solute]]
+        if solute in curves["ceiling_mg_L"]:
+            curves["ceiling_mg_L"][solute] *= factor
+    return record
 
 
 def objective_column(objective: str) -> str:

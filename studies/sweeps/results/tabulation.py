@@ -8,7 +8,7 @@ from ....labels import Label, declare_labels
 from ...uncertainty.statistics import meets_limits, required_lifetime, summarise
 from ..planning.plan import Plan, Point
 from ..running.records import Record
-from .figures import COMMON, SOLUTE_COLUMNS, objective_column
+from .figures import COMMON, SOLUTE_COLUMNS, objective_column, reweighed
 from .warnings import PointWarnings
 
 declare_labels(
@@ -47,7 +47,9 @@ class Tabulation:
         self._plan, self._optimise, self._asked_h = plan, optimise, asked_h
         self._designs: list[tuple[Point, Record, int]] = []
         self._exhaustible = self._lasting = False
-        for point, record in solved:
+        self._bases: dict[str, tuple[str | None, float]] = {}
+        for point, own in solved:
+            record = self._on_one_basis(own)
             if point.reference:
                 self._designs.append((point, record, len(self.rows)))
             else:
@@ -61,6 +63,18 @@ class Tabulation:
         for (point, nominal, start), end in zip(self._designs, ends, strict=True):
             required = None if self._optimise else required_lifetime(nominal, self._asked_h, _lifetime(nominal))
             yield point.labels | summarise(nominal["row"], self.rows[start:end], self.outputs, required)
+
+    @property
+    def reported_as(self) -> dict[str, str]:
+        return {solute: basis for solute, (basis, _) in self._bases.items() if basis}
+
+    def _on_one_basis(self, record: Any) -> Record:
+        """A column weighs its solute as the first point does, though a later one may be written another way."""
+        for solute, (basis, grams) in record.get("bases", {}).items():
+            first, first_grams = self._bases.setdefault(solute, (basis, grams))
+            if basis != first:
+                record = reweighed(record, solute, first_grams / grams)
+        return record
 
     def _add(self, point: Point, record: Record) -> None:
         number, warnings = len(self.rows) + 1, record.get("warnings", [])

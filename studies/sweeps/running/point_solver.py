@@ -89,6 +89,7 @@ def _optimised(optimiser: Optimiser, case: Case, task: Task) -> Record:
 
 def _record(case: Case, result: dict[str, Any], task: Task) -> Record:
     record: Record = {"row": row_of(result), "warnings": result["warnings"]}
+    record["bases"] = {j: [own["reported_as"], own["molar_mass_g_mol"]] for j, own in result["solutes"].items()}
     if task["curves"]:
         record["curves"] = curves_of(case, result)
     return record

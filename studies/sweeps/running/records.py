@@ -39,6 +39,8 @@ class Record(TypedDict):
     """The column that was optimised."""
     units: NotRequired[dict[str, str]]
     """Those of the row's columns whose names do not end in one."""
+    bases: NotRequired[dict[str, list[Any]]]
+    """What each solute is weighed as, if not whole, and the grams of that in a mole."""
     curves: NotRequired[dict[str, Any]]
     time_limit: NotRequired[float]
     """Set if the point might end otherwise with more time than this. Zero asks for it to be tried again."""
