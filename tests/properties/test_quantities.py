@@ -2,9 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import sorbflow
+from sorbflow.properties import Freundlich
 from sorbflow.properties.ambiguity import doubt_about
 from sorbflow.properties.quantities import Measure, about
-from sorbflow.properties.solutes import molar_mass
+from sorbflow.properties.solutes import known, molar_mass
 
 AS = 0.074921595
 
@@ -69,7 +71,11 @@ def test_what_is_refused(given_value, si, complaint):
         *((flow, "m^3/s", 1000 / 86400) for flow in ("ML/d", "MLD")),
         ("UK gal/h", "m^3/s", 4.54609e-3 / 3600),
         ("cfs", "m^3/s", 0.3048**3),
-        ("gr/gal", "kg/m^3", 64.79891e-6 / 3.785411784e-3),
+        *((unit, "kg/m^3", 64.79891e-6 / 3.785411784e-3) for unit in ("gr/gal", "gpg")),
+        ("kgr/ft3", "kg/m^3", 64.79891e-3 / 0.3048**3),
+        *((f"lb/{water}", "kg/m^3", 0.45359237 / 3.785411784) for water in ("1000 gal", "1,000 gal", "(1000 gal)")),
+        *((f"USD/{water}", "USD/m^3", 1 / 3.785411784) for water in ("1000 gal", "1000gal", "kgal")),
+        ("USD/100 lb", "USD/kg", 1 / 45.359237),
     ],
 )
 def test_units_are_read_as_the_field_means_them(unit, si, expected):
@@ -117,6 +123,59 @@ def test_molar_masses(name, grams):
     assert 1000 * molar_mass(name) == pytest.approx(grams, abs=0.02)
 
 
-@pytest.mark.parametrize("name", ["COD", "BOD5", "PCB", "PCBs", "NOM", "CrVI", "As5", "dye", "VOC", "AS"])
-def test_acronyms_are_not_read_as_formulas(name):
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("COD", "BOD5", "PCB", "PCBs", "NOM", "CrVI", "As5", "dye", "VOC", "AS"),
+        *("NO3N", "NH4N", "PO4P", "RhB", "BaP", "AsB", "AgNP", "F53B", "H4PFOS", "SeO42", "VO2+", "C6F13-"),
+    ],
+)
+def test_acronyms_and_names_of_two_readings_are_not_read_as_formulas(name):
     assert molar_mass(name) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "grams", "charge"),
+    [
+        *((name, 142.97, -2) for name in ("SeO42-", "SeO4 2-", "SeO4^2-", "SeO4(2-)", "SeO4-2", "SeO4--", "SeO₄²⁻")),
+        *(("CrO42-", 115.99, -2), ("HAsO42-", 139.93, -2), ("Cr2O72-", 215.99, -2), ("H2AsO4-", 140.94, -1)),
+        *(("PO43-", 94.97, -3), ("UO22+", 270.03, 2), ("Fe(CN)64-", 211.95, -4), ("Zn+2", 65.38, 2)),
+        *(("NO3", 62.0, -1), ("sulphate", 96.06, -2), ("cis-1,2-DCE", 96.94, None), ("NaCl", 58.44, None)),
+    ],
+)
+def test_an_ion_s_charge_is_not_counted_as_atoms(name, grams, charge):
+    assert (1000 * molar_mass(name), known(name).charge) == (pytest.approx(grams, abs=0.02), charge)
+
+
+def test_the_library_follows_the_feed_s_spelling():
+    written = sorbflow.load("pfas-resin")
+    names = {"sulfate": "sulphate", "nitrate": "NO3", "chloride": "Cl-", "bicarbonate": "HCO3-"}
+    feed = {names.get(solute, solute): given for solute, given in written.to_dict()["feed"]["solutes"].items()}
+    resin, before = written.changed({"feed.solutes": feed}).spec.sorbents["resin"], written.spec.sorbents["resin"]
+    assert resin.presaturant == "Cl-"
+    assert {j: resin.solutes[names.get(j, j)] for j in before.solutes} == before.solutes
+    assert resin.tested.feeds("NO3") == before.tested.feeds("nitrate") != []
+
+
+@pytest.mark.parametrize(
+    "unit",
+    ["(ug/g as As)(L/ug)^(1/n)", "(ug/g)(L/ug)^(1/n) as As", "(ug As/g)(L/ug As)^(1/n)", "(ug/g)/(ug/L as As)^n"],
+)
+def test_a_basis_anywhere_in_freundlich_s_k_holds_for_all_of_it(unit):
+    solute = {"k": f"1000 {unit}", "exponent": 0.3, "particle_rate": "1e-6 1/s"}
+    loading, concentration = Freundlich(density="1 g/mL", solutes={"arsenate": solute}).solutes["arsenate"].point
+    assert (loading, concentration) == pytest.approx((1e-3 / AS, 1e-6 / AS), rel=1e-6)
+
+
+def test_a_plain_mass_in_a_total_is_that_of_the_whole_solutes_and_warns():
+    total = {"solutes": ["nitrate"], "discharge": "50 mg/L"}
+    case = sorbflow.load(
+        "nitrate-brine", {"limits.total.t": total, "scenarios.wet": {"feed.solutes.nitrate": "9 mg/L"}}
+    )
+    limit = case.limits[-1]
+    assert limit.factor * limit.level(case.quantities, case.spec.feed.solutes) == pytest.approx(
+        20 * 62.004 / 14.007, 1e-4
+    )
+    doubts = " ".join(notice.message for notice in case.notices() if notice.code == "ambiguous-unit")
+    assert "limits.total.t.discharge" in doubts
+    assert 'scenarios.wet."feed.solutes.nitrate"' in doubts
