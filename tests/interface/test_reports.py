@@ -93,7 +93,7 @@ def test_a_peak_is_that_within_the_lifetime_and_noise_is_zero():
     rows = rows_of(outlet_tables.solute_listing(result))
     assert rows["nitrate (as N)"]["Peak"] == "10 mg/L"
     assert rows["nitrate (as N)"]["Peak of the whole run"] == number(result["solutes"]["nitrate"]["peak_mg_L"], "mg/L")
-    assert display_of(result).show(3.009e-13, "mg/L", solute="nitrate") == "0 mg/L"
+    assert display_of(result).show("peak_mg_L", 3.009e-13, "nitrate") == "0 mg/L as N"
     assert not re.findall(r"\de-\d+ m(?:g|eq|mol)/", words_of(presenter.report(result)))
 
 
