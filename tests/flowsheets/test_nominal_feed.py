@@ -63,3 +63,9 @@ def test_a_removal_of_a_token_warns(kinetic_bed):
     late = {"feed.solutes.As": "1e-3 mM", "feed.changes": [{"at": "1 h", "solutes": {"As": "1 mM"}}]}
     (message,) = warned(sorbflow.simulate(sorbflow.load(kinetic_bed(peclet=30), late)))
     assert "measured against its nominal 0.001 mM" in message
+
+
+def test_a_fit_refuses_a_nominal_feed_of_zero(tmp_path):
+    (data := tmp_path / "outlet.csv").write_text("Time (d),TCE (ug/L)\n60,1\n90,20\n120,200\n140,330\n150,360\n")
+    with pytest.raises(sorbflow.InputError, match="a fit measures the outlet against it"):
+        sorbflow.fit(data, case=carbon("0 ug/L", ("1 h", None, "400 ug/L")), estimate=[f"{TCE}.k"])
