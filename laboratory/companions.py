@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..properties.solutes import known
 from . import headings
 from .cells import is_not_detected, is_value, read_number
 from .headings import is_named, spelt_out
@@ -22,6 +23,7 @@ _LABELS = re.compile(r"(.* )?(state|operator|analyst|by|initials|sampler|run|col
 _CONDITION = re.compile(
     r"t|v|(.* )?(time|date|days?|hours?|weeks?|elapsed|volumes?|k?bv|ph|temp\w*|flow|depth|mass|id|no|number)( .*)?"
 )
+_OUTLET = re.compile(r"(.* )?(effluent|eff|outlet|out|treated|finished|lead|lag|mid)( \w)?")
 _NUMERIC = re.compile(r"(.* )?(numeric|num)( .*)?")
 _LIMITS = {"reporting": headings.REPORTING_LIMIT, "detection": headings.DETECTION_LIMIT}
 
@@ -87,6 +89,9 @@ class CompanionFinder:
         labelling = (_LABELS, headings.ANALYTE, headings.PLACE, headings.SAMPLE, headings.RESULT)
         if any(is_named(pattern, name) for pattern in labelling) or all(map(NOT_DETECTED.fullmatch, cells)):
             return None
+        last = (name.split() or [""])[-1]
+        if all(map(NOT_DETECTED.fullmatch, written)) and (is_named(_OUTLET, name) or known(last).name):
+            return None  # readings, none of which was detected
         codes = {cell for cell in written if CODES.fullmatch(cell) or NOT_DETECTED.fullmatch(cell) or cell in "<=>≤"}
         sparse = table.is_export and bool(codes) and codes == written and "" in cells
         if sparse or any(meaning(code) is Meaning.BELOW_DETECTION or code == "J" for code in codes):

@@ -35,9 +35,10 @@ _FILLERS = {"c", "conc", "concentration", "of", "water"}
 _CURVE = re.compile(
     r"(bed |port |sampl\w+ )?"
     r"(curve|run|experiment|exp|series|test|trial|column|depth|height|length|resin|sorbent|adsorbent|media"
-    r"|port|location|fraction|train|vessel)"
+    r"|port|location|train|vessel)"
     r"( ?(id|no\.?|number|name))?"
 )
+_FRACTION = re.compile(r"(sample )?fraction")  # total or dissolved
 _ASIDE = re.compile(
     r"(.* )?(sample|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
     r"|lo[dq]|uncertainty)( .*)?"
@@ -292,7 +293,8 @@ def _dividing(table: Table, rows: np.ndarray, taken: Sequence[int]) -> dict[int,
 def naming_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[int]:
     """The columns that are named for what divides a table, such as `Run`, and do divide it."""
     dividing = _dividing(table, np.flatnonzero(np.isfinite(x)), taken)
-    return [i for i in dividing if i in named(table, _CURVE) or headings.is_named(headings.ANALYTE, table.names[i])]
+    curves = [*named(table, _CURVE), *(i for i in named(table, _FRACTION) if table.holds(i) == "words")]
+    return [i for i in dividing if i in curves or headings.is_named(headings.ANALYTE, table.names[i])]
 
 
 def grouping_columns(table: Table, x: np.ndarray, taken: Sequence[int]) -> list[int]:

@@ -24,7 +24,10 @@ _DUPLICATE = r"(field )?(dup\w*|replicate|rep)|fd"
 _DATES = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{1,2}/\d{1,2}|\d{6,}|\d{1,2}[A-Za-z]{3}\d{2,4}")
 _LAST_NUMBER = re.compile(r"((?<![A-Za-z])(w|wk|week|d|day|t)\s?)?\d+(?=\D*$)", re.IGNORECASE)
 _LABELLED = re.compile(r"(\[?(13C|18O)|d\d-|M\d?PF).*|.*(-d\d+|\(surr\w*\)|\(s\)|-13C\d*)", re.IGNORECASE)
-_BASIS = re.compile(r"[\s,(]+(?i:as) (N|P|S|C|CaCO3)\)?|(?<=\w\w)[-_ ](N|P)$|[ ,-]+((?i:nitrogen))$|^((?i:nitrogen)), ")
+_BASIS = re.compile(
+    r"[\s,(_]+(?i:as)[ _](N|P|S|C|F|Cl|As|Cr|Se|Si|SiO2|CaCO3|NO[23]|NH[34]|PO4|SO4)(?![A-Za-z0-9])\)?"
+    r"|(?<=\w\w)(?:[-_ ]| ?\()(N|P)(?![A-Za-z0-9])\)?|[ ,-]+(?i:nitrogen)\b|^(?i:nitrogen), "
+)
 _FRACTION = re.compile(r"(?i)[\s,(]+(total|dissolved)\)?$|^(total|dissolved) ")
 
 
@@ -60,8 +63,10 @@ def is_analyte(label: str, name: str) -> bool:
 
 
 def solute_named(label: str) -> str:
-    """The part of a laboratory's label by which a case knows the solute, or else the whole."""
-    return next((spelling for spelling in _spellings(label) if molar_mass(spelling)), label)
+    """The shortest part of a laboratory's label by which a case knows the solute, or else the whole."""
+    masses = {spelling: mass for spelling in _spellings(label) if (mass := molar_mass(spelling))}
+    first = next(iter(masses.values()), None)
+    return min((spelling for spelling, mass in masses.items() if mass == first), key=len, default=label)
 
 
 def _same(one: str, other: str) -> bool:

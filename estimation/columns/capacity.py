@@ -7,7 +7,7 @@ import numpy as np
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks
 from ..curves.rig import Rig
-from ..curves.shape import COMPLETE, averaged, crossing, highest, smoothed
+from ..curves.shape import COMPLETE, averaged, crossing, hiding_limit, highest, smoothed
 from ..records import interval
 from ..regression.least_squares import Estimate
 
@@ -17,7 +17,13 @@ def integrate(curve: Curve, rig: Rig, level: float, best: Estimate, remarks: Rem
     area, weight = _area_above(curve)
     margin = best.quantile * best.scatter * best.widening * weight
     broken = crossing(curve, level)
-    if broken is None and smoothed(curve)[0] >= level:
+    if limit := hiding_limit(curve, level):
+        remarks.warn(
+            "below-detection",
+            f"{curve.name}: the detection limit is C/C0 = {limit:.3g}, so breakthrough at {level:g} was not seen, "
+            "and may have come much earlier. Set --breakthrough above the limit.",
+        )
+    elif broken is None and smoothed(curve)[0] >= level:
         remarks.note(f"{curve.name}: C/C0 is past {level:g} from the first reading, so breakthrough was not seen.")
     unused = 1 - broken / area if broken is not None and 0 <= broken <= area and area > 0 else None
     per_x, unit = rig.loading_per_x() or (None, None)

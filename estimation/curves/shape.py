@@ -34,6 +34,15 @@ def crossing(curve: Curve, level: float) -> float | None:
     return float(np.interp(level, rising[after - 1 : after + 1], x[after - 1 : after + 1]))
 
 
+def hiding_limit(curve: Curve, level: float) -> float | None:
+    """The detection limit, if the curve may have passed a level unseen beneath it."""
+    under = curve.x[curve.y <= level * (1 + 1e-9)]
+    since = curve.x > (under.max() if under.size else -np.inf)
+    seen = curve.x[since & ~curve.censored]
+    hiding = since & curve.censored & (curve.x < (seen.min() if seen.size else np.inf))
+    return float(curve.y[hiding].max()) if hiding.any() else None
+
+
 def smoothed(curve: Curve) -> np.ndarray:
     return median_filter(levels(curve), min(max(3, len(curve.y) // 50), 201) | 1, mode="nearest")
 

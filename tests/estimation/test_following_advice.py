@@ -147,6 +147,7 @@ ADVICE = [
            {"y": "Kadmium", "solute": "Cd"}),
     Advice("No solute of the case is named", export("Analyte", Cd=50 * FRONT, Kadmium=50 * FRONT), BY_CASE,
            {"solute": "Cd"}),
+    Advice("was not seen, and may", RATIO | {"C/C0": np.where(FRONT < 0.1, "<0.1", FRONT)}, {}, {"breakthrough": 0.2}),
     # Options
     Advice("'clerk' is not known", RATIO, {"model": "clerk"}, {"model": "clark"}),
     Advice("mixes", RATIO, {"model": ["clark", "sips"]}, {"model": "clark"}),

@@ -162,6 +162,12 @@ def test_a_fit_keeps_what_is_below_detection(command, tmp_path):
     assert "Below detection, at its limit" in Path("out/report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize(("limit", "warned"), [(0.02, False), (0.05, False), (0.08, True), (0.15, True)])
+def test_a_breakthrough_under_the_detection_limit_is_warned_of(limit, warned):
+    fit = sorbflow.fit(written(f"t (h),C/C0\n1,<{limit}\n2,<{limit}\n3,0.2\n4,0.6\n5,0.9\n6,0.99\n"))
+    assert ("below-detection" in [warning["code"] for warning in fit.warnings]) == warned
+
+
 LONG = "Time (d),Analyte,Result,Units,Qualifier,RL\n0,PFOS,6,ng/L,,2\n30,PFOS,,ng/L,U,4\n0,PFOA,0.03,ug/L,,0.002\n"
 LONG += "30,PFOA,35,ng/L,,2\n"
 BY_COLUMN = {"solutes": {"PFOA": "Result", "PFOS": "Result"}}
@@ -200,9 +206,13 @@ def test_a_feeds_duplicate_is_averaged_and_a_rejected_result_left_out():
     assert steps(case, "PFOA") == pytest.approx(np.array([(0, 11), (14, 20)]))
 
 
-@pytest.mark.parametrize("label", ["Nitrate as N", "Nitrate-N", "NO3-N", "Nitrate (as N)", '"Nitrogen, Nitrate"'])
-def test_an_analyte_named_as_nitrogen_is_counted_so(label):
-    path = Path(written(f"Time (h),Analyte,Result,Units\n0,{label},14.007,mg/L\n0,Sulfate,9,mg/L\n")).resolve()
+@pytest.mark.parametrize(
+    "label",
+    ["Nitrate as N", "Nitrate-N", "NO3-N", "Nitrate (as N)", "Nitrate (N)", '"Nitrogen, Nitrate"', "Nitrate as NO3"],
+)
+def test_an_analyte_is_counted_as_its_name_says(label):
+    millimole = 62.004 if label.endswith("NO3") else 14.007
+    path = Path(written(f"Time (h),Analyte,Result,Units\n0,{label},{millimole},mg/L\n0,Sulfate,9,mg/L\n")).resolve()
     case = sorbflow.load(
         "nitrate-brine", {"feed.series": {"file": str(path), "solutes": {"nitrate": "Result"}}}, ["cycle"]
     )
@@ -228,6 +238,12 @@ def test_an_analyte_named_as_nitrogen_is_counted_so(label):
 def test_a_qualifier_wherever_it_stands(text):
     (column,) = read_columns(Path(written(text)), ["Cd"])
     assert (column.values.tolist(), column.censored.tolist()) == ([0.5, 0.7, 2], [True, False, False])
+
+
+@pytest.mark.parametrize("heading", ["PFOS", "Lag effluent"])
+def test_readings_that_were_never_detected_are_no_qualifiers(heading):
+    (column,) = read_columns(Path(written(f"Day,PFOA,{heading}\n1,3,ND\n2,4,\n3,5,ND\n")), ["PFOA"])
+    assert not column.censored.any()
 
 
 def test_a_qualifier_between_two_readings_is_not_guessed_at():

@@ -1,5 +1,6 @@
 """The figures of a fit's report."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -45,7 +46,7 @@ def service_plots(bdst: Record) -> Iterator[Plot]:
 
 
 def _title(axis: Record) -> str:
-    name = "Time" if "fraction" in axis["name"].lower() else axis["name"]
+    name = "Time" if re.search(r"(?i)fraction|date|collected|sampled", axis["name"]) else axis["name"]
     return f"{name}, {axis['unit']}" if axis["unit"] and axis["unit"].lower() != name.lower() else name
 
 
