@@ -94,11 +94,11 @@ def _formula_and_charge(name: str) -> tuple[str | None, int | None]:
     bare = re.sub(r"(?=[¹²³⁴][⁺⁻])", "^", name).translate(_TYPESET)
     if isotope := _ISOTOPE.fullmatch(bare):
         return isotope[1], None
-    formula, charge = bare, None
+    formula, charge, together = bare, None, _RUN_TOGETHER.fullmatch(bare)
     if apart := _SET_APART.fullmatch(bare):
         formula, signs = apart[1], apart[3] or apart[4] or apart[6]
         charge = int(apart[2] or apart[5] or len(signs)) * int(f"{signs[0]}1")
-    elif together := _RUN_TOGETHER.fullmatch(bare):
+    elif together:
         formula, charge = _ion(*together.groups())
     return (formula, charge) if formula and _is_formula(formula, charge is not None or bool(together)) else (None, None)
 
