@@ -56,6 +56,8 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     search = Search(evaluator, ASSEMBLED)
     found = search.best_of(None, None)
     evaluator.check(found.point)
+    if optimum := search.confirm(found, space.box):  # on a flat optimum, the coarse search may end far from it
+        found = optimum.check.evaluation
     fine = search.mesh.on_the_checks_mesh(found)
     if (own := search.mesh.refined_for(fine, _MESH_ERROR)) is None:
         raise SolverError("the design cannot be integrated on a mesh that Ipopt could solve.")

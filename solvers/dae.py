@@ -66,8 +66,8 @@ class Dae:
     def __init__(
         self, block: Any, time: Any, integrands: Sequence[tuple[Any, float]] = (), at: float | None = None
     ) -> None:
-        at = time.last() if at is None else at
-        self.time, self.at = time, at
+        self.time = time
+        self.at = at = float(time.last() if at is None else at)
         self._translator = translate = Translator()
         pairs = [
             (derivative.get_state_var()[index], rate)
