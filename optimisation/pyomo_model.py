@@ -1,6 +1,7 @@
 """The design problem as an ordinary Pyomo model, for those who want to add to it and solve it themselves."""
 
 import warnings
+from contextlib import suppress
 from typing import Any
 
 from pyomo.environ import Constraint, Objective, Var, maximize, minimize, value
@@ -56,8 +57,10 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     search = Search(evaluator, ASSEMBLED)
     found = search.best_of(None, None)
     evaluator.check(found.point)
-    if optimum := search.confirm(found, space.box):  # on a flat optimum, the coarse search may end far from it
-        found = optimum.check.evaluation
+    # The coarse search may end far from a flat optimum. It serves if none is confirmed, as with a fractional count.
+    with suppress(SolverError):
+        if not space.whole.any() and (optimum := search.confirm(found, space.box)):
+            found = optimum.check.evaluation
     fine = search.mesh.on_the_checks_mesh(found)
     if (own := search.mesh.refined_for(fine, _MESH_ERROR)) is None:
         raise SolverError("the design cannot be integrated on a mesh that Ipopt could solve.")
