@@ -17,11 +17,17 @@ def benchmark(monkeypatch):
 
 @pytest.mark.parametrize("seed", [1001, 1002, 1008, 1013, 1020, 1021, 1022, 1026])
 def test_a_case_that_nobody_wrote_ends_in_an_answer_that_stands(benchmark, seed):
-    record = benchmark.audit((seed, seed % 2 == 0))
-    assert record["status"] in ("optimal", "infeasible"), record
-    assert not record.get("faults") and "audit_failed" not in record
-    assert not (record["status"] == "infeasible" and record["rival_feasible"])
-    assert (record.get("gain") or 0) < benchmark.BEATEN_BY
+    """A global search on simulations alone challenges every verdict of infeasible, and the designs of even seeds."""
+    challenged = seed % 2 == 0
+    record = benchmark.audit((seed, challenged))
+    assert record["status"] in ("optimal", "infeasible") and "audit_failed" not in record, record
+    if record["status"] == "infeasible":
+        assert not record["rival_feasible"], record
+        return
+    assert record["faults"] == [], record
+    if challenged:
+        assert record["rival_feasible"], "with no feasible rival, the design is compared with nothing"
+        assert record["gain"] < benchmark.BEATEN_BY, record
 
 
 def test_coarse_time_elements_do_not_move_a_flat_optimum(benchmark):
