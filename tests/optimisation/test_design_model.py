@@ -1,3 +1,5 @@
+import math
+
 import pyomo.environ as pyo
 import pytest
 from idaes.core import FlowsheetBlock
@@ -6,6 +8,7 @@ import sorbflow
 from sorbflow.solvers import get_solver
 
 EXAMPLES = ["arsenic-gallium", "cadmium-lead-lag"]
+LARGE = ["arsenate-iron", "pfas-lead-lag", "pfas-resin"]
 
 pytestmark = pytest.mark.slow
 
@@ -25,6 +28,14 @@ def test_the_pyomo_model_has_the_assembled_programmes_optimum(example, solver, a
     assert checked.cost_usd_m3 == pytest.approx(best.cost_usd_m3, rel=1e-3)
     assert pyo.value(model.objective) == pytest.approx(checked.cost_usd_m3, rel=5e-3)
     assert model.lifetime.value / 3600 == pytest.approx(checked.lifetime_h, rel=5e-3)
+
+
+@pytest.mark.parametrize("example", [name for name in sorbflow.examples() if sorbflow.load(name).spec.optimise])
+def test_every_example_builds_and_a_large_one_says_so(example, recwarn):
+    model = sorbflow.design_model(example, time_limit=900)
+    assert pyo.value(model.objective) > 0
+    assert all(0 < factor < math.inf for factor in model.scaling_factor.values())
+    assert any("more than a few minutes" in str(warning.message) for warning in recwarn) == (example in LARGE)
 
 
 def test_a_users_own_constraint_holds():

@@ -1,0 +1,179 @@
+"""Ipopt solves the whole Pyomo.DAE flowsheet of each kind of unit, junction and cycle. The constants are invented."""
+
+import pyomo.environ as pyo
+import pytest
+
+import sorbflow
+from sorbflow.properties.sorbents.registry import SORBENT_MODELS
+from sorbflow.solvers import get_solver
+from sorbflow.unit_models.registry import UNIT_TYPES
+
+pytestmark = pytest.mark.slow
+
+BED = {"type": "fixed-bed", "sorbent": "medium", "length": "1 m", "diameter": "0.5 m", "porosity": 0.4, "peclet": 20}
+BEADS = BED | {"particle_diameter": "0.6 mm"}
+FILM = {"particle_rate": "0.1 1/h"}
+LANGMUIR = {"model": "langmuir", "capacity": "0.1 mol/kg", "solutes": {"Cd": {"affinity": "60 L/mmol", **FILM}}}
+KINETIC = {
+    "model": "langmuir-kinetic",
+    "capacity": "0.1 mol/kg",
+    "solutes": {"Cd": {"ka": "2 L/mmol/h", "kd": "0.02 1/h"}},
+}
+FREUNDLICH = {"loading": "0.05 mol/kg", "concentration": "2 mg/L", "exponent": 0.7}
+FLOW = {"feed.flow": ["0.5 m^3/h", "30 m^3/h"]}
+
+
+def plant(sorbent, units=None, vary=FLOW, feed=None, **tables):
+    """The cheapest design: a faster flow spreads the running cost, and wastes more of the sorbent."""
+    return {
+        "feed": {"flow": "3 m^3/h", "ph": 7, "solutes": {"Cd": "2 mg/L"}} | (feed or {}),
+        "sorbents": {"medium": {"density": "1100 kg/m^3", "price": "8 USD/kg"} | sorbent},
+        "units": units or {"bed": BED},
+        "limits": {"removal": 0.8},
+        "costs": {"running": "2 USD/h"},
+        "optimise": {"objective": "cost", "vary": vary},
+    } | tables
+
+
+CASES = {
+    "kinetic langmuir": plant(KINETIC),
+    "two-site": plant(
+        {
+            "model": "two-site",
+            "capacity": "0.2 mol/kg",
+            "solutes": {"Cd": {"site": 1, "ka": "2 L/mmol/h", "kd": "0.02 L/mmol/h"}},
+        }
+    ),
+    "langmuir": plant(LANGMUIR),
+    "sips": plant(LANGMUIR | {"model": "sips", "solutes": {"Cd": {"affinity": "60 L/mmol", "exponent": 0.8, **FILM}}}),
+    "freundlich with iast": plant(
+        {
+            "model": "freundlich",
+            "competition": "iast",
+            "solutes": {"Cd": FREUNDLICH | FILM, "Zn": FREUNDLICH | FILM | {"loading": "0.08 mol/kg"}},
+        },
+        feed={"solutes": {"Cd": "2 mg/L", "Zn": "1 mg/L"}},
+    ),
+    "ion exchange": plant(
+        {
+            "model": "ion-exchange",
+            "capacity": "1 mmol/g",
+            "total_concentration": "5 mmol/L",
+            "solutes": {"Cd": {"selectivity": 20, "charge": 2, **FILM}},
+        }
+    ),
+    "surface complexation": plant(
+        {
+            "model": "surface-complexation",
+            "surface": "ferric-hydroxide",
+            "capacity": "0.2 mmol/g",
+            "specific_area": "60 m^2/g",
+            "solutes": {"arsenate": {"particle_rate": "0.02 1/h"}},
+        },
+        feed={"ph": 8, "ionic_strength": "10 mmol/L", "solutes": {"arsenate": "1 mg/L as As"}},
+    ),
+    "homogeneous sphere": plant(
+        {"model": "freundlich", "solutes": {"Cd": FREUNDLICH | {"surface_diffusivity": "2e-13 m^2/s"}}}, {"bed": BEADS}
+    ),
+    "porous sphere": plant(
+        LANGMUIR
+        | {
+            "particle_porosity": 0.5,
+            "solutes": {
+                "Cd": {"affinity": "30 L/mmol", "pore_diffusivity": "5e-10 m^2/s", "surface_diffusivity": "0 m^2/s"}
+            },
+        },
+        {"bed": BEADS},
+    ),
+    "stirred tank": plant(
+        KINETIC, {"tank": {"type": "stirred-tank", "sorbent": "medium", "volume": "200 L", "porosity": 0.5}}
+    ),
+    "ph adjuster with an alkalinity": plant(
+        LANGMUIR | {"proton_affinity": "3000 L/mmol"},
+        {"dose": {"type": "ph-adjuster", "ph": 6.5}, "bed": BED},
+        FLOW | {"units.dose.ph": [6, 8.5]},
+        {"ph": 6, "alkalinity": "50 mg/L as CaCO3"},
+        costs={"model": "plant"},
+    ),
+    "splitter and mixer": plant(
+        KINETIC,
+        {
+            "split": {"type": "splitter", "fractions": {"blend": 0.05}},
+            "bed": BED | {"inlet": "split"},
+            "blend": {"type": "mixer", "inlet": ["bed", "split"]},
+        },
+        FLOW | {"units.split.fractions.blend": [0.02, 0.15]},
+    ),
+    "lead-lag": plant(KINETIC, {"lead": BED, "lag": {"like": "lead"}}, cycle={"lead_lag": ["lead", "lag"]}),
+    "acid elution": plant(
+        LANGMUIR | {"elution": {"capacity": "0.1 mol/kg", "selectivity": 1, "particle_rate": "3 1/h"}},
+        cycle={
+            "elute": {"acid": "0.1 mol/L", "flow": "1 m^3/h", "duration": "3 h"},
+            "rinse": {"flow": "1 m^3/h", "duration": "1 h"},
+        },
+        costs={"model": "plant"},
+    ),
+    "brine": plant(
+        {
+            "model": "mass-action",
+            "presaturant": "chloride",
+            "capacity": "1.8 meq/g",
+            "solutes": {"nitrate": {"selectivity": 3, "particle_rate": "3 1/h"}},
+        },
+        {"bed": BED | {"peclet": 4}},
+        vary={"cycle.regenerate.duration": ["0.5 BV", "8 BV"]},
+        feed={"solutes": {"chloride": "2 meq/L", "nitrate": "1.5 meq/L"}},
+        cycle={
+            "regenerate": {"concentration": "10 %", "flow": "3 BV/h", "duration": "4 BV", "direction": "co-current"},
+            "rinse": {"flow": "3 BV/h", "duration": "2 BV"},
+        },
+        limits={"removal": {"nitrate": 0.5}},
+        costs={"model": "plant"},
+    ),
+    "bdst column": "chromium-prototype",
+    "membrane": "arsenic-hfslm",
+    "biofilm": sorbflow.load(
+        "ipa-biofilm", {"optimise": {"objective": "flow", "vary": {"feed.flow": ["10 cm^3/h", "1000 cm^3/h"]}}}
+    ),
+}
+
+
+def objective_of(result, model):
+    """That of a checked design. The objectives here other than the cost follow from the design alone."""
+    return pyo.value(model.objective) if result.cost_usd_m3 is None else result.cost_usd_m3
+
+
+def test_there_is_a_case_of_every_unit_and_every_law():
+    specs = [sorbflow.load(case).spec for case in CASES.values()]
+    for kinds, used in (
+        (UNIT_TYPES, {unit.type for spec in specs for unit in spec.units.values()}),
+        (SORBENT_MODELS, {sorbent.model for spec in specs for sorbent in spec.sorbents.values()}),
+    ):
+        assert used == {name for name, kind in kinds.items() if kind.__module__.startswith("sorbflow.")}
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_the_whole_model_has_the_optimum_of_optimise(kind):
+    """The model starts at its optimum, so Ipopt is first made to take it away, where it can do that."""
+    best, model, solver = sorbflow.optimise(CASES[kind]), sorbflow.design_model(CASES[kind]), get_solver()
+    assert best.status == "optimal"
+    optimum, entry, away = best["optimisation"]["value"], next(iter(model.design.values())), None
+    if kind not in ("surface complexation", "brine"):
+        entry.fix(entry.value * (1.1 if kind == "bdst column" else 0.9))
+        pyo.assert_optimal_termination(solver.solve(model, timelimit=300))
+        away = pyo.value(model.objective)
+        entry.unfix()
+    pyo.assert_optimal_termination(solver.solve(model, timelimit=300))
+    checked = sorbflow.check(model)
+    assert away is None or model.objective.sense * (away - pyo.value(model.objective)) > 0
+    assert pyo.value(model.objective) == pytest.approx(optimum, rel=3e-3)
+    assert objective_of(checked, model) == pytest.approx(optimum, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    "kind", ["splitter and mixer", "ph adjuster with an alkalinity", "surface complexation", "biofilm"]
+)
+def test_an_installed_ipopt_takes_hyperbolic_functions(kind, real_ipopt):
+    embedded, installed = (sorbflow.optimise(CASES[kind], starts=1, ipopt=which) for which in ("embedded", "installed"))
+    assert "executable" in installed["optimisation"]["solver"]["name"]
+    assert installed["optimisation"]["value"] == pytest.approx(embedded["optimisation"]["value"], rel=1e-3)
