@@ -68,9 +68,9 @@ def test_detachment_balances_growth():
 
 def test_carbon_and_cells_reach_their_isotherms_and_assumed_constants_are_listed():
     extras = {"carbon": {"mass": "10 g", "solutes": {"IPA": {"rate": "2 1/h"}}}, "biosorption": {"Cu": {}}}
-    result = reactor(
-        {f"{REACTOR}.{k}": v for k, v in extras.items()} | {"feed.solutes.Cu": "0.2 mM", "simulate.duration": "3000 h"}
-    )
+    changes = {"feed.solutes.Cu": "0.2 mM", "simulate.duration": "3000 h"}
+    # With a limit, the figures would be those of the moment at which it is broken.
+    result = reactor({f"{REACTOR}.{k}": v for k, v in extras.items()} | changes, ["limits"])
     unit, outlet = result["units"]["reactor"], result["solutes"]
     ipa, copper = outlet["IPA"]["outlet_mg_L"] / 60.095, outlet["Cu"]["outlet_mg_L"] / 63.546
     assert unit["carbon_loading_mg_g"]["IPA"] == pytest.approx(60.095 * 0.5 * 0.3 * ipa / (1 + 0.3 * ipa), rel=1e-3)
