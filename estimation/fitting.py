@@ -41,7 +41,8 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
         **options: The flags of `sorbflow fit`, with underscores for hyphens and a list for a flag that repeats. To read
             the file: `sheet`, `encoding`, `separator`, `decimal`, `dates`, `clock`. To choose the data: `x`, `x_unit`,
             `y`, `y_unit`, `by`, `curve`, `baseline`, `until`, `detection_limit`. To describe the test: `c0` (feed
-            concentration), `flow`, `mass` (of sorbent), `length`, `diameter`, `porosity`, `dead_volume`, `volume` (of a
+            concentration), `flow`, `mass` (of sorbent) or `bulk_density`,
+            `length`, `diameter`, `porosity`, `dead_volume`, `volume` (of a
             flask), `solute`, `ph`, `depth` (of a port). For the diffusion model: `particle_diameter`, `exponent`,
             `temperature`. To choose the fit: `model`, `breakthrough` (outlet over feed, 0.05 by default),
             `noise`, `robust`. To fit a case: `case`, `estimate`, `each`. `time_limit` is in seconds, 300 by default.

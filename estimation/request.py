@@ -1,5 +1,6 @@
 """What a user asks of a fit: the flags of `sorbflow fit`, under the same names."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import compress
@@ -15,6 +16,7 @@ from ..properties.quantities import Measure
 _MEASURES = {
     "flow": Measure("a volumetric flow", "m^3/s", "4 mL/min", above=0),
     "mass": Measure("a mass", "kg", "10 g", above=0),
+    "bulk_density": Measure("a density", "kg/m^3", "480 kg/m^3", above=0, most=25_000),
     "length": Measure("a length", "m", "15 cm", above=0),
     "diameter": Measure("a length", "m", "2.5 cm", above=0),
     "depth": Measure("a length", "m", "30 cm", above=0),
@@ -33,7 +35,7 @@ _FOR_EACH_CURVE = (
     "until",
     "detection_limit",
     "solute",
-    *sorted(_MEASURES.keys() - {"breakthrough", "ph", "particle_diameter", "temperature"}),
+    *sorted(_MEASURES.keys() - {"breakthrough", "bulk_density", "ph", "particle_diameter", "temperature"}),
 )
 _ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "detection_limit", "robust", "time_limit"}
 _APPLY = {
@@ -88,6 +90,7 @@ class Request(Dialect):
     temperature: Any = None
     exponent: Sequence[Any] = ()
     depth: Sequence[Any] = ()
+    bulk_density: Any = None
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> "Request":
@@ -96,7 +99,23 @@ class Request(Dialect):
             raise InputError(f"fit has no option {name!r}. {suggest(name, defaults)}")
         given = {name: value for name, value in options.items() if value is not None}
         lists: dict[str, Any] = {name: several(value) for name, value in given.items() if defaults[name] == ()}
-        return cls(**given | lists)
+        return cls(**given | lists)._with_mass()
+
+    def _with_mass(self) -> "Request":
+        """A pilot's sorbent is seldom weighed: its mass follows from the supplier's density and the bed's size."""
+        if self.bulk_density is None:
+            return self
+        if self.mass:
+            raise InputError("--bulk-density and --mass each give the sorbent's mass. Give one.", flag="--bulk-density")
+        if not self.length or len(self.diameter) != 1:
+            raise InputError(
+                "--bulk-density needs the bed's size. Give --length, and one --diameter.", flag="--bulk-density"
+            )
+        per_metre = size("bulk_density", self.bulk_density) * math.pi / 4 * size("diameter", self.diameter[0]) ** 2
+        depths = (str(given).rpartition("=") for given in self.length)
+        return replace(
+            self, mass=tuple(f"{a}{b}{1e3 * per_metre * size('length', depth):.6g} g" for a, b, depth in depths)
+        )
 
     @property
     def selection(self) -> Selection:

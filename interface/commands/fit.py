@@ -15,8 +15,8 @@ Many = list[str] | None
 
 def fit(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="CSV, TSV, xlsx, xls or a logger's text.")],
-    x: Annotated[One, option("COLUMN", "Time or throughput, by name or by number from 1.")] = None,
-    x_unit: Annotated[One, option("UNIT", "Its unit, such as min, mL or BV.")] = None,
+    x: Annotated[One, option("COLUMN", "Time, throughput or a flask's Ce, by name or by number from 1.")] = None,
+    x_unit: Annotated[One, option("UNIT", "Its unit, such as min, mL, BV or mg/L.")] = None,
     y: Annotated[Many, option("COLUMN", "The readings, or an analyte of an export (repeats).")] = None,
     y_unit: Annotated[One, option("UNIT", "Their unit, such as mg/L, C/C0 or %.")] = None,
     by: Annotated[Many, option("COLUMN", "Divides a long table into curves (repeats).")] = None,
@@ -24,6 +24,7 @@ def fit(
     c0: Annotated[Many, option("VALUE", "The feed: a quantity, a number, or its column or place.")] = None,
     flow: Annotated[Many, option("Q", "The flow through the bed.")] = None,
     mass: Annotated[Many, option("M", "The mass of sorbent.")] = None,
+    bulk_density: Annotated[One, option("RHO", "In place of the mass: the sorbent's mass per volume of bed.")] = None,
     length: Annotated[Many, option("L", "The bed's depth. Several depths give a BDST line.")] = None,
     diameter: Annotated[Many, option("D", "The bed's diameter.")] = None,
     porosity: Annotated[Many, option("FRACTION", "The bed's voids, for the written case.")] = None,

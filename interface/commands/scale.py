@@ -21,6 +21,10 @@ def scale(
     diffusivity: Annotated[
         str | None, option("constant|proportional", "How diffusivity follows the particle size. Default: constant.")
     ] = None,
+    limit: Annotated[
+        list[str] | None,
+        option("[SOLUTE=]C", 'The most that may leave, such as "5 ug/L", or "TCE=5 ug/L" among several (repeats).'),
+    ] = None,
     lead_lag: Annotated[bool, typer.Option("--lead-lag", help="Make two beds that swap places.")] = False,
     settings: Settings = None,
     removals: Removals = None,
@@ -43,6 +47,7 @@ def scale(
             velocity=velocity,
             particle_diameter=particle_diameter,
             diffusivity=diffusivity,
+            limit=limit,
             lead_lag=lead_lag,
             time_limit=time_limit,
         )

@@ -1,9 +1,12 @@
 """What `scale` is asked for, in SI."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import InputError, read_each
+from ...errors import InputError, read_each, suggest
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.document import entry
 from ...properties.quantities import Measure, Quantity
 
 DIFFUSIVITIES = ("constant", "proportional")
@@ -37,6 +40,25 @@ class Request:
         if not isinstance(lead_lag, bool):
             raise InputError(f"lead_lag should be True or False, not {str(lead_lag)[:60]!r}.", flag="--lead-lag")
         return cls(**sizes, diffusivity=diffusivity, lead_lag=lead_lag)
+
+
+def with_limits(case: Case, given: str | Sequence[str] | None) -> Case:
+    """A fit's case stops at a share of the test's feed, which is seldom what a permit says."""
+    solutes, limits = list(case.spec.feed.solutes), {}
+    for text in [given] if isinstance(given, str) else given or ():
+        solute, _, most = (part.strip() for part in str(text).rpartition("="))
+        if not solute and len(solutes) > 1:
+            raise InputError(f'--limit should name its solute, as in "{solutes[0]}={most}".', flag="--limit")
+        if solute and solute not in solutes:
+            raise InputError(f"--limit: the feed has no '{solute}'. {suggest(solute, solutes)}", flag="--limit")
+        limits[solute or solutes[0]] = most
+    if not limits:
+        return case
+    try:
+        removal = ["limits.removal"] * (entry(case.to_dict(), "limits.removal") is not None)
+        return case.changed({"limits.discharge": limits}, removal)
+    except InputError as error:
+        raise InputError(f"--limit: {error.problem}", flag="--limit") from None
 
 
 def _read(name: str, given: Any) -> Quantity | None:

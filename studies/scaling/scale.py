@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -20,7 +20,7 @@ from .description import describe_size, describe_test, size_assumptions, size_wa
 from .geometry import Similitude
 from .preparation import check_scalable, flask_as_bed, in_scalable_entries, is_flask
 from .question import design_question
-from .request import Request
+from .request import Request, with_limits
 from .resizing import check_particle_size, resized
 
 _CLOSE = 5e-4  # how near the lifetime comes to the one asked for, from above
@@ -40,6 +40,7 @@ def scale(
     diffusivity: str | None = None,
     lead_lag: bool = False,
     time_limit: float = 300.0,
+    limit: str | Sequence[str] | None = None,
 ) -> Result:
     """Carry a case of fixed beds to another size, and simulate it: a test to a plant, or a plant to a small test.
 
@@ -56,6 +57,8 @@ def scale(
         diffusivity: "constant", the default, or "proportional" to the particle size.
         lead_lag: Whether to put a second bed behind a single one, and let the two swap places.
         time_limit: The time allowed, in seconds.
+        limit: The most that may leave, such as "5 ug/L", or a list such as ["PFOA=4 ng/L", "PFOS=4 ng/L"]. These take
+            the place of the case's limits on single solutes.
 
     Returns:
         A `Result`. Its `case` is ready for `optimise`, and `result["scaling"]` says what was assumed.
@@ -66,7 +69,7 @@ def scale(
     """
     sizes = {"flow": flow, "ebct": ebct, "lifetime": lifetime, "velocity": velocity}
     request = Request.of(diffusivity, lead_lag, **sizes, particle_diameter=particle_diameter)
-    source, deadline = load(case), Deadline(time_limit)
+    source, deadline = with_limits(load(case), limit), Deadline(time_limit)
     check_scalable(source, request)
     revisions = [flask_as_bed(source, request)] if is_flask(source) else []
     beds = revisions[0].apply() if revisions else source

@@ -236,3 +236,13 @@ def test_bdst_recovers_a_bohart_adams_bed(saved):
     assert found["critical_depth"] == pytest.approx(np.log(9) * velocity / (k * n0), rel=0.01)
     with pytest.raises(InputError, match="differ in flow"):
         fit(path, c0=c0, flow=["4 mL/min", "4 mL/min", "8 mL/min"], model=["bdst", "thomas"])
+
+
+def test_a_bulk_density_stands_for_the_mass_in_the_bed(tmp_path):
+    rows = [f"{t},{2 / (1 + np.exp(6 - 0.15 * t)) * (1 + 0.004 * np.cos(t)):.4f}" for t in range(4, 84, 4)]
+    (file := tmp_path / "column.csv").write_text("\n".join(["Time (h),Cd (mg/L)", *rows]))
+    rig = {"c0": "2 mg/L", "flow": "13 mL/min", "length": "5 cm", "diameter": "2 cm", "model": "thomas"}
+    capacity = fit(file, **rig, bulk_density="500 g/L").parameters.set_index("parameter").value["q0"]
+    assert capacity == pytest.approx(2 * 0.78 * 40 / (0.5 * np.pi * 5), rel=5e-3)  # mg fed by tau, over grams
+    with pytest.raises(InputError, match="Give one"):
+        fit(file, **rig, bulk_density="500 g/L", mass="8 g")

@@ -136,3 +136,11 @@ def test_a_lumped_rate_keeps_its_particle_size(kinetic_bed):
 def test_a_wrong_request_is_explained(case, options, says):
     with pytest.raises(InputError, match=says):
         sorbflow.scale(case, **options)
+
+
+def test_a_plant_takes_its_own_limit_in_place_of_the_test_s():
+    scaled = sorbflow.scale("arsenic-gallium-one-bed", flow="2 L/h", limit=["Ga=1 mg/L"])
+    assert scaled["case"]["limits"] == {"discharge": {"Ga": "1 mg/L"}} and scaled.limited_by == "Ga"
+    for limit, says in (("1 mg/L", "name its solute"), ("Zn=1 mg/L", "no 'Zn'"), ("Ga=1 m", "wrong kind")):
+        with pytest.raises(sorbflow.InputError, match=says):
+            sorbflow.scale("arsenic-gallium-one-bed", flow="2 L/h", limit=limit)
