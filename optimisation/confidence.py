@@ -44,8 +44,7 @@ def checked_confidence(given: Any) -> float:
 
 
 def design_for(case: Case, wanted: float, solve: Solve) -> Result:
-    _check_uncertain(case)
-    sampler, nominal = Sampler(case, varied=case.spec.optimise.vary if case.spec.optimise else ()), solve(case, True)
+    sampler, nominal = sampler_for(case), solve(case, True)
     found = _search(case, nominal, sampler, wanted, solve) if nominal.answer.feasible else _Round(nominal, None)
     with found.solution.problem.deadline.lifted():
         data = write_up(found.solution).to_dict()
@@ -53,7 +52,7 @@ def design_for(case: Case, wanted: float, solve: Solve) -> Result:
     return Result(data)
 
 
-def _check_uncertain(case: Case) -> None:
+def sampler_for(case: Case) -> Sampler:
     varied = case.spec.optimise.vary if case.spec.optimise else {}
     for path in uncertain_paths(case):
         if path in varied or path.startswith("optimise."):
@@ -63,6 +62,7 @@ def _check_uncertain(case: Case) -> None:
     if counted and "feed.flow" in case.spec.uncertainty:
         problem = "would resize a bed that has an ebct, or change an entry in bed volumes. Give lengths and times."
         raise InputError(problem, case.source, 'uncertainty."feed.flow"')
+    return Sampler(case, varied=varied)
 
 
 def _search(case: Case, nominal: Solution, sampler: Sampler, wanted: float, solve: Solve) -> _Round:

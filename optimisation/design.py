@@ -19,13 +19,13 @@ from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
 from ..unit_models.spec import ResultWarning
 from ..user_files import remembers_data
 from .branching import round_by_branching
-from .confidence import checked_confidence, design_for
+from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
 from .problem import Problem
 from .result import Convergence, Solution, write_up
 from .search import AGREEMENT, Search
 from .space import Box
-from .stages import choose_stages
+from .stages import choose_stages, shortened
 
 MAX_STARTS = 100
 _log = logging.getLogger(__name__)
@@ -89,6 +89,19 @@ class Optimiser:
             solver["iterations"] = self._iterations  # of every number of stages, and every round for a confidence
         return result
 
+    def check(self, case: Case, time_limit: float) -> None:
+        """Raise the InputError with which `optimise` would refuse the case, with a margin if it has distributions."""
+        self._deadline.restart(time_limit)
+        if case.spec.uncertainty:
+            sampler_for(case)
+        if case.spec.optimise:
+            stages = case.spec.optimise.stages
+            for own in [case] if stages is None else shortened(case, stages).values():
+                self._problem(own)
+
+    def _problem(self, case: Case) -> Problem:
+        return Problem(case, self._deadline, lambda name, own: self._models[name, len(own.spec.units)].serving(own))
+
     def _design(self, case: Case) -> Result:
         solution = self._search(case)
         with self._deadline.lifted():
@@ -96,7 +109,7 @@ class Optimiser:
 
     def _search(self, case: Case, widely: bool = True) -> Solution:
         """Unless `widely`, Ipopt starts only from the last optimum."""
-        problem = Problem(case, self._deadline, lambda name, own: self._models[name, len(own.spec.units)].serving(own))
+        problem = self._problem(case)
         evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
         _log.info("Simulating the case as written")
         before = _as_written(evaluator)

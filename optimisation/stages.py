@@ -19,7 +19,7 @@ declare_labels(stages=Label("Stages"), objective=Label("Objective"), chosen=Labe
 
 def choose_stages(case: Case, stages: list[str], design: Callable[[Case], Result]) -> Result:
     """The best design with the first one, two, and so on of `stages`, which lists what each gave."""
-    cases = _shortened(case, stages)
+    cases = shortened(case, stages)
     results: dict[int, Result] = {}
     failures: dict[int, SolverError] = {}
     for count, shorter in cases.items():
@@ -43,7 +43,7 @@ def choose_stages(case: Case, stages: list[str], design: Callable[[Case], Result
     return Result(data)
 
 
-def _shortened(case: Case, stages: list[str]) -> dict[int, Case]:
+def shortened(case: Case, stages: list[str]) -> dict[int, Case]:
     if len(set(stages)) < max(len(stages), 2):
         raise InputError("should name two or more units, each once.", case.source, "optimise.stages")
     document = case.to_dict()

@@ -16,6 +16,12 @@ _FROM_LITRES_PER_MILLIGRAM = 1e3 * paper.ARSENIC / units.s
 _EXAMPLES = {0: "0.01 mg/L/s", 1: "0.03 1/s", 2: "0.05 L/mg/s"}
 
 
+_ANY_RATE: Any = {
+    "x-quantity": {"name": "a rate constant", "si": "1/s", "whole": False, "exclusiveMinimum": 0},
+    "examples": ["0.05 L/mg/s"],
+}
+
+
 @dataclass(frozen=True)
 class _RateOfAnyOrder(Measure):
     def _converted(self, number: float, unit: str) -> Quantity:
@@ -32,7 +38,7 @@ class _PowerLaw(Table):
     """A named set of constants for arsenic, in place of `order` and `rate`."""
     order: float = Field(default=2.0, ge=0, le=5)
     """The power of the concentration in the rate."""
-    rate: Any = None
+    rate: Any = Field(default=None, json_schema_extra=_ANY_RATE)
     """The rate constant, whose unit follows the order: `"0.05 L/mg/s"` for order 2."""
 
     @model_validator(mode="before")

@@ -14,11 +14,14 @@ _ALTERNATIVES = (
 )
 
 
+def alternatives_to(key: str) -> set[str]:
+    """The entries that say the same thing in another way."""
+    return {found for one, other in _ALTERNATIVES for a, b in ((one, other), (other, one)) if key in a for found in b}
+
+
 def overlaid(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
     """An entry also hides those below that it is an alternative to."""
-    hidden = {
-        key for one, other in _ALTERNATIVES for a, b in ((one, other), (other, one)) if a & above.keys() for key in b
-    }
+    hidden = {other for key in above for other in alternatives_to(key)}
     nested = {
         k: overlaid(below[k], v) for k, v in above.items() if isinstance(v, dict) and isinstance(below.get(k), dict)
     }

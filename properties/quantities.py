@@ -118,11 +118,16 @@ class Quantity(float):
         vars(other).update(vars(self))
         return other
 
-    def difference(self, given: Any) -> "Quantity":
-        """Reads text as this entry was read. It need not be a possible value, and a unit's zero plays no part."""
+    def reread(self, given: Any) -> "Quantity":
+        """Reads text as this entry was read, though it need not be a possible value. BV are of this one's bed."""
         measure, masses, charges = self._reader
         with about(self.solute), _holding(_molar_masses, masses), _holding(_charges, charges):
             quantity = measure._unchecked(given)[1]
+        return quantity.times(self.scale) if quantity.in_bed_volumes else quantity
+
+    def difference(self, given: Any) -> "Quantity":
+        """As `reread`, but a unit's zero plays no part."""
+        quantity = self.reread(given)
         return quantity.at(quantity - quantity._offset)
 
     def check_alike(self, other: float) -> None:

@@ -31,7 +31,7 @@ def alternatives(spec: CaseSpec, quantities: Mapping[str, Quantity]) -> dict[str
     for table, path, text in given:
         if path in quantities and quantities[path].basis:
             with suppress(ValueError):  # whatever uses the value will refuse it
-                if not (other := quantities[path].difference(text)).basis:
+                if not (other := quantities[path].reread(text)).basis:
                     found[f'{table}."{path}"'] = other
     return found
 

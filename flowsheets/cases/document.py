@@ -4,6 +4,7 @@ import codecs
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ _DEEPEST = 20
 PER_THOUSAND = re.compile(r"/ ?1(?:,000)+")  # as in lb/1,000 gal
 # Tables whose keys are themselves dotted paths.
 _KEYED_BY_PATH = re.compile(
-    r"(optimise\.vary|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
+    r"(optimise\.vary|assumed|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
 )
 
 
@@ -54,6 +55,10 @@ def read_document(path: Path, source: str) -> Document:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}).", source) from None
+    return parse_document(content, source)
+
+
+def parse_document(content: bytes, source: str) -> Document:
     if len(content) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes for a case file.", source)
     text = text_of(content, source)
@@ -110,6 +115,7 @@ def flatten_paths(document: Document) -> Document:
     for path in (
         "optimise.vary",
         "uncertainty",
+        "assumed",
         *(f"scenarios.{n}" for n in (scenarios if isinstance(scenarios, dict) else ())),
     ):
         table = entry(document, path)
@@ -132,10 +138,18 @@ def _keys(path: str) -> list[str]:
 
 def entry(document: Document, path: str) -> Any:
     """The entry at a path, or None."""
-    node: Any = document
-    for key in _keys(path):
-        node = node.get(key) if isinstance(node, dict) else None
+    return _at(document, _keys(path))
+
+
+def _at(node: Any, keys: Iterable[str]) -> Any:
+    for key in keys:
+        node = node[int(key)] if _is_position(node, key) else node.get(key) if isinstance(node, dict) else None
     return node
+
+
+def _is_position(node: Any, key: str) -> bool:
+    """The tables of a list, such as the feed's changes, are counted from 0."""
+    return isinstance(node, list) and key.isdecimal() and int(key) < len(node) and isinstance(node[int(key)], dict)
 
 
 def _unshared(node: Any, source: str, depth: int = 0) -> Any:
@@ -152,17 +166,20 @@ def changed(document: Document, settings: Mapping[str, Any], removals: Iterable[
     document, removals = _unshared(document, source), list(removals)
     for path in removals:
         *parents, last = _keys(path)
-        table = entry(document, ".".join(parents)) if parents else document
+        table = _at(document, parents)
+        if _is_position(table, last):
+            del table[int(last)]
+            continue
         if not isinstance(table, dict) or last not in table:
             advice = suggest(last, table) if isinstance(table, dict) else "Check the path."
             raise InputError(f"cannot be unset, as the case has no such entry. {advice}", source, path)
         del table[last]
     for path, value in settings.items():
         *parents, last = _keys(path)
-        table = document
-        for key in parents:
-            table = table.setdefault(key, {})
-            if not isinstance(table, dict):
+        table: Any = document
+        for key, below in pairwise([*parents, last]):
+            table = table[int(key)] if isinstance(table, list) else table.setdefault(key, {})
+            if not isinstance(table, dict) and not (below != last and _is_position(table, below)):
                 raise InputError(f"cannot be set, as '{key}' is not a table. Unset that first.", source, path)
         table[last] = _unshared(value, source)
     share_in_train(document, map(_keys, [*removals, *settings]))

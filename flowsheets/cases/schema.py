@@ -155,6 +155,8 @@ class CaseSpec(SoluteTable):
     """How uncertain entries are distributed, by path."""
     covariance: Covariance | None = None
     """How fitted entries vary together, as `sorbflow fit` writes it."""
+    assumed: dict[str, Any] = Field(default_factory=dict)
+    """Usual values that stand in for measured ones, by path. The report lists those that the case still has."""
     scaled_from: ScaledFrom | None = None
     """The plant for which this test was designed, as `sorbflow scale` writes it."""
 

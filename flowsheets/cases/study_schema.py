@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from ...properties.tables import EntryError, Table
 
-_PARAMETERS = {"normal": ("sd",), "lognormal": ("factor",), "uniform": ("low", "high"), "triangular": ("low", "high")}
+PARAMETERS = {"normal": ("sd",), "lognormal": ("factor",), "uniform": ("low", "high"), "triangular": ("low", "high")}
 
 
 class Distribution(Table):
@@ -29,7 +29,7 @@ class Distribution(Table):
 
     @model_validator(mode="after")
     def _has_its_parameters(self) -> Self:
-        needed = _PARAMETERS[self.distribution]
+        needed = PARAMETERS[self.distribution]
         for name in ("sd", "factor", "low", "high"):
             if (getattr(self, name) is None) == (name in needed):
                 raise EntryError(name, f"a {self.distribution} distribution takes {' and '.join(needed)}, and no more.")

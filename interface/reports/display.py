@@ -90,7 +90,7 @@ class Display:
         us = label.us or _US.get(own) if self._is_us else None
         return self._written.get(own) or (Unit(us, ratio(own, us)) if us else Unit(own))
 
-    def show(self, key: str, value: Any, solute: str | None = None) -> str:
+    def show(self, key: str, value: Any, solute: str | None = None, digits: int = 4) -> str:
         """A figure with its unit. Its kind comes from the key's declaration alone."""
         own = label_of(key).unit
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -101,7 +101,8 @@ class Display:
         elif own == "mg" and abs(value) >= 1e4:
             large = "lb" if self._is_us else "kg" if abs(value) >= 1e6 else "g"
             name, factor = self._weighed(large, solute), ratio(own, large)
-        return number(factor * self._without_noise(value, own, solute), name)
+        shown = factor * self._without_noise(value, own, solute)
+        return number(value if isinstance(value, int) and factor == 1 else float(f"{shown:.{digits}g}"), name)
 
     def _weighed(self, unit: str, solute: str | None) -> str:
         return weighed_as(unit, self._solutes.get(solute, {}).get("reported_as"))

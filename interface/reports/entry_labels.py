@@ -19,13 +19,19 @@ _WORDS = {
     "c0": "feed concentration",
     "k": "K",
     "vary": "bounds of",
+    "density": "particle density",
+    "at": "start",
+    "until": "end",
+    "sd": "standard deviation",
+    "low": "lowest",
+    "high": "highest",
 }
 _WHOLE = {
     "feed.solutes": "Solutes in the feed",
     "limits.removal": "Removal limit",
     "limits.discharge": "Discharge limit",
     "limits.ph": "Outlet pH limits",
-    "costs.model": "Cost model",
+    "costs.model": "What the cost counts",
     "costs.running": "Running cost",
     "simulate.duration": "Length of the run",
     "report.units": "Units shown",
@@ -33,6 +39,7 @@ _WHOLE = {
     "optimise": "Design question",
     "optimise.vary": "What may vary",
 }
+_OF_A_SERIES = {"below_detection": "A value below detection counts as", "sheet": "Sheet", "rows": "Rows of the feed"}
 _OF_A_NAME = {
     "feed.solutes": "{} in the feed",
     "limits.removal": "Removal limit for {}",
@@ -41,8 +48,43 @@ _OF_A_NAME = {
     "units": "{}",
     "sorbents": "{}",
 }
+_LAWS = {
+    "two-site": "Two-site kinetics, in competition with protons",
+    "langmuir-kinetic": "Langmuir kinetics",
+    "langmuir": "Langmuir isotherm",
+    "freundlich": "Freundlich isotherm, as for activated carbon",
+    "sips": "Sips isotherm",
+    "ion-exchange": "Ion exchange with fixed separation factors",
+    "mass-action": "Mass-action ion exchange, as for a resin",
+    "surface-complexation": "Surface complexation",
+}
+_CHOICES = {
+    "costs.model": {"simple": "Sorbent and running cost alone", "plant": "The whole plant"},
+    "report.units": {"si": "SI", "us": "US"},
+    "report.axis": {"time": "Time", "bed-volumes": "Bed volumes"},
+    "optimise.objective": {
+        "cost": "The lowest cost",
+        "lifetime": "The longest lifetime",
+        "flow": "The highest flow",
+        "bed-volume": "The smallest bed volume",
+        "footprint": "The smallest footprint",
+        "modules": "The fewest modules",
+        "extractant": "The least extractant",
+    },
+}
 _TABLES = "feed|units|sorbents|solutes|limits|costs|cycle|optimise|simulate|report|scenarios|uncertainty|covariance"
-_PATH = re.compile(rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+))+)(?<!\.toml)(?<!\.csv)\]?(?![\w-])')
+_PATH = re.compile(
+    rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+(?:[,:]\d[\w-]*)*))+)(?<!\.toml)(?<!\.csv)\]?(?![\w-])'
+)
+
+
+def law_label(law: str) -> str:
+    return _LAWS.get(law, law)
+
+
+def choice_label(path: str, choice: str) -> str:
+    """For one of the words that an entry may hold."""
+    return _CHOICES.get(path, {}).get(choice, choice)
 
 
 def words(key: str) -> str:
@@ -63,8 +105,15 @@ def entry_label(path: str) -> str:
         return _WHOLE.get(path) or _OF_A_NAME[table].format(name)
     head, *keys = path.split(".")
     if path.startswith(("optimise.vary.", "uncertainty.")):
-        inner = path.removeprefix("optimise.vary.").removeprefix("uncertainty.")
+        inner = re.sub(r"^(optimise\.vary|uncertainty)\.", "", path)
+        if head == "uncertainty" and keys[-1] in ("distribution", "sd", "factor", "low", "high"):
+            return f"{entry_label(table)}: {words(name)}"
         return f"{'Bounds' if head == 'optimise' else 'Uncertainty'} of {_in_a_sentence(inner)}"
+    if path.startswith("feed.changes.") and keys[1].isdecimal():
+        change = f"Change {int(keys[1]) + 1} in the feed"
+        return f"{change}: {keys[-1] if keys[2] == 'solutes' else inner_label(keys[2:])}" if keys[2:] else change
+    if path.startswith("feed.series.") and keys[1:2] != ["file"]:
+        return _OF_A_SERIES.get(keys[1]) or f"Column of {keys[-1] if keys[2:] else words(keys[1])}"
     if head in ("units", "sorbents", "solutes", "scenarios") and keys:
         return f"{keys[0]}: {inner_label(keys[1:])}" if keys[1:] else keys[0]
     if keys[:1] == ["total"] and keys[1:]:

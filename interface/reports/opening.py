@@ -34,19 +34,25 @@ def load_result(path: str | PathLike[str]) -> Any:
     try:
         if file.stat().st_size > _MAX_BYTES:
             raise InputError(f"is larger than the limit of {_MAX_BYTES:,} bytes for a result.", str(file))
-        data = json.loads(file.read_bytes())
+        content = file.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}).", str(file)) from None
+    return outcome_in(content, str(file))
+
+
+def outcome_in(content: str | bytes, source: str) -> Any:
+    try:
+        data = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid JSON ({error}).", str(file)) from None
+        raise InputError(f"is not valid JSON ({error}).", source) from None
     if (
         not isinstance(data, dict)
         or type(data.get("format_version")) is not int
         or not isinstance(data.get("kind"), str)
     ):
-        raise InputError("is not a Sorbflow result. Give the result.json that --out wrote.", str(file))
+        raise InputError("is not a Sorbflow result. Give the result.json that --out wrote.", source)
     home, name = _KINDS.get(data["kind"], (None, ""))
     module = home and import_module(f"sorbflow.{home}")
     if not module or data["format_version"] > module.FORMAT_VERSION:
-        raise InputError("was written by a later Sorbflow. Upgrade to open it.", str(file), "format_version")
+        raise InputError("was written by a later Sorbflow. Upgrade to open it.", source, "format_version")
     return getattr(module, name)(data)

@@ -46,6 +46,7 @@ def case_schema() -> Schema:
     nested = {"type": "object", "not": {"required": ["distribution"]}}
     tables["optimise"]["properties"]["vary"] |= {"x-key": "path", "additionalProperties": {"anyOf": [bounds, nested]}}
     tables["optimise"]["properties"]["vary"]["additionalProperties"]["x-kind"] = "[lower, upper]"
+    tables["assumed"] |= {"x-key": "path", "additionalProperties": {"x-kind": "the entry's value"}}
     uncertainty = tables["uncertainty"]
     uncertainty |= {"x-key": "path", "additionalProperties": {"anyOf": [uncertainty["additionalProperties"], nested]}}
     _allow_data_files(tables)

@@ -56,6 +56,7 @@ def by_solute(member: Schema) -> Schema:
 
 def _entry(table: type[Table], name: str, field: FieldInfo) -> Schema:
     schema = _annotation(field.annotation, field.metadata)
+    schema |= field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     written = next((found[name] for owner in table.__mro__ if name in (found := _docstrings(owner))), None)
     if meaning := written or field.description:
         schema["description"] = meaning

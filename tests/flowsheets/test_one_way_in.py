@@ -19,8 +19,8 @@ from sorbflow.flowsheets.cases.document import parse_setting
 from sorbflow.flowsheets.cases.entry_values import read_range, restated
 from sorbflow.flowsheets.cases.sampling import Sampler
 from sorbflow.flowsheets.flowsheet import Flowsheet
+from sorbflow.interface.page.editing import case_of
 from sorbflow.interface.page.messages import Scenario
-from sorbflow.interface.page.uploads import case_of
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.properties.solutes import molar_mass
 from sorbflow.studies.sweeps.planning.axes import Column, resolved
@@ -49,6 +49,7 @@ FURTHER = [
     ("nitrate-brine", RESIN | {"limits.total.h.weights.nitrate": "9 mg/L"}, []),
     ("tce-carbon", {"scaled_from.velocity": "9 m/h", "limits.removal.TCE": 0.9}, []),
     ("tce-carbon", {f"{TCE}.loading": "21 mg/g", f"{TCE}.concentration": "0.5 mg/L"}, [f"{TCE}.k"]),
+    ("arsenic-hfslm", {"units.module.solutes.As.stripping": {"order": 1, "rate": "0.02 1/s"}}, []),
     ("tce-fouled", {f"{TCE}.fouling_class": {"b1": 1, "b2": 0.1}, "sorbents.carbon.fouling": FOULING}, []),
     ("arsenic-gallium-one-tank", {"units.dosing": {"type": "ph-adjuster", "low": 6, "high": 9}}, []),
     (

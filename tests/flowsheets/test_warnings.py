@@ -104,3 +104,18 @@ def test_a_leak_just_above_its_limit_makes_the_lifetime_uncertain(excess, warned
     )
     assert result.lifetime_h < 0.5
     assert any("levels off" in message for message in said(result, "accuracy")) == warned
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "density", "warns"),
+    [
+        ("tce-carbon", "sorbents.carbon.density", "450 kg/m^3", True),
+        ("tce-carbon", "sorbents.carbon.density", "650 kg/m^3", False),
+        ("nitrate-resin", "sorbents.resin.density", "700 kg/m^3", True),
+    ],
+)
+def test_a_bed_s_density_given_as_the_particles_warns(name, path, density, warns):
+    case = sorbflow.load(name, {path: density})
+    figures = {"volume_m3": 1.0}
+    found = case.spec.units["bed"]._density_warnings(figures, case.surroundings("bed"))
+    assert ["bulk_density" in warning.message for warning in found] == [True] * warns

@@ -101,9 +101,7 @@ def figures_of(node, unit=None):
 
 def derived(result):
     """The few figures that a report works out for itself."""
-    details, end = result["optimisation"] or {}, result.lifetime_h or math.inf
-    for item in details.get("active") or ():
-        yield from [in_si(f"{item['gain']:.2g}", details["unit"] or "1")] if item["gain"] is not None else []
+    end = result.lifetime_h or math.inf
     for unit in result["units"].values():
         if result["treated_m3"] and unit.get("sorbent_mass_kg"):
             yield in_si(unit["sorbent_mass_kg"] / result["treated_m3"], "kg/m³")
@@ -129,6 +127,8 @@ def assert_converts_back(text, result, least):
     for solute, figures in result["solutes"].items():
         moles = [mass / figures["molar_mass_g_mol"] for mass in masses]
         known += [in_si(n, "mol/L") for n in moles] + [in_si(CHARGES.get(solute, 0) * n, "eq/L") for n in moles]
+    details = result["optimisation"] or {}
+    gains = [in_si(item["gain"] or 0, details["unit"] or "1") for item in details.get("active") or ()]
     shown = FIGURE.findall(text)
     assert len(shown) >= least
     for number, unit, _ in shown:
@@ -136,6 +136,8 @@ def assert_converts_back(text, result, least):
         digits = len(re.sub(r"e.*|\D", "", number).lstrip("0"))
         near = 6e-3 if digits <= 3 else 6e-4  # the diagram has three digits
         alike = [other for other, its in known if its == dimension]
+        if digits <= 2 or number.endswith("0"):  # a gain has two
+            alike += [size for gain, its in gains if its == dimension and math.isclose(size, gain, rel_tol=0.05)]
         assert not size or any(math.isclose(size, other, rel_tol=near) for other in alike), f"{number} {unit}"
 
 

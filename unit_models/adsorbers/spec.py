@@ -20,6 +20,9 @@ from .assumptions import assumption_warnings, estimated_paths, estimates
 _LIGHTEST, _DENSEST = 200.0, 8000.0  # kg/m^3 of particles
 _NEGLIGIBLE_IN_PORES = 2e-3  # a share of the loading. Lumping it with the rest shifts a lifetime by less than this
 _LOADING_OR_ZERO = Measure("a loading", "mol/kg", "5 mg/g", least=0)
+# In kg/m^3. Granular carbons are 600 to 900, on a skeleton of about 2,100; beads of resin and iron oxides sink.
+_LIGHTEST_PARTICLES = {"freundlich": 580.0, "mass-action": 1000.0, "surface-complexation": 1000.0}
+_LIGHTEST_SKELETON = 1600.0
 
 declare_labels(
     sorbent=Label("Sorbent"),
@@ -174,10 +177,25 @@ class AdsorberSpec(UnitSpec):
         value = "" if density is None else f' = "{density:.5g} kg/m^3"'
         return f"{remedy} and set sorbents.{self.sorbent}.density{value}."
 
+    def _light_particles(self, sorbent: Any) -> list[ResultWarning]:
+        """A supplier's "density" is the bed's. Taken for the particles', it loses the voids' share of the bed."""
+        least = _LIGHTEST_PARTICLES.get(sorbent.model, 0.0)
+        if least and (pores := getattr(sorbent, "particle_porosity", None)):
+            least = (1 - pores) * _LIGHTEST_SKELETON
+        if sorbent.density is None or sorbent.density >= least:
+            return []
+        path = f"sorbents.{self.sorbent}"
+        message = (
+            f"{path}.density is that of the particles, and {sorbent.density:.4g} kg/m³ is too light for those. "
+            f"If it is the bed's, as suppliers quote it, give it as {path}.bulk_density: the bed now holds "
+            f"{self.porosity:.0%} too little."
+        )
+        return [ResultWarning("density", message)]
+
     def _density_warnings(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         sorbent = surroundings.sorbents[self.sorbent]
         if self.sorbent_mass is None:
-            return []
+            return self._light_particles(sorbent)
         implied = self.sorbent_mass / ((1 - self.porosity) * figures["volume_m3"])
         own = sorbent.density or (sorbent.bulk_density or 0.0) / (1 - self.porosity)
         if own and abs(implied / own - 1) > 0.02:

@@ -3,24 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from ....flowsheets.cases.document import entry
 from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import expanded
 from ..display import display_of
-from ..entry_labels import entry_label, inner_label, sentence_case
+from ..entry_labels import entry_label, inner_label, law_label, sentence_case
 from ..listings import Listing
 from .wording import ceiling_text, scaling_of
 
 Show = Callable[[Any], str]
-_LAWS = {
-    "two-site": "Two-site kinetics, in competition with protons",
-    "langmuir-kinetic": "Langmuir kinetics",
-    "langmuir": "Langmuir isotherm",
-    "freundlich": "Freundlich isotherm",
-    "sips": "Sips isotherm",
-    "ion-exchange": "Ion exchange with fixed separation factors",
-    "mass-action": "Mass-action ion exchange",
-    "surface-complexation": "Surface complexation",
-}
 _TAKEN_FOR_GRANTED = {
     "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
     "stirred-tank": "A tank is perfectly mixed, and keeps all its sorbent.",
@@ -67,7 +58,7 @@ def basis_listings(result: Result) -> Iterator[Listing]:
     for name, sorbent in sorbents_of(result).items():
         fed = {j: own for j, own in sorbent["solutes"].items() if j in result["solutes"]}
         constants = {key: given for key, given in sorbent.items() if key not in ("model", "source", "tested", "price")}
-        rows = [["Law", _LAWS.get(sorbent["model"], sorbent["model"])], *entry_rows(constants | {"solutes": fed}, show)]
+        rows = [["Law", law_label(sorbent["model"])], *entry_rows(constants | {"solutes": fed}, show)]
         yield Listing(
             f"Sorbent: {name}", [], [*rows, ["Source", sorbent.get("source") or case.get("source") or "the case"]]
         )
@@ -96,6 +87,9 @@ def assumptions(result: Result) -> list[str]:
     lines += dict.fromkeys(_TAKEN_FOR_GRANTED[unit["type"]] for unit in units if unit["type"] in _TAKEN_FOR_GRANTED)
     estimated = dict.fromkeys(pair for unit in units for pair in (unit.get("correlations") or {}).items())
     lines += [f"The {name.replace('_', ' ')} is estimated, not measured: {source}." for name, source in estimated]
+    case, show = result["case"], display_of(result).entry
+    usual = {path: given for path, given in case.get("assumed", {}).items() if entry(case, path) == given}
+    lines += [f"{entry_label(path)} is {show(given)}, which is assumed, not measured." for path, given in usual.items()]
     if result.design is not None and not result["optimisation"].get("confidence"):
         lines.append("The constants are taken as exact, so the design has no margin for error in them.")
     if result["costs"]:

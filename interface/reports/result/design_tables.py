@@ -8,7 +8,7 @@ from ..display import display_of
 from ..entry_labels import entry_label
 from ..listings import Listing, figure_rows, label_of, number, records
 from .basis import sorbents_of
-from .wording import active_name, objective_name, objective_text, scaling_of
+from .wording import active_name, cost_scope, objective_name, objective_text, scaling_of
 
 _LEAST_SHARE = 1e-6  # of the cost
 
@@ -49,7 +49,7 @@ def active_listing(result: Result) -> Listing | None:
                 "–" if item[key] is None else display.entry(item[key], item["unit"] or "")
                 for key in ("value", "relaxed_to")
             ),
-            objective_text(result, item["gain"] and float(f"{item['gain']:.2g}")),
+            objective_text(result, item["gain"], digits=2),
         ]
         for item in details["active"]
     ]
@@ -95,7 +95,9 @@ def cost_listing(result: Result) -> Listing | None:
         return None
     unit, capital = display_of(result).unit("cost_usd_m3").name, result["costs"]["capital_usd"]
     rows = [[label, number(float(f"{cost:.3g}"))] for label, cost in items.items()]
-    title = "Cost" if capital is None else f"Cost, with {number(capital, 'USD')} installed"
+    title = (
+        f"Cost {cost_scope(result)}".strip() if capital is None else f"Cost, with {number(capital, 'USD')} installed"
+    )
     return Listing(title, ["Cost", unit], [*rows, ["Total", number(sum(items.values()))]])
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from ....flowsheets.results.result import Result
 from ....optimisation.objectives import OBJECTIVES
 from ..display import display_of, total_unit
-from ..entry_labels import entry_label
+from ..entry_labels import choice_label, entry_label
 from ..listings import number
 
 Headline = tuple[str, str, str]
@@ -15,15 +15,6 @@ _STATUS = {
     "optimal": "Optimal design, checked by simulation",
     "feasible": "Feasible design, checked by simulation but not proven optimal",
     "infeasible": "No design meets the limits; the closest is shown",
-}
-_GOALS = {
-    "cost": "the lowest cost",
-    "lifetime": "the longest lifetime",
-    "flow": "the highest flow",
-    "bed-volume": "the smallest bed volume",
-    "footprint": "the smallest footprint",
-    "modules": "the fewest modules",
-    "extractant": "the least extractant",
 }
 _MOST_NAMED = 6
 
@@ -70,9 +61,9 @@ def objective_name(details: Mapping[str, Any]) -> str:
     return details["objective"].replace("-", " ").capitalize()
 
 
-def objective_text(result: Result, value: float | None) -> str:
+def objective_text(result: Result, value: float | None, digits: int = 4) -> str:
     """A value of the objective, or a change in it."""
-    return display_of(result).show(OBJECTIVES[result["optimisation"]["objective"]].key, value)
+    return display_of(result).show(OBJECTIVES[result["optimisation"]["objective"]].key, value, digits=digits)
 
 
 def opening(result: Result) -> list[tuple[str, str]]:
@@ -81,7 +72,7 @@ def opening(result: Result) -> list[tuple[str, str]]:
         return list(_of_a_simulation(result))
     display, variables = display_of(result), details["variables"]
     chance = f", with a chance of {100 * asked['asked']:g}%" if (asked := details.get("confidence")) else ""
-    goal = _GOALS.get(details["objective"], f"the best {details['objective']}")
+    goal = choice_label("optimise.objective", details["objective"]).lower()
     lines = [("Question", f"Which design has {goal}, and meets the limits{chance}?"), ("Answer", improvement(result))]
     if result.design is not None:
         chosen: dict[str, list[str]] = {}
@@ -203,7 +194,7 @@ def headlines(result: Result) -> list[Headline]:
     confidence = details.get("confidence")
     lines = [*_service_headlines(result, bool(confidence))]
     if result.cost_usd_m3 is not None:
-        remarks = ["with no margin" * bool(confidence), _costed_loading(result)]
+        remarks = [cost_scope(result), "with no margin" * bool(confidence), _costed_loading(result)]
         lines.append(("Cost", display.show("cost_usd_m3", result.cost_usd_m3), ", ".join(filter(None, remarks))))
     if details.get("value") is not None:
         name, remark = objective_name(details), f"{details['sense']}d" * (result.status == "optimal")
@@ -220,6 +211,20 @@ def headlines(result: Result) -> list[Headline]:
             ("Worst scenario", display.show("time_h", worst["lifetime_h"]), f"the lifetime in '{worst['scenario']}'")
         )
     return lines
+
+
+def margin_headlines(result: Result) -> list[Headline]:
+    """The objective and the chance of a design that has a margin, which a plain simulation of it does not give."""
+    confidence = result["optimisation"].get("confidence") if result.design else None
+    return [headlines(result)[0], *_confidence_headlines(result, confidence)] if confidence else []
+
+
+def cost_scope(result: Result) -> str:
+    """Nothing for a whole plant's, which is what a cost is taken to be."""
+    if (result["costs"] or {}).get("model") != "simple":
+        return ""
+    items = [item for item, cost in sorted(result["costs"]["breakdown_usd_m3"].items(), reverse=True) if cost]
+    return f"of {' and '.join(items)} alone" if items else ""
 
 
 def _costed_loading(result: Result) -> str:
