@@ -20,7 +20,7 @@ from sorbflow.flowsheets.cases import catalogue
 TARGET, POOR = 0.5, 0.05
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 MOVES = """async (slider, plan) => {
-  const [results, cards, stale] = ["results", "cards", "stale"].map((id) => document.getElementById(id));
+  const [results, cards] = ["results", "cards"].map((id) => document.getElementById(id));
   const until = (node, what, done) => new Promise((resolve) => new MutationObserver((_, watcher) => {
     if (done()) resolve(watcher.disconnect());
   }).observe(node, what));
@@ -41,7 +41,7 @@ MOVES = """async (slider, plan) => {
     if (!patient) await new Promise((resolve) => setTimeout(resolve, 200));
     else if (!previewed) move.checked = move.drawn;
     else Object.assign(move, await settled.then(painted).then(() => ({ checked: seconds(), first, last: figures() })));
-    if (stale.hidden) moves.push(move); // a refusal is quick, and is not a result
+    if (!document.getElementById("stale")) moves.push(move); // a refusal is quick, and is not a result
   }
   return moves;
 }"""
@@ -77,14 +77,14 @@ def move(page: Page, slider: ElementHandle, plan: Plan) -> list[Move]:
     moves = [Move(**found) for found in slider.evaluate(MOVES, plan)]
     page.wait_for_selector("#results[aria-busy=false]")
     if page.is_visible("#stale"):
-        with page.expect_response("**/api/preview"):
+        with page.expect_response("**/api/build"):
             page.click("#reset")
         page.wait_for_selector("#results[aria-busy=false]")
     return moves
 
 
 def measure(page: Page, example: str, plan: Plan) -> list[Move]:
-    with page.expect_response("**/api/preview"):
+    with page.expect_response("**/api/build"):
         page.select_option("#examples", example)
     page.wait_for_selector("#results[aria-busy=false]")
     sliders = page.locator("#controls input[type=range]:visible").element_handles()

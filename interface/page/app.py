@@ -14,8 +14,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ...flowsheets.cases import catalogue
 from .forms import FORMS
-from .messages import BuildRequest, FitRequest, Message, ScaleRequest, Scenario, Scenarios
-from .page_words import in_page_words
+from .messages import BuildRequest, FitRequest, Message, Question, ScaleRequest, Scenario, Scenarios, ShowRequest
 from .worker import Worker
 
 MAX_UPLOAD_BYTES = 20_000_000
@@ -33,8 +32,9 @@ _HEADERS = {
 MessageT = TypeVar("MessageT", bound=Message)
 
 
-def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Flask:
+def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor: Worker | None = None) -> Flask:
     """`first` is the name and text of the case to open with."""
+    editor = editor or live
     app = Flask(__name__, template_folder=_TEMPLATES)
     app.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     app.before_request(_refuse_other_sites)
@@ -47,9 +47,11 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
         start = {
             "first": first or (_FIRST_EXAMPLE, catalogue.example_text(_FIRST_EXAMPLE)),
             "examples": {name: catalogue.example_text(name) for name in examples},
+            "titles": examples,
+            "forms": {form: [field.described for field in fields.values()] for form, fields in FORMS.items()},
             "maxUploadBytes": MAX_UPLOAD_BYTES,
         }
-        return render_template("live.html", examples=examples, start=start, forms=FORMS, in_words=in_page_words)
+        return render_template("live.html", start=start)
 
     @app.get(f"/plotly-{get_plotlyjs_version()}.js")
     def plotly() -> Response:
@@ -60,13 +62,21 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None) -> Fla
     def shared_with_reports(name: str) -> Response:
         return send_from_directory(_TEMPLATES, name)
 
-    @app.post("/api/<any(describe, text, preview, simulate, report, optimise):task>")
+    @app.post("/api/<any(describe, text, question, preview, simulate, report):task>")
     def one_case(task: str) -> Response:
-        return _stream((jobs if task == "optimise" else live).run(task, _read(Scenario), gone=_gone()))
+        return _stream(live.run(task, _read(Scenario), gone=_gone()))
 
     @app.post("/api/build")
     def build() -> Response:
-        return _stream(live.run("build", _read(BuildRequest), gone=_gone()))
+        return _stream(editor.run("build", _read(BuildRequest), gone=_gone()))
+
+    @app.post("/api/<any(show, write_up):task>")
+    def kept(task: str) -> Response:
+        return _stream(live.run(task, _read(ShowRequest), gone=_gone()))
+
+    @app.post("/api/optimise")
+    def optimise() -> Response:
+        return _stream(jobs.run("optimise", _read(Question), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:

@@ -5,12 +5,39 @@ from dataclasses import dataclass
 from typing import Any, get_args, get_type_hints
 
 from ...errors import InputError
+from ...estimation.columns.breakthrough_models import BREAKTHROUGH_MODELS
+from ...estimation.flasks.batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
 from ..commands import fit, scale
 from ..reports.flag_labels import flag_label
+from .page_words import in_page_words
 
 # `case` names a file, so it must never come from a browser: the open case takes its place.
 _NOT_OFFERED = (*fit.NOT_OPTIONS, "case", "settings", "removals", "time_limit", "return")
-_COMMON = ("c0", "flow", "mass", "length", "diameter", "porosity", "particle_diameter", "exponent", "model")
+_COMMON = (
+    "c0",
+    "flow",
+    "mass",
+    "bulk_density",
+    "length",
+    "diameter",
+    "porosity",
+    "particle_diameter",
+    "exponent",
+    "volume",
+    "model",
+)
+_CHOICES = {
+    "diffusivity": ("constant", "proportional"),
+    "noise": ("even", "proportional"),
+    "separator": ("comma", "semicolon", "tab", "bar", "space"),
+    "decimal": ("point", "comma"),
+    "dates": ("day-first", "month-first"),
+    "clock": ("in-order", "one-day", "elapsed"),
+    "model": (
+        *("diffusion", *BREAKTHROUGH_MODELS, "bdst"),
+        *("isotherm", *ISOTHERMS, "kinetics", *UPTAKE_LAWS, *DECAY_LAWS),
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -21,16 +48,16 @@ class Field:
     switch: bool
 
     @property
-    def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
-
-    @property
-    def label(self) -> str:
-        return flag_label(self.name)
-
-    @property
-    def common(self) -> bool:
-        return self.name in _COMMON
+    def described(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "flag": "--" + self.name.replace("_", "-"),
+            "label": flag_label(self.name),
+            "hint": in_page_words(self.hint),
+            "switch": self.switch,
+            "choices": _CHOICES.get(self.name),
+            "common": self.name in _COMMON,
+        }
 
 
 def _fields(command: Callable[..., Any]) -> dict[str, Field]:

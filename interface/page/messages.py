@@ -23,6 +23,10 @@ class Scenario(Message):
     edits: Annotated[list[tuple[Short, Short]], Field(max_length=2000)] = []
 
 
+class Question(Scenario):
+    confidence: float | None = None
+
+
 class Scenarios(Message):
     scenarios: Annotated[list[Scenario], Field(min_length=2, max_length=10)]
 
@@ -41,14 +45,38 @@ class ScaleRequest(Message):
 class Step(Message):
     """One change in building a case. `path` is the entry or the table that it acts on."""
 
-    do: Literal["set", "vary", "bounds", "add", "remove", "copy", "up", "down", "lag", "parallel"]
+    do: Literal[
+        "set",
+        "vary",
+        "bounds",
+        "add",
+        "remove",
+        "copy",
+        "up",
+        "down",
+        "lag",
+        "parallel",
+        "rename",
+        "tick",
+        "series",
+        "adopt",
+    ]
     path: Short
     name: Short = ""
     text: Short = ""
+    file: Upload | None = None
+    options: dict[str, Short] = {}
 
 
 class BuildRequest(Message):
-    """The scenario's file need not be a valid case, unless it has edits."""
+    """The scenario's file need not be a valid case."""
 
     scenario: Scenario
     step: Step | None = None
+
+
+class ShowRequest(Message):
+    """An outcome that the page has kept, as its `result.json`. A design is shown in the units of the `report` table."""
+
+    outcome: str
+    report: dict[Short, Short] | None = None

@@ -24,14 +24,16 @@ _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8765
 
 
 def serve(first: "Case | None", port: int | None, open_browser: bool, time_limit: float, debug: bool) -> None:
-    """Sliders have a worker to themselves, so that a long optimisation or fit never holds them up."""
+    """Edits wait for no simulation, and simulations for no optimisation or fit: each kind has a worker to itself."""
     with (
         _listen(port) as listener,
         closing(Worker(time_limit, debug, hurried=True)) as live,
+        closing(Worker(time_limit, debug, hurried=True)) as editor,
         closing(Worker(time_limit, debug)) as jobs,
     ):
+        editor.start()
         live.start()
-        app = create_app(live, jobs, first and (Path(first.source).name, _text_of(first)))
+        app = create_app(live, jobs, first and (Path(first.source).name, _text_of(first)), editor)
         logging.getLogger("waitress").setLevel(logging.ERROR)
         server = create_server(
             app,

@@ -2,46 +2,34 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
-from ...errors import InputError
-from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.entry_values import read_range, restated
 from ...properties.quantities import Quantity
 
-Bounds = tuple[Quantity, Quantity]
 _STEPS = 100
 _REACH = 10.0  # times the value, either way, for an entry with no range of its own
 
 
-@lru_cache(maxsize=8)
-def design_bounds(case: Case) -> dict[str, Bounds]:
-    """Those of `optimise.vary` that make sense. The others are for the optimiser to complain about."""
-    found = {}
-    for path, given in (case.spec.optimise.vary if case.spec.optimise else {}).items():
-        try:
-            lower, upper = read_range(case, path, given)
-            if (own := case.quantities.get(path, lower)).kind != lower.kind:
-                lower, upper = restated(case, path, lower, own), restated(case, path, upper, own)
-        except (InputError, TypeError, ValueError):
-            continue
-        if lower < upper:
-            found[path] = lower, upper
-    return found
+def _design_bounds(value: Quantity, given: Any) -> tuple[Quantity, Quantity] | None:
+    """Those of `optimise.vary`, if they make sense. Any others are for the optimiser to complain about."""
+    try:
+        lower, upper = map(value.reread, given)
+    except (TypeError, ValueError):
+        return None
+    return (lower, upper) if lower.kind == upper.kind == value.kind and lower < upper else None
 
 
-def slider(value: Quantity, schema: Mapping[str, Any], bounds: Bounds | None) -> dict[str, Any]:
+def slider(value: Quantity, about: Mapping[str, Any], varied: Any) -> dict[str, Any]:
     """In the unit of the lower bound, or else of the value. A logarithmic slider's step is in decades."""
-    bounds = bounds if bounds and bounds[0].kind == value.kind else None
+    bounds = _design_bounds(value, varied)
     scale = bounds[0] if bounds else value
-    ends = bounds or _range(value, schema.get("x-quantity", {}))
+    ends = bounds or _range(value, about)
     low, high, now = (
         float(f"{scale.in_own_unit(si):.10g}") for si in (min(ends[0], value), max(ends[1], value), value)
     )
     # A pH or a fraction is thought of in even steps, however near to zero its range starts.
     even = (
-        high - low <= 2 * _STEPS if value.whole else not value.si and high <= 14 and low >= 0.01 and _is_closed(schema)
+        high - low <= 2 * _STEPS if value.whole else not value.si and high <= 14 and low >= 0.01 and _is_closed(about)
     )
     logarithmic = not even and 0 < low <= high / 20
     if logarithmic:
@@ -67,8 +55,8 @@ def _limits(about: Mapping[str, Any]) -> tuple[float, float]:
     )
 
 
-def _is_closed(schema: Mapping[str, Any]) -> bool:
-    return all(map(math.isfinite, _limits(schema.get("x-quantity", {}))))
+def _is_closed(about: Mapping[str, Any]) -> bool:
+    return all(map(math.isfinite, _limits(about)))
 
 
 def _range(value: Quantity, about: Mapping[str, Any]) -> tuple[float, float]:

@@ -10,6 +10,7 @@ import tomli_w
 from ...errors import InputError, SolverError
 from ...estimation.fitting import fit
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.document import text_of
 from ...flowsheets.results.result import Result
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
@@ -22,22 +23,26 @@ from ..reports import diagram
 from ..reports.comparison import presenter as comparison_presenter
 from ..reports.display import display_of
 from ..reports.fit import presenter as fit_presenter
+from ..reports.listings import label_of
+from ..reports.opening import outcome_in
 from ..reports.plotting import Plot
+from ..reports.presenters import presenter_for
 from ..reports.rendering import render_page
 from ..reports.result import design_tables, outlet_tables, plant_tables, plots, wording
 from ..reports.result import presenter as result_presenter
-from .building.draft import describe_draft
-from .building.steps import taken
-from .controls import Controls
+from .building.form import cards_of, sections_of
+from .building.problems import Problem, problems_of
+from .case_text import rewritten
+from .editing import case_of, edited
 from .forms import options_of
-from .messages import BuildRequest, FitRequest, ScaleRequest, Scenario, Scenarios
+from .messages import BuildRequest, FitRequest, Question, ScaleRequest, Scenario, Scenarios, ShowRequest
 from .page_words import in_page_words
 from .profile_frames import fronts
-from .sliders import design_bounds
-from .uploads import case_of, document_of, store, text_with, written_case
+from .uploads import store
 
 Answer = dict[str, Any]
 _KEPT_MODELS = 3
+_COMPARED = ("lifetime_h", "treated_m3", "cost_usd_m3", "pressure_drop_bar")
 _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of half a second
 
 
@@ -52,16 +57,26 @@ class Tasks:
         data, outcome = run_case(case, self._models.serving(case), budget)
         return Result(data), outcome
 
+    def build(self, asked: BuildRequest) -> Answer:
+        return edited(asked)
+
     def describe(self, scenario: Scenario) -> Answer:
-        return _description(scenario, case_of(scenario))
+        """As `build`, for a case that must be valid."""
+        case_of(scenario)
+        return edited(BuildRequest(scenario=scenario))
 
     def text(self, scenario: Scenario) -> str:
-        return text_with(scenario.file, case_of(scenario).to_dict())
+        return self.describe(scenario)["text"]
 
-    def build(self, asked: BuildRequest) -> Answer:
-        file, document = asked.scenario.file, document_of(asked.scenario)
-        document = taken(document, asked.step) if asked.step else document
-        return {"text": text_with(file, document), **describe_draft(document, file.name)}
+    def question(self, scenario: Scenario) -> list[Problem]:
+        """All that would stop an optimisation, or a margin, from starting."""
+        case = case_of(scenario)
+        try:
+            self._optimiser.check(case, self._time_limit)
+        except InputError as error:
+            document = case.to_dict()
+            return problems_of(error, document, cards_of(sections_of(document)))
+        return []
 
     def preview(self, scenario: Scenario) -> Answer | None:
         """The checked result if that is quick, else one from a coarse mesh. None if only a finer mesh may give any."""
@@ -71,8 +86,7 @@ class Tasks:
             return None
 
     def simulate(self, scenario: Scenario, budget: float = math.inf) -> Answer:
-        case = case_of(scenario)
-        result, outcome = self._run(case, budget)
+        result, outcome = self._run(case_of(scenario), budget)
         curves, headlines, display = result["curves"], wording.headlines(result), display_of(result)
         listings = (
             outlet_tables.solute_listing,
@@ -87,7 +101,7 @@ class Tasks:
         inside = fronts(result, outcome)
         return {
             "checked": outcome.checked,
-            "case": _description(scenario, case),
+            "figures": {key: [label_of(key).text, result[key], *display.unit(key)] for key in _COMPARED},
             "headlines": headlines,
             "html": {
                 "cards": _part("cards", headlines),
@@ -105,6 +119,7 @@ class Tasks:
             "bed_volumes_per_h": display.bed_volumes_per_h,
             "by_bed_volumes": display.by_bed_volumes,
             "outlet_factors": [display.unit("concentration_mg_L", solute).factor for solute in curves["outlet_mg_L"]],
+            "molar_masses": [figures["molar_mass_g_mol"] for figures in result["solutes"].values()],
             "plots": [_drawn(plot) for plot in drawn],
             "fronts": inside,
             "histories": [] if inside else [_drawn(plot) for plot in plots.history_plots(result)],
@@ -113,21 +128,18 @@ class Tasks:
     def report(self, scenario: Scenario) -> str:
         return result_presenter.report(self._run(case_of(scenario))[0])
 
-    def optimise(self, scenario: Scenario) -> Answer:
-        result = self._optimiser.optimise(case_of(scenario), self._time_limit)
-        listings = (
-            design_tables.design_listing(result),
-            design_tables.active_listing(result),
-            *design_tables.alternative_listings(result),
-        )
-        binding = _binding(result)
-        words = {"status": wording.status(result), "opening": wording.opening(result)}
-        return {
-            "design": None if result.design is None else text_with(scenario.file, result["case"]),
-            "binding": binding,
-            "html": render_page("optimum.html", in_page_words, result=result, listings=listings, **words),
-            "report": result_presenter.report(result),
-        }
+    def optimise(self, asked: Question) -> Answer:
+        result = self._optimiser.optimise(case_of(asked), self._time_limit, asked.confidence)
+        design = None if result.design is None else tomli_w.dumps(result["case"])
+        return {"design": design, "binding": _binding(result), "html": _optimum(result), "outcome": result.to_json()}
+
+    def show(self, asked: ShowRequest) -> str:
+        """An optimum in other units."""
+        return _optimum(_kept(asked))
+
+    def write_up(self, asked: ShowRequest) -> str:
+        outcome = _kept(asked)
+        return presenter_for(outcome).report(outcome)
 
     def compare(self, asked: Scenarios) -> str:
         return comparison_presenter.report(
@@ -143,8 +155,8 @@ class Tasks:
         }
         return {
             "html": render_page("scaled.html", in_page_words, result=result, **shown),
-            "report": result_presenter.report(result),
-            "case": text_with(asked.scenario.file, result["case"]),
+            "outcome": result.to_json(),
+            "case": rewritten(text_of(asked.scenario.file.content, asked.scenario.file.name), result["case"]),
         }
 
     def fit(self, asked: FitRequest, folder: Path) -> Answer:
@@ -157,19 +169,29 @@ class Tasks:
             fitted = fit(store(asked.files, folder), **options, time_limit=self._time_limit)
         return {
             "html": fit_presenter.report(fitted, frame="fragment.html", reword=in_page_words),
-            "report": fit_presenter.report(fitted),
+            "outcome": fitted.to_json(),
             "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
             "needs": fitted["case_needs"] and in_page_words(fitted["case_needs"]),
         }
 
 
-def _description(scenario: Scenario, case: Case) -> Answer:
-    return {
-        "title": case.title,
-        "source": case.spec.source,
-        "has_question": bool(case.limits and case.spec.optimise and case.spec.optimise.vary),
-        "groups": Controls(case, design_bounds(written_case(scenario.file))).groups(),
-    }
+def _kept(asked: ShowRequest) -> Any:
+    outcome = outcome_in(asked.outcome, "the result")
+    if asked.report is None:
+        return outcome
+    data = outcome.to_dict()
+    return Result(data | {"case": data["case"] | {"report": asked.report}})
+
+
+def _optimum(result: Result) -> str:
+    listings = (
+        design_tables.design_listing(result),
+        design_tables.active_listing(result),
+        *design_tables.alternative_listings(result),
+    )
+    margin = wording.margin_headlines(result)
+    words = {"status": wording.status(result), "opening": wording.opening(result), "margin": margin}
+    return render_page("optimum.html", in_page_words, result=result, listings=listings, **words)
 
 
 def _part(macro: str, content: Any) -> str:

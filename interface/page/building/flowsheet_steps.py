@@ -74,7 +74,14 @@ def add_unit(document: Document, name: str, table: dict[str, Any], after: str | 
 
 
 def copy_unit(document: Document, name: str) -> None:
-    add_unit(document, free_name(document, name), copy.deepcopy(document["units"][name]), name)
+    """Beds that swap places must follow one another, so the copy of one stands behind them all."""
+    train = document.get("cycle", {}).get("lead_lag", [])
+    table = with_inherited(document["units"])[0][name] if name in train else document["units"][name]
+    own = {key: copy.deepcopy(given) for key, given in table.items() if key != "like" or name not in train}
+    add_unit(document, twin := free_name(document, name), own, train[-1] if name in train else name)
+    for path, usual in list(document.get("assumed", {}).items()):
+        if path.startswith(f"units.{name}."):
+            document["assumed"][f"units.{twin}.{path.split('.', 2)[2]}"] = usual
 
 
 def add_lag(document: Document, name: str) -> None:
@@ -109,7 +116,9 @@ def move_unit(document: Document, name: str, step: int) -> None:
     vessels = [unit for unit in document["units"] if type_of(document, unit) not in JUNCTIONS]
     if not 0 <= (position := vessels.index(name) + step) < len(vessels):
         return
-    other = vessels[position]
+    other, train = vessels[position], document.get("cycle", {}).get("lead_lag", [])
+    if (name in train) != (other in train):
+        return _move_past_train(document, other if name in train else name, train)
     swap = {name: other, other: name}
     with _rewiring(document) as sources:
         swapped = {swap.get(unit, unit): [swap.get(n, n) for n in own] for unit, own in sources.items()}
@@ -118,8 +127,17 @@ def move_unit(document: Document, name: str, step: int) -> None:
     for unit in (unit for unit in document["units"].values() if "fractions" in unit):
         unit["fractions"] = {swap.get(branch, branch): share for branch, share in unit["fractions"].items()}
     forget(document, lambda path: path.endswith((f".fractions.{name}", f".fractions.{other}")))
-    if {name, other} <= set(train := document.get("cycle", {}).get("lead_lag", [])):
+    if {name, other} <= set(train):
         train[:] = [swap.get(bed, bed) for bed in train]
+
+
+def _move_past_train(document: Document, name: str, train: list[str]) -> None:
+    """Beds that swap places stay together, so a neighbour passes them all."""
+    order, cycle = list(document["units"]), document.pop("cycle")
+    step = 1 if order.index(name) < order.index(train[0]) else -1
+    for _ in train:
+        move_unit(document, name, step)
+    document["cycle"] = cycle
 
 
 def remove_unit(document: Document, name: str) -> None:

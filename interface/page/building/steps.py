@@ -1,19 +1,20 @@
 """The steps that the page can take on a case's document."""
 
-import re
+from contextlib import suppress
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document, changed, entry, parse_setting
-from ....flowsheets.cases.schema import FEED
+from ....flowsheets.cases.document import Document, changed, entry, parse_setting, split_list
+from ....flowsheets.cases.schema import SIMPLE_COSTS
+from ....flowsheets.cases.study_schema import PARAMETERS
 from ....properties.quantities import NUMBER_AND_UNIT
-from ....properties.sorbents.library import library
-from ....properties.sorbents.registry import SORBENT_MODELS
-from ....properties.tables import EntryError, check_names
-from ....unit_models.registry import UNIT_TYPES
 from ..messages import Step
+from ..uploads import checked_case, document_in
 from . import flowsheet_steps
+from .additions import ADDERS, add_series
+from .fields import Field
 from .form import fields_of
+from .names import NOUNS, rename, replace_solute
 from .references import forget
 
 _UNIT_STEPS = {
@@ -27,47 +28,104 @@ _UNIT_STEPS = {
 _REACH = 3.0  # of first bounds, either way
 
 
-def taken(document: Document, step: Step) -> Document:
-    """A changed copy."""
+def taken(document: Document, step: Step, remarks: list[str] | None = None) -> Document:
+    """A changed copy. What the user should be told besides is added to `remarks`."""
     document = changed(document, {}, [], "")
-    table, _, name = step.path.partition(".")
-    if step.do in ("set", "vary", "bounds"):
-        return _with_entry(document, step)
-    if step.do == "add" and step.path in _ADDERS:
-        _ADDERS[step.path](document, step.name.strip(), step.text.strip())
+    table, _, name = step.path.rpartition(".")
+    if step.do == "set":
+        return with_entry(document, step.path, step.text, _field(document, step.path)["kind"])
+    if step.do in ("vary", "bounds"):
+        return _with_bounds(document, step)
+    if step.do == "tick":
+        ticked = [n for n, was in _field(document, step.path)["names"] or () if (step.text if n == step.name else was)]
+        return changed(document, {step.path: ticked}, [], "") if ticked else _without(document, step.path)
+    if step.do == "adopt" and step.file:  # a design is for the case, however that has come to be shown
+        return {key: own for key, own in document_in(step.file).items() if key != "report"} | (
+            {"report": document["report"]} if "report" in document else {}
+        )
+    if step.do == "series":
+        ([] if remarks is None else remarks).extend(add_series(document, step))
+    elif step.do == "add" and step.path in ADDERS:
+        ADDERS[step.path](document, step.name.strip(), step.text.strip())
+    elif step.do == "rename" and table in NOUNS and (table == "sorbents" or entry(document, step.path) is not None):
+        rename(document, table, name, step.text.strip())
     elif entry(document, step.path) is None or step.do not in (_UNIT_STEPS if table == "units" else ("remove",)):
-        raise InputError("is no longer in the case.", entry=step.path)
+        raise _gone(step.path)
     elif table == "units":
         _UNIT_STEPS[step.do](document, name)
-    elif step.path.startswith("feed.solutes."):
-        _remove_solute(document, step.path.removeprefix("feed.solutes."))
+    elif table == "feed.solutes":
+        replace_solute(document, name, None)
     else:
-        forget(document, lambda path: path.startswith(f"{step.path}."))
-        return _without(document, step.path)
+        return _removed(document, step.path)
     return document
 
 
-def _with_entry(document: Document, step: Step) -> Document:
-    field, text = fields_of(document).get(step.path), step.text.strip()
-    if field is None or (step.do != "set" and not field["quantity"]):
-        raise InputError("is no longer in the case.", entry=step.path)
-    if step.do != "set":
-        path, bounds = f"optimise.vary.{step.path}", _first_bounds(field)
-        if step.do == "bounds":
-            bounds = list(entry(document, path) or bounds)
-            bounds[step.name == "upper"] = _value(text)
-        elif not text:
-            return _without(document, path)
-        objective = {} if entry(document, "optimise.objective") else {"optimise.objective": "cost"}
-        return changed(document, objective | {path: bounds}, [], "")
-    if not text:
-        return _without(document, step.path)
-    items = [item.strip() for item in re.split(r"[,;]", text)] if field["kind"] == "list" else None
-    value = text if field["kind"] == "text" else _value(text) if items is None else [_value(i) for i in items if i]
-    parent = step.path.rpartition(".")[0]
-    if parent and not isinstance(entry(document, parent), dict | None):
+def _gone(path: str) -> InputError:
+    return InputError("is no longer in the case.", entry=path)
+
+
+def _field(document: Document, path: str) -> Field:
+    if (field := fields_of(document).get(path)) is None:
+        raise _gone(path)
+    return field
+
+
+def _removed(document: Document, path: str) -> Document:
+    if path == "feed.changes":  # the card of a series stands for its steps, and pulses have their own
+        document["feed"]["changes"] = [change for change in document["feed"]["changes"] if "until" in change]
+        return document if document["feed"]["changes"] else _without(document, path)
+    document = _without(document, path)
+    forget(document, lambda other: other.startswith(f"{path}."))
+    return document
+
+
+def with_entry(document: Document, path: str, text: str, kind: str = "number") -> Document:
+    """As --set, and with no text as --unset."""
+    text, parent = text.strip(), path.rpartition(".")[0]
+    if entry(document, f"assumed.{path}") is not None:
+        document = _without(document, f"assumed.{path}")
+    if not text and parent != "feed.solutes":  # a solute keeps its row, and all that the case says of it
+        return _without(document, path)
+    items = [_value(item) for item in split_list(text.replace(";", ",")) if item]
+    value = text if kind == "text" else items if kind == "list" else _value(text)
+    if path.startswith("limits.removal.") and not isinstance(entry(document, parent), dict | None):
         document = _without(document, parent)  # one removal for all solutes gives way to one for each
-    return changed(document, {step.path: value}, [], "")
+    if path.startswith("uncertainty.") and path.endswith(".distribution"):
+        kept = {key: own for key, own in entry(document, parent).items() if key in PARAMETERS.get(text, ())}
+        return changed(document, {parent: {"distribution": text} | kept}, [], "")
+    if path == "costs.model" and text == "simple":  # a plant's prices have no use in it
+        document = changed(
+            document, {}, [f"costs.{key}" for key in document.get("costs", {}).keys() - SIMPLE_COSTS], ""
+        )
+    return _keeping_defaults(document, changed(document, {path: value}, [], ""), path)
+
+
+def _keeping_defaults(before: Document, after: Document, path: str) -> Document:
+    """Writing one entry of a table that was left out, such as a sorbent's alpha, would reset that table's others."""
+    table = path.rpartition(".")[0]
+    if table.count(".") < 2 or entry(before, table) is not None:
+        return after
+    with suppress(InputError):
+        old, new = (checked_case(document, "").quantities for document in (before, after))
+        reset = {
+            p: q.written(q) for p, q in old.items() if p != path and p.startswith(f"{table}.") and new.get(p, q) != q
+        }
+        return changed(after, reset, [], "")
+    return after
+
+
+def _with_bounds(document: Document, step: Step) -> Document:
+    field, path = _field(document, step.path), f"optimise.vary.{step.path}"
+    if not field["varies"]:
+        raise _gone(step.path)
+    bounds = _first_bounds(field)
+    if step.do == "bounds":
+        bounds = [*(entry(document, path) or bounds), "", ""][:2]
+        bounds[step.name == "upper"] = _value(step.text)
+    elif not step.text:
+        return _without(document, path)
+    objective = {} if entry(document, "optimise.objective") else {"optimise.objective": "cost"}
+    return changed(document, objective | {path: bounds}, [], "")
 
 
 def _value(text: str) -> Any:
@@ -75,18 +133,20 @@ def _value(text: str) -> Any:
 
 
 def _without(document: Document, path: str) -> Document:
-    """A table that is left empty goes too."""
+    """A table or a list that is left empty goes too, unless it has a card of its own."""
     if entry(document, path) is None:
         return document
     document = changed(document, {}, [path], "")
-    parent = "optimise.vary" if path.startswith("optimise.vary.") else path.rpartition(".")[0]
-    keeps = not parent or (parent.startswith(("units", "feed")) and parent.count(".") < 2)
-    return document if keeps or entry(document, parent) != {} else _without(document, parent)
+    keyed = next((t for t in ("optimise.vary", "assumed", "uncertainty") if path.startswith(f"{t}.")), None)
+    parent = keyed or path.rpartition(".")[0]
+    has_card = parent in ("", "feed", "feed.solutes") or parent.rpartition(".")[0] in (*NOUNS, "feed.changes")
+    return document if has_card or entry(document, parent) not in ({}, []) else _without(document, parent)
 
 
-def _first_bounds(field: dict[str, Any]) -> list[Any]:
+def _first_bounds(field: Field) -> list[Any]:
     """For the user to edit: most of what is possible for a pH or a fraction, and otherwise a range about the value."""
-    about, parts = field["quantity"], NUMBER_AND_UNIT.fullmatch(field["text"] or field["inherited"] or field["example"])
+    given = field["text"] or field["inherited"] or field["default"] or field["example"]
+    about, parts = field["quantity"], NUMBER_AND_UNIT.fullmatch(given)
     if about.get("maximum") == 14:
         return [2, 12]
     if not about["si"] and about.get("exclusiveMaximum") == 1:
@@ -94,69 +154,3 @@ def _first_bounds(field: dict[str, Any]) -> list[Any]:
     ends = sorted(float(f"{float(parts[1]) * factor:.2g}") for factor in (1 / _REACH, _REACH)) if parts else []
     ends = [max(1, round(end)) for end in ends] if about["whole"] else ends
     return [f"{end:g} {parts[2]}" if parts and parts[2] else end for end in ends] or ["", ""]
-
-
-def _new_name(name: str, taken: Any, kind: str) -> str:
-    if not name or name in taken:
-        raise InputError(f"There is already a {kind} named '{name}'." if name else f"Give the {kind} a name.")
-    try:
-        check_names({name: None})
-    except (EntryError, ValueError):
-        raise InputError(f"'{name[:60]}' cannot name a {kind}. Keep it short, and leave out dots.") from None
-    return name
-
-
-def _add_solute(document: Document, name: str, concentration: str) -> None:
-    solutes = document.setdefault("feed", {}).setdefault("solutes", {})
-    solutes[_new_name(name, solutes, "solute")] = concentration
-
-
-def _add_sorbent(document: Document, name: str, kind: str) -> None:
-    if kind not in (*library(), *SORBENT_MODELS):
-        raise InputError("Choose a sorbent from the library, or a law for one of your own.")
-    sorbents = document.setdefault("sorbents", {})
-    name = _new_name(name or kind, sorbents, "sorbent")
-    sorbents[name] = {"library" if kind in library() else "model": kind}
-    for unit in document.get("units", {}).values():
-        if "like" not in unit and _holds_sorbent(unit.get("type")):
-            unit.setdefault("sorbent", name)
-
-
-def _holds_sorbent(kind: Any) -> bool:
-    return kind in UNIT_TYPES and "sorbent" in UNIT_TYPES[kind].model_fields
-
-
-def _add_unit(document: Document, name: str, kind: str) -> None:
-    if kind not in UNIT_TYPES:
-        raise InputError("Choose a kind of unit.")
-    name = _new_name(
-        name or flowsheet_steps.free_name(document, kind.rpartition("-")[2]), [FEED, *document.get("units", {})], "unit"
-    )
-    sorbents = list(document.get("sorbents", {})) if _holds_sorbent(kind) else []
-    flowsheet_steps.add_unit(document, name, {"type": kind} | ({"sorbent": sorbents[-1]} if sorbents else {}))
-
-
-def _add_total(document: Document, name: str, discharge: str) -> None:
-    totals = document.setdefault("limits", {}).setdefault("total", {})
-    totals[_new_name(name, totals, "total")] = {
-        "solutes": list(entry(document, "feed.solutes") or ()),
-        "discharge": discharge,
-    }
-
-
-def _remove_solute(document: Document, solute: str) -> None:
-    """The sorbents keep their constants for it."""
-    changes = document["feed"].get("changes", [])
-    totals = (entry(document, "limits.total") or {}).values()
-    tables = [entry(document, path) for path in ("feed.solutes", "limits.removal", "limits.discharge", "costs.credit")]
-    tables += [document.get("solutes"), *(c.get("solutes") for c in changes), *(t.get("weights") for t in totals)]
-    for table in [*tables, *(unit.get("initial_loading") for unit in document.get("units", {}).values())]:
-        if isinstance(table, dict):
-            table.pop(solute, None)
-    for total in (total for total in totals if solute in total.get("solutes", ())):
-        total["solutes"].remove(solute)
-    changes[:] = [change for change in changes if change.get("solutes") or change.keys() & {"flow", "ph"}]
-    forget(document, lambda path: path.endswith(f".{solute}") and not path.startswith("sorbents."))
-
-
-_ADDERS = {"feed.solutes": _add_solute, "sorbents": _add_sorbent, "units": _add_unit, "limits.total": _add_total}

@@ -1,151 +1,56 @@
-// Connects the page's buttons, and opens the first case.
+// Draws the page whenever its state changes, and opens the first case.
 
-import { leaveBuild, showBuild, startBlank } from "./build.js";
-import { byId, download, showFailure, showView, start } from "./dom.js";
+import { describe, inTurn, isUnsaved, open, redo, take, undo } from "./document.js";
 import { fitFiles } from "./fit.js";
-import { keepHistoryOf, markUnsaved, mayDiscard, redo, undo } from "./history.js";
-import { canPin, pin, pins } from "./pins.js";
-import "./scale.js";
-import { ask, caseFile, uploads } from "./server.js";
-import { checked, firstRefused, latestScenario, open, pinsChanged, refresh, remembered, scenario, study } from "./study.js";
+import { openUpload, Page } from "./frame.js";
+import { asFile } from "./server.js";
+import { changed, reporting, start, state, watch } from "./state.js";
+import { restore, save } from "./storage.js";
+import { h, render } from "./vendor/preact.js";
 
-const BEFORE = "Before optimising";
-const OUTDATED = "The open case has changed since you began these edits. Apply replaces it with this text; Discard edits shows it.";
-const stem = () => study.file.name.replace(/\.toml$/i, "");
-const caseText = async () => (study.file ? ask("text", scenario(), "Writing the case") : "");
-let drafting = false;
-let draftedFrom = "";
+const root = document.getElementById("page");
+let pressed = false;
+let lastView = null;
 
-const reporting = (action) => async (event) => {
-  try {
-    await action(event);
-  } catch (error) {
-    if (!error.cancelled) showFailure(error.message);
-  }
-};
-
-function onClick(id, action) {
-  byId(id).onclick = reporting(async () => {
-    await checked();
-    await action();
-  });
-}
-
-async function openAnother(file) {
-  await open({ file });
-  showView(byId("build").hidden ? "what-if" : "build");
-  if (!byId("build").hidden) await showBuild();
-}
-
-const openUpload = async (chosen) => mayDiscard() && openAnother((await uploads([chosen]))[0]);
-
-keepHistoryOf(() => ({ scenario: latestScenario(), opened: study.opened, draft: study.draft }), async (state) => {
-  if (JSON.stringify(state.scenario) !== JSON.stringify(latestScenario()) || firstRefused()) {
-    await open(state.scenario, { opened: state.opened, history: null });
-  }
-  study.draft = state.draft;
-  if (state.draft) showView("build");
-  if (!byId("build").hidden) await showBuild();
-  refresh();
+watch(() => {
+  if (pressed) return;
+  render(h(Page), root);
+  root.setAttribute("aria-busy", state.busy > 0);
+  if (state.about?.title) document.title = `${state.about.title} – Sorbflow`;
+  if (lastView === state.view) return;
+  lastView = state.view;
+  for (const plot of root.querySelectorAll(".js-plotly-plot")) if (plot.offsetWidth) Plotly.Plots.resize(plot);
 });
-byId("undo").onclick = reporting(undo);
-byId("redo").onclick = reporting(redo);
-document.onkeydown = reporting(async (event) => {
-  // A field that is being typed in has an undo of its own.
-  if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || event.target.matches("textarea, [type=text]")) return;
+
+// Pressing a button leaves a field, and so edits the case. Nothing may then move from under the press, or it is no click.
+addEventListener("pointerdown", ({ target, button }) => {
+  pressed = button === 0 && Boolean(target.closest("button, summary, label, a, [type=checkbox]"));
+}, true);
+for (const event of ["pointerup", "pointercancel", "dragend", "keydown"]) {
+  addEventListener(event, () => pressed && setTimeout(() => {
+    pressed = false;
+    changed();
+  }), true);
+}
+
+// The second click of a double click would add a second unit, or land on whatever has taken the button's place.
+addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("button:not([data-repeats])")) return;
   event.preventDefault();
-  await (event.shiftKey ? redo() : undo());
+  event.stopPropagation();
+}, true);
+
+addEventListener("keydown", (event) => {
+  // Until it is left, a field has an undo of its own. So do those of the forms that are no part of the case.
+  const isOwn = state.typing || event.target.matches("form [type=text], #pins [type=text]");
+  if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || isOwn) return;
+  event.preventDefault();
+  (event.shiftKey ? redo : undo)();
 });
 
-byId("new").onclick = () => mayDiscard() && startBlank();
-byId("examples").onchange = reporting(async ({ target }) => {
-  if (mayDiscard()) await openAnother(await caseFile(target.value, start.examples[target.value]));
-  else target.value = Object.hasOwn(start.examples, study.file.name) ? study.file.name : "";
+addEventListener("beforeunload", (event) => {
+  if (!save() || isUnsaved() || state.typing) event.preventDefault();
 });
-byId("open").onclick = () => byId("case-upload").click();
-byId("case-upload").onchange = reporting(async ({ target }) => {
-  const [chosen] = target.files;
-  target.value = "";
-  if (chosen) await openUpload(chosen);
-});
-byId("reset").onclick = reporting(() => mayDiscard() && open({ file: study.opened }));
-byId("failure").lastElementChild.onclick = () => showFailure("");
-
-onClick("pin", () => {
-  if (study.result && canPin()) pin(scenario(), study.result);
-  pinsChanged();
-});
-
-onClick("optimise", async () => {
-  if (study.optimising) return;
-  if (firstRefused()) throw new Error(`Correct ${firstRefused()} before optimising, or press Reset.`);
-  if (study.draft && !mayDiscard()) return;
-  const [before, result] = [scenario(), study.result];
-  showFailure("");
-  study.optimising = new AbortController();
-  refresh();
-  try {
-    const optimum = await ask("optimise", before, "Optimising", study.optimising);
-    study.optimising = null;
-    if (optimum.design) {
-      if (result && canPin()) pin(before, result, pins.some(({ name }) => name === BEFORE) ? null : BEFORE);
-      await open({ file: await caseFile(before.file.name, optimum.design) }, { opened: study.opened, optimum, history: { edits: true } });
-    } else {
-      study.optimum = optimum;
-    }
-  } finally {
-    study.optimising = null;
-    refresh();
-    if (document.activeElement === document.body) byId("optimise").focus({ preventScroll: true });
-  }
-});
-
-onClick("download-case", async () => {
-  download(`${stem()}.toml`, await caseText(), "application/toml");
-  markUnsaved(Boolean(study.draft));
-});
-onClick("download-report", async () => {
-  const report = study.optimum?.design ? study.optimum.report : await ask("report", scenario(), "Writing the report");
-  download(`${stem()}.html`, report, "text/html");
-});
-onClick("download-search", () => download(`${stem()}-closest.html`, study.optimum.report, "text/html"));
-onClick("download-comparison", async () => {
-  const named = (name, { file, edits }) => ({ file: { ...file, name: `${name.replace(/[/\\]/g, "∕")}.toml` }, edits });
-  const scenarios = [...(study.result ? [named("Now", scenario())] : []), ...pins.map((kept) => named(kept.name, kept.scenario))];
-  download("comparison.html", await ask("compare", { scenarios }, "Comparing"), "text/html");
-});
-
-async function showCaseText() {
-  drafting = false;
-  byId("case-text").value = draftedFrom = await caseText();
-  byId("case-wrong").textContent = "";
-}
-
-async function goTo(view) {
-  if (!byId("build").hidden && view !== "build") await leaveBuild();
-  if (view === "build") showBuild();
-  if (view === "case-file") {
-    await checked();
-    if (!drafting) await showCaseText();
-    else if (draftedFrom !== (await caseText())) byId("case-wrong").textContent = OUTDATED;
-  }
-  showView(view);
-}
-
-for (const button of document.querySelectorAll("nav button")) button.onclick = reporting(() => goTo(button.dataset.view));
-byId("run-built").onclick = reporting(() => goTo("what-if"));
-byId("case-text").oninput = () => (drafting = true);
-byId("discard").onclick = reporting(showCaseText);
-byId("apply").onclick = async () => {
-  try {
-    if (study.draft && !mayDiscard()) return;
-    await open({ file: await caseFile(study.file?.name ?? "case.toml", byId("case-text").value) }, { history: { edits: true } });
-    drafting = false;
-    showView("what-if");
-  } catch (error) {
-    byId("case-wrong").textContent = error.asWritten ?? error.message;
-  }
-};
 
 document.ondragover = (event) => {
   if (!event.dataTransfer.types.includes("Files")) return;
@@ -158,18 +63,18 @@ document.ondrop = reporting(async (event) => {
   if (!dropped.length) return;
   event.preventDefault();
   document.body.classList.remove("dropping");
+  document.activeElement.blur();
   const cases = dropped.filter((file) => /\.toml$/i.test(file.name));
   if (cases.length && dropped.length > 1) throw new Error("Drop one case by itself, or laboratory files by themselves.");
-  await (cases.length ? openUpload(cases[0]) : fitFiles(dropped));
+  await (cases.length ? openUpload(cases) : fitFiles(dropped));
 });
 
-reporting(async () => {
-  const kept = remembered();
-  study.first = start.first.join("\n");
-  if (kept?.first !== study.first) return open({ file: await caseFile(...start.first) });
-  pins.push(...kept.pins);
-  await open(kept.scenario, { opened: kept.opened });
-  study.draft = kept.draft;
-  markUnsaved(kept.unsaved);
-  if (kept.draft) await goTo("build");
-})();
+restore();
+if (state.doc) {
+  const unfinished = [...state.steps, state.typing].filter(Boolean);
+  changed({ steps: [], typing: null });
+  inTurn(describe);
+  for (const step of unfinished) take(step);
+} else {
+  open(asFile({ name: start.first[0], text: start.first[1] }));
+}

@@ -1,6 +1,11 @@
-// Scenarios kept for comparison.
+// Results kept for comparison, each with the case that it came from.
 
-import { byId, element } from "./dom.js";
+import { inTurn, open, versionNow } from "./document.js";
+import { asFile, ask, download } from "./server.js";
+import { isCurrent, shownResult } from "./solving.js";
+import { changed, reporting, state } from "./state.js";
+import { h } from "./vendor/preact.js";
+import { Button } from "./widgets.js";
 
 // No solute's curve has these colours, and no limit is so heavy. The dashes tell them apart without colour.
 const LINES = [
@@ -11,52 +16,67 @@ const LINES = [
   { color: "#00838F", dash: "20px,3px" },
   { color: "#3949AB", dash: "9px,3px,3px,3px,3px,3px" },
 ];
+const KEPT = ["version", "doc", "figures", "entries", "time_h", "outlets", "molar_masses", "spans_h", "bed_volumes_per_h"];
 
-export const pins = [];
-export const canPin = () => pins.length < LINES.length;
+export const canPin = () => state.pins.length < LINES.length;
+export const isPinned = ({ version }) => state.pins.some((kept) => kept.version === version);
 
-export function pin(scenario, result, name = null) {
-  const slot = LINES.findIndex((line) => !pins.some((other) => other.line.dash === line.dash));
-  const { time_h, outlets, spans_h, bed_volumes_per_h } = result;
-  pins.push({ name: name ?? `Pin ${slot + 1}`, line: LINES[slot], scenario, time_h, outlets, spans_h, bed_volumes_per_h, ...figuresOf(result) });
+export function pin(result, name = null) {
+  if (!result || !canPin() || isPinned(result)) return;
+  const slot = LINES.findIndex((line) => !state.pins.some((other) => other.line.dash === line.dash));
+  const isFree = name && !state.pins.some((other) => other.name === name);
+  const kept = { name: isFree ? name : `${name ?? "Pin"} ${slot + 1}`, line: LINES[slot], ...Object.fromEntries(KEPT.map((key) => [key, result[key]])) };
+  changed({ pins: [...state.pins, kept] });
 }
 
-function figuresOf(result) {
-  const entries = result.case.groups.flatMap((group) => group.controls).map(({ name, text }) => [name, text]);
-  return {
-    headlines: result.headlines.map(([name, figure]) => [name, figure]),
-    entries: [["Case", result.case.title], ...entries.filter(([, text]) => text)],
-  };
+async function compare() {
+  await inTurn();
+  const named = (name, { text }) => ({ file: asFile({ name: `${name.replace(/[/\\]/g, "∕")}.toml`, text }) });
+  const scenarios = [...(versionNow() ? [named("Now", state.doc)] : []), ...state.pins.map((kept) => named(kept.name, kept.doc))];
+  download("comparison.html", await ask("compare", { scenarios }, "Comparing"), "text/html");
 }
 
-export function showPins(result, { onRestore, onChange }) {
-  byId("pins").hidden = !pins.length;
-  const columns = result ? [figuresOf(result), ...pins] : pins;
-  const heading = (kept) => {
-    const rename = ({ target }) => {
-      kept.name = target.value = target.value.trim() || kept.name;
-      onChange({ redrawTable: false });
-    };
-    const remove = () => {
-      pins.splice(pins.indexOf(kept), 1);
-      onChange({ redrawTable: true });
-      byId("pin").focus({ preventScroll: true });
-    };
-    return element("th", { scope: "col", style: `border-bottom: 3px solid ${kept.line.color}` },
-      element("input", { type: "text", value: kept.name, maxLength: 40, onchange: rename, "aria-label": "The pin's name" }),
-      element("br"),
-      element("button", { onclick: () => onRestore(kept) }, "Restore"),
-      element("button", { onclick: remove }, "Remove"));
+function heading(kept) {
+  const rename = (name) => changed({ pins: state.pins.map((other) => (other.line === kept.line ? { ...other, name } : other)) });
+  const remove = () => {
+    changed({ pins: state.pins.filter((other) => other.line !== kept.line) });
+    setTimeout(() => document.getElementById("pin")?.focus({ preventScroll: true }));
   };
-  const rows = (kind, evenIfAlike) => {
-    const tables = columns.map((column) => new Map(column[kind]));
-    return [...new Set(tables.flatMap((table) => [...table.keys()]))]
-      .map((name) => [name, tables.map((table) => table.get(name) ?? "–")])
-      .filter(([, cells]) => evenIfAlike || new Set(cells).size > 1)
-      .map(([name, cells]) => element("tr", {}, element("th", { scope: "row" }, name), ...cells.map((cell) => element("td", {}, cell))));
-  };
-  const now = result ? [element("th", { scope: "col" }, result.checked ? "Now" : "Now (preview)")] : [];
-  byId("pins").querySelector("table").replaceChildren(
-    element("thead", {}, element("tr", {}, element("td"), ...now, ...pins.map(heading))),
-    element("tbody", {}, ...rows("headlines", true), ...rows("entries", false)));
+  const onBlur = ({ target }) => !target.value.trim() && rename("Pin");
+  return h("th", { key: kept.line.dash, scope: "col", style: `border-bottom: 3px solid ${kept.line.color}` },
+    h("input", { type: "text", value: kept.name, maxLength: 40, onInput: ({ target }) => rename(target.value), onBlur, "aria-label": "The pin's name" }),
+    h("br"),
+    h(Button, { onClick: () => open(asFile(kept.doc), { saved: false, continues: () => isPinned(state.about) }) }, "Restore"),
+    h(Button, { onClick: remove }, "Remove"));
+}
+
+// A row is all in the first column's unit, whatever the others were shown in when they were pinned.
+function figureRows(columns) {
+  return Object.entries(columns[0].figures).map(([key, [label, , unit, factor]]) => [label, columns.map(({ figures }) => {
+    const value = figures[key]?.[1] ?? null;
+    return value === null ? "–" : `${(value * factor).toLocaleString("en-GB", { maximumSignificantDigits: 4 })} ${unit}`;
+  })]).filter(([, cells]) => cells.some((cell) => cell !== "–"));
+}
+
+function entryRows(columns) {
+  const tables = columns.map(({ entries }) => new Map(entries));
+  return [...new Set(tables.flatMap((table) => [...table.keys()]))]
+    .map((name) => [name, tables.map((table) => table.get(name) ?? "–")])
+    .filter(([, cells]) => new Set(cells).size > 1);
+}
+
+export function Pins() {
+  const [result, { pins }] = [shownResult(), state];
+  if (!pins.length) return null;
+  const columns = result ? [result, ...pins] : pins;
+  const own = (position) => ({ class: result && !position ? "result" : null });
+  const now = !isCurrent(result) ? "Out of date" : result.checked ? "Now" : "Now (preview)";
+  return h("section", { id: "pins" },
+    h("h2", {}, "Pinned scenarios"),
+    h("div", { class: "wide", tabIndex: 0, role: "group", "aria-label": "Pinned scenarios" }, h("table", {},
+      h("thead", {}, h("tr", {}, h("td"), result && h("th", { scope: "col", ...own(0) }, now), pins.map(heading))),
+      h("tbody", {}, [...figureRows(columns), ...entryRows(columns)].map(([name, cells]) => (
+        h("tr", {}, h("th", { scope: "row" }, name), cells.map((cell, position) => h("td", own(position), cell)))
+      ))))),
+    h(Button, { id: "download-comparison", disabled: pins.length < 2 && !state.about.valid, onClick: reporting(compare) }, "Download the comparison"));
 }

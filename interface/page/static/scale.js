@@ -1,38 +1,35 @@
 // The view in which the open case is carried to another size.
 
-import { byId, download, showView } from "./dom.js";
-import { complainIn, typedIn } from "./forms.js";
-import { mayDiscard } from "./history.js";
-import { ask, caseFile } from "./server.js";
-import { checked, open, scenario } from "./study.js";
+import { inTurn, keyNow, open } from "./document.js";
+import { Flags, Outcome, run, typedIn } from "./forms.js";
+import { asFile, ask, downloadReport } from "./server.js";
+import { reporting, state } from "./state.js";
+import { h } from "./vendor/preact.js";
+import { Button } from "./widgets.js";
 
-const complain = (error) => complainIn("scale", byId("scaled"), error);
-let scaled = null;
-let scaledFrom = "";
-let stopper = null;
+const question = () => JSON.stringify([keyNow(), typedIn("scale")]);
+const isCurrent = () => state.scale.result?.question === question();
 
-byId("scale-form").onsubmit = async (event) => {
+async function scale(event) {
   event.preventDefault();
-  stopper?.abort();
-  const own = (stopper = new AbortController());
-  await checked();
-  complain(null);
-  try {
-    scaled = await ask("scale", { scenario: scenario(), options: typedIn("scale") }, "Scaling", own);
-  } catch (error) {
-    return own === stopper && complain(error);
-  }
-  scaledFrom = JSON.stringify(scenario());
-  byId("scaled").innerHTML = scaled.html;
-  byId("open-scaled").disabled = byId("download-scaled").disabled = false;
-};
-byId("download-scaled").onclick = () => download("scaled.html", scaled.report, "text/html");
-byId("open-scaled").onclick = async () => {
-  if (JSON.stringify(scenario()) !== scaledFrom && !mayDiscard()) return;
-  try {
-    await open({ file: await caseFile("scaled.toml", scaled.case) }, { history: { edits: true } });
-    showView("what-if");
-  } catch (error) {
-    complain(error);
-  }
-};
+  await inTurn();
+  const asked = { scenario: { file: asFile(state.doc) }, options: typedIn("scale") };
+  await run("scale", question(), (stopper) => ask("scale", asked, "Scaling", stopper));
+}
+
+export function Scale() {
+  const [{ result }, usable] = [state.scale, isCurrent()];
+  const openScaled = () => open(asFile({ name: "scaled.toml", text: result.case }), { view: "what-if", saved: false, continues: isCurrent });
+  return [
+    h("h1", {}, "Scale to another size"),
+    h("form", { id: "scale-form", onSubmit: scale },
+      h("p", { class: "quiet" }, "Carries the open case, ", h("b", { id: "scale-source" }, state.about.title ?? state.doc.name),
+        ", from a test to a plant, or from a plant to a small test. Give the flow, and whatever else should change."),
+      h(Flags, { name: "scale" }),
+      h("div", { class: "actions" },
+        h("button", { id: "run-scale", class: "primary" }, "Scale"),
+        h(Button, { id: "open-scaled", disabled: !usable, onClick: openScaled }, "Open the scaled case"),
+        h(Button, { id: "download-scaled", disabled: !usable, onClick: reporting(() => downloadReport("scaled.html", result.outcome)) }, "Download report"))),
+    h(Outcome, { name: "scale", id: "scaled", isCurrent: usable }, "This result is out of date: the case or the form has changed. Press Scale again."),
+  ];
+}

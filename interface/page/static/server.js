@@ -1,41 +1,39 @@
 // Asks the server for things. Dropping a request cancels its task.
 
-import { byId, element, start } from "./dom.js";
+import { changed, start, state } from "./state.js";
 
 const QUIET_MS = 700; // a quicker task needs no notice
 
 export class Refusal extends Error {
-  constructor({ message, entry = null, problem = null, label = null, flag = null, as_written: asWritten = message, cancelled = false }) {
+  constructor({ message, entry = null, problem = null, flag = null, cancelled = false, unanswered = false }) {
     super(message);
-    Object.assign(this, { entry, problem, label, flag, asWritten, cancelled });
+    Object.assign(this, { entry, problem, flag, cancelled, unanswered });
   }
 }
 
+// With no `stopper`, the task cannot be cancelled.
 export async function ask(task, body, doing, stopper = new AbortController()) {
-  const words = element("span", {}, doing);
-  const seconds = element("span", { "aria-hidden": "true" });
-  const cancel = element("button", { onclick: () => stopper.abort() }, "Cancel");
-  const notice = element("div", { className: "task" }, element("progress", { "aria-label": doing }), words, seconds, cancel);
+  const notice = { doing, words: doing, seconds: 0, stopper };
   const began = Date.now();
   const clock = setInterval(() => {
-    seconds.textContent = `${Math.round((Date.now() - began) / 1000)} s`;
-    if (!notice.isConnected) byId("tasks").append(notice);
+    notice.seconds = Math.round((Date.now() - began) / 1000);
+    changed({ tasks: [...new Set([...state.tasks, notice])] });
   }, QUIET_MS);
   try {
     const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-    for await (const message of messages(await fetch(`api/${task}`, { ...request, signal: stopper.signal }))) {
+    for await (const message of messages(await fetch(`api/${task}`, { ...request, signal: stopper?.signal }))) {
       if ("answer" in message) return message.answer;
       if (message.error) throw new Refusal(message.error);
-      words.textContent = `${doing}: ${message.progress}`;
+      notice.words = `${doing}: ${message.progress}`;
     }
     throw new Error("the answer was cut short");
   } catch (error) {
     if (error instanceof Refusal) throw error;
-    if (stopper.signal.aborted) throw new Refusal({ message: "Cancelled.", cancelled: true });
-    throw new Refusal({ message: "The server did not answer. Is sorbflow serve still running?" });
+    if (stopper?.signal.aborted) throw new Refusal({ message: "Cancelled.", cancelled: true });
+    throw new Refusal({ message: "The server did not answer. Is sorbflow serve still running?", unanswered: true });
   } finally {
     clearInterval(clock);
-    notice.remove();
+    changed({ tasks: state.tasks.filter((other) => other !== notice) });
   }
 }
 
@@ -64,4 +62,18 @@ export async function uploads(files) {
   })));
 }
 
-export const caseFile = async (name, text) => (await uploads([new File([text], name)]))[0];
+export function asFile({ name, text }) {
+  const bytes = Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte));
+  return { name, content: btoa(bytes.join("")) };
+}
+
+export function download(name, text, type) {
+  const address = URL.createObjectURL(new Blob([text], { type }));
+  Object.assign(document.createElement("a"), { href: address, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
+}
+
+// `outcome` is a result.json that the page has kept.
+export async function downloadReport(name, outcome, report = null) {
+  download(name, await ask("write_up", { outcome, report }, "Writing the report"), "text/html");
+}

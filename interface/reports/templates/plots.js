@@ -28,6 +28,7 @@ function makeRoomForLegend(holder) {
   }
 }
 
+// biome-ignore lint/correctness/noUnusedVariables: the reports and the page call it
 function drawPlots(root) {
   for (const holder of root.querySelectorAll(".plot")) drawPlot(holder, JSON.parse(holder.nextElementSibling.textContent));
 }

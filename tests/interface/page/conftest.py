@@ -85,6 +85,13 @@ def tab(shared_tab, server):
 
 
 @pytest.fixture
+def page(tab, server):
+    tab.goto(server.address)
+    tab.wait_for_selector("#results[aria-busy=false] .card")
+    return tab
+
+
+@pytest.fixture
 def column_csv():
     """A Yoon-Nelson curve with tau = 40 h, from a feed of 2 mg/L, with a little scatter."""
     rows = [f"{t},{2 / (1 + math.exp(-0.15 * (t - 40))) * (1 + 0.004 * (-1) ** (t // 4)):.4f}" for t in range(4, 84, 4)]

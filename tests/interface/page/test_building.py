@@ -1,5 +1,6 @@
 """The steps by which the page builds a case, and the text that they leave."""
 
+import base64
 import re
 import tomllib
 
@@ -10,12 +11,11 @@ from hypothesis import strategies as st
 import sorbflow
 from sorbflow import InputError
 from sorbflow.flowsheets.cases import catalogue
-from sorbflow.interface.page.building.draft import describe_draft
+from sorbflow.interface.page.building.description import described
 from sorbflow.interface.page.building.flowsheet_steps import sources_of
 from sorbflow.interface.page.building.form import sections_of
-from sorbflow.interface.page.building.steps import taken
-from sorbflow.interface.page.case_text import rewritten
-from sorbflow.interface.page.messages import Step
+from sorbflow.interface.page.editing import edited
+from sorbflow.interface.page.messages import BuildRequest
 from sorbflow.interface.page.page_words import in_page_words
 
 TEXT = (
@@ -28,8 +28,9 @@ TEXT = (
 
 def after(text, *steps):
     for do, path, *more in steps:
-        step = Step(do=do, path=path, **dict(zip(("text", "name"), more, strict=False)))
-        text = rewritten(text, taken(tomllib.loads(text), step))
+        step = dict(do=do, path=path, **dict(zip(("text", "name"), more, strict=False)))
+        file = {"name": "case.toml", "content": base64.b64encode(text.encode())}
+        text = edited(BuildRequest(scenario={"file": file}, step=step))["text"]
     return text
 
 
@@ -90,10 +91,65 @@ def test_a_library_sorbent_and_a_total_need_no_constants():
         ("add", "limits.total", "10 ng/L", "PFAS"),
         ("remove", "feed.solutes.GenX"),
     )
-    needed = {problem["path"] for problem in describe_draft(tomllib.loads(text), "case")["problems"]}
-    assert {"feed.flow", "units.bed.diameter", "units.bed.porosity"} <= needed
+    needed = {problem["path"] for problem in described(tomllib.loads(text), "case")["problems"]}
+    assert {"feed.flow", "units.bed.diameter"} <= needed
     text = after(text, *(("set", path, given) for path, given in entries.items()))
     assert sorbflow.load(tomllib.loads(text)).spec.limits.total["PFAS"].solutes == ["PFOA", "PFOS"]
+
+
+@pytest.mark.parametrize("name", catalogue.examples())
+def test_renaming_everything_and_back_gives_the_same_case(name):
+    text, case = catalogue.example_text(name), sorbflow.load(name)
+    named = [f"units.{unit}" for unit in case.to_dict()["units"]] + [f"sorbents.{own}" for own in case.spec.sorbents]
+    named += [f"limits.total.{total}" for total in case.spec.limits.total]
+    renamed = after(text, *(("rename", path, f"{path.rpartition('.')[2]}, new") for path in named))
+    assert sorted(sorbflow.load(tomllib.loads(renamed)).quantities.values()) == sorted(case.quantities.values())
+    assert all(path.partition(".")[0] not in ("units", "sorbents") or ", new." in path for path in paths_in(renamed))
+    back = after(renamed, *(("rename", f"{path}, new", path.rpartition(".")[2]) for path in named))
+    assert sorbflow.load(tomllib.loads(back)).quantities == case.quantities
+    assert re.findall("#.*", back) == re.findall("#.*", text)
+
+
+def paths_in(text):
+    return tomllib.loads(text).get("optimise", {}).get("vary", {})
+
+
+def test_a_renamed_solute_takes_its_limits_constants_and_bounds_with_it():
+    text = after(TEXT, ("vary", "sorbents.algae.solutes.As.ka", "yes"), ("add", "limits.total", "1 mM", "both"))
+    case = sorbflow.load(tomllib.loads(renamed := after(text, ("rename", "feed.solutes.As", "arsenic"))))
+    assert list(case.spec.feed.solutes) == case.spec.limits.total["both"].solutes == ["arsenic", "Ga"]
+    assert "sorbents.algae.solutes.arsenic.ka" in paths_in(renamed) and "limits.discharge.arsenic" in case.quantities
+    assert tomllib.loads(after(renamed, ("rename", "feed.solutes.arsenic", "As"))) == tomllib.loads(text)
+
+
+def test_a_solute_that_is_emptied_or_removed_leaves_nothing_without_a_field():
+    emptied = described(tomllib.loads(after(TEXT, ("set", "feed.solutes.As", ""))), "case")["problems"]
+    assert [(problem["path"], problem["message"][:8]) for problem in emptied] == [("feed.solutes.As", "missing.")]
+    half_given = [("add", "feed.solutes", "1 mg/L", "Zn"), ("set", "sorbents.algae.solutes.Zn.ka", "wrong")]
+    half_given += [("set", "limits.discharge.Zn", "1 mg/L"), ("vary", "feed.solutes.Zn", "yes")]
+    assert tomllib.loads(after(TEXT, *half_given, ("remove", "feed.solutes.Zn"))) == tomllib.loads(TEXT)
+
+
+@pytest.mark.parametrize("bed", ["lead", "lag"])
+def test_a_copy_of_a_bed_that_swaps_places_stands_behind_the_train_and_moves_past_it(bed):
+    text = after(catalogue.example_text("pfas-lead-lag"), ("copy", f"units.{bed}"))
+    assert streams(text) == {"lead": ["feed"], "lag": ["lead"], f"{bed}-2": ["lag"]}
+    assert streams(after(text, ("up", f"units.{bed}-2"))) == {
+        f"{bed}-2": ["feed"],
+        "lead": [f"{bed}-2"],
+        "lag": ["lead"],
+    }
+
+
+@pytest.mark.parametrize("text", ["units = 3", "feed = 'x'", "[feed]\nsolutes = 2", "[units]\nbed = 1", "[feed", ""])
+def test_any_text_is_described_and_kept(text):
+    answer = edited(BuildRequest(scenario={"file": {"name": "a", "content": base64.b64encode(text.encode())}}))
+    assert answer["text"] == text and answer["as_written"] and not answer["valid"]
+
+
+def test_one_entry_of_a_table_that_was_left_out_keeps_its_others():
+    case = sorbflow.load(tomllib.loads(after(TEXT, ("set", "sorbents.algae.alpha.constant", "0.01"))))
+    assert case.quantities["sorbents.algae.alpha.log"] == 0.35
 
 
 def test_one_removal_gives_way_to_one_for_each_solute():
@@ -109,7 +165,7 @@ def test_a_wrong_name_is_refused(name, says):
 @pytest.mark.parametrize("name", catalogue.examples())
 def test_every_example_has_a_form_in_plain_words_and_keeps_its_text(name):
     text = catalogue.example_text(name)
-    draft = describe_draft(tomllib.loads(text), name)
+    draft = described(tomllib.loads(text), name)
     assert not draft["problems"]
     fields = [field for section in draft["sections"] for card in section["cards"] for field in card["fields"]]
     assert not [f["label"] for f in fields if re.search(r"_|\w\.\w", f["label"]) or "--" in f["hint"]]

@@ -1,0 +1,49 @@
+"""What the page is told of its document, which need not be a valid case."""
+
+import hashlib
+import json
+from typing import Any
+
+from ....errors import InputError
+from ....flowsheets.cases.case import Case
+from ....flowsheets.cases.document import Document
+from ..controls import groups_of
+from ..uploads import checked_case
+from .form import cards_of, sections_of
+from .problems import problems_of
+
+
+def described(document: Document, name: str) -> dict[str, Any]:
+    """`version` changes with all that a result depends on, and `display` with how it is shown."""
+    case: Case | None = None
+    error: InputError | None = None
+    try:
+        case = checked_case(document, name)
+    except InputError as refusal:
+        error = refusal
+    try:
+        sections = sections_of(document)
+    except (TypeError, AttributeError, KeyError, ValueError):
+        if error is None:
+            raise
+        return unreadable(error)  # a table is not where one must be, so no form can hold it
+    content = {key: table for key, table in document.items() if key not in ("report", "format_version")}
+    return {
+        "version": hashlib.sha256(json.dumps([name, content], default=str).encode()).hexdigest()[:16],
+        "display": json.dumps(document.get("report", {}), sort_keys=True, default=str),
+        "valid": case is not None,
+        "title": str(document.get("title") or name.removesuffix(".toml")),
+        "source": str(document.get("source") or ""),
+        "has_question": "optimise" in document,
+        "uncertain": bool(document.get("uncertainty") or document.get("covariance")),
+        "solutes": list(case.spec.feed.solutes) if case else [],
+        "sections": sections,
+        "groups": groups_of(cards_of(sections), document, case),
+        "problems": problems_of(error, document, cards_of(sections)) if error else [],
+        "as_written": str(error or ""),
+    }
+
+
+def unreadable(error: InputError) -> dict[str, Any]:
+    """For a text that only the view of the case's file can show."""
+    return {"version": None, "valid": False, "sections": None, "groups": [], "problems": [], "as_written": str(error)}

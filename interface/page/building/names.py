@@ -1,0 +1,102 @@
+"""Renames a case's units, sorbents, totals and solutes, and removes a solute, wherever the case names them."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from ....errors import InputError
+from ....flowsheets.cases.document import Document, entry
+from ....flowsheets.cases.schema import FEED
+from ....properties.sorbents.library import library
+from ....properties.tables import check_name
+from .references import rekey, repoint
+
+NOUNS = {"feed.solutes": "solute", "sorbents": "sorbent", "units": "unit", "limits.total": "total"}
+# Where a path holds a solute's name. The first keys of units, sorbents and totals are names of another kind.
+_BEFORE_A_SOLUTE = re.compile(
+    r"solutes|limits\.(removal|discharge|total\.[^.]+\.weights)|costs\.credit|feed(\.changes\.\d+)?\.solutes"
+    r"|(units|sorbents)\.[^.]+(\.[^.]+)*?\.(solutes|initial_loading|tested\.concentration)"
+)
+
+
+def new_name(document: Document, table: str, name: str) -> str:
+    noun, taken = NOUNS[table], [*(entry(document, table) or ()), *[FEED] * (table == "units")]
+    if not name or name in taken:
+        raise InputError(f"There is already a {noun} named '{name}'." if name else f"Give the {noun} a name.")
+    try:
+        check_name(name.replace('"', "."))  # a path loses its quotes
+    except ValueError:
+        raise InputError(f"'{name[:60]}' cannot name a {noun}. Keep it short, with no dots or quotes.") from None
+    return name
+
+
+def rename(document: Document, table: str, old: str, new: str) -> None:
+    if new == old:
+        return
+    new_name(document, table, new)
+    if table == "feed.solutes":
+        return replace_solute(document, old, new)
+
+    def renamed(name: Any) -> Any:
+        return [renamed(one) for one in name] if isinstance(name, list) else new if name == old else name
+
+    def new_path(path: str) -> str:
+        if table == "units" and path.endswith(f".fractions.{old}"):
+            path = path.removesuffix(old) + new
+        return re.sub(rf"^{re.escape(f'{table}.{old}')}(?=\.|$)", lambda _: f"{table}.{new}", path)
+
+    if table == "sorbents" and old in library():  # it was the library's by its name alone
+        own = document.setdefault("sorbents", {}).setdefault(old, {})
+        own |= {} if own.keys() & {"model", "library"} else {"library": old}
+    rekey(entry(document, table), renamed)
+    repoint(document, new_path)
+    units = list(document.get("units", {}).values())
+    holders = {
+        "sorbents": [(unit, "sorbent") for unit in units],
+        "units": [(unit, key) for unit in units for key in ("inlet", "like")]
+        + [(document.get("cycle", {}), "lead_lag"), (document.get("optimise", {}), "stages")],
+    }
+    for holder, key in (pair for pair in holders.get(table, ()) if pair[1] in pair[0]):
+        holder[key] = renamed(holder[key])
+    for unit in units if table == "units" else ():
+        rekey(unit.get("fractions", {}), renamed)
+
+
+def replace_solute(document: Document, old: str, new: str | None) -> None:
+    """With no new name it goes, and so does whatever is about it alone."""
+
+    def new_path(path: str) -> str | None:
+        keys = path.split(".")
+        at = next((i for i, key in enumerate(keys) if key == old and _BEFORE_A_SOLUTE.fullmatch(".".join(keys[:i]))), 0)
+        return path if not at else new and ".".join([*keys[:at], new, *keys[at + 1 :]])
+
+    for path, table in list(_tables(document, "", ("scenarios", "uncertainty", "assumed", "optimise"))):
+        for key, member in list(table.items()):
+            if key in ("solute", "presaturant") and member == old:
+                table.update({key: new}) if new else table.pop(key)
+            elif key == "solutes" and isinstance(member, list):
+                member[:] = filter(None, (new if name == old else name for name in member))
+            elif isinstance(member, dict) and old in member and _BEFORE_A_SOLUTE.fullmatch(f"{path}.{key}".lstrip(".")):
+                rekey(member, lambda name: new if name == old else name)
+                if not member and (path, key) != ("feed", "solutes"):
+                    del table[key]
+    repoint(document, new_path)
+    if new is None:
+        _drop_what_is_empty(document)
+
+
+def _tables(node: Any, path: str, left_out: Collection[str] = ()) -> Iterator[tuple[str, dict[str, Any]]]:
+    members = node.items() if isinstance(node, dict) else enumerate(node) if isinstance(node, list) else ()
+    if isinstance(node, dict):
+        yield path, node
+    for key, member in members:
+        if key not in left_out:
+            yield from _tables(member, f"{path}.{key}".lstrip("."))
+
+
+def _drop_what_is_empty(document: Document) -> None:
+    totals, feed = entry(document, "limits.total") or {}, document["feed"]
+    for name in [name for name, total in totals.items() if not (total.get("solutes") or total.get("weights"))]:
+        del totals[name]
+    if "changes" in feed:
+        feed["changes"] = [change for change in feed["changes"] if change.keys() & {"flow", "ph", "solutes"}]

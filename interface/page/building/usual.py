@@ -1,0 +1,51 @@
+"""What a form asks for first, and what it assumes until it is told. The keys are kinds of table, or their paths."""
+
+_SHEET = ("bulk_density",)
+
+NEEDED = {
+    "freundlich": (*_SHEET, "particle_porosity", "k"),
+    "mass-action": (*_SHEET, "bed_capacity", "surface_diffusivity"),
+    "fixed-bed": ("length",),
+    **dict.fromkeys(("langmuir", "sips", "ion-exchange", "surface-complexation"), _SHEET),
+    **dict.fromkeys(("two-site", "langmuir-kinetic"), ("density",)),
+}
+"""Required, unless an alternative is given, so the schema cannot say so."""
+
+USUAL = {
+    "fixed-bed": ("ebct", "particle_diameter", "ph"),
+    "feed": ("flow", "ph", "temperature"),
+    "limits": ("discharge", "removal", "ph"),
+    "costs": ("model", "running"),
+    "optimise": ("objective", "min_lifetime", "max_pressure_drop", "total_length"),
+    "report": ("units", "axis"),
+    "": ("title",),
+    **dict.fromkeys(
+        ("langmuir", "sips", "ion-exchange", "surface-complexation"), ("particle_rate", "particle_porosity")
+    ),
+    "any": ("price", "ph", "discharge"),
+}
+
+EXAMPLES = {
+    "bulk_density": "480 kg/m^3",
+    "k": "28 (mg/g)(L/mg)^(1/n)",
+    "price": "4.20 USD/kg",
+    "ebct": "10 min",
+    "min_lifetime": "180 d",
+    "limits.ph": "6, 9",
+}
+"""By path or by key, where the example of the entry's kind of quantity would mislead."""
+
+RELABELLED = {("freundlich", "exponent"): ("Exponent", "Exponent 1/n")}  # some sheets give n
+
+UNSET = {"report.units": "As the case is written", "optimise.objective": "None"}
+"""What a choice means when it is left out, where the schema has no default."""
+
+# A bed of granules has about two fifths of voids. The pores are those of Calgon's F400, in the US EPA's PSDM examples.
+ASSUMED = {"fixed-bed": {"porosity": 0.4}, "freundlich": {"particle_porosity": 0.64}}
+
+INSTEAD = {
+    "sorbent_mass": ("bulk_density", "density"),
+    "particle_rate": ("particle_porosity",),
+    "dispersion": ("particle_diameter",),
+}
+"""A case that lacks one of these could give either. The form asks for the one that a data sheet has."""
