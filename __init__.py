@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from .estimation.fitting import fit
     from .estimation.result import Fit
     from .flowsheets.cases.case import Case
-    from .flowsheets.cases.catalogue import examples
-    from .flowsheets.cases.loading import load
+    from .flowsheets.cases.reading.catalogue import examples
+    from .flowsheets.cases.reading.loading import load
     from .flowsheets.results.result import Result
     from .flowsheets.simulate import simulate
     from .interface.reports.opening import load_result
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .optimisation.pyomo_model import check, design_model
     from .studies.comparison import Comparison, compare
     from .studies.scaling.scale import scale
-    from .studies.sweeps.results.result import Sweep
+    from .studies.sweeps.result import Sweep
     from .studies.sweeps.sweep import sweep
 
 _make_idaes_folders()
@@ -58,13 +58,13 @@ __getattr__ = exporter(
         "Result": "flowsheets.results.result",
         "SolverError": "errors",
         "SorbflowError": "errors",
-        "Sweep": "studies.sweeps.results.result",
+        "Sweep": "studies.sweeps.result",
         "check": "optimisation.pyomo_model",
         "compare": "studies.comparison",
         "design_model": "optimisation.pyomo_model",
-        "examples": "flowsheets.cases.catalogue",
+        "examples": "flowsheets.cases.reading.catalogue",
         "fit": "estimation.fitting",
-        "load": "flowsheets.cases.loading",
+        "load": "flowsheets.cases.reading.loading",
         "load_result": "interface.reports.opening",
         "optimise": "optimisation.design",
         "optimize": "optimisation.design",

@@ -13,7 +13,7 @@ import time
 import tomllib
 from pathlib import Path
 
-from sorbflow.flowsheets.cases.catalogue import example_files
+from sorbflow.flowsheets.cases.reading.catalogue import example_files
 
 COMMAND = [str(Path(sys.executable).with_name("sorbflow"))]
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

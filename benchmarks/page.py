@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from playwright.sync_api import ElementHandle, Page, sync_playwright
 
-from sorbflow.flowsheets.cases import catalogue
+from sorbflow.flowsheets.cases.reading import catalogue
 
 TARGET, POOR = 0.5, 0.05
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -76,7 +76,7 @@ class Fit:
         """
         if self["case"] is None:
             raise InputError(f"this fit has no case. That needs {self['case_needs']}.")
-        from ..flowsheets.cases.loading import load
+        from ..flowsheets.cases.reading.loading import load
 
         return load(self["case"])
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import Param, Var, units
 
-from .cases.feed import Period
+from .cases.feeds.feed import Period
 
 # Mixers and correlations divide by the flow, so a stopped pump lets this share of the nominal flow through.
 _TRICKLE = 1e-9

@@ -22,9 +22,9 @@ from ..unit_models.common.scaling import scale_flowsheet
 from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
 from .cases.case import Case
-from .cases.feed import reference_concentration
-from .cases.limits import Limit
-from .cases.schema import FEED
+from .cases.feeds.feed import reference_concentration
+from .cases.tables.limits import Limit
+from .cases.tables.schema import FEED
 from .feed_inputs import FeedInputs
 
 NOW = 1.0

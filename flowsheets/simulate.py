@@ -10,8 +10,8 @@ import numpy as np
 from ..solvers.deadline import Deadline
 from ..user_files import remembers_data
 from .cases.case import Case
-from .cases.cycle_schema import Cycle
-from .cases.loading import CaseLike, load
+from .cases.reading.loading import CaseLike, load
+from .cases.tables.cycle_schema import Cycle
 from .results.description import describe
 from .results.result import Result
 from .simulation.cycles import Cycler

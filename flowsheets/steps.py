@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from pyomo.environ import log10
 
-from .cases.bed_volumes import bed_volume
+from .cases.reading.bed_volumes import bed_volume
 from .flowsheet import Flowsheet
 
 DISPLACEMENT = 2.0

@@ -13,26 +13,26 @@ from scipy.stats import norm
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
-from ..flowsheets.cases.sampling import Sampler, uncertain_paths
+from ..flowsheets.cases.tables.sampling import Sampler, uncertain_paths
 from ..flowsheets.results.description import hours
 from ..flowsheets.results.result import Result
 from ..labels import Label, declare_labels
 from ..unit_models.spec import ResultWarning
-from .result import Solution, write_up
+from .result import Answer, write_up
 from .sampled_chance import SAMPLES, Reliability, Samples
 
 LEAST, MOST = 0.5, 0.999
 _MOST_ROUNDS, _MOST_POINTS = 6, 4
 _ALIKE = 0.98  # the cosine between two directions that one point can serve
 _SLACK = 0.01  # a margin beyond which a limit does not hold the design back
-Solve = Callable[[Case, bool], Solution]
+Solve = Callable[[Case, bool], Answer]
 """Designs a case: by a whole search, or only from the last optimum."""
 
 declare_labels(change_after_h=Label("Change after", "h"))
 
 
 class _Round(NamedTuple):
-    solution: Solution
+    solution: Answer
     samples: Samples | None
 
 
@@ -65,7 +65,7 @@ def sampler_for(case: Case) -> Sampler:
     return Sampler(case, varied=varied)
 
 
-def _search(case: Case, nominal: Solution, sampler: Sampler, wanted: float, solve: Solve) -> _Round:
+def _search(case: Case, nominal: Answer, sampler: Sampler, wanted: float, solve: Solve) -> _Round:
     room = min(0.3 * (1 - wanted), 0.03)  # how far above the wanted chance a design may lie
     aim = wanted + room / 3
     solution, distance, safe = nominal, float(norm.ppf(aim)), list[_Round]()
@@ -121,7 +121,7 @@ def _with_points(case: Case, sampler: Sampler, reliability: Reliability, indices
     return case.changed({f"scenarios.{n}": p for n, p in points.items()} | {"optimise.scenarios": [*own, *points]})
 
 
-def _describe(data: dict[str, Any], case: Case, nominal: Solution, found: _Round, wanted: float) -> None:
+def _describe(data: dict[str, Any], case: Case, nominal: Answer, found: _Round, wanted: float) -> None:
     """The design's own case has no added scenario, and requires the lifetime that the chance is of."""
     details, (solution, samples) = data["optimisation"], found
     problem, lifetime = solution.problem, solution.answer.evaluation.lifetime

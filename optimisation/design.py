@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
-from ..flowsheets.cases.loading import CaseLike, load
+from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.model_cache import ModelCache
 from ..solvers.collocation import ASSEMBLED, Method
@@ -22,7 +22,7 @@ from .branching import round_by_branching
 from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
 from .problem import Problem
-from .result import Convergence, Solution, write_up
+from .result import Answer, Convergence, write_up
 from .search import AGREEMENT, Search
 from .space import Box
 from .stages import choose_stages, shortened
@@ -107,7 +107,7 @@ class Optimiser:
         with self._deadline.lifted():
             return write_up(solution)
 
-    def _search(self, case: Case, widely: bool = True) -> Solution:
+    def _search(self, case: Case, widely: bool = True) -> Answer:
         """Unless `widely`, Ipopt starts only from the last optimum."""
         problem = self._problem(case)
         evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
@@ -124,7 +124,7 @@ class Optimiser:
             doubt = f"a better one may exist, as the search stopped early: {error}"
         if answer.feasible:
             self._last[paths] = answer.case.quantities
-        return Solution(evaluator, before, answer, convergence, doubt)
+        return Answer(evaluator, before, answer, convergence, doubt)
 
     def _solve(
         self, evaluator: Evaluator, before: Check | None, first: np.ndarray | None, starts: int | None, method: Method

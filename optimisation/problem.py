@@ -9,11 +9,11 @@ import numpy as np
 from pyomo.environ import log
 
 from ..errors import InputError, read_each, suggest
-from ..flowsheets.cases.bed_volumes import in_si
 from ..flowsheets.cases.case import Case
-from ..flowsheets.cases.document import entry
-from ..flowsheets.cases.entry_values import NoQuantityError, read_range, restated
-from ..flowsheets.cases.schema import FEED
+from ..flowsheets.cases.reading.bed_volumes import in_si
+from ..flowsheets.cases.reading.document import entry
+from ..flowsheets.cases.reading.entry_values import NoQuantityError, read_range, restated
+from ..flowsheets.cases.tables.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
 from ..flowsheets.simulation.refinement import Meshes

@@ -8,7 +8,7 @@ from pyomo.environ import Constraint, Objective, Var, maximize, minimize, value
 
 from ..errors import InputError, SolverError
 from ..flowsheets.cases.case import Case
-from ..flowsheets.cases.loading import CaseLike, load
+from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.description import describe
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.simulator import FOREVER

@@ -33,7 +33,7 @@ class Convergence:
 
 
 @dataclass(frozen=True)
-class Solution:
+class Answer:
     """Where a search ended. `doubt` says why an `answer` with no `convergence` may not be the best."""
 
     evaluator: Evaluator
@@ -51,7 +51,7 @@ class Solution:
         return _objective_value(self.problem, self.answer) if self.answer.feasible else None
 
 
-def write_up(solution: Solution) -> Result:
+def write_up(solution: Answer) -> Result:
     problem, before, answer = solution.problem, solution.before, solution.answer
     convergence, doubt = solution.convergence, solution.doubt
     data = describe(*_shown(problem, answer))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.stats import norm, qmc
 
 from ..errors import InputError, SolverError, TimeLimitError
-from ..flowsheets.cases.sampling import Sampler
+from ..flowsheets.cases.tables.sampling import Sampler
 from .evaluation import Check, Evaluator
 
 _POOL, _IN_THE_TAIL, _IN_THE_BODY, _SEED = 2**14, 56, 16, 2018

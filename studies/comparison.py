@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..flowsheets.cases.loading import CaseLike, load
+from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulate import simulate
 from ..labels import Label, declare_labels

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from ...errors import SolverError, TimeLimitError
-from ..regression.least_squares import Estimate, Readings, Search, Solution, assess, autocorrelation, solve
+from ..regression.least_squares import Estimate, LeastSquaresFit, Readings, Search, assess, autocorrelation, solve
 from ..regression.noise import proportional_weights
 from ..regression.outliers import gross_outliers
 from .entries import Entry
@@ -65,7 +65,7 @@ class Calibration:
     def by_curve(self, joined: np.ndarray) -> list[np.ndarray]:
         return np.split(joined, np.cumsum([len(curve.x) for curve in self._curves])[:-1])
 
-    def _solve(self, start: np.ndarray) -> Solution:
+    def _solve(self, start: np.ndarray) -> LeastSquaresFit:
         return solve(self.model, self.model.readings, start, self._settings)
 
     def _scatter(self) -> float:
@@ -82,7 +82,7 @@ class Calibration:
                     raise
             elements *= 2
 
-    def _search(self, start: np.ndarray) -> Solution:
+    def _search(self, start: np.ndarray) -> LeastSquaresFit:
         """From the case's values; and, if that leaves a pattern in the residuals, from the best of many others."""
         _log.info("Fitting %d entries to %d readings", len(start), len(self._all.values))
         best, readings = self._solve(start), self.model.readings

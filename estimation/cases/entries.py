@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 
 from ...errors import InputError, suggest
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import split_list
-from ...flowsheets.cases.entry_values import read_entry, restated
+from ...flowsheets.cases.reading.document import split_list
+from ...flowsheets.cases.reading.entry_values import read_entry, restated
 from ...properties.quantities import Quantity
 
 MAX_ENTRIES = 20

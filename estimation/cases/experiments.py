@@ -10,8 +10,8 @@ from pyomo.environ import value
 
 from ...errors import InputError, suggest
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import parse_setting
-from ...flowsheets.cases.loading import load
+from ...flowsheets.cases.reading.document import parse_setting
+from ...flowsheets.cases.reading.loading import load
 from ...flowsheets.simulation.refinement import Meshes
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import MAX_CHANGES
-from ...flowsheets.cases.feed_series import charges_of
+from ...flowsheets.cases.feeds.feed_series import charges_of
+from ...flowsheets.cases.reading.document import MAX_CHANGES
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks
 from ...laboratory.samples import basis_in

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.loading import load
+from ...flowsheets.cases.reading.loading import load
 from ...laboratory.remarks import Remarks
 from ...laboratory.roles import batch_subject
 from ...laboratory.table import Table

@@ -55,7 +55,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Solution:
+class LeastSquaresFit:
     point: np.ndarray
     cost: float
     converged: bool
@@ -93,7 +93,7 @@ class Estimate:
         return np.where(adrift, np.inf, np.sqrt(np.maximum(variances, 0)))
 
 
-def solve(model: Model, readings: Readings, start: np.ndarray, search: Search) -> Solution:
+def solve(model: Model, readings: Readings, start: np.ndarray, search: Search) -> LeastSquaresFit:
     """Censored readings count by their likelihood (Tobin's), which needs the scatter: so that is iterated."""
     solution = _minimise(model, readings, start, None, search)
     if readings.censored.any() and not search.robust:
@@ -101,11 +101,13 @@ def solve(model: Model, readings: Readings, start: np.ndarray, search: Search) -
             scatter = readings.scatter(model.values(solution.point), len(start))
             solution = _minimise(model, readings, solution.point, scatter, search)
         residuals = readings.residuals(model.values(solution.point)) / readings.size
-        return Solution(solution.point, float(residuals @ residuals / 2), solution.converged)
+        return LeastSquaresFit(solution.point, float(residuals @ residuals / 2), solution.converged)
     return solution
 
 
-def _minimise(model: Model, readings: Readings, start: np.ndarray, scatter: float | None, search: Search) -> Solution:
+def _minimise(
+    model: Model, readings: Readings, start: np.ndarray, scatter: float | None, search: Search
+) -> LeastSquaresFit:
     start = np.clip(start, model.lower, model.upper)
     scales, size, below = model.scales(start), readings.size, readings.censored
 
@@ -139,7 +141,7 @@ def _minimise(model: Model, readings: Readings, start: np.ndarray, scatter: floa
             gtol=1e-13,
             max_nfev=200,
         )
-    return Solution(point(found.x), float(found.cost), found.status > 0)
+    return LeastSquaresFit(point(found.x), float(found.cost), found.status > 0)
 
 
 def _censored_misfit(excess: np.ndarray, scatter: float | None) -> tuple[np.ndarray, np.ndarray]:
@@ -155,7 +157,7 @@ def _mills(z: np.ndarray) -> np.ndarray:
     return np.exp(-(z**2) / 2 - log_ndtr(z)) / np.sqrt(2 * np.pi)
 
 
-def assess(model: Model, readings: Readings, solution: Solution, least_scatter: float = 0.0) -> Estimate:
+def assess(model: Model, readings: Readings, solution: LeastSquaresFit, least_scatter: float = 0.0) -> Estimate:
     """`least_scatter` is the model's own numerical error, which no data can be trusted to beat."""
     point, count = solution.point, len(solution.point)
     fitted, scales, seen = model.values(point), model.scales(point), ~readings.censored

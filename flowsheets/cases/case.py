@@ -19,19 +19,19 @@ from ...unit_models.adsorbers.spec import AdsorberSpec
 from ...unit_models.ph_adjuster import PhAdjusterSpec
 from ...unit_models.spec import ResultWarning, Surroundings
 from ...user_files import recording_reads
-from .attachments import attach_tests
-from .basis import alternatives, bases_of, basis_warnings, total_warnings
-from .bed_volumes import bed_volume, in_si
 from .brine import Brine
-from .document import Document, changed, check_size, entry
-from .feed import reference_concentration
-from .feed_series import attach_series
-from .limits import limits_of
-from .references import broken_references
-from .schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec
-from .side_effects import Baseline
-from .solute_facts import given_facts, molar_masses_of, resin_charges
-from .ties import ties_of, with_inherited
+from .feeds.feed import reference_concentration
+from .feeds.feed_series import attach_series
+from .reading.attachments import attach_tests
+from .reading.basis import alternatives, bases_of, basis_warnings, total_warnings
+from .reading.bed_volumes import bed_volume, in_si
+from .reading.document import Document, changed, check_size, entry
+from .reading.references import broken_references
+from .reading.side_effects import Baseline
+from .reading.solute_facts import given_facts, molar_masses_of, resin_charges
+from .reading.ties import ties_of, with_inherited
+from .tables.limits import limits_of
+from .tables.schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .topology import Topology
 
 _FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}

@@ -6,7 +6,7 @@ from typing import Any
 from ...errors import suggest
 from ...properties.tables import EntryError
 from ...unit_models.spec import UnitSpec
-from .schema import FEED
+from .tables.schema import FEED
 
 
 def no_such_inlet(name: str, above: Iterable[str]) -> str:

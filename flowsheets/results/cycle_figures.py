@@ -8,7 +8,7 @@ from pyomo.environ import value
 
 from ...labels import Label, declare_labels
 from ..cases.case import Case
-from ..cases.cycle_schema import Cycle
+from ..cases.tables.cycle_schema import Cycle
 from ..flowsheet import Flowsheet
 from ..simulation.cycles import Cycler, Record
 from ..steps import steps_of

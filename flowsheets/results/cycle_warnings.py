@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...unit_models.spec import ResultWarning
-from ..cases.cycle_schema import Cycle
+from ..cases.tables.cycle_schema import Cycle
 from ..simulation.cycles import Cycler
 
 _AT_ONCE = 0.1  # a share of the longest loading

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...unit_models.adsorbers.spec import AdsorberSpec
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
-from ..cases.feed import mean_by_mass
+from ..cases.feeds.feed import mean_by_mass
 
 _FACTOR = 1.5  # moves an estimated surface diffusivity by about a fifth
 

@@ -92,7 +92,7 @@ class Result:
     @property
     def case(self) -> "Case":
         """The case that was simulated: after `optimise`, the one with the design in it."""
-        from ..cases.loading import load
+        from ..cases.reading.loading import load
 
         return load(self["case"])
 

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
-from ..cases.feed import Period
+from ..cases.feeds.feed import Period
 from ..flowsheet import NOW
 from ..steps import Step, steps_of
 from .simulator import Run, Simulator

@@ -13,7 +13,7 @@ from ...solvers.dae import Dae, Tolerance
 from ...solvers.deadline import Deadline
 from ...solvers.trajectory import Trajectory
 from ..cases.case import Case
-from ..cases.feed import Period, shutdown
+from ..cases.feeds.feed import Period, shutdown
 from ..flowsheet import NOW, Flowsheet
 
 FOREVER = 1e11

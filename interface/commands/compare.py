@@ -22,7 +22,7 @@ def compare(
     """
 
     def solve() -> object:
-        from ...flowsheets.cases.catalogue import COMPARISONS
+        from ...flowsheets.cases.reading.catalogue import COMPARISONS
 
         bundle = COMPARISONS.get(cases[0], {}) if len(cases) == 1 else {}
         changes = ([*bundle.get("set", []), *(settings or [])], [*bundle.get("unset", []), *(removals or [])])

@@ -41,8 +41,8 @@ def option(metavar: str, description: str) -> Any:
 
 
 def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str] | None) -> "Case":
-    from ...flowsheets.cases.document import parse_setting
-    from ...flowsheets.cases.loading import load
+    from ...flowsheets.cases.reading.document import parse_setting
+    from ...flowsheets.cases.reading.loading import load
 
     loaded = load(case, dict(parse_setting(text) for text in settings or []), removals or [])
     gc.freeze()  # the libraries just imported would be searched for garbage again and again

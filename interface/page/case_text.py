@@ -11,7 +11,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable
 
-from ...flowsheets.cases.document import Document, entry, flatten_paths
+from ...flowsheets.cases.reading.document import Document, entry, flatten_paths
 
 _HEADER = re.compile(r"(?m)((?:^[ \t]*#.*\n)*)^[ \t]*(\[[^\[\]\n]+\])")
 _COMMENT = re.compile(r"(?m)^(?:[^#\"'\n]|\"(?:[^\"\\\n]|\\.)*\"|'[^'\n]*')*(#.*)$")

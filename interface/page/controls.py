@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import Document, entry
+from ...flowsheets.cases.reading.document import Document, entry
 from .building.fields import Field, as_text
 from .building.form import Card
 from .sliders import slider

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import Document, text_of
+from ...flowsheets.cases.reading.document import Document, text_of
 from .building.description import described, unreadable
 from .building.steps import taken, with_entry
 from .case_text import rewritten

@@ -42,7 +42,7 @@ class ScaleRequest(Message):
     options: dict[str, Short] = {}
 
 
-class Step(Message):
+class Edit(Message):
     """One change in building a case. `path` is the entry or the table that it acts on."""
 
     do: Literal[
@@ -72,7 +72,7 @@ class BuildRequest(Message):
     """The scenario's file need not be a valid case."""
 
     scenario: Scenario
-    step: Step | None = None
+    step: Edit | None = None
 
 
 class ShowRequest(Message):

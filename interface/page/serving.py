@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from waitress.server import create_server
 
 from ...errors import InputError
-from ...flowsheets.cases.document import locate, text_of
+from ...flowsheets.cases.reading.document import locate, text_of
 from .app import MAX_REQUEST_BYTES, create_app
 from .case_text import rewritten
 from .worker import Worker

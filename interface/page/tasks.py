@@ -10,7 +10,7 @@ import tomli_w
 from ...errors import InputError, SolverError
 from ...estimation.fitting import fit
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import text_of
+from ...flowsheets.cases.reading.document import text_of
 from ...flowsheets.results.result import Result
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
@@ -23,7 +23,7 @@ from ..reports import diagram
 from ..reports.comparison import presenter as comparison_presenter
 from ..reports.display import display_of
 from ..reports.fit import presenter as fit_presenter
-from ..reports.listings import label_of
+from ..reports.formatting import label_of
 from ..reports.opening import outcome_in
 from ..reports.plotting import Plot
 from ..reports.presenters import presenter_for

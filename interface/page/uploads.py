@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import Document, changed, parse_document
+from ...flowsheets.cases.reading.document import Document, changed, parse_document
 from .messages import Upload
 
 

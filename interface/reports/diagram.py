@@ -6,7 +6,7 @@ from typing import Any
 
 from ...flowsheets.results.result import Result
 from .display import Display, display_of
-from .listings import number
+from .formatting import number
 
 WIDTH, HEIGHT = 160, 88
 _GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 4

@@ -10,7 +10,7 @@ from ...labels import Label, declare_labels
 from ...properties.conversion import ratio
 from ...properties.notation import weighed_as, without_basis
 from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity, about, with_charges, with_molar_masses
-from .listings import label_of, number, typeset
+from .formatting import label_of, number, typeset
 
 declare_labels(
     time_h=Label("Time", "h"),

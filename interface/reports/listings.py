@@ -1,17 +1,11 @@
 """Tables of text: a result's figures with their labels and units."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from ...labels import DECLARED, Label
-
-if TYPE_CHECKING:
-    from .display import Display
-
-_IN_LITRES = {"m³": "L", "m³/h": "L/h"}
+from .display import Display
+from .formatting import label_of, number
 
 
 @dataclass(frozen=True)
@@ -35,49 +29,6 @@ class Listing:
         return Listing(self.title, header, rows)
 
 
-def number(value: Any, unit: str = "") -> str:
-    if value is None:
-        return "–"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return f"{', '.join(number(item) for item in value)} {unit}".strip()
-    if isinstance(value, str):
-        return f"{value} {unit}".strip()
-    if unit in _IN_LITRES and 0 < abs(value) < 0.1:
-        value, unit = 1000 * value, _IN_LITRES[unit]
-    return f"{_rounded(value)} {typeset(unit)}".strip()
-
-
-def _rounded(value: float) -> str:
-    """To four digits, which is all that a result is good for. A count stays whole."""
-    if isinstance(value, int) or not value:
-        return f"{int(value):,}"
-    short = float(f"{value:.4g}")
-    if 1e3 <= abs(short) < 1e12:
-        return f"{short:,.0f}"
-    return f"{short:.9f}".rstrip("0") if 1e-6 <= abs(short) < 1e-4 else f"{short:.4g}"
-
-
-def typeset(unit: str) -> str:
-    unit = re.sub(r"(?<![A-Za-z])u(?=(g|m|mol|eq)\b)|μ", "µ", unit).replace("degC", "°C").replace("degF", "°F")
-    return re.sub(r"(?:\^|(?<=m)|(?<=ft))([23])\b(?!\.)", lambda power: "²³"[int(power[1]) - 2], unit)
-
-
-def label_of(key: str) -> Label:
-    """A key that declares no label, as one of a user's own unit may not, is shown as it is spelt."""
-    if key not in DECLARED:
-        # A stored result can be shown before the modules that define its keys have been imported.
-        for module in ("studies.comparison", "studies.sweeps.results.tabulation"):
-            import_module(f"sorbflow.{module}")
-    return DECLARED.get(key) or Label(key)
-
-
-def label_and_unit(key: str) -> tuple[str, str]:
-    label = label_of(key)
-    return label.text, label.unit
-
-
 class _Figure(NamedTuple):
     """`name` is the user's own word that it is listed under, which may be a solute."""
 
@@ -87,7 +38,7 @@ class _Figure(NamedTuple):
     key: str
     name: str | None = None
 
-    def shown(self, display: "Display | None") -> str:
+    def shown(self, display: Display | None) -> str:
         if isinstance(self.value, tuple):
             low, high = (self._replace(value=end).shown(display) for end in self.value)
             return f"{low} to {high.replace('–', '∞')}"
@@ -97,7 +48,7 @@ class _Figure(NamedTuple):
 
 
 def records(
-    title: str, items: Sequence[Mapping[str, Any]], display: "Display | None" = None, solute: str | None = None
+    title: str, items: Sequence[Mapping[str, Any]], display: Display | None = None, solute: str | None = None
 ) -> Listing:
     """A row a record."""
     rows = [{figure.label: figure.shown(display) for figure in _leaves(item, solute=solute)} for item in items]
@@ -106,7 +57,7 @@ def records(
     return Listing(title, columns, [[row.get(column, "–") for column in columns] for row in rows])
 
 
-def figure_rows(figures: Mapping[str, Any], display: "Display | None" = None) -> Iterator[list[str]]:
+def figure_rows(figures: Mapping[str, Any], display: Display | None = None) -> Iterator[list[str]]:
     """A label and a value for each figure."""
     for figure in _leaves(figures):
         if figure.value is not None and figure.value != []:

@@ -14,7 +14,7 @@ _KINDS = {
     "result": ("flowsheets.results.result", "Result"),
     "comparison": ("studies.comparison", "Comparison"),
     "fit": ("estimation.result", "Fit"),
-    "sweep": ("studies.sweeps.results.result", "Sweep"),
+    "sweep": ("studies.sweeps.result", "Sweep"),
 }
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from .display import axis_unit
-from .listings import number
+from .formatting import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Yellow is too faint for lines.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Mapping
 from typing import Any
 
-from ...flowsheets.cases.schema import FORMAT_VERSION, CaseSpec
+from ...flowsheets.cases.tables.schema import FORMAT_VERSION, CaseSpec
 from ...optimisation.objectives import OBJECTIVES
 from ...properties.measures import REMOVAL
 from ...properties.sorbents.library import library

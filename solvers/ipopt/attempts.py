@@ -11,7 +11,7 @@ from pyomo.dae import ContinuousSet
 from pyomo.environ import Constraint, Objective, Suffix
 
 from .feasibility import PRECISION, Violation, violations
-from .options import FEASIBLE_START, MUMPS_OPTIONS, Solution
+from .options import FEASIBLE_START, MUMPS_OPTIONS, Termination
 
 BROKEN, INFEASIBLE = "Constraints_Not_Met", "Infeasible_Problem_Detected"
 # Ipopt widens every bound by 1e-8 unless told otherwise, and that is more than a trace limit in mol/m^3.
@@ -24,8 +24,8 @@ _MOST_REFINEMENTS = 5
 
 
 def solve_checked(
-    model: Any, options: Mapping[str, Any], run: Callable[[Mapping[str, Any]], Solution], restart: Callable[[], None]
-) -> tuple[Solution, list[Violation]]:
+    model: Any, options: Mapping[str, Any], run: Callable[[Mapping[str, Any]], Termination], restart: Callable[[], None]
+) -> tuple[Termination, list[Violation]]:
     """`run` solves with the options that it is given, and `restart` restores the start. `options` prevail."""
     factor = SuffixFinder("scaling_factor", default=1.0, context=model).find
     precision = max(PRECISION, float(options.get("constr_viol_tol", 0.0)))
@@ -33,7 +33,7 @@ def solve_checked(
     dynamic = any(True for _ in model.component_objects(ContinuousSet))
     iterations = 0
 
-    def checked(settings: Mapping[str, Any], factors: Any) -> tuple[Solution, list[Violation]]:
+    def checked(settings: Mapping[str, Any], factors: Any) -> tuple[Termination, list[Violation]]:
         nonlocal iterations
         with _rescaled(model, factors):
             solution = run({**_COMMON, **settings, **options})
@@ -45,7 +45,7 @@ def solve_checked(
             solution = replace(solution, converged=False, message=INFEASIBLE if hopeless else BROKEN)
         return replace(solution, iterations=iterations), broken
 
-    def refined(settings: Mapping[str, Any]) -> tuple[Solution, list[Violation]]:
+    def refined(settings: Mapping[str, Any]) -> tuple[Termination, list[Violation]]:
         factors = ComponentMap()
         solution, broken = checked(settings, factors)
         for _ in range(_MOST_REFINEMENTS):

@@ -17,7 +17,7 @@ from pyomo.environ import Block, Constraint, Objective, Suffix, maximize
 from ...errors import SolverError
 from ..deadline import Deadline
 from ..expressions import FoldingTranslator, column
-from .options import CASADI_OPTIONS, EMBEDDED_OPTIONS, Solution, bounds_of, load_ipopt, unit_weights
+from .options import CASADI_OPTIONS, EMBEDDED_OPTIONS, Termination, bounds_of, load_ipopt, unit_weights
 
 _EXECUTABLE_ONLY = ("halt_on_ampl_error", "wantsol", "outlev")
 
@@ -33,7 +33,7 @@ def embedded_version() -> tuple[int, ...]:
     return (*map(int, found.groups()), 0) if found else (0, 0, 0, 0)
 
 
-def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any) -> Solution:
+def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any) -> Termination:
     """Solve in the space of the model's `scaling_factor` suffixes, and leave the last iterate in the model.
 
     Constraints without unknowns are left out, for the caller to check.
@@ -60,11 +60,11 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
     rows = column(body for _, body in bodies if not body.is_constant())
     used = np.flatnonzero(ca.which_depends(ca.vertcat(objective, rows), x, 1, False)) if variables else []
     if not len(used):
-        return Solution(True, "Solve_Succeeded", 0)
+        return Termination(True, "Solve_Succeeded", 0)
     variables, sizes, x = [variables[i] for i in used], sizes[used], column(x[int(i)] for i in used)
     (lowest, highest), (lower, upper) = bounds_of(variables), bounds_of(constraints)
     if (lowest > highest).any() or (lower > upper).any():
-        return Solution(False, "Infeasible_Problem_Detected", 0)
+        return Termination(False, "Infeasible_Problem_Detected", 0)
 
     load_ipopt()
     weight = ca.SX.sym("weight", len(constraints))
@@ -95,7 +95,7 @@ def solve_embedded(model: Any, options: Mapping[str, Any], deadline: Deadline, l
     if statistics["return_status"] == "Invalid_Option":
         raise ApplicationError(f"Ipopt cannot run with the options {dict(options)}. Its linear solver is MUMPS.")
     prices = ComponentMap(zip([*variables, *constraints], (-multipliers / gain).tolist(), strict=True))
-    return Solution(statistics["success"], statistics["return_status"], statistics.get("iter_count", 0), prices)
+    return Termination(statistics["success"], statistics["return_status"], statistics.get("iter_count", 0), prices)
 
 
 def _ipopt(problem: Mapping[str, Any], options: Mapping[str, Any]) -> Any:

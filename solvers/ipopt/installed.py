@@ -16,7 +16,7 @@ from pyomo.contrib.solver.solvers.ipopt import Ipopt
 
 from ...errors import InputError
 from ..deadline import Deadline
-from .options import MUMPS_OPTIONS, Solution
+from .options import MUMPS_OPTIONS, Termination
 
 # Pyomo's names for the endings, as Ipopt's own.
 _TERMINATIONS = {
@@ -60,7 +60,9 @@ def _without_ampl_options() -> Iterator[None]:
             os.environ["ipopt_options"] = hidden  # noqa: SIM112
 
 
-def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any, executable: str) -> Solution:
+def solve_installed(
+    model: Any, options: Mapping[str, Any], deadline: Deadline, log: Any, executable: str
+) -> Termination:
     """Solve through Pyomo's NL writer, and leave the last iterate in the model. `log` is a StringIO."""
     deadline.check()
     earlier = len(log.getvalue())
@@ -79,15 +81,15 @@ def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, 
             )
     except subprocess.TimeoutExpired:
         deadline.check()
-        return Solution(False, _TERMINATIONS["maxTimeLimit"], 0)
+        return Termination(False, _TERMINATIONS["maxTimeLimit"], 0)
     except InfeasibleConstraintException:
-        return Solution(False, _TERMINATIONS["provenInfeasible"], 0)
+        return Termination(False, _TERMINATIONS["provenInfeasible"], 0)
     output = log.getvalue()[earlier:]
     if code := getattr(results.extra_info, "return_code", 0):
         raise ApplicationError(f"{executable} ended with code {code}:\n{output[-1000:]}")
     termination = results.termination_condition.name
     if termination == "emptyModel":
-        return Solution(True, "Solve_Succeeded", 0)
+        return Termination(True, "Solve_Succeeded", 0)
     if "time exceeded" in output:  # the solution file has one code for every limit
         termination = "maxTimeLimit"
     elif termination not in _TERMINATIONS and (cause := re.search("EXIT: (.*)", output)):
@@ -98,7 +100,7 @@ def solve_installed(model: Any, options: Mapping[str, Any], deadline: Deadline, 
         loader.load_vars()
         prices.update([*loader.get_duals().items(), *loader.get_reduced_costs().items()])
     iterations = getattr(results.extra_info, "iteration_count", None) or 0
-    return Solution(
+    return Termination(
         results.solution_status == SolutionStatus.optimal,
         _TERMINATIONS.get(termination, termination),
         iterations,

@@ -41,7 +41,7 @@ CASADI_OPTIONS = {"print_time": False, "calc_lam_p": False, "no_nlp_grad": True,
 
 
 @dataclass(frozen=True)
-class Solution:
+class Termination:
     """How a solve ended. A price is the objective's derivative by a constraint's or a variable's bound."""
 
     converged: bool

@@ -21,7 +21,7 @@ from ..deadline import Deadline
 from .attempts import BROKEN, INFEASIBLE, solve_checked
 from .embedded import embedded_version, solve_embedded
 from .installed import chosen_executable, installed_version, solve_installed
-from .options import Solution
+from .options import Termination
 from .users_options import users_options
 
 SOLVER_NAME = "sorbflow_ipopt"
@@ -104,14 +104,14 @@ class CheckedIpopt(OptSolver):
             for variable, number in zip(unknowns, start, strict=True):
                 variable.set_value(number, skip_validation=True)
 
-        def run(options: Mapping[str, Any]) -> Solution:
+        def run(options: Mapping[str, Any]) -> Termination:
             if (remaining := limit + began - time.monotonic()) > 0:
                 options = {"max_cpu_time": min(remaining, 1e6), **options}
                 with suppress(TimeLimitError):
                     if self._executable:
                         return solve_installed(model, options, deadline, log, self._executable)
                     return solve_embedded(model, options, deadline, log)
-            return Solution(False, _OUT_OF_TIME, 0)
+            return Termination(False, _OUT_OF_TIME, 0)
 
         with ExitStack() as stack:
             stack.callback(restart)  # Pyomo loads the answer from the results, if it is asked to
@@ -132,7 +132,7 @@ class CheckedIpopt(OptSolver):
         results, self._results, self._model = self._results, None, None
         return results
 
-    def _results_of(self, model: Any, solution: Solution, unknowns: list[Any], message: str) -> Any:
+    def _results_of(self, model: Any, solution: Termination, unknowns: list[Any], message: str) -> Any:
         results, symbols = SolverResults(), SymbolMap()
         termination, quality = _TERMINATIONS.get(solution.message, (TerminationCondition.error, SolutionStatus.error))
         if solution.converged:

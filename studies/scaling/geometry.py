@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...flowsheets.cases.bed_volumes import bed_volume
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.bed_volumes import bed_volume
 from ...flowsheets.results.description import HOUR
 from .request import Request
 

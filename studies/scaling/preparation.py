@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from ...errors import InputError
-from ...flowsheets.cases.bed_volumes import bed_volume
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.schema import NEUTRALISATION
+from ...flowsheets.cases.reading.bed_volumes import bed_volume
+from ...flowsheets.cases.tables.schema import NEUTRALISATION
 from ...flowsheets.flowsheet import NOW
 from ...flowsheets.simulation.refinement import Meshes
 from ...solvers.deadline import Deadline

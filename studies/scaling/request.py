@@ -6,7 +6,7 @@ from typing import Any
 
 from ...errors import InputError, read_each, suggest
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import entry
+from ...flowsheets.cases.reading.document import entry
 from ...properties.quantities import Measure, Quantity
 
 DIFFUSIVITIES = ("constant", "proportional")

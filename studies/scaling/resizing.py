@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from ...errors import InputError
-from ...flowsheets.cases.bed_volumes import bed_volume
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.bed_volumes import bed_volume
 from ...flowsheets.results.description import HOUR
 from ...properties.sorbents.isotherm import Isotherm
 from ...unit_models.spec import ResultWarning

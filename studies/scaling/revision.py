@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.document import entry
-from ...flowsheets.cases.loading import load
+from ...flowsheets.cases.reading.document import entry
+from ...flowsheets.cases.reading.loading import load
 from ...unit_models.spec import ResultWarning
 
 

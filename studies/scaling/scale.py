@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from ...errors import InputError, SolverError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.loading import CaseLike, load
+from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.results.result import Result
 from ...flowsheets.simulate import converge, run_case
 from ...flowsheets.simulation.model_cache import ModelCache

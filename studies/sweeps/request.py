@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from .planning.values import check_count, read_values
+from .values import check_count, read_values
 
 PAPER = "li-2018"
 """The name of the bundled study."""

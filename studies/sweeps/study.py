@@ -6,19 +6,19 @@ from typing import Any
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.loading import CaseLike, load
+from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.results.description import hours
 from ...properties.quantities import Measure
 from ...unit_models.spec import ResultWarning
+from .pareto_fronts import mark_front, read_front
+from .plan import Grid, OneAtATime, Plan, Point
 from .planning import published_study
-from .planning.plan import Grid, OneAtATime, Plan, Point
+from .records import Record
 from .request import PAPER, Request, is_paper
-from .results.pareto_fronts import mark_front, read_front
-from .results.result import FORMAT_VERSION, Sweep
-from .results.sensitivities import changes
-from .results.tabulation import Tabulation, expected_figures
-from .results.warnings import about_study
-from .running.records import Record
+from .result import FORMAT_VERSION, Sweep
+from .sensitivities import changes
+from .tabulation import Tabulation, expected_figures
+from .warnings import about_study
 
 _LIFETIME = Measure("a time", "s", "400 h", above=0, most=3.2e10)
 

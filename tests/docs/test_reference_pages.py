@@ -5,13 +5,13 @@ from pathlib import Path
 
 from sorbflow.estimation.cases.entries import MAX_ENTRIES
 from sorbflow.estimation.curves.loading import MAX_CURVES
-from sorbflow.flowsheets.cases import document
-from sorbflow.flowsheets.cases.cycle_schema import MAX_CYCLES
+from sorbflow.flowsheets.cases.reading import document
+from sorbflow.flowsheets.cases.tables.cycle_schema import MAX_CYCLES
 from sorbflow.interface import flags_page
 from sorbflow.laboratory import layout, workbooks
 from sorbflow.optimisation.design import MAX_STARTS
 from sorbflow.studies.comparison import MAX_CASES
-from sorbflow.studies.sweeps.planning.values import MAX_POINTS
+from sorbflow.studies.sweeps.values import MAX_POINTS
 
 DOCS = Path(__file__).parents[2] / "docs"
 

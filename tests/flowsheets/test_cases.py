@@ -3,7 +3,7 @@ import re
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.cases.catalogue import example_text
+from sorbflow.flowsheets.cases.reading.catalogue import example_text
 
 TEXT = example_text("arsenic-gallium")
 

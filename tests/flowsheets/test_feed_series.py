@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.cases.document import parse_setting
+from sorbflow.flowsheets.cases.reading.document import parse_setting
 
 TANK = "arsenic-gallium-one-tank"
 FEED = [(0, 3), (2, 4), (4, 5)]

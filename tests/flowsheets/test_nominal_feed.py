@@ -3,7 +3,7 @@
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.cases.feed import reference_concentration
+from sorbflow.flowsheets.cases.feeds.feed import reference_concentration
 
 TCE = "sorbents.carbon.solutes.TCE"
 

@@ -15,16 +15,16 @@ import tomli_w
 
 import sorbflow
 from sorbflow.estimation.cases.entries import read_entries
-from sorbflow.flowsheets.cases.document import parse_setting
-from sorbflow.flowsheets.cases.entry_values import read_range, restated
-from sorbflow.flowsheets.cases.sampling import Sampler
+from sorbflow.flowsheets.cases.reading.document import parse_setting
+from sorbflow.flowsheets.cases.reading.entry_values import read_range, restated
+from sorbflow.flowsheets.cases.tables.sampling import Sampler
 from sorbflow.flowsheets.flowsheet import Flowsheet
 from sorbflow.interface.page.editing import case_of
 from sorbflow.interface.page.messages import Scenario
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.properties.solutes import molar_mass
-from sorbflow.studies.sweeps.planning.axes import Column, resolved
-from sorbflow.studies.sweeps.planning.values import read_values
+from sorbflow.studies.sweeps.axes import Column, resolved
+from sorbflow.studies.sweeps.values import read_values
 
 FOOT, GALLON, POUND, GRAIN = 0.3048, 3.785411784e-3, 0.45359237, 64.79891e-6
 SIZES = {

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import sorbflow
 from sorbflow.interface.reports.display import display_of
 from sorbflow.interface.reports.entry_labels import entry_label
-from sorbflow.interface.reports.listings import number
+from sorbflow.interface.reports.formatting import number
 from sorbflow.interface.reports.result import outlet_tables, plant_tables, plots, presenter, wording
 
 PATH = r"\b(?:feed|units|sorbents|limits|costs|optimise)\.\w+"

@@ -8,8 +8,8 @@ import pytest
 from jsonschema import Draft7Validator
 
 import sorbflow
-from sorbflow.flowsheets.cases.catalogue import example_text
-from sorbflow.flowsheets.cases.document import changed
+from sorbflow.flowsheets.cases.reading.catalogue import example_text
+from sorbflow.flowsheets.cases.reading.document import changed
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.interface.schema.manual import MARK, renewed
 

@@ -59,7 +59,7 @@ def test_a_margin_beyond_the_bounds_is_infeasible(fitted):
 
 
 def test_a_log_k_is_sampled_by_adding_to_it():
-    from sorbflow.flowsheets.cases.sampling import Sampler
+    from sorbflow.flowsheets.cases.tables.sampling import Sampler
 
     path = "sorbents.iron.solutes.arsenate.log_k_shift"
     case = sorbflow.load(

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sorbflow
-from sorbflow.flowsheets.cases.sampling import Sampler
-from sorbflow.studies.sweeps.planning.sensitivity_steps import default_steps
-from sorbflow.studies.sweeps.planning.values import read_values, split
-from sorbflow.studies.sweeps.results.pareto_fronts import mark_front
-from sorbflow.studies.uncertainty.statistics import chance_of_missing, summarise
+from sorbflow.flowsheets.cases.tables.sampling import Sampler
+from sorbflow.studies.sweeps.pareto_fronts import mark_front
+from sorbflow.studies.sweeps.sensitivity_steps import default_steps
+from sorbflow.studies.sweeps.values import read_values, split
+from sorbflow.studies.uncertainty import chance_of_missing, summarise
 
 
 @pytest.mark.parametrize(

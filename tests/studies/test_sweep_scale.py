@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 import sorbflow
-from sorbflow.studies.sweeps.running import cluster, worker_pool
-from sorbflow.studies.sweeps.running.journal import FILE_NAME, Journal
-from sorbflow.studies.sweeps.running.point_solver import PointSolver
-from sorbflow.studies.sweeps.running.records import digest_of, own_version
+from sorbflow.studies.sweeps import cluster, worker_pool
+from sorbflow.studies.sweeps.journal import FILE_NAME, Journal
+from sorbflow.studies.sweeps.point_solver import PointSolver
+from sorbflow.studies.sweeps.records import digest_of, own_version
 
 FLOWS = {"feed.flow": "1..2 L/h:6"}
 
@@ -88,10 +88,8 @@ def test_a_point_that_kills_its_workers_is_a_row_and_is_tried_again_later(tank, 
 
 def test_a_large_study_uses_every_core_and_a_small_one_starts_no_worker(tank, monkeypatch):
     sizes = []
-    monkeypatch.setattr("sorbflow.studies.sweeps.running.dispatch.cores", lambda: 5)
-    monkeypatch.setattr(
-        "sorbflow.studies.sweeps.running.dispatch._Local", lambda size: (sizes.append(size), interrupt())
-    )
+    monkeypatch.setattr("sorbflow.studies.sweeps.dispatch.cores", lambda: 5)
+    monkeypatch.setattr("sorbflow.studies.sweeps.dispatch._Local", lambda size: (sizes.append(size), interrupt()))
     assert len(sorbflow.sweep(tank, {"feed.flow": "1,2 L/h"}).table) == 2
     with pytest.raises(KeyboardInterrupt):
         sorbflow.sweep(tank, {"feed.flow": "1..2 L/h:500"})
@@ -217,7 +215,7 @@ def test_a_cluster_that_is_absent_or_empty_is_explained(tank, monkeypatch, tmp_p
 def test_a_worker_loads_ipopt_before_a_thread_reads_its_input():
     script = """
 import os, threading
-from sorbflow.studies.sweeps.running import worker
+from sorbflow.studies.sweeps import worker
 from sorbflow.solvers.ipopt.options import load_ipopt
 
 threading.Thread.start = lambda _: os._exit(0 if load_ipopt.cache_info().currsize else 1)

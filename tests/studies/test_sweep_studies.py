@@ -57,7 +57,7 @@ def test_paired_lists_scenarios_and_changes_in_per_cent(tank, tank_hours):
     ],
 )
 def test_a_point_is_what_simulate_gives(case, vary):
-    from sorbflow.studies.sweeps.planning.plan import Grid
+    from sorbflow.studies.sweeps.plan import Grid
     from sorbflow.studies.sweeps.request import Request, read_vary
 
     case = sorbflow.load(case)
@@ -199,7 +199,7 @@ def test_data_files_can_be_varied(tank, tank_hours, tmp_path, monkeypatch):
 
 def test_a_model_that_the_user_registered_runs_in_this_process(tank, tank_hours, solved, monkeypatch):
     monkeypatch.setitem(SORBENT_MODELS, "mine", type("Mine", (SORBENT_MODELS["langmuir-kinetic"],), {}))
-    monkeypatch.setattr("sorbflow.studies.sweeps.running.dispatch._START_UP", 1e-9)
+    monkeypatch.setattr("sorbflow.studies.sweeps.dispatch._START_UP", 1e-9)
     tank["sorbents"]["resin"]["model"] = "mine"
     table = sorbflow.sweep(tank, {"feed.flow": "1,2 L/h"}).table
     assert table.lifetime_h.tolist() == pytest.approx([tank_hours(1), tank_hours(2)], rel=3e-4)

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document, entry
-from ....flowsheets.cases.feed_series import attach_series
+from ....flowsheets.cases.feeds.feed_series import attach_series
+from ....flowsheets.cases.reading.document import Document, entry
 from ....properties.sorbents.library import library
 from ....properties.sorbents.registry import SORBENT_MODELS
 from ....unit_models.registry import UNIT_TYPES
-from ..messages import Step
+from ..messages import Edit
 from ..uploads import store
 from . import flowsheet_steps
 from .form import fields_of
@@ -83,7 +83,7 @@ ADDERS = {
 }
 
 
-def add_series(document: Document, step: Step) -> list[str]:
+def add_series(document: Document, step: Edit) -> list[str]:
     """Copy the rows of a measured feed into the case, in place of its steps. Returns remarks on the file."""
     if step.file is None:
         raise InputError("Choose the file of the measured feed.")

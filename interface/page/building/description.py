@@ -6,7 +6,7 @@ from typing import Any
 
 from ....errors import InputError
 from ....flowsheets.cases.case import Case
-from ....flowsheets.cases.document import Document
+from ....flowsheets.cases.reading.document import Document
 from ..controls import groups_of
 from ..uploads import checked_case
 from .form import cards_of, sections_of

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ....flowsheets.cases.document import Document, entry
-from ....flowsheets.cases.schema import SIMPLE_COSTS
-from ....flowsheets.cases.ties import with_inherited
+from ....flowsheets.cases.reading.document import Document, entry
+from ....flowsheets.cases.reading.ties import with_inherited
+from ....flowsheets.cases.tables.schema import SIMPLE_COSTS
 from ....properties.overlay import alternatives_to
 from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError

@@ -7,9 +7,9 @@ from itertools import count
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document
-from ....flowsheets.cases.schema import FEED
-from ....flowsheets.cases.ties import with_inherited
+from ....flowsheets.cases.reading.document import Document
+from ....flowsheets.cases.reading.ties import with_inherited
+from ....flowsheets.cases.tables.schema import FEED
 from ....properties.overlay import overlaid
 from .references import forget
 

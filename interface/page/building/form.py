@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from ....flowsheets.cases.document import Document, entry
-from ....flowsheets.cases.study_schema import PARAMETERS
+from ....flowsheets.cases.reading.document import Document, entry
+from ....flowsheets.cases.tables.study_schema import PARAMETERS
 from ....properties.sorbents.library import library
 from ...reports.entry_labels import entry_label, law_label
 from ...schema.case_schema import case_schema

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document, entry
-from ....flowsheets.cases.schema import FEED
+from ....flowsheets.cases.reading.document import Document, entry
+from ....flowsheets.cases.tables.schema import FEED
 from ....properties.sorbents.library import library
 from ....properties.tables import check_name
 from .references import rekey, repoint

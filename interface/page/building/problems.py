@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document, entry
+from ....flowsheets.cases.reading.document import Document, entry
 from ...reports.entry_labels import entry_label
 from ..page_words import in_page_words
 from .fields import Field

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ....flowsheets.cases.document import Document
+from ....flowsheets.cases.reading.document import Document
 
 
 def forget(document: Document, is_gone: Callable[[str], bool]) -> None:

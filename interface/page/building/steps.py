@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.document import Document, changed, entry, parse_setting, split_list
-from ....flowsheets.cases.schema import SIMPLE_COSTS
-from ....flowsheets.cases.study_schema import PARAMETERS
+from ....flowsheets.cases.reading.document import Document, changed, entry, parse_setting, split_list
+from ....flowsheets.cases.tables.schema import SIMPLE_COSTS
+from ....flowsheets.cases.tables.study_schema import PARAMETERS
 from ....properties.quantities import NUMBER_AND_UNIT
-from ..messages import Step
+from ..messages import Edit
 from ..uploads import checked_case, document_in
 from . import flowsheet_steps
 from .additions import ADDERS, add_series
@@ -28,7 +28,7 @@ _UNIT_STEPS = {
 _REACH = 3.0  # of first bounds, either way
 
 
-def taken(document: Document, step: Step, remarks: list[str] | None = None) -> Document:
+def taken(document: Document, step: Edit, remarks: list[str] | None = None) -> Document:
     """A changed copy. What the user should be told besides is added to `remarks`."""
     document = changed(document, {}, [], "")
     table, _, name = step.path.rpartition(".")
@@ -114,7 +114,7 @@ def _keeping_defaults(before: Document, after: Document, path: str) -> Document:
     return after
 
 
-def _with_bounds(document: Document, step: Step) -> Document:
+def _with_bounds(document: Document, step: Edit) -> Document:
     field, path = _field(document, step.path), f"optimise.vary.{step.path}"
     if not field["varies"]:
         raise _gone(step.path)

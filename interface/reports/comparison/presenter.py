@@ -9,7 +9,8 @@ from ....flowsheets.results.result import Result
 from ....studies.comparison import Comparison
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..listings import Listing, label_of, number
+from ..formatting import label_of, number
+from ..listings import Listing
 from ..tables import csv_text
 from ..terminal import print_account
 

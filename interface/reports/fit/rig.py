@@ -5,7 +5,8 @@ from typing import Any
 
 from ....estimation.result import Fit
 from ..flag_labels import flag_label
-from ..listings import Listing, number, typeset
+from ..formatting import number, typeset
+from ..listings import Listing
 from ..result.basis import entry_rows, feed_listing
 
 

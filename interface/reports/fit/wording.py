@@ -6,7 +6,8 @@ from typing import Any
 from ....estimation.result import JOINT, Fit
 from ....laboratory.remarks import rows_named
 from ..entry_labels import entry_label
-from ..listings import Listing, number, typeset
+from ..formatting import number, typeset
+from ..listings import Listing
 
 Record = Mapping[str, Any]
 _SUBJECTS = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from ....flowsheets.cases.document import entry
+from ....flowsheets.cases.reading.document import entry
 from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import expanded
 from ..display import display_of

@@ -6,7 +6,8 @@ from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import library
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..listings import Listing, figure_rows, label_of, number, records
+from ..formatting import label_of, number
+from ..listings import Listing, figure_rows, records
 from .basis import sorbents_of
 from .wording import active_name, cost_scope, objective_name, objective_text, scaling_of
 

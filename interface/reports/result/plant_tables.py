@@ -6,7 +6,8 @@ from typing import Any
 from ....flowsheets.results.result import Result
 from ....labels import Label, declare_labels
 from ..display import display_of
-from ..listings import Listing, figure_rows, label_of, records
+from ..formatting import label_of
+from ..listings import Listing, figure_rows, records
 from .wording import if_stored
 
 _MOST_COLUMNS = 9

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ....flowsheets.results.result import Result
 from ..display import display_of, total_unit
-from ..listings import label_and_unit, number
+from ..formatting import label_and_unit, number
 from ..plotting import (
     DASHES,
     GREY,

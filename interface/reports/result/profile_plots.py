@@ -6,7 +6,7 @@ from typing import Any
 
 from ....flowsheets.results.result import Result
 from ..display import Unit, display_of
-from ..listings import label_of
+from ..formatting import label_of
 from ..plotting import FigureData, Plot, add_heading, add_line, add_upright, colour, figure_data
 from .plots import moment
 

@@ -7,7 +7,7 @@ from ....flowsheets.results.result import Result
 from ....optimisation.objectives import OBJECTIVES
 from ..display import display_of, total_unit
 from ..entry_labels import choice_label, entry_label
-from ..listings import number
+from ..formatting import number
 
 Headline = tuple[str, str, str]
 _STATUS = {

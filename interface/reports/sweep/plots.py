@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ....properties.notation import weighed_as
-from ....studies.sweeps.results.result import Sweep
+from ....studies.sweeps.result import Sweep
 from ..entry_labels import entry_label
-from ..listings import number
+from ..formatting import number
 from ..plotting import COLOURS, DASHES, Plot, add_limit, add_line, blank, colour, fit_limits, plain, time_axis
 from .wording import NEGLIGIBLE, Row, bases_of, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ....studies.sweeps.results.result import Sweep
+from ....studies.sweeps.result import Sweep
 from ..listings import Listing
 from ..tables import csv_text, xlsx_bytes
 from ..terminal import print_account

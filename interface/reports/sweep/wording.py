@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ....studies.sweeps.results.figures import solute_label
-from ....studies.sweeps.results.result import Sweep
+from ....studies.sweeps.figures import solute_label
+from ....studies.sweeps.result import Sweep
 from ..entry_labels import entry_label
-from ..listings import Listing, label_of, number, typeset
+from ..formatting import label_of, number, typeset
+from ..listings import Listing
 
 Row = Mapping[str, Any]
 NEGLIGIBLE = 5e-4

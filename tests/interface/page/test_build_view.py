@@ -23,7 +23,7 @@ from driving import (
 )
 from playwright.sync_api import expect
 
-from sorbflow.flowsheets.cases import catalogue
+from sorbflow.flowsheets.cases.reading import catalogue
 
 
 def saved(page):

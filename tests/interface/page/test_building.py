@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import sorbflow
 from sorbflow import InputError
-from sorbflow.flowsheets.cases import catalogue
+from sorbflow.flowsheets.cases.reading import catalogue
 from sorbflow.interface.page.building.description import described
 from sorbflow.interface.page.building.flowsheet_steps import sources_of
 from sorbflow.interface.page.building.form import sections_of

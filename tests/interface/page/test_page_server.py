@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.cases import catalogue
-from sorbflow.flowsheets.cases.cycle_schema import MAX_CYCLES
+from sorbflow.flowsheets.cases.reading import catalogue
+from sorbflow.flowsheets.cases.tables.cycle_schema import MAX_CYCLES
 from sorbflow.interface.page.app import MAX_REQUEST_BYTES, create_app
 from sorbflow.interface.page.profile_frames import fronts
 from sorbflow.interface.page.tasks import Tasks

@@ -25,7 +25,7 @@ from driving import (
 from playwright.sync_api import expect
 
 import sorbflow
-from sorbflow.flowsheets.cases import catalogue
+from sorbflow.flowsheets.cases.reading import catalogue
 
 MARKUP = "<img src=x onerror=window.ran=1></script><b>"
 

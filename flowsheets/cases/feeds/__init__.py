@@ -1,0 +1,1 @@
+"""The feed: its table, its changes with time, and measured series."""

@@ -1,0 +1,1 @@
+"""From a file's text to the entries of a case."""

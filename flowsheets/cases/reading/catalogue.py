@@ -1,0 +1,58 @@
+"""The bundled example cases."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from ....errors import InputError, suggest
+
+_FOLDER = Path(__file__).parents[2] / "examples"
+# Each takes the names that start with its pattern, and that no earlier one has taken.
+_TOPICS = {
+    "Solvents and PFAS on activated carbon": "dce-|tce-|pfas-(?!resin)",
+    "Ion-exchange resin": "nitrate-|pfas-",
+    "Arsenic on iron oxide": "arsenate-",
+    "Arsenic and gallium, in stages at different pH": "arsenic-gallium",
+    "Metals on algae, with elution and lead-lag": "cadmium-|zinc-|chromium-elution",
+    "Columns sized by bed-depth service time": "chromium-",
+    "Liquid membranes": "arsenic-",
+    "Biofilm reactors": "ipa-",
+}
+
+
+def example_files() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in _FOLDER.glob("*.toml")))
+
+
+def examples() -> dict[str, str]:
+    """List the bundled example cases.
+
+    Returns:
+        Each case's title by its name. `load`, `simulate` and the other functions accept the name as a case.
+    """
+    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in example_files().items()}
+
+
+def examples_by_topic() -> dict[str, dict[str, str]]:
+    left, topics = examples(), {}
+    for topic, pattern in _TOPICS.items():
+        topics[topic] = {name: left.pop(name) for name in list(left) if re.match(pattern, name)}
+    return topics | ({"Others": left} if left else {})
+
+
+def example_text(name: str) -> str:
+    files = example_files()
+    if name not in files:
+        raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
+    return files[name].read_text("utf-8")
+
+
+COMPARISONS = {
+    "staging": {
+        "cases": ["arsenic-gallium-one-bed", "arsenic-gallium"],
+        "set": ["optimise.objective=lifetime"],
+        "unset": ["optimise.vary.feed.flow"],
+    },
+    "pfas-media": {"cases": ["pfas-lead-lag", "pfas-resin"], "set": [], "unset": []},
+}
+"""Bundled comparisons, each run with --optimise. Staging is one bed against two, at the paper's flow."""

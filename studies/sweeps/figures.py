@@ -1,0 +1,66 @@
+"""What a sweep keeps of a point: the few figures of a result that fit in a row."""
+
+import copy
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ...flowsheets.cases.case import Case
+from ...labels import Label
+from ...properties.notation import weighed_as
+
+COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_drop_bar")
+SHORT_NAMES = {"cost": "cost_usd_m3", "lifetime": "lifetime_h", "flow": "flow_m3_h"}
+# Each solute's columns: the form of the name, the key in a result's `solutes`, and the label.
+SOLUTE_COLUMNS = {
+    "lifetime_{}_h": ("lifetime_h", Label("{} lifetime", "h")),
+    "outlet_{}_mg_L": ("outlet_mg_L", Label("{} at the end", "mg/L")),
+    "peak_{}_mg_L": ("peak_mg_L", Label("Peak {}", "mg/L")),
+}
+
+
+def solute_label(column: str, bases: Mapping[str, str]) -> Label | None:
+    """None if the column is not a solute's. `bases` says what some solutes are weighed as."""
+    for form, (_, label) in SOLUTE_COLUMNS.items():
+        if solute := re.fullmatch(form.format("(.+)"), column):
+            basis = bases.get(solute[1]) if label.unit == "mg/L" else None
+            return Label(label.text.format(solute[1]), weighed_as(label.unit, basis))
+    return None
+
+
+def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
+    row = {"status": result["status"], **{key: result[key] for key in COMMON}}
+    row["flow_m3_h"] = result["feed"]["flow_m3_h"]
+    details = result["optimisation"]
+    if details:
+        row.setdefault(objective_column(details["objective"]), details["value"])
+    for form, (key, _) in SOLUTE_COLUMNS.items():
+        row |= {form.format(solute): own[key] for solute, own in result["solutes"].items()}
+    if details:
+        row |= {f"design.{path}": value for path, value in result["design"].items()}
+        if details["stages"]:
+            row["stages"] = next(tried["stages"] for tried in details["stages"] if tried["chosen"])
+    return row | {"mass_balance_error": result["mass_balance_error"]}
+
+
+def reweighed(record: Mapping[str, Any], solute: str, factor: float) -> dict[str, Any]:
+    """A copy of a point's record, with the solute's masses multiplied."""
+    record = copy.deepcopy(dict(record))
+    for column in (form.format(solute) for form, (_, label) in SOLUTE_COLUMNS.items() if label.unit == "mg/L"):
+        record["row"][column] *= factor
+    if curves := record.get("curves"):
+        curves["outlet_mg_L"][solute] = [factor * level for level in curves["outlet_mg_L"][solute]]
+        if solute in curves["ceiling_mg_L"]:
+            curves["ceiling_mg_L"][solute] *= factor
+    return record
+
+
+def objective_column(objective: str) -> str:
+    return SHORT_NAMES.get(objective, f"objective.{objective}")
+
+
+def curves_of(case: Case, result: Mapping[str, Any]) -> dict[str, Any]:
+    curves = result["curves"]
+    loosest_first = sorted(case.limits, key=lambda limit: -limit.ceiling)
+    ceilings = {limit.solute: limit.factor * limit.ceiling for limit in loosest_first if not limit.is_total}
+    return {"time_h": curves["time_h"], "outlet_mg_L": curves["outlet_mg_L"], "ceiling_mg_L": ceilings}

@@ -1,1 +1,0 @@
-"""Decides which points a sweep has."""

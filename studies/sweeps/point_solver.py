@@ -1,0 +1,106 @@
+"""Solves one point, in whichever process this is."""
+
+import json
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from ...errors import InputError, SorbflowError
+from ...flowsheets.cases.case import Case
+from ...flowsheets.results.description import hours, outline
+from ...flowsheets.simulate import run_case
+from ...flowsheets.simulation.model_cache import ModelCache
+from ...optimisation.design import Optimiser
+from ...solvers.deadline import Deadline
+from .figures import curves_of, objective_column, row_of
+from .records import Record, Task, failure, lost
+from .shared_models import KEPT_MODELS, model_for
+
+
+class PointSolver:
+    def __init__(self) -> None:
+        self._forget()
+        self._base = lru_cache(4)(lambda document, source: Case(json.loads(document), source))
+
+    def _forget(self) -> None:
+        self._models, self._optimiser = ModelCache(KEPT_MODELS, Deadline()), Optimiser()
+
+    def solve(self, task: Task) -> Record:
+        """Whatever goes wrong with the point is its record."""
+        start = time.monotonic()
+        try:
+            with _quietly():
+                base = self._base(task["case"], task["source"])
+                case = base.changed(task["settings"])
+                record = (
+                    _optimised(self._optimiser, case, task) if task["optimise"] else self._simulated(base, case, task)
+                )
+            json.dumps(record, allow_nan=False)
+        except InputError as error:
+            record = failure(": ".join(filter(None, (error.entry, error.problem))), "invalid")
+        except SorbflowError as error:
+            record = failure(str(error))
+        except Exception as error:
+            self._forget()  # the models may have been left half changed
+            return lost(f"an unexpected {type(error).__name__}: {error}")
+        if time.monotonic() - start >= task["time_limit"]:
+            record["time_limit"] = task["time_limit"]
+        return record
+
+    def _simulated(self, base: Case, case: Case, task: Task) -> Record:
+        self._models.deadline.restart(task["time_limit"])
+        meshes = model_for(self._models, base, case, task["settings"])
+        if case.spec.cycle is None:
+            outcome = meshes.converge(case, case.spec.simulate.duration, loose=True)
+            with meshes.deadline.lifted():
+                result = outline(case, outcome)
+        else:
+            result = run_case(case, meshes).data
+        record = _record(case, result, task)
+        spec = case.spec
+        allowed = spec.optimise and spec.optimise.max_pressure_drop
+        record["service"] = {
+            "limited": bool(case.limits),
+            "exhaustible": meshes.simulator().flowsheet.exhaustible,
+            "required_h": hours((spec.cycle and spec.cycle.load) or (spec.optimise and spec.optimise.min_lifetime)),
+            "duration_h": hours(spec.simulate.duration),
+            "over_pressure": bool(allowed and 1e5 * (result["pressure_drop_bar"] or 0.0) > allowed),
+        }
+        return record
+
+
+def _optimised(optimiser: Optimiser, case: Case, task: Task) -> Record:
+    """An entry that the point sets is held at that value."""
+    assert case.spec.optimise is not None
+    held = [f"optimise.vary.{path}" for path in task["settings"] if path in case.spec.optimise.vary]
+    result = optimiser.optimise(case.changed(unset=held), task["time_limit"])
+    if result.design is None:
+        return failure(" ".join(result.failures), "infeasible")
+    record = _record(case, result.to_dict(), task)
+    details = result["optimisation"]
+    record["objective"] = objective = objective_column(details["objective"])
+    record["units"] = {objective: details["unit"]} if objective.startswith("objective.") else {}
+    record["units"] |= {f"design.{path}": entry["unit"] for path, entry in details["variables"].items()}
+    return record
+
+
+def _record(case: Case, result: dict[str, Any], task: Task) -> Record:
+    record: Record = {"row": row_of(result), "warnings": result["warnings"]}
+    record["bases"] = {j: [own["reported_as"], own["molar_mass_g_mol"]] for j, own in result["solutes"].items()}
+    if task["curves"]:
+        record["curves"] = curves_of(case, result)
+    return record
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A point's own progress would overwrite the sweep's."""
+    before = logging.root.manager.disable
+    logging.disable(max(before, logging.INFO))
+    try:
+        yield
+    finally:
+        logging.disable(before)

@@ -1,1 +1,0 @@
-"""Turns the solved points into a sweep's table, fronts and warnings."""

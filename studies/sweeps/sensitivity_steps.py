@@ -1,0 +1,67 @@
+"""How far a sensitivity study moves each parameter."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.document import entry
+from ...flowsheets.cases.tables.schema import NEUTRALISATION
+from ...properties.quantities import Quantity
+from .values import joined
+
+# A percentage means nothing on a scale with an arbitrary zero, so these move by a share of a fixed span.
+_PH_SPAN, _KELVIN_SPAN = 5.0, 50.0
+
+
+@dataclass(frozen=True)
+class Perturbation:
+    """`entry` and `change` name it in the table."""
+
+    entry: str
+    change: str
+    settings: Mapping[str, Any]
+
+
+def parameters(case: Case, optimised: bool) -> dict[str, Quantity]:
+    """Every quantity but those that only steer a run, those that follow another, and those that the optimiser sets."""
+    decisions = case.spec.optimise.vary if optimised and case.spec.optimise else ()
+    steering = ("simulate.",) if optimised else ("simulate.", "optimise.")
+    if case.spec.limits.ph is not None:  # the unit that it adds has no entries of its own
+        steering += (f"units.{NEUTRALISATION}.",)
+    document = case.to_dict()
+    return {
+        path: quantity
+        for path, quantity in case.quantities.items()
+        if not path.startswith(steering)
+        and not path.endswith(".molar_mass")
+        and path not in (*decisions, *case.ties)
+        and not isinstance(entry(document, path.rpartition(".")[0]), str)  # a name that stands for a whole table
+    }
+
+
+def default_steps(case: Case, percent: float, optimised: bool) -> Iterator[Perturbation]:
+    for path, quantity in parameters(case, optimised).items():
+        for sign in (-1, 1) if quantity else ():
+            moved, change = _moved(path, quantity, sign * percent / 100)
+            yield Perturbation(path, change, {path: joined(quantity.in_own_unit(moved), quantity.unit)})
+    if case.spec.limits.ph is not None:
+        low, high = map(float, case.spec.limits.ph)
+        for change in (-percent / 100 * _PH_SPAN, percent / 100 * _PH_SPAN):
+            yield Perturbation("limits.ph (lowest)", f"{change:+.4g}", {"limits.ph": [low + change, high]})
+            yield Perturbation("limits.ph (highest)", f"{change:+.4g}", {"limits.ph": [low, high + change]})
+
+
+def _moved(path: str, quantity: Quantity, share: float) -> tuple[float, str]:
+    keys = path.split(".")
+    if quantity.whole:
+        change = max(1, round(abs(share) * quantity)) * (1 if share > 0 else -1)
+    elif quantity.si == "K":
+        return quantity + share * _KELVIN_SPAN, f"{share * _KELVIN_SPAN:+.4g} K"
+    elif keys[-1] == "ph":
+        change = share * _PH_SPAN
+    elif not quantity.si and 0.5 < quantity < 1:
+        change = share * (1 - quantity)  # what matters in a porosity or a removal near 1 is the remainder
+    else:
+        return quantity * (1 + share), f"{100 * share:+.4g}%"
+    return quantity + change, f"{change:+.4g}"

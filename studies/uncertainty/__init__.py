@@ -1,1 +1,0 @@
-"""Monte Carlo studies: drawing the samples, and summarising their results."""
