@@ -1,11 +1,11 @@
-"""This checkout's optimiser beside that of an earlier release.
+"""This checkout beside an earlier release.
 
-    git worktree add ../old/sorbflow 241c835
-    python benchmarks/release.py ../old [--cases first.json]
+    git worktree add ../old/sorbflow 0151c1f
+    python benchmarks/release.py ../old [--cases]
 
 The argument is a folder that holds the release as `sorbflow`. It runs on the same Python and dependencies, so use ones
-that it supports. `--cases` takes what `robustness.py --save` wrote, and has the release optimise the same cases. That
-is slow, so its records are kept in its folder, and a second run goes on from them.
+that it supports. Commands are timed as whole processes, in turn with the release's. `--cases` has both optimise the same
+80 random cases instead. That is slow, so the release's records are kept in its folder, and a second run uses them.
 """
 
 import argparse
@@ -16,86 +16,116 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-REPEATS, WORSE = 3, 0.003
-_ONE_CASE = """
+from random_cases import random_case
+from random_media import random_media_case
+
+WORSE, FIRST_SEED = 0.003, 9000
+COMMANDS = [
+    ("optimise", "arsenic-gallium"),
+    ("simulate", "pfas-carbon"),
+    *(("optimise", example) for example in ("pfas-lead-lag", "pfas-resin", "nitrate-brine")),
+]
+_OPTIMISE = """
 import json, sys, time
 import sorbflow.optimisation.design
-from random_cases import random_case
-record, started = {"seed": int(sys.argv[1]), "status": "failed", "value": None}, time.process_time()
-try:
-    result = sorbflow.optimise(random_case(record["seed"]), time_limit=900)
-    record |= {"status": result.status, "value": result["optimisation"]["value"]}
-except sorbflow.SolverError:
-    pass
-print(json.dumps(record | {"seconds": time.process_time() - started}))
+for seed, case in json.loads(sys.argv[1]).items():
+    record, started = {"seed": int(seed), "status": "failed", "value": None}, time.process_time()
+    try:
+        result = sorbflow.optimise(case)
+        record |= {"status": result.status, **{key: result["optimisation"][key] for key in ("value", "sense")}}
+        record |= {"design": result["case"], "lifetime_h": result.lifetime_h, "accuracy": result["accuracy"]}
+    except sorbflow.SolverError as error:
+        record["reason"] = str(error)
+    print(json.dumps(record | {"seconds": time.process_time() - started}))
 """
 
 
-def python(release: Path | None, *arguments: str) -> str:
-    paths = [release, Path(__file__).parent, os.environ.get("PYTHONPATH")]
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(map(str, filter(None, paths))),
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    with tempfile.TemporaryDirectory() as folder:
+def random_cases() -> dict[int, dict[str, Any]]:
+    """Forty of beds, tanks and membranes, twenty with a cycle, and twenty on real media."""
+    cycled = ((seed, case) for seed in count(FIRST_SEED + 100) if "cycle" in (case := random_case(seed, True)))
+    plain = {seed: random_case(seed) for seed in range(FIRST_SEED, FIRST_SEED + 40)}
+    media = {seed: random_media_case(seed) for seed in range(FIRST_SEED + 500, FIRST_SEED + 520)}
+    return plain | dict(islice(cycled, 20)) | media
+
+
+def python(release: Path | None, *arguments: str) -> tuple[str, float]:
+    """What it printed, and the most memory that it held, in MB."""
+    paths = os.pathsep.join(map(str, filter(None, [release, os.environ.get("PYTHONPATH")])))
+    environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as printed:
         line = [sys.executable, *arguments]
-        return subprocess.run(line, env=environment, cwd=folder, check=True, capture_output=True, text=True).stdout
+        process = subprocess.Popen(line, env=environment, cwd=folder, stdout=printed, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise SystemExit(f"{' '.join(line)[:200]} failed")
+        printed.seek(0)
+        return printed.read(), usage.ru_maxrss / 1024
 
 
-def compare_commands(release: Path) -> None:
-    print("| Example | Release, s | Now, s | Ratio | Release's optimum | Now |")
-    for example in ("arsenic-gallium", "arsenic-gallium-plant"):
-        seconds, values = ([], []), [0.0, 0.0]
-        for side, where in [(0, release), (1, None)] * REPEATS:
+def compare_commands(release: Path, repeats: int) -> None:
+    print("| Command | Release, s | Now, s | Ratio | Now, MB | Release's answer | Now |")
+    for verb, example in COMMANDS:
+        seconds, values, memory = ([], []), [0.0, 0.0], 0.0
+        for side, where in [(0, release), (1, None)] * repeats:
             started = time.perf_counter()
-            printed = python(where, "-m", "sorbflow", "optimise", example, "--json")
+            printed, memory = python(where, "-m", "sorbflow", verb, example, "--json")
             seconds[side].append(time.perf_counter() - started)
-            values[side] = json.loads(printed)["optimisation"]["value"]
+            result = json.loads(printed)
+            values[side] = result["optimisation"]["value"] if verb == "optimise" else result["lifetime_h"]
         old, new = map(statistics.median, seconds)
-        print(
-            f"| `{example}` | {old:.1f} | {new:.1f} | {new / old:.2f} | {values[0]:.5g} | {values[1]:.5g} |", flush=True
-        )
+        figures = f"{old:.1f} | {new:.1f} | {new / old:.2f} | {memory:.0f} | {values[0]:.5g} | {values[1]:.5g}"
+        print(f"| `{verb} {example}` | {figures} |", flush=True)
 
 
-def compare_cases(release: Path, ours: list[dict[str, Any]]) -> None:
-    kept = release / "random-cases.jsonl"
+def optimised(release: Path | None, kept: Path, workers: int) -> dict[int, dict[str, Any]]:
+    """A record for each case. Those in the file `kept` are not solved again."""
     kept.touch()
-    theirs = {record["seed"]: record for record in map(json.loads, kept.read_text().splitlines())}
-    missing = [str(record["seed"]) for record in ours if record["seed"] not in theirs]
-    with ThreadPoolExecutor(os.cpu_count()) as pool, kept.open("a") as file:
-        for line in pool.map(lambda seed: python(release, "-c", _ONE_CASE, seed), missing):
-            print(line.strip(), file=file, flush=True)
-            theirs[json.loads(line)["seed"]] = json.loads(line)
-    pairs = [(record, theirs[record["seed"]]) for record in ours]
+    records = {record["seed"]: record for record in map(json.loads, kept.read_text().splitlines())}
+    missing = [pair for pair in random_cases().items() if pair[0] not in records]
+    batches = [json.dumps(dict(missing[first : first + 4])) for first in range(0, len(missing), 4)]
+    with ThreadPoolExecutor(workers) as pool, kept.open("a") as file:
+        for lines, _ in pool.map(lambda batch: python(release, "-c", _OPTIMISE, batch), batches):
+            print(lines, end="", file=file, flush=True)
+            records |= {record["seed"]: record for record in map(json.loads, lines.splitlines())}
+    return records
+
+
+def compare_cases(theirs: dict[int, dict[str, Any]], ours: dict[int, dict[str, Any]]) -> None:
     losses = {
-        new["seed"]: (1 if new["sense"] == "minimise" else -1) * (new["value"] - old["value"]) / abs(old["value"])
-        for new, old in pairs
-        if new.get("value") and old.get("value")
+        seed: (1 if new["sense"] == "minimise" else -1) * (new["value"] - old) / abs(old)
+        for seed, new in ours.items()
+        if new["value"] and (old := theirs[seed]["value"])
     }
-    new, old = (statistics.median(record["seconds"] for record in side) for side in zip(*pairs, strict=True))
-    print(f"{len(pairs)} cases. Median seconds: {old:.2f} in the release, {new:.2f} now, a ratio of {new / old:.2f}")
+    for name, side in (("release", theirs), ("now", ours)):
+        seconds = [record["seconds"] for record in side.values()]
+        statuses = dict(Counter(record["status"] for record in side.values()))
+        print(f"{name}: {statuses}; processor seconds: median {statistics.median(seconds):.1f}, all {sum(seconds):.0f}")
     print(f"worse by over {WORSE:.1%}:", {seed: f"{loss:.2%}" for seed, loss in losses.items() if loss > WORSE})
     print(f"better by over {WORSE:.1%}:", {seed: f"{-loss:.2%}" for seed, loss in losses.items() if loss < -WORSE})
-    designed = ("optimal", "feasible")
-    print(
-        "designs lost:",
-        [new["seed"] for new, old in pairs if old["status"] in designed and new["status"] not in designed],
-    )
+    changes = {seed: (theirs[seed]["status"], new["status"]) for seed, new in ours.items()}
+    print("another status:", {seed: pair for seed, pair in changes.items() if pair[0] != pair[1]})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("release", type=Path)
-    parser.add_argument("--cases", type=Path, help="compare these random cases instead of the two commands")
+    parser.add_argument("--repeats", type=int, default=3, help="of each command")
+    parser.add_argument("--cases", action="store_true", help="compare the random cases instead of the commands")
+    parser.add_argument("--save", type=Path, help="a file that keeps this checkout's records of them")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
     options = parser.parse_args()
-    if options.cases:
-        compare_cases(options.release.resolve(), json.loads(options.cases.read_text()))
-    else:
-        compare_commands(options.release.resolve())
+    release = options.release.resolve()
+    if not options.cases:
+        return compare_commands(release, options.repeats)
+    theirs = optimised(release, release / "random-cases.jsonl", options.workers)
+    with tempfile.TemporaryDirectory() as folder:
+        compare_cases(theirs, optimised(None, options.save or Path(folder, "now.jsonl"), options.workers))
 
 
 if __name__ == "__main__":
