@@ -147,6 +147,9 @@ ADVICE = [
            {"y": "Kadmium", "solute": "Cd"}),
     Advice("No solute of the case is named", export("Analyte", Cd=50 * FRONT, Kadmium=50 * FRONT), BY_CASE,
            {"solute": "Cd"}),
+    Advice("each give the sorbent's mass", CADMIUM, RIG | BED | {"bulk_density": "500 kg/m^3"}, {"mass": None}),
+    Advice("needs the bed's size", CADMIUM, RIG | {"mass": None, "bulk_density": "500 kg/m^3"},
+           {"length": "5 cm", "diameter": "1 cm"}),
     Advice("was not seen, and may", RATIO | {"C/C0": np.where(FRONT < 0.1, "<0.1", FRONT)}, {}, {"breakthrough": 0.2}),
     # Options
     Advice("'clerk' is not known", RATIO, {"model": "clerk"}, {"model": "clark"}),

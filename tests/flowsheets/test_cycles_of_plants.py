@@ -99,7 +99,8 @@ def test_a_cost_stands_beside_the_loading_that_it_is_for(load, holds):
     assert (result.lifetime_h > result["cycles"]["load_h"]) == holds
     assert answer.startswith(f"Throughout the loading of {load} in each cycle, at" if holds else "For only")
     assert ("USD" in answer) == holds
-    assert lines["Cost"] == f"for whole loadings of {load}" + ", which break the limit" * (not holds)
+    remark = f"of sorbent and running alone, for whole loadings of {load}"
+    assert lines["Cost"] == remark + ", which break the limit" * (not holds)
 
 
 def test_a_set_loading_that_breaks_no_limit_is_described_at_its_end():

@@ -19,7 +19,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sorbflow
-from sorbflow.interface.page.messages import Scenario
+from sorbflow.interface.page.messages import Question
 from sorbflow.interface.page.tasks import Tasks
 from sorbflow.interface.reports import listings
 from sorbflow.interface.reports.display import display_of
@@ -171,7 +171,7 @@ def assert_all_is_shown_rightly(result, capsys, monkeypatch):
 
 
 def scenario_of(case):
-    return Scenario(file={"name": "case.toml", "content": base64.b64encode(case.to_toml().encode())})
+    return Question(file={"name": "case.toml", "content": base64.b64encode(case.to_toml().encode())})
 
 
 TANK = "arsenic-gallium-one-tank"
