@@ -10,6 +10,7 @@ the EPA's programs do not offer. A time is the median of three runs of a model t
 
 import argparse
 import os
+import resource
 import sys
 import tempfile
 import time
@@ -26,7 +27,7 @@ from papers.media import BREAKTHROUGH, crossings
 from peer.problems import seconds_for
 
 import sorbflow
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
 from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 
@@ -51,7 +52,7 @@ def output_hours(case: sorbflow.Case) -> np.ndarray:
 
 def ours(case: sorbflow.Case, simulator: Simulator, relative: float) -> Curves:
     def run() -> dict[str, tuple[Any, Any]]:
-        outlet = simulator.run_at(3600 * output_hours(case), Tolerance(relative, relative / 10)).outlet
+        outlet = simulator.run(case.quantities, 3600 * output_hours(case), Tolerance(relative, relative / 10)).outlet
         return {
             j: (output_hours(case), row / fed)
             for row, (j, fed) in zip(outlet, case.spec.feed.solutes.items(), strict=True)
@@ -147,12 +148,12 @@ def times_of(run: Curves, solutes: Iterable[str]) -> np.ndarray:
 
 
 def quickest(
-    ladders: list[dict[str, Callable[[], Curves]]], converged: np.ndarray, solutes: list[str]
+    series: list[dict[str, Callable[[], Curves]]], converged: np.ndarray, solutes: list[str]
 ) -> tuple[float, str]:
-    """The first setting of each ladder that is accurate enough is timed. Failing all, the last one tried is."""
+    """The first setting of each series that is accurate enough is timed. Failing all, the last one tried is."""
     timed, last = [], None
-    for ladder in ladders:
-        for label, make in ladder.items():
+    for settings in series:
+        for label, make in settings.items():
             error = np.abs(times_of(run := make(), solutes) / converged - 1).max()
             last = run, f"{label} ({error:.2%})"
             if error <= ERROR:
@@ -166,20 +167,20 @@ def compare(name: str) -> None:
     bed = sorbflow.simulate(case.changed({"simulate.duration": "1 h"}) if name == "tce-fouled" else case)["units"][
         "bed"
     ]
-    meshes = {n: Simulator(case, n, Deadline(), tapered=True) for n in (2, 3, 4, 6, 10)}
-    ladders = [{f"{n} at {r:g}": partial(ours, case, mesh, r) for n, mesh in meshes.items()} for r in (1e-3, 1e-4)]
-    own = quickest(ladders, times_of(ours(case, meshes[10], 1e-6), solutes), solutes)
+    meshes = {n: Simulator(case, Mesh(n, tapered=True), Deadline()) for n in (2, 3, 4, 6, 10)}
+    settings = [{f"{n} at {r:g}": partial(ours, case, mesh, r) for n, mesh in meshes.items()} for r in (1e-3, 1e-4)]
+    own = quickest(settings, times_of(ours(case, meshes[10], 1e-6), solutes), solutes)
     program = partial(hsdmix if name == "nitrate-resin" else psdm, case, bed)
-    ladder = {f"{mesh[0]} × {mesh[1]}": partial(program, mesh) for mesh in MESHES[:-1]}
-    theirs = quickest([ladder], times_of(program(MESHES[-1]), solutes), solutes)
+    meshes = {f"{mesh[0]} × {mesh[1]}": partial(program, mesh) for mesh in MESHES[:-1]}
+    theirs = quickest([meshes], times_of(program(MESHES[-1]), solutes), solutes)
     print(
         f"| `{name}` | {own[0]:.3f} | {own[1]} | {theirs[0]:.3f} | {theirs[1]} | {own[0] / theirs[0]:.2f} |", flush=True
     )
 
 
 def growth() -> None:
-    """Competing solutes whose K span the same range, so that the last breaks through at much the same time."""
-    for count in (3, 12):
+    """Solutes whose K span the same range, so that the last breaks through at much the same time."""
+    for competition, count in (("none", 10), ("none", 40), ("iast", 3), ("iast", 12)):
         names = [f"S{number}" for number in range(count)]
         law = {
             "exponent": 0.6,
@@ -194,14 +195,14 @@ def growth() -> None:
             "feed.solutes": dict.fromkeys(names, f"{150 / count} ng/L"),
             "solutes": {j: {"molar_mass": "400 g/mol"} for j in names},
             "sorbents.carbon.solutes": laws,
+            "sorbents.carbon.competition": competition,
             "limits.discharge": {names[0]: f"{15 / count} ng/L"},
         }
         began = time.perf_counter()
         result = sorbflow.simulate(sorbflow.load("pfas-carbon", changes), time_limit=600)
-        print(
-            f"{count} solutes: {time.perf_counter() - began:.1f} s, on {result['accuracy']['elements']} elements",
-            flush=True,
-        )
+        seconds, memory = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        mesh = f"on {result['accuracy']['elements']} elements"
+        print(f"{count} solutes, competition {competition}: {seconds:.1f} s {mesh}, {memory:.0f} MB so far", flush=True)
 
 
 def main() -> None:

@@ -4,8 +4,8 @@
     python benchmarks/release.py ../old [--cases]
 
 The argument is a folder that holds the release as `sorbflow`. It runs on the same Python and dependencies, so use ones
-that it supports. Commands are timed as whole processes, in turn with the release's. `--cases` has both optimise the same
-80 random cases instead. That is slow, so the release's records are kept in its folder, and a second run uses them.
+that it supports. Commands are timed as whole processes, in turn with the release's. `--cases` has both optimise the
+same 80 random cases instead. That is slow, so the release's records are kept in its folder for a second run.
 """
 
 import argparse
@@ -17,15 +17,18 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
 from random_cases import random_case
 from random_media import random_media_case
+from robustness import lasts_as_reported
 
-WORSE, FIRST_SEED = 0.003, 9000
+import sorbflow
+
+WORSE, FIRST_SEED = 0.003, 12000
 COMMANDS = [
     ("optimise", "arsenic-gallium"),
     ("simulate", "pfas-carbon"),
@@ -70,11 +73,12 @@ def python(release: Path | None, *arguments: str) -> tuple[str, float]:
 
 def compare_commands(release: Path, repeats: int) -> None:
     print("| Command | Release, s | Now, s | Ratio | Now, MB | Release's answer | Now |")
+    examples = release / "sorbflow" / "flowsheets" / "examples"  # so that both sides solve the same file
     for verb, example in COMMANDS:
         seconds, values, memory = ([], []), [0.0, 0.0], 0.0
         for side, where in [(0, release), (1, None)] * repeats:
             started = time.perf_counter()
-            printed, memory = python(where, "-m", "sorbflow", verb, example, "--json")
+            printed, memory = python(where, "-m", "sorbflow", verb, str(examples / f"{example}.toml"), "--json")
             seconds[side].append(time.perf_counter() - started)
             result = json.loads(printed)
             values[side] = result["optimisation"]["value"] if verb == "optimise" else result["lifetime_h"]
@@ -112,6 +116,16 @@ def compare_cases(theirs: dict[int, dict[str, Any]], ours: dict[int, dict[str, A
     print("another status:", {seed: pair for seed, pair in changes.items() if pair[0] != pair[1]})
 
 
+def audit(record: dict[str, Any]) -> str:
+    if record["status"] not in ("optimal", "feasible"):
+        return "no design"
+    try:
+        holds = lasts_as_reported(sorbflow.load(record["design"]), record["lifetime_h"], record["accuracy"], 30)
+    except sorbflow.SolverError:
+        return f"seed {record['seed']} could not be audited in 30 s"
+    return "holds" if holds else f"seed {record['seed']} misses a limit"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("release", type=Path)
@@ -125,7 +139,10 @@ def main() -> None:
         return compare_commands(release, options.repeats)
     theirs = optimised(release, release / "random-cases.jsonl", options.workers)
     with tempfile.TemporaryDirectory() as folder:
-        compare_cases(theirs, optimised(None, options.save or Path(folder, "now.jsonl"), options.workers))
+        ours = optimised(None, options.save or Path(folder, "now.jsonl"), options.workers)
+    compare_cases(theirs, ours)
+    with ProcessPoolExecutor(options.workers) as pool:
+        print("on a finer mesh:", dict(Counter(pool.map(audit, ours.values()))))
 
 
 if __name__ == "__main__":

@@ -30,10 +30,11 @@ from scipy.optimize import differential_evolution
 
 import sorbflow
 import sorbflow.optimisation.design  # now, so that no case is charged for the imports
-from sorbflow.flowsheets.simulation.cycles import Cycler
-from sorbflow.flowsheets.simulation.mesh_convergence import ACCURACY
+from sorbflow.flowsheets.flowsheet import Flowsheet
+from sorbflow.flowsheets.simulation.cycles import Cycles
 from sorbflow.flowsheets.simulation.outcome import simulate_on
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
+from sorbflow.flowsheets.simulation.tolerances import ACCURACY
 from sorbflow.optimisation.evaluation import Check, Evaluator
 from sorbflow.optimisation.problem import Problem
 from sorbflow.solvers.deadline import Deadline
@@ -43,23 +44,25 @@ AUDIT_SECONDS = 600
 POPULATION, GENERATIONS = 20, 30
 
 
+def lasts_as_reported(
+    case: sorbflow.Case, lifetime_h: float | None, accuracy: dict[str, Any], seconds: float = AUDIT_SECONDS
+) -> bool:
+    """On a finer mesh than its own check used."""
+    elements = (3 if case.diffuses else 4) * accuracy["elements"] // 2
+    finer, cycles = Simulator(case, Mesh(elements, accuracy["tapered"]), Deadline(seconds)), None
+    if case.spec.cycle:
+        cycles = Cycles(finer, case.quantities, finer.exact).continued(case.spec.cycle.max_count, until_settled=True)
+    lifetime = simulate_on(finer, case.quantities, None, finer.exact, cycles).lifetime or math.inf
+    return lifetime >= (1 - max(ACCURACY, accuracy["lifetime_error"])) * 3600 * (lifetime_h or math.inf)
+
+
 def faults(result: sorbflow.Result) -> list[str]:
     """The requirements that a reported design misses."""
-    case, goal = result.case, result.case.spec.optimise
-    finer = Simulator(
-        case,
-        (3 if case.diffuses else 4) * result["accuracy"]["elements"] // 2,
-        Deadline(AUDIT_SECONDS),
-        result["accuracy"]["tapered"],
-    )
-    if case.spec.cycle:
-        Cycler(case, finer).run(case.spec.cycle.max_count, until_settled=True)
-    lifetime, reported = simulate_on(finer, None).lifetime or math.inf, 3600 * (result.lifetime_h or math.inf)
-    slack = max(ACCURACY, result["accuracy"]["lifetime_error"])
-    required = goal.min_lifetime or 0.0 if finer.flowsheet.exhaustible else math.inf
+    case, goal, reported = result.case, result.case.spec.optimise, 3600 * (result.lifetime_h or math.inf)
+    required = goal.min_lifetime or 0.0 if Flowsheet(case, 2).exhaustible else math.inf
     lengths = sum(unit.get("length_m", 0) for unit in result["units"].values() if unit["type"] != "hfslm")
     holds = {
-        "lifetime": lifetime >= (1 - slack) * reported,
+        "lifetime": lasts_as_reported(case, result.lifetime_h, result["accuracy"]),
         "min_lifetime": reported >= required * (1 - 1e-12),
         "max_pressure_drop": not goal.max_pressure_drop or 1e5 * result["pressure_drop_bar"] <= goal.max_pressure_drop,
         "total_length": not goal.total_length or math.isclose(lengths, goal.total_length, rel_tol=1e-6),
@@ -74,13 +77,13 @@ def challenge(case: dict[str, Any], seed: int, result: sorbflow.Result) -> dict[
     problem = Problem(sorbflow.load(case), Deadline(AUDIT_SECONDS))
     evaluator, space = Evaluator(problem), problem.space
     own = evaluator.check_case(result.case)
-    elements = min(max(own.outcome.simulator.elements // 2, 4), 16)
+    elements = min(max(own.outcome.simulator.mesh.elements // 2, 4), 16)
 
     def placed(point: np.ndarray) -> np.ndarray:
         return space.project(point, space.box)
 
     def merit(point: np.ndarray) -> float:
-        estimate = evaluator.estimate(placed(point), elements, loose=True)
+        estimate = evaluator.estimate(placed(point), elements, rough=True)
         if estimate is None:
             return 1e6
         margins = np.concatenate(estimate.margins)

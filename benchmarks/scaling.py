@@ -16,10 +16,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sorbflow
 import sorbflow.optimisation.design  # now, so that its import is not timed
+from sorbflow.flowsheets.simulation.tolerances import SAFETY
 from sorbflow.optimisation.evaluation import Evaluator
 from sorbflow.optimisation.problem import Problem
 from sorbflow.optimisation.programme import Programme
-from sorbflow.optimisation.search import SAFETY
 from sorbflow.solvers.collocation import ASSEMBLED
 from sorbflow.solvers.deadline import Deadline
 
@@ -44,12 +44,12 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float, float]:
 def one_mesh(count: int, elements: int) -> str:
     problem = Problem(beds(count), Deadline())
     simulator, build, _ = timed(lambda: problem.meshes.simulator(elements))
-    simulator.run(2e6, simulator.exact)
-    _, run, _ = timed(lambda: simulator.run(2e6, simulator.exact))
+    simulator.run(problem.start.quantities, 2e6, simulator.exact)
+    _, run, _ = timed(lambda: simulator.run(problem.start.quantities, 2e6, simulator.exact))
     evaluator = Evaluator(problem)
     start = evaluator.estimate(problem.space.point(problem.start.quantities), elements)
     assert start is not None
-    programme, compile_time, memory = timed(lambda: Programme(evaluator, elements, TIME_ELEMENTS, 1.0, ASSEMBLED))
+    programme, compile_time, memory = timed(lambda: Programme(evaluator, elements, TIME_ELEMENTS, ASSEMBLED, 1.0))
     step, solve, more = timed(lambda: programme.solve(start, start, problem.space.box, 0.02, SAFETY))
     cells = [count, elements, f"{build:.2f}", f"{run:.3f}", f"{programme.collocation.size:,}", f"{compile_time:.2f}"]
     cells += [f"{solve:.1f} ({programme.iterations if step.converged else 'failed'})", f"{memory + more:.0f}"]

@@ -25,7 +25,7 @@ from peer import problems
 from peer.problems import ACCURACY, MAX_PRESSURE_DROP, RANGES, Problem
 
 import sorbflow
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
 from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 
@@ -73,16 +73,15 @@ def simulate(plant: Problem) -> Problem:
     """A repeated run of a model that has been built, tuned by the same rules as the peer's."""
     case = case_of(plant)
     counts = [elements for elements in ELEMENTS if elements * len(plant["beds"]) <= ELEMENTS[-1]]
-    meshes = {elements: Simulator(case, elements, Deadline()) for elements in counts}
+    meshes = {elements: Simulator(case, Mesh(elements), Deadline()) for elements in counts}
 
     def lifetime(setting: Problem, count: int = 101) -> float:
         simulator, times = meshes[setting["cells"]], problems.output_times(plant, count)
-        simulator.assign(case.quantities)
         tolerance = Tolerance(*setting["tolerance"], loose_newton=simulator.exact.loose_newton)
-        return problems.lifetime_of(plant, times, simulator.run_at(times, tolerance).outlet)
+        return problems.lifetime_of(plant, times, simulator.run(case.quantities, times, tolerance).outlet)
 
-    ladders = [[{"cells": n, "tolerance": t} for n in counts] for t in problems.TOLERANCES]
-    return problems.fastest(ladders, lifetime, lifetime({"cells": counts[-1], "tolerance": (1e-7, 1e-9)}, 2001))
+    series = [[{"cells": n, "tolerance": t} for n in counts] for t in problems.TOLERANCES]
+    return problems.fastest(series, lifetime, lifetime({"cells": counts[-1], "tolerance": (1e-7, 1e-9)}, 2001))
 
 
 def compare_simulations(ask: Callable[..., Any]) -> dict[tuple[int, int, int], Problem]:

@@ -15,8 +15,10 @@ def tested_tables(experiments: Sequence[Experiment], fitted: Mapping[str, float]
     seen: dict[str, list[tuple[Case, str, Mapping[str, Any]]]] = defaultdict(list)
     for experiment in experiments:
         case, simulator = experiment.case, experiment.meshes.simulator()
-        simulator.assign({path: fitted.get(path, quantity) for path, quantity in case.quantities.items()})
-        ranges = figure_ranges(simulator, simulator.run(experiment.times[-1], simulator.quick).trajectory)
+        values = {path: fitted.get(path, quantity) for path, quantity in case.quantities.items()}
+        ranges = figure_ranges(
+            simulator, simulator.run(values, float(experiment.times[-1]), simulator.quick).trajectory
+        )
         for name, unit in case.spec.units.items():
             for owner in (f"sorbents.{unit.holds}.", f"units.{name}."):
                 if any(path.startswith(owner) and path in case.quantities for path in fitted):

@@ -143,6 +143,22 @@ class Flowsheet:
     def outlet(self, solute: str, t: float = NOW) -> Any:
         return self.fs.product.properties[t].conc_mol_comp[solute]
 
+    def holdup(self, solute: str) -> Any:
+        """The moles in all units."""
+        return sum(unit.holdup(NOW, solute) for unit in self.vessels.values())
+
+    def accumulating(self) -> dict[tuple[str, str], Any]:
+        """The rates of what adds up in a run: water in m^3, solutes in mol, and the units' own figures."""
+        feed, product = self.fs.feed.properties[NOW], self.fs.product.properties[NOW]
+        rates = {("water", "treated"): product.flow_vol}
+        for j in self.case.spec.feed.solutes:
+            rates["fed", j] = feed.flow_vol * feed.conc_mol_comp[j]
+            rates["discharged", j] = product.flow_vol * product.conc_mol_comp[j]
+            rates["diverted", j] = sum(unit.diverted(NOW, j) for unit in self.vessels.values())
+        for name, unit in self.vessels.items():
+            rates |= {(f"units.{name}", key): rate for key, rate in unit.accumulating(NOW).items()}
+        return rates
+
     def ceiling(self, limit: Limit) -> Any:
         stated = self.entries[limit.path]
         return (1 - stated) * self.entries[f"feed.solutes.{limit.solute}"] if limit.kind == "removal" else stated

@@ -1,5 +1,7 @@
 """The `sorbflow` command. Each module of `commands` adds its own, and imports nothing heavy until it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -43,4 +45,6 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+    gc.set_threshold(100_000, 10, 10)  # imports and models make millions of objects, of which few become garbage
+    atexit.register(gc.freeze)  # or Python would take each model apart before it ends
     app(prog_name="sorbflow")

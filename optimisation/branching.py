@@ -8,12 +8,13 @@ from itertools import count
 import numpy as np
 
 from ..errors import SolverError
+from ..flowsheets.simulation.tolerances import SEARCH_GAIN, SEARCH_MESH_ERROR
 from .evaluation import Evaluation
 from .search import Search
 from .space import Box, DesignSpace
+from .trust_region import descend
 
 _MOST_BRANCHES = 300
-_MESH_ERROR = 0.05  # a branch that misses by less on the search's mesh may yet pass its check
 _log = logging.getLogger(__name__)
 
 
@@ -29,7 +30,7 @@ def round_by_branching(search: Search, relaxed: Evaluation) -> Evaluation:
         if not queue or (best and queue[0][0] > best.loss - 1e-4):
             return best or nearest
         *_, node, box = heapq.heappop(queue)
-        if node.violation > _MESH_ERROR:
+        if node.violation > SEARCH_MESH_ERROR:
             continue
         point = _rounded(space, node.point)
         numbers = np.array([d.at(share) for d, share in zip(space.decisions, node.point, strict=True)])
@@ -37,10 +38,10 @@ def round_by_branching(search: Search, relaxed: Evaluation) -> Evaluation:
         position = int(distance.argmax())
         if distance[position] < 1e-6:
             checked = evaluator.check(point)
-            if checked.feasible or (adjustable and checked.evaluation.violation < _MESH_ERROR):
+            if checked.feasible or (adjustable and checked.evaluation.violation < SEARCH_MESH_ERROR):
                 best = min(best or checked.evaluation, checked.evaluation, key=lambda s: s.loss)
                 continue
-            nearest = min(nearest, checked.evaluation, key=lambda s: s.rank)
+            nearest = min(nearest, checked.evaluation, key=search.rank)
             # It misses on the converged mesh only, so the branch is split to leave this point out.
             open_positions = np.flatnonzero(space.whole & (box.upper - box.lower > 1e-9))
             if not open_positions.size:
@@ -49,7 +50,9 @@ def round_by_branching(search: Search, relaxed: Evaluation) -> Evaluation:
             numbers[position] += 0.5 if point[position] < box.upper[position] - 1e-9 else -0.5
         for child in _halves(space, box, position, numbers[position]):
             # No later step can mend a count, so it is judged on the check's mesh.
-            if found := search.solve_from(space.project(node.point, child), child, (), evaluator.checked_elements):
+            assert evaluator.last
+            if start := evaluator.estimate(space.project(node.point, child), evaluator.last.evaluation.meshes):
+                found = descend(evaluator, search.programme(), start, child, SEARCH_GAIN, search.safety).design
                 heapq.heappush(queue, (found.loss, next(order), found, child))
     if best is None:
         raise SolverError("too many combinations of whole numbers remain open. Narrow their bounds.")

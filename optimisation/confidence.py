@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
@@ -68,7 +68,7 @@ def sampler_for(case: Case) -> Sampler:
 def _search(case: Case, nominal: Answer, sampler: Sampler, wanted: float, solve: Solve) -> _Round:
     room = min(0.3 * (1 - wanted), 0.03)  # how far above the wanted chance a design may lie
     aim = wanted + room / 3
-    solution, distance, safe = nominal, float(norm.ppf(aim)), list[_Round]()
+    solution, distance, safe = nominal, float(ndtri(aim)), list[_Round]()
     try:
         for _ in range(_MOST_ROUNDS):
             reliability = Reliability(solution.evaluator, solution.answer, sampler)

@@ -12,6 +12,7 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.model_cache import ModelCache
+from ..flowsheets.simulation.tolerances import FINAL_GAIN
 from ..solvers.collocation import ASSEMBLED, Method
 from ..solvers.deadline import Deadline
 from ..solvers.ipopt.installed import chosen_executable
@@ -23,7 +24,7 @@ from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
 from .problem import Problem
 from .result import Answer, Convergence, write_up
-from .search import AGREEMENT, Search
+from .search import Search
 from .space import Box
 from .stages import choose_stages, shortened
 
@@ -140,9 +141,9 @@ class Optimiser:
             evaluator.problem.warnings.append(ResultWarning("solver", f"The embedded Ipopt was used, as {error}"))
             return self._solve(evaluator, before, first, starts, ASSEMBLED)
         finally:
-            self._iterations += search.mesh.iterations
+            self._iterations += sum(programme.iterations for programme in search.programmes.values())
         assert best is not None
-        if optimum is None or optimum.check.evaluation.loss > best.evaluation.loss + 2 * AGREEMENT:
+        if optimum is None or optimum.check.evaluation.loss > best.evaluation.loss + 2 * FINAL_GAIN:
             return best, None
         check, step, programme = optimum
         solved = programme.collocation
@@ -155,7 +156,7 @@ class Optimiser:
 def _as_written(evaluator: Evaluator) -> Check | None:
     """A start that cannot be simulated is no reason to give up on the designs around it."""
     try:
-        return evaluator.check_case(evaluator.problem.start, curves=not evaluator.problem.meshes.radial)
+        return evaluator.check_case(evaluator.problem.start, curves=False)
     except TimeLimitError:
         raise
     except SolverError:

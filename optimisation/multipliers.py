@@ -7,11 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..flowsheets.simulation.tolerances import ACTIVE
 from ..solvers.collocation import Solution
 from .problem import Problem
-
-ACTIVE = 2e-3
-"""The margin below which a requirement counts as reached."""
 
 
 class Requirement(NamedTuple):

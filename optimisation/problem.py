@@ -17,7 +17,8 @@ from ..flowsheets.cases.tables.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
 from ..flowsheets.simulation.refinement import Meshes
-from ..flowsheets.simulation.simulator import FOREVER, Simulator
+from ..flowsheets.simulation.simulator import Simulator
+from ..flowsheets.simulation.tolerances import FOREVER
 from ..flowsheets.steps import steps_of
 from ..properties.quantities import Quantity
 from ..solvers.deadline import Deadline
@@ -69,8 +70,7 @@ class Problem:
         # A credit can make the cost negative, and the solvers work on the objective's logarithm.
         uppers = {path: upper for path, (_, upper) in bounds.items()}
         self.shift = greatest_credit(self.start, uppers) if self.settings.objective == "cost" else 0.0
-        simulator = self.meshes.simulator()
-        simulator.assign(self.start.quantities)
+        simulator = self.meshes.simulator().holding(self.start.quantities)
         quantities = self.start.quantities | {path: lower for path, (lower, _) in bounds.items()}
         self._in_bed_volumes = {
             path: quantity.scale for path, quantity in quantities.items() if quantity.in_bed_volumes
@@ -267,7 +267,7 @@ class Problem:
     def _check_effects(self, simulator: Simulator) -> None:
         flowsheet = simulator.flowsheet
         expression = self.goal(flowsheet)
-        if simulator.dae.reader([expression])(simulator.dae.initial_point())[0, 0] == 0:
+        if simulator.dae.reader([expression])(simulator.fresh(self.start.quantities))[0, 0] == 0:
             raise self._error("objective", f"'{self.settings.objective}' is zero for this case. Check its prices.")
         watched = [expression, *(flowsheet.level(limit) / flowsheet.ceiling(limit) for limit in self.case.limits)]
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]

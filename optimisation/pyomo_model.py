@@ -11,7 +11,7 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.description import describe
 from ..flowsheets.results.result import Result
-from ..flowsheets.simulation.simulator import FOREVER
+from ..flowsheets.simulation.tolerances import FOREVER, SAFETY
 from ..solvers.collocation import ASSEMBLED
 from ..solvers.deadline import Deadline
 from ..solvers.pyomo_collocation import pyomo_method
@@ -20,10 +20,10 @@ from .evaluation import Evaluator
 from .problem import Problem
 from .programme import Programme
 from .result import design_of
-from .search import SAFETY, Search
+from .search import Search, agree
 from .shortfall import misses_of
 
-_MESH_ERROR, _TIME_ELEMENTS = 3e-3, 12
+_MESH_ERROR, _TIME_ELEMENTS = 3e-3, 8
 _MOST_QUICK_UNKNOWNS = 25_000  # a solve of that size takes about a minute, and the time then grows steeply
 
 
@@ -61,12 +61,17 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
     with suppress(SolverError):
         if not space.whole.any() and (optimum := search.confirm(found, space.box)):
             found = optimum.check.evaluation
-    fine = search.mesh.on_the_checks_mesh(found)
-    if (own := search.mesh.refined_for(fine, _MESH_ERROR)) is None:
+    assert evaluator.last
+    fine = evaluator.estimate(found.point, evaluator.last.evaluation.meshes, found.lifetime)
+    # Ipopt's time for the whole model grows far faster with the mesh than the search's does, so it starts again.
+    search.elements = min(search.elements, 2 * problem.meshes.demands.search_elements)
+    own = evaluator.estimate(found.point, search.elements, found.lifetime)
+    while not agree(evaluator, own, fine, _MESH_ERROR) and search.refine():
+        own = evaluator.estimate(found.point, search.elements, found.lifetime)
+    if own is None or fine is None:
         raise SolverError("the design cannot be integrated on a mesh that Ipopt could solve.")
-    programme = Programme(
-        evaluator, search.mesh.elements, _TIME_ELEMENTS + 2 * len(problem.start.periods), 0.01, pyomo_method(None)
-    )
+    time_elements = _TIME_ELEMENTS + len(problem.start.periods)
+    programme = Programme(evaluator, search.elements, time_elements, pyomo_method(None), rounding=0.01)
     # As in `optimise`, the limits are offset by the axial mesh's error, and the equations by the time elements'.
     # Otherwise a ripple can hold the design back by several per cent, and a stiff model starts far off its equations.
     guesses = programme.start_at(fine, own, SAFETY)

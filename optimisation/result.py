@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..flowsheets.cases.case import Case
-from ..flowsheets.results.description import cost_of, describe, hours
+from ..flowsheets.results.description import cost_of, describe, hours, outline
 from ..flowsheets.results.result import Result
-from ..flowsheets.simulate import converge
-from ..flowsheets.simulation.mesh_convergence import ACCURACY
-from ..flowsheets.simulation.outcome import Outcome
+from ..flowsheets.simulation.outcome import Outcome, with_its_end
+from ..flowsheets.simulation.tolerances import ACCURACY
 from ..labels import Label, declare_labels
 from ..unit_models.spec import ResultWarning
 from .evaluation import Check, Evaluator
@@ -91,7 +90,7 @@ def _shown(problem: Problem, answer: Check) -> tuple[Case, Outcome]:
         return case, answer.outcome
     checked = answer.outcome.lifetime or math.inf
     if checked <= duration or (answer.feasible and not problem.exhaustible):
-        outcome = converge(case, problem.meshes, duration)
+        outcome = problem.meshes.converge(case, duration)
         shown = outcome.lifetime or math.inf
         if math.isclose(shown, checked, rel_tol=ACCURACY) and (
             shown >= problem.required_lifetime(answer.evaluation.point) or not answer.feasible
@@ -102,7 +101,6 @@ def _shown(problem: Problem, answer: Check) -> tuple[Case, Outcome]:
 
 def _objective_value(problem: Problem, checked: Check) -> float | None:
     if problem.settings.objective == "cost":
-        checked.outcome.restore(checked.case.quantities)
         return cost_of(checked.outcome, checked.lifetime)
     if problem.settings.objective == "lifetime" and problem.lifetime_is_free:
         return hours(checked.lifetime)
@@ -136,7 +134,7 @@ def design_of(problem: Problem, answer: Check) -> dict[str, Any]:
 
 
 def _before(problem: Problem, before: Check) -> dict[str, Any]:
-    described = describe(before.case, before.outcome)
+    described = outline(before.case, with_its_end(before.outcome))
     return {
         "feasible": before.feasible,
         "value": _objective_value(problem, before),
@@ -183,7 +181,6 @@ def _scenarios(problem: Problem, answer: Check) -> list[dict[str, Any]] | None:
     records = []
     for scenario, outcome in zip(problem.scenarios, answer.outcomes, strict=True):
         case, lifetime = scenario.of(answer.case), outcome.lifetime
-        outcome.restore(case.quantities)
         records.append(
             {
                 "scenario": scenario.name or "as written",

@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import norm, qmc
+import scipy
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.tables.sampling import Sampler
@@ -61,17 +61,19 @@ class Reliability:
     def sample(self, wanted: float) -> Samples:
         """Stratified by the margin that the slopes predict, and most finely where the `wanted` chance is decided."""
         _log.info("Sampling the chance of meeting the limits")
-        pool = norm.ppf(qmc.Sobol(self._sampler.size, rng=_SEED).random(_POOL).clip(1e-9, 1 - 1e-9))
+        pool = scipy.special.ndtri(
+            scipy.stats.qmc.Sobol(self._sampler.size, rng=_SEED).random(_POOL).clip(1e-9, 1 - 1e-9)
+        )
         pool = pool[np.argsort((self.centre + pool @ self.slopes.T).min(axis=1), kind="stable")]
         tail = min(3 * (1 - wanted), _IN_THE_TAIL / SAMPLES)
         edges = np.append(np.linspace(0, tail, _IN_THE_TAIL + 1), np.geomspace(tail, 1, _IN_THE_BODY + 1)[1:])
         chosen = pool[((edges[1:] + edges[:-1]) / 2 * _POOL).astype(int)]
-        margins = [-np.inf if (own := self._margins(draw)) is None else own.min() for draw in chosen]
+        margins = [-np.inf if (own := self._margins(draw, wide_too=False)) is None else own.min() for draw in chosen]
         return Samples(np.array(margins), np.diff(edges))
 
-    def _margins(self, deviates: np.ndarray) -> np.ndarray | None:
+    def _margins(self, deviates: np.ndarray, wide_too: bool = True) -> np.ndarray | None:
         try:
-            margins = self._evaluator.margins_of(self._design, self._sampler.settings_at(deviates))
+            margins = self._evaluator.margins_of(self._design, self._sampler.settings_at(deviates), wide_too)
         except TimeLimitError:
             raise
         except (InputError, SolverError):

@@ -9,7 +9,7 @@ import numpy as np
 from ..flowsheets.cases.case import Case
 from ..flowsheets.results.description import hours
 from ..flowsheets.simulation.outcome import Outcome
-from ..flowsheets.simulation.simulator import FOREVER
+from ..flowsheets.simulation.tolerances import FOREVER
 from ..properties.notation import weighed_as
 from .evaluation import Check
 from .problem import Problem
@@ -41,13 +41,8 @@ def closest(problem: Problem, answer: Check, variables: dict[str, Any]) -> dict[
 
 def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[dict[str, Any]]:
     """The earliest first."""
-    simulator, required, stated = (
-        outcome.simulator,
-        problem.required_lifetime(problem.space.point(case.quantities)),
-        problem.settings.min_lifetime,
-    )
-    outcome.restore(case.quantities)
-    span = outcome.run if required >= outcome.run.times[-1] else simulator.run(required, simulator.exact)
+    required, stated = problem.required_lifetime(problem.space.point(case.quantities)), problem.settings.min_lifetime
+    span = outcome.run.with_points(np.array([min(required, outcome.run.times[-1])]))
     within = (
         f"within {hours(required):.6g} h"
         if stated or problem.loads_for_a_set_time
@@ -57,7 +52,7 @@ def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[d
     )
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
-        peak = float(span.levels[position].max()) * limit.factor
+        peak = float(span.levels[position, span.times <= required].max()) * limit.factor
         unit = weighed_as(limit.unit, limit.basis)
         ceiling, highest = (f"{number:.4g} {unit}".strip() for number in (limit.ceiling * limit.factor, peak))
         message = f"{limit.solute} passes {ceiling} ({limit.path}) after {hours(breach):.4g} h, "

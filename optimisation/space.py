@@ -6,12 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.stats import qmc
 
 from ..properties.quantities import Quantity
-
-_SEED = 2018
 
 
 @dataclass(frozen=True)
@@ -112,17 +108,16 @@ class DesignSpace:
             return point
         summed = np.array([decision.summed > 0 for decision in self.decisions])
 
-        def shifted(shift: float) -> np.ndarray:
-            return np.clip(point + shift * summed, box.lower, box.upper)
-
-        for end in (-1.0, 1.0):
-            if end * self.length_excess(shifted(end)) <= 0:
-                return shifted(end)
-        return shifted(float(brentq(lambda shift: self.length_excess(shifted(shift)), -1, 1, xtol=1e-14)))
+        # The sum is a straight line in the shift, until another length meets a bound.
+        corners = np.sort(np.concatenate([box.lower - point, box.upper - point]))
+        excesses = [self.length_excess(np.clip(point + shift * summed, box.lower, box.upper)) for shift in corners]
+        return np.clip(point + np.interp(0.0, excesses, corners) * summed, box.lower, box.upper)
 
     def sample(self, count: int) -> list[np.ndarray]:
         """Evenly spread points, the same on every run and for every order of the entries."""
-        points = qmc.Halton(len(self.decisions), rng=_SEED).random(count)
+        size = len(self.decisions)  # Roberts's additive recurrence. SciPy's sequences take half a second to import
+        ratio = np.roots([1, *[0] * (size - 1), -1, -1]).real.max()
+        points = (0.5 + np.outer(np.arange(count), ratio ** -np.arange(1.0, size + 1))) % 1
         columns = np.argsort(np.argsort([decision.path for decision in self.decisions]))
         # Optima often lie on a bound, so the sample overhangs the box and is clipped onto its faces.
         return [self.project(1.2 * point[columns] - 0.1, self.box) for point in points]

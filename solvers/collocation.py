@@ -19,7 +19,7 @@ from .ipopt.dense import DenseIpopt
 from .ipopt.options import COLLOCATION_OPTIONS, bounds_of
 from .trajectory import Trajectory
 
-POINTS = 2
+POINTS = 3
 """Collocation points in a time element."""
 _SMALLEST_BLOCK = 150  # unknowns, below which a call to the linear solver costs more than its work
 
@@ -147,11 +147,11 @@ class AssembledCollocation:
         self._ipopt = DenseIpopt(self._structure.free, len(self._structure.others), COLLOCATION_OPTIONS)
 
     def solve(
-        self, guesses: Sequence[Guess], required: Sequence[float], added: np.ndarray, deadline: Deadline
+        self, guesses: Sequence[Guess], required: Sequence[float], damping: np.ndarray, deadline: Deadline
     ) -> Solution:
         """From the design variables' values, within their bounds. The design's constraints must equal `required`.
 
-        `added` has two rows: the slope and the curvature, by each design variable, of a term added to the objective.
+        Half the square of each variable's move, times its `damping`, is added to the objective.
         """
         count, loops = len(self._design), (0, self._structure.free - len(self._design))
         free = np.pad([variable.value for variable in self._design], loops).astype(float)
@@ -165,7 +165,7 @@ class AssembledCollocation:
             parameters.append(np.vstack([phase.dae.parameters_along(points, term.parameters.numel() - 2), lengths]))
         last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
         packed = np.concatenate([array.ravel("F") for array in (last, *parameters, last)])
-        start = Start(np.concatenate(values), np.concatenate(scales), packed, *np.pad(added, [(0, 0), loops]))
+        start = Start(np.concatenate(values), np.concatenate(scales), packed, np.pad(damping, loops))
         condensed = Condensed(self._structure, start)
         objective, rows = condensed.values(free)
         row_bounds, bounds = np.tile(rows, (2, 1)), np.outer([-np.inf, np.inf], np.ones(len(free)))

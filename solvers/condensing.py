@@ -90,17 +90,16 @@ class _Tangent(NamedTuple):
 
 
 class Start(NamedTuple):
-    """A move of the design adds to the objective: itself times `slopes`, and half its square times `damping`."""
+    """A move of the design adds to the objective: half its square times `damping`."""
 
     unknowns: np.ndarray
     scales: np.ndarray  # of the states
     parameters: np.ndarray
-    slopes: np.ndarray
     damping: np.ndarray
 
     def added(self, design: np.ndarray) -> float:
         move = design - self.unknowns[: len(design)]
-        return float((self.slopes + self.damping * move / 2) @ move)
+        return float(self.damping @ move**2 / 2)
 
 
 class Condensed:
@@ -124,8 +123,7 @@ class Condensed:
 
     def gradient(self, design: np.ndarray) -> np.ndarray:
         tangent, start = self._tangent_at(design), self._start
-        added = start.slopes + start.damping * (design - start.unknowns[: len(design)])
-        return tangent.reduced_gradient + added
+        return tangent.reduced_gradient + start.damping * (design - start.unknowns[: len(design)])
 
     def jacobian(self, design: np.ndarray) -> np.ndarray:
         return self._tangent_at(design).reduced_jacobian

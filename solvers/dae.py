@@ -1,9 +1,8 @@
 """One time slice of a Pyomo.DAE model, compiled for SUNDIALS."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -13,7 +12,7 @@ from scipy.sparse import csc_matrix, identity
 from scipy.sparse.linalg import splu
 
 from ..errors import SolverError
-from .calling import call
+from .calling import CallError, call
 from .deadline import Deadline
 from .elimination import eliminate, magnitude, scaled_symbol
 from .expressions import Translator, column
@@ -28,6 +27,11 @@ _TICKS = 2.0**30
 _NEWTON, _LOOSE_NEWTON = 3e-3, 0.1
 # After a failure: Newton's tolerance, and a factor on the absolute one, below which a steep isotherm can hide.
 _RETRIES = ((_NEWTON, 0.1), (3e-4, 0.01), (3e-2, 1e-3))
+_REASONS = {
+    "TOO_MUCH_WORK": "it took too many steps",
+    "ERR_FAIL": "no step was short enough to be accurate",
+    "CONV_FAIL": "no step was short enough to solve the equations",
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,15 @@ class Tolerance:
     absolute: float = 1e-9
     loose_newton: bool = False
     order: int = 5
+
+
+class IntegrationError(SolverError):
+    """The integrator got no further than `time`, where `state` was changing fastest, or had no finite rate."""
+
+    def __init__(self, reason: str, time: float, state: Any) -> None:
+        where = f", in {state.name}" if state is not None else ""
+        super().__init__(f"the integrator failed at time {time:.4g}{where}: {reason}.")
+        self.reason, self.time, self.state = reason, time, state
 
 
 class Symbolic(NamedTuple):
@@ -87,7 +100,7 @@ class Dae:
             )
         if not states and not integrands:
             integrands = [(1.0, 1e30)]  # SUNDIALS needs something to integrate
-        rates = [translate(rate) / magnitude(state) for state, rate in pairs]
+        rates = [ca.SX.binary(ca.OP_MUL, translate(rate), ca.SX(1 / magnitude(state))) for state, rate in pairs]
         order = _sparse_order(column(rates), column(symbols))
         self.states = [states[i] for i in order]
         self.magnitudes = np.array([magnitude(state) for state in self.states])
@@ -136,31 +149,60 @@ class Dae:
         """Where a state of the last time point lies in a trajectory. Its values there are over `magnitudes`."""
         return self._rows[id(state)]
 
+    def rows_of(self, block: Any) -> list[int]:
+        """Those of a block's own states, in an order that is the same for blocks that are alike."""
+        own = [state for state in self.states if state.parent_block() is block]
+        return [self.row(state) for state in sorted(own, key=lambda s: (s.parent_component().local_name, s.index()))]
+
     def integrate(self, start: Trajectory, times: np.ndarray, tolerance: Tolerance, deadline: Deadline) -> Trajectory:
         """Go on from the last column of `start` through the increasing `times`, which may begin there."""
-        origin = start.times[-1]
-        span = times[-1] - origin
         parameters = self._parameter_values()
-        given = {"x0": start.states[:, -1], "z0": start.algebraic[:, -1], "p": np.append(parameters, span)}
-        failure = ""
+        reached, flag = start, ""
         for newton, factor in ((_LOOSE_NEWTON if tolerance.loose_newton else _NEWTON, 1.0), *_RETRIES):
             asked = replace(tolerance, absolute=factor * tolerance.absolute)
-            integrator = self._integrator((times - origin) / span, asked, newton)
-            inputs = {integrator.index_in(name): array for name, array in given.items()}
-            outputs = [integrator.index_out(name) for name in ("xf", "zf")]
-            try:
-                states, algebraic = deadline.watched(partial(call, integrator, inputs, outputs))
-            except RuntimeError as error:
-                flag = re.search(r'returned "(\w+)"', str(error))
-                failure = flag[1] if flag else "no consistent start"
-                if "TOO_MUCH_WORK" in failure and factor < 1:
-                    break
-                continue
-            if np.isfinite(states).all():
-                algebraic = algebraic.reshape(len(self._implicit), len(times))
-                return Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
-            failure = "values are not finite"
-        raise SolverError(f"the integrator failed ({failure})")
+            reached, flag = self._attempt(start, times, parameters, asked, newton, deadline)
+            if flag is None:
+                return reached
+            if "TOO_MUCH_WORK" in flag and factor < 1:
+                break
+        last = Trajectory.join([start.take(-1), reached]).take(-1)
+        closer = np.linspace(last.times[0], times[times > last.times[0]][0], 201)[1:]
+        further, _ = self._attempt(last, closer, parameters, tolerance, _NEWTON, deadline)
+        last = Trajectory.join([last, further]).take(-1)
+        rates = self._read_rates(replace(last, parameters=parameters[:, None]))[:, 0]
+        speeds = np.abs(rates) / (tolerance.relative * np.abs(last.states[: len(rates), 0]) + tolerance.absolute)
+        reason = next((text for key, text in _REASONS.items() if key in flag), "the equations have no finite value")
+        raise IntegrationError(reason, last.times[0], self.states[int(speeds.argmax())] if self.states else None)
+
+    @cached_property
+    def _read_rates(self) -> Reader:
+        return Reader(self._ode[: len(self.states), :], [self._x, self._z, self._p, column([])], [])
+
+    def _attempt(
+        self,
+        start: Trajectory,
+        times: np.ndarray,
+        parameters: np.ndarray,
+        tolerance: Tolerance,
+        newton: float,
+        deadline: Deadline,
+    ) -> tuple[Trajectory, str | None]:
+        """As many of the times as were reached, and SUNDIALS's flag if that is not all."""
+        span, flag = times[-1] - start.times[-1], None
+        integrator = self._integrator((times - start.times[-1]) / span, tolerance, newton)
+        given = {"x0": start.states[:, -1], "z0": start.algebraic[:, -1], "p": np.append(parameters, span)}
+        inputs = {integrator.index_in(name): array for name, array in given.items()}
+        outputs = [integrator.index_out(name) for name in ("xf", "zf")]
+        try:
+            states, algebraic = deadline.watched(partial(call, integrator, inputs, outputs))
+        except CallError as error:
+            (states, algebraic), flag = error.results, str(error)
+        algebraic = algebraic.reshape(len(self._implicit), len(times))
+        whole = Trajectory(times, states, algebraic, np.repeat(parameters[:, None], len(times), axis=1))
+        if flag is None and np.isfinite(states).all():
+            return whole, None
+        written = np.isfinite(states).all(axis=0) & (states.any(axis=0) | (times == start.times[-1]))
+        return whole.take(slice(int(np.argmin(np.append(written[:-1], False))))), flag or "not finite"
 
     def integrals(self, trajectory: Trajectory) -> np.ndarray:
         return trajectory.states[len(self.states) :] * self._integral_sizes[:, None]

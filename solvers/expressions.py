@@ -1,6 +1,6 @@
 """Pyomo expressions as CasADi expressions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -71,27 +71,31 @@ class Translator:
     def __call__(self, node: Any) -> Any:
         if node.__class__ in native_numeric_types:
             return self._constant(float(node))
-        try:
-            return self._known[id(node)]
-        except KeyError:
-            plain = node.is_expression_type() and not node.is_named_expression_type()
-            translated = self._operation(node) if plain else self._first_sight(node)
-            self.define(node, translated)
-            return translated
+        if (translated := self._known.get(id(node))) is None:
+            if (operation := _operation_of(node.__class__)) is not None:
+                translated = self._combined(operation, node.args)
+            else:
+                plain = node.is_expression_type() and not node.is_named_expression_type()
+                translated = self._operation(node) if plain else self._first_sight(node)
+            self._known[id(node)] = translated
+            self._alive.append(node)
+        return translated
 
     def free_variables(self, node: Any) -> dict[int, Any]:
         """The unfixed variables in an expression, by id. The dictionary is shared, so it must not be changed."""
+        if (found := self._variables_of.get(key := id(node))) is not None:
+            return found
+        found = _NONE
         if node.__class__ in native_numeric_types:
-            return _NONE
-        if not node.is_expression_type():
-            return {id(node): node} if node.is_variable_type() and not node.fixed else _NONE
-        if (found := self._variables_of.get(id(node))) is None:
-            found = _NONE
+            return found
+        if node.is_expression_type():
             for argument in node.args:
-                if own := self.free_variables(argument):
+                if argument.__class__ is not float and (own := self.free_variables(argument)):
                     found = found | own if found else own
-            self._variables_of[id(node)] = found
-            self._alive.append(node)
+        elif node.is_variable_type() and not node.fixed:
+            found = {key: node}
+        self._variables_of[key] = found
+        self._alive.append(node)
         return found
 
     def _constant(self, number: float) -> Any:
@@ -122,13 +126,15 @@ class Translator:
             known = self._results[key] = result, one, other  # the operands keep their ids
         return known[0]
 
+    def _combined(self, operation: int, arguments: Sequence[Any]) -> Any:
+        result = None
+        for argument in arguments:
+            own = self(argument)
+            result = own if result is None else self._applied(operation, result, own)
+        return self._constant(0.0) if result is None else result
+
     def _operation(self, node: Any) -> Any:
         arguments = [self(argument) for argument in node.args]
-        if (operation := _operation_of(node.__class__)) is not None:
-            result = arguments[0] if arguments else self._constant(0.0)
-            for argument in arguments[1:]:
-                result = self._applied(operation, result, argument)
-            return result
         if isinstance(node, nodes.NegationExpression):
             return self._applied(ca.OP_NEG, arguments[0])
         if isinstance(node, nodes.PowExpression):
@@ -160,5 +166,5 @@ class _Overlay(dict[int, Any]):
     def __init__(self, below: dict[int, Any]) -> None:
         self._below = below
 
-    def __missing__(self, key: int) -> Any:
-        return self._below[key]
+    def get(self, key: int, default: Any = None) -> Any:
+        return self[key] if key in self else self._below.get(key, default)

@@ -87,16 +87,14 @@ class PyomoCollocation:
             self._scaled = True
 
     def solve(
-        self, guesses: Sequence[Guess], required: Sequence[float], added: np.ndarray, deadline: Deadline
+        self, guesses: Sequence[Guess], required: Sequence[float], damping: np.ndarray, deadline: Deadline
     ) -> Solution:
         assert self._executable is not None
         start = [variable.value for variable in self._design]
         self.load(guesses, required)
         before = value(self._goal)
-        moves = zip(*added.tolist(), (variable - variable.value for variable in self._design), strict=True)
-        self.model.objective.set_value(
-            self._goal + sum(slope * m + curvature * m**2 / 2 for slope, curvature, m in moves)
-        )
+        moves = zip(damping.tolist(), (variable - variable.value for variable in self._design), strict=True)
+        self.model.objective.set_value(self._goal + sum(factor * move**2 / 2 for factor, move in moves))
         try:
             end = solve_installed(self.model, COLLOCATION_OPTIONS, deadline, io.StringIO(), self._executable)
         except (ApplicationError, PyomoException, OSError, subprocess.SubprocessError) as error:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .calling import call
 from .expressions import column
+from .interpolation import cubic_weights
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,25 @@ class Trajectory:
     def take(self, columns: Any) -> "Trajectory":
         columns = np.atleast_1d(np.arange(len(self.times))[columns])
         return Trajectory(*(array[..., columns] for array in vars(self).values()))
+
+    def interpolated(self, times: np.ndarray, relative: float, absolute: float) -> tuple["Trajectory", np.ndarray]:
+        """The solution at other times, and whether each is within the tolerances, by the integrator's own measure."""
+        after = np.minimum(np.searchsorted(self.times, times * (1 - 1e-12)), len(self.times) - 1)
+        points = self.take(after)
+        known = np.abs(points.times - times) <= 1e-12 * times
+        if len(self.times) < 4:
+            return points, known
+        columns = np.clip(after - 2, 0, len(self.times) - 4)[:, None] + np.arange(4)
+        weights, errors = cubic_weights(self.times[columns], times)
+        weights[known] = columns[known] == after[known, None]
+        own = np.vstack([self.states[:, columns.ravel()], self.algebraic[:, columns.ravel()]]).reshape(
+            -1, *columns.shape
+        )
+        values, errors = (np.einsum("ijk,jk->ij", own, factors) for factors in (weights, errors))
+        within = np.mean((errors / (relative * np.abs(values) + absolute)) ** 2, axis=0) <= 1
+        unchanged = (self.parameters[:, columns] == points.parameters[..., None]).all(axis=(0, 2))
+        states, algebraic = np.split(values, [len(self.states)])
+        return Trajectory(times, states, algebraic, points.parameters), known | (within & unchanged)
 
     @staticmethod
     def join(parts: Sequence["Trajectory"]) -> "Trajectory":

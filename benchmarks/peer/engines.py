@@ -23,7 +23,7 @@ class CadetEngine:
 
     finest = {"degree": 5, "cells": 30, "exact": 0, "tolerance": (1e-6, 1e-8)}  # noqa: RUF012
 
-    def ladders(self) -> Iterator[list[Problem]]:
+    def series(self) -> Iterator[list[Problem]]:
         """Each method with each tolerance, on ever finer meshes. Degree 0 is finite volumes with WENO."""
         for (degree, exact), tolerance, newton in product([*product((3, 4, 2, 6), (0, 1)), (0, 0)], TOLERANCES, (0, 1)):
             counts = (1, 2, 3, 4, 6, 8, 12, 16, 24) if degree else (8, 12, 16, 24, 32, 48, 64, 96)
@@ -85,7 +85,7 @@ class BdfEngine:
     name = "SciPy BDF"
     finest = {"cells": 2400, "tolerance": (1e-7, 1e-9)}  # noqa: RUF012
 
-    def ladders(self) -> Iterator[list[Problem]]:
+    def series(self) -> Iterator[list[Problem]]:
         for tolerance in TOLERANCES[1:]:
             yield [{"cells": cells, "tolerance": tolerance} for cells in (16, 24, 32, 48, 64, 96, 128, 192, 256, 384)]
 

@@ -79,12 +79,12 @@ def seconds_for(work: Callable[[], object], repeats: int) -> float:
     return float(np.median([once() for _ in range(repeats)]))
 
 
-def fastest(ladders: Iterable[list[Problem]], lifetime: Callable[[Problem], float], reference: float) -> Problem:
+def fastest(series: Iterable[list[Problem]], lifetime: Callable[[Problem], float], reference: float) -> Problem:
     """The quickest setting that is accurate enough, and whose next finer mesh is too: errors can cancel by luck."""
     timed = []
-    for ladder in ladders:
+    for settings in series:
         passed = None
-        for setting in ladder:
+        for setting in settings:
             started = time.perf_counter()
             try:
                 accurate = abs(lifetime(setting) / reference - 1) <= ACCURACY

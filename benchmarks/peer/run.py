@@ -32,7 +32,7 @@ def converged_lifetime(plant: Problem) -> float:
 
 def simulate(plant: Problem) -> Problem:
     reference = converged_lifetime(plant)
-    return fastest(ENGINE.ladders(), lambda setting: lifetime(plant, setting), reference)
+    return fastest(ENGINE.series(), lambda setting: lifetime(plant, setting), reference)
 
 
 def optimise(start: Problem, setting: Problem) -> list[Problem]:

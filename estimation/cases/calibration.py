@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from scipy.special import stdtrit
 from scipy.stats import qmc
 
 from ...errors import SolverError, TimeLimitError
@@ -98,16 +99,17 @@ class Calibration:
         return min([best, *(other for other in others if other.cost < 0.9 * best.cost)], key=lambda found: found.cost)
 
     def _is_lost(self, change: np.ndarray) -> bool:
-        """Whether a change in the curves could move no parameter by more than a fifth of its standard error."""
+        """Whether a change in the curves could move no parameter by more than a tenth of its 95% margin."""
         weighted = (self.model.weights * change)[self.model.used]
-        return bool(np.linalg.norm(weighted) < 0.2 * self._scatter() or self._size(change) < 5 * self._least_error)
+        margin = stdtrit(max(len(self.model.readings.values) - len(self._entries), 1), 0.975) * self._scatter()
+        return bool(np.linalg.norm(weighted) < 0.1 * margin or self._size(change) < 5 * self._least_error)
 
     def _size(self, change: np.ndarray) -> float:
         return float(np.sqrt(np.mean(change[self.model.used] ** 2)))
 
     def _refine(self) -> float:
         """Correct the search's mesh at the estimate and solve again, until neither that nor the noise changes."""
-        model, error = self.model, 0.0
+        model, error, before = self.model, 0.0, None
         for _ in range(_MOST_CORRECTIONS):
             point, scatter = self._solution.point, max(self._scatter(), self._least_error)
             error = self._converge_at(point)
@@ -115,6 +117,11 @@ class Calibration:
             settled = self._is_lost(truth - self.fitted)
             if settled and (not model.has_priors or 0.8 < scatter / model.noise < 1.25):
                 break
+            if not settled and before is not None and self._is_lost(self.fitted - before):
+                # The estimate has only slid along a ridge that the data cannot see, towards ever sharper profiles.
+                model.correction = truth - model.simulated.values(point)
+                break
+            before = self.fitted
             while self._size(truth - model.simulated.values(point)) > _ROUGH:
                 model.simulated = self._on_mesh(2 * model.simulated.elements)
             model.correction, model.noise = truth - model.simulated.values(point), scatter

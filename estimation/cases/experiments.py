@@ -234,7 +234,7 @@ def _seconds_per_x(curve: Curve, case: Case, meshes: Meshes) -> float:
         return scale / case.spec.feed.flow
     simulator = meshes.simulator()
     if kind == "bed volumes" and (beds := simulator.flowsheet.size("bed_volume")):
-        return scale * simulator.dae.reader([sum(beds)])(simulator.dae.initial_point())[0, 0] / case.spec.feed.flow
+        return scale * simulator.dae.reader([sum(beds)])(simulator.fresh(case.quantities))[0, 0] / case.spec.feed.flow
     raise InputError(
         f"{curve.x_name!r} has no unit that the case can use. Give --x-unit, such as min.",
         curve.source,

@@ -26,7 +26,6 @@ class Replay:
         self.experiment, self._entries = experiment, entries
         self._simulator = simulator = experiment.meshes.simulator(elements)
         flowsheet, feed = simulator.flowsheet, experiment.case.spec.feed.solutes
-        simulator.assign(experiment.case.quantities)
         self._shares = [sampled_at(flowsheet, o.depth, o.solute) / float(feed[o.solute]) for o in experiment.observed]
         self._read = simulator.dae.reader(self._shares)
         self._own = [i for i, entry in enumerate(entries) if not flowsheet.entries.keys().isdisjoint(entry.paths)]
@@ -41,10 +40,9 @@ class Replay:
     def outlet(self, point: np.ndarray, times: np.ndarray) -> np.ndarray:
         key = point.tobytes() + times.tobytes()
         if key not in self._runs:
-            self._assign(point)
-            if broken := self._simulator.broken_restriction():
+            if broken := self._simulator.broken_restriction(values := self._values(point)):
                 raise SolverError(f"units.{broken[0]}: {broken[1]}")
-            self._runs[key] = self._read(self._simulator.run_at(times, self._tolerance).trajectory)
+            self._runs[key] = self._read(self._simulator.run(values, times, self._tolerance).trajectory)
             if len(self._runs) > len(point) + _KEPT_RUNS:
                 del self._runs[next(iter(self._runs))]
         return self._runs[key]
@@ -70,11 +68,11 @@ class Replay:
         if self._sensitivity is None:
             variables = [simulator.flowsheet.entries[entry.path] for entry in own]
             self._sensitivity = Sensitivity(simulator.dae, self._shares, variables, self.experiment.times, _TOLERANCE)
-        self._assign(point)
+        simulator.fresh(self._values(point))
         return self._sensitivity(simulator.deadline, [self._entries[i].slope(point[i]) for i in self._own])
 
-    def _assign(self, point: np.ndarray) -> None:
-        self._simulator.assign(self.experiment.case.quantities | values_at(self._entries, point))
+    def _values(self, point: np.ndarray) -> dict[str, float]:
+        return {**self.experiment.case.quantities, **values_at(self._entries, point)}
 
 
 class Simulated:

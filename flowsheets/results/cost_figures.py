@@ -5,10 +5,12 @@ from typing import Any
 
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
+from ..cases.feeds.feed import shutdown
 from ..costs import cost_items, has_prices, missing_prices
 from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome
-from ..simulation.simulator import FOREVER
+from ..simulation.tolerances import FOREVER
+from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
 _PLANT_VOLUMES = (0.1, 100.0)  # m^3, over which the curves for vessels and equipment are credible
@@ -25,21 +27,21 @@ def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, fl
         return None
     if case.is_regenerated and flowsheet.costing is None:
         return None
-    if outcome.cycler and not outcome.cycler.has_a_typical_loading:
+    if outcome.cycles and not has_a_typical_loading(outcome.cycles):
         return None
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(flowsheet.entries["cycle.load"].value)
     if not flowsheet.exhaustible:
-        if simulator.stopped(outcome.run.times[-1]):
+        if outcome.run.stopped[-1]:
             return None  # it is costed at its last rates, and treats nothing then
         lifetime = None
     elif lifetime == 0 or (lifetime is None and not (outcome.to_steady_state and case.limits)):
         return None
-    flowsheet.feed.focus(lifetime or simulator.shutdown or FOREVER)
+    flowsheet.feed.focus(lifetime or shutdown(case.periods) or FOREVER)
     flowsheet.lifetime.fix(lifetime or FOREVER)
     # The simple cost needs no state, so it spares the integration to the lifetime's end.
     summed = lifetime is not None and flowsheet.costing is not None
-    moment = simulator.point_at(outcome.run, lifetime) if summed and lifetime else outcome.run.trajectory.take(-1)
+    moment = outcome.run.at(lifetime) if summed and lifetime else outcome.run.trajectory.take(-1)
     return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
 
 

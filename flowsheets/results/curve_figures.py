@@ -37,14 +37,12 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
     if not flowsheet.exhaustible or feed.changes or not feed.flow or solute in case.unremoved:
         return figures
     row, fed = simulator.solutes.index(solute), feed.solutes[solute]
-    early, late = (
-        simulator.first_breach(run, np.eye(len(run.outlet))[row], share * fed) for share in (_BREAKTHROUGH, _EXHAUSTION)
-    )
+    early, late = (run.reaches(row, share * fed) for share in (_BREAKTHROUGH, _EXHAUSTION))
     excess = float(run.outlet[row].max() / fed - 1)
     figures |= {"breakthrough_h": early and early / 3600, "exhaustion_h": late and late / 3600}
     figures["overshoot"] = excess if excess > 1e-4 else 0.0
     if early is not None and np.abs(run.outlet[row, -10:] / fed - 1).max() < _SATURATED:
-        totals = simulator.totals_at(run.trajectory)
+        totals = run.totals_at(run.trajectory)
         stoichiometric = (totals["fed", solute] - totals["discharged", solute]) / (feed.flow * fed)
         figures["stoichiometric_h"] = stoichiometric / 3600
         if 0 < early < stoichiometric and not case.brine:  # leakage is no front

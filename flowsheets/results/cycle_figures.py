@@ -10,8 +10,9 @@ from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..cases.tables.cycle_schema import Cycle
 from ..flowsheet import Flowsheet
-from ..simulation.cycles import Cycler, Record
+from ..simulation.cycles import Cycles, Record
 from ..steps import steps_of
+from .cycle_warnings import has_a_typical_loading
 
 declare_labels(
     count=Label("Count"),
@@ -46,19 +47,19 @@ declare_labels(
 _PER_VOLUME = ("salt_per_water_kg_m3", "waste_share", "sorbent_kg_m3", "sorbent_saved")
 
 
-def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
+def describe_cycles(case: Case, cycles: Cycles) -> dict[str, Any]:
     """Every cycle under `history`, and the last one's figures beside it."""
-    cycle, flowsheet = case.spec.cycle, cycler.simulator.flowsheet
+    cycle, flowsheet = case.spec.cycle, cycles.runs[0].simulator.flowsheet
     assert cycle is not None
     beds = cycle.lead_lag[:1] if cycle.lead_lag else list(flowsheet.vessels)
     renewed = value(sum(flowsheet.vessels[name].sizes().get("sorbent_mass", 0) for name in beds))
-    history = [_figures(case, cycle, record, renewed) | _of_brine(case, flowsheet, record) for record in cycler.records]
-    first, last = cycler.records[0], cycler.records[-1]
-    described = {"count": len(history), "settled": cycler.settled, **history[-1], "history": history}
+    history = [_figures(case, cycle, record, renewed) | _of_brine(case, flowsheet, record) for record in cycles.records]
+    first, last = cycles.records[0], cycles.records[-1]
+    described = {"count": len(history), "settled": cycles.period == 1, **history[-1], "history": history}
     if last.eluate is not None:
-        eluate = dict(zip(case.molar_masses, np.maximum(last.eluate.outlet, 0), strict=True))
+        eluate = dict(zip(case.molar_masses, np.maximum(last.eluate[1], 0), strict=True))
         curves = {j: (1e3 * case.molar_masses[j] * curve).tolist() for j, curve in eluate.items()}
-        described["eluate"] = {"time_h": (last.eluate.times / 3600).tolist(), "outlet_mg_L": curves}
+        described["eluate"] = {"time_h": (last.eluate[0] / 3600).tolist(), "outlet_mg_L": curves}
     if cycle.lead_lag:
         # The first loading finds every bed fresh, so it is a single bed of their whole size.
         single = first.treated if first.lifetime is not None and not cycle.load else None
@@ -68,10 +69,10 @@ def describe_cycles(case: Case, cycler: Cycler) -> dict[str, Any]:
             "single_bed_sorbent_kg_m3": count * renewed / single if renewed and single else None,
             "sorbent_saved": 1 - single / (count * last.treated) if single and last.treated else None,
         }
-    if turns := cycler.turns:
+    if turns := cycles.turns:
         span = {"shortest_load_h": min(turns) / 3600, "longest_load_h": max(turns) / 3600}
-        described |= {"repeats_after": cycler.period, **span}
-    if not cycler.has_a_typical_loading:
+        described |= {"repeats_after": cycles.period, **span}
+    if not has_a_typical_loading(cycles):
         described |= dict.fromkeys(described.keys() & _PER_VOLUME)
     return described
 
@@ -105,19 +106,19 @@ def _figures(case: Case, cycle: Cycle, record: Record, sorbent_mass: float) -> d
     figures["captured_mg"] = by_solute(record.captured)
     if sorbent_mass:
         figures["working_capacity_mg_g"] = by_solute(record.captured, per=1e3 * sorbent_mass)
-    if (step := cycle.elute or cycle.regenerate) and record.eluate is not None and record.eluted is not None:
+    if (step := cycle.elute or cycle.regenerate) and record.eluate is not None:
         volume = step.flow * step.duration
         figures |= {
-            "recovered_mg": by_solute(record.eluted),
+            "recovered_mg": by_solute(record.washed_out[0]),
             "left_on_sorbent_mg": by_solute(record.left_over),
-            "eluate_mean_mg_L": by_solute(record.eluted, per=1e3 * volume),
+            "eluate_mean_mg_L": by_solute(record.washed_out[0], per=1e3 * volume),
             "eluate_m3": volume,
         }
         if cycle.elute:
-            figures["eluate_peak_mg_L"] = by_solute(record.eluate.outlet.max(axis=1), per=1e3)
+            figures["eluate_peak_mg_L"] = by_solute(record.eluate[1].max(axis=1), per=1e3)
             figures["acid_mol"] = cycle.elute.acid * volume
     if cycle.rinse:
         figures["rinse_m3"] = cycle.rinse.flow * cycle.rinse.duration
-    if record.rinsed is not None:
-        figures["lost_in_rinse_mg"] = by_solute(record.rinsed)
+    if cycle.rinse or cycle.regenerate:
+        figures["lost_in_rinse_mg"] = by_solute(record.washed_out[-1])
     return figures

@@ -4,18 +4,24 @@ from collections.abc import Iterator
 
 from ...unit_models.spec import ResultWarning
 from ..cases.tables.cycle_schema import Cycle
-from ..simulation.cycles import Cycler
+from ..simulation.cycles import Cycles
 
 _AT_ONCE = 0.1  # a share of the longest loading
 
 
-def cycle_warnings(cycle: Cycle, cycler: Cycler) -> Iterator[ResultWarning]:
-    last, count = cycler.records[-1], len(cycler.records)
-    if cycler.turns:
-        yield ResultWarning("cycle-not-settled", _taking_turns(cycle, cycler.turns, cycler.period))
-    elif not cycler.settled and count > 1:
-        message = f"After {count} cycles, one still differs from the last by {cycler.drift:.2%}."
-        figures = "The figures are the last one's" + ", and give no cost" * (not cycler.has_a_typical_loading)
+def has_a_typical_loading(cycles: Cycles) -> bool:
+    """Whether figures per volume treated can rest on the last one: it repeats, or the case asks for that one."""
+    cycle = cycles.simulator.flowsheet.case.spec.cycle
+    return bool(cycles.period == 1 or (cycle and (cycle.load or (cycle.count and not cycles.turns))))
+
+
+def cycle_warnings(cycle: Cycle, cycles: Cycles) -> Iterator[ResultWarning]:
+    last, count = cycles.records[-1], len(cycles.records)
+    if cycles.turns:
+        yield ResultWarning("cycle-not-settled", _taking_turns(cycle, cycles.turns, cycles.period))
+    elif cycles.period != 1 and count > 1:
+        message = f"After {count} cycles, one still differs from the last by {cycles.drift:.2%}."
+        figures = "The figures are the last one's" + ", and give no cost" * (not has_a_typical_loading(cycles))
         remedy = "Unset cycle.count" if cycle.count else "Raise cycle.max_count"
         yield ResultWarning("cycle-not-settled", f"{message} {figures}. {remedy} to go on.")
     if last.lifetime is not None and last.lifetime < last.load_time:

@@ -8,7 +8,7 @@ import numpy as np
 from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..simulation.outcome import Outcome, with_its_end
-from .charge_balance import charge_balance_error
+from .balances import charge_balance_error, mass_balance_error
 from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
@@ -41,7 +41,6 @@ def hours(seconds: float | None) -> float | None:
 
 
 def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
-    outcome.restore(case.quantities)
     outcome = with_its_end(outcome)
     data = outline(case, outcome)
     for solute, figures in data["solutes"].items():
@@ -49,12 +48,12 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     curves = data.pop("curves") | {"units": unit_histories(outcome)}
     if case.ph_changes:
         curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
-    if cycler := outcome.cycler:
-        data["mass_balance_error"] = max(data["mass_balance_error"], cycler.mass_balance_error)
+    if cycles := outcome.cycles:
+        data["mass_balance_error"] = max(data["mass_balance_error"], cycles.mass_balance_error)
     return data | {
-        "charge_balance_error": charge_balance_error(outcome.simulator, outcome.run),
+        "charge_balance_error": charge_balance_error(outcome.run),
         "costs": describe_costs(case, outcome),
-        "cycles": cycler and describe_cycles(case, cycler),
+        "cycles": cycles and describe_cycles(case, cycles),
         "pulses": pulse_responses(case, outcome),
         "curves": curves,
         "streams": streams(case, outcome, _moment_shown(outcome)),
@@ -67,8 +66,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
 def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
     """The keys that need little more integration, which are all that a sweep keeps."""
     simulator, run, lifetime, end = outcome.simulator, outcome.run, outcome.lifetime, _moment_shown(outcome)
-    outcome.restore(case.quantities)
-    spent = None if lifetime is None else simulator.point_at(run, lifetime)
+    spent = None if lifetime is None else run.at(lifetime)
     to_mg_per_litre = {solute: 1e3 * mass for solute, mass in case.molar_masses.items()}
     # The mesh is converged, so what lies below zero is within the accuracy of zero.
     outlets = {
@@ -88,8 +86,8 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
     levels = zip(case.limits, np.maximum(run.levels, 0.0), strict=True)
     totals = {limit.solute: (limit.factor * level).tolist() for limit, level in levels if limit.is_total}
     first = None if lifetime is None else limits[outcome.breaches.index(lifetime)]
-    shown = spent if spent and end == lifetime else simulator.point_at(run, end)
-    units = unit_figures(case, outcome, shown, simulator.totals_at(spent or shown))
+    shown = spent if spent and end == lifetime else run.at(end)
+    units = unit_figures(case, outcome, shown, run.totals_at(spent or shown))
     return {
         "format_version": FORMAT_VERSION,
         "kind": Result.kind,
@@ -99,7 +97,7 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
         "record_end_h": hours(recorded := case.spec.feed.record_end),
         "remaining_life_h": None if recorded is None or lifetime is None else hours(max(lifetime - recorded, 0.0)),
         "limited_by": first and first["solute"],
-        "treated_m3": spent and simulator.totals_at(spent)["water", "treated"],
+        "treated_m3": spent and run.totals_at(spent)["water", "treated"],
         "pressure_drop_bar": (drop := highest_pressure_drop(outcome)),
         "cost_usd_m3": cost_of(outcome),
         "feed": {"flow_m3_h": HOUR * case.spec.feed.flow, "ph": float(case.spec.feed.ph)},
@@ -133,8 +131,12 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
         "optimisation": None,
         "units": units,
         "units_at_h": end / HOUR,
-        "mass_balance_error": simulator.mass_balance_error(run),
-        "accuracy": {"elements": simulator.elements, "tapered": simulator.tapered, "lifetime_error": outcome.error},
+        "mass_balance_error": mass_balance_error(run),
+        "accuracy": {
+            "elements": simulator.mesh.elements,
+            "tapered": simulator.mesh.tapered,
+            "lifetime_error": outcome.error,
+        },
         "warnings": [warning._asdict() for warning in warnings_for(case, outcome, units, drop)],
         "curves": {
             "time_h": (run.times / HOUR).tolist(),

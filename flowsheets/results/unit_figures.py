@@ -33,7 +33,7 @@ def unit_figures(
 
 def streams(case: Case, outcome: Outcome, time: float) -> list[dict[str, Any]]:
     """The water between the units, before any dose that sets the next one's pH. The last stream goes to None."""
-    moment = outcome.simulator.point_at(outcome.run, time)
+    moment = outcome.run.at(time)
     found = evaluate(_streams, outcome.simulator, moment, lambda row: max(float(row[0]), 0.0))
     for stream in found:
         stream["concentration_mg_L"] = {
@@ -78,7 +78,7 @@ def unit_histories(outcome: Outcome) -> dict[str, Any]:
 
 def unit_profiles(outcome: Outcome, end: float) -> dict[str, Any]:
     times = [fraction * end for fraction in _PROFILE_FRACTIONS]
-    moments = Trajectory.join([outcome.simulator.point_at(outcome.run, time) for time in times])
+    moments = outcome.run.at(np.array(times))
     return profiles_along(outcome.simulator, moments, [time / 3600 for time in times])
 
 
@@ -96,7 +96,7 @@ def profiles_along(simulator: Simulator, moments: Trajectory, times_h: list[floa
 
 def _highest_drops(drops: Table, outcome: Outcome) -> Any:
     """Pressure drops in bar, at whichever feed makes each the largest. None stands for none, or unknown."""
-    feeds = outcome.run.trajectory.take(outcome.simulator.changes(outcome.run))
+    feeds = outcome.run.feeds
     return evaluate(drops, outcome.simulator, feeds, lambda row: float(row.max()) / 1e5 or None)
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
-from ..simulation.mesh_convergence import ACCURACY, ends_on_a_plateau
+from ..cases.feeds.feed import shutdown
+from ..simulation.mesh_convergence import ends_on_a_plateau
 from ..simulation.outcome import Outcome
-from ..simulation.refinement import FIGURE_ACCURACY
+from ..simulation.tolerances import ACCURACY, FIGURE_ACCURACY
 from .cost_figures import cost_warnings
 from .cycle_warnings import cycle_warnings
 from .extrapolation import extrapolations
@@ -53,10 +54,10 @@ def warnings_for(
             "A limit is broken by the time the clean water that filled the vessels at the start has left them, "
             "so this design treats next to nothing.",
         )
-    if lifetime is None and outcome.run.times[-1] == outcome.simulator.shutdown:
+    if lifetime is None and outcome.run.times[-1] == shutdown(case.periods):
         message = f"The run ends at {outcome.run.times[-1] / 3600:g} h, where the pump stops for good."
         yield ResultWarning("run-cut-short", f"{message} To go on, give the feed a later flow.")
-    elif outcome.simulator.stopped(outcome.run.times[-1]) and not (lifetime and flowsheet.exhaustible):
+    elif outcome.run.stopped[-1] and not (lifetime and flowsheet.exhaustible):
         yield ResultWarning(
             "run-cut-short",
             "The run ends while the pump is stopped, so the last figures are those of standing water, and give no "
@@ -68,15 +69,15 @@ def warnings_for(
         )
     elif lifetime is None and case.limits and flowsheet.exhaustible:
         yield ResultWarning("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
-    if (outcome.simulator.shutdown or case.periods[-1].start) > outcome.run.times[-1]:
+    if (shutdown(case.periods) or case.periods[-1].start) > outcome.run.times[-1]:
         yield ResultWarning("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
     if case.spec.feed.alkalinity and (case.ph_changes or len(case.topology.paths()) > 1):
         yield ResultWarning(
             "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
         )
     yield from nominal_feed_warnings(case, outcome.service_end)
-    if case.spec.cycle and outcome.cycler:
-        yield from cycle_warnings(case.spec.cycle, outcome.cycler)
+    if case.spec.cycle and outcome.cycles:
+        yield from cycle_warnings(case.spec.cycle, outcome.cycles)
     yield from _ph_warnings(case, outcome)
     yield from cost_warnings(case, outcome, units)
 

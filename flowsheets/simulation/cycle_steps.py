@@ -1,118 +1,101 @@
-"""Runs the steps that follow a loading, and carries the states from each to the next."""
+"""A cycle as a list of steps, each with the map that carries its last states into the next.
 
-from collections.abc import Iterator
+Simulation and collocation read the same list. All that is special to an acid, a brine or a swap of beds is here.
+"""
+
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.environ import value
 from scipy import sparse
 
-from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
-from ..cases.feeds.feed import Period
 from ..flowsheet import NOW
 from ..steps import Step, steps_of
-from .simulator import Run, Simulator
+from .simulator import Simulator
 
 
-def regenerated(
-    simulator: Simulator, step: Step, start: Trajectory, tolerance: Tolerance, times: np.ndarray | None = None
-) -> Run:
-    """One step from the end of the last, at the given `times` or else at many."""
-    periods, simulator.periods = simulator.periods, [Period(0.0, {path: value(v) for path, v in step.feed.items()})]
-    simulator.start = rewound(simulator, _locked(simulator, start) if step.eluting else start)
-    try:
-        with simulator.flowsheet.regenerating(step.eluting):
-            return (
-                simulator.run(value(step.duration), tolerance) if times is None else simulator.run_at(times, tolerance)
-            )
-    finally:
-        simulator.periods = periods
+class Carry(NamedTuple):
+    """`matrix` takes one step's last states to the next one's first. A state with an empty row starts fresh.
+
+    What an acid has `locked` on never becomes `mobile` again, even if a later loading is lighter.
+    """
+
+    matrix: Any
+    mobile: tuple[int, ...] = ()
+    locked: tuple[int, ...] = ()
+
+    def __call__(self, end: Trajectory, fresh: Trajectory) -> Trajectory:
+        """With the clock and the totals at zero."""
+        states, kept = fresh.states.copy(), np.flatnonzero(np.diff(self.matrix.indptr))
+        states[kept] = (self.matrix @ end.states[: self.matrix.shape[1]])[kept]
+        released = np.maximum(end.states[self.locked, :] - states[self.locked, :], 0.0)
+        states[self.locked, :] += released
+        states[self.mobile, :] -= released
+        return replace(end, times=np.zeros(1), states=states)
 
 
-def carried_over(simulator: Simulator) -> list[Any]:
-    """For the loading and each step after it, the derivative of the next one's first states by its own last."""
-    cycle, dae, flowsheet = simulator.flowsheet.case.spec.cycle, simulator.dae, simulator.flowsheet
-    if cycle is None:
+def cycle_of(simulator: Simulator) -> list[tuple[Step | None, Carry]]:
+    """The loading, for which there is no Step, and then those that follow it. Empty if the case has no cycle."""
+    locks = [(unit, j) for unit in simulator.flowsheet.vessels.values() for j in getattr(unit, "locking", ())]
+    fractions = tuple(value(unit.sorbent.irreversible_fraction(j)) for unit, j in locks)
+    return simulator.compiled(("cycle", fractions), lambda: _built(simulator, locks, fractions))
+
+
+def starts_with_a_leak(simulator: Simulator) -> bool:
+    """Whether a loading first washes out what the step before has left, as after a brine."""
+    return simulator.flowsheet.case.brine is not None
+
+
+def forgets_its_start(simulator: Simulator) -> bool:
+    """Whether cycles end the same wherever they begin. What an acid has locked on is never forgotten."""
+    return not simulator.flowsheet.case.is_eluted
+
+
+def swapped_out(simulator: Simulator, point: Trajectory) -> np.ndarray:
+    """The moles of each solute in the bed that a swap takes away, if any does."""
+    flowsheet = simulator.flowsheet
+    lead = [flowsheet.vessels[name] for name in _train(simulator)[:1]]
+    held = (sum(bed.holdup(NOW, j) for bed in lead) for j in simulator.solutes)
+    return simulator.compiled("lead", lambda: simulator.dae.reader(list(held)))(point)[:, 0]
+
+
+def _train(simulator: Simulator) -> list[str]:
+    return ((cycle := simulator.flowsheet.case.spec.cycle) and cycle.lead_lag) or []
+
+
+def _built(simulator: Simulator, locks: list[Any], fractions: tuple[float, ...]) -> list[tuple[Step | None, Carry]]:
+    flowsheet, dae = simulator.flowsheet, simulator.dae
+    if (cycle := flowsheet.case.spec.cycle) is None:
         return []
-    kept = np.ones(len(dae.states))
-    kept[rows_of(simulator, flowsheet.costing)] = 0.0
+    same = sparse.identity(len(dae.states), format="lil")
+    first, turn, kept = same.copy(), same.copy(), np.ones(len(dae.states))
+    kept[dae.rows_of(flowsheet.costing)] = 0.0
     kept[[dae.row(state) for unit in flowsheet.vessels.values() for state, _ in unit.restarting(NOW)]] = 0.0
-    first = swap_matrix(simulator) if cycle.lead_lag else sparse.identity(len(kept), format="lil")
-    for mobile, locked, fraction in _locking(simulator):
-        first[mobile, mobile] = first[mobile, locked] = 1 - fraction
-        first[locked, mobile] = first[locked, locked] = fraction
-    carries = [first, *(sparse.identity(len(kept)) for _ in steps_of(flowsheet))]
-    carries[0], carries[-1] = _turning(simulator) @ carries[0], _turning(simulator) @ carries[-1]
-    return [sparse.diags(kept) @ carry for carry in carries]
-
-
-def turned(simulator: Simulator, point: Trajectory) -> Trajectory:
-    """Before and after a counter-current regeneration. The bed is turned end for end, which reverses its flow."""
-    states, count = point.states.copy(), len(simulator.dae.states)
-    states[:count] = simulator.compiled("turning", lambda: _turning(simulator)) @ states[:count]
-    return replace(point, states=states)
-
-
-def _turning(simulator: Simulator) -> Any:
-    case, dae = simulator.flowsheet.case, simulator.dae
-    matrix = sparse.identity(len(dae.states), format="lil")
-    if case.spec.cycle and case.spec.cycle.is_counter_current:
-        bed = simulator.flowsheet.vessels[case.beds[0]]
-        within = bed.axis.mirror()
+    # Each bed of a lead-lag train takes the states of the next, and the last is fresh.
+    train = [dae.rows_of(flowsheet.vessels[name]) for name in _train(simulator)]
+    for rows in train:
+        first[rows, rows] = 0.0
+    for lead, lag in pairwise(train):
+        first[lead, lag] = dae.magnitudes[lag] / dae.magnitudes[lead]
+    mobile, locked = [], []
+    for (unit, j), fraction in zip(locks, fractions, strict=True):
+        free, held = ([dae.row(state[NOW, n, j]) for n in unit.nodes] for state in (unit.loading, unit.locked))
+        first[free, free] = first[free, held] = 1 - fraction  # the two share one scale
+        first[held, free] = first[held, held] = fraction
+        mobile, locked = mobile + free, locked + held
+    if cycle.is_counter_current:  # the bed is turned end for end, which reverses its flow
+        bed = flowsheet.vessels[flowsheet.case.beds[0]]
+        mirror = bed.axis.mirror()
         for state in dae.states:
             if state.parent_block() is bed and isinstance(index := state.index(), tuple) and index[1] == 0:
                 rows = [dae.row(state.parent_component()[NOW, n, *index[2:]]) for n in bed.nodes]
-                matrix[np.ix_(rows, rows)] = within
-    return matrix.tocsr()
-
-
-def _locking(simulator: Simulator) -> Iterator[tuple[list[int], list[int], float]]:
-    """The rows of each loading that has an irreversible fraction, those of its locked part, and the fraction."""
-    for unit in simulator.flowsheet.vessels.values():
-        for j in getattr(unit, "locking", ()):
-            mobile, locked = (
-                [simulator.dae.row(state[NOW, n, j]) for n in unit.nodes] for state in (unit.loading, unit.locked)
-            )
-            yield mobile, locked, value(unit.sorbent.irreversible_fraction(j))
-
-
-def _locked(simulator: Simulator, loaded: Trajectory) -> Trajectory:
-    """The irreversible fraction of each loading stays put from now on, and keeps its sites."""
-    states = loaded.states.copy()
-    for mobile, locked, fraction in _locking(simulator):
-        total = states[mobile] + states[locked]  # the two share one scale
-        states[locked] = np.maximum(states[locked], fraction * total)
-        states[mobile] = total - states[locked]
-    return replace(loaded, states=states)
-
-
-def swap_matrix(simulator: Simulator) -> Any:
-    """Gives each bed of a lead-lag train the states of the next, and the last none."""
-    cycle, sizes = simulator.flowsheet.case.spec.cycle, simulator.dae.magnitudes
-    assert cycle is not None
-    rows = [rows_of(simulator, simulator.flowsheet.vessels[name]) for name in cycle.lead_lag or ()]
-    source = np.arange(len(sizes))
-    for lead, lag in pairwise(rows):
-        source[lead] = lag
-    factors = sizes[source] / sizes
-    factors[rows[-1]] = 0.0
-    return sparse.csr_matrix((factors, (np.arange(len(sizes)), source)), shape=(len(sizes),) * 2)
-
-
-def rows_of(simulator: Simulator, block: Any) -> list[int]:
-    own = [state for state in simulator.dae.states if state.parent_block() is block]
-    return [
-        simulator.dae.row(state)
-        for state in sorted(own, key=lambda state: (state.parent_component().local_name, state.index()))
-    ]
-
-
-def rewound(simulator: Simulator, point: Trajectory) -> Trajectory:
-    """The same state, with the clock and the totals at zero."""
-    states = point.states.copy()
-    states[len(simulator.dae.states) :] = 0.0
-    states[rows_of(simulator, simulator.flowsheet.costing)] = 0.0
-    return replace(point, times=np.zeros(1), states=states)
+                turn[np.ix_(rows, rows)] = mirror
+    steps = [None, *steps_of(flowsheet)]
+    matrices = [turn @ first, *(same for _ in steps[1:])]
+    matrices[-1] = turn @ matrices[-1]
+    carries = [Carry(sparse.csr_matrix(sparse.diags(kept) @ matrix)) for matrix in matrices]
+    carries[0] = carries[0]._replace(mobile=tuple(mobile), locked=tuple(locked))
+    return list(zip(steps, carries, strict=True))

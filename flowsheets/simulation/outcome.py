@@ -7,29 +7,34 @@ import numpy as np
 from pyomo.environ import value
 
 from ...solvers.dae import Tolerance
-from .cycles import Cycler
-from .simulator import FOREVER, Run, Simulator
-
-_SATURATED, _STEADY = 1e-3, 1e-4  # a steady outlet is itself a result, so it is followed further
-_DRAWN_WITHIN, _MOST_PIECES = 5e-5, 12  # of a curve's peak; and for each interval
+from ..cases.feeds.feed import shutdown
+from .cycles import Cycles
+from .run import Run
+from .simulator import Mesh, Simulator
+from .tolerances import ACCURACY, DRAWN, FOREVER, JUMP_ARRIVES, OVERRUN, SATURATED, STEADY, TRACE
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` estimates the lifetimes' relative error. With a `cycler`, the run is that of its last loading.
+    """With `cycles`, the run is that of their last loading. An outcome that is not `checked` is a preview.
 
-    `figure_error` is that of any other figures that had to converge. An outcome that is not `checked` is a preview.
+    `error` estimates the lifetimes' relative error, and `figure_error` that of any other figures that had to converge,
+    from their difference on a `coarser` mesh.
     """
 
-    simulator: Simulator
     run: Run
     breaches: list[float | None]
     to_steady_state: bool
     residence_time: float
+    cycles: Cycles | None = None
     error: float = 0.0
     figure_error: float = 0.0
     checked: bool = True
-    cycler: Cycler | None = None
+    coarser: Mesh | None = None
+
+    @property
+    def simulator(self) -> Simulator:
+        return self.run.simulator
 
     @property
     def lifetime(self) -> float | None:
@@ -40,65 +45,65 @@ class Outcome:
         """The lifetime. If no limit is broken, the end of a cycle's loading, or else of the run."""
         if self.lifetime is not None:
             return self.lifetime
-        return float(min(self.run.times[-1], self.cycler.records[-1].load_time if self.cycler else np.inf))
+        return float(min(self.run.times[-1], self.cycles.records[-1].load_time if self.cycles else np.inf))
 
-    def restore(self, values: Mapping[str, float]) -> None:
-        """Put the simulator back as it was for this run, since others may have used it."""
-        self.simulator.assign(values)
-        self.simulator.start = self.run.trajectory.take(0) if self.cycler else None
-
-    def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = 1.5) -> np.ndarray:
+    def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = JUMP_ARRIVES) -> np.ndarray:
         """Whether a jump in the feed may only now be reaching the outlet, unretained."""
-        jumps = np.array(self.simulator.jumps)
+        jumps = np.array(self.run.inputs.jumps)
         since = times - jumps[np.maximum(np.searchsorted(jumps, times) - 1, 0)]
         return since < residence_times * self.residence_time
 
 
-def simulate_on(simulator: Simulator, duration: float | None, tolerance: Tolerance | None = None) -> Outcome:
-    duration = duration or simulator.shutdown
-    end = duration or settling_time(simulator.survey(simulator.quick), simulator)
-    run = simulator.run(end, tolerance or simulator.exact)
-    breaches = simulator.breaches(run)
-    flowsheet = simulator.flowsheet
-    flow = value(flowsheet.entries["feed.flow"])
-    residence_time = value(sum(flowsheet.size("liquid_volume"))) / flow if flow else 0.0
-    return Outcome(simulator, run, breaches, duration is None and end < FOREVER, residence_time)
+def simulate_on(
+    simulator: Simulator,
+    values: Mapping[str, float],
+    duration: float | None,
+    tolerance: Tolerance,
+    cycles: Cycles | None = None,
+    like: Outcome | None = None,
+) -> Outcome:
+    """For the `duration`, or else until the outlet has settled. An outcome that is `like` it suggests when that is."""
+    start = cycles.runs[0].trajectory.take(0) if cycles else None
+    duration, run, trial = duration or shutdown(simulator.flowsheet.case.periods), None, None
+    # A limit that the other run never broke might be broken later in this one.
+    if duration is None and like and like.to_steady_state and None not in like.breaches:
+        run = simulator.run(values, like.run.times[-1], tolerance, start)
+        settled = np.allclose(run.outlet[:, -1], like.run.outlet[:, -1], rtol=ACCURACY, atol=0)
+        trial = run if settled and None not in run.breaches else None
+    end = duration or settling_time(trial or simulator.run(values, FOREVER, simulator.quick, start))
+    if trial is None or OVERRUN * end < trial.times[-1]:
+        trial = simulator.run(values, end, tolerance, start)
+    flow, volume = (
+        value(simulator.flowsheet.entries["feed.flow"]),
+        value(sum(simulator.flowsheet.size("liquid_volume"))),
+    )
+    return Outcome(trial, trial.sharpened().breaches, not duration and end < FOREVER, flow and volume / flow, cycles)
 
 
 def with_its_end(outcome: Outcome) -> Outcome:
-    """The same run with a point at the end of the lifetime. One to saturation has too few there to interpolate."""
-    simulator, run, lifetime = outcome.simulator, outcome.run, outcome.lifetime
-    point = simulator.point_at(run, lifetime) if lifetime else None
-    if point is None or point.times[0] in run.times:
-        return outcome
-    return replace(outcome, run=simulator.with_points(run, point))
+    """The same run with a point at the end of the lifetime."""
+    return replace(outcome, run=outcome.run.with_points(np.array([outcome.lifetime or 0.0])))
 
 
 def with_smooth_curves(outcome: Outcome) -> Outcome:
-    """The same run with more points wherever a straight line between its own would miss the outlet."""
-    simulator, run = outcome.simulator, outcome.run
-    lengths = np.diff(run.times)
-    slopes = (
-        np.diff(run.outlet) / lengths / (np.abs(run.outlet).max(axis=1) + run.resolution[: len(run.outlet)])[:, None]
-    )
+    """The same run with up to a dozen points wherever a straight line between two of its own would miss the outlet."""
+    run, lengths = outcome.run, np.diff(outcome.run.times)
+    peaks = np.abs(run.outlet).max(axis=1) + run.resolution[: len(run.outlet)]
+    slopes = np.diff(run.outlet) / lengths / peaks[:, None]
     bends = np.pad(np.abs(np.diff(slopes)).max(axis=0) / (lengths[1:] + lengths[:-1]), 1)
     misses = np.maximum(bends[1:], bends[:-1]) * lengths**2 / 4 * ~outcome.just_after_a_jump(run.times[1:], 3.0)
-    pieces = np.clip(np.ceil(np.sqrt(misses / _DRAWN_WITHIN)), 1, _MOST_PIECES).astype(int)
-    if pieces.max() < 3 or len(simulator.jumps) > 1:
+    pieces = np.clip(np.ceil(np.sqrt(misses / DRAWN)), 1, 12).astype(int)
+    if pieces.max() < 3 or len(run.inputs.jumps) > 1:
         return outcome
-    parts = zip(run.times, run.times[1:], pieces, strict=False)
-    times = np.concatenate([*(np.linspace(*part, endpoint=False) for part in parts), run.times[-1:]])
-    return replace(outcome, run=simulator.run_at(times, simulator.exact))
+    parts = [np.linspace(*part, endpoint=False) for part in zip(run.times, run.times[1:], pieces, strict=False)]
+    return replace(outcome, run=run.with_points(np.concatenate(parts)))
 
 
-def settling_time(survey: Run, simulator: Simulator) -> float:
+def settling_time(run: Run) -> float:
     """When every solute has broken through or become steady, and has broken any limit that it ever will."""
-    final = survey.streams[:, -1:]
-    # What is diverted at first may dwarf what is diverted, or left in the water, at the end.
-    scale = np.maximum(np.abs(final), 0.02 * np.abs(survey.streams).max(axis=1, keepdims=True))
-    close = (_SATURATED if simulator.flowsheet.exhaustible else _STEADY) * scale + survey.resolution[:, None]
-    moving = np.flatnonzero((np.abs(survey.streams - final) > close).any(axis=0))
-    latest = [moving[-1] + 1 if moving.size else 1]
-    for load in survey.loads:
-        latest += (np.flatnonzero(load > 1)[:1] + 1).tolist()
-    return max(float(survey.times[min(max(latest), len(survey.times) - 1)]), 1.1 * simulator.jumps[-1])
+    final = run.streams[:, -1:]
+    scale = np.maximum(np.abs(final), TRACE * np.abs(run.streams).max(axis=1, keepdims=True))
+    close = (SATURATED if run.simulator.flowsheet.exhaustible else STEADY) * scale + run.resolution[:, None]
+    moving = np.flatnonzero((np.abs(run.streams - final) > close).any(axis=0))
+    latest = 1 + max([*moving[-1:], *np.argmax(run.loads > 1, axis=1), 0])
+    return max(float(run.times[min(latest, len(run.times) - 1)]), 1.1 * run.inputs.jumps[-1])

@@ -1,26 +1,25 @@
-"""Refines the axial and radial meshes until the answer stops changing."""
+"""Simulates a case on ever finer meshes, until the answer stops changing."""
 
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from ...errors import InputError, SolverError, TimeLimitError
 from ...solvers.deadline import Deadline
 from ..cases.case import Case
-from .end_time import EndTime, reusable_end
-from .mesh_convergence import Comparison, compare, is_fine
-from .outcome import Outcome, settling_time, simulate_on
-from .simulator import Simulator
+from ..failures import RunError
+from .cycle_steps import starts_with_a_leak
+from .cycles import Cycles, past_its_leak
+from .mesh_convergence import Estimate, estimate_error
+from .outcome import Outcome, simulate_on
+from .simulator import Mesh, Simulator
+from .tolerances import FAR_OFF, FIRST_PAIR, MOST_STATES, SAME_FAILURE, STEP_ERROR, WORST_ERROR, demands_of
 
-FIGURE_ACCURACY = 0.01
-_WORST_REPORTED_ERROR, _STEP_ERROR = 0.05, 0.01
-_COARSEST, _FINEST, _MOST_STATES = 2, 512, 20_000
 _log = logging.getLogger(__name__)
 
 
@@ -28,127 +27,124 @@ class Meshes:
     """The simulators of one flowsheet, each built when first needed and then kept."""
 
     def __init__(self, case: Case, deadline: Deadline) -> None:
-        self.case, self.deadline = case, deadline
-        self._built: dict[int, Simulator] = {}
-        self.radial = case.diffuses
-        self.meshed = self.radial or any(unit.meshed for unit in case.spec.units.values())
-        self._tapered_from = 0 if self.radial else math.inf  # radial nodes make elements dear, and a taper saves many
+        self.case, self.deadline, self.demands = case, deadline, demands_of(case)
+        self._built: dict[Mesh, Simulator] = {}
+        self.meshed = self.demands.meshed
 
-    def simulator(self, elements: int = _COARSEST) -> Simulator:
-        elements = elements if self.meshed else _COARSEST
-        if elements not in self._built:
+    def simulator(self, mesh: Mesh | int = 2) -> Simulator:
+        mesh = Mesh(2) if not self.meshed else Mesh(mesh, self.demands.tapered) if isinstance(mesh, int) else mesh
+        if mesh not in self._built:
             self.deadline.check()
-            if elements >= 32:
-                _log.info("Resolving a sharp front with %d elements a unit", elements)
+            if mesh.elements >= 32:
+                _log.info("Resolving a sharp front with %d elements a unit", mesh.elements)
             # The first build is short, and imports modules, which an interruption could leave half loaded.
-            build = partial(Simulator, self.case, elements, self.deadline, elements >= self._tapered_from)
+            build = partial(Simulator, self.case, mesh, self.deadline)
             with PauseGC():
-                self._built[elements] = self.deadline.watched(build) if self._built else build()
-        return self._built[elements]
+                self._built[mesh] = self.deadline.watched(build) if self._built else build()
+        return self._built[mesh]
 
     def check_possible(self, case: Case) -> None:
-        simulator = self.simulator()
-        simulator.assign(case.quantities)
-        if broken := simulator.broken_restriction():
+        if broken := self.simulator().broken_restriction(case.quantities):
             raise InputError(broken[1], case.source, broken[0])
 
     def converge(
         self,
         case: Case,
         duration: float | None,
-        prepare: Callable[[Simulator], np.ndarray] | None = None,
         *,
-        loose: bool = False,
         budget: float = math.inf,
-        needed: int = 0,
+        like: Outcome | None = None,
         curves: bool = True,
     ) -> Outcome:
-        """Simulate a case, which may differ from the first one in its values, on ever finer meshes.
+        """The run on a converged mesh, of a case that may differ from the first one in its values.
 
-        `prepare` is called on each mesh first, and may set the simulator's start. The figures that it returns must
-        converge too.
-
-        If `loose`, and the coarsest mesh breaks every limit, that mesh only finds the run's end. The others are then
-        integrated at the quick tolerance, whose error is a small part of what a mesh is allowed.
+        With a cycle it is that of the last loading. The mesh is chosen on the second, which follows every step.
 
         With a `budget` in seconds, the outcome is left unchecked rather than run over it, or build another mesh.
-
-        `needed` is the mesh that a similar case ended on. Refinement then begins two meshes below it, which lets it end
-        on a coarser one too. Without `curves`, only the lifetimes must converge.
+        Refinement begins with the meshes on which an outcome `like` this one ended. Without `curves`, only the
+        lifetimes must converge.
         """
-        began = time.perf_counter()
         self.check_possible(case)
-        surveyed = _surveyed_end(self.simulator()) if loose and duration is None and self.meshed else None
-        outcomes: list[Outcome] = []
-        figures: list[np.ndarray] = []
-        last, failure = Comparison(), None
-        first = 2 * _COARSEST if surveyed else _COARSEST
-        for simulator in self._ladder(max(first // (1 + self.radial), needed // 4)):
-            rung_began = time.perf_counter()
-            simulator.assign(case.quantities)
-            end = surveyed or _shared_end(outcomes)
+        if (cycle := case.spec.cycle) is None:
+            return self._refined(case, duration, 0, budget, like, curves)
+        count = cycle.count or cycle.max_count
+        if budget < math.inf:
+            simulator = self.simulator(self.demands.search_elements)
+            cycles = Cycles(simulator, case.quantities, simulator.rough).continued(count, until_settled=True)
+            return replace(simulate_on(simulator, case.quantities, duration, simulator.exact, cycles), checked=False)
+        trial = self._refined(case, duration, min(2, count), budget, like, curves)
+        assert trial.cycles
+        cycles = replace(trial.cycles, to_the_limit=False)
+        if trial.cycles.to_the_limit and past_its_leak(trial.run) is not trial.run:
+            cycles = Cycles(cycles.simulator, cycles.values, cycles.tolerance)
+        cycles = cycles.continued(count, until_settled=cycle.count is None, announce=like is None)
+        with self.deadline.lifted():
+            last = simulate_on(cycles.simulator, case.quantities, duration, cycles.tolerance, cycles, trial)
+        return replace(last, error=trial.error, figure_error=trial.figure_error, coarser=trial.coarser)
+
+    def _refined(
+        self, case: Case, duration: float | None, count: int, budget: float, like: Outcome | None, curves: bool
+    ) -> Outcome:
+        began, values, sizes = time.perf_counter(), case.quantities, self.demands.meshes
+        first = like.coarser if like and like.coarser else Mesh(sizes[0], self.demands.tapered)
+        last, estimate, failure, tapered, cost = None, Estimate(), None, first.tapered, 0.0
+        for elements in sizes[sizes.index(first.elements) :]:
+            mesh, now = Mesh(elements, tapered), time.perf_counter()
+            if last and last.coarser and elements < 2 * last.run.mesh.elements and _is_dear_and_far_off(last, estimate):
+                continue
+            if last and now - began + (1.5 * cost if mesh in self._built else 1e9) > budget:
+                return replace(last, checked=False)
+            if last and last.simulator.dae.size * elements / last.simulator.mesh.elements > self._most_states:
+                break
             try:
-                own = prepare(simulator) if prepare else np.zeros(0)
-                reached = end and end.reached_on(simulator, simulator.quick if surveyed else simulator.exact)
-                outcomes.append(reached or simulate_on(simulator, duration))
-                figures.append(own)
+                simulator = self.simulator(mesh)
+                outcome = _simulated(simulator, values, duration, count, last)
             except TimeLimitError:
-                if last.error > _WORST_REPORTED_ERROR:
+                if estimate.error > WORST_ERROR and (last or not failure):
                     raise
                 break
-            except SolverError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
+            except RunError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
+                again = failure and abs(stopped.time - failure.time) < SAME_FAILURE * stopped.time
+                if again or not self.meshed or self.simulator(mesh).dae.size > self._most_states / 2:
+                    raise
                 failure = stopped
                 continue
             if not self.meshed:
-                return outcomes[-1]
-            before, last = last, compare(outcomes[-2], outcomes[-1], last, curves) if len(outcomes) > 1 else last
-            if case.beds and _is_a_step(before.error, last.error, outcomes[-1]):
-                self._tapered_from = min(self._tapered_from, 2 * max(self._built))
-            if last.converged and (is_fine(simulator) or _change(figures) <= FIGURE_ACCURACY):
+                return outcome
+            before, estimate = estimate, estimate_error(last, outcome, curves) if last else estimate
+            errors = {"error": estimate.error, "figure_error": estimate.figure_error}
+            last, cost = replace(outcome, coarser=last and last.simulator.mesh, **errors), time.perf_counter() - now
+            if estimate.excess <= (FIRST_PAIR if curves and elements < 4 else 1):
                 break
-            now = time.perf_counter()
-            next_cost = 1.5 * (now - rung_began) if 2 * simulator.elements in self._built else math.inf
-            if now - began + next_cost > budget:
-                return replace(outcomes[-1], error=last.error, checked=False)
-        if last.error > _WORST_REPORTED_ERROR and not last.converged:
-            raise failure or SolverError(
-                "the result still changes on the finest mesh. A front this sharp needs some dispersion."
-            )
-        return replace(outcomes[-1], error=last.error, figure_error=_change(figures))
+            tapered = tapered or (bool(case.beds) and _is_a_step(before.error, last))
+        if last is None or (estimate.error > WORST_ERROR and estimate.excess > 1):
+            problem = "the result still changes on the finest mesh. A front this sharp needs some dispersion."
+            raise failure or SolverError(problem)
+        return last
 
-    def _ladder(self, elements: int) -> Iterator[Simulator]:
-        while elements <= _FINEST:
-            yield (simulator := self.simulator(elements))
-            if not self.meshed or 2 * len(simulator.dae.states) > _MOST_STATES:
-                return
-            elements *= 2
+    @property
+    def _most_states(self) -> float:
+        return MOST_STATES * max(len(self.case.molar_masses) / 12, 1.0)
 
 
-def _is_a_step(before: float, error: float, outcome: Outcome) -> bool:
+def _simulated(
+    simulator: Simulator, values: Mapping[str, float], duration: float | None, count: int, like: Outcome | None
+) -> Outcome:
+    """After `count` cycles. No leak ends a loading here, or one that only just does would look like a mesh's error."""
+    if not count:
+        return simulate_on(simulator, values, duration, simulator.exact, None, like)
+    leaks = starts_with_a_leak(simulator) and "cycle.load" not in values
+    cycles = Cycles(simulator, values, simulator.exact, to_the_limit=leaks).continued(count)
+    outcome = simulate_on(simulator, values, duration, simulator.exact, cycles, like)
+    return replace(outcome, breaches=past_its_leak(outcome.run).sharpened().breaches)
+
+
+def _is_dear_and_far_off(outcome: Outcome, estimate: Estimate) -> bool:
+    """Whether a mesh that is only a little finer would be built in vain."""
+    return estimate.excess > FAR_OFF and outcome.simulator.dae.size > outcome.simulator.demands.jump_states[0]
+
+
+def _is_a_step(before: float, outcome: Outcome) -> bool:
     """Whether a front is far thinner than the elements. Its time then converges only to first order."""
-    slow = error > _STEP_ERROR and before < 3 * error
+    slow = outcome.error > STEP_ERROR and before < 3 * outcome.error
     return slow and outcome.lifetime is not None and not outcome.just_after_a_jump(outcome.lifetime, 3.0)
-
-
-def _surveyed_end(simulator: Simulator) -> EndTime | None:
-    try:
-        survey = simulator.survey(simulator.quick)
-    except TimeLimitError:
-        raise
-    except SolverError:
-        return None  # finer meshes may succeed where this one cannot
-    return reusable_end(simulator, survey, settling_time(survey, simulator))
-
-
-def _shared_end(coarser: list[Outcome]) -> EndTime | None:
-    """Ripples make a coarse mesh settle late, and the end shows in the plots. So two meshes must agree on it first."""
-    if len(coarser) < 2 or not coarser[-1].to_steady_state:
-        return None
-    before, end = (float(outcome.run.times[-1]) for outcome in coarser[-2:])
-    return reusable_end(coarser[-1].simulator, coarser[-1].run, end) if before < 1.1 * end else None
-
-
-def _change(figures: list[np.ndarray]) -> float:
-    """The largest relative one between the last two meshes."""
-    coarse, fine = figures[-2:]
-    return float(np.max(np.abs(coarse - fine) / np.maximum(np.abs(fine), 1e-300), initial=0.0))

@@ -14,7 +14,7 @@ def examples(
     import json
     import tomllib
 
-    from ...flowsheets.cases import catalogue
+    from ...flowsheets.cases.reading import catalogue
 
     with explaining_errors(debug):
         if name is not None:

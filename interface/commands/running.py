@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from ...errors import InputError, SorbflowError
+from .start_up import import_libraries
 
 if TYPE_CHECKING:
     from ...flowsheets.cases.case import Case
@@ -51,6 +52,8 @@ def load_case(case: str, settings: Sequence[str] | None, removals: Sequence[str]
 
 def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, kind: str = "result") -> None:
     """Solve, save and print. The outcome has `to_json()` and `failures`, and is of that `kind`."""
+    if kind != "sweep":  # which first refuses what it can without them
+        import_libraries()
     from ...user_files import writing_later
     from ..reports.checksums import own_files
     from ..reports.presenters import presenter_for

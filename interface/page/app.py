@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from ...flowsheets.cases import catalogue
+from ...flowsheets.cases.reading import catalogue
 from .forms import FORMS
 from .messages import BuildRequest, FitRequest, Message, Question, ScaleRequest, Scenario, Scenarios, ShowRequest
 from .worker import Worker

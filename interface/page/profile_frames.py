@@ -7,24 +7,22 @@ import numpy as np
 from ...flowsheets.results.result import Result
 from ...flowsheets.results.unit_figures import profiles_along
 from ...flowsheets.simulation.outcome import Outcome
-from ...solvers.trajectory import Trajectory
 from ..reports.plotting import add_line, colour
 from ..reports.result.plots import moment
 from ..reports.result.profile_plots import track_figure, tracks
 
 _FRAMES_TO_LIFETIME = 24
-_NEAR_ENOUGH = 0.25  # of the time between frames
 
 
 def fronts(result: Result, outcome: Outcome) -> dict[str, Any] | None:
-    """The outcome's simulator must be as its run left it. `shown` is the frame that the result's tables describe."""
+    """`shown` is the frame that the result's tables describe."""
     found = list(tracks(result))
     if not found:
         return None
     shown_h, end_h = result["units_at_h"], result["curves"]["time_h"][-1]
     times_h = shown_h / _FRAMES_TO_LIFETIME * np.arange(2 * _FRAMES_TO_LIFETIME + 1)
     times_h = times_h[times_h <= end_h * (1 + 1e-9)]
-    trajectory = _moments(outcome, 3600 * times_h)
+    trajectory = outcome.run.at(np.minimum(3600 * times_h, outcome.run.times[-1]))
     times_h = (trajectory.times / 3600).tolist()
     profiles = profiles_along(outcome.simulator, trajectory, times_h)
     plots = []
@@ -37,17 +35,6 @@ def fronts(result: Result, outcome: Outcome) -> dict[str, Any] | None:
         plots.append({"title": track.title, "figure": figure, "frames": frames})
     labels = [moment(result, time) for time in times_h]
     return {"labels": labels, "shown": _FRAMES_TO_LIFETIME, "plots": plots}
-
-
-def _moments(outcome: Outcome, times: np.ndarray) -> Trajectory:
-    """The run's own points serve where they lie close enough, since integrating again takes as long as it did."""
-    simulator, run = outcome.simulator, outcome.run
-    nearest = np.abs(run.times - times[:, None]).argmin(axis=1)
-    if np.abs(run.times[nearest] - times).max() > _NEAR_ENOUGH * times[1]:
-        return simulator.run_at(times, simulator.quick).trajectory
-    before, after = nearest[:_FRAMES_TO_LIFETIME], nearest[_FRAMES_TO_LIFETIME + 1 :]
-    shown = simulator.point_at(run, min(times[_FRAMES_TO_LIFETIME], run.times[-1]))
-    return Trajectory.join([run.trajectory.take(before), shown, run.trajectory.take(after)])
 
 
 def _faint(shade: str) -> str:

@@ -61,7 +61,7 @@ class Solid:
     """`loading` is in mol/kg, by solute, and `typical` is its size under the feed. `water` flows past the particle.
 
     `fouled` is the share of each solute's capacity that fouling has left. `trace` is the share of the feed that is
-    too little to matter.
+    too little to matter. `shared` is the same at every place in a vessel, so a law can keep there what is too.
     """
 
     loading: Mapping[str, Any]
@@ -69,3 +69,4 @@ class Solid:
     water: Contact
     fouled: Mapping[str, Any]
     trace: Any
+    shared: dict[str, Any] = field(default_factory=dict)

@@ -138,19 +138,25 @@ class Freundlich(Isotherm):
 
     def concentration_ratios(self, solid: Solid) -> dict[str, Any]:
         """Return C/q in kg/m³ by solute, at the loadings of `solid`. With competition, this is Crittenden's IAST."""
-        typical, water = solid.typical, solid.water
-        # The floor keeps 0/0 away. It must be far below the weakest solute's loading, or it would compete with that.
-        floors = {j: typical[j] * solid.trace ** (1 + self.solutes[j].exponent) for j in typical}
-        ratios = {}
-        for rivals in [list(typical)] if self.competition == "iast" else [[j] for j in typical]:
-            floor = 1 / sum(1 / floors[j] for j in rivals)
-            sizes = {j: typical[j] * smooth_abs(solid.loading[j] / typical[j], water.rounding) + floor for j in rivals}
-            total, pressure = sum(sizes.values()), sum(sizes[j] / self.solutes[j].exponent for j in rivals)
+        typical, ratios = solid.typical, {}
+        groups = [list(typical)] if self.competition == "iast" else [[j] for j in typical]
+        if not solid.shared:
+            # The floor keeps 0/0 away. It must be far below the weakest solute's loading, or it would compete with it.
+            floors = {j: typical[j] * solid.trace ** (1 + self.solutes[j].exponent) for j in typical}
+            for rivals in groups:
+                floor = 1 / sum(1 / floors[j] for j in rivals)
+                for j in rivals:
+                    (loading, conc), n = self.solutes[j].point, 1 / self.solutes[j].exponent
+                    solid.shared[j] = floor, n, conc, 1 / (n * solid.fouled.get(j, 1.0) * loading)
+        for rivals in groups:
+            sizes = {
+                j: typical[j] * smooth_abs(solid.loading[j] / typical[j], solid.water.rounding) + solid.shared[j][0]
+                for j in rivals
+            }
+            total, pressure = sum(sizes.values()), sum(sizes[j] * solid.shared[j][1] for j in rivals)
             for j in rivals:
-                (loading, conc), exponent = self.solutes[j].point, self.solutes[j].exponent
-                ratios[j] = (
-                    conc * (exponent / (solid.fouled.get(j, 1.0) * loading) * pressure) ** (1 / exponent) / total
-                )
+                _, n, conc, per_pressure = solid.shared[j]
+                ratios[j] = conc * (per_pressure * pressure) ** n / total
         return ratios
 
     def caveat(self, fed: Collection[str]) -> str | None:

@@ -9,9 +9,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
+import scipy
 from pydantic import Field, model_validator
 from pyomo.environ import asinh, exp, units, value
-from scipy.optimize import brentq
 
 from ...errors import suggest
 from ..activity import activity_coefficient
@@ -130,7 +130,7 @@ class SurfaceComplexation(Isotherm):
         Without a `potential`, that is solved for at the present values, so the answer holds only for those.
         """
         if water.potential is None:
-            solved = brentq(lambda y: value(self.potential_error(replace(water, potential=y))), -30, 30)
+            solved = scipy.optimize.brentq(lambda y: value(self.potential_error(replace(water, potential=y))), -30, 30)
             water = replace(water, potential=solved)
         bound, total, _ = self._weights(water)
         return {j: self.capacity * weight / total for j, weight in bound.items()}

@@ -101,6 +101,5 @@ def _film_factors(case: Case, deadline: Deadline) -> dict[str, float]:
     if not beds:
         return {}
     simulator = Meshes(case, deadline).simulator()
-    simulator.assign(case.quantities)
     factors = [simulator.flowsheet.vessels[name].film_factor(NOW, solute) for name, solute in beds.values()]
-    return dict(zip(beds, simulator.dae.reader(factors)(simulator.dae.initial_point())[:, 0].tolist(), strict=True))
+    return dict(zip(beds, simulator.dae.reader(factors)(simulator.fresh(case.quantities))[:, 0].tolist(), strict=True))

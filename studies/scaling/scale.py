@@ -12,7 +12,7 @@ from ...errors import InputError, SolverError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.results.result import Result
-from ...flowsheets.simulate import converge, run_case
+from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
 from ...solvers.deadline import Deadline
 from ...user_files import remembers_data
@@ -128,7 +128,7 @@ def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], m
     @cache
     def excess(logarithm: float) -> float:
         case = case_at(math.exp(logarithm))
-        if (reached := converge(case, models.serving(case), None, curves=False).lifetime) is None:
+        if (reached := models.serving(case).converge(case, None, curves=False).lifetime) is None:
             problem = "are never broken, so no size gives this lifetime."
             raise InputError(problem, case.source, "limits", flag="--lifetime", advice="Tighten them, or give --ebct.")
         excess = math.log(max(reached, 1e-9) / lifetime) - _CLOSE

@@ -54,7 +54,7 @@ class PointSolver:
         self._models.deadline.restart(task["time_limit"])
         meshes = model_for(self._models, base, case, task["settings"])
         if case.spec.cycle is None:
-            outcome = meshes.converge(case, case.spec.simulate.duration, loose=True)
+            outcome = meshes.converge(case, case.spec.simulate.duration)
             with meshes.deadline.lifted():
                 result = outline(case, outcome)
         else:

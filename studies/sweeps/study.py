@@ -10,9 +10,9 @@ from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.results.description import hours
 from ...properties.quantities import Measure
 from ...unit_models.spec import ResultWarning
+from . import published_study
 from .pareto_fronts import mark_front, read_front
 from .plan import Grid, OneAtATime, Plan, Point
-from .planning import published_study
 from .records import Record
 from .request import PAPER, Request, is_paper
 from .result import FORMAT_VERSION, Sweep

@@ -126,3 +126,13 @@ def test_a_resin_and_an_iron_oxide_fit_the_same_way(sorbent, solutes, true, tmp_
     assert {path: own["value"] for path, own in fit["models"]["case"]["parameters"].items()} == pytest.approx(
         true, rel=0.02
     )
+
+
+def test_five_readings_say_what_they_cannot_determine_without_a_hunt_for_meshes(tmp_path, caplog):
+    rows = ["0,20,<1", "14,22,2.8", "28,22.5,8.4", "42,23,10.1", "56,24,11.1"]
+    (tmp_path / "pilot.csv").write_text("\n".join(["Time (d),Influent PFOA (ng/L),PFOA (ng/L)", *rows]))
+    rig = {"flow": "2.1 L/min", "mass": "4 kg", "length": "90 cm", "diameter": "10 cm"}
+    with caplog.at_level("INFO", "sorbflow"):
+        fit = sorbflow.fit(tmp_path / "pilot.csv", **rig, particle_diameter="12x40 mesh")
+    assert "capacity and surface_diffusivity cannot be told apart" in str(fit.warnings)
+    assert "Fitting" in caplog.text and "64 elements" not in caplog.text

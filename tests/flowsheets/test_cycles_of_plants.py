@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.simulation.cycles import Cycler, Record
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.cycles import Cycles, Record
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
 from sorbflow.interface.reports.result.wording import headlines, opening
 from sorbflow.solvers.deadline import Deadline
 
@@ -35,7 +35,8 @@ def bypassed(bed):
 
 def second_cycle(case):
     case = sorbflow.load(case)
-    return Cycler(case, Simulator(case, 4, Deadline(60))).run(2).records[-1]
+    simulator = Simulator(case, Mesh(4), Deadline(60))
+    return Cycles(simulator, case.quantities, simulator.exact).continued(2).records[-1]
 
 
 HALF = BED | {"diameter": f"{0.5**0.5} m", "inlet": "split"}
@@ -59,8 +60,8 @@ NESTED = {
 def test_all_the_brine_passes_through_the_resin(units):
     """So the resin lives as it does with no bypass, on four fifths of the flow."""
     plain, blended = second_cycle(resin_plant(load="5 h")), second_cycle(resin_plant(units, flow=20, load="5 h"))
-    for amount in ("captured", "eluted", "rinsed", "left_over"):
-        assert getattr(blended, amount) == pytest.approx(getattr(plain, amount), rel=1e-3)
+    for amount in ("captured", "washed_out", "left_over"):
+        assert np.array(getattr(blended, amount)) == pytest.approx(np.array(getattr(plain, amount)), rel=1e-3)
     assert blended.leakage[1] == pytest.approx(0.8 * plain.leakage[1] + 0.2 * 5, rel=1e-3)
 
 
@@ -75,8 +76,8 @@ def test_all_the_acid_passes_through_the_sorbent():
     column = plain.to_dict()["units"]["column"]
     blended = plain.to_dict() | {"units": bypassed(column)}
     plain, blended = second_cycle(plain), second_cycle(sorbflow.load(blended, {"feed.flow": "5 mL/min"}))
-    assert blended.eluted == pytest.approx(plain.eluted, rel=1e-3)
-    assert blended.eluate.outlet.max() == pytest.approx(plain.eluate.outlet.max(), rel=1e-3)
+    assert blended.washed_out[0] == pytest.approx(plain.washed_out[0], rel=1e-3)
+    assert blended.eluate[1].max() == pytest.approx(plain.eluate[1].max(), rel=1e-3)
 
 
 @pytest.mark.slow
@@ -147,6 +148,7 @@ def test_loadings_that_still_drift_have_a_cost_only_if_the_case_asks_for_that_cy
 )
 def test_patterns_are_told_from_drifts(lengths, period, turns):
     case = sorbflow.load("cadmium-lead-lag")
-    cycler, ones = Cycler(case, Simulator(case, 2, Deadline(60))), np.ones(2)
-    cycler.records = [Record(length, length, length, ones, ones, ones) for length in lengths]
-    assert (cycler.period, cycler.turns) == (period, turns)
+    simulator, ones = Simulator(case, Mesh(2), Deadline(60)), np.ones(2)
+    records = tuple(Record(length, length, length, ones, ones, ones, [], None, ones, ones) for length in lengths)
+    cycles = Cycles(simulator, case.quantities, simulator.exact, records=records)
+    assert (cycles.period, cycles.turns) == (period, turns)

@@ -1,4 +1,4 @@
-"""Previews, shortcuts and interruptions of the ladder of meshes."""
+"""Previews, shortcuts and interruptions of the refinement of meshes."""
 
 import logging
 import threading
@@ -9,7 +9,9 @@ import pytest
 import sorbflow
 from sorbflow.flowsheets.results.description import describe
 from sorbflow.flowsheets.simulate import run_case
+from sorbflow.flowsheets.simulation.cycles import Cycles
 from sorbflow.flowsheets.simulation.refinement import Meshes
+from sorbflow.flowsheets.simulation.tolerances import FOREVER
 from sorbflow.solvers import dae, deadline
 from sorbflow.solvers.deadline import Deadline
 from sorbflow.unit_models.adsorbers.fixed_bed import FixedBedData
@@ -25,9 +27,9 @@ def test_a_budget_gives_an_unchecked_preview_or_else_the_very_same_result():
     unbuilt = run_case(case, meshes, budget=1e6).outcome
     full = run_case(case, meshes)
     hurried = run_case(case, meshes, budget=0)
-    assert full.outcome.checked and full.outcome.simulator.elements > 2
+    assert full.outcome.checked and full.outcome.simulator.mesh.elements > 2
     for preview in unbuilt, hurried.outcome:
-        assert not preview.checked and preview.simulator.elements == 2
+        assert not preview.checked and preview.simulator.mesh.elements == 2
         assert preview.lifetime == pytest.approx(full.outcome.lifetime, rel=0.01)
     assert hurried.data["warnings"] == full.data["warnings"]
     ample = run_case(case, meshes, budget=1e6)
@@ -38,17 +40,11 @@ def test_tanks_have_no_mesh_and_so_no_preview():
     assert run_case(*prepared("arsenic-gallium-two-tanks"), budget=0).outcome.checked
 
 
-@pytest.mark.parametrize("example", ["arsenic-gallium", "cadmium-zinc-design", "arsenic-gallium-one-tank"])
-def test_a_loose_run_agrees_with_a_full_one(example):
-    case, meshes = prepared(example)
-    full, loose = (meshes.converge(case, None, loose=loose) for loose in (False, True))
-    assert loose.to_steady_state and loose.breaches == pytest.approx(full.breaches, rel=2e-3)
-
-
-def test_a_figure_that_never_settles_has_its_error_reported():
-    case, meshes = prepared("chromium-prototype")
-    outcome = meshes.converge(case, None, prepare=lambda simulator: np.array([1 - 1 / simulator.elements]))
-    assert outcome.simulator.elements == 32 and outcome.figure_error == pytest.approx(1 / 31)
+def test_a_figure_that_never_settles_has_its_error_reported(monkeypatch):
+    monkeypatch.setattr(Cycles, "figures", property(lambda cycles: np.array([1 - 1 / cycles.simulator.mesh.elements])))
+    case, meshes = prepared("zinc-lead-lag", {"cycle.count": 1})
+    outcome = meshes.converge(case, None)
+    assert outcome.simulator.mesh.elements == 32 and outcome.figure_error == pytest.approx(1 / 31)
     assert "peak is uncertain by about 3.2%" in str(describe(case, outcome)["warnings"])
 
 
@@ -78,7 +74,7 @@ def test_plug_flow_before_a_bed_does_not_stall_the_integrator(monkeypatch):
     """At the fifth order, this takes tens of thousands of steps."""
     values = {"feed.solutes.As": "3.98 mg/L", "units.module.length": "20.4 cm", "units.module.inner_radius": "46.8 um"}
     simulator = prepared("arsenic-membrane-then-bed")[1].simulator()
-    simulator.assign(sorbflow.load("arsenic-membrane-then-bed", values).quantities)
+    quantities = sorbflow.load("arsenic-membrane-then-bed", values).quantities
     steps, call = [], dae.call
 
     def counting(integrator, inputs, outputs):
@@ -87,5 +83,5 @@ def test_plug_flow_before_a_bed_does_not_stall_the_integrator(monkeypatch):
         return call(integrator, inputs, outputs)
 
     monkeypatch.setattr(dae, "call", counting)
-    simulator.survey(simulator.quick)
+    simulator.run(quantities, FOREVER, simulator.quick)
     assert 0 < sum(steps) < 3000

@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 import sorbflow
 from sorbflow.interface.page.messages import Question
 from sorbflow.interface.page.tasks import Tasks
-from sorbflow.interface.reports import listings
+from sorbflow.interface.reports import formatting, listings
 from sorbflow.interface.reports.display import display_of
 from sorbflow.interface.reports.result import presenter
 from sorbflow.interface.schema.case_schema import case_schema
@@ -94,8 +94,8 @@ def figures_of(node, unit=None):
         for member in node:
             yield from figures_of(member, unit)
     elif isinstance(node, str):
-        yield from (in_si(*found[:2]) for found in FIGURE.findall(listings.typeset(node)))
-    elif type(node) in (int, float) and unit and re.fullmatch(UNIT, unit := listings.typeset(unit)):
+        yield from (in_si(*found[:2]) for found in FIGURE.findall(formatting.typeset(node)))
+    elif type(node) in (int, float) and unit and re.fullmatch(UNIT, unit := formatting.typeset(unit)):
         yield in_si(node, unit)
 
 

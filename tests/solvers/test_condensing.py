@@ -16,7 +16,7 @@ from sorbflow.solvers.ipopt.dense import DenseIpopt
 from sorbflow.solvers.ipopt.options import COLLOCATION_OPTIONS
 
 STEPS, START = 4, np.array([0.5, 0.0])
-SLOPES, DAMPING = np.array([0.1, -0.2]), np.array([0.3, 0.4])
+DAMPING = np.array([0.3, 0.4])
 
 
 def exact(design, sqrt=np.sqrt):
@@ -27,15 +27,15 @@ def exact(design, sqrt=np.sqrt):
     return levels
 
 
-def condensed(blocks=(1, 2, 1), slopes=(0, 0), damping=(0, 0)):
+def condensed(blocks=(1, 2, 1), damping=(0, 0), price=0):
     """Minimises the rate plus the square of the last level, whose own value is the one other row."""
     v, none = ca.SX.sym("v", 3), ca.SX.sym("none", 0)
     columns = np.array([2 + np.arange(STEPS), [0] * STEPS, [1] * STEPS])
     steps = Term(v, none, v[1] * v[0] ** 2 - v[2], columns)
-    objective, last = (Term(v, none, row, columns[:, -1:]) for row in (v[1] + v[0] ** 2, v[0]))
+    objective, last = (Term(v, none, row, columns[:, -1:]) for row in (v[1] + v[0] ** 2 + price * v[2], v[0]))
     linear = np.pad(np.eye(STEPS) - np.eye(STEPS, k=-1), [(0, 1), (2, 0)])
     programme = AssembledProgramme(objective, [steps, last], sparse.csr_matrix(linear))
-    start = Start(np.append(START, exact(START)), np.ones(STEPS), np.zeros(0), np.array(slopes), np.array(damping))
+    start = Start(np.append(START, exact(START)), np.ones(STEPS), np.zeros(0), np.array(damping))
     return Condensed(Structure(programme, np.arange(STEPS), list(blocks)), start)
 
 
@@ -46,9 +46,9 @@ def solved(functions, bounds=((0.1, 0), (2, 0)), most=np.inf, deadline=None):
 
 @given(st.floats(0.2, 1.0), st.floats(-0.05, 0.3), st.sampled_from([(4,), (1, 1, 1, 1), (1, 2, 1)]))
 def test_the_derivatives_are_those_of_the_exact_solution(rate, source, blocks):
-    design, own, d = np.array([rate, source]), condensed(blocks, SLOPES, DAMPING), ca.SX.sym("d", 2)
+    design, own, d = np.array([rate, source]), condensed(blocks, DAMPING), ca.SX.sym("d", 2)
     last, move = exact(d, ca.sqrt)[-1], d - START
-    goal = d[0] + last**2 + ca.dot(SLOPES + DAMPING * move / 2, move)
+    goal = d[0] + last**2 + ca.dot(DAMPING * move / 2, move)
     outputs = [goal, last, ca.gradient(goal, d), ca.jacobian(last, d), ca.hessian(0.7 * goal - 1.3 * last, d)[0]]
     found = [*own.values(design), own.gradient(design), own.jacobian(design), own.hessian(design, 0.7, [-1.3])]
     for ours, expected in zip(found, ca.Function("exact", [d], outputs)(design), strict=True):
@@ -69,7 +69,7 @@ def test_a_multiplier_is_the_objectives_derivative_by_the_bound():
 
 
 def test_a_solve_that_runs_off_the_equations_ends_on_a_design_that_obeys_them():
-    end = solved(condensed(slopes=(0, 100)), bounds=((0.5, -3), (0.5, 0)))
+    end = solved(condensed(price=100), bounds=((0.5, -3), (0.5, 0)))
     assert not end.converged and end.unknowns[1] < -0.1
     assert end.rows[0] == pytest.approx(exact(end.unknowns)[-1], abs=1e-6)
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 import sorbflow
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
 from sorbflow.solvers.dae import Tolerance
 from sorbflow.solvers.deadline import Deadline
 from sorbflow.unit_models.common.axial import Axis
@@ -99,10 +99,10 @@ def test_a_leak_just_under_the_limit_does_not_ring_past_it(kinetic_bed):
 
 @pytest.mark.parametrize("peclet", [1, 30, 1000])
 def test_tracer_moments_in_the_closed_vessel(kinetic_bed, peclet):
-    simulator = Simulator(sorbflow.load(kinetic_bed(1e-12, peclet=peclet)), 96, Deadline())
+    simulator = Simulator(sorbflow.load(kinetic_bed(1e-12, peclet=peclet)), Mesh(96), Deadline())
     variance = 2 / peclet - 2 * (1 - math.exp(-peclet)) / peclet**2
     time = np.linspace(0, 1 + 20 * math.sqrt(variance), 2001)
-    held = 1 - simulator.run_at(400 * time, Tolerance(1e-9, 1e-11)).outlet[0]
+    held = 1 - simulator.run({}, 400 * time, Tolerance(1e-9, 1e-11)).outlet[0]
     mean = integrate.simpson(held, x=time)
     assert mean == pytest.approx(1, rel=1e-5)
     assert 2 * integrate.simpson(time * held, x=time) - mean**2 == pytest.approx(variance, rel=2e-3)

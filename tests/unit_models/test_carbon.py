@@ -108,7 +108,7 @@ def test_a_linear_bed_has_the_moments_of_kubin_and_kucera(law, partition):
     held, radius = 0.6 + 1000 * partition, 5e-4
     resistance = radius / (3 * film) + radius**2 / (15 * (0.6 * pore + 1000 * partition * surface))
     assert mean == pytest.approx(1000 * (0.4 + 0.6 * held), rel=1e-3)
-    if mean > 12 * 400:  # in the wake of the feed's jump, numerical damping widens a curve
+    if mean > 12 * 400:  # just after the feed's jump, numerical damping widens a curve
         assert variance == pytest.approx(2 * 1000 * 0.6 * held**2 * resistance, rel=0.02)
 
 

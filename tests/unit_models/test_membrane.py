@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
+from sorbflow.flowsheets.simulation.tolerances import FOREVER
 from sorbflow.properties import arsenic_extraction as paper
 from sorbflow.solvers.deadline import Deadline
 
@@ -17,8 +18,8 @@ def module(**changes):
 
 
 def steady_outlet(case, elements=8):
-    simulator = Simulator(case, elements, Deadline())
-    return simulator.survey(simulator.exact).outlet[0, -1] * 1e3 * paper.ARSENIC
+    simulator = Simulator(case, Mesh(elements), Deadline())
+    return simulator.run({}, FOREVER, simulator.exact).outlet[0, -1] * 1e3 * paper.ARSENIC
 
 
 def test_an_outlet_far_below_its_limit_follows_the_second_order_law():
@@ -72,8 +73,8 @@ def test_modules_in_series_and_in_parallel_add_their_volumes():
 @pytest.mark.parametrize(("direction", "richest_end"), [("counter-current", 0), ("co-current", -1)])
 def test_the_strippant_is_richest_where_it_leaves(direction, richest_end):
     case = module(units__module__strip_direction=direction, units__module__strip_flow="25 mL/min")
-    simulator = Simulator(case, 8, Deadline())
-    unit, run = simulator.flowsheet.units["module"], simulator.survey(simulator.exact)
+    simulator = Simulator(case, Mesh(8), Deadline())
+    unit, run = simulator.flowsheet.units["module"], simulator.run({}, FOREVER, simulator.exact)
     profile = simulator.dae.reader(unit.profiles(1.0)["strippant_mg_L"]["As"])(run.trajectory)[:, -1]
     assert (np.diff(profile) * (1 if richest_end else -1) > 0).all()
     liquor = simulator.dae.reader([unit.histories(1.0)["strip_liquor_mg_L"]["As"]])(run.trajectory)[0, -1]
@@ -92,8 +93,8 @@ def test_the_three_sources_of_the_extraction_constant(source, outlet):
 def test_each_strippant_gives_its_measured_recovery(source):
     for strippant, recovery in paper.RECOVERIES.items():
         case = module(**{RATES: {"extraction": source, "stripping": strippant}}, units__module__extractant="0.68 M")
-        simulator = Simulator(case, 64 if source == "calibrated" else 16, Deadline())
-        outlet, liquor = simulator.run_at(np.array([600.0]), simulator.quick).streams[:, -1]
+        simulator = Simulator(case, Mesh(64 if source == "calibrated" else 16), Deadline())
+        outlet, liquor = simulator.run({}, np.array([600.0]), simulator.quick).streams[:, -1]
         assert liquor / (case.spec.feed.solutes["As"] - outlet) == pytest.approx(recovery, abs=0.003)
 
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pyomo.environ import value
 
 import sorbflow
-from sorbflow.flowsheets.simulation.cycles import Cycler
-from sorbflow.flowsheets.simulation.simulator import Simulator
+from sorbflow.flowsheets.simulation.cycles import Cycles
+from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
 from sorbflow.properties import MassAction
 from sorbflow.properties.sorbents.contact import Contact, Solid
 from sorbflow.solvers.deadline import Deadline
@@ -70,16 +70,17 @@ def nitrate_alone(direction, brine_volumes, load):
 
 def cycled(case, count=1):
     case = sorbflow.load(case)
-    return Cycler(case, Simulator(case, 32, Deadline(60))).run(count)
+    simulator = Simulator(case, Mesh(32), Deadline(60))
+    return Cycles(simulator, case.quantities, simulator.exact).continued(count)
 
 
 @pytest.mark.parametrize("direction", ["co-current", "counter-current"])
 def test_brine_strips_a_full_bed_as_local_equilibrium_says(direction):
     """The wave spreads, and leaves a share (sqrt(K) - sqrt(t))² / (K - 1) after t times the capacity in brine."""
-    cycler = cycled(nitrate_alone(direction, 2, "300 BV"))
-    left = cycler.records[0].left_over[1] / (1000 * math.pi / 4)
+    cycles = cycled(nitrate_alone(direction, 2, "300 BV"))
+    left = cycles.records[0].left_over[1] / (1000 * math.pi / 4)
     assert left == pytest.approx((2 - math.sqrt(2)) ** 2 / 3, rel=0.03)
-    assert cycler.mass_balance_error < 1e-5
+    assert cycles.mass_balance_error < 1e-5
 
 
 def test_counter_current_brine_leaks_less():

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+import scipy
 from idaes.models.unit_models.mixer import MixerData
 from pyomo.environ import Block, Constraint
 from pyomo.repn import generate_standard_repn
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...errors import SolverError
 from ...solvers.timeline import time_of
@@ -33,7 +33,7 @@ def check_recycles(flowsheet: Any) -> None:
 
 def _equated(flowsheet: Any) -> Any:
     """Variables' ids, grouped where equations outside the mixers make them equal."""
-    time, groups = flowsheet.time, DisjointSet()
+    time, groups = flowsheet.time, scipy.cluster.hierarchy.DisjointSet()
     for constraint in flowsheet.component_data_objects(Constraint, active=True):
         outside = not isinstance(constraint.parent_block(), MixerData)
         if outside and constraint.equality and time_of(constraint, time) == time.last():

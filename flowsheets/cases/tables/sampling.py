@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads its statistics only when they are first used
 
 from ....errors import InputError
 from ....properties.quantities import NUMBER_AND_UNIT
@@ -83,10 +83,12 @@ def _law(case: Case, path: str, law: Distribution, changing: Collection[str]) ->
     if low >= high:
         raise refusal("high", "must be above low.")
     if law.distribution == "uniform":
-        return lambda normal: low + (high - low) * stats.norm.cdf(normal)
+        return lambda normal: low + (high - low) * scipy.stats.norm.cdf(normal)
     if not low <= centre <= high:
         raise refusal("low", f"low and high must enclose the entry's own value, {centre.written(centre)}.")
-    return lambda normal: stats.triang.ppf(stats.norm.cdf(normal), (centre - low) / (high - low), low, high - low)
+    return lambda normal: scipy.stats.triang.ppf(
+        scipy.stats.norm.cdf(normal), (centre - low) / (high - low), low, high - low
+    )
 
 
 def _quantity(case: Case, path: str, given: Any, changing: Collection[str]) -> float:

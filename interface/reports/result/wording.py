@@ -272,7 +272,7 @@ def checks(result: Result) -> str:
         sentences.append(f"Charge closes to {_closure(charge)}.")
     if error := result["accuracy"]["lifetime_error"]:
         change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
-        sentences.append(f"The last refinement of the mesh changed lifetimes by {change}.")
+        sentences.append(f"The mesh's error in a lifetime is estimated at {change}.")
     if solver := (result["optimisation"] or {}).get("solver"):
         sentences.append(_solver_work(solver))
     return " ".join(sentences)

@@ -33,6 +33,7 @@ class Sphere(ParticleModel):
 
     def build(self) -> None:
         unit = self.unit
+        self._shared: dict[float, dict[str, Any]] = {}
         unit.diffusing = Set(dimen=1, initialize=self.sorbent.diffusing(unit.sorbed))
         if unit.diffusing and not unit.config.has_particle_diameter:
             raise ConfigurationError(
@@ -153,6 +154,7 @@ class Sphere(ParticleModel):
             water=unit._contact({j: unit.conc[t, n, j] for j in unit.exchanged}, unit.local_ph[t, n]),
             fouled={j: unit.capacity_share[t, j] for j in unit.fouled},
             trace=unit.water.trace_fraction,
+            shared=self._shared.setdefault(t, {}),
         )
         return self.sorbent.concentration_ratios(solid)
 

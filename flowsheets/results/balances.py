@@ -1,17 +1,28 @@
-"""Checks that a resin exchanges charge for charge."""
+"""Checks that a run conserves mass, and that a resin exchanges charge for charge."""
 
 import numpy as np
 
 from ...labels import Label, declare_labels
 from ..flowsheet import NOW
-from ..simulation.simulator import Run, Simulator
+from ..simulation.run import Run
 
 declare_labels(charge_balance_error=Label("Charge balance error"))
 
 
-def charge_balance_error(simulator: Simulator, run: Run) -> float | None:
+def mass_balance_error(run: Run) -> float:
+    """The worst solute's imbalance at any time, relative to all that was fed or held at the start."""
+    simulator, worst = run.simulator, 0.0
+    totals = dict(zip(simulator.totals, simulator.dae.integrals(run.trajectory), strict=True))
+    for solute, held in zip(simulator.solutes, simulator.read_holdups(run.trajectory), strict=True):
+        fed, gone = totals["fed", solute], totals["discharged", solute] + totals["diverted", solute]
+        if (supply := fed[-1] + held[0]) > 0:
+            worst = max(worst, float(np.abs(fed + held[0] - gone - held).max() / supply))
+    return worst
+
+
+def charge_balance_error(run: Run) -> float | None:
     """The most charge that the water has gained or lost, over all that was fed. None unless every unit is one resin."""
-    case = simulator.flowsheet.case
+    simulator, case = run.simulator, run.simulator.flowsheet.case
     holding = {name: unit.holds for name, unit in case.spec.units.items() if not unit.only_passes_water}
     if len(set(holding.values())) != 1 or None in holding.values():
         return None

@@ -1,0 +1,140 @@
+"""One integration, and what can be read from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ...solvers.dae import Tolerance
+from ...solvers.trajectory import Trajectory
+from ..cases.feeds.feed import Period
+from ..steps import Step
+from .crossings import first_crossing
+from .tolerances import CROSSING
+
+if TYPE_CHECKING:
+    from .simulator import Mesh, Simulator
+
+# The first lies just after the point before, which may be the restart of a pump.
+_CLOSER = np.append(1e-7, np.arange(1, 40) / 40)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """All that a run depends on besides its start: the entries' `values` in SI, and the feed's `periods`."""
+
+    values: Mapping[str, float]
+    periods: list[Period]
+    tolerance: Tolerance
+    step: Step | None = None
+
+    @property
+    def jumps(self) -> list[float]:
+        """When the feed jumps: at the start, and at each change."""
+        return [period.start for period in self.periods]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A trajectory with each limit's ceiling, and the streams that leave as concentrations, all in mol/m^3.
+
+    `streams` has a row for each solute in the final outlet, then one for each solute that is diverted. A limit's row of
+    `weights` times the outlet is what it applies to; for a total, that and its ceiling have the total's own unit.
+    """
+
+    _simulator: "Simulator"
+    inputs: Inputs
+    trajectory: Trajectory
+    streams: np.ndarray
+    ceilings: np.ndarray
+    weights: np.ndarray
+
+    @property
+    def simulator(self) -> "Simulator":
+        """The one that made it, with its flowsheet at this run's values."""
+        return self._simulator.holding(self.inputs.values)
+
+    @property
+    def mesh(self) -> "Mesh":
+        return self._simulator.mesh
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.trajectory.times
+
+    @property
+    def outlet(self) -> np.ndarray:
+        return self.streams[: len(self.streams) // 2]
+
+    @property
+    def resolution(self) -> np.ndarray:
+        """For each stream, a difference that is only the integrator's noise."""
+        return self._simulator.resolution
+
+    @property
+    def levels(self) -> np.ndarray:
+        """A row for each limit."""
+        return self.weights @ self.outlet
+
+    @property
+    def loads(self) -> np.ndarray:
+        """Each limit's level over its ceiling. Water that stands in a vessel breaks none until it is pumped out."""
+        return self.levels / self.ceilings[:, None] * ~self.stopped
+
+    @property
+    def stopped(self) -> np.ndarray:
+        """Whether the pump stands still at each time. The moment of a change belongs to the feed before it."""
+        stops = np.array([period.stopped for period in self.inputs.periods])
+        return stops[np.maximum(np.searchsorted(self.inputs.jumps, self.times) - 1, 0)]
+
+    @property
+    def feeds(self) -> Trajectory:
+        """A point for each feed that the run meets."""
+        columns = np.minimum(np.searchsorted(self.times, [*self.inputs.jumps, np.inf]), len(self.times) - 1)
+        return self.trajectory.take(np.unique(columns))
+
+    @property
+    def breaches(self) -> list[float | None]:
+        """When each limit is first broken, as closely as the run's points tell: see `sharpened`."""
+        return [crossing and crossing.time for crossing in (first_crossing(self.times, load) for load in self.loads)]
+
+    def sharpened(self) -> Self:
+        """The same run, with more points wherever a limit is first broken between two that lie too far apart."""
+        crossings = filter(None, (first_crossing(self.times, load) for load in self.loads))
+        spans = [self.times[c.after - 1 : c.after + 1] for c in crossings if c.doubt > CROSSING * c.time]
+        return self.with_points(np.ravel([a + (b - a) * _CLOSER for a, b in spans if b - a > 1e-9 * b]))
+
+    def reaches(self, solute: int, level: float) -> float | None:
+        """When a solute of the outlet first passes a concentration."""
+        return (
+            replace(self, weights=np.eye(len(self.outlet))[[solute]], ceilings=np.array([level]))
+            .sharpened()
+            .breaches[0]
+        )
+
+    def at(self, times: np.ndarray | float) -> Trajectory:
+        """The states at increasing times. Where interpolation is not accurate enough, they are integrated again."""
+        times, tolerance = np.atleast_1d(times), self.inputs.tolerance
+        points, accurate = self.trajectory.interpolated(times, tolerance.relative, tolerance.absolute)
+        missing = np.flatnonzero(~accurate)
+        before = np.searchsorted(self.times, times) - 1
+        for group in np.split(missing, 1 + np.flatnonzero(np.diff(before[missing]) > 10)) if missing.size else ():
+            again = self._simulator.integrate(self.inputs, self.trajectory.take(before[group[0]]), times[group])
+            points.states[:, group], points.algebraic[:, group] = again.states, again.algebraic
+            points.parameters[:, group] = again.parameters
+        return points
+
+    def with_points(self, times: np.ndarray) -> Self:
+        if not (times := np.setdiff1d(times, self.times)).size:
+            return self
+        joined = Trajectory.join([self.trajectory, added := self.at(times)])
+        streams, order = np.hstack([self.streams, self.simulator.read_streams(added)]), np.argsort(joined.times)
+        return replace(self, trajectory=joined.take(order), streams=streams[:, order])
+
+    def loads_at(self, points: Trajectory) -> np.ndarray:
+        return self.weights @ self.simulator.read_streams(points)[: len(self.outlet)] / self.ceilings[:, None]
+
+    def totals_at(self, point: Trajectory) -> dict[tuple[str, str], float]:
+        """What has added up by the last column: water in m^3, solutes in mol, and the units' own figures."""
+        return dict(zip(self._simulator.totals, self._simulator.dae.integrals(point)[:, -1].tolist(), strict=True))
