@@ -3,12 +3,13 @@ import math
 import pyomo.environ as pyo
 import pytest
 from idaes.core import FlowsheetBlock
+from pyomo.util.vars_from_expressions import get_vars_from_components
 
 import sorbflow
+from sorbflow.flowsheets.simulation.tolerances import ACCURACY
 from sorbflow.solvers import get_solver
 
 EXAMPLES = ["arsenic-gallium", "cadmium-lead-lag"]
-LARGE = ["arsenate-iron", "pfas-lead-lag", "pfas-resin"]
 
 pytestmark = pytest.mark.slow
 
@@ -35,7 +36,9 @@ def test_every_example_builds_and_a_large_one_says_so(example, recwarn):
     model = sorbflow.design_model(example, time_limit=900)
     assert pyo.value(model.objective) > 0
     assert all(0 < factor < math.inf for factor in model.scaling_factor.values())
-    assert any("more than a few minutes" in str(warning.message) for warning in recwarn) == (example in LARGE)
+    unknowns = len(list(get_vars_from_components(model, pyo.Constraint, include_fixed=False, active=True)))
+    warned = any("more than a few minutes" in str(warning.message) for warning in recwarn)
+    assert warned == (unknowns > 25_000 + len(model.design)) and (warned or example != "arsenate-iron")
 
 
 def test_a_users_own_constraint_holds():
@@ -45,7 +48,7 @@ def test_a_users_own_constraint_holds():
     bounded = sorbflow.load("arsenic-gallium-one-bed", {"optimise.vary.feed.flow": ["0.06 L/h", "0.36 L/h"]})
     checked = sorbflow.check(model)
     assert checked.design["feed.flow"] == pytest.approx(0.36, rel=1e-4)
-    assert checked.cost_usd_m3 == pytest.approx(sorbflow.optimise(bounded).cost_usd_m3, rel=1e-3)
+    assert checked.cost_usd_m3 == pytest.approx(sorbflow.optimise(bounded).cost_usd_m3, rel=ACCURACY)
 
 
 def test_check_says_what_a_design_misses(kinetic_bed):

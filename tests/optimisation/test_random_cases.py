@@ -35,8 +35,8 @@ def test_coarse_time_elements_do_not_move_a_flat_optimum(benchmark):
     assert sorbflow.optimise(benchmark.random_case(78)).cost_usd_m3 == pytest.approx(83.39, rel=1e-3)
 
 
-def test_slopes_measured_across_a_kink_are_dropped(benchmark):
-    """A descent on simulations alone ends at 0.018957. Kept, the slopes lead to an unproven design 0.65% worse."""
+def test_an_optimum_on_a_curved_limit_is_reached_and_proven(benchmark):
+    """A descent on simulations alone ends at 0.018957. Each long move ends just outside the limit."""
     result = sorbflow.optimise(benchmark.random_case(82))
     assert result.status == "optimal" and result["optimisation"]["value"] == pytest.approx(0.018957, rel=2e-3)
 
