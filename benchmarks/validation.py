@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from papers import akpen, li, media, ruiz_yeomans, suren, vilar
+from papers import akpen, costs, li, media, ruiz_yeomans, suren, vilar
 
 OPENING = """\
 # Validation
@@ -35,6 +35,7 @@ long tails. `benchmarks/resin_pilots.py` gives these figures from a copy of that
 
 def main(folder: Path) -> None:
     sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media)), RESIN_PILOTS]
+    sections.append(costs.section())
     (folder / "validation.md").write_text("\n".join(sections), "utf-8")
 
 

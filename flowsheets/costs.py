@@ -22,10 +22,11 @@ def has_prices(flowsheet: Flowsheet) -> bool:
 def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
     """USD/m^3 by item, as expressions to read at the end of the lifetime. A lifetime of None is an endless one."""
     lifetime = lifetime if flowsheet.exhaustible else None
-    flow, cycle, costing = flowsheet.feed.mean_flow(lifetime), flowsheet.case.spec.cycle, flowsheet.costing
+    flow = flowsheet.feed.mean_flow(lifetime) / flowsheet.trains
+    cycle, costing = flowsheet.case.spec.cycle, flowsheet.costing
     renewed = [flowsheet.vessels[cycle.lead_lag[0]]] if cycle and cycle.lead_lag else list(flowsheet.vessels.values())
     if costing is None:
-        items = {"running": flowsheet.entries.get("costs.running", 0.0) / flow}
+        items = {"running": flowsheet.entries.get("costs.running", 0.0) / (flow * flowsheet.trains)}
         if lifetime is not None:
             items["sorbent"] = sum(unit.sizes().get("sorbent_cost", 0) for unit in renewed) / (flow * lifetime)
         return items

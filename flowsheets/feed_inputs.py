@@ -19,9 +19,21 @@ def _member(state: Any, path: str) -> Any:
 
 
 class FeedInputs:
-    """Each of the `changing` paths follows either a nominal Var, or the value that a period imposes."""
+    """Each of the `changing` paths follows either a nominal Var, or the value that a period imposes.
 
-    def __init__(self, fs: Any, solutes: Sequence[str], changing: Collection[str], periods: Sequence[Period]) -> None:
+    A flow is the whole plant's, and is shared among any `trains`. That of a step in a `regenerated` one is its own.
+    """
+
+    def __init__(
+        self,
+        fs: Any,
+        solutes: Sequence[str],
+        changing: Collection[str],
+        periods: Sequence[Period],
+        trains: Any = None,
+        regenerated: bool = False,
+    ) -> None:
+        changing = changing if trains is None else {*changing, "flow"}
         self._fs, self._now, self._changing = fs, fs.time.last(), sorted(changing)
         self._starts = np.array([period.start for period in periods])
         self._flows = np.array([period.values.get("flow", np.nan) for period in periods])
@@ -41,7 +53,10 @@ class FeedInputs:
         @fs.Constraint(fs.time, self._changing)
         def feed_value(b: Any, t: float, path: str) -> Any:
             imposed = b.feed_imposed[t, path] * units.get_units(self.nominal[path])
-            return _member(b.feed.properties[t], path) == b.feed_is_nominal[t, path] * self.nominal[path] + imposed
+            nominal = b.feed_is_nominal[t, path] * self.nominal[path]
+            if path == "flow" and trains is not None:
+                nominal, imposed = nominal / trains, imposed if regenerated else imposed / trains
+            return _member(b.feed.properties[t], path) == nominal + imposed
 
         # The water fed by a lifetime T is (a + b T) times the nominal flow, plus (c + d T).
         fs.throughput = Param(["a", "b", "c", "d"], initialize={"a": 0, "b": 1, "c": 0, "d": 0}, mutable=True)
@@ -58,7 +73,7 @@ class FeedInputs:
         return [(self._fs.feed_imposed[self._now, path], imposed) for path, imposed in values.items()]
 
     def mean_flow(self, lifetime: Any) -> Any:
-        """Over a lifetime in the period chosen by `focus`; None is an endless one."""
+        """The whole plant's, over a lifetime in the period chosen by `focus`; None is an endless one."""
         a, b, c, d = self._fs.throughput.values()
         flow = b * self.nominal["flow"] + d
         return flow if lifetime is None else flow + (a * self.nominal["flow"] + c) / lifetime

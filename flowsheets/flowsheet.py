@@ -19,6 +19,7 @@ from ..solvers.timeline import through_time, time_of
 from ..unit_models import PhAdjuster
 from ..unit_models.common.base import WaterUnitData
 from ..unit_models.common.scaling import scale_flowsheet
+from ..unit_models.costing.capital import LARGEST_BASIN
 from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
 from .cases.case import Case
@@ -43,6 +44,8 @@ class Flowsheet:
         self.adjusters: dict[str, Any] = {}  # those that a unit's `ph` puts in front of it
         self.streams: dict[tuple[str, str | None], Any] = {}  # the port from which each leaves
         self._copies: dict[tuple[str, int], list[Any]] = {}
+        self._add_entries("plant.")
+        self.trains = self.entries.get("plant.trains", 1)
         self._add_feed()
         sorbents = self._add_sorbents()
         for name in case.spec.units:
@@ -64,9 +67,10 @@ class Flowsheet:
         self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
+        self._add_entries("limits.", "cycle.", "optimise.")
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
         self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
-        self._add_other_entries()
+        self._add_entries("costs.")
         self._add_ties()
         self.assign(case.quantities)
         self._guess_streams()
@@ -167,6 +171,25 @@ class Flowsheet:
         """What the limit applies to, in the final outlet."""
         return limit.level(self.entries, self.fs.product.properties[NOW].conc_mol_comp)
 
+    def window(self, limit: Limit) -> Any:
+        """The running time over which a limit is averaged, in seconds."""
+        return self.entries[limit.over] * self.entries.get(self.case.duty_path or "", 1) if limit.over else 0.0
+
+    def is_blended(self, limit: Limit) -> bool:
+        """Whether it applies to something other than one train's outlet at every moment."""
+        return bool(limit.over) or (self.case.is_staggered and self.exhaustible)
+
+    def medium(self, name: str) -> str | None:
+        """A unit's sorbent, as costs know it: "carbon", "anion resin", "cation resin", or None for any other."""
+        sorbent: Any = self.case.spec.sorbents.get(self.case.spec.units[name].holds or "")
+        if sorbent and sorbent.released_ion:
+            return "anion resin" if sorbent.charge(sorbent.released_ion) < 0 else "cation resin"
+        return "carbon" if sorbent and sorbent.model == "freundlich" else None
+
+    def contactor(self, name: str) -> str:
+        is_resin = name in self.case.beds and (self.medium(name) or "").endswith("resin")
+        return getattr(self.case.spec.units[name], "contactor", None) or ("resin" if is_resin else "pressure")
+
     def size(self, name: str) -> list[Any]:
         """Each unit's contribution to a total such as `bed_volume`."""
         return [sizes[name] for unit in self.vessels.values() if name in (sizes := unit.sizes())]
@@ -178,6 +201,10 @@ class Flowsheet:
             for name, unit in self.units.items()
             for complaint, margin in getattr(unit, "restrictions", lambda _: {})(t).items()
         }
+        for name, unit in self.vessels.items() if self.costing else ():
+            if self.contactor(name) == "gravity":
+                complaint = f"a gravity basin's cost curve ends at {LARGEST_BASIN:g} m³. Raise plant.trains."
+                margins[f"units.{name}.contactor", complaint] = 1 - unit.volume / (LARGEST_BASIN * units.m**3)
         if "feed.alkalinity" in self.entries:
             carbonate = self.fs.water.carbonate / (100 * MOLAR)
             margins["feed.alkalinity", "is less than the hydroxide at the feed's pH. Raise it."] = carbonate + 1e-4
@@ -208,7 +235,8 @@ class Flowsheet:
         changing = {path for period in case.periods for path in period.values}
         if case.is_regenerated:
             changing = {"flow", "ph", *(f"solutes.{solute}" for solute in case.molar_masses)}
-        self.feed = FeedInputs(fs, list(case.molar_masses), changing, case.periods)
+        trains = self.entries.get("plant.trains")
+        self.feed = FeedInputs(fs, list(case.molar_masses), changing, case.periods, trains, case.is_regenerated)
         self.entries |= {f"feed.{path}": variable for path, variable in self.feed.nominal.items()}
         if case.spec.feed.alkalinity is not None:
             self._add_carbonate()
@@ -241,11 +269,22 @@ class Flowsheet:
         self.entries |= {f"units.{name}.{path}": variable for path, variable in variables.items()}
 
     def _add_costing(self) -> Any:
-        self.fs.costing = costing = PlantCosting(prices=self.case.spec.costs, feed=self.fs.feed.outlet)
-        for unit in (*self.vessels.values(), *self.adjusters.values()):
+        case, entries = self.case, self.entries
+        self.fs.costing = costing = PlantCosting(
+            prices=case.spec.costs,
+            feed=self.fs.feed.outlet,
+            trains=self.trains,
+            spares=entries.get("plant.spares", 0),
+            duty=entries.get("plant.duty"),
+            brine=entries["cycle.regenerate.flow"] * entries["cycle.regenerate.duration"] if case.brine else None,
+        )
+        for name, unit in self.vessels.items():
+            kinds = {"contactor": self.contactor(name), "medium": self.medium(name)}
+            unit.costing = UnitModelCostingBlock(flowsheet_costing_block=costing, costing_method_arguments=kinds)
+        for unit in self.adjusters.values():
             unit.costing = UnitModelCostingBlock(flowsheet_costing_block=costing)
         costing.cost_process()
-        costing.scale(self.case.spec.feed.flow or 1.0)
+        costing.scale(case.train_flow or 1.0)
         self.entries |= {f"costs.{path.removeprefix('price_')}": v for path, v in costing.variables.items()}
         return costing
 
@@ -256,10 +295,10 @@ class Flowsheet:
         carbonate.unfix()
         self.fs.carbonate = Constraint(expr=carbonate == (alkalinity + excess_acid(ph)) / protons_lost(CARBONATE, ph))
 
-    def _add_other_entries(self) -> None:
+    def _add_entries(self, *tables: str) -> None:
         """Limits, costs and the like belong to no unit, yet may be varied."""
         for path, quantity in self.case.quantities.items():
-            if path.startswith(("limits.", "costs.", "cycle.", "optimise.")) and path not in self.entries:
+            if path.startswith(tables) and path not in self.entries:
                 self.entries[path] = self._add(path, Var(units=pyomo_unit(quantity.si)))
 
     def _add_ties(self) -> None:
@@ -277,7 +316,7 @@ class Flowsheet:
             ph[name] = ph[self.case.topology.sources[name][0]] if spec.ph is None else float(spec.ph)
             for state in (self.units[name].component("properties_in") or {}).values():
                 state.ph.set_value(ph[name])
-                state.flow_vol.set_value(float(self.case.spec.feed.flow))
+                state.flow_vol.set_value(self.case.train_flow)
 
     def _stream_from(self, source: str, consumer: str) -> Any:
         if source == FEED:

@@ -188,7 +188,8 @@ class Evaluator:
         read = simulator.compiled(
             "conditions", lambda: simulator.dae.reader([own.margin for own in conditions(simulator.flowsheet)])
         )
-        return np.append([margin(run.times, load, lifetime) for load in run.loads], read(run.feeds).min(axis=1))
+        of_limits = [margin(run.times, load, lifetime) for load in run.loads_for(lifetime)]
+        return np.append(of_limits, read(run.feeds).min(axis=1))
 
     def _run(
         self,

@@ -10,6 +10,7 @@ from ..flowsheets.simulation.outcome import settling_time
 from ..flowsheets.simulation.run import Run
 from ..flowsheets.simulation.tolerances import FOREVER
 from ..solvers.collocation import Guess, collocation_times
+from .blended_limits import Sums, sums_for
 from .evaluation import Evaluation
 
 
@@ -28,10 +29,13 @@ def horizon_of(evaluation: Evaluation) -> float:
     return min(reached, *(run.times[-1] for run in evaluation.runs))
 
 
-def guesses_for(start: Evaluation, own: Evaluation, elements: int, duration: float | None) -> Iterator[Guess]:
+def guesses_for(
+    start: Evaluation, own: Evaluation, elements: int, duration: float | None, corners: bool
+) -> Iterator[tuple[Guess, dict[int, Sums]]]:
     """For each step of each scenario, from the runs of `own`. The loading's elements stretch with any `duration`.
 
-    If `start` is from a finer mesh, each limit is shifted by the difference between the two outlets.
+    If `start` is from a finer mesh, each limit is shifted by the difference between the two outlets. Each guess
+    comes with the sums for its blended limits.
     """
     horizon = horizon_of(start)
     for run, finer, cycles, margins in zip(own.runs, start.runs, own.cycles, start.margins, strict=True):
@@ -51,10 +55,16 @@ def guesses_for(start: Evaluation, own: Evaluation, elements: int, duration: flo
             truth[steady, -1], truth[steady, :-1] = truth[steady].max(axis=1), -100
         lower = np.zeros((len(margins), len(points.times) - 1))
         lower[: len(truth)] = (truth - loads)[:, 1:]
-        yield Guess(points, np.diff(edges) - share * (duration or 0.0), share, lower, lower + np.inf)
+        blended = finer.blends if finer.simulator.flowsheet.exhaustible else ()
+        mesh = edges / pace, share * horizon / pace
+        sums = {row: sums_for(finer, row, *mesh, loads[row, 1:], corners) for row in blended}
+        for row, of_limit in sums.items():
+            lower[row] = of_limit.offsets
+        mixing = {row: of_limit.mixing for row, of_limit in sums.items()}
+        yield Guess(points, np.diff(edges) - share * (duration or 0.0), share, lower, lower + np.inf, mixing), sums
         for step in cycles.runs[1:] if cycles else ():
             edges = _edges(step, step.times[-1], elements, [0.0])
-            yield Guess(step.at(collocation_times(edges)), np.zeros(elements), np.diff(edges) / edges[-1])
+            yield Guess(step.at(collocation_times(edges)), np.zeros(elements), np.diff(edges) / edges[-1]), {}
 
 
 def _highest_loads(run: Run, times: np.ndarray) -> np.ndarray:

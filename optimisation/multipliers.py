@@ -13,7 +13,7 @@ from .problem import Problem
 
 
 class Requirement(NamedTuple):
-    """`detail` is a limit's solute, or which bound of a varied entry."""
+    """`detail` is a limit's solute, or which end of a range or of a varied entry."""
 
     entry: str
     detail: str = ""
@@ -28,12 +28,16 @@ def active_slopes(
     for scenario, phase in zip(problem.scenarios, loadings, strict=True):
         stated = scenario.start.quantities | space.values(point)
         named = [(limit.path, limit.solute) for limit in scenario.start.limits]
-        named += [(condition.entry, "") for condition in problem.conditions(scenario.meshes.simulator().flowsheet)]
+        named += [
+            (condition.entry, condition.end) for condition in problem.conditions(scenario.meshes.simulator().flowsheet)
+        ]
         rows = zip(named, solution.slacks[phase].min(axis=1), solution.multipliers[phase].sum(axis=1), strict=True)
         for (entry, solute), slack, multiplier in rows:
             if slack < ACTIVE:
                 # Margins are relative: to the entry itself or, for a removal, to the share that it lets through.
                 scale = stated.get(entry, math.nan) - entry.startswith("limits.removal")
+                if (entry, solute) in problem.ranges:
+                    scale = problem.ranges[entry, solute] * (-1 if solute == "lowest" else 1)
                 slopes[Requirement(entry, solute, scenario.name)] -= multiplier / scale
     if (least := problem.settings.min_lifetime) is not None and solution.design[-2] < math.log(least) + ACTIVE:
         slopes[Requirement("optimise.min_lifetime")] = solution.design_multipliers[-2] / least

@@ -36,7 +36,7 @@ def _total(size: str, key: str, unit: str, needs: str) -> Objective:
         sizes = flowsheet.size(size)
         return None if sizes and all(s is not None for s in sizes) else f"needs {needs}. Add that, or choose another."
 
-    return Objective(key, unit, lambda flowsheet, _: sum(flowsheet.size(size)), obstacle)
+    return Objective(key, unit, lambda flowsheet, _: flowsheet.trains * sum(flowsheet.size(size)), obstacle)
 
 
 def _cost_obstacle(flowsheet: Flowsheet) -> str | None:

@@ -37,6 +37,11 @@ class Condition:
     entry: str
     complaint: str
     margin: Any
+    end: str = ""  # which one, of an entry that is a range
+
+
+def _packed(flowsheet: Flowsheet) -> dict[str, Any]:
+    return {name: unit for name, unit in flowsheet.vessels.items() if "bed_length" in unit.sizes()}
 
 
 class Problem:
@@ -101,12 +106,21 @@ class Problem:
         return self.objective.rewards_lifetime and self.exhaustible and not self.loads_for_a_set_time
 
     @property
+    def ranges(self) -> dict[tuple[str, str], Any]:
+        """The ends of `depth` and `velocity`, by entry and end."""
+        given = {f"optimise.{key}": getattr(self.settings, key) or () for key in ("depth", "velocity")}
+        return {
+            (path, end): q for path, ends in given.items() for end, q in zip(("lowest", "highest"), ends, strict=False)
+        }
+
+    @property
     def structure(self) -> Hashable:
         """All that a compiled programme holds as constants, besides its flowsheet."""
         return (
             self.settings.objective,
             self.shift,
             tuple(self.space.decisions),
+            tuple(self.ranges.items()),
             bool(self._in_bed_volumes) and repr(self.start.quantities),
         )
 
@@ -130,6 +144,12 @@ class Problem:
                 )
                 for d in drops
             ]
+        for (path, end), stated in self.ranges.items():
+            for name, bed in _packed(flowsheet).items():
+                ratio = log((bed.length if path == "optimise.depth" else bed.velocity[NOW]) / float(stated))
+                side, what = "below" if end == "lowest" else "above", path.removeprefix("optimise.")
+                complaint = f"the {what} of '{name}' is {side} {stated.written(stated)}"
+                conditions.append(Condition(path, complaint, ratio if end == "lowest" else -ratio, end))
         return conditions
 
     def _error(self, key: str, problem: str) -> InputError:
@@ -139,7 +159,7 @@ class Problem:
         key = f'vary."{path}"'
         if not isinstance(given, list) or len(given) != 2:
             raise self._error(key, f'should be [lower, upper], such as ["0.1 m", "2 m"], not {str(given)[:60]!r}.')
-        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs", "solutes", "cycle"):
+        if path.split(".")[0] not in ("feed", "sorbents", "units", "limits", "costs", "solutes", "cycle", "plant"):
             raise self._error(key, f"is not a part of the design. {suggest(path, self._variable_paths())}")
         if path not in self.case.quantities:
             document = self.case.to_dict()
@@ -183,7 +203,7 @@ class Problem:
 
     def _space(self, bounds: dict[str, tuple[Quantity, Quantity]], flowsheet: Flowsheet) -> DesignSpace:
         total = self.settings.total_length
-        beds = [f"units.{name}.length" for name, unit in flowsheet.vessels.items() if "bed_length" in unit.sizes()]
+        beds = [f"units.{name}.length" for name in _packed(flowsheet)]
         beds = [self.start.ties.get(path, path) for path in beds]
         decisions = [Decision(path, *pair, summed=beds.count(path) if total else 0) for path, pair in bounds.items()]
         if total is None:
@@ -245,6 +265,11 @@ class Problem:
         if not self.exhaustible and self.settings.min_lifetime is not None:
             problem = "has no use: with no sorbent to exhaust, the limits must hold for ever. Remove it."
             raise self._error("min_lifetime", problem)
+        for path, end in self.ranges:
+            if not _packed(flowsheet):
+                raise InputError("the case has no bed for it to apply to. Remove it.", self.case.source, path)
+            if (path, end) == ("optimise.velocity", "lowest") and any(period.stopped for period in self.start.periods):
+                raise InputError("cannot hold while the pump is stopped. Remove it.", self.case.source, path)
         if self.settings.max_pressure_drop is not None:
             drops = {name: unit.head_loss(NOW) for name, unit in flowsheet.vessels.items()}
             if unknown := [name for name, drop in drops.items() if drop is None]:
@@ -273,7 +298,7 @@ class Problem:
         watched += [flowsheet.outlet(solute) for solute in simulator.solutes]
         watched += [condition.margin for condition in self.conditions(flowsheet)]
         watched += [e for step in steps_of(flowsheet) for e in (step.duration, *step.feed.values())]
-        watched += [flowsheet.entries.get("cycle.load", 0.0)]
+        watched += [flowsheet.entries.get("cycle.load", 0.0), *map(flowsheet.window, self.case.limits)]
         matters = simulator.dae.influence_on(watched)
         for path in (decision.path for decision in self.space.decisions):
             table, name, inner = [*path.split(".", 2), ""][:3]

@@ -3,16 +3,27 @@
 import logging
 import math
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
-from pyomo.environ import ConcreteModel, Var, exp, log
+import pyomo.environ
+from pyomo.environ import ConcreteModel, Param, Var, exp, log
 
 from ..flowsheets.simulation.cycle_steps import cycle_of
 from ..flowsheets.simulation.simulator import Simulator
-from ..flowsheets.simulation.tolerances import ACTIVE, CONCENTRATION_POWER, DAMPING, FOREVER, PENALTY
+from ..flowsheets.simulation.tolerances import (
+    ACTIVE,
+    CONCENTRATION_POWER,
+    DAMPING,
+    FOREVER,
+    MANY_CHANGES,
+    PENALTY,
+    SEARCH_ROUNDING,
+)
 from ..flowsheets.steps import Step
 from ..solvers.collocation import Guess, Method, Phase, Solution
+from .blended_limits import TERMS, drift
 from .evaluation import Evaluation, Evaluator
 from .guesses import guesses_for, horizon_of
 from .multipliers import Requirement, active_slopes
@@ -64,6 +75,7 @@ class Programme:
         problem, own = self._problem, ConcreteModel()
         own.share = Var(range(len(problem.space.decisions)), initialize=0.5)
         own.log_lifetime, own.violation = Var(initialize=0.0), Var(initialize=0.0)
+        own.slopes = Param(pyomo.environ.Any, default=0.0, mutable=True)  # by phase, limit and term
         simulators, phases = [], []
         for scenario, common in zip(problem.scenarios, shared, strict=True):
             cycle, first = cycle_of(common.holding(scenario.start.quantities)), len(phases)
@@ -72,14 +84,17 @@ class Programme:
                     Simulator(common.flowsheet.case, common.mesh, common.deadline) if method.in_place else common
                 )
                 follows = (first + (number - 1) % len(cycle), cycle[number - 1][1].matrix) if cycle else None
-                phases.append(self._phase(simulator, own, cycle_of(simulator)[number][0] if cycle else None, follows))
+                step = cycle_of(simulator)[number][0] if cycle else None
+                phases.append(self._phase(simulator, own, len(phases), step, follows))
                 simulators.append(simulator)
         shares = list(own.share.values())
         loss = problem.objective.sign * log(problem.goal(simulators[0].flowsheet)) + PENALTY * own.violation
         lengths = [] if problem.space.summed_length is None else [problem.space.summed(shares)]
         return own, simulators, method.build([*shares, own.log_lifetime, own.violation], phases, loss, lengths)
 
-    def _phase(self, simulator: Simulator, own: Any, step: Step | None, follows: tuple[int, Any] | None) -> Phase:
+    def _phase(
+        self, simulator: Simulator, own: Any, number: int, step: Step | None, follows: tuple[int, Any] | None
+    ) -> Phase:
         """The loading's, unless it is that of another `step`."""
         problem, flowsheet = self._problem, simulator.flowsheet
         lifetime = flowsheet.entries.get("cycle.load", 1.0) * exp(own.log_lifetime)
@@ -92,10 +107,14 @@ class Programme:
         ]
         if step:
             return Phase(simulator.dae, self.time_elements, step.duration, replaced, [], follows)
-        loads = [flowsheet.level(limit) / flowsheet.ceiling(limit) for limit in flowsheet.case.limits]
+        limits, duration = flowsheet.case.limits, lifetime * exp(-own.violation)
+        loads = [flowsheet.level(limit) / flowsheet.ceiling(limit) for limit in limits]
+        mixed = [row for row, limit in enumerate(limits) if flowsheet.is_blended(limit) and flowsheet.exhaustible]
+        for row in mixed:
+            loads[row] += drift(flowsheet, limits[row], duration, [own.slopes[number, row, term] for term in TERMS])
         margins = [exp(CONCENTRATION_POWER * own.violation) - load for load in loads]
         margins += [condition.margin + own.violation for condition in problem.conditions(flowsheet)]
-        return Phase(simulator.dae, self.time_elements, lifetime * exp(-own.violation), replaced, margins, follows)
+        return Phase(simulator.dae, self.time_elements, duration, replaced, margins, follows, mixed)
 
     def start_at(self, start: Evaluation, own: Evaluation, safety: float) -> list[Guess]:
         """Set the variables to a design that was evaluated as `start`, and as `own` on this mesh, and guess its states.
@@ -106,7 +125,11 @@ class Programme:
         missed = math.log(problem.required_lifetime(start.point) / horizon) if timed else -start.limit_margin
         violation = max([-safety, missed, *-np.concatenate(start.margins)[~start.of_limits]])
         lifetime = horizon * math.exp(violation) if timed else start.lifetime
-        guesses = list(guesses_for(start, own, self.time_elements, horizon if timed else None))
+        guesses, duration, sharp = [], horizon if timed else None, self._rounding < SEARCH_ROUNDING
+        for number, (guess, sums) in enumerate(guesses_for(start, own, self.time_elements, duration, sharp)):
+            guesses.append(guess)
+            for row, term in product(sums, TERMS):
+                self.variables.slopes[number, row, term] = sums[row].slopes[term]
         for number, simulator in enumerate(self.simulators):
             flowsheet = simulator.holding(own.runs[number // self._steps].inputs.values).flowsheet
             flowsheet.end_at(start.lifetime if problem.loads_for_a_set_time else lifetime)
@@ -121,6 +144,10 @@ class Programme:
         guesses, damping = self.start_at(start, own, safety), np.append(np.full(count, DAMPING / radius), [0, 0])
         here = np.array([variable.value for variable in self._unknowns])
         moves = radius * np.append(np.ones(count), [_LIFETIME_MOVE * timed, _LIFETIME_MOVE])
+        for blend in (blend for run in start.runs for blend in run.blends.values() if blend.window and timed):
+            changes = blend.window * blend.trains / horizon_of(start)
+            if self._rounding < SEARCH_ROUNDING and 1 < changes <= MANY_CHANGES:  # only its nearest corner is stated
+                moves[-2] = min(moves[-2], 0.6 / changes)
         shortest = math.log(problem.required_lifetime(start.point) / self._unit(start)) if timed else -np.inf
         lowest, highest = np.append(box.lower, [shortest, -safety]), np.append(box.upper, [np.inf, np.inf])
         lower, upper = np.maximum(here - moves, lowest), np.minimum(here + moves, highest)
@@ -130,7 +157,8 @@ class Programme:
         for variable, *bounds in zip(self._unknowns, np.minimum(lower, upper).tolist(), upper.tolist(), strict=True):
             variable.bounds = tuple(bounds)
         solution = self._solve(guesses, damping)
-        slack = np.concatenate([solution.slacks[phase][:, -1] for phase in self._loadings])[start.of_limits].min()
+        ends = [solution.slacks[phase][:, 0 if guesses[phase].mixing else -1 :].min(axis=1) for phase in self._loadings]
+        slack = np.concatenate(ends)[start.of_limits].min()
         if (
             problem.lifetime_is_free
             and solution.converged

@@ -150,16 +150,17 @@ def _active(problem: Problem, answer: Check, convergence: Convergence) -> list[d
     active = []
     for (entry, detail, scenario), slope in convergence.slopes.items():
         bound = detail in ("lower", "upper") and entry in decisions
+        end = problem.ranges.get((entry, detail))
         item: dict[str, Any] = {
             "entry": entry,
-            "kind": f"{detail} bound" if bound else "limit",
-            "solute": None if bound else detail or None,
+            "kind": f"{detail} bound" if bound else detail if end else "limit",
+            "solute": None if bound or end else detail or None,
             "scenario": scenario,
             **dict.fromkeys(("value", "unit", "derivative", "relaxed_to", "gain")),
         }
         if not math.isnan(slope):
             case = answer.case if scenario is None else answer.case.scenario(scenario)
-            quantity = decisions[entry].lower if bound else case.quantities[entry]
+            quantity = decisions[entry].lower if bound else end or case.quantities[entry]
             stated = float(getattr(decisions[entry], detail) if bound else quantity)
             room = 1 - stated if entry.startswith("limits.removal") else abs(stated)
             change = math.copysign(_RELAXATION * (room or decisions[entry].slope(0.0)), -slope)

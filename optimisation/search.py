@@ -35,7 +35,8 @@ class Search:
         self.elements, self.safety = self.problem.meshes.demands.search_elements, self.problem.meshes.demands.safety
         self.programmes: dict[tuple[int, int, bool], Programme] = {}
         self._reserve = self.problem.deadline.remaining / 2  # for the checks
-        self._noise = tol.REPEATS if self.problem.cycle else 0.0  # in a simulated loss
+        averaged = any(limit.over for limit in self.problem.case.limits)
+        self._noise = tol.REPEATS if self.problem.cycle or averaged else 0.0  # in a simulated loss
         self._rough: dict[bytes, tuple[bool, float]] = {}
         self._price = 1.0  # of a miss, in the last solve that met the limits
 

@@ -52,7 +52,7 @@ def _broken_limits(problem: Problem, case: Case, outcome: Outcome) -> Iterator[d
     )
     for breach, position in sorted((t, i) for i, t in enumerate(outcome.breaches) if t is not None and t < required):
         limit = case.limits[position]
-        peak = float(span.levels[position, span.times <= required].max()) * limit.factor
+        peak = float(span.loads_for(required)[position, span.times <= required].max() * limit.ceiling) * limit.factor
         unit = weighed_as(limit.unit, limit.basis)
         ceiling, highest = (f"{number:.4g} {unit}".strip() for number in (limit.ceiling * limit.factor, peak))
         message = f"{limit.solute} passes {ceiling} ({limit.path}) after {hours(breach):.4g} h, "

@@ -1,12 +1,13 @@
 """Optimisation of a dynamic model by Radau collocation, assembled from the model's one compiled time slice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
+import scipy
 from pyomo.dae import ContinuousSet
 from pyomo.environ import ConcreteModel, TransformationFactory
 from scipy import sparse
@@ -30,6 +31,7 @@ class Phase:
 
     `replaced` pairs fixed variables and Params with the expressions of the design that stand in for them.
     `constraints` hold at every point. `follows` names the phase whose last states, times a matrix, start this one.
+    The constraints numbered in `mixed` hold as weighted sums over the points instead: see `Guess`.
     """
 
     dae: Dae
@@ -38,6 +40,7 @@ class Phase:
     replaced: Sequence[tuple[Any, Any]]
     constraints: Sequence[Any] = ()
     follows: tuple[int, Any] | None = None
+    mixed: Sequence[int] = ()
 
     @property
     def size(self) -> int:
@@ -49,7 +52,8 @@ class Phase:
 class Guess:
     """An accurate trajectory of a phase at `collocation_times`, and the bounds of its constraints at each point.
 
-    Element e lasts `fixed[e] + share[e] * duration`.
+    Element e lasts `fixed[e] + share[e] * duration`. `mixing` has a square matrix for each mixed constraint, which
+    takes its values at the points to the sums that are bounded.
     """
 
     trajectory: Trajectory
@@ -57,6 +61,7 @@ class Guess:
     share: np.ndarray
     lower: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
     upper: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
+    mixing: Mapping[int, np.ndarray] = field(default_factory=dict)
 
 
 class Solution(NamedTuple):
@@ -98,6 +103,14 @@ def collocation_times(edges: np.ndarray) -> np.ndarray:
     times = np.append(edges[0], (edges[:-1, None] + np.outer(np.diff(edges), _radau()[0])).ravel())
     times[::POINTS] = edges
     return times
+
+
+def basis_polynomials(edges: np.ndarray) -> list[Any]:
+    """For each point, the piecewise polynomial that is 1 there and 0 at the others. Each element has its own."""
+    powers = np.arange(POINTS - 1, -1, -1)[:, None]
+    coefficients = np.linalg.inv(np.vander(_radau()[0]))[:, :, None] / np.diff(edges) ** powers[..., None]
+    each = np.eye(len(edges) - 1)
+    return [scipy.interpolate.PPoly(coefficients[:, k] * one, edges) for one in each for k in range(POINTS)]
 
 
 class AssembledCollocation:
@@ -166,7 +179,7 @@ class AssembledCollocation:
         last = self._phases[0].dae.parameters_along(guesses[0].trajectory.take(-1), self._goal.parameters.numel())
         packed = np.concatenate([array.ravel("F") for array in (last, *parameters, last)])
         start = Start(np.concatenate(values), np.concatenate(scales), packed, np.pad(damping, loops))
-        condensed = Condensed(self._structure, start)
+        condensed = Condensed(self._structure, start, self._mixing(guesses))
         objective, rows = condensed.values(free)
         row_bounds, bounds = np.tile(rows, (2, 1)), np.outer([-np.inf, np.inf], np.ones(len(free)))
         for own, side in zip(row_bounds, ([g.lower for g in guesses], [g.upper for g in guesses]), strict=True):
@@ -181,6 +194,14 @@ class AssembledCollocation:
             self._tables(end.rows - row_bounds[0]),
             self._tables(end.row_multipliers),
         )
+
+    def _mixing(self, guesses: Sequence[Guess]) -> Any:
+        """From the constraints at each point to the rows that Ipopt bounds."""
+        mixing = sparse.identity(len(self._structure.others), format="lil")
+        for guess, rows in zip(guesses, self._tables(np.arange(len(self._structure.others))), strict=False):
+            for constraint, matrix in guess.mixing.items():
+                mixing[np.ix_(rows[constraint], rows[constraint])] = matrix
+        return mixing.tocsr()
 
     def _tables(self, rows: np.ndarray) -> list[np.ndarray]:
         """The constraints of each phase, with a column for each point, and then those of the design."""

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import identity
 from scipy.sparse.linalg import splu
 
 from .assembly import AssembledProgramme, filled
@@ -105,10 +106,12 @@ class Start(NamedTuple):
 class Condensed:
     """The objective and the other rows as functions of the design. The equations keep the values of the start.
 
-    Each function raises ArithmeticError for a design whose states cannot be found.
+    Each function raises ArithmeticError for a design whose states cannot be found. A `mixing` matrix gives
+    weighted sums of the other rows in their place.
     """
 
-    def __init__(self, structure: Structure, start: Start) -> None:
+    def __init__(self, structure: Structure, start: Start, mixing: Any = None) -> None:
+        self._mixing = identity(len(structure.others)) if mixing is None else mixing
         self._structure, self._programme, self._start = structure, structure.programme, start
         self._x = start.unknowns
         self._values = self._programme.values(self._x, start.parameters)
@@ -119,20 +122,20 @@ class Condensed:
 
     def values(self, design: np.ndarray) -> tuple[float, np.ndarray]:
         self._move_to(design)
-        return self._values[0] + self._start.added(design), self._values[1][self._structure.others]
+        return self._values[0] + self._start.added(design), self._mixing @ self._values[1][self._structure.others]
 
     def gradient(self, design: np.ndarray) -> np.ndarray:
         tangent, start = self._tangent_at(design), self._start
         return tangent.reduced_gradient + start.damping * (design - start.unknowns[: len(design)])
 
     def jacobian(self, design: np.ndarray) -> np.ndarray:
-        return self._tangent_at(design).reduced_jacobian
+        return self._mixing @ self._tangent_at(design).reduced_jacobian
 
     def hessian(self, design: np.ndarray, sigma: float, multipliers: np.ndarray) -> np.ndarray:
         """Of the Lagrangian. The equations' multipliers are those that leave it no slope by the states."""
         structure, tangent, start = self._structure, self._tangent_at(design), self._start
         every = np.zeros(len(self._weights))
-        every[structure.others] = multipliers
+        every[structure.others] = multipliers = self._mixing.T @ multipliers
         slope = sigma * tangent.gradient + tangent.constraints.T @ multipliers
         every[structure.equations] = tangent.factors.solve_transposed(-slope[structure.free :])
         upper = self._programme.hessian(tangent.x, start.parameters, sigma, self._weights * every)

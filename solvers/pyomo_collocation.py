@@ -142,9 +142,10 @@ class _Discretised:
                     block.links.add(copy == expression)
         index = (range(len(phase.constraints)), list(time)[1:])
         block.lower, block.upper = (Param(*index, initialize=0.0, mutable=True) for _ in "ab")
-        block.limits = Constraint(
-            *index, rule=lambda b, i, t: (b.lower[i, t], at_time(phase.constraints[i], time, t), b.upper[i, t])
-        )
+        block.mixing = Param(phase.mixed, index[1], index[1], initialize=0.0, mutable=True)
+        at = {(i, t): at_time(phase.constraints[i], time, t) for i in index[0] for t in index[1]}
+        at |= {(i, t): sum(block.mixing[i, t, s] * at[i, s] for s in index[1]) for i in phase.mixed for t in index[1]}
+        block.limits = Constraint(*index, rule=lambda b, i, t: (b.lower[i, t], at[i, t], b.upper[i, t]))
         self._loader = Loader(self.dae)
 
     def states_at(self, t: float) -> list[Any]:
@@ -185,6 +186,9 @@ class _Discretised:
         block.share.store_values(dict(enumerate(guess.share.tolist())))
         for (i, k), lower in np.ndenumerate(guess.lower):
             block.lower[i, times[k]], block.upper[i, times[k]] = float(lower), float(guess.upper[i, k])
+        for i, matrix in guess.mixing.items():
+            for (k, other), weight in np.ndenumerate(matrix):
+                block.mixing[i, times[k], times[other]] = float(weight)
 
     def correct(self) -> None:
         """Make the loaded values satisfy the periodic condition and the collocation equations."""

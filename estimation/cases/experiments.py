@@ -111,7 +111,7 @@ def experiment_of(run: ColumnRun, case: Case, deadline: Deadline, remarks: Remar
         shares, relative = _as_shares(curve, solute, case, meshes, remarks)
         if sample.dead_volume and not case.spec.feed.flow:
             raise InputError("the case has no flow, so it takes no --dead-volume.", curve.source, flag="--dead-volume")
-        delay = sample.dead_volume and sample.dead_volume / case.spec.feed.flow
+        delay = sample.dead_volume and sample.dead_volume / case.train_flow
         observed.append(Observed(shares, solute, per_x, delay, relative, sample.depth))
     return Experiment(case, meshes, observed)
 
@@ -231,10 +231,10 @@ def _seconds_per_x(curve: Curve, case: Case, meshes: Meshes) -> float:
     if not case.spec.feed.flow:
         raise InputError("the case has no flow, so x must be a time.", curve.source, flag="--x")
     if kind == "volume":
-        return scale / case.spec.feed.flow
+        return scale / case.train_flow
     simulator = meshes.simulator()
     if kind == "bed volumes" and (beds := simulator.flowsheet.size("bed_volume")):
-        return scale * simulator.dae.reader([sum(beds)])(simulator.fresh(case.quantities))[0, 0] / case.spec.feed.flow
+        return scale * simulator.dae.reader([sum(beds)])(simulator.fresh(case.quantities))[0, 0] / case.train_flow
     raise InputError(
         f"{curve.x_name!r} has no unit that the case can use. Give --x-unit, such as min.",
         curve.source,

@@ -31,7 +31,7 @@ from .reading.side_effects import Baseline
 from .reading.solute_facts import given_facts, molar_masses_of, resin_charges
 from .reading.ties import ties_of, with_inherited
 from .tables.limits import limits_of
-from .tables.schema import FORMAT_VERSION, NEUTRALISATION, CaseSpec
+from .tables.schema import FEED, FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .topology import Topology
 
 _FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}
@@ -91,6 +91,21 @@ class Case:
     def is_regenerated(self) -> bool:
         """Whether the case has a cycle in which acid or brine regenerates the sorbent."""
         return bool(self.spec.cycle and not self.spec.cycle.lead_lag)
+
+    @property
+    def is_staggered(self) -> bool:
+        """Whether the plant's trains are changed in turn."""
+        return bool(self.spec.plant and self.spec.plant.staggered)
+
+    @property
+    def train_flow(self) -> float:
+        """The nominal flow into one train, in m³/s."""
+        return float(self.topology.nominal_flow(FEED, self.quantities))
+
+    @property
+    def duty_path(self) -> str | None:
+        """The entry that gives the share of the time that the plant runs. Without one, it runs all the time."""
+        return next((path for path in ("plant.duty", "costs.utilisation") if path in self.quantities), None)
 
     @property
     def beds(self) -> list[str]:
@@ -275,6 +290,9 @@ class Case:
             for path, quantity in self.spec.quantities().items()
             if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
         }
+        if self.spec.plant:  # the two are one thing
+            given = "utilisation" in self.spec.costs.model_fields_set
+            self.quantities.pop("plant.duty" if given else "costs.utilisation", None)
 
     def _read_operation(self) -> None:
         """All that needs a flowsheet with no mistakes."""
@@ -344,6 +362,7 @@ class Case:
         if not any(mistake.entry.startswith("units.") for mistake in mistakes):
             self._check_solutes(mistakes)
             self._check_operation(mistakes)
+            self._check_plant(mistakes)
 
     def _add_neutralisation(self) -> None:
         if (allowed := self.spec.limits.ph) is None:
@@ -367,6 +386,20 @@ class Case:
                 mistakes.add("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
             with mistakes.collecting("cycle"):
                 spec.cycle.check(spec.units, self.topology.sources, spec.sorbents)
+
+    def _check_plant(self, mistakes: Mistakes) -> None:
+        spec, limits = self.spec, self.spec.limits
+        if spec.plant and "duty" in spec.plant.model_fields_set and "utilisation" in spec.costs.model_fields_set:
+            mistakes.add("costs.utilisation", "is the same thing as plant.duty. Remove one (--unset).")
+        if self.is_staggered and spec.feed.changes:
+            remedy = "Give the feed's worst steady level in place of its changes, or set this to false."
+            mistakes.add("plant.staggered", f"trains follow one curve only under a constant feed. {remedy}")
+        averaged = [f"limits.total.{name}.over" for name, total in limits.total.items() if total.over]
+        for path in averaged + ["limits.average"] * bool(limits.average):
+            if not spec.feed.flow or any(period.stopped for period in self.periods):
+                mistakes.add(path, "needs a feed that always flows. For a pump that stops, give plant.duty instead.")
+        if spec.plant and not spec.feed.flow:
+            mistakes.add("plant", "shares a flow among trains, and a batch has none. Remove it, or give a flow.")
 
     def _check_solutes(self, mistakes: Mistakes) -> None:
         spec = self.spec

@@ -48,9 +48,9 @@ class Topology:
         return [branch for branch in branches if any(reached[branch] < reached[other] for other in branches)]
 
     def nominal_flow(self, name: str, values: Mapping[str, Any]) -> Any:
-        """Into a unit under the nominal feed. The `values` of the entries, by path, may be numbers or variables."""
+        """Into a unit of one train. The `values` of the entries, by path, may be numbers or variables."""
         if name == FEED:
-            return values["feed.flow"]
+            return values["feed.flow"] / values["plant.trains"] if "plant.trains" in values else values["feed.flow"]
         flow = 0
         for source in self.sources[name]:
             shares = {branch: values.get(f"units.{source}.fractions.{branch}") for branch in self.consumers[source]}

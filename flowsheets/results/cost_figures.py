@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...unit_models.costing.capital import LARGEST_VESSEL
+from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS, YEAR
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..cases.feeds.feed import shutdown
@@ -13,7 +15,8 @@ from ..simulation.tolerances import FOREVER
 from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
-_PLANT_VOLUMES = (0.1, 100.0)  # m^3, over which the curves for vessels and equipment are credible
+_ALWAYS_LISTED = ("vessel.", "equipment.", "disposal", "capital_recovery")  # as programs written for 0.1 expect
+_PLANT_VOLUMES = (0.1, LARGEST_VESSEL)  # m^3, over which the curves for vessels and equipment are credible
 
 
 def breakdown(outcome: Outcome, changed_at: float | None = None) -> dict[str, float] | None:
@@ -66,13 +69,54 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
         return items and {"model": "simple", "breakdown_usd_m3": items, "capital_usd": None, "prices": {}}
     expressions = list(_items(simulator.flowsheet).values())
     matters = simulator.dae.influence_on(expressions)
+    origins, given = prices.origins(), prices.model_fields_set
+    idle = ("interest", "plant_life") if "capital_recovery" in given else ("capital_recovery",)
     used = {
-        path: {"value": quantity.written(quantity), "source": prices.origins()[path]}
+        path: {"value": quantity.written(quantity), "source": origins[path], "used": is_used}
         for path, quantity in prices.quantities().items()
-        if matters(simulator.flowsheet.entries[f"costs.{path}"])
+        for is_used in [matters(simulator.flowsheet.entries[f"costs.{path}"]) and path not in idle]
+        if is_used or path.startswith(_ALWAYS_LISTED)
     }
-    capital = simulator.dae.reader([costing.total_capital_cost])(outcome.run.trajectory.take(0))[0, 0]
-    return {"model": "plant", "breakdown_usd_m3": items, "capital_usd": float(capital), "prices": used}
+    return {
+        "model": "plant",
+        "breakdown_usd_m3": items,
+        **_statement(outcome, items),
+        "year": prices.year,
+        "prices": used,
+    }
+
+
+def _statement(outcome: Outcome, items: dict[str, float]) -> dict[str, Any]:
+    """The capital and a year's costs, from which the cost of a cubic metre follows again."""
+    found = evaluate(_yearly, outcome.simulator, outcome.run.trajectory.take(-1), lambda row: float(row[0]))
+    standing = sum(items.get(item, 0.0) for item in STANDING_ITEMS)
+    treated = found["volume"] * (standing / (standing + items.get("time_lost", 0.0)) if standing else 1.0)
+    annual = {
+        item: cost * (found["volume"] if item in STANDING_ITEMS else treated)
+        for item, cost in items.items()
+        if item not in (*CAPITAL_ITEMS, "time_lost")
+    }
+    capital, recovery = sum(found["capital"].values()), found["recovery"]
+    return {
+        "capital_usd": capital,
+        "capital_breakdown_usd": found["capital"],
+        "annual_usd": sum(annual.values()),
+        "annual_breakdown_usd": annual,
+        "annual_treated_m3": treated,
+        "capital_recovery_per_year": recovery,
+        "present_worth_usd": capital + sum(annual.values()) / recovery if recovery else None,
+    }
+
+
+def _yearly(flowsheet: Flowsheet) -> dict[str, Any]:
+    """`volume` is what a year's duty would treat if no time were lost."""
+    costing: Any = flowsheet.costing
+    flow = flowsheet.feed.mean_flow(flowsheet.lifetime if flowsheet.exhaustible else None)
+    return {
+        "capital": costing.capital,
+        "recovery": YEAR * costing.capital_recovery,
+        "volume": YEAR * costing.duty * flow,
+    }
 
 
 def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterator[ResultWarning]:
@@ -89,11 +133,13 @@ def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterat
     low, high = _PLANT_VOLUMES
     for name, unit in flowsheet.vessels.items():
         sizes, volume = unit.sizes(), units[name].get("volume_m3")
-        if volume is not None and not low <= volume <= high:
-            message = f"the vessel's cost is from a curve for {low:g} to {high:g} m³, not {volume:.3g}."
+        if volume is not None and (volume < low or (volume > high and flowsheet.contactor(name) != "gravity")):
+            message = f"the vessel's cost is from a curve for {low:g} to {high:g} m³, not {volume:.4g}."
+            message += " Share the flow among more plant.trains." * (volume > high)
             yield ResultWarning("extrapolation", f"{name}: {message}")
         if sizes.get("sorbent_cost", 0) is None:
-            yield ResultWarning("no-price", f"{name}: its sorbent has no price, so it is costed as costs.sorbent.")
+            price = medium.replace(" ", "_") if "resin" in (medium := flowsheet.medium(name) or "") else "sorbent"
+            yield ResultWarning("no-price", f"{name}: its sorbent has no price, so it is costed as costs.{price}.")
         if sizes.get("extractant", 0) is None:
             yield ResultWarning("no-price", f"{name}: it gives no extractant, so none is costed.")
         if unit.head_loss(flowsheet.fs.time.last()) is None:

@@ -43,7 +43,7 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
     figures["overshoot"] = excess if excess > 1e-4 else 0.0
     if early is not None and np.abs(run.outlet[row, -10:] / fed - 1).max() < _SATURATED:
         totals = run.totals_at(run.trajectory)
-        stoichiometric = (totals["fed", solute] - totals["discharged", solute]) / (feed.flow * fed)
+        stoichiometric = (totals["fed", solute] - totals["discharged", solute]) / (case.train_flow * fed)
         figures["stoichiometric_h"] = stoichiometric / 3600
         if 0 < early < stoichiometric and not case.brine:  # leakage is no front
             figures["unused_bed"] = 1 - early / stoichiometric

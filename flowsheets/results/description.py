@@ -12,6 +12,7 @@ from .balances import charge_balance_error, mass_balance_error
 from .cost_figures import cost_of, describe_costs
 from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
+from .plant_figures import blended_figures, describe_plant
 from .result import FORMAT_VERSION, Result
 from .unit_figures import highest_pressure_drop, outlet_ph, streams, unit_figures, unit_histories, unit_profiles
 from .warnings import warnings_for
@@ -53,6 +54,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     return data | {
         "charge_balance_error": charge_balance_error(outcome.run),
         "costs": describe_costs(case, outcome),
+        "plant": describe_plant(case, outcome),
         "cycles": cycles and describe_cycles(case, cycles),
         "pulses": pulse_responses(case, outcome),
         "curves": curves,
@@ -80,8 +82,9 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
             "entry": limit.path,
             "ceiling_mg_L": limit.ceiling * limit.factor if limit.unit == "mg/L" else None,
             "broken_at_h": hours(breach),
+            **blended_figures(case, outcome, row),
         }
-        for limit, breach in zip(case.limits, outcome.breaches, strict=True)
+        for row, (limit, breach) in enumerate(zip(case.limits, outcome.breaches, strict=True))
     ]
     levels = zip(case.limits, np.maximum(run.levels, 0.0), strict=True)
     totals = {limit.solute: (limit.factor * level).tolist() for limit, level in levels if limit.is_total}

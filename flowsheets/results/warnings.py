@@ -13,6 +13,7 @@ from .cost_figures import cost_warnings
 from .cycle_warnings import cycle_warnings
 from .extrapolation import extrapolations
 from .nominal_feed import nominal_feed_warnings
+from .plant_figures import plant_warnings
 from .precipitation import precipitation
 from .unit_figures import outlet_ph
 
@@ -78,6 +79,7 @@ def warnings_for(
     yield from nominal_feed_warnings(case, outcome.service_end)
     if case.spec.cycle and outcome.cycles:
         yield from cycle_warnings(case.spec.cycle, outcome.cycles)
+    yield from plant_warnings(case, outcome, units)
     yield from _ph_warnings(case, outcome)
     yield from cost_warnings(case, outcome, units)
 

@@ -180,9 +180,11 @@ class Cycles:
 
 
 def past_its_leak(run: Run) -> Run:
-    """From where the outlet has come back under its limits, if it does, and then breaks them again."""
-    load = run.loads.max(axis=0, initial=0.0)
-    fallen = np.flatnonzero((load < 1) & (np.maximum.accumulate(load) > 1))
-    if not starts_with_a_leak(run.simulator) or not fallen.size or load[fallen[0] :].max() < 1:
+    """Judged from where the outlet has come back under its limits, if a leak breaks them well before the front does."""
+    if not starts_with_a_leak(run.simulator):
         return run
-    return replace(run, trajectory=run.trajectory.take(slice(fallen[0], None)), streams=run.streams[:, fallen[0] :])
+    load = replace(run, judged_from=0.0).loads_for(0.0).max(axis=0, initial=0.0)
+    fallen = np.flatnonzero((load < 1) & (np.maximum.accumulate(load) > 1))
+    later = replace(run, judged_from=run.times[fallen[0]] if fallen.size and load[fallen[0] :].max() > 1 else 0.0)
+    first, front = (min(filter(None, own.breaches), default=math.inf) for own in (run, later))
+    return later if first < front / (2 if run.blends else 1) else run

@@ -47,7 +47,7 @@ def ends_on_a_plateau(outcome: Outcome) -> bool:
 
 def _peak_around(outcome: Outcome, row: int, time: float) -> float:
     run = outcome.run
-    return float(run.levels[row, run.times <= tol.PLATEAU * time].max() / run.ceilings[row])
+    return float(run.judged[row, run.times <= tol.PLATEAU * time].max() / run.ceilings[row])
 
 
 def _lifetime_changes(coarse: Outcome, fine: Outcome) -> Iterator[tuple[float, bool]]:

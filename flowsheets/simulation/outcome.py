@@ -73,10 +73,8 @@ def simulate_on(
     end = duration or settling_time(trial or simulator.run(values, FOREVER, simulator.quick, start))
     if trial is None or OVERRUN * end < trial.times[-1]:
         trial = simulator.run(values, end, tolerance, start)
-    flow, volume = (
-        value(simulator.flowsheet.entries["feed.flow"]),
-        value(sum(simulator.flowsheet.size("liquid_volume"))),
-    )
+    flowsheet = simulator.flowsheet
+    flow, volume = value(flowsheet.entries["feed.flow"] / flowsheet.trains), value(sum(flowsheet.size("liquid_volume")))
     return Outcome(trial, trial.sharpened().breaches, not duration and end < FOREVER, flow and volume / flow, cycles)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...solvers.dae import Tolerance
 from ...solvers.trajectory import Trajectory
 from ..cases.feeds.feed import Period
 from ..steps import Step
+from .blends import Blend, Curve
 from .crossings import first_crossing
 from .tolerances import CROSSING
 
@@ -41,6 +43,7 @@ class Run:
 
     `streams` has a row for each solute in the final outlet, then one for each solute that is diverted. A limit's row of
     `weights` times the outlet is what it applies to; for a total, that and its ceiling have the total's own unit.
+    `blends` are by the row of each limit that applies to a blend or a mean. A leak before `judged_from` breaks none.
     """
 
     _simulator: "Simulator"
@@ -49,6 +52,8 @@ class Run:
     streams: np.ndarray
     ceilings: np.ndarray
     weights: np.ndarray
+    blends: Mapping[int, Blend]
+    judged_from: float | None = None
 
     @property
     def simulator(self) -> "Simulator":
@@ -77,10 +82,41 @@ class Run:
         """A row for each limit."""
         return self.weights @ self.outlet
 
+    def curve(self, row: int) -> Curve:
+        return Curve.through(self.times, self.levels[row], self.ceilings[row])
+
+    @cached_property
+    def judged(self) -> np.ndarray:
+        """What each limit applies to. For a blend or a mean, its highest if each lifetime ended at that time."""
+        levels = self.levels
+        for row, blend in self.blends.items():
+            if not self._simulator.flowsheet.exhaustible:
+                levels[row] = blend.trailing(self.curve(row), self.times)
+            elif self.judged_from is None:
+                levels[row] = blend.highest(self.curve(row), self.times, enough=2 * self.ceilings[row])[0]
+            else:
+                levels[row] = blend.level(self.curve(row), self.times, np.ones((len(self.times), 1)))[:, 0]
+        return levels
+
     @property
     def loads(self) -> np.ndarray:
-        """Each limit's level over its ceiling. Water that stands in a vessel breaks none until it is pumped out."""
-        return self.levels / self.ceilings[:, None] * ~self.stopped
+        """Each limit's level over its ceiling, so that the lifetime ends where the first of them passes 1."""
+        loads = self.loads_for(0.0)
+        if not self.blends:
+            return loads
+        holds = [(load if row in self.blends else np.maximum.accumulate(load)) <= 1 for row, load in enumerate(loads)]
+        return self.loads_for(self.times[np.all(holds, axis=0)].max(initial=0.0))
+
+    def loads_for(self, lifetime: float) -> np.ndarray:
+        """A mean may be too high for a short lifetime and not for this one, so what shorter ones give is left out.
+
+        Water that stands in a vessel breaks no limit until it is pumped out.
+        """
+        loads = self.judged / self.ceilings[:, None] * (~self.stopped & (self.times >= (self.judged_from or 0.0)))
+        end = np.searchsorted(self.times, lifetime, side="right")
+        for row in self.blends if self._simulator.flowsheet.exhaustible else ():
+            loads[row, :end] = np.minimum.accumulate(loads[row, :end][::-1])[::-1]
+        return loads
 
     @property
     def stopped(self) -> np.ndarray:
@@ -107,11 +143,8 @@ class Run:
 
     def reaches(self, solute: int, level: float) -> float | None:
         """When a solute of the outlet first passes a concentration."""
-        return (
-            replace(self, weights=np.eye(len(self.outlet))[[solute]], ceilings=np.array([level]))
-            .sharpened()
-            .breaches[0]
-        )
+        alone = replace(self, weights=np.eye(len(self.outlet))[[solute]], ceilings=np.array([level]), blends={})
+        return alone.sharpened().breaches[0]
 
     def at(self, times: np.ndarray | float) -> Trajectory:
         """The states at increasing times. Where interpolation is not accurate enough, they are integrated again."""

@@ -18,6 +18,7 @@ from ..cases.feeds.feed import Period
 from ..failures import explained
 from ..flowsheet import NOW, Flowsheet
 from ..steps import Step
+from .blends import Blend
 from .run import Inputs, Run
 from .tolerances import FOREVER, demands_of
 
@@ -49,7 +50,7 @@ class Simulator:
         self.totals = list(rates)
         # Totals follow from the states, so their sizes are set too large for them to limit the step.
         self.dae = Dae(flowsheet.model, flowsheet.fs.time, [(rate, 1e30) for rate in rates.values()])
-        flow = float(case.spec.feed.flow) or value(sum(flowsheet.size("liquid_volume"))) / 3600
+        flow = case.train_flow or value(sum(flowsheet.size("liquid_volume"))) / 3600
         streams = [flowsheet.outlet(j) for j in self.solutes] + [rates["diverted", j] / flow for j in self.solutes]
         self.read_streams = self.dae.reader(streams)
         self.read_holdups = self.dae.reader([flowsheet.holdup(j) for j in self.solutes])
@@ -94,7 +95,7 @@ class Simulator:
             times = _times(inputs.jumps, times, _MANY if tolerance == self.exact else _FEW)
         trajectory = self.integrate(inputs, start or self.fresh(values, inputs.periods[0]), times)
         limits = self._read_limits(trajectory.take(-1)).reshape(-1, 1 + len(self.solutes))
-        return Run(self, inputs, trajectory, self.read_streams(trajectory), limits[:, 0], limits[:, 1:])
+        return Run(self, inputs, trajectory, self.read_streams(trajectory), limits[:, 0], limits[:, 1:], self._blends())
 
     def fresh(self, values: Mapping[str, float], period: Period | None = None) -> Trajectory:
         """The states of clean vessels."""
@@ -126,6 +127,12 @@ class Simulator:
             if not (holds := read(self.fresh(values, period))[:, 0] >= 0).all():
                 return list(self.flowsheet.restrictions())[int(np.argmin(holds))]
         return None
+
+    def _blends(self) -> dict[int, Blend]:
+        flowsheet = self.flowsheet
+        trains = value(flowsheet.trains) if flowsheet.case.is_staggered and flowsheet.exhaustible else 1
+        limits = enumerate(flowsheet.case.limits)
+        return {row: Blend(trains, value(flowsheet.window(own))) for row, own in limits if flowsheet.is_blended(own)}
 
     def _tolerances(self, case: Case) -> list[Tolerance]:
         """Error control must reach below the tightest limit. It must also see the little that a very fast sorbent

@@ -11,6 +11,7 @@ SATURATED, STEADY = 1e-3, 1e-4  # how near its end an outlet must come; a steady
 TRACE = 0.02  # of a stream's peak: what is diverted at first may dwarf what is left at the end
 CROSSING = 2e-5  # in the time at which a limit is broken: a hundredth of ACCURACY
 DRAWN = 5e-5  # of a curve's peak, by which a straight line between its points may miss it
+RIPPLE = 1e-4  # of a limit: a curve that falls back by less counts as rising
 OVERRUN = 1.3  # a run outlasts the lifetime that is expected, to see the limits that are about to be broken
 
 # A mesh
@@ -47,6 +48,8 @@ PENALTY = 100.0  # the loss for missing a requirement by its whole size: above a
 DAMPING = 0.003  # on the square of a move, without which Ipopt wanders along level ridges
 ACTIVE = 2e-3  # a margin that counts as used up, being within ACCURACY of it
 SEARCH_ROUNDING, FINAL_ROUNDING = 0.3, 0.03  # of the equations' corners: it eases long moves, but bends the slopes
+CORNER_ROUNDING = 4e-3  # of a running mean's corners, as a share of its limit: it shifts a lifetime by under 0.1%
+MANY_CHANGES = 12  # in a running mean's window, beyond which its corners are worth less than ACCURACY
 MOST_UNKNOWNS = 12_000  # in a programme: a solve of that size takes about a second
 MOST_SOLVES, MOST_CHECKS, MOST_STARTS = 12, 4, 4  # twice what a search usually needs
 

@@ -8,7 +8,7 @@ from .building.fields import Field, as_text
 from .building.form import Card
 from .sliders import slider
 
-_OPEN = ("feed", "units", "limits")
+_OPEN = ("feed", "units", "plant", "limits")
 _FOLDED = ("sorbents", "costs", "cycle", "simulate", "report", "optimise", "solutes")
 
 
@@ -25,7 +25,7 @@ def groups_of(cards: list[Card], document: Document, case: Case | None) -> list[
                 and not (field["path"] in case.ties if case else like and field["inherited"])
             ]
             kind = f" ({card['kind']}{f', like {like}' * bool(like)})" * bool(card["kind"])
-            is_open = table in _OPEN and not card["path"].startswith("feed.changes.")
+            is_open = table in _OPEN and table in (*document, "limits") and not card["path"].startswith("feed.changes.")
             groups += [{"path": card["path"], "title": card["title"] + kind, "open": is_open, "controls": controls}]
     return [group for group in groups if group["controls"]]
 

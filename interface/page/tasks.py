@@ -28,7 +28,7 @@ from ..reports.opening import outcome_in
 from ..reports.plotting import Plot
 from ..reports.presenters import presenter_for
 from ..reports.rendering import render_page
-from ..reports.result import design_tables, outlet_tables, plant_tables, plots, wording
+from ..reports.result import bank_tables, cost_statement, design_tables, outlet_tables, plant_tables, plots, wording
 from ..reports.result import presenter as result_presenter
 from .building.form import cards_of, sections_of
 from .building.problems import Problem, problems_of
@@ -91,12 +91,16 @@ class Tasks:
         listings = (
             outlet_tables.solute_listing,
             outlet_tables.total_listing,
+            bank_tables.blend_listing,
             plant_tables.equipment_listing,
             plant_tables.stream_listing,
             outlet_tables.pulse_listing,
             outlet_tables.cycle_listing,
+            bank_tables.schedule_listing,
             design_tables.cost_listing,
         )
+        tables = [*(make(result) for make in listings), *cost_statement.statement_listings(result)]
+        remarks = list(filter(None, [cost_statement.capital_remark(result)]))
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
         inside = fronts(result, outcome)
         return {
@@ -107,7 +111,7 @@ class Tasks:
                 "cards": _part("cards", headlines),
                 "warnings": _part("warnings", result.warnings),
                 "flowsheet": _part("flowsheet", diagram.lay_out(result)),
-                "tables": _part("tables", [make(result) for make in listings]),
+                "tables": _part("tables", tables) + (_part("sentences", remarks) if remarks else ""),
                 "units": _part("tables", plant_tables.unit_listings(result)),
             },
             "units_at": display.show("time_h", result["units_at_h"]),

@@ -7,9 +7,10 @@ from typing import Any
 from ...flowsheets.results.result import Result
 from .display import Display, display_of
 from .formatting import number
+from .result.wording import bank_text
 
 WIDTH, HEIGHT = 160, 88
-_GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 4
+_GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 10
 _LONGEST_LINE = 21
 Point = tuple[float, float]
 Stream = tuple[str, str]
@@ -21,6 +22,7 @@ class Box:
     y: float
     lines: list[str]
     is_unit: bool
+    behind: tuple[int, ...] = ()  # how far the boxes of other trains are shifted
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Diagram:
 
     drawings: list[Drawing]
     description: str
+    caption: str
 
 
 def lay_out(result: Result) -> Diagram:
@@ -45,7 +48,8 @@ def lay_out(result: Result) -> Diagram:
     sources = {"feed": [], **{name: unit["inlet"] for name, unit in units.items()}, "": [list(units)[-1]]}
     streams = [(inlet, name) for name, inlets in sources.items() for inlet in inlets]
     description = "; ".join(f"{source} to {target or 'treated water'}" for source, target in streams)
-    return Diagram([_draw(result, streams, upright) for upright in (False, True)], f"Flowsheet: {description}")
+    caption = f"{bank}. Each is as drawn, and their outlets are blended." if (bank := bank_text(result)) else ""
+    return Diagram([_draw(result, streams, upright) for upright in (False, True)], f"Flowsheet: {description}", caption)
 
 
 def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
@@ -80,7 +84,11 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
             points += [(bend, points[-1][1]), (bend, middle), (along, middle)]
         along, across = points[-1]
         arrows.append((path(*points), path((along - 10, across - 5), (along, across), (along - 10, across + 5))))
-    boxes = [Box(*placed(*corner(rank[name], name)), _lines(result, name), name in result["units"]) for name in rank]
+    behind, units = (8, 4) if bank_text(result) else (), result["units"]
+    boxes = [
+        Box(*placed(*corner(rank[name], name)), _lines(result, name), name in units, behind * (name in units))
+        for name in rank
+    ]
     size = len(slots) * (long + _GAP_ALONG) - _GAP_ALONG, abreast * (broad + _GAP_ACROSS) - _GAP_ACROSS
     return Drawing(upright, *placed(size[0] + 2 * _MARGIN, size[1] + 2 * _MARGIN), boxes, arrows)
 

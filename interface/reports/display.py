@@ -150,7 +150,9 @@ class Display:
     def _concentration(self, solute: str, result: Result) -> Unit:
         """That of the solute's discharge limit, or else of its feed."""
         figures, facts = self._solutes[solute], self._case.get("solutes", {}).get(solute, {})
-        given = self._case.get("limits", {}).get("discharge", {}).get(solute) or self._case["feed"]["solutes"][solute]
+        limits = self._case.get("limits", {})
+        stated = limits.get("average", {}).get("discharge", {}) | limits.get("discharge", {})
+        given = stated.get(solute) or self._case["feed"]["solutes"][solute]
         grams, charges = figures["molar_mass_g_mol"], {solute: facts["charge"]} if "charge" in facts else {}
         # The result's masses are on its own basis, which need not be that of this entry.
         basis, written = figures.get("reported_as"), NUMBER_AND_UNIT.fullmatch(str(given))

@@ -20,6 +20,7 @@ _WORDS = {
     "k": "K",
     "vary": "bounds of",
     "density": "particle density",
+    "over": "time of the running mean",
     "at": "start",
     "until": "end",
     "sd": "standard deviation",
@@ -30,6 +31,13 @@ _WHOLE = {
     "feed.solutes": "Solutes in the feed",
     "limits.removal": "Removal limit",
     "limits.discharge": "Discharge limit",
+    "limits.average": "Averaged limits",
+    "limits.average.over": "Time of the running mean",
+    "limits.average.discharge": "Average limit",
+    "plant.spares": "Spare trains",
+    "plant.duty": "Share of the time running",
+    "optimise.depth": "Depth of a bed",
+    "optimise.velocity": "Velocity in a bed",
     "limits.ph": "Outlet pH limits",
     "costs.model": "What the cost counts",
     "costs.running": "Running cost",
@@ -44,6 +52,7 @@ _OF_A_NAME = {
     "feed.solutes": "{} in the feed",
     "limits.removal": "Removal limit for {}",
     "limits.discharge": "Discharge limit for {}",
+    "limits.average.discharge": "Average limit for {}",
     "costs.credit": "Credit for {}",
     "units": "{}",
     "sorbents": "{}",
@@ -60,6 +69,7 @@ _LAWS = {
 }
 _CHOICES = {
     "costs.model": {"simple": "Sorbent and running cost alone", "plant": "The whole plant"},
+    "plant.staggered": {"true": "Yes, in turn", "false": "No, all at once"},
     "report.units": {"si": "SI", "us": "US"},
     "report.axis": {"time": "Time", "bed-volumes": "Bed volumes"},
     "optimise.objective": {
@@ -72,7 +82,9 @@ _CHOICES = {
         "extractant": "The least extractant",
     },
 }
-_TABLES = "feed|units|sorbents|solutes|limits|costs|cycle|optimise|simulate|report|scenarios|uncertainty|covariance"
+_TABLES = (
+    "feed|units|sorbents|solutes|plant|limits|costs|cycle|optimise|simulate|report|scenarios|uncertainty|covariance"
+)
 _PATH = re.compile(
     rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+(?:[,:]\d[\w-]*)*))+)(?<!\.toml)(?<!\.csv)\]?(?![\w-])'
 )

@@ -17,7 +17,7 @@ from .checksums import REPORT, holds, own_files, with_checksums
 from .presenters import presenter_for
 
 _FURTHER_FILES = {
-    "result": ("design.toml", "scaled.toml"),
+    "result": ("design.toml", "scaled.toml", "costs.xlsx"),
     "comparison": ("comparison.csv",),
     "fit": ("parameters.csv", "fitted.toml"),
     "sweep": ("sweep.csv", "sweep.xlsx", "sensitivities.csv", "uncertainty.csv"),

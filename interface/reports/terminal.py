@@ -18,6 +18,7 @@ def print_account(
     warnings: Iterable[Mapping[str, str]],
     assumptions: Iterable[str] = (),
     opening: Iterable[tuple[str, str]] = (),
+    closing: str = "",
 ) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     console.print(Text(title, style="bold"))
@@ -34,6 +35,8 @@ def print_account(
         console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
     for listing in filter(None, listings):
         console.print(_table(listing))
+    if closing:
+        console.print(closing)
     for assumption in assumptions:
         console.print(Text.assemble(("Assumed: ", "bold"), assumption))
     for warning in warnings:

@@ -39,6 +39,7 @@ def case_schema() -> Schema:
     models = _kinds("model", SORBENT_MODELS)
     tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models)]}
     tables["limits"]["properties"]["removal"]["anyOf"] = [quantity_schema(REMOVAL), by_solute(quantity_schema(REMOVAL))]
+    tables["plant"]["properties"]["duty"]["pattern"] = r"^\s*[0-9.]"  # it may be one time over another
     tables["limits"]["properties"]["ph"] |= {"minItems": 2, "maxItems": 2}
     tables["optimise"]["properties"]["objective"]["enum"] = list(OBJECTIVES)
     # Without its quotes, a path makes nested tables.

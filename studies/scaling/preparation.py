@@ -32,6 +32,9 @@ def check_scalable(case: Case, request: Request) -> None:
         if unit.type != "fixed-bed" and not unit.only_passes_water:
             problem = f"is a {unit.type}, and only fixed beds are scaled. Set feed.flow, and let `optimise` size it."
             raise InputError(problem, case.source, f"units.{name}")
+    if case.quantities.get("plant.trains", 1) > 1:
+        problem = "only one train is scaled. Unset plant, and set feed.flow to one train's."
+        raise InputError(problem, case.source, "plant.trains")
     if not case.beds:
         raise InputError("has no fixed-bed to scale. Add one.", case.source, "units")
     if request.lifetime and case.spec.cycle and case.spec.cycle.load:

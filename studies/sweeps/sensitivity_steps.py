@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import entry
 from ...flowsheets.cases.tables.schema import NEUTRALISATION
@@ -44,12 +45,23 @@ def default_steps(case: Case, percent: float, optimised: bool) -> Iterator[Pertu
     for path, quantity in parameters(case, optimised).items():
         for sign in (-1, 1) if quantity else ():
             moved, change = _moved(path, quantity, sign * percent / 100)
-            yield Perturbation(path, change, {path: joined(quantity.in_own_unit(moved), quantity.unit)})
+            settings = {path: joined(quantity.in_own_unit(moved), quantity.unit)}
+            if not path.startswith(("plant.", "costs.")) or _is_possible(case, settings):
+                yield Perturbation(path, change, settings)
     if case.spec.limits.ph is not None:
         low, high = map(float, case.spec.limits.ph)
         for change in (-percent / 100 * _PH_SPAN, percent / 100 * _PH_SPAN):
             yield Perturbation("limits.ph (lowest)", f"{change:+.4g}", {"limits.ph": [low + change, high]})
             yield Perturbation("limits.ph (highest)", f"{change:+.4g}", {"limits.ph": [low, high + change]})
+
+
+def _is_possible(case: Case, settings: Mapping[str, Any]) -> bool:
+    """A default may lie on its bound, as a duty of 1 does, or have no use beside an entry that the case gives."""
+    try:
+        case.changed(settings)
+    except InputError:
+        return False
+    return True
 
 
 def _moved(path: str, quantity: Quantity, share: float) -> tuple[float, str]:

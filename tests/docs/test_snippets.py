@@ -34,7 +34,7 @@ QUOTED = {
         "days, at # USD/m³": "Cost # USD/m³",
         "# minutes of contact": "bed # min",
         "treats # times": "min # [\\d.]+ kg/m³",
-        "about #% of the cost": "Sorbent # .* Total #",
+        "about #% of the cost": "Sorbent # .*? Total #",
         "is # m deep": "bed: length # m\\.",
         "deep, at # USD/m³": "Cost # USD/m³ minimised",
         "not last # days": "Lifetime # days until",

@@ -84,15 +84,20 @@ def test_a_plant_costs_what_a_hand_calculation_gives(plant):
     vessel = 10_010.9 + 2204.95 * volume - 15.9378 * volume**2 + 0.110592 * volume**3
     equipment = 16_660.7 * volume**0.552207 + 2 * 10_000
     yearly, mass = 0.9 * flow * YEAR, 600 * volume
+    capital = 2 * (vessel + equipment + 3 * mass)
     expected = {
+        "first_fill": 0.1 * 2 * 3 * mass / yearly,
+        "power": 0.07 * (8.09926e-4 + 8.70577e-4 * volume) / flow,
+        "site_work": 0,
+        "labour": 0,
         "vessels": 0.1 * 2 * vessel / yearly,
         "equipment": 0.1 * 2 * equipment / yearly,
-        "maintenance": 0.03 * 2 * (vessel + equipment) / yearly,
+        "maintenance": 0.03 * capital / yearly,
         "running": 0,
-        "time_lost": 0.13 * 2 * (vessel + equipment) / yearly * 8 / hours,
+        "time_lost": 0.13 * capital / yearly * 8 / hours,
         "sorbent": 3 * mass / (flow * hours),
         "disposal": 347.10 * mass / 907.185 / (flow * hours),
-        "base": 1.02 * 0.040,
+        "base": 1.02 * 596.2 / 797.9 * 0.040,
         "acid": 0.45 * 0.036461 * 0.99,
         "pumping": 0.07 * 1e5 * result["pressure_drop_bar"] / 0.75 / 3.6e6,
     }
@@ -101,7 +106,7 @@ def test_a_plant_costs_what_a_hand_calculation_gives(plant):
     expected["credit"] = -5 * 0.9 * (112.41 - leaked) / 1e3
     assert result["costs"]["breakdown_usd_m3"] == pytest.approx(expected, rel=4e-3)
     assert result.cost_usd_m3 == pytest.approx(sum(result["costs"]["breakdown_usd_m3"].values()))
-    assert result["costs"]["capital_usd"] == pytest.approx(2 * (vessel + equipment))
+    assert result["costs"]["capital_usd"] == pytest.approx(capital)
     assert result["units"]["neutralisation"]["ph"] == pytest.approx(9, abs=1e-4)
 
 

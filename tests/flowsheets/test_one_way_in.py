@@ -39,7 +39,7 @@ SIZES = {
     "USD": {"USD": 1.0, "$": 1.0},
     "1": {"1": 1.0},
 }
-RESIN = {"limits.total.t": {"solutes": ["nitrate"], "discharge": "40 mg/L"}}
+RESIN = {"limits.total.t": {"solutes": ["nitrate"], "discharge": "40 mg/L", "over": "2 h"}}
 TCE = "sorbents.carbon.solutes.TCE"
 FOULING = {"a1": 0.65, "a2": "-0.001 1/d", "a3": 0.35, "a4": "-0.14 1/d"}
 EXCHANGE = {"model": "ion-exchange", "capacity": "1 mmol/g", "density": "1 g/mL", "total_concentration": "6 mM"}
@@ -107,7 +107,8 @@ def another_unit(case, path, chance):
         unit, factor, zero = chance.choice([("K", 1, 0), ("degC", 1, 273.15), ("F", 5 / 9, 459.67 * 5 / 9)])
         return unit, lambda si: (si - zero) / factor
     if not quantity.si:
-        return ("", float) if quantity.whole else chance.choice([("", float), ("%", lambda si: 100 * si)])
+        plain = quantity.whole or quantity < 0  # to a sweep, a percentage with a sign is a change
+        return ("", float) if plain else chance.choice([("", float), ("%", lambda si: 100 * si)])
     sizes, words, size = dict(SIZES), [], 1.0
     if quantity.basis == "" and (mass := case.molar_masses.get(quantity.solute) or molar_mass(quantity.solute or "")):
         sizes["mol"] = SIZES["mol"] | ({} if quantity.solute in case.reported_as else {"mg": 1e-6 / mass})

@@ -19,6 +19,8 @@ def test_a_case_file_opens_whole_and_means_the_same(name, tmp_path):
     (tmp_path / "case.toml").write_text(text, "utf-8")
     case = sorbflow.load(tmp_path / "case.toml")
     assert case.to_dict().keys() >= tomllib.loads(text).keys()
+    if "costs.base" in in_si and "base" not in case.spec.costs.model_fields_set:
+        in_si["costs.base"] *= 596.2 / 797.9  # the default, which was left in 2023 dollars beside those of 2020
     assert {path: float(case.quantities[path]) for path in in_si} == pytest.approx(in_si, rel=1e-9, abs=0)
 
 

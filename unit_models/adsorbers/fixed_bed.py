@@ -1,7 +1,7 @@
 """A packed bed of sorbent with axial dispersion."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
@@ -151,6 +151,8 @@ class FixedBedSpec(AdsorberSpec):
     """The axial dispersion coefficient. Give this, `peclet` or `particle_diameter`."""
     peclet: PositiveNumber | None = None
     """Interstitial velocity times length, over dispersion."""
+    contactor: Literal["pressure", "gravity", "resin"] | None = None
+    """Which cost curves apply. If left out, `resin` for a mass-action sorbent, and otherwise `pressure`."""
 
     @model_validator(mode="after")
     def _one_measure_of_depth(self) -> Self:

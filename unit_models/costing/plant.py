@@ -11,17 +11,25 @@ from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
 from ...properties.variables import declare, pyomo_unit
 from ..common.base import WaterUnitData, add_state
+from .capital import auxiliary_power, brine_tank_cost, shared_costs, vessel_cost
 from .prices import Prices
 
 PlantCosting: Any = None  # declare_block rebinds this name
 _HCL, _NAOH = 0.036461 * units.kg / units.mol, 0.039997 * units.kg / units.mol
-_CAPITAL_ITEMS = ("vessels", "equipment", "modules")
+CAPITAL_ITEMS = ("vessels", "first_fill", "equipment", "tanks", "modules", "site_work")
+STANDING_ITEMS = (*CAPITAL_ITEMS, "maintenance", "labour", "running")  # which go on during a change
 _DAY = 86_400.0
+YEAR = 365.25 * _DAY
 
 
 declare_labels(
     vessels=Label("Vessels"),
     equipment=Label("Equipment"),
+    first_fill=Label("First fill"),
+    tanks=Label("Tanks"),
+    site_work=Label("Site work, buildings and fees"),
+    labour=Label("Labour"),
+    power=Label("Backwash and booster pumps"),
     maintenance=Label("Maintenance"),
     running=Label("Running"),
     module_replacement=Label("Module replacement"),
@@ -40,17 +48,20 @@ declare_labels(
 )
 
 
-def cost_unit(block: Any) -> None:
-    """The costing method of every Sorbflow unit. It reads the unit's `sizes`, so a new unit needs no method."""
-    prices, sizes, usd = block.costing_package.prices, block.unit_model.sizes(), pyomo_unit("USD")
-    items = {}
+def cost_unit(block: Any, contactor: str = "pressure", medium: str | None = None) -> None:
+    """The costing method of every Sorbflow unit, in all its trains. It reads the unit's `sizes`.
+
+    `contactor` is "pressure", "gravity" or "resin", and `medium` is "carbon", "anion resin", "cation resin" or None.
+    """
+    package, sizes, usd = block.costing_package, block.unit_model.sizes(), pyomo_unit("USD")
+    prices, trains, count = package.prices, package.config.trains, package.config.trains + package.config.spares
+    block.contactor, block.medium, items = contactor, medium, {}
     if "bed_volume" in sizes:
-        v, curve = sizes["bed_volume"] / units.m**3, prices.vessel
-        items["vessels"] = (curve.constant + curve.linear * v + curve.square * v**2 + curve.cube * v**3) * usd
-    if (volume := sizes.get("bed_volume", sizes.get("module_volume"))) is not None:
-        items["equipment"] = prices.equipment.coefficient * (volume / units.m**3) ** prices.equipment.exponent * usd
+        items["vessels"] = count * vessel_cost(prices, contactor, sizes)
+    if "sorbent_cost" in sizes:  # a spare column of resin takes its turn, so it is filled too
+        items["first_fill"] = (count if contactor == "resin" else trains) * _new_sorbent(prices, sizes, medium)
     if "membrane_area" in sizes:
-        items["modules"] = prices.membrane * sizes["membrane_area"]
+        items["modules"] = count * prices.membrane * sizes["membrane_area"]
     if "dosing_points" in sizes:
         items["equipment"] = prices.dosing_point * sizes["dosing_points"]
     block.purchases = items
@@ -58,6 +69,22 @@ def cost_unit(block: Any) -> None:
     installed = prices.installation_factor * sum(items.values()) if items else 0 * usd
     block.capital_cost_constraint = Constraint(expr=block.capital_cost == installed)
     set_scaling_factor(block.capital_cost, 1e-5)
+
+
+def _mass(prices: Any, sizes: dict[str, Any]) -> Any:
+    return sizes["sorbent_mass"] if "sorbent_mass" in sizes else prices.packed_density * sizes["bed_volume"]
+
+
+def _new_sorbent(prices: Any, sizes: dict[str, Any], medium: str | None) -> Any:
+    if sizes["sorbent_cost"] is not None:
+        return sizes["sorbent_cost"]
+    by_volume = {"anion resin": prices.anion_resin, "cation resin": prices.cation_resin}
+    return by_volume[medium] * sizes["bed_volume"] if medium in by_volume else prices.sorbent * _mass(prices, sizes)
+
+
+def _annuity(interest: Any, years: Any) -> Any:
+    """The yearly payment that repays 1. A trace is added to the rate, so that one of zero has its limit."""
+    return (interest + 1e-8) / (1 - (1 + interest + 1e-8) ** -years)
 
 
 @declare_block("PlantCosting")
@@ -70,7 +97,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     Attributes:
         prices: A copy of the `Prices` that holds fixed variables, in SI and USD.
-        total_capital_cost: The installed cost, in USD.
+        capital: The installed cost of all the trains, in USD by item.
+        total_capital_cost: Their sum.
+        capital_recovery: The share of that which is charged each second.
         treated: The water treated so far, by time, in m³.
         spent: The money spent so far, by time and item, in USD.
     """
@@ -78,6 +107,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
     CONFIG = FlowsheetCostingBlockData.CONFIG()
     CONFIG.declare("prices", ConfigValue(description="A Prices table. The default prices if left out"))
     CONFIG.declare("feed", ConfigValue(description="The port through which the water enters the plant"))
+    CONFIG.declare("trains", ConfigValue(default=1, description="How many copies of the flowsheet work side by side"))
+    CONFIG.declare("spares", ConfigValue(default=0, description="How many more stand idle"))
+    CONFIG.declare("duty", ConfigValue(description="The share of the time that it runs. By default, `utilisation`"))
+    CONFIG.declare("brine", ConfigValue(description="The m³ of brine in one regeneration, for which a tank is bought"))
     unit_mapping: ClassVar[dict[Any, Any]] = {}
 
     def build_global_params(self) -> None:
@@ -89,7 +122,18 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def build_process_costs(self) -> None:
         """Add `total_capital_cost`, `treated` and `spent`. IDAES's `cost_process()` calls this."""
         time = self.flowsheet().time
-        self.total_capital_cost = Expression(expr=self.aggregate_capital_cost, doc="Installed cost")
+        prices, config = self.prices, self.config
+        purchases = [block.purchases for block in self._registered_unit_costing]
+        purchases += [shared_costs(prices, *kind, config.trains, config.spares) for kind in self._contactors().items()]
+        purchases += [] if config.brine is None else [{"tanks": brine_tank_cost(prices, config.brine)}]
+        sums = {item: [own[item] for own in purchases if item in own] for item in CAPITAL_ITEMS}
+        self.capital = {item: prices.installation_factor * sum(own) for item, own in sums.items() if own}
+        self.capital["site_work"] = (prices.project_factor - 1) * sum(self.capital.values())
+        self.total_capital_cost = Expression(expr=sum(self.capital.values()), doc="Installed cost")
+        # A case gives either the recovery or the other two, and their defaults agree.
+        usual = Prices.model_fields["interest"].default
+        longer = _annuity(prices.interest, prices.plant_life / (YEAR * units.s)) / _annuity(usual, 30)
+        self.capital_recovery = Expression(expr=prices.capital_recovery * longer)
         set_scaling_factor(self.aggregate_capital_cost, 1e-5)
         self.consumed = Set(initialize=list(self._rates(time.last())), dimen=1)
         add_state(self, "treated", unit=units.m**3, doc="Water treated so far")
@@ -116,6 +160,22 @@ class PlantCostingData(FlowsheetCostingBlockData):
         """The units that have a costing block in this package."""
         return [block.unit_model for block in self._registered_unit_costing]
 
+    @property
+    def duty(self) -> Any:
+        """The share of the time that the plant runs."""
+        return self.prices.utilisation if self.config.duty is None else self.config.duty
+
+    def _contactors(self) -> dict[str, list[dict[str, Any]]]:
+        """The sizes of one train's vessels and modules, by the curves that apply to them."""
+        kinds: dict[str, list[dict[str, Any]]] = {}
+        for block in self._registered_unit_costing:
+            if (sizes := block.unit_model.sizes()).keys() & {"bed_volume", "module_volume"}:
+                kinds.setdefault(block.contactor, []).append(sizes)
+        return kinds
+
+    def _block_of(self, unit: Any) -> Any:
+        return next(block for block in self._registered_unit_costing if block.unit_model is unit)
+
     def _rates(self, t: float) -> dict[str, Any]:
         """In USD/s."""
         prices = self.prices
@@ -124,7 +184,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         for unit in self.costed_units:
             for item, rate in unit.consumption(t).items():
                 terms.setdefault(item, []).append(unit_prices[item] * rate)
-            if not isinstance(drop := unit.head_loss(t), int | None):
+            if not isinstance(drop := unit.head_loss(t), int | None) and self._block_of(unit).contactor != "gravity":
                 power = drop * unit.properties_in[t].flow_vol / prices.pump_efficiency
                 terms.setdefault("pumping", []).append(prices.electricity * units.convert(power, units.J / units.s))
             for solute, price in prices.credit.items():
@@ -139,16 +199,19 @@ class PlantCostingData(FlowsheetCostingBlockData):
             unit: One of `costed_units`.
 
         Returns:
-            USD by item: `sorbent` and `disposal`, or else `regeneration`. Empty for a unit with no sorbent.
+            USD by item: `sorbent`, `disposal` and `regeneration`, as they apply. Empty for a unit with no sorbent.
         """
         prices, sizes = self.prices, unit.sizes()
         if "sorbent_cost" not in sizes:
             return {}
-        mass = sizes["sorbent_mass"] if "sorbent_mass" in sizes else prices.packed_density * sizes["bed_volume"]
+        mass, medium = _mass(prices, sizes), self._block_of(unit).medium
         if prices.spent_sorbent == "regenerate":
             return {"regeneration": prices.regeneration * mass}
-        new = prices.sorbent * mass if sizes["sorbent_cost"] is None else sizes["sorbent_cost"]
-        return {"sorbent": new, "disposal": prices.disposal * mass}
+        new, kept = _new_sorbent(prices, sizes, medium), prices.reactivated
+        if medium != "carbon":
+            return {"sorbent": new, "disposal": prices.disposal * mass}
+        disposal, regeneration = prices.carbon_disposal * mass, prices.regeneration * mass
+        return {"sorbent": (1 - kept) * new, "disposal": (1 - kept) * disposal, "regeneration": kept * regeneration}
 
     def eluent(self, moles: Any) -> Any:
         """Return the cost in USD of eluting with this many `moles` of hydrochloric acid."""
@@ -162,22 +225,28 @@ class PlantCostingData(FlowsheetCostingBlockData):
         Args:
             t: The time point up to which reagents and power are averaged.
             lifetime: The length of one loading, in s. None means that it never ends, and the rates at `t` are used.
-            flow: The mean flow, in m³/s.
+            flow: One train's mean flow, in m³/s.
             per_loading: What each loading costs, in USD by item. By default, the `charge` of every unit.
-            time_lost: The downtime after each loading, in s. By default, the prices' `change_time`.
+            time_lost: The downtime after each loading unless there is a spare, in s. By default, `change_time`.
 
         Returns:
             An expression in USD/m³ for each item. Their sum is the levelised cost.
         """
-        prices, blocks = self.prices, self._registered_unit_costing
-        per_capital = prices.installation_factor / (prices.utilisation * flow)
-        purchases = {item: [b.purchases[item] for b in blocks if item in b.purchases] for item in _CAPITAL_ITEMS}
-        costs = {item: prices.capital_recovery * per_capital * sum(sums) for item, sums in purchases.items() if sums}
-        costs["maintenance"] = prices.maintenance * self.total_capital_cost / (prices.utilisation * flow)
-        costs["running"] = prices.running / flow
+        prices, trains, spares = self.prices, self.config.trains, self.config.spares
+        whole = trains * flow
+        costs = {item: self.capital_recovery * cost / (self.duty * whole) for item, cost in self.capital.items()}
+        costs["maintenance"] = (
+            prices.maintenance * self.total_capital_cost / (prices.project_factor * self.duty * whole)
+        )
+        costs |= {"labour": prices.labour / (self.duty * whole), "running": prices.running / whole}
         standing = sum(costs.values())
-        if purchases["modules"]:
-            costs["module_replacement"] = sum(purchases["modules"]) / (prices.membrane_life * prices.utilisation * flow)
+        kinds = {kind: train for kind, train in self._contactors().items() if kind != "resin"}
+        if kinds:
+            power = sum(auxiliary_power(kind, train, trains + spares) for kind, train in kinds.items())
+            costs["power"] = prices.electricity * power / whole
+        if "modules" in self.capital:
+            working = self.capital["modules"] / prices.installation_factor / (trains + spares)
+            costs["module_replacement"] = working / (prices.membrane_life * self.duty * flow)
         if charges := [size for unit in self.costed_units if (size := unit.sizes().get("extractant")) is not None]:
             costs["extractant"] = prices.extractant * sum(charges) / (prices.extractant_life * flow)
         if lifetime is None:
@@ -187,5 +256,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             charges = [self.charge(unit) for unit in self.costed_units]
             per_loading = {item: sum(c[item] for c in charges if item in c) for charge in charges for item in charge}
         costs |= {item: cost / (flow * lifetime) for item, cost in per_loading.items()}
-        costs["time_lost"] = standing * (prices.change_time if time_lost is None else time_lost) / lifetime
+        without_a_spare = (1 - spares + abs(1 - spares)) / 2
+        time_lost = without_a_spare * (prices.change_time if time_lost is None else time_lost)
+        costs["time_lost"] = standing * time_lost / lifetime
         return costs

@@ -1,15 +1,21 @@
 """The prices of a plant, each with its default and where that comes from."""
 
-from typing import Annotated, Any, Literal
+import re
+from functools import cache
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
+from pyomo.environ import units
 
 from ...properties.measures import Duration, Number, PositiveNumber, Price
 from ...properties.quantities import Measure
-from ...properties.tables import Table
+from ...properties.tables import EntryError, Table
+from ...properties.variables import pyomo_unit
 
 _WATERTAP = "WaterTAP 1.8, after the US EPA's work-breakdown models (2020 USD)"
+_RESIN = "WaterTAP's ion-exchange costing, after the US EPA (2020 USD)"
 _ASSUMED = "assumed"
+_YEAR = 2020  # of a default that names no other
 
 Money = Annotated[float, Measure("a sum of money", "USD", "10000 USD", least=0)]
 PerYear = Annotated[float, Measure("a share per time", "1/s", "0.1 1/year", least=0)]
@@ -43,6 +49,52 @@ class EquipmentCurve(Table):
     """The power of V."""
 
 
+class BasinCurve(VesselCurve):
+    """USD for a concrete gravity basin that holds V m^3."""
+
+    constant: Number = _default(75_131.3, _WATERTAP)
+    linear: Number = _default(735.550, _WATERTAP)
+    square: Number = _default(-1.01827, _WATERTAP)
+    cube: Number = _default(0, _WATERTAP)
+
+
+class BasinEquipmentCurve(EquipmentCurve):
+    coefficient: Number = _default(38_846.9, _WATERTAP)
+    exponent: PositiveNumber = _default(0.490571, _WATERTAP)
+
+
+class ColumnCurve(Table):
+    """USD for a resin's column that holds G US gallons: coefficient G^exponent."""
+
+    coefficient: Number = _default(1596.499, _RESIN)
+    """The cost at 1 US gallon, in USD."""
+    exponent: PositiveNumber = _default(0.459497, _RESIN)
+    """The power of the gallons."""
+
+
+class BackwashTankCurve(ColumnCurve):
+    coefficient: Number = _default(308.9371, _RESIN)
+    exponent: PositiveNumber = _default(0.501468, _RESIN)
+
+
+class BrineTankCurve(ColumnCurve):
+    coefficient: Number = _default(57.02159, _RESIN)
+    exponent: PositiveNumber = _default(0.729325, _RESIN)
+
+
+@cache
+def cost_index(year: int) -> float | None:
+    """The Chemical Engineering Plant Cost Index, for the years that IDAES has."""
+    pyomo_unit("USD")  # which registers them
+    if f"USD_{year}" not in units.pint_registry:
+        return None
+    return units.pint_registry.Quantity(500, "USD_CE500").to(f"USD_{year}").magnitude
+
+
+def _year_of(source: str) -> int:
+    return int(found[1]) if (found := re.search(r"(\d{4}) USD", source)) else _YEAR
+
+
 class Prices(Table):
     """The prices for `PlantCosting`. Each has a default, and `origins` says where that comes from.
 
@@ -51,6 +103,21 @@ class Prices(Table):
     Args:
         vessel: A vessel's cost in USD as a cubic in its volume in m³: `constant`, `linear`, `square` and `cube`.
         equipment: Pipes, pumps and instruments in USD as a power of that volume: `coefficient` and `exponent`.
+        basin: As `vessel`, for a gravity basin.
+        basin_equipment: As `equipment`, for gravity basins.
+        column: A resin's column in USD as a power of its US gallons: `coefficient` and `exponent`.
+        backwash_tank: The same for its backwash tank.
+        brine_tank: The same for its brine tank.
+        year: The year in whose dollars the costs are. Default prices are brought to it.
+        index: The Chemical Engineering Plant Cost Index of that year, if IDAES does not have it.
+        project_factor: The whole project's capital over that of the installed treatment system.
+        interest: The yearly rate. With `plant_life`, it stands in place of `capital_recovery`.
+        plant_life: The time over which the capital is repaid.
+        labour: USD per calendar time.
+        anion_resin: USD per volume of bed, for an anion resin with no `price` of its own.
+        cation_resin: The same for a cation resin.
+        reactivated: The share of spent carbon that is reactivated, at the price of `regeneration`.
+        carbon_disposal: USD per mass of spent carbon disposed of.
         dosing_point: The equipment to adjust the pH at one place, in USD.
         installation_factor: Installed cost over purchase cost.
         capital_recovery: The fraction of the installed cost charged per time, such as "0.1 1/year".
@@ -83,17 +150,43 @@ class Prices(Table):
     vessel: VesselCurve = Field(default_factory=VesselCurve)
     """The cost of a vessel of V m³, as a cubic in V."""
     equipment: EquipmentCurve = Field(default_factory=EquipmentCurve)
-    """The cost of pipes, pumps and instruments around V m³, as a power of V."""
+    """The cost of a plant's pipes, pumps and instruments, as a power of the V m³ in all its vessels."""
+    basin: BasinCurve = Field(default_factory=BasinCurve)
+    """The cost of a gravity basin of V m³, as a cubic in V."""
+    basin_equipment: BasinEquipmentCurve = Field(default_factory=BasinEquipmentCurve)
+    """The same as `equipment`, for gravity basins."""
+    column: ColumnCurve = Field(default_factory=ColumnCurve)
+    """The cost of a resin's column, as a power of its US gallons."""
+    backwash_tank: BackwashTankCurve = Field(default_factory=BackwashTankCurve)
+    """The cost of the tank for a resin's backwash and rinse, as a power of its US gallons."""
+    brine_tank: BrineTankCurve = Field(default_factory=BrineTankCurve)
+    """The cost of the tank for one regeneration's brine, as a power of its US gallons."""
+    year: int = Field(default=_YEAR, ge=1950, le=2200)
+    """The year in whose dollars the costs are. Default prices are brought to it, and your own are taken to be in it."""
+    index: PositiveNumber | None = None
+    """The Chemical Engineering Plant Cost Index of that year. It is known from 1990 to 2023."""
+    project_factor: Annotated[float, Measure("a factor", "", "3", least=1)] = _default(1, _ASSUMED)
+    """A factor on the capital, for site work, buildings and fees."""
+    interest: Annotated[float, Measure("a yearly rate", "", "0.05", least=0, below=1)] = _default(0.0930734, _WATERTAP)
+    """The yearly rate of interest on the capital."""
+    plant_life: Annotated[float, Measure("a time", "s", "20 year", least=3.15e7, most=6.4e9)] = _default(
+        "30 year", _WATERTAP
+    )
+    """The time over which the capital is repaid."""
+    labour: Annotated[float, Measure("a cost per time", "USD/s", "80000 USD/year", least=0)] = _default(
+        "0 USD/year", _ASSUMED
+    )
+    """The cost of staff, which goes on while the plant stands."""
     dosing_point: Money = _default("10000 USD", _ASSUMED)
     """The equipment to adjust the pH at one place."""
     installation_factor: PositiveNumber = _default(2.0, _WATERTAP)
     """Installed cost over purchase cost."""
     capital_recovery: PerYear = _default("0.1 1/year", _WATERTAP)
-    """The share of the installed cost that is charged per time."""
+    """The share of the capital that is charged per time, in place of `interest` and `plant_life`."""
     maintenance: PerYear = _default("0.03 1/year", _WATERTAP)
     """Upkeep, as a share of the installed cost per time."""
     utilisation: Share = _default(0.9, _WATERTAP)
-    """The share of the time that the plant runs."""
+    """The share of the time that the plant runs. With a `[plant]`, it is the same as `plant.duty`, and 1 by default."""
     running: Annotated[float, Measure("a cost per time", "USD/s", "0.02 USD/h", least=0)] = _default(
         "0 USD/h", _ASSUMED
     )
@@ -101,6 +194,10 @@ class Prices(Table):
 
     sorbent: Price = _default("4.58 USD/kg", f"new granular carbon: {_WATERTAP}")
     """For a sorbent with no `price` of its own."""
+    anion_resin: PerVolume = _default("205 USD/ft3", _RESIN)
+    """For an anion resin with no `price` of its own, by the volume of its bed. One for PFAS is dearer."""
+    cation_resin: PerVolume = _default("153 USD/ft3", _RESIN)
+    """The same for a cation resin."""
     packed_density: Annotated[float, Measure("a density", "kg/m^3", "500 kg/m^3", above=0)] = _default(
         "500 kg/m^3", _ASSUMED
     )
@@ -108,7 +205,11 @@ class Prices(Table):
     spent_sorbent: Literal["dispose", "regenerate"] = "dispose"
     """What becomes of a spent charge."""
     disposal: Price = _default("347.10 USD/short_ton", f"hazardous resin, per US ton: {_WATERTAP}")
-    """The price of disposing of spent sorbent."""
+    """The price of disposing of spent sorbent other than carbon, which is any Freundlich sorbent."""
+    carbon_disposal: Price = _default("0 USD/kg", f"none is paid: {_WATERTAP}")
+    """The price of disposing of spent carbon. If the case gives only `disposal`, it is that."""
+    reactivated: Annotated[float, Measure("a fraction", "", "0.7", least=0, most=1)] = _default(0, _ASSUMED)
+    """The share of spent carbon that is reactivated, at the price of `regeneration`. The rest is bought new."""
     regeneration: Price = _default("4.28 USD/kg", f"granular carbon: {_WATERTAP}")
     """The price of having spent sorbent regenerated."""
     sorbent_cycles: PositiveNumber = _default(20, _ASSUMED)
@@ -153,12 +254,51 @@ class Prices(Table):
     recovery: Share = _default(0.9, _ASSUMED)
     """The share of a captured solute that earns its credit."""
 
-    def origins(self) -> dict[str, str]:
-        """Return the source of each price by dotted path: that of its default, or "the case" if it was given."""
-        origins = {}
+    @property
+    def _is_in_use(self) -> bool:
+        return True
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        """Defaults are changed in place, since a copy would count them as given."""
+        given = self.model_fields_set
+        if "capital_recovery" in given and (others := sorted(given & {"interest", "plant_life"})):
+            raise EntryError(others[0], "give capital_recovery, or interest and plant_life, not both (--unset).")
+        if not self._is_in_use:
+            return self
+        if not (index := self.index or cost_index(self.year)):
+            raise EntryError("index", f"missing. Give the Chemical Engineering Plant Cost Index of {self.year}.")
+        vars(self).update({name: own.model_copy() for name, own in vars(self).items() if isinstance(own, Table)})
+        for path, (table, name, source) in self._defaults().items():
+            if _is_money(path, quantity := getattr(table, name)):
+                stated = quantity.reread(type(table).model_fields[name].default)
+                vars(table)[name] = quantity.at(stated * (index / (cost_index(_year_of(source)) or index)))
+        if self._disposal_is_shared:
+            vars(self)["carbon_disposal"] = self.disposal
+        return self
+
+    @property
+    def _disposal_is_shared(self) -> bool:
+        return self.model_fields_set & {"disposal", "carbon_disposal"} == {"disposal"}
+
+    def _defaults(self) -> dict[str, tuple[Table, str, str]]:
+        """The table, the name and the source of each price that was not given."""
+        found = {}
         for path in self.quantities():
             *tables, name = path.split(".")
             table = getattr(self, tables[0]) if tables else self
-            is_default = isinstance(table, Table) and name not in table.model_fields_set
-            origins[path] = type(table).model_fields[name].description if is_default else "the case"
-        return origins
+            if isinstance(table, Table) and name not in table.model_fields_set:
+                found[path] = table, name, type(table).model_fields[name].description or ""
+        return found
+
+    def origins(self) -> dict[str, str]:
+        """Return the source of each price by dotted path: that of its default, or "the case" if it was given."""
+        origins = dict.fromkeys(self.quantities(), "the case")
+        for path, (table, name, source) in self._defaults().items():
+            is_brought = _is_money(path, getattr(table, name)) and _year_of(source) != self.year
+            origins[path] = source + f", brought to {self.year}" * is_brought
+        return origins | ({"carbon_disposal": "the case"} if self._disposal_is_shared else {})
+
+
+def _is_money(path: str, quantity: Any) -> bool:
+    return bool(quantity) and ("USD" in quantity.si or ("." in path and not path.endswith("exponent")))

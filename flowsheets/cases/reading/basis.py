@@ -13,7 +13,7 @@ def bases_of(quantities: Mapping[str, Quantity]) -> dict[str, str]:
     """What each such solute is reported as: what its feed is written as, or else its limit."""
     return {
         quantity.solute: quantity.basis
-        for table in ("limits.discharge.", "feed.solutes.")
+        for table in ("limits.average.discharge.", "limits.discharge.", "feed.solutes.")
         for path, quantity in quantities.items()
         if path.startswith(table) and quantity.basis and quantity.solute
     }

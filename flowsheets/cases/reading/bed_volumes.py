@@ -24,6 +24,8 @@ def in_si(topology: Topology, beds: list[str], counts: Mapping[str, Any], values
         if path == "feed.flow" and f"units.{beds[0]}.ebct" in known:
             raise EntryError(path, f"cannot be in BV/h, as the size of '{beds[0]}' follows from the flow and its ebct.")
         known[path] = counts[path] * bed_volume(topology, beds[0], known)
+        if path == "feed.flow":
+            known[path] *= known.get("plant.trains", 1)
         if not path.endswith(".flow"):
             known[path] /= known.get(f"{path.rpartition('.')[0]}.flow", topology.nominal_flow(beds[0], known))
     return {path: known[path] for path in counts}

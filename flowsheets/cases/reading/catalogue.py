@@ -9,6 +9,7 @@ from ....errors import InputError, suggest
 _FOLDER = Path(__file__).parents[2] / "examples"
 # Each takes the names that start with its pattern, and that no earlier one has taken.
 _TOPICS = {
+    "Whole plants, with banks of vessels": ".*-bank$",
     "Solvents and PFAS on activated carbon": "dce-|tce-|pfas-(?!resin)",
     "Ion-exchange resin": "nitrate-|pfas-",
     "Arsenic on iron oxide": "arsenate-",

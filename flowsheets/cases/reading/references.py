@@ -24,7 +24,7 @@ def broken_references(document: Document) -> Iterator[EntryError]:
         for source in inlet if isinstance(inlet, list) else [inlet]:
             if isinstance(source, str) and source not in names:
                 yield EntryError(f"units.{name}.inlet", no_such_inlet(source, names[:position]))
-    for path in ("limits.removal", "limits.discharge", "costs.credit") if fed else ():
+    for path in ("limits.removal", "limits.discharge", "limits.average.discharge", "costs.credit") if fed else ():
         for solute in _table(entry(document, path)):
             if solute not in fed:
                 yield EntryError(f"{path}.{solute}", f"the feed has no such solute. {suggest(solute, fed)}")

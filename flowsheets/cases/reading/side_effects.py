@@ -78,15 +78,16 @@ def _charges(document: Document) -> dict[str, Charge]:
     for name, unit in units.items() if isinstance(units, Mapping) else ():
         if isinstance(unit, Mapping) and "sorbent_mass" in unit:
             try:
-                charges[name] = Charge(_read(unit["sorbent_mass"], "kg"), _volume(unit, entry(document, "feed.flow")))
+                charges[name] = Charge(_read(unit["sorbent_mass"], "kg"), _volume(unit, document))
             except ValueError:
                 continue
     return charges
 
 
-def _volume(unit: Mapping[str, Any], flow: Any) -> float:
+def _volume(unit: Mapping[str, Any], document: Document) -> float:
     if "ebct" in unit:
-        return _read(unit["ebct"], "s") * _read(flow, "m^3/s")
+        flow = _read(entry(document, "feed.flow"), "m^3/s") / _read(entry(document, "plant.trains") or 1, "")
+        return _read(unit["ebct"], "s") * flow
     if "volume" in unit:
         return _read(unit["volume"], "m^3")
     return math.pi / 4 * _read(unit.get("diameter"), "m") ** 2 * _read(unit.get("length"), "m")

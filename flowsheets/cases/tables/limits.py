@@ -1,12 +1,12 @@
 """The `[limits]` table, and the limits that it puts on the final outlet."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
-from ....properties.measures import CONCENTRATION, REMOVAL, Concentration, Ph, PositiveNumber
+from ....properties.measures import CONCENTRATION, REMOVAL, Concentration, Duration, Ph, PositiveNumber
 from ....properties.mistakes import Mistakes
 from ....properties.notation import counting
 from ....properties.quantities import Measure, Quantity, mass_of, mass_on_basis
@@ -51,6 +51,8 @@ class Total(Table):
     """For a hazard index, the concentration by which each solute is divided. With `discharge`, a plain factor on it."""
     index: PositiveNumber | None = None
     """The most that a hazard index may be. 1 if left out."""
+    over: Duration | None = None
+    """The calendar time of a running mean to which the limit applies. If left out, it applies at every moment."""
 
     @model_validator(mode="wrap")
     @classmethod
@@ -81,11 +83,27 @@ class Total(Table):
         return self.solutes or list(self.weights)
 
 
+class Average(Table):
+    over: Duration
+    """The calendar time of the running mean, such as `"1 year"`. A short one stands for a storage tank."""
+    discharge: BySolute[Concentration]
+    """The most of a solute that the running mean may be."""
+
+    @field_validator("discharge")
+    @classmethod
+    def _names_a_solute(cls, discharge: dict[str, float]) -> dict[str, float]:
+        if not discharge:
+            raise ValueError('is empty. Give a solute its limit, such as { PFOA = "4 ng/L" }.')
+        return discharge
+
+
 class Limits(Table):
     removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
     """The least share of the nominal feed to remove: one fraction for all solutes, or a table by solute."""
     discharge: BySolute[Concentration] = Field(default_factory=dict)
     """The most of a solute that the final outlet may hold at any moment."""
+    average: Average | None = None
+    """Limits on a running mean. A solute may also have one at every moment."""
     total: Annotated[dict[str, Total], AfterValidator(check_names)] = Field(default_factory=dict)
     """Limits on a sum of solutes, or on a hazard index, by any names."""
     ph: list[Ph] | None = None
@@ -104,7 +122,7 @@ class Limit:
     """The most of one solute, or of a total with that name, that the final outlet may hold.
 
     What is limited is the sum of the solutes in mol/m^3, each times its `weights`. `factor` takes that to `unit`, whose
-    mass is that of `basis` if there is one.
+    mass is that of `basis` if there is one. `over` is the path of the time over which it is averaged, if it is.
     """
 
     solute: str
@@ -115,6 +133,7 @@ class Limit:
     unit: str
     per_mole: Mapping[str, float]
     basis: str | None = None
+    over: str | None = None
 
     @property
     def is_total(self) -> bool:
@@ -144,15 +163,20 @@ def limits_of(
             yield Limit(solute, "removal", "limits.removal", (1 - limits.removal) * fed, *shown)
         if solute in limits.discharge:
             yield Limit(solute, "discharge", f"limits.discharge.{solute}", limits.discharge[solute], *shown)
+        if limits.average and (most := limits.average.discharge.get(solute)):
+            yield Limit(solute, "average", f"limits.average.discharge.{solute}", most, *shown, "limits.average.over")
     for name, total in limits.total.items():
-        path, ones = f"limits.total.{name}", dict.fromkeys(total.members, 1.0)
-        if not isinstance(most := total.discharge, Quantity):
-            yield Limit(name, "hazard index", f"{path}.index", total.index or 1.0, 1.0, "", ones)
-        elif most.si == "kg/m^3":
-            yield Limit(name, "total", f"{path}.discharge", most, 1e3, "mg/L", {j: mass_of(j) for j in ones})
-        elif most.basis:
-            mass = mass_on_basis(most.basis, None)
-            moles = {j: mass_on_basis(most.basis, j) / mass for j in ones}
-            yield Limit(name, "total", f"{path}.discharge", most, 1e3 * mass, "mg/L", moles, most.basis)
-        else:
-            yield Limit(name, "total", f"{path}.discharge", most, 1.0, "mmol/L", ones)
+        yield replace(_of_a_total(name, total), over=f"limits.total.{name}.over" if total.over else None)
+
+
+def _of_a_total(name: str, total: Total) -> Limit:
+    path, ones = f"limits.total.{name}", dict.fromkeys(total.members, 1.0)
+    if not isinstance(most := total.discharge, Quantity):
+        return Limit(name, "hazard index", f"{path}.index", total.index or 1.0, 1.0, "", ones)
+    if most.si == "kg/m^3":
+        return Limit(name, "total", f"{path}.discharge", most, 1e3, "mg/L", {j: mass_of(j) for j in ones})
+    if most.basis:
+        mass = mass_on_basis(most.basis, None)
+        moles = {j: mass_on_basis(most.basis, j) / mass for j in ones}
+        return Limit(name, "total", f"{path}.discharge", most, 1e3 * mass, "mg/L", moles, most.basis)
+    return Limit(name, "total", f"{path}.discharge", most, 1.0, "mmol/L", ones)

@@ -16,6 +16,7 @@ from ....unit_models.spec import UnitSpec
 from ..feeds.feed import Feed
 from .cycle_schema import Cycle
 from .limits import Limits
+from .plant_schema import Plant
 from .study_schema import Covariance, Distribution
 
 FORMAT_VERSION = 1
@@ -73,6 +74,10 @@ class Costs(Prices):
         return self
 
     @property
+    def _is_in_use(self) -> bool:
+        return self.prices is not None
+
+    @property
     def prices(self) -> Prices | None:
         return self if self.model == "plant" or self.model_fields_set - SIMPLE_COSTS else None
 
@@ -94,12 +99,23 @@ class Optimise(Table):
     """How long the sorbent must last."""
     max_pressure_drop: Pressure | None = None
     """The most along any route from feed to outlet."""
+    depth: list[Length] | None = None
+    """The least and the greatest depth of every bed, such as `["4 ft", "12 ft"]`."""
+    velocity: list[Velocity] | None = None
+    """The lowest and the highest superficial velocity in every bed, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
     stages: list[str] | None = None
     """Units in series, of which the design keeps the first one, two, and so on, whichever is best."""
     scenarios: list[str] = Field(default_factory=list)
     """Names of scenarios in which the design must also meet its limits."""
     vary: dict[str, Any] = Field(default_factory=dict)
     """The bounds of each entry to vary, by its path: `"units.first.ph" = [2, 12]`."""
+
+    @field_validator("depth", "velocity")
+    @classmethod
+    def _is_a_range(cls, ends: list[float]) -> list[float]:
+        if len(ends) != 2 or ends[0] >= ends[1]:
+            raise ValueError("should be [lowest, highest], with the first below the second.")
+        return ends
 
 
 class Report(Table):
@@ -137,8 +153,10 @@ class CaseSpec(SoluteTable):
         AfterValidator(_not_empty),
     ]
     """The equipment, by name. Units are in series as written, unless one names its `inlet`."""
+    plant: Plant | None = None
+    """A bank of identical trains, each of which is the flowsheet of `[units]`."""
     limits: Limits = Field(default_factory=Limits)
-    """What the final outlet must meet at every moment. The first limit broken ends the lifetime."""
+    """What the final outlet must meet, at every moment or on average. The first limit broken ends the lifetime."""
     costs: Costs = Field(default_factory=Costs)
     """Prices, besides the sorbents' own."""
     simulate: Simulate = Field(default_factory=Simulate)

@@ -18,7 +18,7 @@ from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
 Field = dict[str, Any]
 # The page's buttons set these, or else only the case file can.
 _NOT_FIELDS = {"type", "model", "library", "like", "inlet", "tested", "changes", "series", "total", "vary", "lead_lag"}
-_VARIED = ("feed.", "units.", "cycle.", "sorbents.")
+_VARIED = ("feed.", "units.", "cycle.", "sorbents.", "plant.trains")
 
 
 class Fields:
@@ -75,7 +75,7 @@ class Fields:
         elif schema.get("type") == "object" and isinstance(member := schema.get("additionalProperties"), dict):
             for name in self._members(path, schema, given):
                 about = {"description": schema.get("description", "")}
-                is_optional = path.startswith("sorbents.") and self._others_hold(name, given)
+                is_optional = table == "limits" or (path.startswith("sorbents.") and self._others_hold(name, given))
                 yield from self._walk(table, [*keys, name], about | member, needed and not is_optional)
         elif schema.get("items", {}).get("type") != "object" and schema.get("type") != "object":
             yield self._field(table, keys, schema, needed)
@@ -104,6 +104,8 @@ class Fields:
     def _choices(self, table: str, keys: list[str], schema: Schema) -> list[Any]:
         if table.startswith("units.") and keys == ["sorbent"]:
             return [*self.sorbents, *library()]
+        if schema.get("type") == "boolean" and table == "plant":
+            return ["false", "true"]
         return self.solutes if keys[-1] in ("presaturant", "solute") else schema.get("enum", [])
 
     def _default(self, path: str) -> str | None:
@@ -145,7 +147,10 @@ class Fields:
 def _label(table: str, keys: list[str]) -> str:
     if table.partition(".")[0] == "feed" and keys[0] == "solutes":
         return keys[1]
-    if table in ("limits", "report", "simulate") or (table, keys[0]) in (("costs", "model"), ("costs", "running")):
+    if table in ("limits", "plant", "report", "simulate") or (table, keys[0]) in (
+        ("costs", "model"),
+        ("costs", "running"),
+    ):
         return entry_label(".".join([table, *keys]))
     return sentence_case(inner_label(["solutes", *keys] if table == "solutes" else keys))
 

@@ -27,6 +27,7 @@ def sections_of(document: Document) -> list[dict[str, Any]]:
     totals = [form.named("limits.total", name, total, "total") for name in entry(document, "limits.total") or ()]
     facts = [form.card("solutes", "Facts about solutes", tables["solutes"])] * bool(form.fields.solutes)
     cycle = [form.card("cycle", "Cycle", tables["cycle"], ["remove"] * ("cycle" in document))]
+    bank = form.card("plant", "Trains side by side", tables["plant"], ["remove"] * ("plant" in document))
     naming = {"type": "object", "properties": {key: tables[key] for key in ("title", "source")}}
     sections = [
         _section(
@@ -46,7 +47,7 @@ def sections_of(document: Document) -> list[dict[str, Any]]:
         ),
         _section(
             "Units, from the feed to the outlet",
-            [*form.units(unit_kinds), *cycle * bool(document.get("units"))],
+            [*form.units(unit_kinds), *[*cycle, bank] * bool(document.get("units"))],
             "units",
             "unit",
             choices={"Kinds of unit": [[kind, kind] for kind in unit_kinds if kind not in JUNCTIONS]},

@@ -14,7 +14,8 @@ from .references import rekey, repoint
 NOUNS = {"feed.solutes": "solute", "sorbents": "sorbent", "units": "unit", "limits.total": "total"}
 # Where a path holds a solute's name. The first keys of units, sorbents and totals are names of another kind.
 _BEFORE_A_SOLUTE = re.compile(
-    r"solutes|limits\.(removal|discharge|total\.[^.]+\.weights)|costs\.credit|feed(\.changes\.\d+)?\.solutes"
+    r"solutes|limits\.(removal|(average\.)?discharge|total\.[^.]+\.weights)|costs\.credit"
+    r"|feed(\.changes\.\d+)?\.solutes"
     r"|(units|sorbents)\.[^.]+(\.[^.]+)*?\.(solutes|initial_loading|tested\.concentration)"
 )
 
@@ -98,5 +99,7 @@ def _drop_what_is_empty(document: Document) -> None:
     totals, feed = entry(document, "limits.total") or {}, document["feed"]
     for name in [name for name, total in totals.items() if not (total.get("solutes") or total.get("weights"))]:
         del totals[name]
+    if entry(document, "limits.average.discharge") == {}:
+        del document["limits"]["average"]
     if "changes" in feed:
         feed["changes"] = [change for change in feed["changes"] if change.keys() & {"flow", "ph", "solutes"}]

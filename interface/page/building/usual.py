@@ -14,7 +14,8 @@ NEEDED = {
 USUAL = {
     "fixed-bed": ("ebct", "particle_diameter", "ph"),
     "feed": ("flow", "ph", "temperature"),
-    "limits": ("discharge", "removal", "ph"),
+    "limits": ("discharge", "removal", "average", "ph"),
+    "plant": ("trains", "spares", "staggered", "duty"),
     "costs": ("model", "running"),
     "optimise": ("objective", "min_lifetime", "max_pressure_drop", "total_length"),
     "report": ("units", "axis"),
@@ -32,6 +33,10 @@ EXAMPLES = {
     "ebct": "10 min",
     "min_lifetime": "180 d",
     "limits.ph": "6, 9",
+    "over": "1 year",
+    "duty": "10 h/d",
+    "optimise.depth": "4 ft, 12 ft",
+    "optimise.velocity": "2 gpm/ft2, 8 gpm/ft2",
 }
 """By path or by key, where the example of the entry's kind of quantity would mislead."""
 

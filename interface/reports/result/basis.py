@@ -9,7 +9,7 @@ from ....properties.sorbents.library import expanded
 from ..display import display_of
 from ..entry_labels import entry_label, inner_label, law_label, sentence_case
 from ..listings import Listing
-from .wording import ceiling_text, scaling_of
+from .wording import applies_to, bank_text, ceiling_text, plant_of, scaling_of
 
 Show = Callable[[Any], str]
 _TAKEN_FOR_GRANTED = {
@@ -53,6 +53,8 @@ def basis_listings(result: Result) -> Iterator[Listing]:
     yield feed_listing(case["feed"], show)
     if rows := list(_requirements(result)):
         yield Listing("Limits and requirements", [], rows)
+    if case.get("plant"):
+        yield Listing("Plant", [], list(entry_rows(case["plant"], show)))
     if "cycle" in case:
         yield Listing("Cycle", [], list(entry_rows(case["cycle"], show)))
     for name, sorbent in sorbents_of(result).items():
@@ -70,12 +72,16 @@ def _requirements(result: Result) -> Iterator[list[str]]:
         removal = case["limits"].get("removal") if limit["kind"] == "removal" else None
         share = removal.get(limit["solute"]) if isinstance(removal, dict) else removal
         removed = "" if share is None else f", for {share if isinstance(share, str) else f'{100 * share:.6g}%'} removal"
+        removed += f", in {subject}" if (subject := applies_to(result, limit)) else ""
         yield [limit["solute"], f"at most {ceiling_text(result, limit)}{removed}"]
     if ph := case.get("limits", {}).get("ph"):
         yield ["Outlet pH", f"{ph[0]} to {ph[1]}"]
     for key in ("min_lifetime", "max_pressure_drop", "total_length") if result["optimisation"] else ():
         if key in case["optimise"]:
             yield [entry_label(f"optimise.{key}"), show(case["optimise"][key])]
+    for key in ("depth", "velocity") if result["optimisation"] else ():
+        if key in case["optimise"]:
+            yield [entry_label(f"optimise.{key}"), " to ".join(map(show, case["optimise"][key]))]
 
 
 def assumptions(result: Result) -> list[str]:
@@ -85,6 +91,12 @@ def assumptions(result: Result) -> list[str]:
         "The water is dilute and keeps its temperature, and nothing precipitates.",
     ]
     lines += dict.fromkeys(_TAKEN_FOR_GRANTED[unit["type"]] for unit in units if unit["type"] in _TAKEN_FOR_GRANTED)
+    if bank_text(result):
+        lines.append("The trains share the flow equally. The units, their streams and their curves are one train's.")
+    if plant_of(result).get("duty", 1) < 1:
+        lines.append("Nothing changes in a bed while the plant stands. Lifetimes are in running time.")
+    if any(limit.get("over_h") for limit in result["limits"]) and result["case"]["feed"].get("changes"):
+        lines.append("A mean that spans a change of sorbent takes the feed to repeat its history after each change.")
     estimated = dict.fromkeys(pair for unit in units for pair in (unit.get("correlations") or {}).items())
     lines += [f"The {name.replace('_', ' ')} is estimated, not measured: {source}." for name, source in estimated]
     case, show = result["case"], display_of(result).entry

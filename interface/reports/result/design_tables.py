@@ -115,7 +115,7 @@ def price_listing(result: Result) -> Listing | None:
     prices = costs["prices"] or {
         key: {"value": given, "source": "the case"} for key, given in case.get("costs", {}).items() if key != "model"
     }
-    for path, price in prices.items():
+    for path, price in (pair for pair in prices.items() if pair[1].get("used", True)):
         label = entry_label(f"costs.{path}").removeprefix("Cost basis: ")
         rows.append([label[0].upper() + label[1:], display_of(result).entry(price["value"]), price["source"]])
     return Listing("Prices", ["Item", "Value", "Source"], rows) if rows else None

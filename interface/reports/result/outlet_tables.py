@@ -8,7 +8,7 @@ from ....flowsheets.results.result import Result
 from ....properties.notation import without_basis
 from ..display import display_of
 from ..listings import Listing, figure_rows, records
-from .wording import as_reported, ceiling_text, total_text, totals_of
+from .wording import as_reported, ceiling_text, plant_of, total_text, totals_of
 
 _SHARES = ("unused_bed", "overshoot")
 
@@ -22,7 +22,7 @@ def peak_in_service(result: Result, name: str, curve: Sequence[float]) -> float:
     limits = [
         (total["ceiling"] if total else x["ceiling_mg_L"], x["broken_at_h"])
         for x in result["limits"]
-        if x["solute"] == name
+        if x["solute"] == name and "highest" not in x  # one train may pass a limit on the blend
     ]
     if end > 0 and (reached := [ceiling for ceiling, broken in limits if broken == end]):
         return min(reached)
@@ -48,7 +48,7 @@ def solute_listing(result: Result) -> Listing:
             later[1] = outlets[2]
         cells = [feed, ceiling, display.show("lifetime_h", figures["lifetime_h"]), outlets[0], *later]
         rows.append([as_reported(result, solute), *map(without_basis, cells)])
-    header = ["Solute", "Feed", "Limit", "Broken after", "Peak", "Peak of the whole run", "At the run's end"]
+    header = ["Solute", "Feed", "Limit", "Broken after", _peak(result), "Peak of the whole run", "At the run's end"]
     return Listing("Solutes", header, rows).without_blank_columns()
 
 
@@ -63,7 +63,11 @@ def total_listing(result: Result) -> Listing | None:
         ]
         for name, total in totals_of(result).items()
     ]
-    return Listing("Totals", ["Total", "Of", "Feed", "Limit", "Broken after", "Peak"], rows) if rows else None
+    return Listing("Totals", ["Total", "Of", "Feed", "Limit", "Broken after", _peak(result)], rows) if rows else None
+
+
+def _peak(result: Result) -> str:
+    return "One train's peak" if plant_of(result).get("staggered") else "Peak"
 
 
 def breakthrough_listing(result: Result) -> Listing | None:

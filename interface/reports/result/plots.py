@@ -1,6 +1,7 @@
 """The plots of a result: its outlets, costs and cycles."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ....flowsheets.results.result import Result
 from ..display import display_of, total_unit
@@ -22,9 +23,10 @@ from ..plotting import (
     time_axis,
 )
 from .design_tables import cost_items
-from .wording import as_reported, totals_of
+from .wording import as_reported, plant_of, totals_of
 
 _NOTICEABLE_PH = 0.005
+_BLEND: dict[str, Any] = {"name": "The blend of all trains", "color": "#7b3294", "width": 1.5}
 _MOST_PULSES = 50
 _STEADY = 0.005  # of the final level
 
@@ -36,6 +38,8 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
     title, factor = display.axis(curves["time_h"][-1])
     times = [factor * time for time in curves["time_h"]]
     before = (result["optimisation"] or {}).get("before")
+    blend = plant_of(result)["blend"] if plant_of(result).get("staggered") else None
+    blend_times = [factor * time for time in blend["time_h"]] if blend else []
     for position, (solute, levels) in enumerate(curves["outlet_mg_L"].items()):
         unit, scale = display.unit("concentration_mg_L", solute)
         outlet, end = [scale * level for level in levels], factor * span_h(result, solute)
@@ -45,22 +49,28 @@ def outlet_plots(result: Result) -> Iterator[Plot]:
             add_line(figure, [factor * t for t in before["curves"]["time_h"]], earlier, "Before", color=GREY, width=1.2)
             highest = max(highest, *earlier)
         name = "Outlet" if not before else "After" if result.design else "Closest"
-        add_line(figure, times, outlet, name, color=colour(position), width=2.5)
+        add_line(figure, times, outlet, f"{name}, one train" if blend else name, color=colour(position), width=2.5)
+        if blend:
+            add_line(figure, blend_times, [scale * c for c in blend["outlet_mg_L"][solute]], **_BLEND)
         limits = [limit for limit in result["limits"] if limit["solute"] == solute]
         ceilings = {scale * limit["ceiling_mg_L"]: f"{limit['kind'].capitalize()} limit" for limit in limits}
         add_limits(figure, ceilings, times[-1], highest, unit)
         _shade_pulses(figure, result, factor)
         _mark_lifetime(figure, result, factor, end)
-        figure["data"][0]["showlegend"] = bool(before)  # the title names a lone curve
+        figure["data"][0]["showlegend"] = bool(before or blend)  # the title names a lone curve
         figure["layout"]["xaxis"]["range"] = [0, end]
         yield Plot(f"{solute} at the outlet{', until it is steady' * (end < times[-1])}", figure)
     for name, total in totals_of(result).items():
         unit, scale = total_unit(total)
         figure = figure_data(title, f"Total, {unit}" if unit else "Hazard index")
         add_line(figure, times, [scale * level for level in curves["totals"][name]], name, color=INK, width=2.5)
-        add_limits(figure, {scale * total["ceiling"]: "Limit"}, times[-1], scale * total["peak"], unit)
+        if blend:
+            add_line(figure, blend_times, [scale * level for level in blend["totals"][name]], **_BLEND)
+        is_a_mean = any(limit.get("over_h") for limit in result["limits"] if limit["solute"] == name)
+        ceilings = {scale * total["ceiling"]: "Average limit" if is_a_mean else "Limit"}
+        add_limits(figure, ceilings, times[-1], scale * total["peak"], unit)
         _mark_lifetime(figure, result, factor, times[-1])
-        figure["data"][0]["showlegend"] = False
+        figure["data"][0]["showlegend"] = bool(blend)
         yield Plot(f"{name} at the outlet", figure)
     if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
         figure = figure_data(title, "pH")

@@ -3,17 +3,19 @@
 from ....flowsheets.results.result import Result
 from ..display import display_of
 from ..terminal import print_account
-from . import basis, design_tables, outlet_tables, plant_tables, wording
+from . import bank_tables, basis, cost_statement, design_tables, outlet_tables, plant_tables, wording
 
 
-def files(result: Result) -> dict[str, str]:
-    written = {
+def files(result: Result) -> dict[str, str | bytes]:
+    written: dict[str, str | bytes] = {
         "report.html": report(result),
         "result.json": result.to_json() + "\n",
         "curves.csv": result.curves.to_csv(index=False, lineterminator="\n"),
     }
     if result.design is not None:
         written["design.toml"] = result.case.to_toml()
+    if workbook := cost_statement.workbook(result):
+        written["costs.xlsx"] = workbook
     if wording.scaling_of(result):
         written["scaled.toml"] = result.case.to_toml()
     return written
@@ -27,6 +29,7 @@ def print_summary(result: Result) -> None:
         design_tables.active_listing,
         outlet_tables.solute_listing,
         outlet_tables.total_listing,
+        bank_tables.blend_listing,
         plant_tables.bed_listing,
         outlet_tables.pulse_listing,
         outlet_tables.cycle_listing,
@@ -36,10 +39,15 @@ def print_summary(result: Result) -> None:
         result["title"],
         wording.status(result),
         wording.headlines(result),
-        [*(make(result) for make in makers), *design_tables.alternative_listings(result)],
+        [
+            *(make(result) for make in makers),
+            *cost_statement.statement_listings(result),
+            *design_tables.alternative_listings(result),
+        ],
         result.warnings,
         assumptions=wording.scaling_of(result).get("assumptions", ()),
         opening=wording.opening(result),
+        closing=cost_statement.capital_remark(result),
     )
 
 
@@ -65,10 +73,14 @@ def report(result: Result) -> str:
         outlet_listings=[
             outlet_tables.solute_listing(result),
             outlet_tables.total_listing(result),
+            bank_tables.blend_listing(result),
             outlet_tables.breakthrough_listing(result),
             outlet_tables.pulse_listing(result),
         ],
         cost=design_tables.cost_listing(result),
+        statement=list(cost_statement.statement_listings(result)),
+        capital_remark=cost_statement.capital_remark(result),
+        schedule=bank_tables.schedule_listing(result),
         cost_plots=list(plots.cost_plots(result)),
         prices=design_tables.price_listing(result),
         cycle=outlet_tables.cycle_listing(result),

@@ -50,11 +50,50 @@ def total_text(total: Mapping[str, Any], value: float) -> str:
     return number(factor * value * (value > 1e-6 * total["feed"]), name)
 
 
+def plant_of(result: Result) -> dict[str, Any]:
+    return if_stored(result, "plant") or {}
+
+
+def bank_text(result: Result) -> str:
+    """Nothing for a single train."""
+    if (plant := plant_of(result)).get("trains", 1) == 1 and not plant.get("spares"):
+        return ""
+    trains, spares = (f"{plant[f'{noun}s']} {noun}{'s' * (plant[f'{noun}s'] != 1)}" for noun in ("train", "spare"))
+    return trains + ", staggered" * plant["staggered"] + f", and {spares}" * bool(plant["spares"])
+
+
+def as_a_lifetime(result: Result, hours: float) -> str:
+    """In the lifetime's own unit, so that the two can be compared."""
+    name, factor = display_of(result).time
+    return number(factor * hours, name)
+
+
+def level_text(result: Result, limit: Mapping[str, Any], level: float | None) -> str:
+    """In the unit of a limit."""
+    if level is None:
+        return "–"
+    if total := totals_of(result).get(limit["solute"]):
+        return total_text(total, level)
+    return display_of(result).show("concentration_mg_L", level, limit["solute"])
+
+
 def ceiling_text(result: Result, limit: Mapping[str, Any]) -> str:
     if total := totals_of(result).get(limit["solute"]):
         return total_text(total, total["ceiling"])
     name, factor = display_of(result).unit("concentration_mg_L", limit["solute"])
     return number(factor * limit["ceiling_mg_L"], name)
+
+
+def applies_to(result: Result, limit: Mapping[str, Any]) -> str:
+    """Nothing for a limit on one train's outlet at every moment."""
+    if "highest" not in limit:
+        return ""
+    owner = "the blend" if plant_of(result)["staggered"] else "the outlet"
+    if not limit["over_h"]:
+        return owner
+    table = result["case"]["limits"]
+    over = (table["average"] if limit["kind"] == "average" else table["total"][limit["solute"]])["over"]
+    return f"{owner}'s mean over {display_of(result).entry(over)}"
 
 
 def objective_name(details: Mapping[str, Any]) -> str:
@@ -150,7 +189,8 @@ def _listed(items: Sequence[str]) -> str:
 
 def _breach(result: Result) -> str:
     limit = next(limit for limit in result["limits"] if limit["broken_at_h"] == result.lifetime_h)
-    return f"{limit['solute']} passes {ceiling_text(result, limit)} ({limit['kind']} limit)"
+    what = f"in {subject}" if (subject := applies_to(result, limit)) else f"({limit['kind']} limit)"
+    return f"{limit['solute']} passes {ceiling_text(result, limit)} {what}"
 
 
 def improvement(result: Result) -> str:
@@ -248,7 +288,12 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         display.show("time_h", result.lifetime_h),
         "with no margin" if has_margin else f"until {_breach(result)}",
     )
-    yield "Water treated", display.show("treated_m3", result["treated_m3"]), "in that time"
+    plant = plant_of(result)
+    each = ", by each train" * (plant.get("trains", 1) > 1)
+    yield "Water treated", display.show("treated_m3", result["treated_m3"]), f"in that time{each}"
+    if plant.get("change_every_h") and (bank_text(result) or plant["duty"] < 1):
+        remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)]))
+        yield "A change every", as_a_lifetime(result, plant["change_every_h"]), remark
     if (left := if_stored(result, "remaining_life_h")) is not None:
         end = f"the feed's last step, at {display.show('time_h', result['record_end_h'])}"
         remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"

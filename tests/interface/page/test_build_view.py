@@ -220,3 +220,17 @@ def test_edits_are_kept_until_the_user_agrees_and_over_a_reload(page):
     expect(page.locator("#case-text")).to_have_value(text)
     page.click("#redo")
     assert download(page, "#download-case") == edited
+
+
+def test_one_bed_becomes_a_staggered_bank_on_an_averaged_limit(page):
+    open_example(page, "tce-carbon")
+    go(page, "build")
+    key(page, "plant.staggered").select_option("true")
+    entries = {"plant.trains": "4", "feed.flow": "3560.68 L/min", "limits.average.over": "720 h"}
+    fill_in(page, entries | {"limits.average.discharge.TCE": "5 ug/L", "limits.discharge.TCE": ""})
+    assert saved(page)["plant"] == {"staggered": True, "trains": 4}
+    page.click("#run-built")
+    settle(page)
+    assert figure(page, "Lifetime") == pytest.approx(2356.7 / 24, rel=1e-3)
+    for words in ("4 trains, staggered", "the blend's mean over 720 h", "Schedule of changes"):
+        expect(page.locator("#results")).to_contain_text(words)

@@ -1,0 +1,146 @@
+"""The `plant` key of a result, what each blended limit comes to, and the warnings about a plant."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...unit_models.costing.plant import YEAR
+from ...unit_models.spec import ResultWarning
+from ..cases.case import Case
+from ..simulation.blends import Blend, Curve
+from ..simulation.outcome import Outcome
+from ..simulation.tolerances import ACCURACY
+
+_QUARTER = YEAR / 4
+_SCHEDULED, _MOST_CHANGES = 3 * YEAR, 120
+_FRESH = 20.0  # residence times, within which a lifetime is no rotation at all
+# The lowest and the highest in practice. Resin's are WaterTAP's bounds, and carbon's those of makers' standard vessels.
+# The depth of resin, and all that is said of basins, are assumed.
+_USUAL = {
+    "resin": {"empty_bed_contact_time_min": (1.5, math.inf), "length_m": (0.9, 3), "diameter_m": (0, 4.5)}
+    | {"velocity_m_h": (0, 36)},
+    "pressure": {"diameter_m": (0, 3.66), "velocity_m_h": (0, 24.5)},
+    "gravity": {"length_m": (0, 4.6), "velocity_m_h": (0, 24.5)},
+}
+_WORDS = {
+    "empty_bed_contact_time_min": ("contact time", "min"),
+    "length_m": ("depth", "m"),
+    "diameter_m": ("diameter", "m"),
+    "velocity_m_h": ("velocity", "m/h"),
+}
+_NARROWEST_PLANT = 0.3  # m, below which a column is a test rig
+
+
+def _in_service(outcome: Outcome) -> float | None:
+    """A train's running time between changes, if the run covers it."""
+    time = outcome.run.inputs.values.get("cycle.load", outcome.lifetime)
+    return float(time) if time and time <= outcome.run.times[-1] and outcome.simulator.flowsheet.exhaustible else None
+
+
+def _duty(case: Case) -> float:
+    return float(case.quantities.get(case.duty_path or "", 1.0))
+
+
+def describe_plant(case: Case, outcome: Outcome) -> dict[str, Any] | None:
+    if case.spec.plant is None and not outcome.run.blends:
+        return None
+    trains, spares = (round(case.quantities.get(f"plant.{key}", n)) for key, n in (("trains", 1), ("spares", 0)))
+    lifetime, duty, turns = _in_service(outcome), _duty(case), trains if case.is_staggered else 1
+    return {
+        "trains": trains,
+        "spares": spares,
+        "vessels": (trains + spares) * len(outcome.simulator.flowsheet.size("footprint")),
+        "staggered": case.is_staggered,
+        "duty": duty,
+        "change_every_h": lifetime and lifetime / turns / duty / 3600,
+        "schedule": list(_schedule(lifetime, trains, turns, duty)) if lifetime else [],
+        "blend": _blend(case, outcome, lifetime, turns) if lifetime else None,
+    }
+
+
+def _schedule(lifetime: float, trains: int, turns: int, duty: float) -> Iterator[dict[str, Any]]:
+    """From a start with every bed fresh. The first changes come early, to put the trains out of step."""
+    interval = lifetime / turns
+    count = max(min(math.ceil(_SCHEDULED * duty / interval), _MOST_CHANGES), 2 * turns)
+    for change in range(count):
+        yield {
+            "change_at_h": (change + 1) * interval / duty / 3600,
+            "trains": [change % turns + 1] if turns > 1 else list(range(1, trains + 1)),
+            "age_h": min(change + 1, turns) * interval / 3600,
+        }
+
+
+def _blend(case: Case, outcome: Outcome, lifetime: float, turns: int) -> dict[str, Any]:
+    """Over one lifetime, once the rotation is under way."""
+    run, phases = outcome.run, np.linspace(0, 1, max(400 // turns, 12)) ** 1.5
+
+    def blended(levels: np.ndarray) -> list[float]:
+        curve = Curve.through(run.times, np.maximum(levels, 0.0), 1.0)
+        return np.tile(Blend(turns, 0.0).level(curve, np.array([lifetime]), phases[None])[0], turns).tolist()
+
+    outlets = zip(case.molar_masses.items(), run.outlet, strict=True)
+    limits = zip(case.limits, run.levels, strict=True)
+    return {
+        "time_h": (np.add.outer(np.arange(turns), phases).ravel() * lifetime / turns / 3600).tolist(),
+        "outlet_mg_L": {solute: blended(1e3 * mass * row) for (solute, mass), row in outlets},
+        "totals": {limit.solute: blended(limit.factor * row) for limit, row in limits if limit.is_total},
+    }
+
+
+def blended_figures(case: Case, outcome: Outcome, row: int) -> dict[str, Any]:
+    """For a limit on a blend or a mean: its `highest` in service, and the most that quarterly samples could average."""
+    run, limit, lifetime = outcome.run, case.limits[row], _in_service(outcome)
+    if (blend := run.blends.get(row)) is None:
+        return {}
+    figures = {"over_h": case.quantities[limit.over] / 3600 if limit.over else None, "quarterly_samples": None}
+    if lifetime is None:
+        return figures | {"highest": limit.factor * float(run.loads_for(math.inf)[row].max() * run.ceilings[row])}
+    curve, lifetimes, interval = run.curve(row), np.array([lifetime]), lifetime / blend.trains
+    quarter = _QUARTER * _duty(case)
+    if (count := round(blend.window / quarter)) > 1:
+        # The worst timings have a sample just before a change, or at the peak of a leak.
+        earlier = np.arange(count) * quarter / interval
+        timings = np.append(np.add.outer(np.append(-1e-9, curve.peaks / interval), earlier), np.linspace(0, 1, 50))
+        levels = blend._replace(window=0.0).level(curve, lifetimes, ((timings[:, None] - earlier) % 1).reshape(1, -1))
+        figures["quarterly_samples"] = limit.factor * float(levels.reshape(-1, count).mean(axis=1).max())
+    return figures | {"highest": limit.factor * float(blend.highest(curve, lifetimes)[0][0])}
+
+
+def plant_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterator[ResultWarning]:
+    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    for row in outcome.run.blends:
+        limit, figures = case.limits[row], blended_figures(case, outcome, row)
+        ceiling = limit.factor * limit.ceiling
+        ends_it = flowsheet.exhaustible and lifetime is not None and outcome.breaches[row] == lifetime
+        if ends_it and (lifetime or 0.0) < _FRESH * outcome.residence_time:
+            message = f"No rotation can meet {limit.path}: even freshly changed beds let too much through."
+            yield ResultWarning("no-rotation", f"{message} Use deeper beds or less bypass, or regenerate them more.")
+            continue
+        if figures["highest"] > (1 + ACCURACY) * ceiling and (lifetime or 0) > (_in_service(outcome) or math.inf):
+            yield ResultWarning("cycle-too-short", f"Loadings this short break {limit.path}. Lengthen cycle.load.")
+        if (excess := (figures["quarterly_samples"] or 0.0) / ceiling - 1) > 0.01:
+            yield ResultWarning(
+                "quarterly-samples",
+                f"The running mean of {limit.solute} is within its limit, but quarterly samples that fall just before "
+                f"changes would average {excess:.0%} above it. Keep a margin, or time the changes to suit the samples.",
+            )
+    if case.is_staggered and not flowsheet.exhaustible:
+        yield ResultWarning("unused-entry", "plant.staggered has no effect, as nothing in the trains is ever changed.")
+    if case.is_staggered and case.is_regenerated and not case.quantities["plant.spares"]:
+        message = "With no spare, a train that is being regenerated leaves the others more flow, which is not modelled."
+        yield ResultWarning("no-spare", f"{message} Set plant.spares = 1.")
+    if case.spec.plant or flowsheet.costing is not None:
+        for name in (name for name in case.beds if flowsheet.medium(name)):
+            yield from _unusual(name, flowsheet.contactor(name), units[name])
+
+
+def _unusual(name: str, contactor: str, figures: dict[str, Any]) -> Iterator[ResultWarning]:
+    for key, (low, high) in _USUAL[contactor].items() if figures["diameter_m"] > _NARROWEST_PLANT else ():
+        if not low * (1 - ACCURACY) <= (found := figures[key]) <= high * (1 + ACCURACY):
+            (what, unit), side = _WORDS[key], f"at least {low:g}" if found < low else f"at most {high:g}"
+            yield ResultWarning(
+                "unusual-design",
+                f"{name}: its {what} is {found:.3g} {unit}, where {contactor} contactors usually have {side} {unit}.",
+            )

@@ -1,0 +1,79 @@
+"""A plant's capital, yearly costs and present worth, as tables and as a workbook."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ....flowsheets.results.result import Result
+from ..display import display_of
+from ..formatting import label_of, number
+from ..listings import Listing
+from ..tables import xlsx_bytes
+from .design_tables import price_listing
+
+_LEAST_SHARE = 1e-6  # of a total
+
+
+def statement_of(result: Result) -> dict[str, Any] | None:
+    """None for a simple cost, and for a result from a release that gave no statement."""
+    return costs if "annual_usd" in (costs := result["costs"] or {}) else None
+
+
+def capital_remark(result: Result) -> str:
+    if not (costs := statement_of(result)):
+        return ""
+    if costs["capital_breakdown_usd"]["site_work"]:
+        return "The capital includes site work, buildings and fees only as the project factor that the case gives."
+    return (
+        "The capital is that of the treatment system alone. Built projects, with their wells, pumps and buildings, "
+        "have cost 2 to 9 times as much."
+    )
+
+
+def _items(amounts: Mapping[str, float]) -> list[tuple[str, float]]:
+    """The largest first, and then their total."""
+    least, ranked = _LEAST_SHARE * sum(map(abs, amounts.values())), sorted(amounts.items(), key=lambda x: -abs(x[1]))
+    return [*((label_of(item).text, own) for item, own in ranked if abs(own) > least), ("Total", sum(amounts.values()))]
+
+
+def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, str]]:
+    recovery, cost = costs["capital_recovery_per_year"], display_of(result).unit("cost_usd_m3")
+    water = display_of(result).unit("treated_m3")
+    return [
+        ("Capital", costs["capital_usd"], "USD"),
+        (f"Capital charge, at {recovery:.2%} a year", recovery * costs["capital_usd"], "USD/year"),
+        ("Operation and maintenance", costs["annual_usd"], "USD/year"),
+        ("Present worth", costs["present_worth_usd"], "USD"),
+        ("Water treated", water.factor * costs["annual_treated_m3"], f"{water.name}/year"),
+        ("Levelised cost", cost.factor * (result.cost_usd_m3 or 0.0), cost.name),
+    ]
+
+
+def statement_listings(result: Result) -> Iterator[Listing]:
+    if not (costs := statement_of(result)):
+        return
+    for key, header in (
+        ("capital_breakdown_usd", ["Capital", "USD"]),
+        ("annual_breakdown_usd", ["Operation and maintenance", "USD/year"]),
+    ):
+        yield Listing("", header, [[label, number(amount)] for label, amount in _items(costs[key])])
+    rows = [[label, number(amount, unit)] for label, amount, unit in _summary(result, costs)]
+    yield Listing(f"Cost statement, in dollars of {costs['year']}", [], rows)
+
+
+def workbook(result: Result) -> bytes | None:
+    """With every digit, so that its sums can be checked."""
+    if not (costs := statement_of(result)) or not (prices := price_listing(result)):
+        return None
+    unit = display_of(result).unit("cost_usd_m3")
+    levelised = {item: unit.factor * cost for item, cost in costs["breakdown_usd_m3"].items()}
+    notes = [("Dollars of", costs["year"], ""), (capital_remark(result), None, "")]
+    sheets = {
+        "Summary": pd.DataFrame([*_summary(result, costs), *notes], columns=["Item", "Value", "Unit"]),
+        "Capital": pd.DataFrame(_items(costs["capital_breakdown_usd"]), columns=["Item", "USD"]),
+        "Operation and maintenance": pd.DataFrame(_items(costs["annual_breakdown_usd"]), columns=["Item", "USD/year"]),
+        "Levelised cost": pd.DataFrame(_items(levelised), columns=["Item", unit.name]),
+        "Prices": pd.DataFrame(prices.rows, columns=prices.header),
+    }
+    return xlsx_bytes(sheets)
