@@ -95,7 +95,9 @@ def test_a_carbon_is_given_as_its_data_sheet_has_it(page):
     type_in(key(page, "name feed.solutes"), "cis-1,2-DCEE")
     for pressed in ("Backspace", "Tab", *"80 ug/L", "Enter"):
         page.keyboard.press(pressed)
+    idle(page)  # each new card moves the next button, which the mouse would then miss
     press(key(page, "add sorbents"), count=2)
+    idle(page)
     press(key(page, "add units"), count=2)
     idle(page)
     labels = page.locator('[data-card="sorbents.freundlich"] .entry > label:visible').all_inner_texts()
