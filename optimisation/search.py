@@ -128,7 +128,7 @@ class Search:
 
     def refine(self) -> bool:
         """Double the programme's elements, unless it would be too large for eight time elements."""
-        possible = self.problem.meshes.meshed and 2 * self._states * POINTS * 8 <= tol.MOST_UNKNOWNS
+        possible = self.problem.meshes.demands.meshed and 2 * self._states * POINTS * 8 <= tol.MOST_UNKNOWNS
         self.elements *= 1 + possible
         return possible
 

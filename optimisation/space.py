@@ -94,10 +94,6 @@ class DesignSpace:
         """The sum of the lengths that count towards total_length, in metres."""
         return sum(d.summed * d.at(share) for d, share in zip(self.decisions, point, strict=True) if d.summed)
 
-    @property
-    def summed_slopes(self) -> np.ndarray:
-        return np.array([d.summed * (d.upper - d.lower) for d in self.decisions])
-
     def length_excess(self, point: np.ndarray) -> float:
         return self.summed(point) - (self.summed_length or 0.0)
 

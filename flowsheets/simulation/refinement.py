@@ -29,10 +29,12 @@ class Meshes:
     def __init__(self, case: Case, deadline: Deadline) -> None:
         self.case, self.deadline, self.demands = case, deadline, demands_of(case)
         self._built: dict[Mesh, Simulator] = {}
-        self.meshed = self.demands.meshed
 
     def simulator(self, mesh: Mesh | int = 2) -> Simulator:
-        mesh = Mesh(2) if not self.meshed else Mesh(mesh, self.demands.tapered) if isinstance(mesh, int) else mesh
+        if not self.demands.meshed:
+            mesh = Mesh(2)
+        elif isinstance(mesh, int):
+            mesh = Mesh(mesh, self.demands.tapered)
         if mesh not in self._built:
             self.deadline.check()
             if mesh.elements >= 32:
@@ -105,11 +107,11 @@ class Meshes:
                 break
             except RunError as stopped:  # a coarse mesh can oscillate its way out of a law's domain
                 again = failure and abs(stopped.time - failure.time) < SAME_FAILURE * stopped.time
-                if again or not self.meshed or self.simulator(mesh).dae.size > self._most_states / 2:
+                if again or not self.demands.meshed or self.simulator(mesh).dae.size > self._most_states / 2:
                     raise
                 failure = stopped
                 continue
-            if not self.meshed:
+            if not self.demands.meshed:
                 return outcome
             before, estimate = estimate, estimate_error(last, outcome, curves) if last else estimate
             errors = {"error": estimate.error, "figure_error": estimate.figure_error}

@@ -82,15 +82,14 @@ class Simulator:
         tolerance: Tolerance,
         start: Trajectory | None = None,
         step: Step | None = None,
-        periods: list[Period] | None = None,
     ) -> Run:
         """At the given `times`, or for that duration. It starts with clean vessels, unless it has a `start`.
 
-        The feed follows the `periods`, which are by default its case's, unless the run is a `step` of a cycle.
+        The feed is its case's, unless the run is a `step` of a cycle.
         """
         self.holding(values)
-        periods = [Period(0.0, {path: value(e) for path, e in step.feed.items()})] if step else periods
-        inputs = Inputs(values, periods or self.flowsheet.case.periods, tolerance, step)
+        imposed = step and [Period(0.0, {path: value(e) for path, e in step.feed.items()})]
+        inputs = Inputs(values, imposed or self.flowsheet.case.periods, tolerance, step)
         if not isinstance(times, np.ndarray):
             times = _times(inputs.jumps, times, _MANY if tolerance == self.exact else _FEW)
         trajectory = self.integrate(inputs, start or self.fresh(values, inputs.periods[0]), times)
