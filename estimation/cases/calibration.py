@@ -6,11 +6,19 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.special import stdtrit
 from scipy.stats import qmc
 
 from ...errors import SolverError, TimeLimitError
-from ..regression.least_squares import Estimate, LeastSquaresFit, Readings, Search, assess, autocorrelation, solve
+from ..regression.least_squares import (
+    Estimate,
+    LeastSquaresFit,
+    Readings,
+    Search,
+    assess,
+    autocorrelation,
+    quantile_for,
+    solve,
+)
 from ..regression.noise import proportional_weights
 from ..regression.outliers import gross_outliers
 from .entries import Entry
@@ -101,7 +109,7 @@ class Calibration:
     def _is_lost(self, change: np.ndarray) -> bool:
         """Whether a change in the curves could move no parameter by more than a tenth of its 95% margin."""
         weighted = (self.model.weights * change)[self.model.used]
-        margin = stdtrit(max(len(self.model.readings.values) - len(self._entries), 1), 0.975) * self._scatter()
+        margin = quantile_for(max(len(self.model.readings.values) - len(self._entries), 1)) * self._scatter()
         return bool(np.linalg.norm(weighted) < 0.1 * margin or self._size(change) < 5 * self._least_error)
 
     def _size(self, change: np.ndarray) -> float:

@@ -13,6 +13,11 @@ _SINGULAR = 1e-7  # of the largest singular value: a direction below this is los
 _DENSE = 50  # with fewer readings, their autocorrelation cannot be estimated
 
 
+def quantile_for(freedom: float) -> float:
+    """How many standard errors an interval reaches to either side, by Student's t."""
+    return float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
+
+
 class Model(Protocol):
     """`scales` are changes that would matter in each parameter."""
 
@@ -82,7 +87,7 @@ class Estimate:
 
     @property
     def quantile(self) -> float:
-        return float(stdtrit(self.freedom, (1 + CONFIDENCE) / 2))
+        return quantile_for(self.freedom)
 
     def errors(self, gradients: np.ndarray) -> np.ndarray:
         """The standard errors of quantities with these rows as gradients; infinite where the data say nothing."""

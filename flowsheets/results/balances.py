@@ -12,7 +12,7 @@ declare_labels(charge_balance_error=Label("Charge balance error"))
 def mass_balance_error(run: Run) -> float:
     """The worst solute's imbalance at any time, relative to all that was fed or held at the start."""
     simulator, worst = run.simulator, 0.0
-    totals = dict(zip(simulator.totals, simulator.dae.integrals(run.trajectory), strict=True))
+    totals = run.totals
     for solute, held in zip(simulator.solutes, simulator.read_holdups(run.trajectory), strict=True):
         fed, gone = totals["fed", solute], totals["discharged", solute] + totals["diverted", solute]
         if (supply := fed[-1] + held[0]) > 0:
@@ -29,7 +29,7 @@ def charge_balance_error(run: Run) -> float | None:
     beds = [simulator.flowsheet.vessels[name] for name in holding]
     if not (resin := beds[0].sorbent).released_ion:
         return None
-    totals = dict(zip(simulator.totals, simulator.dae.integrals(run.trajectory), strict=True))
+    totals = run.totals
     fed, gone = (resin.equivalents({j: totals[kind, j] for j in beds[0].exchanged}) for kind in ("fed", "discharged"))
     in_water = sum(
         bed.liquid_volume * resin.equivalents({j: bed._mean(bed.conc, NOW, j) for j in bed.exchanged}) for bed in beds

@@ -49,8 +49,8 @@ class Outcome:
 
     def just_after_a_jump(self, times: np.ndarray | float, residence_times: float = JUMP_ARRIVES) -> np.ndarray:
         """Whether a jump in the feed may only now be reaching the outlet, unretained."""
-        jumps = np.array(self.run.inputs.jumps)
-        since = times - jumps[np.maximum(np.searchsorted(jumps, times) - 1, 0)]
+        inputs = self.run.inputs
+        since = times - np.array(inputs.jumps)[inputs.period_at(times)]
         return since < residence_times * self.residence_time
 
 

@@ -36,6 +36,10 @@ class Inputs:
         """When the feed jumps: at the start, and at each change."""
         return [period.start for period in self.periods]
 
+    def period_at(self, times: np.ndarray | float) -> np.ndarray:
+        """The position of each time's period. The moment of a change belongs to the feed before it."""
+        return np.maximum(np.searchsorted(self.jumps, times) - 1, 0)
+
 
 @dataclass(frozen=True)
 class Run:
@@ -120,9 +124,8 @@ class Run:
 
     @property
     def stopped(self) -> np.ndarray:
-        """Whether the pump stands still at each time. The moment of a change belongs to the feed before it."""
-        stops = np.array([period.stopped for period in self.inputs.periods])
-        return stops[np.maximum(np.searchsorted(self.inputs.jumps, self.times) - 1, 0)]
+        """Whether the pump stands still at each time."""
+        return np.array([period.stopped for period in self.inputs.periods])[self.inputs.period_at(self.times)]
 
     @property
     def feeds(self) -> Trajectory:
@@ -167,6 +170,11 @@ class Run:
 
     def loads_at(self, points: Trajectory) -> np.ndarray:
         return self.weights @ self.simulator.read_streams(points)[: len(self.outlet)] / self.ceilings[:, None]
+
+    @property
+    def totals(self) -> dict[tuple[str, str], np.ndarray]:
+        """Those of `totals_at`, at each time."""
+        return dict(zip(self._simulator.totals, self._simulator.dae.integrals(self.trajectory), strict=True))
 
     def totals_at(self, point: Trajectory) -> dict[tuple[str, str], float]:
         """What has added up by the last column: water in m^3, solutes in mol, and the units' own figures."""

@@ -7,12 +7,10 @@ import pandas as pd
 
 from ....flowsheets.results.result import Result
 from ..display import display_of
-from ..formatting import label_of, number
+from ..formatting import number
 from ..listings import Listing
 from ..tables import xlsx_bytes
-from .design_tables import price_listing
-
-_LEAST_SHARE = 1e-6  # of a total
+from .design_tables import price_listing, ranked
 
 
 def statement_of(result: Result) -> dict[str, Any] | None:
@@ -32,9 +30,7 @@ def capital_remark(result: Result) -> str:
 
 
 def _items(amounts: Mapping[str, float]) -> list[tuple[str, float]]:
-    """The largest first, and then their total."""
-    least, ranked = _LEAST_SHARE * sum(map(abs, amounts.values())), sorted(amounts.items(), key=lambda x: -abs(x[1]))
-    return [*((label_of(item).text, own) for item, own in ranked if abs(own) > least), ("Total", sum(amounts.values()))]
+    return [*ranked(amounts).items(), ("Total", sum(amounts.values()))]
 
 
 def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, str]]:

@@ -1,6 +1,6 @@
 """Tables of what an optimisation or a scaling changed, and of the cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import library
@@ -83,12 +83,16 @@ def small_test_listing(result: Result) -> Listing | None:
     return Listing("The test", [], list(figure_rows(test, display_of(result)))) if test else None
 
 
+def ranked(amounts: Mapping[str, float]) -> dict[str, float]:
+    """By label, the largest first, without those that are next to nothing."""
+    least, items = _LEAST_SHARE * sum(map(abs, amounts.values())), sorted(amounts.items(), key=lambda x: -abs(x[1]))
+    return {label_of(item).text: amount for item, amount in items if abs(amount) > least}
+
+
 def cost_items(result: Result) -> dict[str, float]:
-    """By label, the largest first, in the unit that is shown."""
-    items = (result["costs"] or {}).get("breakdown_usd_m3", {})
-    least, factor = _LEAST_SHARE * sum(map(abs, items.values())), display_of(result).unit("cost_usd_m3").factor
-    ranked = sorted(items.items(), key=lambda item: -abs(item[1]))
-    return {label_of(item).text: factor * cost for item, cost in ranked if abs(cost) > least}
+    """Ranked, in the unit that is shown."""
+    items, factor = (result["costs"] or {}).get("breakdown_usd_m3", {}), display_of(result).unit("cost_usd_m3").factor
+    return {label: factor * cost for label, cost in ranked(items).items()}
 
 
 def cost_listing(result: Result) -> Listing | None:
