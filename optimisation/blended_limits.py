@@ -75,21 +75,23 @@ def sums_for(finer: Run, row: int, edges: np.ndarray, stretching: np.ndarray, lo
         level, phase = own.highest(curve, np.array([min(lifetime, finer.times[-1])]), first, last)
         return float(level[0] / finer.ceilings[row]), float(phase[0])
 
-    def weights(own: np.ndarray, phase: float) -> np.ndarray:
+    def weights(own: np.ndarray, *phases: float) -> np.ndarray:
+        """A row for each phase."""
         bases = map(Curve, basis_polynomials(own))
-        return np.array([blend.level(basis, own[-1:], np.array([[phase]]))[0, 0] for basis in bases])
+        return np.array([blend.level(basis, own[-1:], np.array([phases]))[0] for basis in bases]).T
 
     moments = [worst(blend, *half) for half in ((0.0, 0.5), (0.5, 1.0))]
     if curve.peaks.min(initial=math.inf) < lifetime:  # the worst window may come to hold more or less of a leak
         moments += [worst(blend, *[share * blend.window * blend.trains / lifetime % 1] * 2) for share in _OVERLAPS]
     levels, phases = zip(*sorted(set(moments)), strict=True)
     mixing, offsets, phase = np.eye(len(loads)), np.full(len(loads), -100.0), phases[-1]
-    mixing[-len(phases) :] = [weights(edges, own) for own in phases]
+    mixing[-len(phases) :] = weights(edges, *phases)
     offsets[-len(phases) :] = levels - mixing[-len(phases) :] @ loads
     now, count = mixing[-1], math.floor(blend.trains + 1e-9)
 
     def gain(stretch: float) -> float:
-        return float((weights(edges + math.expm1(stretch) * np.append(0.0, stretching.cumsum()), phase) - now) @ loads)
+        (stretched,) = weights(edges + math.expm1(stretch) * np.append(0.0, stretching.cumsum()), phase)
+        return float((stretched - now) @ loads)
 
     windows = lifetime / (blend.window or lifetime)
     lines = _lines(gain, round(blend.trains) / windows, corners) if blend.window else (0.0, 0.0, 0.0)

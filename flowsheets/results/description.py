@@ -140,7 +140,7 @@ def outline(case: Case, outcome: Outcome) -> dict[str, Any]:
             "tapered": simulator.mesh.tapered,
             "lifetime_error": outcome.error,
         },
-        "warnings": [warning._asdict() for warning in warnings_for(case, outcome, units, drop)],
+        "warnings": [warning._asdict() for warning in warnings_for(case, outcome, units, limits, drop)],
         "curves": {
             "time_h": (run.times / HOUR).tolist(),
             "outlet_mg_L": {solute: curve.tolist() for solute, curve in outlets.items()},

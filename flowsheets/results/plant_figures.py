@@ -108,10 +108,13 @@ def blended_figures(case: Case, outcome: Outcome, row: int) -> dict[str, Any]:
     return figures | {"highest": limit.factor * float(blend.highest(curve, lifetimes)[0][0])}
 
 
-def plant_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterator[ResultWarning]:
+def plant_warnings(
+    case: Case, outcome: Outcome, units: dict[str, Any], limits: list[dict[str, Any]]
+) -> Iterator[ResultWarning]:
+    """`units` and `limits` are those keys of the result."""
     flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
     for row in outcome.run.blends:
-        limit, figures = case.limits[row], blended_figures(case, outcome, row)
+        limit, figures = case.limits[row], limits[row]
         ceiling = limit.factor * limit.ceiling
         ends_it = flowsheet.exhaustible and lifetime is not None and outcome.breaches[row] == lifetime
         if ends_it and (lifetime or 0.0) < _FRESH * outcome.residence_time:

@@ -21,7 +21,7 @@ _LOWEST_PH, _HIGHEST_PH = 6.0, 9.0  # what discharge permits usually allow
 
 
 def warnings_for(
-    case: Case, outcome: Outcome, units: dict[str, Any], pressure_drop_bar: float | None
+    case: Case, outcome: Outcome, units: dict[str, Any], limits: list[dict[str, Any]], pressure_drop_bar: float | None
 ) -> Iterator[ResultWarning]:
     flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
     yield from case.notices()
@@ -79,7 +79,7 @@ def warnings_for(
     yield from nominal_feed_warnings(case, outcome.service_end)
     if case.spec.cycle and outcome.cycles:
         yield from cycle_warnings(case.spec.cycle, outcome.cycles)
-    yield from plant_warnings(case, outcome, units)
+    yield from plant_warnings(case, outcome, units, limits)
     yield from _ph_warnings(case, outcome)
     yield from cost_warnings(case, outcome, units)
 
