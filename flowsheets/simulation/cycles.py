@@ -186,5 +186,5 @@ def past_its_leak(run: Run) -> Run:
     load = replace(run, judged_from=0.0).loads_for(0.0).max(axis=0, initial=0.0)
     fallen = np.flatnonzero((load < 1) & (np.maximum.accumulate(load) > 1))
     later = replace(run, judged_from=run.times[fallen[0]] if fallen.size and load[fallen[0] :].max() > 1 else 0.0)
-    first, front = (min(filter(None, own.breaches), default=math.inf) for own in (run, later))
+    first, front = (min((t for t in own.breaches if t is not None), default=math.inf) for own in (run, later))
     return later if first < front / (2 if run.blends else 1) else run

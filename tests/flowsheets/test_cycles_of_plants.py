@@ -152,3 +152,12 @@ def test_patterns_are_told_from_drifts(lengths, period, turns):
     records = tuple(Record(length, length, length, ones, ones, ones, [], None, ones, ones) for length in lengths)
     cycles = Cycles(simulator, case.quantities, simulator.exact, records=records)
     assert (cycles.period, cycles.turns) == (period, turns)
+
+
+def test_a_leak_from_the_first_moment_does_not_end_a_search_s_loading():
+    """So short a rinse leaves spent brine at the outlet. The front comes hours later."""
+    case = sorbflow.load(resin_plant(rinse={"flow": "2 m^3/h", "duration": "1 min"}))
+    simulator = Simulator(case, Mesh(4), Deadline(60))
+    cycles = Cycles(simulator, case.quantities, simulator.quick, to_the_limit=True).continued(2)
+    assert cycles.runs[0].breaches == [0.0]
+    assert cycles.records[-1].load_time > 3600
