@@ -1,6 +1,7 @@
 """The programme of `collocation.py` as an ordinary Pyomo model, wholly discretised by Pyomo.DAE."""
 
 import io
+import math
 import subprocess
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.core.expr import evaluate_expression
 from pyomo.environ import (
     Block,
     Constraint,
@@ -107,13 +109,20 @@ class PyomoCollocation:
             end.iterations,
             np.array([variable.value for variable in self._design]),
             np.array([end.prices.get(variable, 0.0) for variable in self._design]),
-            value(self._goal - before),
+            self._change_from(before),
             [part.table(lambda row: row.lslack()) for part in self._parts],
             [*(part.table(lambda row: end.prices.get(row, 0.0)) for part in self._parts), totals],
         )
         for variable, number in zip(self._design, start, strict=True):
             variable.set_value(number, skip_validation=True)
         return solution
+
+    def _change_from(self, before: float) -> float:
+        """Not a number if a solve that failed has left the variables where the objective is undefined."""
+        try:
+            return float(evaluate_expression(self._goal - before))
+        except (ArithmeticError, TypeError, ValueError):
+            return math.nan
 
 
 class _Discretised:

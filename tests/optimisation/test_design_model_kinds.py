@@ -1,11 +1,13 @@
 """Ipopt solves the whole Pyomo.DAE flowsheet of each kind of unit, junction and cycle. The constants are invented."""
 
+from dataclasses import replace
+
 import pyomo.environ as pyo
 import pytest
 
 import sorbflow
 from sorbflow.properties.sorbents.registry import SORBENT_MODELS
-from sorbflow.solvers import get_solver
+from sorbflow.solvers import get_solver, pyomo_collocation
 from sorbflow.unit_models.registry import UNIT_TYPES
 
 pytestmark = pytest.mark.slow
@@ -174,6 +176,26 @@ def test_the_whole_model_has_the_optimum_of_optimise(kind):
     "kind", ["splitter and mixer", "ph adjuster with an alkalinity", "surface complexation", "biofilm"]
 )
 def test_an_installed_ipopt_takes_hyperbolic_functions(kind, real_ipopt):
-    embedded, installed = (sorbflow.optimise(CASES[kind], starts=1, ipopt=which) for which in ("embedded", "installed"))
+    """It starts 10% from the optimum: from afar, a charged surface's whole model takes a minute of failed solves."""
+    embedded = sorbflow.optimise(CASES[kind], starts=1)
+    flow = embedded.case.quantities["feed.flow"]
+    start = embedded.case.changed({"feed.flow": flow.written(0.9 * flow)})
+    installed = sorbflow.optimise(start, starts=1, ipopt="installed")
     assert "executable" in installed["optimisation"]["solver"]["name"]
     assert installed["optimisation"]["value"] == pytest.approx(embedded["optimisation"]["value"], rel=1e-3)
+
+
+def test_a_solve_that_ends_where_the_cost_is_undefined_is_only_a_failed_step(real_ipopt, monkeypatch):
+    solve, models = pyomo_collocation.solve_installed, []
+
+    def astray_at_first(model, *arguments):
+        end = solve(model, *arguments)
+        models.append(model)
+        if len(models) == 1:
+            model.lifetime.set_value(-1.0)
+        return replace(end, converged=len(models) > 1 and end.converged)
+
+    monkeypatch.setattr(pyomo_collocation, "solve_installed", astray_at_first)
+    result = sorbflow.optimise(CASES["stirred tank"], starts=1, ipopt="installed")
+    assert result.status == "optimal"
+    assert result.cost_usd_m3 == pytest.approx(sorbflow.optimise(CASES["stirred tank"]).cost_usd_m3, rel=1e-3)
