@@ -13,7 +13,7 @@ from ..simulation.blends import Blend, Curve
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import ACCURACY
 
-_QUARTER = YEAR / 4
+_QUARTER, _MOST_SAMPLES = YEAR / 4, 120  # no permit averages over more than a plant's life
 _SCHEDULED, _MOST_CHANGES = 3 * YEAR, 120
 _FRESH = 20.0  # residence times, within which a lifetime is no rotation at all
 # The lowest and the highest in practice. Resin's are WaterTAP's bounds, and carbon's those of makers' standard vessels.
@@ -99,7 +99,7 @@ def blended_figures(case: Case, outcome: Outcome, row: int) -> dict[str, Any]:
         return figures | {"highest": limit.factor * float(run.loads_for(math.inf)[row].max() * run.ceilings[row])}
     curve, lifetimes, interval = run.curve(row), np.array([lifetime]), lifetime / blend.trains
     quarter = _QUARTER * _duty(case)
-    if (count := round(blend.window / quarter)) > 1:
+    if 1 < (count := round(blend.window / quarter)) <= _MOST_SAMPLES:
         # The worst timings have a sample just before a change, or at the peak of a leak.
         earlier = np.arange(count) * quarter / interval
         timings = np.append(np.add.outer(np.append(-1e-9, curve.peaks / interval), earlier), np.linspace(0, 1, 50))

@@ -42,9 +42,11 @@ def test_a_design_meets_its_limits_as_often_as_asked(fitted, asked):
 
 def test_a_free_lifetime_becomes_a_time_to_change_the_sorbent(fitted, command, tmp_path):
     prices = {"sorbents.resin.price": "20 USD/kg", "costs.running": "0.1 USD/h", "optimise.objective": "cost"}
+    prices["plant.duty"] = 0.5
     (tmp_path / "case.toml").write_text(fitted.changed(prices, "optimise.min_lifetime").to_toml())
     ran = command("optimise", "case.toml", "--confidence=0.95", "--out=out")
-    assert all(words in ran.stdout for words in ("Chance", "Change after", "Margin costs"))
+    assert all(words in ran.stdout for words in ("Chance", "Change after", "Margin costs", "calendar, and no margin"))
+    assert "fresh beds, and with no margin" in (tmp_path / "out" / "report.html").read_text("utf-8")
     design = sorbflow.load_result("out")
     change = design["optimisation"]["confidence"]["change_after_h"]
     assert 0.94 < share_that_lasts(design.design["units.bed.length"], change) < 0.97

@@ -34,4 +34,6 @@ def schedule_listing(result: Result) -> Listing | None:
         for position, change in enumerate(changes)
         if position < rotations or (change["change_at_h"] < 2 * 8766 and position < 24)
     ]
-    return Listing("Schedule of changes, from a start with fresh beds", ["After", "Change", "Which has run for"], rows)
+    has_margin = bool((result["optimisation"] or {}).get("confidence"))
+    title = "Schedule of changes, from a start with fresh beds" + ", and with no margin" * has_margin
+    return Listing(title, ["After", "Change", "Which has run for"], rows)

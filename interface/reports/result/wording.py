@@ -292,7 +292,7 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
     each = ", by each train" * (plant.get("trains", 1) > 1)
     yield "Water treated", display.show("treated_m3", result["treated_m3"]), f"in that time{each}"
     if plant.get("change_every_h") and (bank_text(result) or plant["duty"] < 1):
-        remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)]))
+        remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)])) + ", and no margin" * has_margin
         yield "A change every", as_a_lifetime(result, plant["change_every_h"]), remark
     if (left := if_stored(result, "remaining_life_h")) is not None:
         end = f"the feed's last step, at {display.show('time_h', result['record_end_h'])}"
