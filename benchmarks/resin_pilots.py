@@ -2,8 +2,8 @@
 
     python benchmarks/resin_pilots.py PATH/ix_ocwd_data.csv
 
-The file is the Orange County Water District's pilot, from the repository watertap-org/watertap. It records neither
-the rig nor the water's other ions, so those are assumed below.
+The file is the Orange County Water District's pilot, from the repository watertap-org/watertap. Its beds were 29 in
+deep, at 0.2 gpm and 2.07 min, which the rig below rounds. The water's other ions are assumed.
 """
 
 import sys

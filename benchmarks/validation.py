@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from papers import akpen, costs, li, media, ruiz_yeomans, suren, vilar
+from papers import akpen, columns, costs, li, media, ruiz_yeomans, suren, vilar
 
 OPENING = """\
 # Validation
@@ -24,8 +24,8 @@ RESIN_PILOTS = """\
 ## Measured PFAS curves on resin
 
 The resin model was fitted to seven curves of PFOA and PFBS from the Orange County Water District's pilot, as WaterTAP
-publishes them, with R² from 0.76 to 0.99. Each fit estimates a selectivity and a film coefficient. The data record
-neither the rig nor the water's other ions, so those are assumed, and the selectivities hold only with them.
+publishes them, with R² from 0.76 to 0.99. Each fit estimates a selectivity and a film coefficient. The water's other
+ions are assumed, and the selectivities hold only with them.
 
 Fitted to the first half of each of the three complete curves, the model predicts the second half too high, by 0.07
 to 0.10 of the feed on average (0.08 to 0.11 root mean square): it errs on the safe side, and misses the real resins'
@@ -34,8 +34,8 @@ long tails. `benchmarks/resin_pilots.py` gives these figures from a copy of that
 
 
 def main(folder: Path) -> None:
-    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media)), RESIN_PILOTS]
-    sections.append(costs.section())
+    sections = [OPENING, *(paper.section() for paper in (li, suren, akpen, vilar, ruiz_yeomans, media, columns))]
+    sections += [RESIN_PILOTS, costs.section()]
     (folder / "validation.md").write_text("\n".join(sections), "utf-8")
 
 

@@ -12,9 +12,8 @@ from pyomo.network import Arc
 
 from ..errors import InputError
 from ..properties import SorbentBlock, WaterParameterBlock
-from ..properties.buffers import CARBONATE, protons_lost
 from ..properties.variables import pyomo_unit
-from ..properties.water import MOLAR, excess_acid
+from ..properties.water import MOLAR
 from ..solvers.timeline import through_time, time_of
 from ..unit_models import PhAdjuster
 from ..unit_models.common.base import WaterUnitData
@@ -23,7 +22,6 @@ from ..unit_models.costing.capital import LARGEST_BASIN
 from ..unit_models.costing.plant import PlantCosting
 from ..unit_models.spec import Site
 from .cases.case import Case
-from .cases.feeds.feed import reference_concentration
 from .cases.tables.limits import Limit
 from .cases.tables.schema import FEED
 from .feed_inputs import FeedInputs
@@ -84,10 +82,9 @@ class Flowsheet:
                     self.case.quantities[path].check_alike(number)
                 for variable in self.copies(path):
                     variable.fix(float(number), skip_validation=True)
-            if path in self._imposed_peaks:
-                solute = path.removeprefix("feed.solutes.")
-                self.fs.water.conc_typical[solute] = max(float(number), self._imposed_peaks[path])
-                self.fs.water.conc_nominal[solute] = reference_concentration(self.case.periods, solute, float(number))
+        usual, peaks = self.case.levels({j: self.entries[f"feed.solutes.{j}"].value for j in self.case.molar_masses})
+        self.fs.water.conc_nominal.store_values(usual)
+        self.fs.water.conc_typical.store_values(peaks)
         for path, source in self._ties.items():
             for variable in self.copies(path):
                 variable.set_value(self.entries[source].value, skip_validation=True)
@@ -156,7 +153,8 @@ class Flowsheet:
         feed, product = self.fs.feed.properties[NOW], self.fs.product.properties[NOW]
         rates = {("water", "treated"): product.flow_vol}
         for j in self.case.spec.feed.solutes:
-            rates["fed", j] = feed.flow_vol * feed.conc_mol_comp[j]
+            added = sum(unit.added(NOW, j) for unit in (*self.vessels.values(), *self.adjusters.values()))
+            rates["fed", j] = feed.flow_vol * feed.conc_mol_comp[j] + added
             rates["discharged", j] = product.flow_vol * product.conc_mol_comp[j]
             rates["diverted", j] = sum(unit.diverted(NOW, j) for unit in self.vessels.values())
         for name, unit in self.vessels.items():
@@ -198,7 +196,7 @@ class Flowsheet:
         """What must not be negative, under the entry to blame and the complaint."""
         margins = {
             (f"units.{name}", complaint): margin
-            for name, unit in self.units.items()
+            for name, unit in (*self.units.items(), *self.adjusters.items())
             for complaint, margin in getattr(unit, "restrictions", lambda _: {})(t).items()
         }
         for name, unit in self.vessels.items() if self.costing else ():
@@ -222,7 +220,9 @@ class Flowsheet:
         facts = {solute: facts for solute, facts in case.spec.solutes.items() if solute in case.molar_masses}
         try:
             known = [solute for solute in facts if facts[solute].diffusivity]
-            fs.water = WaterParameterBlock(solutes=case.molar_masses, known_diffusivities=known)
+            buffered = case.spec.feed.alkalinity is not None
+            chemistry = {"buffered": buffered, "ideal": not buffered or case.spec.feed.ionic_strength is None}
+            fs.water = WaterParameterBlock(solutes=case.molar_masses, known_diffusivities=known, **chemistry)
         except ConfigurationError as error:
             raise InputError(str(error), case.source, "feed.solutes") from None
         fs.water.trace_fraction = min(1e-4, 0.01 * case.tightest_limit)
@@ -233,6 +233,8 @@ class Flowsheet:
             self.entries["feed.ionic_strength"] = fs.water.ionic_strength
         fs.feed = Feed(property_package=fs.water)
         changing = {path for period in case.periods for path in period.values}
+        # A fixed concentration would set its solute's scale, which must allow for what reagents add.
+        changing |= {f"solutes.{j}" for j, peak in case.peak_feed.items() if peak != case.spec.feed.solutes[j]}
         if case.is_regenerated:
             changing = {"flow", "ph", *(f"solutes.{solute}" for solute in case.molar_masses)}
         trains = self.entries.get("plant.trains")
@@ -240,10 +242,6 @@ class Flowsheet:
         self.entries |= {f"feed.{path}": variable for path, variable in self.feed.nominal.items()}
         if case.spec.feed.alkalinity is not None:
             self._add_carbonate()
-        self._imposed_peaks = {
-            f"feed.solutes.{j}": max(period.values.get(f"solutes.{j}", 0.0) for period in case.periods)
-            for j in case.molar_masses
-        }
 
     def _add_sorbents(self) -> dict[str, Any]:
         blocks = {}
@@ -260,8 +258,8 @@ class Flowsheet:
         streams = [self._stream_from(source, name) for source in site.sources]
         self.streams |= {(source, name): port for source, port in zip(site.sources, streams, strict=True)}
         if spec.ph is not None and "ph" not in variables:
-            adjuster = self._add(f"adjuster_{name}", PhAdjuster(property_package=site.water, has_bypass=site.eluted))
-            self.adjusters[name] = adjuster
+            adjuster = PhAdjuster(property_package=site.water, has_bypass=site.eluted, acid=spec.acid)
+            self.adjusters[name] = self._add(f"adjuster_{name}", adjuster)
             self._join(streams[0], adjuster.inlet)
             streams, variables["ph"] = [adjuster.outlet], adjuster.ph
         for position, stream in enumerate(streams):
@@ -291,9 +289,12 @@ class Flowsheet:
     def _add_carbonate(self) -> None:
         """The carbon that gives the feed its alkalinity at its nominal pH."""
         alkalinity = self.entries["feed.alkalinity"] = self._add("alkalinity", Var(units=MOLAR))
-        ph, carbonate = self.entries["feed.ph"], self.fs.water.carbonate
-        carbonate.unfix()
-        self.fs.carbonate = Constraint(expr=carbonate == (alkalinity + excess_acid(ph)) / protons_lost(CARBONATE, ph))
+        fs, ph, carbonate = self.fs, self.entries["feed.ph"], self.fs.water.carbonate
+        buffer = fs.feed.properties[NOW].buffer
+        for variable in (carbonate, *(state.conc_carbonate for state in fs.feed.properties.values())):
+            variable.unfix()
+        fs.carbonate = Constraint(expr=carbonate == (alkalinity + buffer.free_acid(ph)) / buffer.carbonate_charge(ph))
+        fs.feed_carbonate = Constraint(fs.time, rule=lambda b, t: b.feed.properties[t].conc_carbonate == carbonate)
 
     def _add_entries(self, *tables: str) -> None:
         """Limits, costs and the like belong to no unit, yet may be varied."""
@@ -317,6 +318,8 @@ class Flowsheet:
             for state in (self.units[name].component("properties_in") or {}).values():
                 state.ph.set_value(ph[name])
                 state.flow_vol.set_value(self.case.train_flow)
+                if (alkalinity := self.case.spec.feed.alkalinity) is not None:
+                    state.conc_carbonate.set_value(float(alkalinity))
 
     def _stream_from(self, source: str, consumer: str) -> Any:
         if source == FEED:

@@ -7,6 +7,7 @@ from ..lazy import exporter
 if TYPE_CHECKING:
     from .membrane_kinetics import MembraneSolute
     from .quantities import Measure
+    from .sorbents.dual_site_langmuir import DualSiteLangmuir
     from .sorbents.freundlich import Freundlich
     from .sorbents.ion_exchange import IonExchange
     from .sorbents.isotherm import Isotherm, IsothermSolute
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BySolute",
+    "DualSiteLangmuir",
     "Freundlich",
     "IonExchange",
     "Isotherm",
@@ -45,6 +47,7 @@ __getattr__ = exporter(
     __name__,
     {
         "BySolute": "tables",
+        "DualSiteLangmuir": "sorbents.dual_site_langmuir",
         "Freundlich": "sorbents.freundlich",
         "IonExchange": "sorbents.ion_exchange",
         "Isotherm": "sorbents.isotherm",

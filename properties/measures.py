@@ -30,6 +30,7 @@ Loading = Annotated[float, Measure("an amount per mass of sorbent", "mol/kg", "0
 Mass = Annotated[float, Measure("a mass", "kg", "10 g", above=0)]
 MolarMass = Annotated[float, Measure("a molar mass", "kg/mol", "150 g/mol", least=1e-3)]
 Number = Annotated[float, Measure("a number", "", "0.35")]
+OrganicCarbon = Annotated[float, Measure("a mass of carbon per volume", "kg/m^3", "1 mg/L", least=0, most=100)]
 ParticleSize = Annotated[float, Measure("a length", "m", "1 mm", above=0, most=1e4)]
 Ph = Annotated[float, Measure("a pH", "", "7", least=0, most=14)]
 Porosity = Annotated[float, Measure("a void fraction", "", "0.4", above=0, below=1)]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
-from .measures import CONCENTRATION, Concentration, Duration, Length, Ph
+from .measures import CONCENTRATION, Concentration, Duration, Length, OrganicCarbon, Ph
 from .quantities import Measure
 from .tables import BySolute, Table
 
@@ -24,6 +24,8 @@ class Tested(Table):
         default_factory=dict
     )
     """The feeds tested. One over twice the highest, or under half the lowest, gets a warning."""
+    toc: list[OrganicCarbon] = Field(default_factory=list)
+    """The total organic carbon of the waters tested. A `feed.toc` beyond them by a factor of two gets a warning."""
     velocity: list[Velocity] = Field(default_factory=list)
     """The superficial velocities tested. One over twice the highest, or under half the lowest, gets a warning."""
     ebct: list[Duration] = Field(default_factory=list)

@@ -21,15 +21,15 @@ from idaes.core.initialization import BlockTriangularizationInitializer
 from idaes.core.scaling import CustomScalerBase
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.core.util.initialization import fix_state_vars, revert_state_vars
-from pyomo.common.config import ConfigValue
+from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Block, Constraint, Expression, Param, Set, Var, asinh, exp, sinh, units
 
 from .blocks import declare_block
-from .buffers import CARBONATE, dissociation_constants, protons_lost
+from .buffers import Buffer, Constants, add_titration
 from .solutes import known, molar_mass
 
 MOLAR = units.mol / units.m**3
-WATER, ACID = "H2O", "excess_acid"
+WATER, ACID, CARBON = "H2O", "excess_acid", "inorganic_carbon"
 ROOM_TEMPERATURE = 293.15
 ASSUMED_MOLAR_VOLUME = 75e-6  # m^3/mol: that of a small oxyanion, which diffuses at about 1e-9 m^2/s
 ASSUMED_IONIC_STRENGTH = 10.0  # mol/m^3: that of a typical groundwater
@@ -64,18 +64,19 @@ def ph_of(acid: Any) -> Any:
 class WaterParameterData(PhysicalParameterBlock):
     """The IDAES property package for dilute water with any number of solutes and a pH.
 
-    Density and heat capacity are constant, and viscosity follows temperature. Weak acids buffer the water
-    only when a `PhAdjuster` calculates its dose. The config arguments are listed under Args.
+    Density and heat capacity are constant, and viscosity follows temperature. Unless the water is `buffered`,
+    weak acids count only in a `PhAdjuster`'s dose. The config arguments are listed under Args.
 
     A state, and so a port, has `flow_vol` (m³/s), `conc_mol_comp[solute]` (mol/m³), `ph`, `temperature` (K) and
-    `pressure` (Pa). The variables below are already fixed: fix them again to change them.
+    `pressure` (Pa). A buffered one also has `conc_carbonate`, all its inorganic carbon (mol/m³). The variables below
+    are already fixed: fix them again to change them.
 
     Attributes:
         molar_volume: By solute, at the boiling point, in m³/mol, from which diffusivities are estimated. At first
             that of a well-known solute, or else 75e-6.
         diffusivity: For each of `known_diffusivities`, in m²/s. 1e-9 at first.
-        carbonate: Total inorganic carbon in every stream, in mol/m³. Zero at first.
-        ionic_strength: In every stream, in mol/m³. Only surface complexation uses it. 10 at first.
+        carbonate: Total inorganic carbon in every stream that is not buffered, in mol/m³. Zero at first.
+        ionic_strength: In every stream, in mol/m³, for surface complexation and unless `ideal`. 10 at first.
         mw_comp: A Param with each solute's molar mass, in kg/mol.
     """
 
@@ -89,6 +90,19 @@ class WaterParameterData(PhysicalParameterBlock):
         "known_diffusivities",
         ConfigValue(default=(), description="Solutes whose `diffusivity` is fixed instead of being estimated"),
     )
+    CONFIG.declare(
+        "buffered",
+        ConfigValue(default=False, domain=Bool, description="Whether streams carry their carbonate. Default False"),
+    )
+    CONFIG.declare(
+        "ideal",
+        ConfigValue(
+            default=True,
+            domain=Bool,
+            description="Take carbonate's constants at 25 °C with no salt. If False, they follow the temperature and "
+            "`ionic_strength`. Default True",
+        ),
+    )
 
     def build(self) -> None:
         """Add the block's components. IDAES calls this when the block is attached to a model."""
@@ -98,6 +112,8 @@ class WaterParameterData(PhysicalParameterBlock):
         self.Liq = LiquidPhase()
         self.add_component(WATER, Solvent())
         self.add_component(ACID, Component())
+        if self.config.buffered:
+            self.add_component(CARBON, Component())
         self.solutes = Set(initialize=list(masses))
         self.mw_comp = Param(self.solutes, initialize=masses, units=units.kg / units.mol, mutable=True)
         self.dens_mass = Param(initialize=997.0, units=units.kg / units.m**3, mutable=True)
@@ -190,6 +206,8 @@ class WaterScaler(CustomScalerBase):
         sizes = [(state.flow_vol, state.flow_vol.value or 1e-3), (state.ph, 10.0)]
         sizes += [(state.temperature, 300.0), (state.pressure, 1e5)]
         sizes += [(state.conc_mol_comp[solute], size) for solute, size in concentrations.items()]
+        if state.params.config.buffered:
+            sizes.append((state.conc_carbonate, max(state.conc_carbonate.value or 0.0, 1.0)))
         for variable, size in sizes:
             self.set_variable_scaling_factor(variable, 1 / size, overwrite=overwrite)
 
@@ -222,6 +240,11 @@ class WaterStateBlockData(StateBlockData):
         self.ph = Var(initialize=_NEUTRAL_PH, bounds=PH_BOUNDS, units=units.dimensionless, doc="pH")
         self.temperature = Var(initialize=ROOM_TEMPERATURE, bounds=(270, 380), units=units.K, doc="Temperature")
         self.pressure = Var(initialize=101_325.0, units=units.Pa, doc="Pressure")
+        if self.params.config.buffered:
+            self.conc_carbonate = Var(initialize=0.0, units=MOLAR, doc="Total inorganic carbon")
+        if not self.params.config.ideal:
+            constants = Constants.at(self.temperature / units.K, self.params.ionic_strength / (1000 * MOLAR))
+            self.buffer_constants = Expression(Constants._fields, initialize=constants._asdict())
 
     @property
     def visc_d(self) -> Any:
@@ -246,25 +269,39 @@ class WaterStateBlockData(StateBlockData):
         volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
         return 13.26e-9 / ((1e3 * _viscosity(kelvin)) ** 1.14 * volume**0.589) * units.m**2 / units.s
 
+    @property
+    def buffer(self) -> Buffer:
+        config = self.params.config
+        carbonate = self.conc_carbonate if config.buffered else self.params.carbonate
+        constants = Constants() if config.ideal else Constants(*self.buffer_constants.values())
+        return Buffer(carbonate, dict(self.conc_mol_comp.items()), constants, MOLAR)
+
     def strong_acid(self, ph: Any) -> Any:
         """The excess of strong acid over strong base with which this water would have that pH."""
-        acid = excess_acid(ph) - self.params.carbonate * protons_lost(CARBONATE, ph)
-        for solute, conc in self.conc_mol_comp.items():
-            if pks := dissociation_constants(solute):
-                acid -= conc * protons_lost(pks, ph)
-        return acid
+        return self.buffer.strong_acid(ph)
+
+    @property
+    def conserved_acid(self) -> Any:
+        """What a mixer or a vessel conserves. Water that is not buffered has only its protons and hydroxide."""
+        return self.strong_acid(self.ph) if self.params.config.buffered else excess_acid(self.ph)
 
     def _conc_acid(self) -> None:
         """Only mixers and separators ask for it; an outlet's pH then follows from it explicitly."""
         if self.config.defined_state:
-            self.conc_acid = Expression(expr=excess_acid(self.ph), doc="[H+] - [OH-]")
+            self.conc_acid = Expression(expr=self.conserved_acid, doc="Strong acid less strong base")
+            return
+        self.conc_acid = Var(initialize=0.0, units=MOLAR, doc="Strong acid less strong base")
+        if self.params.config.buffered:
+            ph = add_titration(self, water=lambda b: (b.buffer, b.conc_acid))()
         else:
-            self.conc_acid = Var(initialize=0.0, units=MOLAR, doc="[H+] - [OH-]")
-            self.ph_from_acid = Constraint(expr=self.ph == ph_of(self.conc_acid))
+            ph = ph_of(self.conc_acid)
+        self.ph_from_acid = Constraint(expr=self.ph == ph)
 
     def get_material_flow_terms(self, p: str, j: str) -> Any:
         if j == WATER:
             return self.flow_vol * self.params.dens_mass / (0.018015 * units.kg / units.mol)
+        if j == CARBON:
+            return self.flow_vol * self.conc_carbonate
         return self.flow_vol * (self.conc_acid if j == ACID else self.conc_mol_comp[j])
 
     def get_enthalpy_flow_terms(self, p: str) -> Any:
@@ -282,4 +319,5 @@ class WaterStateBlockData(StateBlockData):
 
     def define_state_vars(self) -> dict[str, Any]:
         names = ("flow_vol", "conc_mol_comp", "ph", "temperature", "pressure")
+        names += ("conc_carbonate",) * self.params.config.buffered
         return {name: getattr(self, name) for name in names}

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .costing.plant import PlantCosting
     from .costing.prices import Prices
     from .membrane.hfslm import Hfslm
+    from .oxidiser import Oxidiser
     from .ph_adjuster import PhAdjuster
     from .registry import register_unit
     from .spec import ResultWarning, UnitSpec
@@ -31,6 +32,7 @@ __all__ = [
     "FixedBed",
     "Hfslm",
     "Label",
+    "Oxidiser",
     "PhAdjuster",
     "PlantCosting",
     "Prices",
@@ -53,6 +55,7 @@ __getattr__ = exporter(
         "BiofilmReactor": "biofilm.reactor",
         "FixedBed": "adsorbers.fixed_bed",
         "Hfslm": "membrane.hfslm",
+        "Oxidiser": "oxidiser",
         "PhAdjuster": "ph_adjuster",
         "PlantCosting": "costing.plant",
         "Prices": "costing.prices",

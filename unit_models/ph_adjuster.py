@@ -1,19 +1,25 @@
-"""Brings a stream to a set pH, or into a range, with strong acid or base."""
+"""Brings a stream to a set pH, or into a range, with an acid or with caustic soda."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
+from idaes.core.util.exceptions import ConfigurationError
 from pydantic import model_validator
-from pyomo.common.config import Bool, ConfigValue
+from pyomo.common.config import Bool, ConfigValue, In
 from pyomo.environ import Param, Var, units
 
 from ..labels import Label, declare_labels
 from ..properties.blocks import declare_block
 from ..properties.measures import Ph
+from ..properties.reagents import REAGENTS, Acid
+from ..properties.solutes import known
 from ..properties.tables import EntryError
-from .common.base import WaterUnitData
+from ..properties.water import MOLAR
+from .common.dosing import DosingData
 from .spec import Site, UnitSpec
 
 PhAdjuster: Any = None  # declare_block rebinds this name
+_SATURATED = 34 * MOLAR  # with carbon dioxide, at 25 degC and one atmosphere
+_TRACE = 1e-3 * MOLAR
 
 
 declare_labels(net_acid_dose_mmol_L=Label("Net acid dose", "mmol/L"))
@@ -24,21 +30,32 @@ def _positive_part(number: Any, rounding: Any) -> Any:
 
 
 @declare_block("PhAdjuster")
-class PhAdjusterData(WaterUnitData):
-    """Doses strong acid or base to bring a stream to a set pH, or into a range.
+class PhAdjusterData(DosingData):
+    """Doses an acid or caustic soda to bring a stream to a set pH, or into a range.
 
     The adjuster has no volume, and its reagent adds none. Its ports are `inlet` and `outlet`, and its config arguments
     are listed under Args.
 
     Fix `ph`; or, with `has_range`, the pH values `low` and `high`.
 
+    In buffered water, or with sulfuric acid, the reagents' ions join any solutes named chloride, sulfate and sodium. A
+    solute named bicarbonate follows the charge of the carbonate.
+
     Attributes:
-        acid_dose: By time, in mol per m³ of water.
+        acid_dose: By time, in mol of protons or of carbon dioxide per m³ of water.
         base_dose: By time, in mol per m³ of water.
-        net_dose: Acid less base, by time, in mol per m³ of water.
+        net_dose: The strong acid less strong base that would do it, by time, in mol per m³ of water.
     """
 
-    CONFIG = WaterUnitData.CONFIG()
+    CONFIG = DosingData.CONFIG()
+    CONFIG.declare(
+        "acid",
+        ConfigValue(
+            default="HCl",
+            domain=In(get_args(Acid)),
+            description='"HCl" (the default), "H2SO4", or "CO2", which needs buffered water',
+        ),
+    )
     CONFIG.declare(
         "has_range",
         ConfigValue(
@@ -56,10 +73,12 @@ class PhAdjusterData(WaterUnitData):
         super().build()
         self._add_set_point()
         self._add_dose()
+        if self.config.acid == "CO2":
+            self._add_carbon_balance()
 
-        @self.Constraint(self.time, self.water.solutes, doc="Solutes pass through")
+        @self.Constraint(self.time, self.water.solutes, doc="Solutes pass through, and the reagents' ions join them")
         def solute_balance(b: Any, t: float, j: str) -> Any:
-            return b.properties_out[t].conc_mol_comp[j] == b.properties_in[t].conc_mol_comp[j]
+            return b.properties_out[t].conc_mol_comp[j] == b.properties_in[t].conc_mol_comp[j] + b._gain(t, j)
 
     def _add_set_point(self) -> None:
         names = {"low": "Lowest pH", "high": "Highest pH"} if self.config.has_range else {"ph": "pH set point"}
@@ -87,28 +106,61 @@ class PhAdjusterData(WaterUnitData):
             water = b.properties_in[t]
             return water.strong_acid(b.properties_out[t].ph) - water.strong_acid(water.ph)
 
-        @self.Expression(self.time, doc="Acid dose")
-        def acid_dose(b: Any, t: float) -> Any:
+        @self.Expression(self.time)
+        def protons_added(b: Any, t: float) -> Any:
             water, ph = b.properties_in[t], b.properties_out[t].ph
             return _positive_part(b.net_dose[t], water.strong_acid(ph) - water.strong_acid(ph + b.rounding))
 
+        @self.Expression(self.time, doc="Acid dose")
+        def acid_dose(b: Any, t: float) -> Any:
+            if b.config.acid != "CO2":
+                return b.protons_added[t]
+            return b.protons_added[t] / b.properties_in[t].buffer.carbonate_charge(b.properties_out[t].ph)
+
         @self.Expression(self.time, doc="Base dose")
         def base_dose(b: Any, t: float) -> Any:
-            return b.acid_dose[t] - b.net_dose[t]
+            return b.protons_added[t] - b.net_dose[t]
+
+    def _add_carbon_balance(self) -> None:
+        if not self.water.config.buffered:
+            raise ConfigurationError(f"{self.name} doses CO2, so its WaterParameterBlock needs buffered=True.")
+        self.del_component("same_conc_carbonate")
+
+        @self.Constraint(self.time, doc="All the gas dissolves")
+        def carbon_balance(b: Any, t: float) -> Any:
+            return b.properties_out[t].conc_carbonate == b.properties_in[t].conc_carbonate + b.acid_dose[t]
+
+    def _gain(self, t: float, solute: str) -> Any:
+        """In a solute's concentration."""
+        ion, buffered = known(solute).name, self.water.config.buffered
+        if ion == "bicarbonate" and buffered:  # by a factor, as a resin upstream may have taken most of it
+            ends = (self.properties_in[t], self.properties_out[t])
+            before, after = (end.conc_carbonate * end.buffer.carbonate_charge(end.ph) + _TRACE for end in ends)
+            return ends[0].conc_mol_comp[solute] * (after / before - 1)
+        doses = self.doses(t) if buffered or self.config.acid != "HCl" else {}
+        return sum(dose for name, dose in doses.items() if REAGENTS[name].ion == ion)
 
     def round_corners(self) -> None:
         """Widen the smoothing: the optimum often lies where a dose just vanishes, and Ipopt cycles at a kink."""
         self.rounding.set_value(0.04)
 
-    def sizes(self) -> dict[str, Any]:
-        return {"dosing_points": 1}
+    def doses(self, t: float) -> dict[str, Any]:
+        return {self.config.acid: self.acid_dose[t] / (1 + (self.config.acid == "H2SO4")), "NaOH": self.base_dose[t]}
 
-    def consumption(self, t: float) -> dict[str, Any]:
-        flow = self.properties_in[t].flow_vol
-        return {"acid": flow * self.acid_dose[t], "base": flow * self.base_dose[t]}
+    def added(self, t: float, solute: str) -> Any:
+        return self.properties_in[t].flow_vol * self._gain(t, solute)
+
+    def restrictions(self, t: float) -> dict[str, Any]:
+        if self.config.acid != "CO2":
+            return {}
+        water = self.properties_out[t]
+        gas = water.conc_carbonate / (1 + 10 ** (water.ph - water.buffer.constants.first))
+        complaint = "its pH needs more carbon dioxide than water holds. Raise the pH, or choose another acid."
+        return {complaint: (_SATURATED - gas) / (_SATURATED + gas)}
 
     def figures(self, t: float) -> dict[str, Any]:
-        return {"ph": self.properties_out[t].ph, "net_acid_dose_mmol_L": self.net_dose[t]}
+        net = self.acid_dose[t] - self.base_dose[t] if self.config.acid == "CO2" else self.net_dose[t]
+        return {"ph": self.properties_out[t].ph, "net_acid_dose_mmol_L": net} | super().figures(t)
 
 
 class PhAdjusterSpec(UnitSpec):
@@ -130,7 +182,9 @@ class PhAdjusterSpec(UnitSpec):
         return self
 
     def create(self, site: Site) -> Any:
-        return PhAdjuster(property_package=site.water, has_range=self.ph is None, has_bypass=site.eluted)
+        return PhAdjuster(
+            property_package=site.water, has_range=self.ph is None, has_bypass=site.eluted, acid=self.acid
+        )
 
     def variables(self, unit: Any) -> dict[str, Any]:
         return {path: unit.component(path) for path in self.quantities()}

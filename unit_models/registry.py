@@ -8,6 +8,7 @@ from .bdst.column import BdstColumnSpec
 from .biofilm.spec import BiofilmSpec
 from .junctions import MixerSpec, SplitterSpec
 from .membrane.spec import HfslmSpec
+from .oxidiser import OxidiserSpec
 from .ph_adjuster import PhAdjusterSpec
 from .spec import UnitSpec
 
@@ -19,6 +20,7 @@ _BUILT_IN = (
     BdstColumnSpec,
     BiofilmSpec,
     PhAdjusterSpec,
+    OxidiserSpec,
     SplitterSpec,
     MixerSpec,
 )

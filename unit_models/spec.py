@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from pydantic import Field
 
 from ..properties.measures import Ph
+from ..properties.reagents import Acid
 from ..properties.sorbents.sorbent import Sorbent
 from ..properties.tables import Table
 from ..properties.tested import Tested
@@ -72,6 +73,7 @@ class UnitSpec(Table):
         like: The name of a unit from which this one takes every entry that it does not give, except `inlet`. Optional.
         inlet: The name of the unit that feeds this one, or "feed". If left out, the unit written above it.
         ph: The pH to which the entering water is dosed. If left out, the upstream pH carries on.
+        acid: What lowers the pH to that: "HCl", which is the default, "H2SO4" or "CO2".
         tested: The conditions under which the unit's own constants were measured. Optional.
     """
 
@@ -84,6 +86,8 @@ class UnitSpec(Table):
     """The unit that feeds this one, or `feed`. The one written above if left out."""
     ph: Ph | None = None
     """The pH to which the entering water is dosed. If left out, the upstream pH carries on."""
+    acid: Acid = "HCl"
+    """What lowers the pH here. Carbon dioxide needs `feed.alkalinity`. Caustic soda raises it."""
     tested: Tested = Field(default_factory=Tested)
     """The conditions under which the unit's own constants were measured."""
 

@@ -17,7 +17,7 @@ from ..request import Request
 from . import mass_balance
 from .batch_models import DECAY_LAWS, UPTAKE_LAWS, decay_models, isotherm_models, uptake_models
 
-_CAPACITIES = ("capacity", "qe")
+_CAPACITIES = ("capacity", "second_capacity", "qe")
 _CLEAR_GAIN = 2.0  # in AIC
 
 
@@ -111,7 +111,7 @@ def _uptake_points(curve: Curve, rig: Rig, c0: Any, wanted: set[str], remarks: R
 
 def _check_plateau(curve: Curve, models: dict[str, Any], remarks: Remarks) -> None:
     for name, model in models.items():
-        top = next((p["value"] for key, p in model["parameters"].items() if key in _CAPACITIES), None)
+        top = sum(p["value"] or 0.0 for key, p in model["parameters"].items() if key in _CAPACITIES)
         if top and highest(curve) < 0.7 * top:
             message = f"the readings reach only {highest(curve) / top:.0%} of the capacity, so it is extrapolated."
             model["warnings"].append({"code": "stops-early", "message": message})

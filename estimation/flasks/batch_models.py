@@ -1,13 +1,15 @@
 """Isotherms, and rate laws for a stirred flask."""
 
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 import numpy as np
+from scipy.optimize import nnls
 
 from ..regression.formulas import Formula, NamedModel, Reported, Unknown
 
-ISOTHERMS = ("langmuir", "freundlich", "sips", "linear")
+ISOTHERMS = ("langmuir", "dual-site-langmuir", "freundlich", "sips", "linear")
 UPTAKE_LAWS = ("pseudo-first-order", "pseudo-second-order")
 DECAY_LAWS = ("first-order", "second-order", "nth-order")
 
@@ -24,6 +26,11 @@ def _saturating(x: np.ndarray, top: Any, k: Any) -> np.ndarray:
 def _sips(x: np.ndarray, top: Any, k: Any, n: Any) -> np.ndarray:
     filling = _power(x, n) * k**n
     return top * filling / (1 + filling)
+
+
+def _dual_site(x: np.ndarray, top: Any, k: Any, second_top: Any, share: Any) -> np.ndarray:
+    """The second affinity is a `share` of the first, so that the two sites cannot change places."""
+    return _saturating(x, top, k) + _saturating(x, second_top, share * k)
 
 
 def _decay(x: np.ndarray, start: Any, rate: Any, order: Any) -> np.ndarray:
@@ -44,6 +51,14 @@ def _bends(x: np.ndarray, y: np.ndarray) -> Iterator[tuple[float, float]]:
             yield height * float(np.percentile(np.abs(y), 95)), rate
 
 
+def _two_bends(x: np.ndarray, y: np.ndarray) -> Iterator[tuple[float, ...]]:
+    """For pairs of rates, the heights that fit best."""
+    for slow, fast in combinations(sorted({rate for _, rate in _bends(x, y)}), 2):
+        heights = nnls(np.column_stack([_saturating(x, 1, fast), _saturating(x, 1, slow)]), y)[0]
+        first, second = np.maximum(heights, 1e-3 * np.abs(y).max())
+        yield first, fast, second, slow / fast
+
+
 def _powers(x: np.ndarray, y: np.ndarray) -> Iterator[tuple[float, float]]:
     for n in (0.5, 1, 2, 4, 8):
         yield float(np.abs(y).sum() / _power(x, 1 / n).sum()), n
@@ -52,6 +67,9 @@ def _powers(x: np.ndarray, y: np.ndarray) -> Iterator[tuple[float, float]]:
 _HEIGHT_AND_RATE = (Unknown("the capacity"), Unknown("k"))
 _START_AND_RATE = (Unknown("c0"), Unknown("k"))
 _SATURATING = Formula(_saturating, _HEIGHT_AND_RATE, _bends)
+_DUAL_SITE = Formula(
+    _dual_site, (*_HEIGHT_AND_RATE, Unknown("the second capacity"), Unknown("the second k", 0, 1)), _two_bends
+)
 _FREUNDLICH = Formula(lambda x, k, n: k * _power(x, 1 / n), (Unknown("k"), Unknown("n", 0.1, 50)), _powers)
 _SIPS = Formula(
     _sips, (*_HEIGHT_AND_RATE, Unknown("n", 0.05, 10)), lambda x, y: ((*s, n) for s in _bends(x, y) for n in (0.5, 1))
@@ -84,8 +102,10 @@ def isotherm_models(c: str | None, q: str | None) -> list[NamedModel]:
     """`c` and `q` are the units of concentration and loading."""
     langmuir = [_unknown(0, "capacity", q), _unknown(1, "affinity", _inverse(c))]
     freundlich = [_unknown(0, "k", _unit("({q})/({c})^(1/n)", q=q, c=c)), _unknown(1, "n", "")]
+    weaker = Reported("second_affinity", lambda _, k, __, share: share * k, _inverse(c))
     return [
         NamedModel("langmuir", _SATURATING, langmuir),
+        NamedModel("dual-site-langmuir", _DUAL_SITE, [*langmuir, _unknown(2, "second_capacity", q), weaker]),
         NamedModel("freundlich", _FREUNDLICH, freundlich),
         NamedModel("sips", _SIPS, [*langmuir, _unknown(2, "n", "")]),
         NamedModel("linear", _LINEAR, [_unknown(0, "kd", _unit("({q})/({c})", q=q, c=c))]),

@@ -13,9 +13,10 @@ from ...properties.ambiguity import doubt_about
 from ...properties.mistakes import Mistakes
 from ...properties.quantities import molar_mass_in_context, with_charges, with_molar_masses
 from ...properties.solutes import known
-from ...properties.sorbents.library import expanded, library
+from ...properties.sorbents.library import entries_with, expanded, library, notes_on
 from ...properties.tables import EntryError
 from ...unit_models.adsorbers.spec import AdsorberSpec
+from ...unit_models.oxidiser import named
 from ...unit_models.ph_adjuster import PhAdjusterSpec
 from ...unit_models.spec import ResultWarning, Surroundings
 from ...user_files import recording_reads
@@ -26,6 +27,8 @@ from .reading.attachments import attach_tests
 from .reading.basis import alternatives, bases_of, basis_warnings, total_warnings
 from .reading.bed_volumes import bed_volume, in_si
 from .reading.document import Document, changed, check_size, entry
+from .reading.implied_solutes import implied_solutes, with_formed
+from .reading.library_values import usual_packing, with_prices_of_its_year
 from .reading.references import broken_references
 from .reading.side_effects import Baseline
 from .reading.solute_facts import given_facts, molar_masses_of, resin_charges
@@ -64,10 +67,6 @@ class Case:
         self._baseline = baseline.after(document) if baseline else Baseline.of(document)
         self.ties = ties_of(document, self.quantities)
         """The path of each quantity that follows another unit's, with the path of that one."""
-        self.peak_feed = {
-            solute: max(float(nominal), *(period.values.get(f"solutes.{solute}", 0.0) for period in self.periods))
-            for solute, nominal in self.spec.feed.solutes.items()
-        }
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}>"
@@ -129,6 +128,19 @@ class Case:
     def resized_units(self) -> list[str]:
         """The names of units whose size has been changed while their `sorbent_mass` stayed fixed."""
         return list(self._baseline.resized(self._document))
+
+    def levels(self, nominal: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
+        """Give the concentrations that the units meet, with the feed's changes and about what reagents add.
+
+        Args:
+            nominal: The nominal feed by solute, in mol/m³.
+
+        Returns:
+            By solute, the one at which constants are estimated, and the highest.
+        """
+        usual = {j: reference_concentration(self.periods, j, float(fed)) for j, fed in nominal.items()}
+        peaks = {j: max(float(fed), self._imposed_peaks[j]) for j, fed in nominal.items()}
+        return with_formed(self.spec, usual), with_formed(self.spec, peaks)
 
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
         """Copy the case with some entries changed, as `--set` and `--unset` do.
@@ -211,6 +223,11 @@ class Case:
         """Return a `ResultWarning` for each entry that is valid, but is unused or may not do what was meant."""
         held = {unit.holds for unit in self.spec.units.values()}
         unused = [f"No unit holds the sorbent '{name}'." for name in self.spec.sorbents if name not in held]
+        unused += [
+            f"units.{name}.acid has no effect, as the unit has no ph."
+            for name, unit in self.spec.units.items()
+            if unit.acid != "HCl" and unit.ph is None and not isinstance(unit, PhAdjusterSpec)
+        ]
         changes = {
             f"feed.changes.{path}": q for change in self.spec.feed.changes for path, q in change.quantities().items()
         }
@@ -224,6 +241,12 @@ class Case:
             *basis_warnings(self.quantities | changes | alternatives(self.spec, self.quantities), self.reported_as),
             *total_warnings(self.spec.limits, self.reported_as),
             *(ResultWarning("unused-entry", message) for message in unused),
+            *(
+                ResultWarning("assumed", f"{name}: its {key} is taken as the library's usual one, {usual}.")
+                for name, packing in self._packing.items()
+                for key, usual in packing.items()
+                if "like" not in self._document["units"][name]
+            ),
             *(ResultWarning("skipped-row", note) for note in self._series.notes + self._file_notes),
             *(ResultWarning(code, message) for code, message in self._series.warnings),
             *(ResultWarning("ambiguous-unit", message) for message in doubts),
@@ -258,10 +281,13 @@ class Case:
                 mistakes.add(path, problem)
             if problems:
                 mistakes.raise_any()  # without its source, a unit would be blamed for every entry
+        self._packing = usual_packing(document.get("units"), self.library_notes)
+        for name, usual in self._packing.items():
+            document["units"][name] = usual | document["units"][name]
         masses, charges = given_facts(document.get("solutes", {}), mistakes)
         with with_molar_masses(masses), with_charges(resin_charges(document["sorbents"]) | charges):
             with mistakes.collecting():
-                self.spec = CaseSpec.model_validate(document)
+                self.spec = with_prices_of_its_year(CaseSpec.model_validate(document), self.library_notes)
             unread = {mistake.entry.partition(".")[0] for mistake in mistakes}
             if unread & _FLOWSHEET_TABLES or not {"feed", "units"} <= document.keys():
                 mistakes.extend(broken_references(document))
@@ -269,12 +295,16 @@ class Case:
             if unread:
                 sound = {key: table for key, table in document.items() if key in _FLOWSHEET_TABLES}
                 self.spec = CaseSpec.model_validate(sound)
+            self._implied = implied_solutes(self.spec)
+            (fed := self.spec.feed.solutes).update(self._implied)
             self._collect_quantities()
             self.periods = self.spec.feed.periods()
-            fed = self.spec.feed.solutes.items()
-            self._reference_feed = {j: reference_concentration(self.periods, j, nominal) for j, nominal in fed}
+            self._imposed_peaks = {j: max(p.values.get(f"solutes.{j}", 0.0) for p in self.periods) for j in fed}
+            self._reference_feed, self.peak_feed = self.levels(fed)
             self.reported_as = bases_of(self.quantities)
             """What each solute that is written `as N` or the like is weighed as. Its `molar_masses` follow that."""
+            if weighed := next((self.reported_as[j] for j in named("arsenite", self.reported_as)), None):
+                self.reported_as |= dict.fromkeys(named("arsenate", self._implied), weighed)
             self.molar_masses = molar_masses_of(self.spec.feed.solutes, self.reported_as, mistakes)
             self._charges = {j: z for j in self.molar_masses if (z := charges.get(j) or known(j).charge)}
             mistakes.extend(broken_references(document))
@@ -307,8 +337,9 @@ class Case:
         removed = {
             j for name, unit in spec.units.items() if not unit.holds for j in unit.treats(self.surroundings(name))
         }
-        self.unremoved = spec.feed.solutes.keys() - removed.union(*(sorbent.solutes for sorbent in resins))
-        """The solutes that no unit takes up: a resin's presaturant, and the ions that pass it by."""
+        removed = removed.union(*(sorbent.solutes for sorbent in resins)) - self._implied.keys()
+        self.unremoved = spec.feed.solutes.keys() - removed
+        """The solutes that no unit is meant to remove: a resin's presaturant, and ions that pass it or are implied."""
         try:
             self.limits = list(limits_of(spec.limits, spec.feed.solutes, self.reported_as, self.unremoved))
         except ValueError as error:
@@ -331,15 +362,18 @@ class Case:
     def _sorbents_with_library(self, mistakes: Mistakes) -> Any:
         """A unit may name a library sorbent that the case does not describe."""
         tables, units = self._document.get("sorbents", {}), self._document.get("units")
+        self.library_notes = {}
+        """What the library knows of each sorbent that is taken from it."""
         if not isinstance(tables, dict):
             return tables
-        named = (
+        held = (
             [unit.get("sorbent") for unit in units.values() if isinstance(unit, dict)]
             if isinstance(units, dict)
             else []
         )
-        sorbents: dict[str, Any] = {name: {} for name in library() if name in named} | tables
+        sorbents: dict[str, Any] = {name: {} for name in library() if name in held} | tables
         for name, table in sorbents.items():
+            self.library_notes |= {name: notes} if (notes := notes_on(name, table)) else {}
             try:
                 sorbents[name] = expanded(name, table, entry(self._document, "feed.solutes"))
             except EntryError as error:
@@ -357,6 +391,8 @@ class Case:
             return
         for name, unit in self.spec.units.items():
             with mistakes.collecting(f"units.{name}"):
+                if unit.acid == "CO2" and self.spec.feed.alkalinity is None:
+                    raise EntryError("acid", 'carbon dioxide needs feed.alkalinity, such as "150 mg/L as CaCO3".')
                 unit.check(self.surroundings(name))
         # What a unit treats, and whether it can be cycled, is known only once it has passed its own check.
         if not any(mistake.entry.startswith("units.") for mistake in mistakes):
@@ -405,12 +441,13 @@ class Case:
         spec = self.spec
         treated = {j for name, unit in spec.units.items() for j in unit.treats(self.surroundings(name))}
         for solute in spec.feed.solutes:
-            if solute not in treated:
+            if solute not in treated and solute not in self._implied:
                 remedy = f"Add its constants, or correct the name. {suggest(solute, sorted(treated))}"
+                remedy += f" The library has it in {', '.join(others)}." if (others := entries_with(solute)) else ""
                 mistakes.add(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
-        named = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
+        mentioned = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
         for solute in spec.solutes:
-            if solute not in named:
+            if solute not in mentioned:
                 mistakes.add(f"solutes.{solute}", f"the feed has no such solute. {suggest(solute, spec.feed.solutes)}")
 
     def _check_studies(self, mistakes: Mistakes) -> None:

@@ -37,6 +37,8 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
     if not flowsheet.exhaustible or feed.changes or not feed.flow or solute in case.unremoved:
         return figures
     row, fed = simulator.solutes.index(solute), feed.solutes[solute]
+    if case.peak_feed[solute] != fed:  # a reagent forms more of it
+        return figures
     early, late = (run.reaches(row, share * fed) for share in (_BREAKTHROUGH, _EXHAUSTION))
     excess = float(run.outlet[row].max() / fed - 1)
     figures |= {"breakthrough_h": early and early / 3600, "exhaustion_h": late and late / 3600}

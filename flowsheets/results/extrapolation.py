@@ -9,6 +9,7 @@ from ...unit_models.spec import ResultWarning, beyond_tests
 from ..cases.case import Case
 
 _PH_READING = 0.05  # a pH is seldom known more closely
+_TRACE_OF_CARBON = 3e-4  # kg/m^3, about where laboratories stop reporting it
 _PARTICLE_FACTOR = 1.2  # the rate of uptake goes with the inverse square of the size
 
 
@@ -19,6 +20,7 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
     for path, tested in records.items():
         yield from _ph(tested, path, figures.get("ph"))
         yield from _feeds(tested, case, case.surroundings(name).feed)
+        yield from _organic_carbon(tested, case.spec.feed.toc)
         if tested.velocity and (velocity := figures.get("velocity_m_h")):
             yield from beyond_tests(("the velocity", velocity, [3600 * v for v in tested.velocity], "m/h"))
         if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
@@ -47,6 +49,17 @@ def _feeds(tested: Tested, case: Case, feed: Mapping[str, float]) -> Iterator[Re
             yield from usual or beyond_tests(
                 (f"the feed's highest {solute}", factor * case.peak_feed[solute], feeds, unit)
             )
+
+
+def _organic_carbon(tested: Tested, toc: float | None) -> Iterator[ResultWarning]:
+    if toc is None or not tested.toc:
+        return
+    low, high = min(tested.toc), max(tested.toc)
+    if not low / 2 <= toc <= max(2 * high, _TRACE_OF_CARBON):
+        span = " to ".join(dict.fromkeys(f"{1e3 * end:.3g}" for end in (low, high)))
+        effect = "shorter" if toc > high else "longer"
+        message = f"the feed has {1e3 * toc:.3g} mg/L of organic carbon, and the water tested had {span}."
+        yield ResultWarning("extrapolation", f"{message} Expect a {effect} life than this.")
 
 
 def _particles(tested: Tested, path: str, size: float | None) -> Iterator[ResultWarning]:

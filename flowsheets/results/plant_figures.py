@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ...properties.buffers import Buffer, Constants
 from ...unit_models.costing.plant import YEAR
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
+from ..flowsheet import NOW, Flowsheet
 from ..simulation.blends import Blend, Curve
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import ACCURACY
+from .expression_tables import evaluate
 
 _QUARTER, _MOST_SAMPLES = YEAR / 4, 120  # no permit averages over more than a plant's life
 _SCHEDULED, _MOST_CHANGES = 3 * YEAR, 120
@@ -72,21 +75,50 @@ def _schedule(lifetime: float, trains: int, turns: int, duty: float) -> Iterator
         }
 
 
+def _phases(turns: int) -> np.ndarray:
+    """Shares of the time between two changes."""
+    return np.linspace(0, 1, max(400 // turns, 12)) ** 1.5
+
+
+def _blended(outcome: Outcome, levels: np.ndarray, lifetime: float, turns: int) -> np.ndarray:
+    """Between two changes, of anything that is conserved when waters mix."""
+    least = min(levels.min(), 0.0)
+    curve = Curve.through(outcome.run.times, levels - least, 1.0)
+    return least + Blend(turns, 0.0).level(curve, np.array([lifetime]), _phases(turns)[None])[0]
+
+
 def _blend(case: Case, outcome: Outcome, lifetime: float, turns: int) -> dict[str, Any]:
     """Over one lifetime, once the rotation is under way."""
-    run, phases = outcome.run, np.linspace(0, 1, max(400 // turns, 12)) ** 1.5
 
     def blended(levels: np.ndarray) -> list[float]:
-        curve = Curve.through(run.times, np.maximum(levels, 0.0), 1.0)
-        return np.tile(Blend(turns, 0.0).level(curve, np.array([lifetime]), phases[None])[0], turns).tolist()
+        return np.tile(_blended(outcome, np.maximum(levels, 0.0), lifetime, turns), turns).tolist()
 
-    outlets = zip(case.molar_masses.items(), run.outlet, strict=True)
-    limits = zip(case.limits, run.levels, strict=True)
+    outlets = zip(case.molar_masses.items(), outcome.run.outlet, strict=True)
+    limits = zip(case.limits, outcome.run.levels, strict=True)
     return {
-        "time_h": (np.add.outer(np.arange(turns), phases).ravel() * lifetime / turns / 3600).tolist(),
+        "time_h": (np.add.outer(np.arange(turns), _phases(turns)).ravel() * lifetime / turns / 3600).tolist(),
         "outlet_mg_L": {solute: blended(1e3 * mass * row) for (solute, mass), row in outlets},
         "totals": {limit.solute: blended(limit.factor * row) for limit, row in limits if limit.is_total},
+        **({"outlet_ph": blend_ph(case, outcome, lifetime) * turns} if case.ph_changes else {}),
     }
+
+
+def blend_ph(case: Case, outcome: Outcome, lifetime: float) -> list[float]:
+    """Between two changes."""
+    turns = round(case.quantities["plant.trains"]) if case.is_staggered else 1
+    water = evaluate(_outlet_water, outcome.simulator, outcome.run.trajectory, np.asarray)
+    acid, carbonate, *solutes = (_blended(outcome, row, lifetime, turns) for row in water["conserved"])
+    constants = Constants(*(float(row[0]) for row in water["constants"]))
+    return [
+        Buffer(carbon, dict(zip(case.molar_masses, own, strict=False)), constants).ph(strong)
+        for strong, carbon, *own in zip(acid, carbonate, *solutes, strict=True)
+    ]
+
+
+def _outlet_water(flowsheet: Flowsheet) -> dict[str, list[Any]]:
+    water = flowsheet.fs.product.properties[NOW]
+    weak = [water.conc_carbonate, *water.conc_mol_comp.values()] if water.params.config.buffered else [0.0]
+    return {"conserved": [water.conserved_acid, *weak], "constants": list(water.buffer.constants)}
 
 
 def blended_figures(case: Case, outcome: Outcome, row: int) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from ..simulation.simulator import Simulator
 from .expression_tables import Table, evaluate
 
 _PROFILE_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
+_LEAST_DOSE = 1e-3  # mg/L: the rounding of a dose's corner leaves less
 
 
 def unit_figures(
@@ -26,6 +27,8 @@ def unit_figures(
     for name, spec in case.spec.units.items():
         own = {**figures.get(name, {}), **highs.get(name, {}), "pressure_drop_bar": drops.get(name)}
         own |= {key: total for (owner, key), total in totals.items() if owner == f"units.{name}"}
+        if "dose_mg_L" in own:
+            own["dose_mg_L"] = {reagent: dose for reagent, dose in own["dose_mg_L"].items() if dose > _LEAST_DOSE}
         own |= spec.summary(own, case.surroundings(name))
         units[name] = {"type": spec.type, "inlet": case.topology.sources[name], **own}
     return units
@@ -102,7 +105,10 @@ def _highest_drops(drops: Table, outcome: Outcome) -> Any:
 
 def _figures(flowsheet: Flowsheet) -> dict[str, Any]:
     figures = {name: unit.figures(NOW) for name, unit in flowsheet.vessels.items()}
-    return figures | {name: figures.get(name, {}) | unit.figures(NOW) for name, unit in flowsheet.adjusters.items()}
+    for name, adjuster in flowsheet.adjusters.items():
+        own, dosing = figures.get(name, {}), adjuster.figures(NOW)
+        figures[name] = own | dosing | {"dose_mg_L": dosing["dose_mg_L"] | own.get("dose_mg_L", {})}
+    return figures
 
 
 def _outlet_ph(flowsheet: Flowsheet) -> Any:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..cases.feeds.feed import shutdown
@@ -12,12 +14,14 @@ from ..simulation.tolerances import ACCURACY, FIGURE_ACCURACY
 from .cost_figures import cost_warnings
 from .cycle_warnings import cycle_warnings
 from .extrapolation import extrapolations
+from .library_figures import sorbent_warnings
 from .nominal_feed import nominal_feed_warnings
-from .plant_figures import plant_warnings
+from .plant_figures import blend_ph, plant_warnings
 from .precipitation import precipitation
 from .unit_figures import outlet_ph
 
 _LOWEST_PH, _HIGHEST_PH = 6.0, 9.0  # what discharge permits usually allow
+_BISULFATE = 3.5  # the pH at which it is 3% of the sulfate
 
 
 def warnings_for(
@@ -29,6 +33,9 @@ def warnings_for(
     for name, spec in case.spec.units.items():
         own = [*spec.notices(units[name], case.surroundings(name)), *extrapolations(case, name, units[name])]
         own += precipitation(case, name, units[name])
+        if "H2SO4" in units[name].get("dose_mg_L", ()) and units[name]["ph"] < _BISULFATE:
+            message = f"below pH {_BISULFATE}, sulfuric acid keeps some of its second proton, so its dose is too low."
+            own.append(ResultWarning("model", message))
         for code, message in dict.fromkeys(own):
             if code != "density" or name not in resized:  # the case has named the cause
                 yield ResultWarning(code, f"{name}: {message}")
@@ -72,10 +79,7 @@ def warnings_for(
         yield ResultWarning("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
     if (shutdown(case.periods) or case.periods[-1].start) > outcome.run.times[-1]:
         yield ResultWarning("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
-    if case.spec.feed.alkalinity and (case.ph_changes or len(case.topology.paths()) > 1):
-        yield ResultWarning(
-            "unbuffered", "Alkalinity counts in doses only: where waters of different pH meet, it is left out."
-        )
+    yield from sorbent_warnings(case, outcome, units)
     yield from nominal_feed_warnings(case, outcome.service_end)
     if case.spec.cycle and outcome.cycles:
         yield from cycle_warnings(case.spec.cycle, outcome.cycles)
@@ -89,7 +93,9 @@ def _ph_warnings(case: Case, outcome: Outcome) -> Iterator[ResultWarning]:
     if case.spec.limits.ph is not None or not case.spec.feed.flow:
         return
     run = outcome.run
-    if case.ph_changes:
+    if case.ph_changes and case.is_staggered and outcome.lifetime:
+        ph = np.array(blend_ph(case, outcome, outcome.lifetime))
+    elif case.ph_changes:
         ph = outlet_ph(outcome.simulator, run.trajectory)[run.times <= outcome.service_end]
     else:
         ph = outlet_ph(outcome.simulator, run.trajectory.take(-1))

@@ -93,6 +93,7 @@ class Tasks:
             outlet_tables.total_listing,
             bank_tables.blend_listing,
             plant_tables.equipment_listing,
+            plant_tables.dose_listing,
             plant_tables.stream_listing,
             outlet_tables.pulse_listing,
             outlet_tables.cycle_listing,

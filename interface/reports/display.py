@@ -152,7 +152,7 @@ class Display:
         figures, facts = self._solutes[solute], self._case.get("solutes", {}).get(solute, {})
         limits = self._case.get("limits", {})
         stated = limits.get("average", {}).get("discharge", {}) | limits.get("discharge", {})
-        given = stated.get(solute) or self._case["feed"]["solutes"][solute]
+        given = stated.get(solute) or self._case["feed"]["solutes"].get(solute)
         grams, charges = figures["molar_mass_g_mol"], {solute: facts["charge"]} if "charge" in facts else {}
         # The result's masses are on its own basis, which need not be that of this entry.
         basis, written = figures.get("reported_as"), NUMBER_AND_UNIT.fullmatch(str(given))

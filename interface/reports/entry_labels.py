@@ -4,6 +4,7 @@ import re
 
 _WORDS = {
     "ph": "pH",
+    "toc": "total organic carbon",
     "peclet": "Peclet number",
     "ebct": "contact time",
     "min_lifetime": "least lifetime",
@@ -61,6 +62,7 @@ _LAWS = {
     "two-site": "Two-site kinetics, in competition with protons",
     "langmuir-kinetic": "Langmuir kinetics",
     "langmuir": "Langmuir isotherm",
+    "dual-site-langmuir": "Langmuir isotherm on two kinds of site",
     "freundlich": "Freundlich isotherm, as for activated carbon",
     "sips": "Sips isotherm",
     "ion-exchange": "Ion exchange with fixed separation factors",

@@ -1,4 +1,4 @@
-"""Arsenate on ferric hydroxide, dosed to a chosen pH."""
+"""Arsenic on granular iron, oxidised and dosed to a chosen pH."""
 
 from functools import cache
 
@@ -8,16 +8,18 @@ import sorbflow
 
 
 @cache
-def bed(ph: float, silica: bool = True) -> sorbflow.Result:
-    case = sorbflow.load("arsenate-iron", {"units.bed.ph": ph}, [] if silica else ["feed.solutes.silica"])
+def bed(ph: float, acid: str = "H2SO4", without: str | None = None) -> sorbflow.Result:
+    """`without` is the path of an entry to leave out."""
+    case = sorbflow.load("arsenic-well", {"units.bed.ph": ph, "units.bed.acid": acid}, [without] if without else [])
     return sorbflow.simulate(case)
 
 
 def plot(*phs: float) -> None:
     for ph in phs:
-        curves, days = bed(ph).curves, bed(ph).lifetime_h / 24
-        plt.plot(curves["time_h"] / 24, 1000 * curves["outlet_arsenate_mg_L"], label=f"pH {ph}: {days:.0f} days")
+        curves, days = bed(ph)["curves"], bed(ph).lifetime_h / 24
+        arsenic = [1000 * level for level in curves["totals"]["arsenic"]]
+        plt.plot([hours / 24 for hours in curves["time_h"]], arsenic, label=f"pH {ph}: {days:.0f} days")
     plt.axhline(10, color="k", linestyle=":", label="Limit")
-    plt.gca().set(xlabel="Time, days", ylabel="Arsenic at the outlet, µg/L", xlim=(0, 400))
+    plt.gca().set(xlabel="Running time, days", ylabel="Arsenic at the outlet, µg/L", xlim=(0, 900))
     plt.legend()
     plt.show()

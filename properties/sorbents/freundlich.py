@@ -164,8 +164,8 @@ class Freundlich(Isotherm):
         if self.fitted_in_mixture:
             twice = " Adding competition or fouling counts them twice." * self.needs_inverse
             return f"its constants hold the tested water's competition and fouling, and may not suit another.{twice}"
-        if len(fed) < 2 or self.competition == "iast":
-            return None
+        if len(fed) < 2 or self.competition == "iast" or all(self.solutes[j].exponent == 1 for j in fed):
+            return None  # straight isotherms do not compete
         return (
             "Freundlich's law has no competition here, so a mixture's capacity is overstated. "
             'Set competition = "iast" for the sorbent, or fitted_in_mixture if its constants already hold that.'

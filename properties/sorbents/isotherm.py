@@ -179,6 +179,17 @@ class Isotherm(Sorbent):
         """
         raise NotImplementedError
 
+    def potential_error_of(self, solid: Solid) -> Any:
+        """Give the same equation in terms of the loading. Only a law that is also `invertible` implements this.
+
+        Args:
+            solid: The `loading` at a particle's outside, and the `water` there, with a trial `potential`.
+
+        Returns:
+            A dimensionless expression, as for `potential_error`.
+        """
+        raise NotImplementedError
+
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         """Give the isotherm. Every subclass implements this.
 

@@ -40,8 +40,11 @@ class Langmuir(Isotherm):
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         """Return the loading in equilibrium with `water`, in mol/kg by solute."""
-        binding = {j: self._binding(water, j) for j in water.conc}
+        coverages = self._coverages(water, {j: self._binding(water, j) for j in water.conc})
+        return {j: self.capacity * share for j, share in coverages.items()}
+
+    def _coverages(self, water: Contact, binding: dict[str, Any]) -> dict[str, Any]:
         rivals = 1 + sum(smooth_abs(term, water.rounding) for term in binding.values())
         if self.proton_affinity is not None:
             rivals += self.proton_affinity * water.protons
-        return {j: self.capacity * term / rivals for j, term in binding.items()}
+        return {j: term / rivals for j, term in binding.items()}

@@ -1,20 +1,90 @@
-"""Published sorbents that a case can name."""
+"""Published sorbents that a case can name, and what is known of each beyond its constants."""
 
 import copy
 import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ...errors import suggest
-from ..overlay import overlaid
+from ..overlay import alternatives_to, overlaid
 from ..solutes import same_solute
 from ..tables import EntryError
+
+_OXIDATION_STATES = {"As(III)": "arsenite", "As(V)": "arsenate"}
+_NO_CONSTANTS = {"library", "price", "source", "tested", "density", "bulk_density"}
+
+
+@dataclass(frozen=True)
+class Notes:
+    """`water` is the one in which an entry was tested, and `usual` has entries of a bed, or the ends of their ranges.
+
+    `measured`, `fitted` and `assumed` hold keys of constants; `SOLUTE.key` comes before `key`. The `caveat` is a `text`
+    for any of its `solutes`. Each of the `pilots` has the bed volumes that were `measured` and that the entry gives,
+    `predicted`, until its `solute` broke through, and says whether the entry was `fitted` to it. They tell of the
+    `piloted` solutes. `replaced` holds the paths of the constants that a case gives itself.
+    """
+
+    name: str
+    water: str
+    measured: Sequence[str] = ()
+    fitted: Sequence[str] = ()
+    assumed: Sequence[str] = ()
+    usual: Mapping[str, Any] = field(default_factory=dict)
+    caveat: Mapping[str, Any] = field(default_factory=dict)
+    piloted: Sequence[str] = ()
+    pilots: Sequence[Mapping[str, Any]] = ()
+    replaced: Sequence[tuple[str, ...]] = ()
+
+    def mark(self, keys: Sequence[str]) -> str | None:
+        """How the library came by the constant with these keys, unless the case has replaced it."""
+        if any(tuple(keys[: len(path)]) == path for path in self.replaced):
+            return None
+        names = [f"{keys[1]}.{keys[2]}", keys[2]] if keys[0] == "solutes" else [keys[-1], keys[0]]
+        kinds = ("measured", "fitted", "assumed")
+        return next((kind for name in names for kind in kinds if name in getattr(self, kind)), None)
+
+    def holds_for(self, solute: str) -> bool:
+        """Whether the case leaves alone all the constants on which the solute's life rests."""
+        own = (path for path in self.replaced if path[0] != "solutes" or path[1] == solute)
+        return all(path[0] in _NO_CONSTANTS for path in own)
+
+    def caveat_for(self, solutes: Sequence[str]) -> str | None:
+        concerned = (j for j in solutes if self.holds_for(j) and _is_among(j, self.caveat.get("solutes", ())))
+        return self.caveat["text"] if any(concerned) else None
+
+    def misses(self, solute: str) -> list[float]:
+        """Each measured life over the library's, in the pilots that it was not fitted to."""
+        pilots = self.pilots if _is_among(solute, self.piloted) else ()
+        return [pilot["measured"] / pilot["predicted"] for pilot in pilots if not pilot["fitted"]]
+
+
+@cache
+def _entries() -> dict[str, dict[str, Any]]:
+    return tomllib.loads((Path(__file__).parent / "library.toml").read_text("utf-8"))
 
 
 @cache
 def library() -> dict[str, dict[str, Any]]:
-    return tomllib.loads((Path(__file__).parent / "library.toml").read_text("utf-8"))
+    return {name: {key: own for key, own in table.items() if key != "notes"} for name, table in _entries().items()}
+
+
+def entries_with(solute: str) -> list[str]:
+    """Those that have constants for a solute."""
+    return [name for name, table in library().items() if _is_among(solute, table["solutes"])]
+
+
+def notes_on(name: str, table: Any) -> Notes | None:
+    """For a case's own table of a sorbent. None if that takes nothing from the library."""
+    if (entry := _entry_of(name, table)) not in library():
+        return None
+    notes = Notes(entry, **_entries()[entry]["notes"])
+    given = [(key,) for own in table.keys() - {"solutes"} for key in (own, *alternatives_to(own))]
+    solutes = table["solutes"] if isinstance(table.get("solutes"), dict) else {}
+    given += [("solutes", j, key) for j, own in solutes.items() if isinstance(own, dict) for key in own]
+    return replace(notes, replaced=given)
 
 
 def expanded(name: str, table: Any, fed: Any = None) -> Any:
@@ -22,20 +92,27 @@ def expanded(name: str, table: Any, fed: Any = None) -> Any:
 
     The entry's solutes take the spelling that they have in `fed`, the table of the feed's.
     """
-    if not isinstance(table, dict) or ("library" not in table and ("model" in table or name not in library())):
+    if (entry := _entry_of(name, table)) is None:
         return table
-    entry = table.get("library", name)
-    if not isinstance(entry, str) or entry not in library():
-        raise EntryError(
-            f"sorbents.{name}.library", f"{entry!r} is not in the library. {suggest(str(entry), library())}"
-        )
+    if entry not in library():
+        raise EntryError(f"sorbents.{name}.library", f"{entry!r} is not in the library. {suggest(entry, library())}")
     below = _respelt(copy.deepcopy(library()[entry]), [*map(str, fed)] if isinstance(fed, dict) else [])
     return overlaid(below, {key: value for key, value in table.items() if key != "library"})
 
 
+def _entry_of(name: str, table: Any) -> str | None:
+    if not isinstance(table, dict) or ("library" not in table and ("model" in table or name not in library())):
+        return None
+    return str(table.get("library", name))
+
+
+def _is_among(solute: str, names: Any) -> bool:
+    return any(solute == name or _OXIDATION_STATES.get(solute) == name or same_solute(solute, name) for name in names)
+
+
 def _respelt(sorbent: dict[str, Any], fed: list[str]) -> dict[str, Any]:
     def spelt(solute: str) -> str:
-        return solute if solute in fed else next((name for name in fed if same_solute(name, solute)), solute)
+        return solute if solute in fed else next((name for name in fed if _is_among(name, [solute])), solute)
 
     for table, key in ((sorbent, "solutes"), (sorbent.get("tested", {}), "concentration")):
         if key in table:

@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from .dual_site_langmuir import DualSiteLangmuir
 from .freundlich import Freundlich
 from .ion_exchange import IonExchange
 from .langmuir import Langmuir
@@ -13,7 +14,17 @@ from .surface_complexation import SurfaceComplexation
 from .two_site import TwoSite
 
 SorbentT = TypeVar("SorbentT", bound=type[Sorbent])
-_BUILT_IN = (TwoSite, LangmuirKinetic, Langmuir, Sips, Freundlich, IonExchange, MassAction, SurfaceComplexation)
+_BUILT_IN = (
+    TwoSite,
+    LangmuirKinetic,
+    Langmuir,
+    DualSiteLangmuir,
+    Sips,
+    Freundlich,
+    IonExchange,
+    MassAction,
+    SurfaceComplexation,
+)
 SORBENT_MODELS: dict[str, type[Sorbent]] = {kind.model: kind for kind in _BUILT_IN}
 
 

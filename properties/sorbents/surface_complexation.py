@@ -21,7 +21,7 @@ from ..quantities import Measure
 from ..solutes import known
 from ..tables import BySolute, EntryError, Table
 from ..water import MOLAR
-from .contact import Contact, smooth_abs
+from .contact import ROUNDING, Contact, Solid, smooth_abs, smooth_max
 from .isotherm import Isotherm, IsothermSolute
 
 _LN10, _MOLE_PER_LITRE = math.log(10), 1000 * MOLAR
@@ -138,24 +138,56 @@ class SurfaceComplexation(Isotherm):
     def potential_error(self, water: Contact) -> Any:
         """Return the potential of `water` less the one that the surface's charge would then give, over RT/F."""
         _, total, charge = self._weights(water)
+        return self._error(water, charge / total)
+
+    @property
+    def invertible(self) -> bool:
+        """True with no liquid in the pores, as a potential is then needed only at the particle's outside."""
+        return self.particle_porosity is None and type(self).equilibrium is SurfaceComplexation.equilibrium
+
+    def concentration_ratios(self, solid: Solid) -> dict[str, Any]:
+        """Return C/q in kg/m³ by solute, at the loadings of `solid` and the potential of its water."""
+        sites, _ = self._vacant_site(solid.water)
+        vacant = self.capacity * smooth_max(1 - sum(solid.loading.values()) / self.capacity, 0.0, ROUNDING)
+        return {j: sites / (vacant * self._species(solid.water, j)[0]) for j in solid.loading}
+
+    def potential_error_of(self, solid: Solid) -> Any:
+        """Return the same as `potential_error`, with the loadings of `solid` in place of concentrations."""
+        sites, charge = self._vacant_site(solid.water)
+        mean = charge / sites
+        for j, loading in solid.loading.items():
+            weight, own = self._species(solid.water, j)
+            mean = mean + loading / self.capacity * (own / weight - charge / sites)
+        return self._error(solid.water, mean)
+
+    def _error(self, water: Contact, mean_charge: Any) -> Any:
         layer = _DIFFUSE_LAYER * (water.ionic_strength / _MOLE_PER_LITRE) ** 0.5
-        return water.potential - 2 * asinh(self.capacity / (self.specific_area * layer) * charge / total)
+        return water.potential - 2 * asinh(self.capacity / (self.specific_area * layer) * mean_charge)
+
+    def _vacant_site(self, water: Contact) -> tuple[Any, Any]:
+        """Beside its neutral form: the weight of its three forms, and their charge."""
+        positive = exp(_LN10 * (self.protonation - water.ph)) / exp(water.potential)
+        negative = exp(_LN10 * (self.deprotonation + water.ph)) * exp(water.potential)
+        return 1 + positive + negative, positive - negative
+
+    def _species(self, water: Contact, name: str) -> tuple[Any, Any]:
+        """The same of a solute's surface species, for each mol/m^3 of it."""
+        solute, ph = self.solutes[name], water.ph
+        shift = 0 if solute.log_k_shift is None else solute.log_k_shift
+        activity = solute.activity(ph, water.ionic_strength / _MOLE_PER_LITRE) / _MOLE_PER_LITRE
+        species = [
+            (z, activity * exp(_LN10 * (r.log_k + shift - r.protons * ph)) * exp(water.potential) ** -z)
+            for r, z in ((r, (solute.charge or 0) + r.protons) for r in solute.reactions.values())
+        ]
+        return sum(weight for _, weight in species), sum((z * weight for z, weight in species if z), 0 / MOLAR)
 
     def _weights(self, water: Contact) -> tuple[dict[str, Any], Any, Any]:
-        """Beside a free site: the weight of each solute's species, that of all species, and their charge."""
-        y, ph, strength = water.potential, water.ph, water.ionic_strength / _MOLE_PER_LITRE
-        positive, negative = exp(_LN10 * (self.protonation - ph) - y), exp(_LN10 * (self.deprotonation + ph) + y)
-        bound, total, charge = {}, 1 + positive + negative, positive - negative
+        """Beside a neutral, vacant site: the weight of each solute's species, that of all species, and their charge."""
+        bound, (total, charge) = {}, self._vacant_site(water)
         for j, conc in water.conc.items():
-            solute, scale = self.solutes[j], water.scale[j]
-            activity, shift = solute.activity(ph, strength) * scale / _MOLE_PER_LITRE, solute.log_k_shift
-            species = [
-                (z, exp(_LN10 * (r.log_k + (0 if shift is None else shift) - r.protons * ph) - z * y))
-                for r, z in ((r, (solute.charge or 0) + r.protons) for r in solute.reactions.values())
-            ]
-            weight, size = activity * sum(w for _, w in species), smooth_abs(conc / scale, water.rounding)
-            bound[j], total = weight * conc / scale, total + weight * size
-            charge = charge + activity * size * sum(z * w for z, w in species if z)
+            weight, own = self._species(water, j)
+            size = water.scale[j] * smooth_abs(conc / water.scale[j], water.rounding)
+            bound[j], total, charge = weight * conc, total + weight * size, charge + own * size
         return bound, total, charge
 
     def caveat(self, fed: Collection[str]) -> str | None:

@@ -47,6 +47,23 @@ CASES = {
         }
     ),
     "langmuir": plant(LANGMUIR),
+    "dual-site langmuir": plant(
+        LANGMUIR
+        | {"model": "dual-site-langmuir", "second_capacity": "0.2 mol/kg"}
+        | {"solutes": {"Cd": {"affinity": "60 L/mmol", "second_affinity": "3 L/mmol", **FILM}}}
+    ),
+    "oxidiser, carbon dioxide and a buffered blend": plant(
+        KINETIC | {"solutes": {"arsenate": KINETIC["solutes"]["Cd"]}},
+        {
+            "chlorine": {"type": "oxidiser"},
+            "split": {"type": "splitter", "fractions": {"blend": 0.05}},
+            "bed": BED | {"inlet": "split", "ph": 6.8, "acid": "CO2"},
+            "blend": {"type": "mixer", "inlet": ["bed", "split"]},
+        },
+        feed={"ph": 8, "alkalinity": "2 mM", "solutes": {"arsenate": "1 mg/L", "arsenite": "1 mg/L"}},
+        limits={"discharge": {"arsenate": "0.4 mg/L"}, "ph": [7.5, 9]},
+        costs={"model": "plant"},
+    ),
     "sips": plant(LANGMUIR | {"model": "sips", "solutes": {"Cd": {"affinity": "60 L/mmol", "exponent": 0.8, **FILM}}}),
     "freundlich with iast": plant(
         {

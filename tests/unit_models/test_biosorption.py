@@ -101,6 +101,11 @@ def registered_henry():
 
 LAWS = {
     "langmuir": ({"capacity": "0.3 mmol/g", "proton_affinity": "50 L/mmol"}, {"affinity": "2 L/mmol"}, 0.3 / 2.5),
+    "dual-site-langmuir": (
+        {"capacity": "0.3 mmol/g", "second_capacity": "0.5 mmol/g"},
+        {"affinity": "8 L/mmol", "second_affinity": "0.5 L/mmol"},
+        0.3 * 4 / 5 + 0.5 * 0.25 / 1.25,
+    ),
     "sips": ({"capacity": "0.3 mmol/g"}, {"affinity": "8 L/mmol", "exponent": 0.5}, 0.3 * 2 / 3),
     "freundlich": ({}, {"loading": "0.05 mmol/g", "concentration": "0.125 mM", "exponent": 0.5}, 0.1),
     "ion-exchange": (

@@ -219,3 +219,29 @@ def test_beside_the_units_of_idaes(name):
     assert fs.product.inlet.conc_mol_comp[20, "Ga"].value == pytest.approx(0.75 * treated + 0.25 * 1.5)
     protons = 0.75 * 1e-3 - 0.25 * 1e-4 if name == "adjuster" else 1e-10
     assert 10 ** -fs.product.inlet.ph[20].value == pytest.approx(protons, rel=1e-5)
+
+
+def test_buffered_water_beside_the_units_of_idaes():
+    """Carbon dioxide adds no alkalinity, so the blend's follows from its pH and its carbon as the feed's does."""
+    m = pyo.ConcreteModel()
+    m.fs = fs = FlowsheetBlock(dynamic=True, time_set=[0, 20], time_units=pyo.units.h)
+    fs.water = p.WaterParameterBlock(solutes=["As(III)", "As(V)"], buffered=True)
+    fs.chlorine, fs.dose = u.Oxidiser(property_package=fs.water), u.PhAdjuster(property_package=fs.water, acid="CO2")
+    fs.split, fs.mix = Separator(property_package=fs.water), Mixer(property_package=fs.water)
+    streams = [(fs.chlorine.outlet, fs.split.inlet), (fs.split.outlet_1, fs.dose.inlet)]
+    streams += [(fs.dose.outlet, fs.mix.inlet_1), (fs.split.outlet_2, fs.mix.inlet_2)]
+    for number, (source, destination) in enumerate(streams):
+        fs.add_component(f"stream_{number}", Arc(source=source, destination=destination))
+    pyo.TransformationFactory("network.expand_arcs").apply_to(m)
+    fs.chlorine.inlet.fix()
+    for variable, number in (("ph", 8.2), ("conc_carbonate", 3.622), ("conc_mol_comp", 1e-4)):
+        getattr(fs.chlorine.inlet, variable).fix(number)
+    for variable, number in ((fs.chlorine.conversion, 0.9), (fs.chlorine.excess, 0), (fs.dose.ph, 6.5)):
+        variable.fix(number)
+    fs.split.split_fraction[:, "outlet_1"].fix(0.8)
+    assert degrees_of_freedom(m) == 0
+    assert_units_consistent(m)
+    u.initialise(fs)
+    pyo.assert_optimal_termination(get_solver().solve(m))
+    assert fs.mix.outlet.ph[20].value == pytest.approx(6.596, abs=1e-3)
+    assert fs.mix.outlet.conc_mol_comp[20, "As(V)"].value == pytest.approx(1.9e-4)

@@ -72,9 +72,13 @@ class AdsorberData(VesselData):
         self.rounding = Param(initialize=ROUNDING, mutable=True, doc="Over which the corners of a law are rounded")
         self._add_sorbent()
         self._add_liquid()
-        feeds = Set(dimen=1, initialize=[_MIXTURE, *(self.sorbed if self._particle_model is PorousSphere else ())])
+        feeds = Set(
+            dimen=1, initialize=[_MIXTURE, *(() if self._particle_model is LinearDrivingForce else self.sorbed)]
+        )
         self.feed_mixtures = feeds
-        add_potential(self, "feed_potential", feeds, contact=lambda b, t, j: b._feed_contact(t, j))
+        add_potential(
+            self, "feed_potential", feeds, error=lambda b, t, j: b.sorbent.potential_error(b._feed_contact(t, j))
+        )
         self.particle = self._particle_model(self)
         self.particle.build()
         self._add_liquid_balance()
@@ -246,7 +250,8 @@ class AdsorberData(VesselData):
             return {complaint: 1 + 1e-9 - self.sorbent.equivalents(dict(held.items())) / self._sites}
         if getattr(getattr(self.config.sorbent.config.sorbent, "capacity", None), "si", None) != "mol/kg":
             return {}
-        return {complaint: 1 + 1e-9 - sum(held.values()) / self.sorbent.capacity}
+        capacity = self.sorbent.capacity + getattr(self.sorbent, "second_capacity", 0)
+        return {complaint: 1 + 1e-9 - sum(held.values()) / capacity}
 
     def transfer_units(self, t: float) -> list[Any] | None:
         if isinstance(self.sorbent, Isotherm):

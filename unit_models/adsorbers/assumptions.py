@@ -39,6 +39,12 @@ def assumption_warnings(sorbent: Any, diffusing: Sequence[str], surroundings: Su
         yield ResultWarning("unused-entry", message)
     if ion := sorbent.released_ion:
         rivals = [j for j in surroundings.feed if surroundings.charges.get(j, 0) * sorbent.charge(ion) > 0]
+        listed = {known(j).name for j in surroundings.feed}
+        rivals += (
+            ["bicarbonate"]
+            * (sorbent.charge(ion) < 0 and "feed.alkalinity" in surroundings.given)
+            * ("bicarbonate" not in listed)
+        )
         if ignored := [j for j in rivals if j != ion and j not in sorbent.solutes]:
             message = f"the resin has no constants for {', '.join(ignored)}, which would also take up its capacity."
             yield ResultWarning("model", message)

@@ -20,9 +20,9 @@ from .scaling import WaterUnitScaler
 class WaterUnitData(UnitModelBlockData):
     """The base class of Sorbflow's IDAES units. It has the ports `inlet` and `outlet`.
 
-    Flow, temperature and pressure pass through unchanged. A pressure drop is reported but not subtracted, because each
-    unit is taken to have its own pump. A subclass extends `build` with equations for the outlet's `conc_mol_comp` and
-    `ph`, between the state blocks `properties_in[t]` and `properties_out[t]`.
+    Flow, temperature, pressure and any carbonate pass through unchanged. A pressure drop is reported but not
+    subtracted, because each unit is taken to have its own pump. A subclass extends `build` with equations for the
+    outlet's `conc_mol_comp` and `ph`, between the state blocks `properties_in[t]` and `properties_out[t]`.
 
     It then overrides the methods that apply to it, from which a case takes its mass balance, costs and results. They
     return Pyomo expressions or numbers. `declare_labels` says how each key of a result is shown.
@@ -134,6 +134,18 @@ class WaterUnitData(UnitModelBlockData):
         """
         return 0
 
+    def added(self, t: float, solute: str) -> Any:
+        """Give the rate at which a solute is dosed or formed. The mass balance counts it with the feed.
+
+        Args:
+            t: A point of the flowsheet's time set.
+            solute: The solute's name.
+
+        Returns:
+            The rate in mol/s.
+        """
+        return 0
+
     def sizes(self) -> dict[str, Any]:
         """Give the unit's sizes, which objectives and costs add up over the plant.
 
@@ -151,7 +163,8 @@ class WaterUnitData(UnitModelBlockData):
             t: A point of the flowsheet's time set.
 
         Returns:
-            Any of `acid` and `base` (mol/s), and `strippant` (m³/s).
+            Any of `acid` (HCl), `sulfuric_acid`, `carbon_dioxide`, `base` (NaOH) and `chlorine` (Cl₂), in mol/s, and
+            `strippant`, in m³/s.
         """
         return {}
 
@@ -274,7 +287,7 @@ class WaterUnitData(UnitModelBlockData):
             block = self.water.build_state_block(self.time, defined_state=defined, **self.config.property_package_args)
             self.add_component(f"{prefix}properties_{end}", block)
             self.add_port(name=f"{prefix}{end}let", block=block)
-        for name in ("flow_vol", "temperature", "pressure"):
+        for name in ("flow_vol", "temperature", "pressure", *["conc_carbonate"] * self.water.config.buffered):
             self._pass_through(name, prefix)
 
     def _pass_through(self, name: str, prefix: str = "") -> None:

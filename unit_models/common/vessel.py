@@ -7,7 +7,8 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import RangeSet, Var, units, value
 
 from ...labels import Label, declare_labels
-from ...properties.water import MOLAR, PH_BOUNDS, excess_acid, ph_of
+from ...properties.buffers import Buffer, add_titration, dissociation_constants, protons_lost
+from ...properties.water import MOLAR, PH_BOUNDS, ph_of
 from .axial import Profile
 from .base import WaterUnitData
 
@@ -69,17 +70,40 @@ class VesselData(WaterUnitData):
         self.nodes = RangeSet(0, len(self.weights) - 1)
         self._add_state("conc", self.nodes, self.water.solutes, unit=MOLAR, doc="Concentration in the liquid")
         if self.carries_acid:
-            self._add_state("acid", self.nodes, unit=MOLAR, doc="[H+] - [OH-]")
-            self._start_at("acid", excess_acid(self.properties_in[self.time.first()].ph))
-            self.carried_ph = Var(self.time, self.nodes, initialize=7.0, bounds=PH_BOUNDS, units=units.dimensionless)
-
-            @self.Constraint(self.time, self.nodes, doc="The water is unbuffered")
-            def ph_from_acid(b: Any, t: float, n: int) -> Any:
-                return b.carried_ph[t, n] == ph_of(b.acid[t, n])
+            self._add_acid()
 
         @self.Expression(self.time, self.nodes)
         def local_ph(b: Any, t: float, n: int) -> Any:
             return b.carried_ph[t, n] if b.carries_acid else b.properties_in[t].ph
+
+    def _add_acid(self) -> None:
+        """The water in the vessel starts at its inlet's pH."""
+        first = self.time.first()
+        entering = self.properties_in[first]
+        self._add_state("acid", self.nodes, unit=MOLAR, doc="Strong acid less strong base")
+        self.carried_ph = Var(self.time, self.nodes, initialize=7.0, bounds=PH_BOUNDS, units=units.dimensionless)
+        titrated = None
+        if self.water.config.buffered:
+            self._add_state("carbonate", self.nodes, unit=MOLAR, doc="Total inorganic carbon")
+            self._start_at("carbonate", entering.conc_carbonate)
+            self._start_at("acid", lambda n: self._buffer(first, n).strong_acid(entering.ph))
+            titrated = add_titration(self, self.time, self.nodes, water=lambda b, t, n: (b._buffer(t, n), b.acid[t, n]))
+        else:
+            self._start_at("acid", entering.conserved_acid)
+
+        @self.Constraint(self.time, self.nodes, doc="The charge balance")
+        def ph_from_acid(b: Any, t: float, n: int) -> Any:
+            return b.carried_ph[t, n] == (titrated(t, n) if titrated else ph_of(b.acid[t, n]))
+
+    def _buffer(self, t: float, node: int) -> Buffer:
+        solutes = {j: self.conc[t, node, j] for j in self.water.solutes}
+        return self.properties_in[t].buffer._replace(carbonate=self.carbonate[t, node], solutes=solutes)
+
+    def _free_acid(self, t: float, node: int) -> Any:
+        """[H+] - [OH-]."""
+        if self.water.config.buffered:
+            return self.properties_in[t].buffer.free_acid(self.carried_ph[t, node])
+        return self.acid[t, node]
 
     def _add_liquid_balance(self) -> None:
         @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Li et al. (2018), equations 6 and 13")
@@ -97,12 +121,31 @@ class VesselData(WaterUnitData):
             return b.properties_out[t].ph == b.local_ph[t, b.nodes.last()]
 
         if self.carries_acid:
+            self._add_acid_balance()
 
-            @self.Constraint(self.time, self.nodes, doc="Acidity moves with the water")
-            def acid_balance(b: Any, t: float, n: int) -> Any:
-                rate = b._transport(t, n, lambda k: b.acid[t, k], excess_acid(b.properties_in[t].ph), None)
-                release = b._acid_release(t, n)
-                return b.acid_change[t, n] == b.time_step * (rate if release is None else rate + release)
+    def _add_acid_balance(self) -> None:
+        weak = [j for j in self.water.solutes if self.water.config.buffered and dissociation_constants(j)]
+
+        @self.Constraint(self.time, self.nodes, doc="Acidity moves with the water")
+        def acid_balance(b: Any, t: float, n: int) -> Any:
+            rate = b._transport(t, n, lambda k: b.acid[t, k], b.properties_in[t].conserved_acid, None)
+            for j in weak:  # it leaves in the forms that it has in the water, which does not move the pH
+                if (removal := b._removal(t, n, j)) is not None:
+                    rate += removal * protons_lost(dissociation_constants(j), b.carried_ph[t, n])
+            release = b._acid_release(t, n)
+            return b.acid_change[t, n] == b.time_step * (rate if release is None else rate + release)
+
+        if self.water.config.buffered:
+            self.del_component("same_conc_carbonate")
+
+            @self.Constraint(self.time, self.nodes, doc="No gas leaves")
+            def carbonate_balance(b: Any, t: float, n: int) -> Any:
+                rate = b._transport(t, n, lambda k: b.carbonate[t, k], b.properties_in[t].conc_carbonate, None)
+                return b.carbonate_change[t, n] == b.time_step * rate
+
+            @self.Constraint(self.time, doc="The last node is the outlet")
+            def outlet_carbonate(b: Any, t: float) -> Any:
+                return b.properties_out[t].conc_carbonate == b.carbonate[t, b.nodes.last()]
 
     def _mean(self, state: Any, t: float, solute: str) -> Any:
         return sum(weight * state[t, n, solute] for n, weight in enumerate(self.weights))
@@ -130,8 +173,11 @@ class VesselData(WaterUnitData):
         """Yield the liquid's states with their sizes, from the feed's `concentrations` in mol/m³."""
         yield from by_solute(self.conc, concentrations)
         if self.carries_acid:
-            size = max(abs(value(excess_acid(self.properties_in[self.time.last()].ph))), _SMALL_ACIDITY)
-            yield from ((variable, size) for variable in self.acid.values())
+            entering = self.properties_in[self.time.last()]
+            sizes = [(self.acid, entering.conserved_acid)]
+            sizes += [(self.carbonate, entering.conc_carbonate)] if self.water.config.buffered else []
+            for state, size in sizes:
+                yield from ((variable, max(abs(value(size)), _SMALL_ACIDITY)) for variable in state.values())
 
 
 def by_solute(state: Any, sizes: Mapping[str, float]) -> Iterator[tuple[Any, float]]:

@@ -9,13 +9,14 @@ from pyomo.environ import Constraint, Expression, Set, Var, units
 
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
+from ...properties.reagents import REAGENTS
 from ...properties.variables import declare, pyomo_unit
 from ..common.base import WaterUnitData, add_state
 from .capital import auxiliary_power, brine_tank_cost, shared_costs, vessel_cost
 from .prices import Prices
 
 PlantCosting: Any = None  # declare_block rebinds this name
-_HCL, _NAOH = 0.036461 * units.kg / units.mol, 0.039997 * units.kg / units.mol
+_MOLAR_MASSES = {reagent.item: reagent.molar_mass * units.kg / units.mol for reagent in REAGENTS.values()}
 CAPITAL_ITEMS = ("vessels", "first_fill", "equipment", "tanks", "modules", "site_work")
 STANDING_ITEMS = (*CAPITAL_ITEMS, "maintenance", "labour", "running")  # which go on during a change
 _DAY = 86_400.0
@@ -35,7 +36,10 @@ declare_labels(
     module_replacement=Label("Module replacement"),
     extractant=Label("Extractant"),
     acid=Label("Acid"),
+    sulfuric_acid=Label("Sulfuric acid"),
+    carbon_dioxide=Label("Carbon dioxide"),
     base=Label("Base"),
+    chlorine=Label("Chlorine"),
     strippant=Label("Strippant"),
     pumping=Label("Pumping"),
     credit=Label("Credit"),
@@ -179,11 +183,10 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def _rates(self, t: float) -> dict[str, Any]:
         """In USD/s."""
         prices = self.prices
-        unit_prices = {"acid": prices.acid * _HCL, "base": prices.base * _NAOH, "strippant": prices.strippant}
         terms: dict[str, list[Any]] = {}
         for unit in self.costed_units:
             for item, rate in unit.consumption(t).items():
-                terms.setdefault(item, []).append(unit_prices[item] * rate)
+                terms.setdefault(item, []).append(getattr(prices, item) * _MOLAR_MASSES.get(item, 1) * rate)
             if not isinstance(drop := unit.head_loss(t), int | None) and self._block_of(unit).contactor != "gravity":
                 power = drop * unit.properties_in[t].flow_vol / prices.pump_efficiency
                 terms.setdefault("pumping", []).append(prices.electricity * units.convert(power, units.J / units.s))
@@ -215,7 +218,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def eluent(self, moles: Any) -> Any:
         """Return the cost in USD of eluting with this many `moles` of hydrochloric acid."""
-        return self.prices.acid * _HCL * moles
+        return self.prices.acid * _MOLAR_MASSES["acid"] * moles
 
     def levelised(
         self, t: float, lifetime: Any, flow: Any, per_loading: dict[str, Any] | None = None, time_lost: Any = None

@@ -15,7 +15,7 @@ from ...properties.variables import pyomo_unit
 _WATERTAP = "WaterTAP 1.8, after the US EPA's work-breakdown models (2020 USD)"
 _RESIN = "WaterTAP's ion-exchange costing, after the US EPA (2020 USD)"
 _ASSUMED = "assumed"
-_YEAR = 2020  # of a default that names no other
+_YEAR = LIBRARY_YEAR = 2020  # of a default that names no other
 
 Money = Annotated[float, Measure("a sum of money", "USD", "10000 USD", least=0)]
 PerYear = Annotated[float, Measure("a share per time", "1/s", "0.1 1/year", least=0)]
@@ -118,7 +118,7 @@ class Prices(Table):
         cation_resin: The same for a cation resin.
         reactivated: The share of spent carbon that is reactivated, at the price of `regeneration`.
         carbon_disposal: USD per mass of spent carbon disposed of.
-        dosing_point: The equipment to adjust the pH at one place, in USD.
+        dosing_point: The equipment to dose a chemical at one place, in USD.
         installation_factor: Installed cost over purchase cost.
         capital_recovery: The fraction of the installed cost charged per time, such as "0.1 1/year".
         maintenance: Upkeep, as a fraction of the installed cost per time.
@@ -140,7 +140,10 @@ class Prices(Table):
         extractant_life: The time that a charge of extractant lasts.
         strippant: USD per volume.
         acid: USD per mass of pure HCl.
+        sulfuric_acid: USD per mass of pure H₂SO₄.
+        carbon_dioxide: USD per mass.
         base: USD per mass of pure NaOH.
+        chlorine: USD per mass of Cl₂.
         electricity: USD per energy, for pumping.
         pump_efficiency: Hydraulic power over electrical power.
         credit: By solute, USD per mass recovered.
@@ -178,7 +181,7 @@ class Prices(Table):
     )
     """The cost of staff, which goes on while the plant stands."""
     dosing_point: Money = _default("10000 USD", _ASSUMED)
-    """The equipment to adjust the pH at one place."""
+    """The equipment to dose a chemical at one place."""
     installation_factor: PositiveNumber = _default(2.0, _WATERTAP)
     """Installed cost over purchase cost."""
     capital_recovery: PerYear = _default("0.1 1/year", _WATERTAP)
@@ -240,6 +243,12 @@ class Prices(Table):
 
     acid: Price = _default("0.45 USD/kg", f"HCl, as pure: {_WATERTAP}")
     """The price of hydrochloric acid, as pure HCl."""
+    sulfuric_acid: Price = _default("0.12 USD/kg", "H2SO4, as pure: WaterTAP (2020 USD)")
+    """The price of sulfuric acid, as pure H₂SO₄."""
+    carbon_dioxide: Price = _default("0.25 USD/kg", _ASSUMED)
+    """The price of carbon dioxide, delivered as a liquid."""
+    chlorine: Price = _default("0.44 USD/kg", "Cl2: WaterTAP 1.8 (2023 USD)")
+    """The price of chlorine, as Cl₂."""
     base: Price = _default("1.02 USD/kg", "NaOH, as pure: WaterTAP 1.8 (2023 USD)")
     """The price of caustic soda, as pure NaOH."""
     electricity: Annotated[float, Measure("a price of energy", "USD/J", "0.07 USD/kWh", least=0)] = _default(

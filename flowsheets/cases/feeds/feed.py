@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from ....errors import suggest
-from ....properties.measures import ConcentrationOrZero, Ph, Temperature
+from ....properties.measures import ConcentrationOrZero, OrganicCarbon, Ph, Temperature
 from ....properties.notation import HALF_CALCIUM_CARBONATE
 from ....properties.quantities import Measure, about, with_molar_masses
 from ....properties.tables import BySolute, EntryError, Table
@@ -95,9 +95,13 @@ class Feed(Table):
     temperature: Temperature = Field(default="20 degC", validate_default=True)  # pyright: ignore[reportAssignmentType]
     """Sets the water's viscosity and the estimated diffusivities. Rate constants do not follow it."""
     alkalinity: Annotated[float, _ALKALINITY] | None = None
-    """Carbonate buffering, which raises the doses that change the pH. A mass counts as CaCO3."""
+    """Carbonate buffering, for doses and wherever waters mix. It is also a resin's bicarbonate, unless that is listed.
+    A mass counts as CaCO3."""
+    toc: OrganicCarbon | None = None
+    """Total organic carbon. It changes no figure, but a result warns if the sorbent was tested in other water."""
     ionic_strength: Annotated[float, _IONIC_STRENGTH] | None = None
-    """For surface complexation and the solubility of metals. 10 mmol/L if left out."""
+    """For surface complexation and the solubility of metals, which take 10 mmol/L if it is left out. If it is given,
+    carbonate's constants follow it and the temperature."""
     solutes: BySolute[ConcentrationOrZero]
     """The nominal concentration of a solute. Zero only if a change or a series brings it later."""
     changes: list[FeedChange] = Field(default_factory=list)

@@ -12,7 +12,7 @@ _TOPICS = {
     "Whole plants, with banks of vessels": ".*-bank$",
     "Solvents and PFAS on activated carbon": "dce-|tce-|pfas-(?!resin)",
     "Ion-exchange resin": "nitrate-|pfas-",
-    "Arsenic on iron oxide": "arsenate-",
+    "Arsenic on iron oxide": "arsenate-|arsenic-well",
     "Arsenic and gallium, in stages at different pH": "arsenic-gallium",
     "Metals on algae, with elution and lead-lag": "cadmium-|zinc-|chromium-elution",
     "Columns sized by bed-depth service time": "chromium-",

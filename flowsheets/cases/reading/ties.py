@@ -8,7 +8,7 @@ from ....errors import suggest
 from ....properties.overlay import overlaid
 
 Tables = dict[str, Any]
-_OF_A_POSITION = ("like", "inlet", "ph")  # what beds that swap places need not share
+_OF_A_POSITION = ("like", "inlet", "ph", "acid")  # what beds that swap places need not share
 
 
 def with_inherited(units: Any) -> tuple[Any, dict[str, str]]:

@@ -1,28 +1,28 @@
 """What a form asks for first, and what it assumes until it is told. The keys are kinds of table, or their paths."""
 
 _SHEET = ("bulk_density",)
+_ISOTHERMS = ("langmuir", "dual-site-langmuir", "sips", "ion-exchange", "surface-complexation")
 
 NEEDED = {
     "freundlich": (*_SHEET, "particle_porosity", "k"),
     "mass-action": (*_SHEET, "bed_capacity", "surface_diffusivity"),
-    "fixed-bed": ("length",),
-    **dict.fromkeys(("langmuir", "sips", "ion-exchange", "surface-complexation"), _SHEET),
+    "fixed-bed": ("length", "porosity"),
+    **dict.fromkeys(_ISOTHERMS, _SHEET),
     **dict.fromkeys(("two-site", "langmuir-kinetic"), ("density",)),
 }
 """Required, unless an alternative is given, so the schema cannot say so."""
 
 USUAL = {
     "fixed-bed": ("ebct", "particle_diameter", "ph"),
-    "feed": ("flow", "ph", "temperature"),
+    "feed": ("flow", "ph", "temperature", "alkalinity"),
+    "ph-adjuster": ("ph", "acid"),
     "limits": ("discharge", "removal", "average", "ph"),
     "plant": ("trains", "spares", "staggered", "duty"),
     "costs": ("model", "running"),
     "optimise": ("objective", "min_lifetime", "max_pressure_drop", "total_length"),
     "report": ("units", "axis"),
     "": ("title",),
-    **dict.fromkeys(
-        ("langmuir", "sips", "ion-exchange", "surface-complexation"), ("particle_rate", "particle_porosity")
-    ),
+    **dict.fromkeys(_ISOTHERMS, ("particle_rate", "particle_porosity")),
     "any": ("price", "ph", "discharge"),
 }
 

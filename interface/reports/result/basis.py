@@ -5,7 +5,7 @@ from typing import Any
 
 from ....flowsheets.cases.reading.document import entry
 from ....flowsheets.results.result import Result
-from ....properties.sorbents.library import expanded
+from ....properties.sorbents.library import Notes, expanded, notes_on
 from ..display import display_of
 from ..entry_labels import entry_label, inner_label, law_label, sentence_case
 from ..listings import Listing
@@ -28,13 +28,20 @@ def sorbents_of(result: Result) -> dict[str, Any]:
     return {name: expanded(name, given.get(name, {}), result["solutes"]) for name in held}
 
 
-def entry_rows(table: Mapping[str, Any], show: Show, keys: tuple[str, ...] = ()) -> Iterator[list[str]]:
-    """A label and a value for each entry of a table in a case."""
+def notes_of(result: Result, sorbent: str) -> Notes | None:
+    return notes_on(sorbent, result["case"].get("sorbents", {}).get(sorbent, {}))
+
+
+def entry_rows(
+    table: Mapping[str, Any], show: Show, keys: tuple[str, ...] = (), notes: Notes | None = None
+) -> Iterator[list[str]]:
+    """A label and a value for each entry of a table in a case. A library's constant says how it was come by."""
     for key, given in table.items():
         if isinstance(given, dict):
-            yield from entry_rows(given, show, (*keys, key))
+            yield from entry_rows(given, show, (*keys, key), notes)
         else:
             text = ", ".join(map(show, given)) if isinstance(given, list) else show(given)
+            text += f" ({mark})" if notes and (mark := notes.mark([*keys, key])) else ""
             yield from [[sentence_case(inner_label([*keys, key])), text]] * bool(text)
 
 
@@ -60,7 +67,9 @@ def basis_listings(result: Result) -> Iterator[Listing]:
     for name, sorbent in sorbents_of(result).items():
         fed = {j: own for j, own in sorbent["solutes"].items() if j in result["solutes"]}
         constants = {key: given for key, given in sorbent.items() if key not in ("model", "source", "tested", "price")}
-        rows = [["Law", law_label(sorbent["model"])], *entry_rows(constants | {"solutes": fed}, show)]
+        notes = notes_of(result, name)
+        rows = [["Law", law_label(sorbent["model"])], *entry_rows(constants | {"solutes": fed}, show, notes=notes)]
+        rows += [["Tested in", notes.water]] if notes else []
         yield Listing(
             f"Sorbent: {name}", [], [*rows, ["Source", sorbent.get("source") or case.get("source") or "the case"]]
         )
@@ -91,6 +100,10 @@ def assumptions(result: Result) -> list[str]:
         "The water is dilute and keeps its temperature, and nothing precipitates.",
     ]
     lines += dict.fromkeys(_TAKEN_FOR_GRANTED[unit["type"]] for unit in units if unit["type"] in _TAKEN_FOR_GRANTED)
+    feed = result["case"]["feed"]
+    if any(unit.get("dose_mg_L") for unit in units) and "alkalinity" in feed:
+        ideal = ", and its constants are those of an ideal solution at 25 °C, as the case gives no ionic strength"
+        lines.append(f"The water exchanges no carbon dioxide with the air{ideal * ('ionic_strength' not in feed)}.")
     if bank_text(result):
         lines.append("The trains share the flow equally. The units, their streams and their curves are one train's.")
     if plant_of(result).get("duty", 1) < 1:

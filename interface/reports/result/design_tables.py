@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 
 from ....flowsheets.results.result import Result
-from ....properties.sorbents.library import library
+from ....unit_models.costing.prices import LIBRARY_YEAR
 from ..display import display_of
 from ..entry_labels import entry_label
 from ..formatting import label_of, number
 from ..listings import Listing, figure_rows, records
-from .basis import sorbents_of
+from .basis import notes_of, sorbents_of
 from .wording import active_name, cost_scope, objective_name, objective_text, scaling_of
 
 _LEAST_SHARE = 1e-6  # of the cost
@@ -112,10 +112,10 @@ def price_listing(result: Result) -> Listing | None:
     case, rows = result["case"], []
     for name, sorbent in sorbents_of(result).items():
         if "price" in sorbent:
-            own = "price" in case.get("sorbents", {}).get(name, {}) or name not in library()
-            rows.append(
-                [f"Sorbent {name}", display_of(result).entry(sorbent["price"]), "the case" if own else "the library"]
-            )
+            mark, year = (notes := notes_of(result, name)) and notes.mark(["price"]), costs.get("year", LIBRARY_YEAR)
+            brought = f", before it is brought to {year}" * (year != LIBRARY_YEAR)
+            source = f"the library: {mark} ({LIBRARY_YEAR} USD){brought}" if mark else "the case"
+            rows.append([f"Sorbent {name}", display_of(result).entry(sorbent["price"]), source])
     prices = costs["prices"] or {
         key: {"value": given, "source": "the case"} for key, given in case.get("costs", {}).items() if key != "model"
     }

@@ -50,6 +50,20 @@ def bed_listing(result: Result) -> Listing | None:
     return records("Beds", items, display_of(result)) if items else None
 
 
+def dose_listing(result: Result) -> Listing | None:
+    rows = [
+        [
+            name,
+            f"{unit['ph']:.2f}" if "ph" in unit else "–",
+            reagent,
+            display_of(result).show("dose_mg_L", dose, digits=3),
+        ]
+        for name, unit in result["units"].items()
+        for reagent, dose in unit.get("dose_mg_L", {}).items()
+    ]
+    return Listing("Doses", ["Dosed at", "To pH", "Reagent", "Dose"], rows).without_blank_columns() if rows else None
+
+
 def _in_service(result: Result) -> dict[str, dict[str, Any]]:
     """What is treated and used counts only within a lifetime. A cycle has its own figure for the sorbent used."""
     units, treated = {}, result["treated_m3"] if result["units_at_h"] == result.lifetime_h else None

@@ -31,6 +31,7 @@ def print_summary(result: Result) -> None:
         outlet_tables.total_listing,
         bank_tables.blend_listing,
         plant_tables.bed_listing,
+        plant_tables.dose_listing,
         outlet_tables.pulse_listing,
         outlet_tables.cycle_listing,
         design_tables.cost_listing,
@@ -69,6 +70,7 @@ def report(result: Result) -> str:
         alternatives=list(design_tables.alternative_listings(result)),
         basis=list(basis.basis_listings(result)),
         equipment=plant_tables.equipment_listing(result),
+        doses=plant_tables.dose_listing(result),
         streams=plant_tables.stream_listing(result),
         outlet_listings=[
             outlet_tables.solute_listing(result),

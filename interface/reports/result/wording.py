@@ -288,6 +288,7 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         display.show("time_h", result.lifetime_h),
         "with no margin" if has_margin else f"until {_breach(result)}",
     )
+    yield from _range_headlines(result)
     plant = plant_of(result)
     each = ", by each train" * (plant.get("trains", 1) > 1)
     yield "Water treated", display.show("treated_m3", result["treated_m3"]), f"in that time{each}"
@@ -298,6 +299,23 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         end = f"the feed's last step, at {display.show('time_h', result['record_end_h'])}"
         remark = f"from {end}, if the feed stays so" if left else f"as the limit was broken before {end}"
         yield "Life left", display.show("time_h", left), remark
+
+
+def _range_headlines(result: Result) -> Iterator[Headline]:
+    if not (known := if_stored(result, "lifetime_range")):
+        return
+    entries, count = " and ".join(known["entries"]), known["pilots"]
+    if not count:
+        yield "In the field", "not known", f"(no independent pilot has tested {entries} on this solute)"
+        return
+    unit, factor = display_of(result).time
+    low, high = (float(f"{factor * hours:.2g}") for hours in known["lifetime_h"])
+    pilots = f"{count} pilot{'s' * (count > 1)}"
+    yield (
+        "In the field",
+        f"{number(low)} to {number(high, unit)}",
+        f"by how far {entries} missed {pilots}, which is no bound",
+    )
 
 
 def _confidence_headlines(result: Result, confidence: Mapping[str, Any]) -> Iterator[Headline]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from .base import LOADING
 from .sphere import Sphere
+from .surface_potential import add_potential, potential
 
 
 class HomogeneousSphere(Sphere):
@@ -15,6 +16,7 @@ class HomogeneousSphere(Sphere):
         unit = self.unit
         unit._add_state("radial_loading", unit.nodes, unit.radial, unit.sorbed, unit=LOADING, doc="Loading at a radius")
         self._add_mean(lambda b, t, n, r, j: b.radial_loading[t, n, r, j])
+        add_potential(unit, "potential", unit.nodes, error=lambda b, t, n: b.particle._potential_error(t, n))
         conductances = cache(lambda b, t, j: b.particle._conductances(t, j))
         in_equilibrium = lru_cache(maxsize=1)(lambda b, t, n, r: b.particle._pore_conc(t, n, r))
         wetted = unit.radial if self.sorbent.particle_porosity is not None else [unit.radial.last()]
@@ -39,10 +41,15 @@ class HomogeneousSphere(Sphere):
             rate = b.particle._exchanged(j, r, driving(b, t, n, j)) + b.particle._through_film(t, n, r, j)
             return b.radial_loading_change[t, n, r, j] == b.time_step * rate
 
+    def _potential_error(self, t: float, n: int) -> Any:
+        outside = self._solid(t, n, self.unit.radial.last(), potential(self.unit, "potential", t, n))
+        return self.sorbent.potential_error_of(outside)
+
     def _pore_conc(self, t: float, n: int, r: int) -> dict[str, Any]:
         """The pores' share is taken off along the isotherm's chord, which is exact for a straight one."""
         unit, conc = self.unit, {}
-        for j, ratio in self._ratios(t, n, r).items():
+        solid = self._solid(t, n, r, potential(unit, "potential", t, n))
+        for j, ratio in self.sorbent.concentration_ratios(solid).items():
             porous = j in unit.diffusing and self.sorbent.particle_porosity is not None
             conc[j] = unit.radial_loading[t, n, r, j] * (ratio / (1 + unit.pore_volume * ratio) if porous else ratio)
         return conc

@@ -58,7 +58,7 @@ class LinearDrivingForce(ParticleModel):
             return self.sorbent.uptake_rates(water, loading)
         elution = self.sorbent.elution
         free = 1 - sum(unit.locked[t, n, j] for j in unit.locking) / elution.capacity
-        total = unit.acid[t, n] + sum(unit.conc[t, n, j] for j in unit.sorbed)
+        total = unit._free_acid(t, n) + sum(unit.conc[t, n, j] for j in unit.sorbed)
         loaded = self.sorbent.equilibrium(water)
         eluted = elution.equilibrium(water, total, excess_acid(unit.properties_in[t].ph))
         rates = {}
@@ -72,7 +72,9 @@ class LinearDrivingForce(ParticleModel):
         unit = self.unit
         unit._add_state("loading", unit.nodes, unit.sorbed, unit=LOADING, doc="Loading that can come off again")
         unit._add_state("locked", unit.nodes, unit.locking, unit=LOADING, doc="Loading that cannot")
-        add_potential(unit, "potential", unit.nodes, contact=lambda b, t, n: b.particle._at_surface(t, n))
+        add_potential(
+            unit, "potential", unit.nodes, error=lambda b, t, n: b.sorbent.potential_error(b.particle._at_surface(t, n))
+        )
         rates_at = lru_cache(maxsize=1)(lambda b, t, n: b.particle._uptake_rates(t, n))
 
         @unit.Expression(unit.time, unit.nodes, unit.sorbed, doc="Rate of uptake per mass of sorbent")

@@ -20,7 +20,12 @@ class PorousSphere(Sphere):
         unit, index = self.unit, (self.unit.nodes, self.unit.radial, self.unit.sorbed)
         unit._add_state("radial_loading", *index, unit=LOADING, doc="Loading at a radius")
         unit._add_state("pore_conc", *index, unit=MOLAR, doc="Concentration in the pores")
-        add_potential(unit, "potential", *index[:2], contact=lambda b, *where: b.particle._in_pores(*where))
+        add_potential(
+            unit,
+            "potential",
+            *index[:2],
+            error=lambda b, *where: b.sorbent.potential_error(b.particle._in_pores(*where)),
+        )
         liquid = cache(lambda b, j: b.particle._pore_volume(j) + FILM_VOLUME / b.particle_density)
         conductances = cache(lambda b, t, j: b.particle._conductances(t, j))
         shortfalls = lru_cache(maxsize=1)(lambda b, t, n, r: b.particle._shortfalls(t, n, r))
@@ -59,7 +64,7 @@ class PorousSphere(Sphere):
         return {
             j: (unit.pore_conc[t, n, r, j] - ratio * unit.radial_loading[t, n, r, j])
             * (unit.feed_loading[t, j] / unit.water.conc_nominal[j])
-            for j, ratio in self._ratios(t, n, r).items()
+            for j, ratio in self.sorbent.concentration_ratios(self._solid(t, n, r)).items()
         }
 
     def typical_sizes(self, conc: Mapping[str, float], loading: Mapping[str, float]) -> Iterator[tuple[Any, float]]:

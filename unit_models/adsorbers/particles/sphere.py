@@ -146,17 +146,16 @@ class Sphere(ParticleModel):
         def loading(b: Any, t: float, n: int, j: str) -> Any:
             return sum(w * content(b, t, n, r, j) for r, w in enumerate(b.particle._scheme(j).weights))
 
-    def _ratios(self, t: float, n: int, r: int) -> dict[str, Any]:
+    def _solid(self, t: float, n: int, r: int, potential: Any = None) -> Solid:
         unit = self.unit
-        solid = Solid(
+        return Solid(
             loading={j: unit.radial_loading[t, n, r, j] for j in unit.sorbed},
             typical={j: unit.feed_loading[t, j] for j in unit.sorbed},
-            water=unit._contact({j: unit.conc[t, n, j] for j in unit.exchanged}, unit.local_ph[t, n]),
+            water=unit._contact({j: unit.conc[t, n, j] for j in unit.exchanged}, unit.local_ph[t, n], potential),
             fouled={j: unit.capacity_share[t, j] for j in unit.fouled},
             trace=unit.water.trace_fraction,
             shared=self._shared.setdefault(t, {}),
         )
-        return self.sorbent.concentration_ratios(solid)
 
     def removal(self, t: float, node: int, solute: str) -> Any:
         return self.unit.sorbent_per_liquid * self.unit.uptake[t, node, solute]

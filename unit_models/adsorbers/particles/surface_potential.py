@@ -5,19 +5,17 @@ from typing import Any
 
 from pyomo.environ import Constraint, units
 
-from ....properties.sorbents.contact import Contact
 from .base import AT_ONCE
 
 
-def add_potential(unit: Any, name: str, *sets: Any, contact: Callable[..., Contact]) -> None:
-    """If the sorbent has one. `contact(unit, t, *index)` is the water there, and must carry this state."""
+def add_potential(unit: Any, name: str, *sets: Any, error: Callable[..., Any]) -> None:
+    """If the sorbent has one. `error(unit, t, *index)` is its equation there, which must use this state."""
     if not getattr(unit.sorbent, "has_potential", False):
         return
     unit._add_state(name, *sets, unit=units.dimensionless, doc="")
 
     def settling(b: Any, *index: Any) -> Any:
-        error = b.sorbent.potential_error(contact(b, *index))
-        return b.component(f"{name}_change")[index] == -b.time_step * AT_ONCE * error
+        return b.component(f"{name}_change")[index] == -b.time_step * AT_ONCE * error(b, *index)
 
     unit.add_component(f"{name}_balance", Constraint(unit.time, *sets, rule=settling, doc="Gouy and Chapman"))
 

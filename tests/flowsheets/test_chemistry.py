@@ -1,0 +1,182 @@
+"""Buffered streams, the three acids and the oxidiser, against charge balances written out here and against PHREEQC."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+
+import sorbflow
+from sorbflow import InputError
+from sorbflow.properties.buffers import Buffer
+
+DECAY = {"model": "langmuir-kinetic", "density": "1000 kg/m^3", "capacity": "0.1 mol/kg"}
+TANK = {"type": "stirred-tank", "sorbent": "medium", "volume": "100 L", "porosity": 0.5}
+KINETICS = {"ka": "1 L/mmol/h", "kd": "0 1/h"}
+
+
+def bypassed(ph, alkalinity, target, acid, final, **feed):
+    """Four fifths are dosed, and blended back."""
+    return {
+        "feed": {"flow": "1 m^3/h", "ph": ph, "alkalinity": alkalinity, "solutes": {"Cd": "1 mg/L"}} | feed,
+        "sorbents": {"medium": DECAY | {"solutes": {"Cd": KINETICS}}},
+        "units": {
+            "split": {"type": "splitter", "fractions": {"blend": 0.2}},
+            "tank": TANK | {"inlet": "split", "ph": target, "acid": acid},
+            "blend": {"type": "mixer", "inlet": ["tank", "split"]},
+        },
+        "limits": {"ph": [final, 12], "removal": 0.3},
+        "costs": {"model": "plant"},
+    }
+
+
+def doses_and_blend(result):
+    acid, base = (result["units"][name]["net_acid_dose_mmol_L"] for name in ("tank", "neutralisation"))
+    return acid, next(stream["ph"] for stream in result["streams"] if stream["from"] == "blend"), -base
+
+
+def strong_acid(ph, carbon):
+    h, k1, k2 = 10.0**-ph, 10**-6.35, 10**-10.33
+    return 1e3 * (h - 1e-14 / h) - carbon * (k1 * h + 2 * k1 * k2) / (h**2 + k1 * h + k1 * k2)
+
+
+def ph_with(acid, carbon):
+    return brentq(lambda ph: strong_acid(ph, carbon) - acid, 0, 14, xtol=1e-10)
+
+
+def carbon_in(ph, alkalinity):
+    return brentq(lambda carbon: strong_acid(ph, carbon) + alkalinity, 0, 100, xtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("acid", "expected", "item", "usd_per_mol"),
+    [
+        ("HCl", (1.478, 6.652, 0.971), "acid", 0.45 * 0.036461),
+        ("H2SO4", (1.478, 6.652, 0.971), "sulfuric_acid", 0.12 * 0.098079 / 2),
+        ("CO2", (2.524, 6.596, 1.677), "carbon_dioxide", 0.25 * 0.044009),
+    ],
+)
+def test_a_blend_in_ideal_solution_and_what_its_acid_costs(acid, expected, item, usd_per_mol):
+    result = sorbflow.simulate(bypassed(8.2, "180 mg/L as CaCO3", 6.5, acid, 7.5))
+    assert doses_and_blend(result) == pytest.approx(expected, abs=2e-3)
+    assert result["costs"]["breakdown_usd_m3"][item] == pytest.approx(0.8 * expected[0] * usd_per_mol, rel=2e-3)
+
+
+# From benchmarks/phreeqc_doses.py: the water, then for each acid its dose, the blend's pH and the NaOH to pH 8.
+PHREEQC = [
+    ((8.2, 3.6, 5.61, 15, 6.5), {"HCl": (1.5462, 6.656, 1.1964), "CO2": (2.7294, 6.596, 2.1039)}),
+    ((7.6, 0.6, 1.6, 8, 6.0), {"H2SO4": (2 * 0.2182, 6.271, 0.3765), "CO2": (1.7091, 6.094, 1.3617)}),
+    ((7.9, 4.0, 8.0, 28, 6.8), {"H2SO4": (2 * 0.4465, 6.913, 0.7418), "CO2": (1.1738, 6.890, 0.9552)}),
+]
+
+
+@pytest.mark.parametrize(("water", "acid", "expected"), [(w, *pair) for w, acids in PHREEQC for pair in acids.items()])
+def test_doses_and_blends_are_phreeqc_s(water, acid, expected):
+    ph, alkalinity, strength, celsius, target = water
+    salt = {"ionic_strength": f"{strength} mmol/L", "temperature": f"{celsius} degC"}
+    dose, blend, base = doses_and_blend(
+        sorbflow.simulate(bypassed(ph, f"{alkalinity} mmol/L", target, acid, 8, **salt))
+    )
+    assert (dose, base) == pytest.approx(expected[::2], rel=0.01)
+    assert blend == pytest.approx(expected[1], abs=0.01)
+
+
+@settings(max_examples=300)
+@given(ph=st.floats(0, 14), carbon=st.floats(-4, 2), phosphate=st.floats(-6, 1), silica=st.floats(-4, 0.3))
+def test_the_explicit_steps_reach_any_ph(ph, carbon, phosphate, silica):
+    buffer = Buffer(10**carbon, {"phosphate": 10**phosphate, "silica": 10**silica})
+    assert buffer.ph(buffer.strong_acid(ph)) == pytest.approx(ph, abs=1e-4)
+
+
+def releasing(**tables):
+    return {
+        "feed": {"flow": "1 m^3/h", "ph": 7.5, "alkalinity": "1 mmol/L", "solutes": {"Cd": "0.4 mmol/L"}},
+        "sorbents": {"medium": DECAY | {"proton_release": 2, "solutes": {"Cd": KINETICS}}},
+        "units": {"tank": TANK},
+        "limits": {"removal": 0.3},
+    } | tables
+
+
+def test_released_protons_are_buffered_in_a_vessel_and_in_the_blend_of_trains():
+    """Once the clean water has left, each mole that is missing from the outlet has released two of protons."""
+    result = sorbflow.simulate(releasing(plant={"trains": 3, "staggered": True}))
+    carbon = carbon_in(7.5, 1.0)
+    for curves, since in ((result["curves"], 2.0), (result["plant"]["blend"], 2.0)):
+        times, cadmium, ph = map(np.array, (curves["time_h"], curves["outlet_mg_L"]["Cd"], curves["outlet_ph"]))
+        kept = (times > since) & (times < result.lifetime_h / 3)
+        expected = [ph_with(2 * (0.4 - level / 112.414) - 1, carbon) for level in cadmium[kept]]
+        assert len(expected) > 5 and max(expected) < 7
+        assert ph[kept] == pytest.approx(expected, abs=2e-3)
+
+
+def resin(**bed):
+    ions = {j: {"selectivity": k, "particle_rate": "5 1/h"} for j, k in (("NO3", 4), ("SO4", 0.2), ("HCO3", 0.3))}
+    medium = {"model": "mass-action", "presaturant": "Cl", "capacity": "1 meq/g", "density": "1100 kg/m^3"}
+    return {
+        "feed": {"flow": "1 m^3/h", "ph": 8.2, "alkalinity": "3 meq/L", "solutes": {"Cl": "1 mM", "NO3": "1 mM"}},
+        "sorbents": {"medium": medium | {"solutes": ions}},
+        "units": {"tank": TANK | bed},
+        "limits": {"removal": 0.5},
+    }
+
+
+def test_an_alkalinity_is_a_resin_s_bicarbonate():
+    implied = sorbflow.simulate(resin())
+    listed = sorbflow.load(resin(), {"feed.solutes.HCO3": "3 mM", "limits.removal": {"NO3": 0.5}}, "feed.alkalinity")
+    assert implied.lifetime_h == pytest.approx(sorbflow.simulate(listed).lifetime_h, rel=1e-4)
+    assert implied.limited_by == "NO3" and "HCO3" not in implied["case"]["feed"]["solutes"]
+
+
+@pytest.mark.parametrize(("acid", "ion", "per_proton"), [("HCl", "Cl", 1), ("H2SO4", "SO4", 0.5), ("CO2", "Cl", 0)])
+def test_a_resin_meets_the_acid_s_ions(acid, ion, per_proton):
+    dosed = sorbflow.simulate(resin(ph=6.5, acid=acid))
+    protons = strong_acid(6.5, carbon_in(8.2, 3.0)) + 3.0
+    fed = {"Cl": 1.0, "NO3": 1.0, "HCO3": 3.0 - protons * bool(per_proton)}
+    fed[ion] = fed.get(ion, 0.0) + per_proton * protons
+    same = {"feed.solutes": {j: f"{c} mM" for j, c in fed.items()}, "limits.removal": {"NO3": 0.5}}
+    assert dosed.lifetime_h == pytest.approx(
+        sorbflow.simulate(sorbflow.load(resin(), same, "feed.alkalinity")).lifetime_h, rel=1e-3
+    )
+    assert dosed.mass_balance_error < 1e-5 and dosed["charge_balance_error"] < 1e-5
+
+
+def oxidised(solutes, **limits):
+    return {
+        "feed": {"flow": "1 m^3/h", "ph": 7, "solutes": {j: f"{c} ug/L as As" for j, c in solutes.items()}},
+        "sorbents": {"medium": DECAY | {"solutes": {"arsenate": KINETICS}}},
+        "units": {"chlorine": {"type": "oxidiser", "excess": "1 mg/L"}, "tank": TANK},
+        "limits": limits,
+        "costs": {"model": "plant", "chlorine": "2 USD/kg"},
+    }
+
+
+def test_oxidised_arsenite_behaves_as_arsenate_and_its_chlorine_is_bought():
+    total = {"arsenic": {"solutes": ["arsenate", "arsenite"], "discharge": "10 ug/L as As"}}
+    both = sorbflow.simulate(oxidised({"arsenate": 10, "arsenite": 30}, total=total))
+    plain = sorbflow.load(oxidised({"arsenate": 40}, discharge={"arsenate": "10 ug/L as As"}), unset="units.chlorine")
+    assert both.lifetime_h == pytest.approx(sorbflow.simulate(plain).lifetime_h, rel=1e-4)
+    dose = 1 + 0.030 * 70.906 / 74.922
+    assert both["units"]["chlorine"]["dose_mg_L"] == {"Cl2": pytest.approx(dose, rel=1e-4)}
+    assert both["costs"]["breakdown_usd_m3"]["chlorine"] == pytest.approx(2e-3 * dose, rel=1e-4)
+    assert both.mass_balance_error < 1e-5
+
+
+def test_arsenate_that_is_only_formed_is_followed_and_its_lack_of_a_limit_is_named():
+    result = sorbflow.simulate(oxidised({"arsenite": 30}, discharge={"arsenite": "10 ug/L as As"}))
+    assert result["solutes"]["arsenate"]["outlet_mg_L"] == pytest.approx(0.03, rel=2e-3)
+    assert "unlimited-arsenate" in [warning["code"] for warning in result.warnings]
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        (bypassed(8, None, 6.5, "CO2", 7), "carbon dioxide needs feed.alkalinity"),
+        (bypassed(8, "3 mM", 4.5, "CO2", 7), "more carbon dioxide than water holds"),
+        (bypassed(8, "3 mM", 6.5, "HNO3", 7), "units.tank.acid"),
+        (oxidised({"arsenate": 40}), "nothing to oxidise"),
+    ],
+)
+def test_what_cannot_be_dosed_is_explained(case, words):
+    case["feed"] = {key: given for key, given in case["feed"].items() if given is not None}
+    with pytest.raises(InputError, match=words):
+        sorbflow.simulate(case)
