@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from idaes.core import FlowsheetBlock, UnitModelCostingBlock
@@ -18,13 +19,16 @@ from ..solvers.timeline import through_time, time_of
 from ..unit_models import PhAdjuster
 from ..unit_models.common.base import WaterUnitData
 from ..unit_models.common.scaling import scale_flowsheet
+from ..unit_models.common.vessel import VesselData
 from ..unit_models.costing.capital import LARGEST_BASIN
-from ..unit_models.costing.plant import PlantCosting
+from ..unit_models.costing.plant import PlantCosting, medium_of
+from ..unit_models.junctions import OUTLET
 from ..unit_models.spec import Site
 from .cases.case import Case
 from .cases.tables.limits import Limit
 from .cases.tables.schema import FEED
 from .feed_inputs import FeedInputs
+from .recycles import add_recycle
 
 NOW = 1.0
 """The time point whose equations the integrator uses. Time runs from 0 to this until it is stretched."""
@@ -45,6 +49,7 @@ class Flowsheet:
         self._add_entries("plant.")
         self.trains = self.entries.get("plant.trains", 1)
         self._add_feed()
+        self._add_branches()
         sorbents = self._add_sorbents()
         for name in case.spec.units:
             site = Site(
@@ -61,10 +66,15 @@ class Flowsheet:
             )
             self._add_unit(name, site)
         self.fs.product = Product(property_package=self.fs.water)
-        self.streams[case.topology.last, None] = self.units[case.topology.last].outlet
-        self._join(self.units[case.topology.last].outlet, self.fs.product.inlet)
+        for name in case.spec.units:
+            self._connect(name)
+        self.streams[case.topology.last, None] = self._stream_from(case.topology.last, OUTLET)
+        self._join(self.streams[case.topology.last, None], self.fs.product.inlet)
         TransformationFactory("network.expand_arcs").apply_to(self.model)
         self.vessels = {name: unit for name, unit in self.units.items() if isinstance(unit, WaterUnitData)}
+        for unit in self.vessels.values() if case.topology.recycles else ():
+            if isinstance(unit, VesselData):
+                unit.start_from(self.fs.feed.properties[0], full=not case.spec.feed.flow)
         self._add_entries("limits.", "cycle.", "optimise.")
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
         self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
@@ -178,11 +188,7 @@ class Flowsheet:
         return bool(limit.over) or (self.case.is_staggered and self.exhaustible)
 
     def medium(self, name: str) -> str | None:
-        """A unit's sorbent, as costs know it: "carbon", "anion resin", "cation resin", or None for any other."""
-        sorbent: Any = self.case.spec.sorbents.get(self.case.spec.units[name].holds or "")
-        if sorbent and sorbent.released_ion:
-            return "anion resin" if sorbent.charge(sorbent.released_ion) < 0 else "cation resin"
-        return "carbon" if sorbent and sorbent.model == "freundlich" else None
+        return medium_of(self.case.spec.sorbents.get(self.case.spec.units[name].holds or ""))
 
     def contactor(self, name: str) -> str:
         is_resin = name in self.case.beds and (self.medium(name) or "").endswith("resin")
@@ -255,16 +261,43 @@ class Flowsheet:
         unit = self.units[name] = self._add(f"unit_{name}", spec.create(site))
         spec.prepare(unit)
         variables = spec.variables(unit)
-        streams = [self._stream_from(source, name) for source in site.sources]
-        self.streams |= {(source, name): port for source, port in zip(site.sources, streams, strict=True)}
         if spec.ph is not None and "ph" not in variables:
             adjuster = PhAdjuster(property_package=site.water, has_bypass=site.eluted, acid=spec.acid)
-            self.adjusters[name] = self._add(f"adjuster_{name}", adjuster)
-            self._join(streams[0], adjuster.inlet)
-            streams, variables["ph"] = [adjuster.outlet], adjuster.ph
-        for position, stream in enumerate(streams):
-            self._join(stream, spec.inlet_port(unit, position))
-        self.entries |= {f"units.{name}.{path}": variable for path, variable in variables.items()}
+            self.adjusters[name], variables["ph"] = self._add(f"adjuster_{name}", adjuster), adjuster.ph
+        for path, variable in variables.items():
+            if (earlier := self.entries.setdefault(f"units.{name}.{path}", variable)) is not variable:
+                self._add(f"branch_{name}.{path}", _equal(variable, earlier, self.fs.time))
+
+    def _add_branches(self) -> None:
+        """A bed that has a contact time needs its recycle's share or flow, whose splitter is built after it."""
+        for name in self.case.spec.units if self.case.topology.recycles else ():
+            self._add_entries(f"units.{name}.fractions.", f"units.{name}.flows.")
+
+    def _connect(self, name: str) -> None:
+        spec, topology = self.case.spec.units[name], self.case.topology
+        for position, source in enumerate(topology.sources[name]):
+            stream = self.streams[source, name] = self._stream_from(source, name)
+            port = spec.inlet_port(self.units[name], position)
+            if (adjuster := self.adjusters.get(name)) is not None:
+                self._join(stream, adjuster.inlet)
+                stream = adjuster.outlet
+            if (source, name) in topology.recycles:
+                flow = partial(self._flow, (source, name))
+                add_recycle(
+                    self._add(f"recycle_{source}.{name}", Block(concrete=True)),
+                    stream,
+                    port,
+                    flow,
+                    self.case.ph_changes,
+                )
+            else:
+                self._join(stream, port)
+
+    def _flow(self, stream: tuple[str, str], t: float) -> Any:
+        return self.case.topology.flows(self.entries, self.fs.feed.properties[t].flow_vol)[stream]
+
+    def _recycled(self, t: float) -> Any:
+        return sum(self._flow(stream, t) for stream in self.case.topology.recycles)
 
     def _add_costing(self) -> Any:
         case, entries = self.case, self.entries
@@ -274,6 +307,7 @@ class Flowsheet:
             trains=self.trains,
             spares=entries.get("plant.spares", 0),
             duty=entries.get("plant.duty"),
+            recycled=self._recycled if case.topology.recycles else None,
             brine=entries["cycle.regenerate.flow"] * entries["cycle.regenerate.duration"] if case.brine else None,
         )
         for name, unit in self.vessels.items():
@@ -314,10 +348,12 @@ class Flowsheet:
         """Give each unit's inlet a flow and a pH of the right size, from which its states are scaled."""
         ph = {FEED: float(self.case.spec.feed.ph)}
         for name, spec in self.case.spec.units.items():
-            ph[name] = ph[self.case.topology.sources[name][0]] if spec.ph is None else float(spec.ph)
+            ph[name] = ph[self.case.topology.upstream(name)[0]] if spec.ph is None else float(spec.ph)
             for state in (self.units[name].component("properties_in") or {}).values():
                 state.ph.set_value(ph[name])
-                state.flow_vol.set_value(self.case.train_flow)
+                state.flow_vol.set_value(
+                    max(self.case.train_flow, self.case.topology.nominal_flow(name, self.case.quantities))
+                )
                 if (alkalinity := self.case.spec.feed.alkalinity) is not None:
                     state.conc_carbonate.set_value(float(alkalinity))
 

@@ -13,7 +13,6 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.cases.reading.bed_volumes import in_si
 from ..flowsheets.cases.reading.document import entry
 from ..flowsheets.cases.reading.entry_values import NoQuantityError, read_range, restated
-from ..flowsheets.cases.tables.schema import FEED
 from ..flowsheets.costs import greatest_credit
 from ..flowsheets.flowsheet import NOW, Flowsheet
 from ..flowsheets.simulation.refinement import Meshes
@@ -281,11 +280,9 @@ class Problem:
         """A pH must not be varied if it reaches a unit whose constants hold at one pH only."""
         if path == "feed.ph" and self.start.spec.costs.prices is not None:
             return "the feed's pH would change at no cost. Vary the first unit's ph instead."
-        origins = {FEED: {"feed.ph"}}
-        for name, unit in self.start.spec.units.items():
-            upstream = {origin for source in self.start.topology.sources[name] for origin in origins[source]}
-            origins[name] = upstream if unit.ph is None else {f"units.{name}.ph"}
-            if path in origins[name] and (reason := unit.why_ph_fixed()):
+        units = self.start.spec.units
+        for name, origins in self.start.topology.ph_origins(lambda name: units[name].ph is not None).items():
+            if path in origins and (reason := units[name].why_ph_fixed()):
                 return f"it sets the pH in '{name}', and {reason}"
         return None
 

@@ -41,6 +41,7 @@ class Tolerance:
     `loose_newton` first tries SUNDIALS's own test of Newton's method, which needs fewer iterations. It can leave a
     very fast state, such as a film's, so far from its balance that no smaller step passes the error test.
     Above an `order` of 3, the method lets waves that plug flow hardly damps grow to the size of the tolerance.
+    Those that go round a loop need 2, the highest that is stable at any step.
     """
 
     relative: float = 1e-7

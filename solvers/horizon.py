@@ -27,13 +27,18 @@ def stretch_time(model: Any, time: Any, factor: Callable[[float], Any]) -> list[
 
 
 def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: Sequence[Any]) -> None:
+    """Put `horizon_factors` in one suffix at the top of the model."""
+    if model.component("scaling_factor") is None:
+        model.scaling_factor = Suffix(direction=Suffix.EXPORT)
+    model.scaling_factor.update(horizon_factors(model, spans, own_size))
+
+
+def horizon_factors(model: Any, spans: Sequence[tuple[Any, float]], own_size: Sequence[Any]) -> list[tuple[Any, float]]:
     """Scale each variable as it is at the last time point, or by its peak if that is larger, as an acid's is.
 
     A rate is scaled by the true span of its time set. The variables in `own_size` are scaled by their values.
     Then give each equation a largest derivative of one, at the model's present values.
     """
-    if model.component("scaling_factor") is None:
-        model.scaling_factor = Suffix(direction=Suffix.EXPORT)
     sizes = {}
     for variable in model.component_data_objects(Var):
         time = next((time for time, _ in spans if time_of(variable, time) is not None), None)
@@ -48,7 +53,7 @@ def scale_for_horizon(model: Any, spans: Sequence[tuple[Any, float]], own_size: 
         for derivative in derivatives_in(model, time):
             for index, rate in derivative.items():
                 sizes[id(rate)] = rate, sizes[id(derivative.get_state_var()[index])][1] / span
-    model.scaling_factor.update((variable, 1 / size) for variable, size in sizes.values())
     equations = [row for row in model.component_data_objects(Constraint, active=True) if row.equality]
     slopes = jacobian([row.body for row in equations], lambda v: sizes[id(v)][1] if id(v) in sizes else magnitude(v))
-    model.scaling_factor.update(zip(equations, unit_weights(slopes).tolist(), strict=True))
+    factors = [(variable, 1 / size) for variable, size in sizes.values()]
+    return factors + list(zip(equations, unit_weights(slopes).tolist(), strict=True))

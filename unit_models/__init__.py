@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .ph_adjuster import PhAdjuster
     from .registry import register_unit
     from .spec import ResultWarning, UnitSpec
+    from .steady.adsorber import SteadyAdsorber
+    from .tank import Tank
 
 __all__ = [
     "BdstColumn",
@@ -37,7 +39,9 @@ __all__ = [
     "PlantCosting",
     "Prices",
     "ResultWarning",
+    "SteadyAdsorber",
     "StirredTank",
+    "Tank",
     "UnitSpec",
     "VesselData",
     "WaterUnitData",
@@ -61,6 +65,8 @@ __getattr__ = exporter(
         "Prices": "costing.prices",
         "ResultWarning": "spec",
         "StirredTank": "adsorbers.stirred_tank",
+        "SteadyAdsorber": "steady.adsorber",
+        "Tank": "tank",
         "UnitSpec": "spec",
         "VesselData": "common.vessel",
         "WaterUnitData": "common.base",

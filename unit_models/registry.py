@@ -11,6 +11,7 @@ from .membrane.spec import HfslmSpec
 from .oxidiser import OxidiserSpec
 from .ph_adjuster import PhAdjusterSpec
 from .spec import UnitSpec
+from .tank import TankSpec
 
 SpecT = TypeVar("SpecT", bound=type[UnitSpec])
 _BUILT_IN = (
@@ -19,6 +20,7 @@ _BUILT_IN = (
     HfslmSpec,
     BdstColumnSpec,
     BiofilmSpec,
+    TankSpec,
     PhAdjusterSpec,
     OxidiserSpec,
     SplitterSpec,

@@ -91,12 +91,12 @@ the columns to which the entry was not fitted.
 {table(["Entry", "Column", "Bed volumes", "Measured over the library's", "Fitted to it"], list(_pilot_rows()))}
 
 The New Jersey pilot is that of Haupert et al. (2023), doi:10.1002/aws2.1361. The Orange County Water District's is read
-from the curves that WaterTAP publishes. Its resin was 29 in deep, at 0.2 gpm and 2.07 min, and its carbon had 10 min. Its
-other ions and the width of its carbon are assumed. Its four resins are made for PFAS, but none is CalRes 2304.
+from the curves that WaterTAP publishes. Its resin was 29 in deep, at 0.2 gpm and 2.07 min, and its carbon had 10 min.
+Its other ions and the width of its carbon are assumed. Its four resins are made for PFAS, but none is CalRes 2304.
 
 No full-scale curve was found for `{IRON}`. These are its loadings in mg of arsenic per g, at
-10 µg/L. The columns are Westerhoff et al.'s (2005), whose waters are assumed to hold 35 µg/L of arsenate, 30 mg/L of SiO₂ and
-0.03 mg/L of P, at 5 min of contact. The flasks are Badruzzaman et al.'s (2004).
+10 µg/L. The columns are Westerhoff et al.'s (2005), whose waters are assumed to hold 35 µg/L of arsenate, 30 mg/L of
+SiO₂ and 0.03 mg/L of P, at 5 min of contact. The flasks are Badruzzaman et al.'s (2004).
 
 {table(["Test", "Loading", "Fitted to it"], list(_iron_rows()))}
 

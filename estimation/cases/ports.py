@@ -16,7 +16,7 @@ def check_depth(sample: Sample, meshes: Meshes) -> None:
     if sample.depth is None:
         return
     flowsheet, curve = meshes.simulator().flowsheet, sample.curve
-    if not meshes.case.beds or len(meshes.case.topology.paths()) > 1:
+    if not meshes.case.beds or not meshes.case.topology.is_one_line:
         problem = f"{curve.name!r} has a depth, which needs a case of fixed beds in series."
         raise InputError(
             problem, curve.source, flag="--depth", advice="Leave out --depth, or give each curve its own --case."

@@ -18,7 +18,7 @@ from ...properties.tables import EntryError
 from ...unit_models.adsorbers.spec import AdsorberSpec
 from ...unit_models.oxidiser import named
 from ...unit_models.ph_adjuster import PhAdjusterSpec
-from ...unit_models.spec import ResultWarning, Surroundings
+from ...unit_models.spec import ResultWarning, Surroundings, UnitSpec
 from ...user_files import recording_reads
 from .brine import Brine
 from .feeds.feed import reference_concentration
@@ -122,7 +122,13 @@ class Case:
         """Whether the pH anywhere can change with time."""
         sorbents = [self.spec.sorbents[unit.holds] for unit in self.spec.units.values() if unit.holds]
         released = any(sorbent.proton_release is not None for sorbent in sorbents)
-        return released or self.is_eluted or any("ph" in period.values for period in self.periods)
+        dosed = (unit.ph is not None or isinstance(unit, PhAdjusterSpec) for unit in self._written_units)
+        returns = bool(self.topology.recycles) and any(dosed)
+        return released or returns or self.is_eluted or any("ph" in period.values for period in self.periods)
+
+    @property
+    def _written_units(self) -> list[UnitSpec]:
+        return [unit for name, unit in self.spec.units.items() if name in self._document["units"]]
 
     @property
     def resized_units(self) -> list[str]:
@@ -409,9 +415,16 @@ class Case:
 
     def _check_operation(self, mistakes: Mistakes) -> None:
         spec = self.spec
-        if not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
-            batches = 'Only a stirred-tank, or a biofilm-reactor with initial = "feed", runs as a batch.'
+        if self.topology.recycles:
+            with mistakes.collecting():
+                self._check_recycles()
+        elif not spec.feed.flow and not all(unit.runs_without_flow for unit in spec.units.values()):
+            batches = 'Only a stirred-tank, a biofilm-reactor with initial = "feed", or a loop runs as a batch.'
             mistakes.add("feed.flow", f"must be above zero. {batches}")
+        flows = [path for path in self.quantities if ".flows." in path]
+        if self.is_regenerated and (self.topology.recycles or flows):
+            problem = "the acid or the brine would go round the recycle, or take a branch's own flow."
+            mistakes.add("cycle", f"{problem} Remove the recycle, and give each branch a share.")
         if spec.cycle is not None:
             if not spec.feed.flow:
                 mistakes.add("feed.flow", "must be above zero for a cycle. Give a flow, or remove [cycle].")
@@ -422,6 +435,12 @@ class Case:
                 mistakes.add("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
             with mistakes.collecting("cycle"):
                 spec.cycle.check(spec.units, self.topology.sources, spec.sorbents)
+
+    def _check_recycles(self) -> None:
+        flows = {name: self.topology.nominal_flow(name, self.quantities) for name in self.spec.units}
+        for name in (name for name, flow in flows.items() if not self.spec.feed.flow and flow <= 1e-15):
+            remedy = 'Put it in the loop, and give the recycle a flow, such as flows = { mixer = "1 L/min" }.'
+            raise EntryError(f"units.{name}", f"the feed has no flow, and none is recycled through this unit. {remedy}")
 
     def _check_plant(self, mistakes: Mistakes) -> None:
         spec, limits = self.spec, self.spec.limits

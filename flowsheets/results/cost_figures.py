@@ -133,7 +133,11 @@ def cost_warnings(case: Case, outcome: Outcome, units: dict[str, Any]) -> Iterat
     low, high = _PLANT_VOLUMES
     for name, unit in flowsheet.vessels.items():
         sizes, volume = unit.sizes(), units[name].get("volume_m3")
-        if volume is not None and (volume < low or (volume > high and flowsheet.contactor(name) != "gravity")):
+        if (
+            "bed_volume" in sizes
+            and volume is not None
+            and (volume < low or (volume > high and flowsheet.contactor(name) != "gravity"))
+        ):
             message = f"the vessel's cost is from a curve for {low:g} to {high:g} m³, not {volume:.4g}."
             message += " Share the flow among more plant.trains." * (volume > high)
             yield ResultWarning("extrapolation", f"{name}: {message}")

@@ -50,7 +50,7 @@ def breakthrough_figures(case: Case, outcome: Outcome, solute: str) -> dict[str,
         if 0 < early < stoichiometric and not case.brine:  # leakage is no front
             figures["unused_bed"] = 1 - early / stoichiometric
             lengths = flowsheet.size("bed_length")
-            if len(lengths) == len(flowsheet.size("liquid_volume")) and len(case.topology.paths()) == 1:
+            if len(lengths) == len(flowsheet.size("liquid_volume")) and case.topology.is_one_line:
                 figures["mass_transfer_zone_m"] = 2 * value(sum(lengths)) * (1 - early / stoichiometric)
     return figures
 

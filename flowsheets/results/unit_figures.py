@@ -104,7 +104,7 @@ def _highest_drops(drops: Table, outcome: Outcome) -> Any:
 
 
 def _figures(flowsheet: Flowsheet) -> dict[str, Any]:
-    figures = {name: unit.figures(NOW) for name, unit in flowsheet.vessels.items()}
+    figures = {name: unit.figures(NOW) for name, unit in flowsheet.units.items() if hasattr(unit, "figures")}
     for name, adjuster in flowsheet.adjusters.items():
         own, dosing = figures.get(name, {}), adjuster.figures(NOW)
         figures[name] = own | dosing | {"dose_mg_L": dosing["dose_mg_L"] | own.get("dose_mg_L", {})}

@@ -145,6 +145,8 @@ class Simulator:
         # A ripple would break a limit on which a steady outlet lies, and in plug flow it can stall the integrator.
         plug_flow = any(case.spec.units[name].meshed and not unit.exhaustible for name, unit in vessels.items())
         order = 5 if self.flowsheet.exhaustible and not plug_flow else 3
+        if case.topology.recycles or any("recycling" in unit.consumption(NOW) for unit in vessels.values()):
+            order = 2
         return [Tolerance(relative, 10 * relative * floor, mild, order) for relative in self.demands.integration]
 
     def _restarted(self, point: Trajectory) -> Trajectory:

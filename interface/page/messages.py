@@ -56,6 +56,7 @@ class Edit(Message):
         "down",
         "lag",
         "parallel",
+        "recycle",
         "rename",
         "tick",
         "series",

@@ -53,11 +53,16 @@ def lay_out(result: Result) -> Diagram:
 
 
 def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
-    """A rank for each step from the feed. A stream that skips ranks keeps a slot clear in each."""
-    rank = {"feed": 0}
+    """A rank for each step from the feed. A stream that skips ranks keeps a slot clear in each.
+
+    Each recycle runs back in a lane of its own, beside all the boxes.
+    """
+    rank, order = {"feed": 0}, ["feed", *result["units"], ""]
+    recycles = [(source, target) for source, target in streams if order.index(source) > order.index(target)]
+    streams = [stream for stream in streams if stream not in recycles]
     for source, target in streams:
         rank[target] = max(rank.get(target, 0), rank[source] + 1)
-    slots: list[list[object]] = [[name for name in rank if rank[name] == r] for r in range(rank[""] + 1)]
+    slots: list[list[object]] = [[name for name in rank if rank[name] == r] for r in range(max(rank.values()) + 1)]
     for stream in streams:
         for skipped in range(rank[stream[0]] + 1, rank[stream[1]]):
             slots[skipped].append(stream)
@@ -74,7 +79,11 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
     def path(*points: Point) -> str:
         return "M " + " L ".join("{:g} {:g}".format(*placed(*point)) for point in points)
 
-    arrows = []
+    def arrow(*points: Point) -> tuple[str, str]:
+        along, across = points[-1]
+        return path(*points), path((along - 10, across - 5), (along, across), (along - 10, across + 5))
+
+    arrows, breadth = [], abreast * (broad + _GAP_ACROSS) - _GAP_ACROSS
     for source, target in streams:
         along, across = corner(rank[source], source)
         points = [(along + long, across + broad / 2)]
@@ -82,14 +91,19 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
             along, across = corner(r, target if r == rank[target] else (source, target))
             bend, middle = along - _GAP_ALONG / 2 - 4, across + broad / 2
             points += [(bend, points[-1][1]), (bend, middle), (along, middle)]
-        along, across = points[-1]
-        arrows.append((path(*points), path((along - 10, across - 5), (along, across), (along - 10, across + 5))))
+        arrows.append(arrow(*points))
+    for source, target in recycles:
+        (out, out_across), (back, back_across) = (corner(rank[name], name) for name in (source, target))
+        out, out_across, back_across = out + long, out_across + 0.8 * broad, back_across + 0.8 * broad
+        breadth += _GAP_ACROSS
+        lane = [(out + 8, out_across), (out + 8, _MARGIN + breadth), (back - 16, _MARGIN + breadth)]
+        arrows.append(arrow((out, out_across), *lane, (back - 16, back_across), (back, back_across)))
     behind, units = (8, 4) if bank_text(result) else (), result["units"]
     boxes = [
         Box(*placed(*corner(rank[name], name)), _lines(result, name), name in units, behind * (name in units))
         for name in rank
     ]
-    size = len(slots) * (long + _GAP_ALONG) - _GAP_ALONG, abreast * (broad + _GAP_ACROSS) - _GAP_ACROSS
+    size = len(slots) * (long + _GAP_ALONG) - _GAP_ALONG, breadth
     return Drawing(upright, *placed(size[0] + 2 * _MARGIN, size[1] + 2 * _MARGIN), boxes, arrows)
 
 

@@ -17,6 +17,7 @@ _WORDS = {
     "log_k": "log K",
     "log_k_shift": "shift of log K",
     "fractions": "share to",
+    "flows": "flow to",
     "c0": "feed concentration",
     "k": "K",
     "vary": "bounds of",
@@ -144,7 +145,7 @@ def inner_label(keys: list[str]) -> str:
     if "solutes" in keys[:-2]:
         at = keys.index("solutes")
         return f"{inner_label(keys[:at] + keys[at + 2 :])} of {keys[at + 1]}"
-    named = ("fractions", "initial_loading", "weights", "reactions", "concentration")
+    named = ("fractions", "flows", "initial_loading", "weights", "reactions", "concentration")
     return " ".join(key if before in named else words(key) for before, key in zip(["", *keys], keys, strict=False))
 
 

@@ -8,6 +8,7 @@ from idaes.core.util.exceptions import ConfigurationError
 from pydantic import Field, model_validator
 from pyomo.common.config import ConfigValue
 
+from ...errors import suggest
 from ..blocks import declare_block
 from ..measures import Density
 from ..quantities import Measure, about
@@ -15,6 +16,7 @@ from ..tables import EntryError, Table, Text, at_most_one
 from ..tested import Tested
 from ..variables import declare
 from .contact import Contact
+from .library import library
 
 BySoluteValues = Mapping[str, Any]
 SorbentBlock: Any = None  # declare_block rebinds this name
@@ -124,6 +126,17 @@ class Sorbent(Table):
         return None
 
 
+def _or_library_name(sorbent: Any) -> Any:
+    if not isinstance(sorbent, str):
+        return sorbent
+    from .registry import SORBENT_MODELS  # the laws derive from Sorbent
+
+    if sorbent not in library():
+        raise ValueError(f"{sorbent!r} is not in the library. {suggest(sorbent, library())}")
+    table = dict(library()[sorbent])
+    return SORBENT_MODELS[table.pop("model")].model_validate(table)
+
+
 @declare_block("SorbentBlock")
 class SorbentBlockData(ProcessBlockData):
     """One sorbent's constants as fixed Pyomo variables in SI, shared by every unit that holds the sorbent.
@@ -137,7 +150,10 @@ class SorbentBlockData(ProcessBlockData):
     """
 
     CONFIG = ProcessBlockData.CONFIG()
-    CONFIG.declare("sorbent", ConfigValue(description="A Sorbent, such as TwoSite(...)"))
+    CONFIG.declare(
+        "sorbent",
+        ConfigValue(domain=_or_library_name, description="A Sorbent, such as TwoSite(...), or a name in the library"),
+    )
 
     def build(self) -> None:
         """Add the block's components. IDAES calls this when the block is attached to a model."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from pyomo.core.expr import identify_variables
+from pyomo.common.numeric_types import native_types
 from pyomo.environ import value
 
 PRECISION = 1e-6
@@ -25,38 +25,58 @@ def violations(constraints: Iterable[Any], scaling_factor: Callable[[Any], float
     """
     found = []
     for constraint in constraints:
-        body = _evaluate(constraint.body)
+        body = _evaluate(constraint.body, leaves := [])
         lower, upper = constraint.lb, constraint.ub
         if not math.isfinite(body):
             found.append(Violation(constraint, math.inf, 0.0))
         elif (bound := lower if lower is not None and body < lower else upper) is not None:
             amount = abs(body - bound) if bound is lower else body - bound
-            allowed = _allowance(constraint.body, body, amount, scaling_factor, precision) if amount > 0 else 0.0
+            variables = [leaf for leaf in leaves if leaf.is_variable_type()] if amount > 0 else []
+            allowed = _allowance(constraint.body, variables, body, amount, scaling_factor, precision)
             if amount > allowed:
                 found.append(Violation(constraint, amount, allowed))
     return sorted(found, key=lambda violation: violation.allowed / violation.amount)
 
 
 def _allowance(
-    body: Any, number: float, enough: float, scaling_factor: Callable[[Any], float], precision: float
+    body: Any,
+    variables: list[Any],
+    number: float,
+    enough: float,
+    scaling_factor: Callable[[Any], float],
+    precision: float,
 ) -> float:
     allowed, constant = _ROUNDING * abs(number), True
-    for variable in identify_variables(body):
+    for variable in variables:
         if allowed >= enough:
             break
         at, constant = variable.value, constant and variable.fixed
         step = precision * abs(at) + (0.0 if variable.fixed else _NEGLIGIBLE / abs(scaling_factor(variable)))
         try:
             variable.set_value(at + step, skip_validation=True)
-            change = abs(_evaluate(body) - number)
+            change = abs(_evaluate(body, []) - number)
         finally:
             variable.set_value(at, skip_validation=True)
         allowed += change if math.isfinite(change) else 0.0
     return allowed + (_ROUNDING if constant else 0.0)
 
 
-def _evaluate(expression: Any) -> float:
+def _evaluate(expression: Any, leaves: list[Any]) -> float:
+    """Adds to `leaves`. Pyomo's own `value` visits a shared term at every use, which in an isotherm is very often."""
+    known: dict[int, Any] = {}
+
+    def of(node: Any) -> Any:
+        if node.__class__ in native_types:
+            return node
+        if id(node) not in known:
+            if node.is_expression_type():
+                known[id(node)] = node._apply_operation([of(argument) for argument in node.args])
+            else:
+                leaves.append(node)
+                known[id(node)] = value(node, exception=False)
+        return known[id(node)]
+
     try:
-        return float(value(expression, exception=False))  # pyright: ignore[reportArgumentType]
+        return float(of(expression))
     except (ArithmeticError, TypeError, ValueError):
         return math.nan

@@ -11,13 +11,13 @@ from typing import Any, TextIO
 
 from pyomo.common.collections import Bunch
 from pyomo.core.base.PyomoModel import ModelSolutions
-from pyomo.core.expr import identify_variables
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.environ import Constraint, Objective, Var, maximize
 from pyomo.opt import OptSolver, SolutionStatus, SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
 from ...errors import TimeLimitError
 from ..deadline import Deadline
+from ..expressions import Translator
 from .attempts import BROKEN, INFEASIBLE, solve_checked
 from .embedded import embedded_version, solve_embedded
 from .installed import chosen_executable, installed_version, solve_installed
@@ -180,9 +180,9 @@ class _Log(io.StringIO):
 
 def _unknowns(model: Any) -> list[Any]:
     """Some may belong to other blocks than the one that is solved."""
-    found: dict[int, Var] = {}
+    found, walker = dict[int, Var](), Translator()
     for item in model.component_data_objects((Constraint, Objective), active=True):
-        found |= {id(variable): variable for variable in identify_variables(item.expr, include_fixed=False)}
+        found |= walker.free_variables(item.expr)
     return list(found.values())
 
 

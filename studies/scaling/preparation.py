@@ -35,6 +35,8 @@ def check_scalable(case: Case, request: Request) -> None:
     if case.quantities.get("plant.trains", 1) > 1:
         problem = "only one train is scaled. Unset plant, and set feed.flow to one train's."
         raise InputError(problem, case.source, "plant.trains")
+    for path in (path for path in case.quantities if ".flows." in path):
+        raise InputError("would not follow the new flow. Give this branch a share instead.", case.source, path)
     if not case.beds:
         raise InputError("has no fixed-bed to scale. Add one.", case.source, "units")
     if request.lifetime and case.spec.cycle and case.spec.cycle.load:

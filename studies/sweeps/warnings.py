@@ -65,11 +65,11 @@ def _some(count: int, total: int, first: int) -> str:
 def _misleading(plan: Plan) -> Iterator[ResultWarning]:
     """Entries whose real effect the model does not hold."""
     for case in plan.cases.values():
-        origins = {"feed": {"feed.ph"}}
+        dosed = {
+            name for name, unit in case.spec.units.items() if unit.ph is not None or f"units.{name}.ph" in plan.paths
+        }
+        origins = case.topology.ph_origins(dosed.__contains__)
         for name, unit in case.spec.units.items():
-            upstream = {origin for source in case.topology.sources[name] for origin in origins[source]}
-            own = f"units.{name}.ph"
-            origins[name] = {own} if unit.ph is not None or own in plan.paths else upstream
             for path in plan.paths:
                 inner = path.removeprefix(f"units.{name}.")
                 if path in origins[name] and (reason := unit.why_ph_fixed()):

@@ -131,7 +131,8 @@ def script(monkeypatch):
 def test_every_snippet_runs(page, command, script):
     text = page.read_text("utf-8")
     assert "```" not in FENCE.sub("", text), "a block that is not closed would be passed over"
-    run_page(text, str(page), command, script)
+    if page.name != "watertap.md":  # test_steady_adsorber.py runs it, where WaterTAP is installed
+        run_page(text, str(page), command, script)
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_two_kinds_of_site_are_told_apart(tmp_path):
     loadings = 7.95 * 20.2 * levels / (1 + 20.2 * levels) + 39.9 * 0.0306 * levels / (1 + 0.0306 * levels)
     rows = [f"{c:.4g},{q:.4g}" for c, q in zip(levels, loadings, strict=True)]
     (tmp_path / "flasks.csv").write_text("\n".join(["Ce (mg/L),qe (mg/g)", *rows]))
-    result = sorbflow.fit(tmp_path / "flasks.csv", model="isotherm")
-    assert next(iter(result["curves"].values()))["best"] == "dual-site-langmuir"
+    result = fit(tmp_path / "flasks.csv", model="isotherm")
+    assert result["best"] == "dual-site-langmuir"
     found = parameters(result, "dual-site-langmuir").values()
     assert [value for value, _ in found] == pytest.approx([7.95, 20.2, 39.9, 0.0306], rel=2e-3)

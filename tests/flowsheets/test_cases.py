@@ -48,7 +48,7 @@ def test_files_as_editors_save_them(tmp_path, saved):
         ("porosity = 0.96", "porosity = 0.96\npeclet = 10", "units.first.peclet", "not both"),
         ('density = "1000 kg/m^3"\n', "", "units.first.sorbent_mass", "density"),
         ("ph = 2.3", 'ph = 2.3\ninlet = "feed"', "units.second.inlet", "splitter"),
-        ("[units.first]", '[units.first]\ninlet = "second"', "units.first.inlet", "no recycles"),
+        ("[units.first]", '[units.first]\ninlet = "second"', "units.first.inlet", "Only a mixer takes a recycle"),
         ("title", "format_version = 2\ntitle", "format_version", "Upgrade"),
         ('price = "20', 'alpha = { log = 0.5 }\nprice = "20', "units.first", "alpha is above 1"),
         ("[2, 12]", "[12, 2]", 'optimise.vary."units.first.ph"', "reversed"),

@@ -123,6 +123,16 @@ CASES = {
         },
         FLOW | {"units.split.fractions.blend": [0.02, 0.15]},
     ),
+    "a recycle through a tank": plant(
+        KINETIC,
+        {
+            "mix": {"type": "mixer", "inlet": ["feed", "split"]},
+            "bed": BED,
+            "tank": {"type": "tank", "volume": "200 L"},
+            "split": {"type": "splitter", "flows": {"mix": "1 m^3/h"}},
+        },
+        FLOW | {"units.split.flows.mix": ["0.5 m^3/h", "3 m^3/h"]},
+    ),
     "lead-lag": plant(KINETIC, {"lead": BED, "lag": {"like": "lead"}}, cycle={"lead_lag": ["lead", "lag"]}),
     "acid elution": plant(
         LANGMUIR | {"elution": {"capacity": "0.1 mol/kg", "selectivity": 1, "particle_rate": "3 1/h"}},

@@ -20,8 +20,8 @@ from .scaling import WaterUnitScaler
 class WaterUnitData(UnitModelBlockData):
     """The base class of Sorbflow's IDAES units. It has the ports `inlet` and `outlet`.
 
-    Flow, temperature, pressure and any carbonate pass through unchanged. A pressure drop is reported but not
-    subtracted, because each unit is taken to have its own pump. A subclass extends `build` with equations for the
+    Flow, temperature, pressure and any carbonate pass through unchanged. By default a pressure drop is reported
+    but not subtracted, as if each unit had its own pump. A subclass extends `build` with equations for the
     outlet's `conc_mol_comp` and `ph`, between the state blocks `properties_in[t]` and `properties_out[t]`.
 
     It then overrides the methods that apply to it, from which a case takes its mass balance, costs and results. They
@@ -150,8 +150,8 @@ class WaterUnitData(UnitModelBlockData):
         """Give the unit's sizes, which objectives and costs add up over the plant.
 
         Returns:
-            Any of `bed_volume`, `liquid_volume` and `module_volume` (m³), `bed_length` (m), `footprint` and
-            `membrane_area` (m²), `sorbent_mass` (kg), `sorbent_cost` (USD), `extractant` (mol), `modules` and
+            Any of `bed_volume`, `liquid_volume`, `module_volume` and `tank_volume` (m³), `bed_length` (m), `footprint`
+            and `membrane_area` (m²), `sorbent_mass` (kg), `sorbent_cost` (USD), `extractant` (mol), `modules` and
             `dosing_points`.
         """
         return {}
@@ -164,7 +164,7 @@ class WaterUnitData(UnitModelBlockData):
 
         Returns:
             Any of `acid` (HCl), `sulfuric_acid`, `carbon_dioxide`, `base` (NaOH) and `chlorine` (Cl₂), in mol/s, and
-            `strippant`, in m³/s.
+            `strippant` and `recycling` (a flow that is pumped round), in m³/s.
         """
         return {}
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from idaes.core.util.exceptions import ConfigurationError
 from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Var, units
 
@@ -34,6 +35,14 @@ def declare_packing(config: Any) -> None:
             description="Add the variable `particle_diameter`, and the pressure drop. Default False",
         ),
     )
+    config.declare(
+        "has_pressure_change",
+        ConfigValue(
+            default=False,
+            domain=Bool,
+            description="Take the pressure drop off the outlet's pressure. Needs has_particle_diameter. Default False",
+        ),
+    )
 
 
 class PackedColumnData(TubularData):
@@ -55,6 +64,17 @@ class PackedColumnData(TubularData):
 
         if self.config.has_particle_diameter:
             self._add_hydraulics()
+        if self.config.has_pressure_change:
+            self._add_pressure_change()
+
+    def _add_pressure_change(self) -> None:
+        if not self.config.has_particle_diameter:
+            raise ConfigurationError(f"{self.name} needs has_particle_diameter=True for its pressure change.")
+        self.del_component("same_pressure")
+
+        @self.Constraint(self.time, doc="The outlet has lost the pressure drop")
+        def pressure_balance(b: Any, t: float) -> Any:
+            return b.properties_out[t].pressure == b.properties_in[t].pressure - b.pressure_drop[t]
 
     def _add_length(self) -> None:
         self.length = Var(initialize=1.0, units=units.m, doc="Length")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyomo.common.config import Bool, ConfigValue
-from pyomo.environ import RangeSet, Var, units, value
+from pyomo.core.expr import replace_expressions
+from pyomo.environ import Constraint, Expression, RangeSet, Var, units, value
 
 from ...labels import Label, declare_labels
 from ...properties.buffers import Buffer, add_titration, dissociation_constants, protons_lost
@@ -19,6 +20,7 @@ declare_labels(
     ph=Label("pH"),
     flow_m3_h=Label("Flow", "m³/h"),
     volume_m3=Label("Volume", "m³", us="ft³"),
+    residence_time_min=Label("Residence time", "min"),
     inlet_mg_L=Label("Inlet", "mg/L"),
 )
 
@@ -146,6 +148,28 @@ class VesselData(WaterUnitData):
             @self.Constraint(self.time, doc="The last node is the outlet")
             def outlet_carbonate(b: Any, t: float) -> Any:
                 return b.properties_out[t].conc_carbonate == b.carbonate[t, b.nodes.last()]
+
+    def start_from(self, water: Any, full: bool) -> None:
+        """Take the start from another state than the inlet, which in a loop would depend on that start.
+
+        Args:
+            water: A state block at the first time point, such as the feed's.
+            full: Whether the vessel starts with that water's solutes, and not with clean water.
+        """
+        first = self.time.first()
+        if full:
+            for name in ("conc_start", "presaturant_start"):
+                self.del_component(name)
+            self.conc[first, :, :].fix()
+            self._start_at("conc", lambda _, j: water.conc_mol_comp[j])
+        own = self.properties_in[first]
+        others = {
+            id(part): water.component(part.parent_component().local_name)[part.index()]
+            for part in own.component_data_objects((Var, Expression), descend_into=False)
+        }
+        for starts in self.component_objects(Constraint, descend_into=False):
+            for start in starts.values() if starts.local_name.endswith("_start") else ():
+                start.set_value(replace_expressions(start.expr, others))
 
     def _mean(self, state: Any, t: float, solute: str) -> Any:
         return sum(weight * state[t, n, solute] for n, weight in enumerate(self.weights))

@@ -44,6 +44,11 @@ def shared_costs(prices: Any, contactor: str, train: Sequence[dict[str, Any]], t
     return {"equipment": _power_law(curve, (trains + spares) * volume)}
 
 
+def tank_cost(prices: Any, volume: Any) -> Any:
+    """Any tank of water is priced as a backwash tank."""
+    return _power_law(prices.backwash_tank, volume / units.m**3 / GALLON)
+
+
 def brine_tank_cost(prices: Any, volume: Any) -> Any:
     return _power_law(prices.brine_tank, volume / units.m**3 / GALLON)
 

@@ -12,7 +12,7 @@ from ...properties.blocks import declare_block
 from ...properties.reagents import REAGENTS
 from ...properties.variables import declare, pyomo_unit
 from ..common.base import WaterUnitData, add_state
-from .capital import auxiliary_power, brine_tank_cost, shared_costs, vessel_cost
+from .capital import auxiliary_power, brine_tank_cost, shared_costs, tank_cost, vessel_cost
 from .prices import Prices
 
 PlantCosting: Any = None  # declare_block rebinds this name
@@ -42,6 +42,7 @@ declare_labels(
     chlorine=Label("Chlorine"),
     strippant=Label("Strippant"),
     pumping=Label("Pumping"),
+    recycling=Label("Pumping recycles"),
     credit=Label("Credit"),
     regeneration=Label("Regeneration"),
     disposal=Label("Disposal"),
@@ -63,9 +64,11 @@ def cost_unit(block: Any, contactor: str = "pressure", medium: str | None = None
     if "bed_volume" in sizes:
         items["vessels"] = count * vessel_cost(prices, contactor, sizes)
     if "sorbent_cost" in sizes:  # a spare column of resin takes its turn, so it is filled too
-        items["first_fill"] = (count if contactor == "resin" else trains) * _new_sorbent(prices, sizes, medium)
+        items["first_fill"] = (count if contactor == "resin" else trains) * new_sorbent(prices, sizes, medium)
     if "membrane_area" in sizes:
         items["modules"] = count * prices.membrane * sizes["membrane_area"]
+    if "tank_volume" in sizes:
+        items["tanks"] = count * tank_cost(prices, sizes["tank_volume"])
     if "dosing_points" in sizes:
         items["equipment"] = prices.dosing_point * sizes["dosing_points"]
     block.purchases = items
@@ -75,11 +78,18 @@ def cost_unit(block: Any, contactor: str = "pressure", medium: str | None = None
     set_scaling_factor(block.capital_cost, 1e-5)
 
 
+def medium_of(sorbent: Any) -> str | None:
+    """A sorbent as costs know it: "carbon", "anion resin", "cation resin", or None for any other."""
+    if sorbent and sorbent.released_ion:
+        return "anion resin" if sorbent.charge(sorbent.released_ion) < 0 else "cation resin"
+    return "carbon" if sorbent and sorbent.model == "freundlich" else None
+
+
 def _mass(prices: Any, sizes: dict[str, Any]) -> Any:
     return sizes["sorbent_mass"] if "sorbent_mass" in sizes else prices.packed_density * sizes["bed_volume"]
 
 
-def _new_sorbent(prices: Any, sizes: dict[str, Any], medium: str | None) -> Any:
+def new_sorbent(prices: Any, sizes: dict[str, Any], medium: str | None) -> Any:
     if sizes["sorbent_cost"] is not None:
         return sizes["sorbent_cost"]
     by_volume = {"anion resin": prices.anion_resin, "cation resin": prices.cation_resin}
@@ -115,6 +125,9 @@ class PlantCostingData(FlowsheetCostingBlockData):
     CONFIG.declare("spares", ConfigValue(default=0, description="How many more stand idle"))
     CONFIG.declare("duty", ConfigValue(description="The share of the time that it runs. By default, `utilisation`"))
     CONFIG.declare("brine", ConfigValue(description="The m³ of brine in one regeneration, for which a tank is bought"))
+    CONFIG.declare(
+        "recycled", ConfigValue(description="A function from a time to the m³/s in all of a train's recycles")
+    )
     unit_mapping: ClassVar[dict[Any, Any]] = {}
 
     def build_global_params(self) -> None:
@@ -180,13 +193,24 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def _block_of(self, unit: Any) -> Any:
         return next(block for block in self._registered_unit_costing if block.unit_model is unit)
 
+    def _price(self, item: str) -> Any:
+        """Of a mole of a reagent, or of a cubic metre."""
+        prices = self.prices
+        if item == "recycling":
+            return (
+                prices.electricity * units.convert(prices.recycle_head, units.J / units.m**3) / prices.pump_efficiency
+            )
+        return getattr(prices, item) * _MOLAR_MASSES.get(item, 1)
+
     def _rates(self, t: float) -> dict[str, Any]:
         """In USD/s."""
         prices = self.prices
         terms: dict[str, list[Any]] = {}
+        if self.config.recycled:
+            terms["recycling"] = [self._price("recycling") * self.config.recycled(t)]
         for unit in self.costed_units:
             for item, rate in unit.consumption(t).items():
-                terms.setdefault(item, []).append(getattr(prices, item) * _MOLAR_MASSES.get(item, 1) * rate)
+                terms.setdefault(item, []).append(self._price(item) * rate)
             if not isinstance(drop := unit.head_loss(t), int | None) and self._block_of(unit).contactor != "gravity":
                 power = drop * unit.properties_in[t].flow_vol / prices.pump_efficiency
                 terms.setdefault("pumping", []).append(prices.electricity * units.convert(power, units.J / units.s))
@@ -210,7 +234,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         mass, medium = _mass(prices, sizes), self._block_of(unit).medium
         if prices.spent_sorbent == "regenerate":
             return {"regeneration": prices.regeneration * mass}
-        new, kept = _new_sorbent(prices, sizes, medium), prices.reactivated
+        new, kept = new_sorbent(prices, sizes, medium), prices.reactivated
         if medium != "carbon":
             return {"sorbent": new, "disposal": prices.disposal * mass}
         disposal, regeneration = prices.carbon_disposal * mass, prices.regeneration * mass
@@ -218,7 +242,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
     def eluent(self, moles: Any) -> Any:
         """Return the cost in USD of eluting with this many `moles` of hydrochloric acid."""
-        return self.prices.acid * _MOLAR_MASSES["acid"] * moles
+        return self._price("acid") * moles
 
     def levelised(
         self, t: float, lifetime: Any, flow: Any, per_loading: dict[str, Any] | None = None, time_lost: Any = None

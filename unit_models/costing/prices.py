@@ -145,6 +145,7 @@ class Prices(Table):
         base: USD per mass of pure NaOH.
         chlorine: USD per mass of Cl₂.
         electricity: USD per energy, for pumping.
+        recycle_head: The pressure lost in a recycle's pipes.
         pump_efficiency: Hydraulic power over electrical power.
         credit: By solute, USD per mass recovered.
         recovery: The fraction of a captured solute that earns its credit.
@@ -161,7 +162,7 @@ class Prices(Table):
     column: ColumnCurve = Field(default_factory=ColumnCurve)
     """The cost of a resin's column, as a power of its US gallons."""
     backwash_tank: BackwashTankCurve = Field(default_factory=BackwashTankCurve)
-    """The cost of the tank for a resin's backwash and rinse, as a power of its US gallons."""
+    """The cost of the tank for a resin's backwash and rinse, or of any `tank`, as a power of its US gallons."""
     brine_tank: BrineTankCurve = Field(default_factory=BrineTankCurve)
     """The cost of the tank for one regeneration's brine, as a power of its US gallons."""
     year: int = Field(default=_YEAR, ge=1950, le=2200)
@@ -255,6 +256,8 @@ class Prices(Table):
         "0.07 USD/kWh", _WATERTAP
     )
     """The price of power for pumping."""
+    recycle_head: Annotated[float, Measure("a pressure", "Pa", "1 bar", least=0)] = _default("0.5 bar", _ASSUMED)
+    """The pressure lost in a recycle's pipes, besides that in its units."""
     pump_efficiency: Share = _default(0.75, _ASSUMED)
     """Hydraulic power over electrical."""
 

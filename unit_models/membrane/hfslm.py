@@ -25,7 +25,6 @@ _CLOSEST_PACKING = math.pi / math.sqrt(12)
 declare_labels(
     modules=Label("Modules"),
     contact_area_m2=Label("Contact area", "m²"),
-    residence_time_min=Label("Residence time", "min"),
     extractant_mol=Label("Extractant", "mol"),
     extraction=Label("Extraction"),
     stripping=Label("Stripping"),
@@ -46,7 +45,8 @@ class HfslmData(TubularData):
 
     For one module, fix the number of `fibres`, their `length`, `inner_radius` and `outer_radius` (m), `shell_diameter`
     (m) and `membrane_liquid` (m³). Also fix the counts `in_series` and `in_parallel`, the port `strip_inlet`, and with
-    `has_extractant`, `extractant` (mol/m³).
+    `has_extractant`, `extractant` (mol/m³). With `has_strip_tank`, fix `strip_tank` (m³) and `strip_bleed` (m³/s), and
+    leave the concentrations of `strip_inlet` free: they are the tank's.
 
     Attributes:
         conc: The concentration in the fibres by time, node and solute, in mol/m³.
@@ -69,6 +69,10 @@ class HfslmData(TubularData):
         "has_extractant",
         ConfigValue(default=False, domain=Bool, description="Add `extractant`, its concentration in the membrane"),
     )
+    CONFIG.declare(
+        "has_strip_tank",
+        ConfigValue(default=False, domain=Bool, description="Recirculate the strippant from a tank. Default False"),
+    )
 
     def build(self) -> None:
         super().build()
@@ -80,6 +84,8 @@ class HfslmData(TubularData):
         self._add_liquid_balance()
         self._add_membrane_balance()
         self._add_strip_balance()
+        if self.config.has_strip_tank:
+            self._add_strip_tank()
 
     @property
     def axis(self) -> Axis:
@@ -178,18 +184,39 @@ class HfslmData(TubularData):
         def strip_outlet_concentration(b: Any, t: float, j: str) -> Any:
             return b.strip_properties_out[t].conc_mol_comp[j] == shell.outlet(lambda k: b.strip_conc[t, k, j])
 
+    def _add_strip_tank(self) -> None:
+        self.strip_tank = Var(initialize=1e-3, units=units.m**3, doc="Strippant in its tank")
+        self.strip_bleed = Var(initialize=0.0, units=units.m**3 / units.s, doc="Liquor drawn off")
+        self._add_state("liquor_conc", self.water.solutes, unit=MOLAR, doc="In the strippant's tank")
+
+        @self.Constraint(self.time, self.water.solutes, doc="Fresh strippant makes up for what is drawn off")
+        def liquor_balance(b: Any, t: float, j: str) -> Any:
+            return b.liquor_conc_change[t, j] == b.time_step * (b._stripped(t, j) - b.diverted(t, j)) / b.strip_tank
+
+        @self.Constraint(self.time, self.water.solutes, doc="The tank is mixed")
+        def recirculation(b: Any, t: float, j: str) -> Any:
+            return b.strip_properties_in[t].conc_mol_comp[j] == b.liquor_conc[t, j]
+
     def holdup(self, t: float, solute: str) -> Any:
         held = super().holdup(t, solute) + self.strip_volume * self._mean(self.strip_conc, t, solute)
+        if self.config.has_strip_tank:
+            held += self.strip_tank * self.liquor_conc[t, solute]
         if solute in self.extracted:
             held += self.membrane_volume * self._mean(self.membrane_conc, t, solute)
         return held
 
     def diverted(self, t: float, solute: str) -> Any:
+        if self.config.has_strip_tank:
+            return self.strip_bleed * self.liquor_conc[t, solute]
+        return self._stripped(t, solute)
+
+    def _stripped(self, t: float, solute: str) -> Any:
         entering, leaving = self.strip_properties_in[t], self.strip_properties_out[t]
         return entering.flow_vol * (leaving.conc_mol_comp[solute] - entering.conc_mol_comp[solute])
 
     def consumption(self, t: float) -> dict[str, Any]:
-        return {"strippant": self.strip_properties_in[t].flow_vol}
+        flow = self.strip_properties_in[t].flow_vol
+        return {"strippant": self.strip_bleed, "recycling": flow} if self.config.has_strip_tank else {"strippant": flow}
 
     def head_loss(self, t: float) -> Any:
         return self.pressure_drop[t]
@@ -198,6 +225,7 @@ class HfslmData(TubularData):
         sizes = {"modules": self.modules, "footprint": math.pi / 4 * self.shell_diameter**2 * self.modules}
         sizes |= {"membrane_area": self.contact_area, "module_volume": sizes["footprint"] * self.length}
         extractant = self.extractant * self.membrane_volume if self.config.has_extractant else None
+        sizes |= {"tank_volume": self.strip_tank} if self.config.has_strip_tank else {}
         return super().sizes() | sizes | {"extractant": extractant}
 
     def restrictions(self, t: float) -> dict[str, Any]:
@@ -219,11 +247,12 @@ class HfslmData(TubularData):
             "extractant_mol": self.sizes()["extractant"],
             "inlet_mg_L": {j: self._in_milligrams(j, entering.conc_mol_comp[j]) for j in self.extracted},
             "extraction": {j: removed[j] / entering.conc_mol_comp[j] for j in self.extracted},
-            "stripping": {j: self.diverted(t, j) / (entering.flow_vol * removed[j]) for j in self.extracted},
+            "stripping": {j: self._stripped(t, j) / (entering.flow_vol * removed[j]) for j in self.extracted},
         }
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
-        liquor = self.strip_properties_out[t].conc_mol_comp
+        sampled = self.strip_properties_in if self.config.has_strip_tank else self.strip_properties_out
+        liquor = sampled[t].conc_mol_comp
         return {"strip_liquor_mg_L": {j: self._in_milligrams(j, liquor[j]) for j in self.extracted}}
 
     def profiles(self, t: float) -> dict[str, Any]:
@@ -237,3 +266,4 @@ class HfslmData(TubularData):
         yield from super().typical_sizes(concentrations)
         yield from by_solute(self.membrane_conc, concentrations)
         yield from by_solute(self.strip_conc, concentrations)
+        yield from by_solute(self.component("liquor_conc") or {}, concentrations)

@@ -47,6 +47,10 @@ class HfslmSpec(UnitSpec):
     """The organic liquid in one module's pores."""
     strip_flow: Flow
     """The flow of strippant, for all modules together."""
+    strip_tank: Volume | None = None
+    """The strippant in a mixed tank from which it is recirculated. If left out, it passes once."""
+    strip_bleed: Annotated[float, Measure("a volumetric flow", "m^3/s", "1 L/h", least=0, most=1e4)] | None = None
+    """The liquor that is drawn from that tank, and replaced by fresh strippant. None if left out."""
     strip_direction: Literal["counter-current", "co-current"] = "counter-current"
     """The strippant's direction, against the feed's."""
     in_series: Count = Field(default=1, validate_default=True)
@@ -62,6 +66,8 @@ class HfslmSpec(UnitSpec):
     def _surface_has_its_extractant(self) -> Self:
         if self._sources("response-surface") and self.extractant is None:
             raise EntryError("extractant", f"missing, and the response surface needs it. {_EXTRACTANT.remedy}")
+        if self.strip_bleed is not None and self.strip_tank is None:
+            raise EntryError("strip_tank", 'missing, and strip_bleed draws from it. Give it, such as "1 L".')
         return self
 
     @property
@@ -79,6 +85,7 @@ class HfslmSpec(UnitSpec):
             ph_changes=site.ph_changes,
             counter_current=self.strip_direction == "counter-current",
             has_extractant=self.extractant is not None,
+            has_strip_tank=self.strip_tank is not None,
         )
 
     def check(self, surroundings: Surroundings) -> None:
@@ -101,9 +108,12 @@ class HfslmSpec(UnitSpec):
 
     def prepare(self, unit: Any) -> None:
         unit.strip_inlet.fix()
+        if self.strip_tank is not None:
+            unit.strip_inlet.conc_mol_comp.unfix()
+            unit.strip_bleed.fix(0.0)
 
     def why_fixed(self, path: str) -> str | None:
-        if path.startswith("strip_flow") or ".stripping." in path:
+        if path.startswith("strip_") or ".stripping." in path:
             return "stripping does not act back on extraction in this model, so it cannot change the treated water."
         return self.why_ph_fixed() if path == "extractant" else None
 
@@ -123,6 +133,9 @@ class HfslmSpec(UnitSpec):
 
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         warnings = pressure_warnings(figures, "Put more modules in parallel")
+        if self.strip_tank is not None:
+            message = "stripping does not slow as the liquor concentrates in this model, so check its strength."
+            warnings.append(ResultWarning("model", message))
         wall = math.pi * (self.outer_radius**2 - self.inner_radius**2) * self.fibres * self.length
         if self.membrane_liquid > 1.05 * wall:
             message = f"membrane_liquid is {self.membrane_liquid / wall:.3g} times the volume of the fibres' walls."

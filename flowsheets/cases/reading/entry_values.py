@@ -65,7 +65,9 @@ def _freundlich_k(case: Case, path: str, quantity: Quantity, like: Quantity) -> 
 
 
 def _bed_volumes(case: Case, path: str, quantity: Quantity, like: Quantity) -> Conversion:
-    return float(quantity), [other for other in case.quantities if other.endswith(_SIZES) or ".fractions." in other]
+    return float(quantity), [
+        other for other in case.quantities if other.endswith(_SIZES) or ".fractions." in other or ".flows." in other
+    ]
 
 
 def _per_volume(case: Case, path: str, quantity: Quantity, like: Quantity) -> Conversion:

@@ -13,6 +13,7 @@ from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case
 from ...schema.table_schema import Schema
 from ..page_words import in_page_words
+from .flowsheet_steps import branches_of
 from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
@@ -92,6 +93,8 @@ class Fields:
     def _members(self, path: str, schema: Schema, given: Any) -> list[str]:
         if schema.get("x-key") == "solute" or path.endswith(".solutes"):
             return self._with_own(entry(self._document, path))  # a library's other solutes stay out of sight
+        if path.startswith("units.") and path.endswith((".fractions", ".flows")):
+            return branches_of(self._document, path.split(".")[1])
         return [str(name) for name in given] if isinstance(given, dict) else []
 
     def _names(self, path: str, given: Any) -> list[str] | None:

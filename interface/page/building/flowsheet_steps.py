@@ -11,10 +11,11 @@ from ....flowsheets.cases.reading.document import Document
 from ....flowsheets.cases.reading.ties import with_inherited
 from ....flowsheets.cases.tables.schema import FEED
 from ....properties.overlay import overlaid
-from .references import forget
+from .references import forget, rekey
 
 Sources = dict[str, list[str]]
 JUNCTIONS = ("splitter", "mixer")
+_SHARES = ("fractions", "flows")
 
 
 def sources_of(document: Document) -> Sources:
@@ -45,11 +46,32 @@ def _redirect(sources: Sources, old: str, new: list[str]) -> None:
 
 
 def _hand_over_share(document: Document, old: str, new: str | None) -> None:
-    for unit in document["units"].values():
-        if old in (fractions := unit.get("fractions", {})):
-            share = fractions.pop(old)
-            fractions |= {new: share} if new else {}
-    forget(document, lambda path: path.endswith(f".fractions.{old}"))
+    for shares in _share_tables(document):
+        if old in shares:
+            share = shares.pop(old)
+            shares |= {new: share} if new else {}
+    _forget_shares(document, old)
+
+
+def _share_tables(document: Document) -> list[dict[str, Any]]:
+    return [unit[key] for unit in document["units"].values() for key in _SHARES if key in unit]
+
+
+def _forget_shares(document: Document, *branches: str) -> None:
+    forget(document, lambda path: path.endswith(tuple(f".{key}.{branch}" for key in _SHARES for branch in branches)))
+
+
+def branches_of(document: Document, splitter: str) -> list[str]:
+    """Those that have a share or a flow, and those that still need one."""
+    named = dict.fromkeys(branch for key in _SHARES for branch in document["units"][splitter].get(key, ()))
+    others = [name for name, own in sources_of(document).items() if splitter in own and name not in named]
+    return [*named, *(others if splitter == list(document["units"])[-1] else others[:-1])]
+
+
+def recycle_of(document: Document, splitter: str) -> str | None:
+    """The mixer to which a splitter sends water back."""
+    sources = sources_of(document)
+    return next((name for name in list(sources)[: list(sources).index(splitter)] if splitter in sources[name]), None)
 
 
 def _insert(sources: Sources, after: str, added: Sources) -> None:
@@ -111,6 +133,35 @@ def add_parallel(document: Document, name: str) -> None:
         }
 
 
+def add_recycle(document: Document, name: str) -> None:
+    """Round the unit, or round all the beds that it swaps places with."""
+    if document.get("cycle", {}).keys() & {"elute", "regenerate"}:
+        raise InputError("An acid or a brine would go round the recycle. Remove the cycle first.")
+    train = document.get("cycle", {}).get("lead_lag", [])
+    first, last = (train[0], train[-1]) if name in train else (name, name)
+    mix, split = (free_name(document, stem) for stem in ("mix", "recycle"))
+    with _rewiring(document) as sources:
+        _redirect(sources, last, [split])
+        _hand_over_share(document, first, mix)
+        _insert(sources, [FEED, *sources][list(sources).index(first)], {mix: [*sources[first], split]})
+        _insert(sources, last, {split: [last]})
+        sources[first] = [mix]
+        document["units"] |= {mix: {"type": "mixer"}, split: {"type": "splitter", "fractions": {mix: 0.5}}}
+
+
+def _remove_recycle(document: Document, splitter: str, mixer: str) -> None:
+    """A junction that is left with one branch goes too."""
+    with _rewiring(document) as sources:
+        sources[mixer].remove(splitter)
+        for key in _SHARES:
+            document["units"][splitter].get(key, {}).pop(mixer, None)
+        forget(document, lambda path: path in [f"units.{splitter}.{key}.{mixer}" for key in _SHARES])
+        branches = sum(splitter in own for own in sources.values()) + (splitter == list(sources)[-1])
+        for junction, left in ((splitter, branches), (mixer, len(sources[mixer]))):
+            if left == 1:
+                _drop(document, sources, junction, sources[junction])
+
+
 def move_unit(document: Document, name: str, step: int) -> None:
     """It changes places with the next vessel before or behind it."""
     vessels = [unit for unit in document["units"] if type_of(document, unit) not in JUNCTIONS]
@@ -124,9 +175,9 @@ def move_unit(document: Document, name: str, step: int) -> None:
         swapped = {swap.get(unit, unit): [swap.get(n, n) for n in own] for unit, own in sources.items()}
         sources.clear()
         sources.update(swapped)
-    for unit in (unit for unit in document["units"].values() if "fractions" in unit):
-        unit["fractions"] = {swap.get(branch, branch): share for branch, share in unit["fractions"].items()}
-    forget(document, lambda path: path.endswith((f".fractions.{name}", f".fractions.{other}")))
+    for shares in _share_tables(document):
+        rekey(shares, lambda branch: swap.get(branch, branch))
+    _forget_shares(document, name, other)
     if {name, other} <= set(train):
         train[:] = [swap.get(bed, bed) for bed in train]
 
@@ -142,11 +193,25 @@ def _move_past_train(document: Document, name: str, train: list[str]) -> None:
 
 def remove_unit(document: Document, name: str) -> None:
     """A branch that is left empty goes too, and so does a junction that is left with one branch."""
+    if mixer := recycle_of(document, name):
+        return _remove_recycle(document, name, mixer)
+    _remove_from_its_line(document, name)
+    # A loop that is left empty goes, and that may empty one around it.
+    while empty := next((n for n, own in sources_of(document).items() if own == [recycle_of(document, n)]), None):
+        _remove_recycle(document, empty, sources_of(document)[empty][0])
+
+
+def _remove_from_its_line(document: Document, name: str) -> None:
     units = document["units"]
+    looped = {end for n in units if (mixer := recycle_of(document, n)) for end in (n, mixer)}
     with _rewiring(document) as sources:
         consumers = [unit for unit, own in sources.items() if name in own]
         splitter = sources[name][0] if units.get(sources[name][0], {}).get("type") == "splitter" else None
-        if splitter and [units[unit].get("type") for unit in consumers] == ["mixer"]:
+        in_a_branch = [units[unit].get("type") for unit in consumers] == ["mixer"] and not looped & {
+            splitter,
+            *consumers,
+        }
+        if splitter and in_a_branch:
             _drop(document, sources, name, [])
             branches = [unit for unit, own in sources.items() if splitter in own]
             shares = units[splitter].get("fractions", {})

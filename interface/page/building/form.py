@@ -11,7 +11,7 @@ from ...reports.entry_labels import entry_label, law_label
 from ...schema.case_schema import case_schema
 from ...schema.table_schema import Schema
 from .fields import Field, Fields, as_text
-from .flowsheet_steps import JUNCTIONS, sources_of
+from .flowsheet_steps import JUNCTIONS, recycle_of, sources_of
 
 Card = dict[str, Any]
 _MOST_CHANGES = 12  # more are a measured series, which nobody edits row by row
@@ -138,10 +138,11 @@ class _Form:
         train = entry(self._document, "cycle.lead_lag") or ()
         for name, sources in sources_of(self._document).items():
             kind, like = str(self.fields.units[name].get("type")), self._document["units"][name].get("like")
-            actions = ["up", "down", "copy", *["lag"] * (kind == "fixed-bed"), "parallel", "remove"]
+            actions = ["up", "down", "copy", *["lag"] * (kind == "fixed-bed"), "parallel", "recycle", "remove"]
+            actions = ["remove"] * bool(recycle_of(self._document, name)) if kind in JUNCTIONS else actions
             about = f"{kind}, fed by {' and '.join('the feed' if n == 'feed' else n for n in sources)}"
             about += f", like {like}" * bool(like) + ", swaps places" * (name in train)
-            yield self.named("units", name, kinds.get(kind, {}), kind, [] if kind in JUNCTIONS else actions, about)
+            yield self.named("units", name, kinds.get(kind, {}), kind, actions, about)
 
     def changes(self, schema: Schema) -> Iterator[Card]:
         changes = entry(self._document, "feed.changes") or []

@@ -42,7 +42,7 @@ def rename(document: Document, table: str, old: str, new: str) -> None:
         return [renamed(one) for one in name] if isinstance(name, list) else new if name == old else name
 
     def new_path(path: str) -> str:
-        if table == "units" and path.endswith(f".fractions.{old}"):
+        if table == "units" and path.endswith((f".fractions.{old}", f".flows.{old}")):
             path = path.removesuffix(old) + new
         return re.sub(rf"^{re.escape(f'{table}.{old}')}(?=\.|$)", lambda _: f"{table}.{new}", path)
 
@@ -60,7 +60,8 @@ def rename(document: Document, table: str, old: str, new: str) -> None:
     for holder, key in (pair for pair in holders.get(table, ()) if pair[1] in pair[0]):
         holder[key] = renamed(holder[key])
     for unit in units if table == "units" else ():
-        rekey(unit.get("fractions", {}), renamed)
+        for key in ("fractions", "flows"):
+            rekey(unit.get(key, {}), renamed)
 
 
 def replace_solute(document: Document, old: str, new: str | None) -> None:

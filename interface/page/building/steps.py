@@ -1,5 +1,6 @@
 """The steps that the page can take on a case's document."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -22,6 +23,7 @@ _UNIT_STEPS = {
     "remove": flowsheet_steps.remove_unit,
     "lag": flowsheet_steps.add_lag,
     "parallel": flowsheet_steps.add_parallel,
+    "recycle": flowsheet_steps.add_recycle,
     "up": lambda document, name: flowsheet_steps.move_unit(document, name, -1),
     "down": lambda document, name: flowsheet_steps.move_unit(document, name, 1),
 }
@@ -88,6 +90,9 @@ def with_entry(document: Document, path: str, text: str, kind: str = "number") -
         return _without(document, path)
     items = [_value(item) for item in split_list(text.replace(";", ",")) if item]
     value = text if kind == "text" else items if kind == "list" else _value(text)
+    if branch := re.fullmatch(r"(units\.[^.]+)\.(fractions|flows)\.([^.]+)", path):  # it has one or the other
+        other = f"{branch[1]}.{'flows' if branch[2] == 'fractions' else 'fractions'}.{branch[3]}"
+        document = _without(_without(document, other), f"optimise.vary.{other}")
     if path.startswith("limits.removal.") and not isinstance(entry(document, parent), dict | None):
         document = _without(document, parent)  # one removal for all solutes gives way to one for each
     if path.startswith("uncertainty.") and path.endswith(".distribution"):

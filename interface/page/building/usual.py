@@ -15,6 +15,7 @@ NEEDED = {
 USUAL = {
     "fixed-bed": ("ebct", "particle_diameter", "ph"),
     "feed": ("flow", "ph", "temperature", "alkalinity"),
+    "splitter": ("fractions", "flows"),
     "ph-adjuster": ("ph", "acid"),
     "limits": ("discharge", "removal", "average", "ph"),
     "plant": ("trains", "spares", "staggered", "duty"),

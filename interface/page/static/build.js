@@ -8,7 +8,7 @@ import { changed, form, state } from "./state.js";
 import { h } from "./vendor/preact.js";
 import { Button, bound, Choice, Entry, Fold, More, Notice, options, Tick, Wrong } from "./widgets.js";
 
-const ACTIONS = { up: "Move up", down: "Move down", copy: "Copy", lag: "Add a lag bed", parallel: "Add one in parallel", remove: "Remove" };
+const ACTIONS = { up: "Move up", down: "Move down", copy: "Copy", lag: "Add a lag bed", parallel: "Add one in parallel", recycle: "Recycle its outlet", remove: "Remove" };
 
 const Name = ({ path, name, ...properties }) =>
   h(Entry, { step: { do: "rename", path }, text: name, class: "name", "data-key": `rename ${path}`, "aria-label": `The name of ${name}`, title: "Type to rename", ...properties });

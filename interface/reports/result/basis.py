@@ -14,6 +14,7 @@ from .wording import applies_to, bank_text, ceiling_text, plant_of, scaling_of
 Show = Callable[[Any], str]
 _TAKEN_FOR_GRANTED = {
     "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
+    "tank": "A tank of water is perfectly mixed, and stays full.",
     "stirred-tank": "A tank is perfectly mixed, and keeps all its sorbent.",
     "bdst-column": "A column's service time follows a straight line through its tests, at their velocity and feed.",
     "hfslm": "A liquid membrane keeps its extractant, and the flow in its fibres is a plug.",

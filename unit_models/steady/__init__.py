@@ -1,0 +1,1 @@
+"""A bed for steady-state flowsheets, WaterTAP's among them."""

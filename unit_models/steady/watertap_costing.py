@@ -1,0 +1,38 @@
+"""A SteadyAdsorber's method for WaterTAP's costing block, on the curves that cost Sorbflow's own plants."""
+
+from typing import Any
+
+from idaes.core.scaling import set_scaling_factor
+from pyomo.environ import Constraint, Var, units
+
+from ...properties.variables import pyomo_unit
+from ..costing.capital import shared_costs, vessel_cost
+from ..costing.plant import medium_of, new_sorbent
+from ..costing.prices import Prices
+
+
+def cost_in_watertap(block: Any, contactor: str | None = None, spares: int = 0, prices: Prices | None = None) -> None:
+    """Adds `capital_cost`, and the sorbent's renewal as `fixed_operating_cost`.
+
+    The `contactor` is "pressure", "gravity" or "resin"; by default, the one that suits the sorbent.
+    """
+    unit, package = block.unit_model, block.costing_package
+    sizes, medium = unit.life.bed.sizes(), medium_of(unit.life.bed.sorbent)
+    own = (prices or Prices()).substituted(lambda _, price: float(price) * pyomo_unit(price.si))
+    contactor = contactor or ("resin" if (medium or "").endswith("resin") else "pressure")
+    fill = new_sorbent(own, sizes, medium)
+    bought = (1 + spares) * vessel_cost(own, contactor, sizes) + (1 + spares * (contactor == "resin")) * fill
+    bought += sum(shared_costs(own, contactor, [sizes], 1, spares).values())
+    renewal = fill + (own.carbon_disposal if medium == "carbon" else own.disposal) * sizes["sorbent_mass"]
+    money, yearly = package.base_currency, package.base_currency / package.base_period
+    block.capital_cost = Var(initialize=1e5, bounds=(0, None), units=money, doc="Installed cost")
+    block.fixed_operating_cost = Var(initialize=1e5, bounds=(0, None), units=yearly, doc="Renewing the sorbent")
+    package.add_cost_factor(block, "TIC")
+    block.capital_cost_constraint = Constraint(
+        expr=block.capital_cost == block.cost_factor * units.convert(bought, money)
+    )
+    block.fixed_operating_cost_constraint = Constraint(
+        expr=block.fixed_operating_cost == package.utilization_factor * units.convert(renewal / unit.lifetime, yearly)
+    )
+    for item in block.component_data_objects((Var, Constraint)):
+        set_scaling_factor(item, 1e-5)
