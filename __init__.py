@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from .flowsheets.simulate import simulate
     from .interface.reports.opening import load_result
     from .interface.reports.saving import save
-    from .optimisation.design import optimise, optimize
     from .optimisation.pyomo_model import check, design_model
+    from .studies.choosing import optimise, optimize
     from .studies.comparison import Comparison, compare
+    from .studies.plants.design import design
     from .studies.scaling.scale import scale
     from .studies.sweeps.result import Sweep
     from .studies.sweeps.sweep import sweep
@@ -36,6 +37,7 @@ __all__ = [
     "Sweep",
     "check",
     "compare",
+    "design",
     "design_model",
     "examples",
     "fit",
@@ -61,13 +63,14 @@ __getattr__ = exporter(
         "Sweep": "studies.sweeps.result",
         "check": "optimisation.pyomo_model",
         "compare": "studies.comparison",
+        "design": "studies.plants.design",
         "design_model": "optimisation.pyomo_model",
         "examples": "flowsheets.cases.reading.catalogue",
         "fit": "estimation.fitting",
         "load": "flowsheets.cases.reading.loading",
         "load_result": "interface.reports.opening",
-        "optimise": "optimisation.design",
-        "optimize": "optimisation.design",
+        "optimise": "studies.choosing",
+        "optimize": "studies.choosing",
         "save": "interface.reports.saving",
         "scale": "studies.scaling.scale",
         "simulate": "flowsheets.simulate",

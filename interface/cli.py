@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from .commands import compare, examples, fit, optimise, scale, schema, serve, simulate, sweep
+from .commands import compare, design, examples, fit, optimise, scale, schema, serve, simulate, sweep
 
 app = typer.Typer(
     help="Simulate and optimise adsorption water treatment. Start with: sorbflow examples",
@@ -37,7 +37,7 @@ def _options(
     pass
 
 
-for _command in (compare, examples, fit, optimise, scale, schema, serve, simulate, sweep):
+for _command in (compare, design, examples, fit, optimise, scale, schema, serve, simulate, sweep):
     _command.register(app)
 
 

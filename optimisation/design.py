@@ -1,69 +1,37 @@
-"""The `optimise` verb."""
+"""Designs one case, or works through its alternatives."""
 
 import logging
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 
 from ..errors import InputError, SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
-from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.model_cache import ModelCache
+from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.tolerances import FINAL_GAIN
 from ..solvers.collocation import ASSEMBLED, Method
 from ..solvers.deadline import Deadline
 from ..solvers.ipopt.installed import chosen_executable
 from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
 from ..unit_models.spec import ResultWarning
-from ..user_files import remembers_data
+from .alternatives import alternatives_of, choice_keys, reason_of
 from .branching import round_by_branching
+from .choosing import Chooser, Job, Trial
 from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
-from .problem import Problem
+from .problem import NoEffectError, Problem
 from .result import Answer, Convergence, write_up
 from .search import Search
 from .space import Box
-from .stages import choose_stages, shortened
+from .trials import designed, screened
 
 MAX_STARTS = 100
+_KEPT_MODELS = 3
 _log = logging.getLogger(__name__)
-
-
-@remembers_data
-def optimise(
-    case: CaseLike,
-    *,
-    time_limit: float = 300.0,
-    starts: int | None = None,
-    ipopt: str | None = None,
-    confidence: float | None = None,
-) -> Result:
-    """Find the best design under the case's limits. `optimize` is the same function.
-
-    Args:
-        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file. Its
-            `[optimise]` table gives the objective, and the entries to vary with their bounds.
-        time_limit: The time allowed, in seconds.
-        starts: From how many designs Ipopt starts. With 1, only from the case's own values. If left out, from up to
-            four that seem to lead to different optima.
-        ipopt: "embedded" for the Ipopt inside CasADi, which is the default, or "installed" for an executable.
-        confidence: The chance, such as 0.95, with which the design must meet its limits, under the case's
-            `[covariance]` and `[uncertainty]`. If left out, the entries are taken as exact.
-
-    Returns:
-        A `Result`. Check its `status`: if no design meets the limits, that is "infeasible" and `design` is None.
-
-    Raises:
-        InputError: The case is wrong.
-        SolverError: The solve failed or ran out of time before any design was found to meet the limits.
-    """
-    return Optimiser(starts, ipopt).optimise(load(case), time_limit, confidence)
-
-
-optimize = optimise
 
 
 class Optimiser:
@@ -75,49 +43,118 @@ class Optimiser:
         executable = chosen_executable(asked=ipopt)
         self._starts, self._method = starts, pyomo_method(executable) if executable else ASSEMBLED
         self._deadline = Deadline()
-        self._models = defaultdict[tuple[str | None, int], ModelCache](lambda: ModelCache(2, self._deadline))
+        self._models = defaultdict[str | None, ModelCache](lambda: ModelCache(_KEPT_MODELS, self._deadline))
         self._last: dict[tuple[str, ...], Mapping[str, float]] = {}
         self._iterations = 0
 
     def optimise(self, case: Case, time_limit: float, confidence: float | None = None) -> Result:
         self._deadline.restart(time_limit)
-        design, self._iterations = self._design, 0
-        if confidence is not None:
-            design = partial(design_for, wanted=checked_confidence(confidence), solve=self._search)
-        stages = case.spec.optimise.stages if case.spec.optimise else None
-        result = design(case) if stages is None else choose_stages(case, stages, design)
-        if solver := result["optimisation"]["solver"]:
-            solver["iterations"] = self._iterations  # of every number of stages, and every round for a confidence
-        return result
+        wanted = None if confidence is None else checked_confidence(confidence)
+        if choice_keys(case):
+            return Chooser(alternatives_of(case), self._run, time_limit, wanted, case).choose()
+        return self._design(case, wanted)
 
     def check(self, case: Case, time_limit: float) -> None:
         """Raise the InputError with which `optimise` would refuse the case, with a margin if it has distributions."""
         self._deadline.restart(time_limit)
         if case.spec.uncertainty:
             sampler_for(case)
-        if case.spec.optimise:
-            stages = case.spec.optimise.stages
-            for own in [case] if stages is None else shortened(case, stages).values():
-                self._problem(own)
+        if keys := choice_keys(case):
+            alternatives = alternatives_of(case)
+            for own in alternatives if keys == ["stages"] else ():
+                assert own.case
+                self._problem(own.case)
+        elif case.spec.optimise:
+            self._problem(case)
 
-    def _problem(self, case: Case) -> Problem:
-        return Problem(case, self._deadline, lambda name, own: self._models[name, len(own.spec.units)].serving(own))
+    def work(self, job: Job) -> list[Trial]:
+        """Whatever goes wrong with a case is its trial."""
+        trials, start = list[Trial](), job.start
+        self._deadline.restart(max(job.time_limit, 1e-9))
+        for case in job.cases:
+            self._iterations, unused = 0, list[str]()
+            try:
+                self._deadline.check()
+                problem = self._problem(case) if job.as_written else self._lenient_problem(case, unused)
+                paths = [decision.path for decision in problem.space.decisions]
+                first = np.array([start[p] for p in paths]) if start and start.keys() >= set(paths) else None
+                first = None if first is None else problem.space.project(first, problem.space.box)
+                if job.in_full:
+                    trial = designed(self._design(problem.case, job.confidence, first, not job.as_written))
+                else:
+                    trial = self._screen(problem, first)
+                start = trial["start"] if trial["status"] == "screened" else start
+            except InputError as error:
+                trial = {"status": "ruled-out", "reason": reason_of(error)}
+                is_geometry = error.entry == "optimise.total_length" and not job.as_written
+                trial |= {} if is_geometry else {"error": [error.problem, error.entry]}
+            except TimeLimitError:
+                trial = {"status": "not-tried", "reason": "the time limit ran out. Raise it with --time-limit."}
+            except SolverError as error:
+                trial = {"status": "failed", "reason": str(error)}
+            trials.append(trial | {"iterations": self._iterations, "unused": unused})
+        return trials
 
-    def _design(self, case: Case) -> Result:
-        solution = self._search(case)
-        with self._deadline.lifted():
-            return write_up(solution)
+    def _run(self, jobs: Iterator[tuple[int, Job]], _: int, finish: Callable[[int, list[Trial]], None]) -> None:
+        for number, job in jobs:
+            finish(number, self.work(job))
 
-    def _search(self, case: Case, widely: bool = True) -> Answer:
-        """Unless `widely`, Ipopt starts only from the last optimum."""
-        problem = self._problem(case)
+    def _problem(self, case: Case, alternative: bool = False) -> Problem:
+        def model(scenario: str | None, own: Case) -> Meshes:
+            return self._models[scenario].serving(own)
+
+        return Problem(case, self._deadline, model, alternative)
+
+    def _lenient_problem(self, case: Case, unused: list[str]) -> Problem:
+        """Without the entries to vary that this alternative cannot use, which are added to `unused`."""
+        while True:
+            try:
+                return self._problem(case, alternative=True)
+            except NoEffectError as error:
+                unused.append(str(error.entry).split('"')[1])
+                case = case.changed(unset=str(error.entry))
+
+    def _screen(self, problem: Problem, first: np.ndarray | None) -> Trial:
+        """From a neighbour's optimum if there is one, and from several starts if that misses the limits."""
+        search = Search(evaluator := Evaluator(problem), self._method)
+        try:
+            if not problem.space.decisions:
+                return screened(search, evaluator.check_case(problem.start, curves=False).evaluation)
+            found = None if first is None else search.solve_from(first, problem.space.box)
+            if found is None or search.rank(found)[0]:
+                found = min(filter(None, (found, search.best_of(None, self._starts))), key=search.rank)
+            return screened(search, found)
+        finally:
+            self._iterations += sum(programme.iterations for programme in search.programmes.values())
+
+    def _design(
+        self, case: Case, confidence: float | None, first: np.ndarray | None = None, alternative: bool = False
+    ) -> Result:
+        self._iterations, search = 0, partial(self._search, first=first, alternative=alternative)
+        if confidence is not None:
+            result = design_for(case, confidence, search)
+        else:
+            solution = search(case, True)
+            with self._deadline.lifted():
+                result = write_up(solution)
+        if solver := result["optimisation"]["solver"]:
+            solver["iterations"] = self._iterations  # of every round for a confidence
+        return result
+
+    def _search(self, case: Case, widely: bool, first: np.ndarray | None, alternative: bool) -> Answer:
+        """Unless `widely`, Ipopt starts only from the last optimum. An `alternative` has no before."""
+        problem = self._problem(case, alternative)
         evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
+        if not paths:
+            check = evaluator.check_case(problem.start)
+            return Answer(evaluator, None, check, Convergence({}, {}) if check.feasible else None, "")
         _log.info("Simulating the case as written")
-        before = _as_written(evaluator)
-        neighbour = problem.space.point(self._last[paths]) if paths in self._last else None
+        before = None if alternative else _as_written(evaluator)
+        if first is None or not widely:
+            first = problem.space.point(self._last[paths]) if paths in self._last else None
         doubt = "Ipopt did not confirm it as a local optimum."
         try:
-            answer, convergence = self._solve(evaluator, before, neighbour, self._starts if widely else 1, self._method)
+            answer, convergence = self._solve(evaluator, before, first, self._starts if widely else 1, self._method)
         except SolverError as error:
             if evaluator.best is None or not evaluator.best.feasible:
                 raise

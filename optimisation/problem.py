@@ -43,8 +43,14 @@ def _packed(flowsheet: Flowsheet) -> dict[str, Any]:
     return {name: unit for name, unit in flowsheet.vessels.items() if "bed_length" in unit.sizes()}
 
 
+class NoEffectError(InputError):
+    """An entry to vary that this flowsheet cannot use."""
+
+
 class Problem:
-    def __init__(self, case: Case, deadline: Deadline, models: Models | None = None) -> None:
+    """One that is an `alternative` need have nothing to vary."""
+
+    def __init__(self, case: Case, deadline: Deadline, models: Models | None = None, alternative: bool = False) -> None:
         if case.spec.optimise is None:
             raise InputError("missing. Add an objective, and bounds under [optimise.vary].", case.source, "optimise")
         self.case, self.settings, self.deadline = case, case.spec.optimise, deadline
@@ -53,7 +59,7 @@ class Problem:
             advice = suggest(self.settings.objective, OBJECTIVES)
             raise self._error("objective", f"'{self.settings.objective}' is not known. {advice}")
         self.objective = OBJECTIVES[self.settings.objective]
-        if not self.settings.vary:
+        if not self.settings.vary and not alternative:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
         bounds = read_each(lambda path: self._bounds(path, self.settings.vary[path]), self.settings.vary)
         # An entry that the case leaves out starts halfway between its bounds, and a tied one gets a value of its own.
@@ -301,7 +307,7 @@ class Problem:
             table, name, inner = [*path.split(".", 2), ""][:3]
             reason = self.start.spec.units[name].why_fixed(inner) if table == "units" else None
             if reason := reason or self._why_ph_fixed(path):
-                raise self._error(f'vary."{path}"', f"cannot be varied: {reason}")
+                raise NoEffectError(f"cannot be varied: {reason}", self.case.source, f'optimise.vary."{path}"')
             if path not in flowsheet.entries or not matters(flowsheet.entries[path]):
                 problem = "can have no effect: it appears in none of this case's rate laws, limits or objective."
-                raise self._error(f'vary."{path}"', f"{problem} Remove it.")
+                raise NoEffectError(f"{problem} Remove it.", self.case.source, f'optimise.vary."{path}"')

@@ -16,6 +16,7 @@ from ..solvers.collocation import ASSEMBLED
 from ..solvers.deadline import Deadline
 from ..solvers.pyomo_collocation import pyomo_method
 from ..unit_models.spec import ResultWarning
+from .alternatives import choice_keys
 from .evaluation import Evaluator
 from .problem import Problem
 from .programme import Programme
@@ -46,13 +47,14 @@ def design_model(case: CaseLike, *, time_limit: float = 300.0) -> Any:
         UserWarning: The model is too large to be solved in a few minutes.
 
     Raises:
-        InputError: The case is wrong, or asks for a choice of the number of stages.
+        InputError: The case is wrong, or asks for a choice among flowsheets.
         SolverError: That search failed or ran out of time.
     """
     problem = Problem(load(case), Deadline(time_limit))
-    if problem.settings.stages:
-        advice = "a model has one number of stages. Remove this, and build a model for each."
-        raise InputError(advice, problem.case.source, "optimise.stages")
+    for key in choice_keys(problem.case):
+        what = "number of stages" if key == "stages" else "flowsheet"
+        advice = f"a model has one {what}. Remove this, and build a model for each."
+        raise InputError(advice, problem.case.source, f"optimise.{key}")
     evaluator, space = Evaluator(problem), problem.space
     search = Search(evaluator, ASSEMBLED)
     found = search.best_of(None, None)

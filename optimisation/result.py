@@ -63,10 +63,11 @@ def write_up(solution: Answer) -> Result:
         "variables": variables,
         "before": before and _before(problem, before),
         "active": _active(problem, answer, convergence) if convergence else None,
-        "solver": convergence and dict(convergence.solver),
+        "solver": (convergence and dict(convergence.solver)) or None,
         "closest": None if answer.feasible else closest(problem, answer, variables),
         "scenarios": _scenarios(problem, answer),
         "stages": None,
+        "alternatives": None,
         "confidence": None,
     }
     data["optimisation"] = details

@@ -64,7 +64,7 @@ class DesignSpace:
         self.decisions = list(decisions)
         self.summed_length = summed_length
         self.box = Box(np.zeros(len(decisions)), np.array([float(d.upper > d.lower) for d in decisions]))
-        self.whole = np.array([decision.lower.whole for decision in decisions])
+        self.whole = np.array([decision.lower.whole for decision in decisions], dtype=bool)
 
     def values(self, point: Any) -> dict[str, Any]:
         """In SI. The point may be a list of Pyomo variables."""

@@ -251,16 +251,7 @@ class WaterStateBlockData(StateBlockData):
         return _viscosity(self.temperature / units.K) * units.Pa * units.s
 
     def diffusivity(self, solute: str) -> Any:
-        """The given value, or else Wilke and Chang's (1955), whose constant is for cm^2/s, cP and cm^3/mol."""
-        if solute in self.params.diffusivity:
-            return self.params.diffusivity[solute]
-        centipoise = self.visc_d / (1e-3 * units.Pa * units.s)
-        volume = self.params.molar_volume[solute] / (1e-6 * units.m**3 / units.mol)
-        estimate = 7.4e-8 * math.sqrt(2.6 * 18.015) * self.temperature / units.K / (centipoise * volume**0.6)
-        return estimate * 1e-4 * units.m**2 / units.s
-
-    def diffusivity_in_water(self, solute: str) -> Any:
-        """For diffusion in particles: the given value, an ion's known one, or else Hayduk and Laudie's (1974)."""
+        """In water: the given value, an ion's known one, or else Hayduk and Laudie's (1974)."""
         if solute in self.params.diffusivity:
             return self.params.diffusivity[solute]
         kelvin = self.temperature / units.K

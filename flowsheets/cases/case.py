@@ -37,6 +37,7 @@ from .tables.limits import limits_of
 from .tables.schema import FEED, FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .topology import Topology
 
+UNKNOWN_SOLUTE = "no sorbent or unit knows this solute."
 _FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}
 
 
@@ -459,11 +460,18 @@ class Case:
     def _check_solutes(self, mistakes: Mistakes) -> None:
         spec = self.spec
         treated = {j for name, unit in spec.units.items() for j in unit.treats(self.surroundings(name))}
+        offered = spec.optimise.choose if spec.optimise else {}
+        choices = [
+            str(v) for path, own in offered.items() if path.endswith("sorbent") and isinstance(own, list) for v in own
+        ]
+        treated |= {j for name in choices if name in spec.sorbents for j in spec.sorbents[name].solutes}
+        treated |= {spec.sorbents[name].released_ion or "" for name in choices if name in spec.sorbents} - {""}
+        treated |= {j for j in spec.feed.solutes if set(entries_with(j)) & set(choices)}
         for solute in spec.feed.solutes:
             if solute not in treated and solute not in self._implied:
                 remedy = f"Add its constants, or correct the name. {suggest(solute, sorted(treated))}"
                 remedy += f" The library has it in {', '.join(others)}." if (others := entries_with(solute)) else ""
-                mistakes.add(f"feed.solutes.{solute}", f"no sorbent or unit knows this solute. {remedy}")
+                mistakes.add(f"feed.solutes.{solute}", f"{UNKNOWN_SOLUTE} {remedy}")
         mentioned = treated.union(spec.feed.solutes, *(sorbent.solutes for sorbent in spec.sorbents.values()))
         for solute in spec.solutes:
             if solute not in mentioned:

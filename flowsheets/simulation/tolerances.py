@@ -50,6 +50,8 @@ ACTIVE = 2e-3  # a margin that counts as used up, being within ACCURACY of it
 SEARCH_ROUNDING, FINAL_ROUNDING = 0.3, 0.03  # of the equations' corners: it eases long moves, but bends the slopes
 CORNER_ROUNDING = 4e-3  # of a running mean's corners, as a share of its limit: it shifts a lifetime by under 0.1%
 MANY_CHANGES = 12  # in a running mean's window, beyond which its corners are worth less than ACCURACY
+CLOSE_BEHIND = 0.015  # the best, on the coarse programme: SEARCH_GAIN, and what is left of SEARCH_MESH_ERROR
+WORTH_A_UNIT = 1e-3  # a smaller gain is within the accuracy of the two designs
 MOST_UNKNOWNS = 12_000  # in a programme: a solve of that size takes about a second
 MOST_SOLVES, MOST_CHECKS, MOST_STARTS = 12, 4, 4  # twice what a search usually needs
 

@@ -24,7 +24,8 @@ def examples(
             print(json.dumps(catalogue.examples()))
         else:
             width = max(map(len, catalogue.example_files()))
-            for position, (topic, titles) in enumerate(catalogue.examples_by_topic().items()):
+            topics = catalogue.examples_by_topic() | {"Waters, for sorbflow design": catalogue.waters()}
+            for position, (topic, titles) in enumerate(topics.items()):
                 print(f"\n{topic}" if position else topic)
                 print("\n".join(f"  {example:<{width}}  {title}" for example, title in titles.items()))
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit, load_case, run
+from .running import AsJson, CaseName, Debug, Out, Removals, Scheduler, Settings, TimeLimit, Workers, load_case, run
 
 
 def optimise(
@@ -28,14 +28,17 @@ def optimise(
             metavar="P", help="Design for this chance of meeting the limits, such as 0.95, if entries are uncertain."
         ),
     ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find the best design under the limits (also: optimize)."""
 
     def solve() -> object:
         loaded = load_case(case, settings, removals)
-        from ...optimisation.design import optimise
+        from ...studies.choosing import optimise
 
-        return optimise(loaded, time_limit=time_limit, starts=starts, ipopt=ipopt, confidence=confidence)
+        sharing = {"workers": workers, "scheduler": scheduler, "checkpoint": out}
+        return optimise(loaded, time_limit=time_limit, starts=starts, ipopt=ipopt, confidence=confidence, **sharing)
 
     run(solve, out, as_json, debug)
 

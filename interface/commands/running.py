@@ -30,6 +30,10 @@ Out = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Stop solving after this.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="How many processes share the alternatives (one a core).")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the alternatives on this Dask cluster.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 
 
@@ -99,8 +103,8 @@ def explaining_errors(debug: bool) -> Iterator[None]:
         yield
     except (typer.Exit, BrokenPipeError):
         raise
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
+    except KeyboardInterrupt as error:
+        print("Interrupted.", *getattr(error, "__notes__", ()), file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     except Exception as error:
         if debug:

@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ...flowsheets.cases.reading import catalogue
 from .forms import FORMS
-from .messages import BuildRequest, FitRequest, Message, Question, ScaleRequest, Scenario, Scenarios, ShowRequest
+from .messages import BuildRequest, FitRequest, Message, Question, ScaleRequest, Scenario, Scenarios, ShowRequest, Water
 from .worker import Worker
 
 MAX_UPLOAD_BYTES = 20_000_000
@@ -77,6 +77,10 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor
     @app.post("/api/optimise")
     def optimise() -> Response:
         return _stream(jobs.run("optimise", _read(Question), gone=_gone()))
+
+    @app.post("/api/design")
+    def design() -> Response:
+        return _stream(jobs.run("design", _read(Water), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:

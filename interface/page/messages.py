@@ -42,6 +42,14 @@ class ScaleRequest(Message):
     options: dict[str, Short] = {}
 
 
+class Water(Message):
+    """The text of the feed's entries by key; and a name, a concentration and a limit for each solute."""
+
+    feed: dict[Literal["flow", "ph", "temperature", "toc", "alkalinity", "ionic_strength"], Short]
+    solutes: Annotated[list[tuple[Short, Short, Short]], Field(max_length=100)]
+    over: Short = ""
+
+
 class Edit(Message):
     """One change in building a case. `path` is the entry or the table that it acts on."""
 

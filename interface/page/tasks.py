@@ -18,6 +18,7 @@ from ...flowsheets.simulation.outcome import Outcome
 from ...optimisation.design import Optimiser
 from ...solvers.deadline import Deadline
 from ...studies.comparison import compare
+from ...studies.plants.design import design
 from ...studies.scaling.scale import scale
 from ..reports import diagram
 from ..reports.comparison import presenter as comparison_presenter
@@ -28,20 +29,31 @@ from ..reports.opening import outcome_in
 from ..reports.plotting import Plot
 from ..reports.presenters import presenter_for
 from ..reports.rendering import render_page
-from ..reports.result import bank_tables, cost_statement, design_tables, outlet_tables, plant_tables, plots, wording
+from ..reports.result import (
+    bank_tables,
+    choice_tables,
+    cost_statement,
+    design_tables,
+    outlet_tables,
+    plant_tables,
+    plots,
+    wording,
+)
 from ..reports.result import presenter as result_presenter
 from .building.form import cards_of, sections_of
 from .building.problems import Problem, problems_of
 from .case_text import rewritten
 from .editing import case_of, edited
 from .forms import options_of
-from .messages import BuildRequest, FitRequest, Question, ScaleRequest, Scenario, Scenarios, ShowRequest
+from .messages import BuildRequest, FitRequest, Question, ScaleRequest, Scenario, Scenarios, ShowRequest, Water
 from .page_words import in_page_words
 from .profile_frames import fronts
 from .uploads import store
+from .water_form import analysis_of
 
 Answer = dict[str, Any]
 _KEPT_MODELS = 3
+_DESIGN_TIME = 3  # times the limit of one solve, as on the command line
 _COMPARED = ("lifetime_h", "treated_m3", "cost_usd_m3", "pressure_drop_bar")
 _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of half a second
 
@@ -138,6 +150,19 @@ class Tasks:
         design = None if result.design is None else tomli_w.dumps(result["case"])
         return {"design": design, "binding": _binding(result), "html": _optimum(result), "outcome": result.to_json()}
 
+    def design(self, asked: Water) -> Answer:
+        result = design(analysis_of(asked), time_limit=_DESIGN_TIME * self._time_limit)
+        ranked, *others = choice_tables.choice_listings(result)
+        cases = [tomli_w.dumps(row["case"]) for row in choice_tables.rows_of(result) if not row["reason"]]
+        others = others if cases else [ranked, *others]
+        shown = {"status": wording.status(result), "opening": result_presenter.opening(result)}
+        return {
+            "html": render_page("designed.html", in_page_words, result=result, **shown),
+            "ranked": {"header": ranked.header, "rows": ranked.rows, "cases": cases} if cases else None,
+            "others": _part("tables", others) + _part("warnings", result.warnings),
+            "outcome": result.to_json(),
+        }
+
     def show(self, asked: ShowRequest) -> str:
         """An optimum in other units."""
         return _optimum(_kept(asked))
@@ -193,9 +218,10 @@ def _optimum(result: Result) -> str:
         design_tables.design_listing(result),
         design_tables.active_listing(result),
         *design_tables.alternative_listings(result),
+        *choice_tables.choice_listings(result),
     )
     margin = wording.margin_headlines(result)
-    words = {"status": wording.status(result), "opening": wording.opening(result), "margin": margin}
+    words = {"status": wording.status(result), "opening": result_presenter.opening(result), "margin": margin}
     return render_page("optimum.html", in_page_words, result=result, listings=listings, **words)
 
 

@@ -39,6 +39,8 @@ _WHOLE = {
     "plant.spares": "Spare trains",
     "plant.duty": "Share of the time running",
     "optimise.depth": "Depth of a bed",
+    "optimise.optional": "Units that may be left out",
+    "optimise.reorder": "Units that may change places",
     "optimise.velocity": "Velocity in a bed",
     "limits.ph": "Outlet pH limits",
     "costs.model": "What the cost counts",
@@ -48,6 +50,7 @@ _WHOLE = {
     "report.axis": "Curves drawn against",
     "optimise": "Design question",
     "optimise.vary": "What may vary",
+    "optimise.choose": "What may be chosen",
 }
 _OF_A_SERIES = {"below_detection": "A value below detection counts as", "sheet": "Sheet", "rows": "Rows of the feed"}
 _OF_A_NAME = {
@@ -119,6 +122,8 @@ def entry_label(path: str) -> str:
     if path in _WHOLE or table in _OF_A_NAME:
         return _WHOLE.get(path) or _OF_A_NAME[table].format(name)
     head, *keys = path.split(".")
+    if path.startswith("optimise.choose."):
+        return f"Choices of {_in_a_sentence(path.removeprefix('optimise.choose.'))}"
     if path.startswith(("optimise.vary.", "uncertainty.")):
         inner = re.sub(r"^(optimise\.vary|uncertainty)\.", "", path)
         if head == "uncertainty" and keys[-1] in ("distribution", "sd", "factor", "low", "high"):

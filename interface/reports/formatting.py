@@ -42,7 +42,12 @@ def label_of(key: str) -> Label:
     """A key that declares no label, as one of a user's own unit may not, is shown as it is spelt."""
     if key not in DECLARED:
         # A stored result can be shown before the modules that define its keys have been imported.
-        for module in ("studies.comparison", "studies.sweeps.tabulation"):
+        for module in (
+            "studies.comparison",
+            "studies.sweeps.tabulation",
+            "studies.plants.advice",
+            "studies.scaling.description",
+        ):
             import_module(f"sorbflow.{module}")
     return DECLARED.get(key) or Label(key)
 

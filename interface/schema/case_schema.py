@@ -47,6 +47,8 @@ def case_schema() -> Schema:
     nested = {"type": "object", "not": {"required": ["distribution"]}}
     tables["optimise"]["properties"]["vary"] |= {"x-key": "path", "additionalProperties": {"anyOf": [bounds, nested]}}
     tables["optimise"]["properties"]["vary"]["additionalProperties"]["x-kind"] = "[lower, upper]"
+    listed = {"anyOf": [{"type": "array", "minItems": 1}, nested], "x-kind": "a list of values"}
+    tables["optimise"]["properties"]["choose"] |= {"x-key": "path", "additionalProperties": listed}
     tables["assumed"] |= {"x-key": "path", "additionalProperties": {"x-kind": "the entry's value"}}
     uncertainty = tables["uncertainty"]
     uncertainty |= {"x-key": "path", "additionalProperties": {"anyOf": [uncertainty["additionalProperties"], nested]}}

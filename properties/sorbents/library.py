@@ -24,7 +24,9 @@ class Notes:
     `measured`, `fitted` and `assumed` hold keys of constants; `SOLUTE.key` comes before `key`. The `caveat` is a `text`
     for any of its `solutes`. Each of the `pilots` has the bed volumes that were `measured` and that the entry gives,
     `predicted`, until its `solute` broke through, and says whether the entry was `fitted` to it. They tell of the
-    `piloted` solutes. `replaced` holds the paths of the constants that a case gives itself.
+    `piloted` solutes. `replaced` holds the paths of the constants that a case gives itself. `design` tries the entry
+    where every limited solute is in `designs_for`, at the `price` in `usual` if the entry has none, and `instead_of`
+    another entry of the same medium.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Notes:
     fitted: Sequence[str] = ()
     assumed: Sequence[str] = ()
     usual: Mapping[str, Any] = field(default_factory=dict)
+    designs_for: Sequence[str] = ()
     caveat: Mapping[str, Any] = field(default_factory=dict)
     piloted: Sequence[str] = ()
     pilots: Sequence[Mapping[str, Any]] = ()
@@ -52,12 +55,12 @@ class Notes:
         return all(path[0] in _NO_CONSTANTS for path in own)
 
     def caveat_for(self, solutes: Sequence[str]) -> str | None:
-        concerned = (j for j in solutes if self.holds_for(j) and _is_among(j, self.caveat.get("solutes", ())))
+        concerned = (j for j in solutes if self.holds_for(j) and is_among(j, self.caveat.get("solutes", ())))
         return self.caveat["text"] if any(concerned) else None
 
     def misses(self, solute: str) -> list[float]:
         """Each measured life over the library's, in the pilots that it was not fitted to."""
-        pilots = self.pilots if _is_among(solute, self.piloted) else ()
+        pilots = self.pilots if is_among(solute, self.piloted) else ()
         return [pilot["measured"] / pilot["predicted"] for pilot in pilots if not pilot["fitted"]]
 
 
@@ -73,7 +76,8 @@ def library() -> dict[str, dict[str, Any]]:
 
 def entries_with(solute: str) -> list[str]:
     """Those that have constants for a solute."""
-    return [name for name, table in library().items() if _is_among(solute, table["solutes"])]
+    known = {name: [*table["solutes"], *filter(None, [table.get("presaturant")])] for name, table in library().items()}
+    return [name for name, solutes in known.items() if is_among(solute, solutes)]
 
 
 def notes_on(name: str, table: Any) -> Notes | None:
@@ -106,13 +110,13 @@ def _entry_of(name: str, table: Any) -> str | None:
     return str(table.get("library", name))
 
 
-def _is_among(solute: str, names: Any) -> bool:
+def is_among(solute: str, names: Any) -> bool:
     return any(solute == name or _OXIDATION_STATES.get(solute) == name or same_solute(solute, name) for name in names)
 
 
 def _respelt(sorbent: dict[str, Any], fed: list[str]) -> dict[str, Any]:
     def spelt(solute: str) -> str:
-        return solute if solute in fed else next((name for name in fed if _is_among(name, [solute])), solute)
+        return solute if solute in fed else next((name for name in fed if is_among(name, [solute])), solute)
 
     for table, key in ((sorbent, "solutes"), (sorbent.get("tested", {}), "concentration")):
         if key in table:

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing
 from itertools import islice
 from typing import TypeVar
 
@@ -33,30 +32,41 @@ class _Local:
         self._workers.dismiss()  # those that were handed back meanwhile
 
 
-def dispatch(
-    tasks: Iterator[tuple[Key, Task]],
-    count: int,
-    finish: Callable[[Key, Record], None],
-    workers: int | None,
-    scheduler: str | None,
-    slow: bool,
-) -> None:
-    """Call `finish` once for each task, as it ends. `slow` says that a task takes longer than a worker's start."""
-    if scheduler is not None:
-        _share(Cluster(scheduler), tasks, finish)
-        return
-    size = min(workers or cores(), count)
-    if size <= 1 or not (workers or slow):
-        count = _solve_here(tasks, count, finish, size)
-    if count:
-        _share(_Local(min(size, count)), tasks, finish)
+class Dispatcher:
+    """Keeps its workers, and so their models, from one run to the next. `slow` tasks outlast a worker's start."""
+
+    def __init__(self, workers: int | None, scheduler: str | None, slow: bool) -> None:
+        self._workers, self._scheduler, self._slow = workers, scheduler, slow
+        self._solver = PointSolver()
+        self._pool: _Local | Cluster | None = None
+
+    def run(self, tasks: Iterator[tuple[Key, Task]], count: int, finish: Callable[[Key, Record], None]) -> None:
+        """Call `finish` once for each task, as it ends. There are at most `count`."""
+        if self._pool is None and self._scheduler is not None:
+            self._pool = Cluster(self._scheduler)
+        if self._pool is None:
+            size = min(self._workers or cores(), count)
+            if size <= 1 or not (self._workers or self._slow):
+                count = _solve_here(self._solver, tasks, count, finish, size)
+            if not count:
+                return
+            self._pool = _Local(min(size, count))
+        _share(self._pool, tasks, finish)
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.close()
 
 
-def _solve_here(tasks: Iterator[tuple[Key, Task]], count: int, finish: Callable[[Key, Record], None], size: int) -> int:
+def _solve_here(
+    solver: PointSolver, tasks: Iterator[tuple[Key, Task]], count: int, finish: Callable[[Key, Record], None], size: int
+) -> int:
     """Until workers would save more time than they take to start. Returns how many tasks are left."""
-    solver, pace, previous = PointSolver(), _FASTEST_POINT, _FASTEST_POINT
+    pace, previous = _FASTEST_POINT, _FASTEST_POINT
     while count and (count - count / min(size, count)) * pace < _START_UP:
-        key, task = next(tasks)
+        if (following := next(tasks, None)) is None:
+            return 0
+        key, task = following
         start = time.process_time()  # on a busy computer the clock overstates what more processes would gain
         finish(key, solver.solve(task))
         count, taken = count - 1, time.process_time() - start
@@ -67,12 +77,11 @@ def _solve_here(tasks: Iterator[tuple[Key, Task]], count: int, finish: Callable[
 def _share(pool: _Local | Cluster, tasks: Iterator[tuple[Key, Task]], finish: Callable[[Key, Record], None]) -> None:
     """Only a few tasks are out at a time, so that memory does not grow with the study."""
     out: dict[Future[Record], Key] = {}
-    with closing(pool):
-        while True:
-            for key, task in islice(tasks, max(2 * pool.capacity + 1 - len(out), 0)):
-                out[pool.submit(task)] = key
-            if not out:
-                return
-            wait(out, timeout=1, return_when=FIRST_COMPLETED)
-            for future in [future for future in out if future.done()]:
-                finish(out.pop(future), pool.record(future))
+    while True:
+        for key, task in islice(tasks, max(2 * pool.capacity + 1 - len(out), 0)):
+            out[pool.submit(task)] = key
+        if not out:
+            return
+        wait(out, timeout=1, return_when=FIRST_COMPLETED)
+        for future in [future for future in out if future.done()]:
+            finish(out.pop(future), pool.record(future))

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...properties.sorbents.registry import SORBENT_MODELS
 from ...unit_models.registry import UNIT_TYPES
-from .dispatch import dispatch
+from .dispatch import Dispatcher
 from .journal import Journal, fingerprint
 from .plan import Plan, Point
 from .progress import Progress
@@ -54,7 +54,7 @@ def execute(
             yield fingerprint(task), task, point
 
     needs_curves: dict[str, bool] = {}
-    added = _added_models()
+    added = added_models()
     for key, task, point in tasks():
         needs_curves[key] = point.curves or needs_curves.get(key, False)
         if name := next(
@@ -85,7 +85,8 @@ def execute(
         try:
             if left:
                 journal.open()
-                dispatch(unsolved(), len(left), finish, workers, scheduler, slow=optimise)
+                with closing(Dispatcher(workers, scheduler, slow=optimise)) as dispatcher:
+                    dispatcher.run(unsolved(), len(left), finish)
         except BaseException as error:
             if checkpoint is not None and packed:
                 error.add_note(f"{len(packed):,} points are kept in {checkpoint}. Run the same again to go on.")
@@ -98,7 +99,7 @@ def _pack(record: Record) -> bytes:
     return zlib.compress(json.dumps(record).encode(), 1)
 
 
-def _added_models() -> list[str]:
+def added_models() -> list[str]:
     """The kinds of unit and sorbent that the user's own script has registered."""
     package = f"{__name__.partition('.')[0]}."
     kinds = [*UNIT_TYPES.items(), *SORBENT_MODELS.items()]

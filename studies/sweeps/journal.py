@@ -37,8 +37,8 @@ def _is_foreign(path: Path) -> bool:
 class Journal:
     """A line a point, only ever appended. Without a folder it keeps nothing."""
 
-    def __init__(self, folder: str | os.PathLike[str] | None) -> None:
-        self._path = None if folder is None else Path(folder) / FILE_NAME
+    def __init__(self, folder: str | os.PathLike[str] | None, name: str = FILE_NAME) -> None:
+        self._path = None if folder is None else Path(folder) / name
         self._file: BinaryIO | None = None
         self._synced = 0.0
         self._outdated: set[str] = set()
@@ -91,6 +91,13 @@ class Journal:
     def close(self) -> None:
         if self._file is not None:
             self._file.close()
+
+    def discard(self) -> None:
+        """One that has been opened."""
+        if self._file is not None and self._path is not None:
+            self.close()
+            with suppress(OSError):
+                self._path.unlink()
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:

@@ -13,6 +13,7 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.results.description import hours, outline
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
+from ...optimisation.choosing import Job
 from ...optimisation.design import Optimiser
 from ...solvers.deadline import Deadline
 from .figures import curves_of, objective_column, row_of
@@ -26,18 +27,14 @@ class PointSolver:
         self._base = lru_cache(4)(lambda document, source: Case(json.loads(document), source))
 
     def _forget(self) -> None:
-        self._models, self._optimiser = ModelCache(KEPT_MODELS, Deadline()), Optimiser()
+        self._models, self._optimiser = ModelCache(KEPT_MODELS, Deadline()), lru_cache(1)(Optimiser)
 
     def solve(self, task: Task) -> Record:
         """Whatever goes wrong with the point is its record."""
         start = time.monotonic()
         try:
             with _quietly():
-                base = self._base(task["case"], task["source"])
-                case = base.changed(task["settings"])
-                record = (
-                    _optimised(self._optimiser, case, task) if task["optimise"] else self._simulated(base, case, task)
-                )
+                record = self._tried(task, task["job"]) if "job" in task else self._point(task)
             json.dumps(record, allow_nan=False)
         except InputError as error:
             record = failure(": ".join(filter(None, (error.entry, error.problem))), "invalid")
@@ -49,6 +46,16 @@ class PointSolver:
         if time.monotonic() - start >= task["time_limit"]:
             record["time_limit"] = task["time_limit"]
         return record
+
+    def _point(self, task: Task) -> Record:
+        base = self._base(task["case"], task["source"])
+        case = base.changed(task["settings"])
+        return _optimised(self._optimiser(), case, task) if task["optimise"] else self._simulated(base, case, task)
+
+    def _tried(self, task: Task, job: dict[str, Any]) -> Record:
+        cases = [Case(document, task["source"]) for document in json.loads(task["case"])]
+        trials = self._optimiser(**task["settings"]).work(Job(cases, time_limit=task["time_limit"], **job))
+        return {"row": {"status": "tried"}, "trials": trials}
 
     def _simulated(self, base: Case, case: Case, task: Task) -> Record:
         self._models.deadline.restart(task["time_limit"])

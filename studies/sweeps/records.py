@@ -28,6 +28,8 @@ class Task(TypedDict):
     optimise: bool
     curves: bool
     time_limit: float
+    job: NotRequired[dict[str, Any]]
+    """For alternatives. `case` then holds a list of them, and `settings` the optimiser's options."""
 
 
 class Record(TypedDict):
@@ -42,6 +44,7 @@ class Record(TypedDict):
     bases: NotRequired[dict[str, list[Any]]]
     """What each solute is weighed as, if not whole, and the grams of that in a mole."""
     curves: NotRequired[dict[str, Any]]
+    trials: NotRequired[list[dict[str, Any]]]
     time_limit: NotRequired[float]
     """Set if the point might end otherwise with more time than this. Zero asks for it to be tried again."""
 

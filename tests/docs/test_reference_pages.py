@@ -9,6 +9,7 @@ from sorbflow.flowsheets.cases.reading import document
 from sorbflow.flowsheets.cases.tables.cycle_schema import MAX_CYCLES
 from sorbflow.interface import flags_page
 from sorbflow.laboratory import layout, workbooks
+from sorbflow.optimisation.alternatives import MAX_ALTERNATIVES
 from sorbflow.optimisation.design import MAX_STARTS
 from sorbflow.studies.comparison import MAX_CASES
 from sorbflow.studies.sweeps.values import MAX_POINTS
@@ -29,6 +30,7 @@ def test_the_limits_on_input_are_those_that_are_enforced():
         "Scenarios": document.MAX_SCENARIOS,
         "Entries to vary": document.MAX_VARIED,
         "Cycles": MAX_CYCLES,
+        "Alternatives": MAX_ALTERNATIVES,
         "Starts": MAX_STARTS,
         "Cells in a sheet": workbooks.MAX_CELLS,
         "Columns": layout.MAX_COLUMNS,

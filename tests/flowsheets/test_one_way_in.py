@@ -44,8 +44,13 @@ TCE = "sorbents.carbon.solutes.TCE"
 FOULING = {"a1": 0.65, "a2": "-0.001 1/d", "a3": 0.35, "a4": "-0.14 1/d"}
 EXCHANGE = {"model": "ion-exchange", "capacity": "1 mmol/g", "density": "1 g/mL", "total_concentration": "6 mM"}
 EXCHANGE["solutes"] = {"nitrate": {"selectivity": 3, "particle_rate": "1e-3 1/s"}}
+DUAL = {"model": "dual-site-langmuir", "capacity": "1 mmol/g", "second_capacity": "2 mmol/g", "density": "1 g/mL"}
+DUAL["solutes"] = {
+    j: {"affinity": "9 L/mmol", "second_affinity": "1 L/mmol", "particle_rate": "1 1/h"} for j in ("Cd", "Zn")
+}
 # For entries that no example has, and that are not valid when added alone.
 FURTHER = [
+    ("cadmium-zinc", {"sorbents": {"algae": DUAL}, "units.column.sorbent": "algae"}, []),
     ("nitrate-brine", RESIN | {"limits.total.h.weights.nitrate": "9 mg/L"}, []),
     ("tce-carbon", {"scaled_from.velocity": "9 m/h", "limits.removal.TCE": 0.9}, []),
     ("tce-carbon", {f"{TCE}.loading": "21 mg/g", f"{TCE}.concentration": "0.5 mg/L"}, [f"{TCE}.k"]),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import sorbflow
+from sorbflow.flowsheets.cases.reading.catalogue import waters
 from sorbflow.interface.reports.result import presenter
 from sorbflow.properties.quantities import Measure, about
 
@@ -129,7 +130,7 @@ def test_examples_are_listed_by_topic(command):
     lines = command("examples").stdout.splitlines()
     assert "Others" not in lines
     assert lines[lines.index("Ion-exchange resin") + 1].split()[0] == "nitrate-brine"
-    assert sorted(line.split()[0] for line in lines if line.startswith("  ")) == sorted(sorbflow.examples())
+    assert sorted(line.split()[0] for line in lines if line.startswith("  ")) == sorted(sorbflow.examples() | waters())
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Runs each lesson in a kernel of its own. After each worked answer, what its text claims is checked."""
+"""Runs each lesson's answers, which run the lesson first. After each answer, what its text claims is checked."""
 
 import tomllib
 from pathlib import Path
@@ -27,13 +27,13 @@ def answers(notebook):
 def test_it_runs_and_draws_without_complaint(lesson, tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(lesson, as_version=4)
+    notebook = nbformat.read(worked := lesson.parent / "answers" / lesson.name, as_version=4)
     for answer, claims in zip(answers(notebook), CLAIMS[lesson.stem], strict=True):
         assert claims.startswith("assert ")
         notebook.cells.insert(
             notebook.cells.index(answer) + 1, nbformat.v4.new_code_cell(f"import numpy as np\n{claims}")
         )
-    beside = {"metadata": {"path": lesson.parent}}
+    beside = {"metadata": {"path": worked.parent}}
     NotebookClient(notebook, timeout=900, startup_timeout=300, resources=beside).execute()
     outputs = [output for cell in code_cells(notebook) for output in cell.outputs]
     assert any("image/png" in output.get("data", {}) for output in outputs)
@@ -46,6 +46,7 @@ def test_it_is_stored_without_outputs_and_opens_with_its_question(lesson):
     nbformat.validate(notebook)
     assert not any(cell.outputs or cell.execution_count for cell in code_cells(notebook))
     assert notebook.cells[0].source.split("\n\n")[1].endswith("?**")
+    assert not any("## Answers" in cell.source for cell in notebook.cells)
 
 
 def test_the_manual_lists_them_all():

@@ -31,7 +31,9 @@ def test_the_pyomo_model_has_the_assembled_programmes_optimum(example, solver, a
     assert model.lifetime.value / 3600 == pytest.approx(checked.lifetime_h, rel=5e-3)
 
 
-@pytest.mark.parametrize("example", [name for name in sorbflow.examples() if sorbflow.load(name).spec.optimise])
+@pytest.mark.parametrize(
+    "example", [name for name in sorbflow.examples() if sorbflow.load(name).spec.optimise and "choice" not in name]
+)
 def test_every_example_builds_and_a_large_one_says_so(example, recwarn):
     model = sorbflow.design_model(example, time_limit=900)
     assert pyo.value(model.objective) > 0

@@ -113,7 +113,7 @@ class FixedBedData(AdsorberData, PackedColumnData):
             return None
         water, size = self.properties_in[t], self.particle_diameter
         if self.sorbent.diffusing([solute]):  # Gnielinski's, with the velocity between the particles
-            diffusivity = water.diffusivity_in_water(solute)
+            diffusivity = water.diffusivity(solute)
             schmidt = water.visc_d / (self.water.dens_mass * diffusivity)
             single = 2 + 0.644 * (self.reynolds[t] / self.porosity) ** 0.5 * schmidt ** (1 / 3)
             sherwood = (1 + 1.5 * (1 - self.porosity)) * single

@@ -14,7 +14,11 @@ from ..costing.prices import Prices
 def cost_in_watertap(block: Any, contactor: str | None = None, spares: int = 0, prices: Prices | None = None) -> None:
     """Adds `capital_cost`, and the sorbent's renewal as `fixed_operating_cost`.
 
-    The `contactor` is "pressure", "gravity" or "resin"; by default, the one that suits the sorbent.
+    Args:
+        block: The unit's costing block.
+        contactor: "pressure", "gravity" or "resin"; by default, the one that suits the sorbent.
+        spares: How many idle vessels are bought too.
+        prices: In place of Sorbflow's default ones.
     """
     unit, package = block.unit_model, block.costing_package
     sizes, medium = unit.life.bed.sizes(), medium_of(unit.life.bed.sorbent)

@@ -25,6 +25,15 @@ def example_files() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in _FOLDER.glob("*.toml")))
 
 
+def water_files() -> dict[str, Path]:
+    """Those for `design`, which have no units."""
+    return dict(sorted((path.stem, path) for path in (_FOLDER / "waters").glob("*.toml")))
+
+
+def waters() -> dict[str, str]:
+    return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in water_files().items()}
+
+
 def examples() -> dict[str, str]:
     """List the bundled example cases.
 
@@ -42,7 +51,7 @@ def examples_by_topic() -> dict[str, dict[str, str]]:
 
 
 def example_text(name: str) -> str:
-    files = example_files()
+    files = example_files() | water_files()
     if name not in files:
         raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
     return files[name].read_text("utf-8")

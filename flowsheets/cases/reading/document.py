@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError, suggest
-from .catalogue import example_files
+from .catalogue import example_files, water_files
 from .ties import share_in_train
 
 MAX_BYTES = 1_000_000
@@ -30,7 +30,7 @@ _DEEPEST = 20
 PER_THOUSAND = re.compile(r"/ ?1(?:,000)+")  # as in lb/1,000 gal
 # Tables whose keys are themselves dotted paths.
 _KEYED_BY_PATH = re.compile(
-    r"(optimise\.vary|assumed|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
+    r"(optimise\.(?:vary|choose)|assumed|scenarios\.[^.]+)\.(.+)|(uncertainty)\.(.+?)(?:\.(distribution|sd|factor|low|high))?"
 )
 
 
@@ -44,6 +44,8 @@ def locate(case: str | Path) -> Path:
     bundled = example_files()
     if str(case) in bundled:
         return bundled[str(case)]
+    if str(case) in water_files():
+        raise InputError("is a water with no units. Give it to design.", str(case))
     if Path(case).exists():
         raise InputError("is not a file. Give a TOML case file, or an example's name.", str(case))
     raise InputError(f"no such file or example. {suggest(Path(case).stem, bundled)}", str(case))
@@ -114,6 +116,7 @@ def flatten_paths(document: Document) -> Document:
     scenarios = document.get("scenarios")
     for path in (
         "optimise.vary",
+        "optimise.choose",
         "uncertainty",
         "assumed",
         *(f"scenarios.{n}" for n in (scenarios if isinstance(scenarios, dict) else ())),

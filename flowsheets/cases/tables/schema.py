@@ -105,6 +105,12 @@ class Optimise(Table):
     """The lowest and the highest superficial velocity in every bed, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
     stages: list[str] | None = None
     """Units in series, of which the design keeps the first one, two, and so on, whichever is best."""
+    optional: list[str] = Field(default_factory=list)
+    """Units that the design may leave out. A splitter stands for its bypass or its recycle."""
+    reorder: list[str] = Field(default_factory=list)
+    """Units that may stand in any order, in one another's places."""
+    choose: dict[str, Any] = Field(default_factory=dict)
+    """The values that each entry may take, by its path: `"units.bed.diameter" = ["8 ft", "10 ft"]`."""
     scenarios: list[str] = Field(default_factory=list)
     """Names of scenarios in which the design must also meet its limits."""
     vary: dict[str, Any] = Field(default_factory=dict)

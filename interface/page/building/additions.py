@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ....errors import InputError
+from ....flowsheets.cases.editing import flowsheet_steps
 from ....flowsheets.cases.feeds.feed_series import attach_series
 from ....flowsheets.cases.reading.document import Document, entry
 from ....properties.sorbents.library import library
@@ -12,7 +13,6 @@ from ....properties.sorbents.registry import SORBENT_MODELS
 from ....unit_models.registry import UNIT_TYPES
 from ..messages import Edit
 from ..uploads import store
-from . import flowsheet_steps
 from .form import fields_of
 from .names import new_name
 from .usual import ASSUMED

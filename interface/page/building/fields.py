@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ....flowsheets.cases.editing.flowsheet_steps import branches_of
 from ....flowsheets.cases.reading.document import Document, entry
 from ....flowsheets.cases.reading.ties import with_inherited
 from ....flowsheets.cases.tables.schema import SIMPLE_COSTS
@@ -13,7 +14,6 @@ from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case
 from ...schema.table_schema import Schema
 from ..page_words import in_page_words
-from .flowsheet_steps import branches_of
 from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
@@ -99,7 +99,8 @@ class Fields:
 
     def _names(self, path: str, given: Any) -> list[str] | None:
         """What a list of names may hold. They are ticked, since a name may have a comma in it."""
-        offered = {"optimise.stages": self.units, "optimise.scenarios": self._document.get("scenarios", ())}
+        offered: dict[str, Any] = {f"optimise.{key}": self.units for key in ("stages", "optional", "reorder")}
+        offered["optimise.scenarios"] = self._document.get("scenarios", ())
         if path in offered:
             return list(dict.fromkeys([*offered[path], *(given or ())]))
         return self._with_own(given) if re.fullmatch(r"limits\.total\.[^.]+\.solutes", path) else None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from ....flowsheets.cases.editing.flowsheet_steps import JUNCTIONS, recycle_of, sources_of
 from ....flowsheets.cases.reading.document import Document, entry
 from ....flowsheets.cases.tables.study_schema import PARAMETERS
 from ....properties.sorbents.library import library
@@ -11,7 +12,6 @@ from ...reports.entry_labels import entry_label, law_label
 from ...schema.case_schema import case_schema
 from ...schema.table_schema import Schema
 from .fields import Field, Fields, as_text
-from .flowsheet_steps import JUNCTIONS, recycle_of, sources_of
 
 Card = dict[str, Any]
 _MOST_CHANGES = 12  # more are a measured series, which nobody edits row by row

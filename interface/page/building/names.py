@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from ....errors import InputError
+from ....flowsheets.cases.editing.references import rekey, repoint
 from ....flowsheets.cases.reading.document import Document, entry
 from ....flowsheets.cases.tables.schema import FEED
 from ....properties.sorbents.library import library
 from ....properties.tables import check_name
-from .references import rekey, repoint
 
 NOUNS = {"feed.solutes": "solute", "sorbents": "sorbent", "units": "unit", "limits.total": "total"}
 # Where a path holds a solute's name. The first keys of units, sorbents and totals are names of another kind.
@@ -55,7 +55,10 @@ def rename(document: Document, table: str, old: str, new: str) -> None:
     holders = {
         "sorbents": [(unit, "sorbent") for unit in units],
         "units": [(unit, key) for unit in units for key in ("inlet", "like")]
-        + [(document.get("cycle", {}), "lead_lag"), (document.get("optimise", {}), "stages")],
+        + [
+            (document.get("cycle", {}), "lead_lag"),
+            *((document.get("optimise", {}), key) for key in ("stages", "optional", "reorder")),
+        ],
     }
     for holder, key in (pair for pair in holders.get(table, ()) if pair[1] in pair[0]):
         holder[key] = renamed(holder[key])

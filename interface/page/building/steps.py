@@ -5,18 +5,18 @@ from contextlib import suppress
 from typing import Any
 
 from ....errors import InputError
+from ....flowsheets.cases.editing import flowsheet_steps
+from ....flowsheets.cases.editing.references import forget
 from ....flowsheets.cases.reading.document import Document, changed, entry, parse_setting, split_list
 from ....flowsheets.cases.tables.schema import SIMPLE_COSTS
 from ....flowsheets.cases.tables.study_schema import PARAMETERS
 from ....properties.quantities import NUMBER_AND_UNIT
 from ..messages import Edit
 from ..uploads import checked_case, document_in
-from . import flowsheet_steps
 from .additions import ADDERS, add_series
 from .fields import Field
 from .form import fields_of
 from .names import NOUNS, rename, replace_solute
-from .references import forget
 
 _UNIT_STEPS = {
     "copy": flowsheet_steps.copy_unit,

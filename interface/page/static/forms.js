@@ -26,7 +26,7 @@ export async function run(name, question, asking) {
 
 export function complain(name, { message, flag }, question) {
   state[name].error = { message, flag, question };
-  const blamed = start.forms[name].find((field) => field.flag === flag);
+  const blamed = start.forms[name]?.find((field) => field.flag === flag);
   if (blamed && !blamed.common) state.folds[name] = true;
   changed();
   // The focus is not taken from someone who is already typing.

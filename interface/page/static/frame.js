@@ -2,6 +2,7 @@
 
 import { Build } from "./build.js";
 import { CaseFile } from "./case-file.js";
+import { Design } from "./design.js";
 import { downloadCase, goTo, isChanging, open, redo, undo } from "./document.js";
 import { Fit } from "./fit.js";
 import { linked } from "./links.js";
@@ -12,8 +13,7 @@ import { h } from "./vendor/preact.js";
 import { WhatIf } from "./what-if.js";
 import { Button, FileButton, options } from "./widgets.js";
 
-const BLANK = 'title = "A new case"\n\n[feed]\nph = 7\n\n[costs]\nmodel = "plant"\n\n[assumed]\n"feed.ph" = 7\n';
-const VIEWS = { build: ["Build", Build], "what-if": ["What if", WhatIf], "case-file": ["Case file", CaseFile], fit: ["Fit data", Fit], scale: ["Scale", Scale] };
+const VIEWS = { design: ["New", Design], build: ["Build", Build], "what-if": ["What if", WhatIf], "case-file": ["Case file", CaseFile], fit: ["Fit data", Fit], scale: ["Scale", Scale] };
 const drawn = {};
 
 export const openUpload = async (chosen) => open((await uploads(chosen))[0]);
@@ -21,14 +21,13 @@ export const openUpload = async (chosen) => open((await uploads(chosen))[0]);
 function Header() {
   const name = state.doc?.name;
   const example = ({ target: { value } }) => open(asFile({ name: value, text: start.examples[value] }));
-  const tab = ([view, [label]]) => h(Button, { "data-view": view, "aria-current": view === state.view ? "page" : null, onClick: () => goTo(view) }, label);
+  const tab = ([view, [label]]) => h(Button, { id: view === "design" ? "new" : null, "data-view": view, "aria-current": view === state.view ? "page" : null, onClick: () => goTo(view) }, label);
   return h("header", {},
     h("b", { class: "brand" }, "Sorbflow"),
     h("nav", { "aria-label": "Views" }, Object.entries(VIEWS).map(tab)),
     h("span", {},
       h(Button, { id: "undo", "data-repeats": true, disabled: !state.past.length && !(state.about && isChanging()), onClick: undo }, "Undo"), " ",
       h(Button, { id: "redo", "data-repeats": true, disabled: !state.future.length, onClick: redo }, "Redo")),
-    h(Button, { id: "new", onClick: () => open(asFile({ name: "case.toml", text: BLANK }), { view: "build" }) }, "New"),
     h("select", { id: "examples", "aria-label": "Example", value: Object.hasOwn(start.examples, name) ? name : "", onChange: example },
       h("option", { value: "", disabled: true }, "Choose an example"),
       options(Object.entries(start.titles).map(([own, title]) => [own, `${own}: ${title}`]))),

@@ -24,6 +24,7 @@ export const state = {
   pins: [],
   fit: { files: [], result: null, error: null, earlier: null },
   scale: { result: null, error: null },
+  design: { result: null, error: null },
 
   view: "what-if",
   forms: {}, // what is typed outside the case, by form and field

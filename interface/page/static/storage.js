@@ -14,6 +14,7 @@ const PARTS = {
   optima: ["optima"],
   fit: ["fit"],
   scale: ["scale"],
+  design: ["design"],
 };
 let timer = null;
 

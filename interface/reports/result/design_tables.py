@@ -18,6 +18,8 @@ def design_listing(result: Result) -> Listing | None:
     if not (details := result["optimisation"]):
         return None
     display = display_of(result)
+    if not details["variables"]:
+        return None
 
     def shown(value: float | None, unit: str) -> str:
         return "–" if value is None else display.entry(value, unit)
@@ -36,7 +38,9 @@ def design_listing(result: Result) -> Listing | None:
             if result[key] is not None or before[key] is not None:
                 rows.append([label_of(key).text, display.show(key, before[key]), display.show(key, result[key]), ""])
         rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
-    return Listing("Design", ["Entry", "Before", "After" if result.design else "Closest", "Bounds"], rows)
+    return Listing(
+        "Design", ["Entry", "Before", "Closest" if result.design is None else "After", "Bounds"], rows
+    ).without_blank_columns()
 
 
 def active_listing(result: Result) -> Listing | None:

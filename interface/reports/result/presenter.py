@@ -3,7 +3,14 @@
 from ....flowsheets.results.result import Result
 from ..display import display_of
 from ..terminal import print_account
-from . import bank_tables, basis, cost_statement, design_tables, outlet_tables, plant_tables, wording
+from . import bank_tables, basis, choice_tables, cost_statement, design_tables, outlet_tables, plant_tables, wording
+
+_MOST_PRINTED = 8
+
+
+def opening(result: Result) -> list[tuple[str, str]]:
+    lines = wording.opening(result)
+    return [*lines[:2], *choice_tables.chosen_line(result), *lines[2:]]
 
 
 def files(result: Result) -> dict[str, str | bytes]:
@@ -41,13 +48,14 @@ def print_summary(result: Result) -> None:
         wording.status(result),
         wording.headlines(result),
         [
+            *choice_tables.choice_listings(result, _MOST_PRINTED),
             *(make(result) for make in makers),
             *cost_statement.statement_listings(result),
             *design_tables.alternative_listings(result),
         ],
         result.warnings,
         assumptions=wording.scaling_of(result).get("assumptions", ()),
-        opening=wording.opening(result),
+        opening=opening(result),
         closing=cost_statement.capital_remark(result),
     )
 
@@ -62,7 +70,8 @@ def report(result: Result) -> str:
         title=result["title"],
         result=result,
         status=wording.status(result),
-        opening=wording.opening(result),
+        opening=opening(result),
+        choices=list(choice_tables.choice_listings(result)),
         headlines=wording.headlines(result),
         diagram=diagram.lay_out(result),
         sizes=list(filter(None, (design_tables.size_listing(result), design_tables.small_test_listing(result)))),

@@ -113,7 +113,7 @@ def opening(result: Result) -> list[tuple[str, str]]:
     chance = f", with a chance of {100 * asked['asked']:g}%" if (asked := details.get("confidence")) else ""
     goal = choice_label("optimise.objective", details["objective"]).lower()
     lines = [("Question", f"Which design has {goal}, and meets the limits{chance}?"), ("Answer", improvement(result))]
-    if result.design is not None:
+    if result.design:
         chosen: dict[str, list[str]] = {}
         for path, v in variables.items():
             owner, _, entry = entry_label(path).rpartition(": ")

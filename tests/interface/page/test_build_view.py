@@ -32,6 +32,7 @@ def saved(page):
 
 def start_new(page):
     page.click("#new")
+    page.click("#new-blank")
     idle(page)
 
 

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import sorbflow
 from sorbflow import InputError
+from sorbflow.flowsheets.cases.editing.flowsheet_steps import sources_of
 from sorbflow.flowsheets.cases.reading import catalogue
 from sorbflow.interface.page.building.description import described
-from sorbflow.interface.page.building.flowsheet_steps import sources_of
 from sorbflow.interface.page.building.form import sections_of
 from sorbflow.interface.page.editing import edited
 from sorbflow.interface.page.messages import BuildRequest

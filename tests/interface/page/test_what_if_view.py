@@ -262,6 +262,7 @@ def test_an_optimisation_replaces_no_other_case_and_drops_no_design_in_silence(p
     page.click("#optimise")
     wait_for_one_more(page, routes, 1)
     page.click("#new")
+    page.click("#new-blank")
     fill_in(page, {"feed.flow": "7 gpm"})
     routes[-1].continue_()
     expect(page.locator("#remark")).to_contain_text("was not applied")

@@ -81,7 +81,7 @@ class Sphere(ParticleModel):
         return 10 * AT_ONCE if rate is None else rate
 
     def _estimated_pore_diffusivity(self, t: float, j: str) -> Any:
-        free, tortuosity = self.unit.properties_in[t].diffusivity_in_water(j), self.sorbent.tortuosity
+        free, tortuosity = self.unit.properties_in[t].diffusivity(j), self.sorbent.tortuosity
         return free if tortuosity is None else free / tortuosity
 
     def _pore_diffusivity(self, t: float, j: str) -> Any:

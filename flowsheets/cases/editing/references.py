@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ....flowsheets.cases.reading.document import Document
+from ..reading.document import Document
 
 
 def forget(document: Document, is_gone: Callable[[str], bool]) -> None:
@@ -14,7 +14,7 @@ def repoint(document: Document, new_path: Callable[[str], str | None]) -> None:
     """A path that has no new one is dropped."""
     question, scenarios = document.get("optimise", {}), document.get("scenarios", {})
     for table in (
-        question.get("vary", {}),
+        *(question.get(key, {}) for key in ("vary", "choose")),
         *(document.get(key, {}) for key in ("uncertainty", "assumed")),
         *scenarios.values(),
     ):

@@ -1,17 +1,17 @@
 """Adds, copies, moves and removes the units of a case's document, keeping its streams connected."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from typing import Any
 
 from ....errors import InputError
-from ....flowsheets.cases.reading.document import Document
-from ....flowsheets.cases.reading.ties import with_inherited
-from ....flowsheets.cases.tables.schema import FEED
 from ....properties.overlay import overlaid
-from .references import forget, rekey
+from ..reading.document import Document, entry
+from ..reading.ties import with_inherited
+from ..tables.schema import FEED
+from .references import forget, rekey, repoint
 
 Sources = dict[str, list[str]]
 JUNCTIONS = ("splitter", "mixer")
@@ -149,7 +149,7 @@ def add_recycle(document: Document, name: str) -> None:
         document["units"] |= {mix: {"type": "mixer"}, split: {"type": "splitter", "fractions": {mix: 0.5}}}
 
 
-def _remove_recycle(document: Document, splitter: str, mixer: str) -> None:
+def _remove_branch(document: Document, splitter: str, mixer: str) -> None:
     """A junction that is left with one branch goes too."""
     with _rewiring(document) as sources:
         sources[mixer].remove(splitter)
@@ -170,15 +170,26 @@ def move_unit(document: Document, name: str, step: int) -> None:
     other, train = vessels[position], document.get("cycle", {}).get("lead_lag", [])
     if (name in train) != (other in train):
         return _move_past_train(document, other if name in train else name, train)
-    swap = {name: other, other: name}
+    _forget_shares(document, name, other)
+    put_in_order(document, [name, other] if step < 0 else [other, name])
+
+
+def put_in_order(document: Document, names: Sequence[str]) -> None:
+    """The units take one another's places, so that they stand in this order."""
+    swap = dict(zip([unit for unit in document["units"] if unit in names], names, strict=True))
     with _rewiring(document) as sources:
         swapped = {swap.get(unit, unit): [swap.get(n, n) for n in own] for unit, own in sources.items()}
         sources.clear()
         sources.update(swapped)
     for shares in _share_tables(document):
         rekey(shares, lambda branch: swap.get(branch, branch))
-    _forget_shares(document, name, other)
-    if {name, other} <= set(train):
+
+    def of_its_place(path: str) -> str:
+        table, _, branch = path.rpartition(".")
+        return f"{table}.{swap.get(branch, branch)}" if table.endswith((".fractions", ".flows")) else path
+
+    repoint(document, of_its_place)
+    if set(names) <= set(train := document.get("cycle", {}).get("lead_lag", [])):
         train[:] = [swap.get(bed, bed) for bed in train]
 
 
@@ -191,14 +202,30 @@ def _move_past_train(document: Document, name: str, train: list[str]) -> None:
     document["cycle"] = cycle
 
 
+def leave_out(document: Document, name: str) -> None:
+    """As `remove_unit`, but a splitter takes its bypass with it, and bounds follow what takes the unit's place."""
+    sources, kept = sources_of(document), copy.deepcopy(document.get("optimise", {}))
+    heirs = [unit for unit, own in sources.items() if name in own]
+    if len(heirs) > 1 and (mixers := [unit for unit in heirs if type_of(document, unit) == "mixer"]):
+        return _remove_branch(document, name, mixers[0])
+    followers = [unit for unit, table in document["units"].items() if table.get("like") == name]
+    remove_unit(document, name)
+    for table, path in [(key, path) for key in ("vary", "choose") for path in kept.get(key, ())]:
+        parent, _, last = path.rpartition(".")
+        if followers and path.startswith(f"units.{name}."):
+            document["optimise"][table].setdefault(f"units.{followers[0]}.{path.split('.', 2)[2]}", kept[table][path])
+        elif last == name and heirs and entry(document, f"{parent}.{heirs[0]}") is not None:
+            document["optimise"][table][f"{parent}.{heirs[0]}"] = kept[table][path]
+
+
 def remove_unit(document: Document, name: str) -> None:
     """A branch that is left empty goes too, and so does a junction that is left with one branch."""
     if mixer := recycle_of(document, name):
-        return _remove_recycle(document, name, mixer)
+        return _remove_branch(document, name, mixer)
     _remove_from_its_line(document, name)
     # A loop that is left empty goes, and that may empty one around it.
     while empty := next((n for n, own in sources_of(document).items() if own == [recycle_of(document, n)]), None):
-        _remove_recycle(document, empty, sources_of(document)[empty][0])
+        _remove_branch(document, empty, sources_of(document)[empty][0])
 
 
 def _remove_from_its_line(document: Document, name: str) -> None:
@@ -234,8 +261,10 @@ def _drop(document: Document, sources: Sources, name: str, instead: list[str]) -
     forget(document, lambda path: path.startswith(f"units.{name}."))
     if _leaves_too_few(document.get("cycle", {}).get("lead_lag", []), name):
         del document["cycle"]
-    if _leaves_too_few(document.get("optimise", {}).get("stages", []), name):
-        del document["optimise"]["stages"]
+    question = document.get("optimise", {})
+    for key in ("stages", "reorder", "optional"):
+        if _leaves_too_few(question.get(key, []), name) and (key != "optional" or not question[key]):
+            del question[key]
 
 
 def _leaves_too_few(names: list[str], name: str) -> bool:

@@ -1,0 +1,1 @@
+"""Changes to a case's document that keep its streams connected, and its references whole."""

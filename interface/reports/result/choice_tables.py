@@ -1,0 +1,94 @@
+"""The alternatives that were weighed, and what `design` says of the media and the analysis."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ..display import display_of
+from ..entry_labels import entry_label
+from ..formatting import number
+from ..listings import Listing, records
+from .wording import as_a_lifetime, objective_name, objective_text
+
+_STATUS = {"screened": "estimate", "not-tried": "not tried", "ruled-out": "ruled out", "feasible": "checked"}
+
+
+def rows_of(result: Result) -> list[dict[str, Any]]:
+    """None where the table of stages says it all."""
+    details = result["optimisation"] or {}
+    rows = details.get("alternatives") or []
+    return [] if len(details.get("stages") or ()) == len(rows) else rows
+
+
+def choice_text(result: Result, choices: Mapping[str, Any]) -> str:
+    display = display_of(result)
+    if "medium" not in choices:
+        shown = {key: own for key, own in choices.items() if key != "units"}
+        parts = [f"{entry_label(path)} {display.entry(own)}" for path, own in shown.items()]
+        return "; ".join([" → ".join(choices["units"]), *parts] if "units" in choices else parts)
+    trains, is_pair = choices["trains"], choices["arrangement"] == "lead and lag"
+    noun = "lead-lag pair" if is_pair else "basin" if choices["contactor"] == "gravity" else "vessel"
+    size = f" of {display.entry(choices['diameter'])}" if choices["diameter"] else ""
+    timing = "" if trains == 1 else ", changed together" if choices["arrangement"] == "single" else ", staggered"
+    extras = f", {choices['spares']} spare" * bool(choices["spares"]) + ", bypass" * choices["bypass"]
+    return f"{choices['medium']}: {trains} {noun}{'s' * (trains > 1)}{size}{timing}{extras}"
+
+
+def chosen_line(result: Result) -> list[tuple[str, str]]:
+    if not (rows := rows_of(result)) or not rows[0]["chosen"]:
+        return []
+    equal = sum(row["equal"] for row in rows)
+    tie = f" {equal} other{'s are' if equal > 1 else ' is'} equal to it within the accuracy." * bool(equal)
+    return [("Chosen", f"{choice_text(result, rows[0]['choices'])}. The best of {len(rows)}.{tie}")]
+
+
+def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
+    """Beyond the first `most`, only those that were designed in full."""
+    rows = [row for row in rows_of(result) if not row["reason"]]
+    if not rows:
+        return None
+    unit = objective_text(result, 1.0).partition(" ")[2] if result["optimisation"]["objective"] == "cost" else ""
+
+    def amount(value: float | None, digits: int = 4) -> str:
+        return objective_text(result, value, digits).removesuffix(f" {unit}") if value is not None else "–"
+
+    def dollars(value: float | None) -> str:
+        return "–" if value is None else number(float(f"{value:.3g}"))
+
+    cells = [
+        [
+            f"{rank}. {choice_text(result, row['choices'])}",
+            amount(row["value"]),
+            " to ".join(amount(end, 2) for end in row.get("cost_range_usd_m3") or ()) or "–",
+            dollars(row["capital_usd"]),
+            dollars(row["annual_usd"]),
+            as_a_lifetime(result, hours) if (hours := row["change_every_h"] or row["lifetime_h"]) else "–",
+            "best" if row["chosen"] else "equal" if row["equal"] else _STATUS.get(row["status"], "checked"),
+        ]
+        for rank, row in enumerate(rows, 1)
+        if most is None or rank <= most or row["status"] != "screened"
+    ]
+    name = ", ".join(filter(None, [objective_name(result["optimisation"]), unit]))
+    header = ["Alternative", name, "By pilots' misses", "Capital, USD", "USD a year", "A change every", "Status"]
+    title = "The alternatives" + f" ({len(cells)} of {len(rows)}; the report has all)" * (len(cells) < len(rows))
+    return Listing(title, header, cells).without_blank_columns()
+
+
+def choice_listings(result: Result, most: int | None = None) -> Iterator[Listing]:
+    yield from filter(None, [ranked_listing(result, most)])
+    out = [[choice_text(result, row["choices"]), row["reason"]] for row in rows_of(result) if row["reason"]]
+    if out:
+        more = [[f"and {len(out) - most} more", "See the report."]] if most and len(out) > most else []
+        yield Listing("Ruled out", ["Ruled out", "Why"], out[:most] + more)
+    yield from screening_listings(result)
+
+
+def screening_listings(result: Result) -> Iterator[Listing]:
+    screening = (result["optimisation"] or {}).get("screening") or {}
+    if passed_over := screening.get("passed_over"):
+        yield Listing("Media passed over", ["Passed over", "Why"], [list(own.values()) for own in passed_over])
+    if missing := screening.get("missing"):
+        yield Listing("The analysis", ["What the analysis lacks"], [[sentence] for sentence in missing])
+    if tests := screening.get("tests"):
+        listing = records("The small column test that would settle it", tests, display_of(result)).transposed()
+        yield Listing(listing.title, ["Small column test", *listing.header[1:]], listing.rows)

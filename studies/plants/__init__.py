@@ -1,0 +1,1 @@
+"""Designs a plant from a water analysis alone."""

@@ -1,0 +1,117 @@
+"""`design`: the media and the plants that it tries, and what it says of them."""
+
+import math
+import tomllib
+
+import pytest
+import tomli_w
+
+import sorbflow
+from sorbflow import InputError
+from sorbflow.studies.plants.advice import cost_range
+from sorbflow.studies.plants.analysis import read_analysis
+from sorbflow.studies.plants.layouts import plants_for
+from sorbflow.studies.plants.media import gaps, suitable_media
+
+OWN = {
+    "model": "langmuir-kinetic",
+    "density": "1100 kg/m^3",
+    "capacity": "0.3 mol/kg",
+    "price": "8 USD/kg",
+    "solutes": {"Cd": {"ka": "20 L/mmol/h", "kd": "0.002 1/h"}},
+}
+CADMIUM = {
+    "feed": {"flow": "20 gpm", "ph": 7, "solutes": {"Cd": "2 mg/L"}},
+    "sorbents": {"mine": OWN},
+    "limits": {"discharge": {"Cd": "0.05 mg/L"}},
+}
+
+
+def tried(water, settings=None, removals=()):
+    analysis = read_analysis(water, settings or {}, removals)
+    media, passed_over = suitable_media(analysis)
+    plants = [plant for medium in media for plant in plants_for(analysis, medium)]
+    assert all(plant.case for plant in plants), [plant.error for plant in plants]
+    return plants, passed_over, " ".join(gaps(analysis, media))
+
+
+def offered(plants, key):
+    return {plant.choices[key] for plant in plants}
+
+
+def test_a_well_gets_carbon_and_resin_in_standard_vessels():
+    plants, passed_over, missing = tried("pfas-well")
+    assert offered(plants, "medium") == {"f400-pfas-groundwater", "calres-2304"}
+    assert offered(plants, "arrangement") == {"single", "staggered", "lead and lag"}
+    assert offered(plants, "diameter") == {"8 ft", "10 ft", "12 ft"} and offered(plants, "contactor") == {"pressure"}
+    for plant in plants:
+        area = math.pi / 4 * float(plant.choices["diameter"].split()[0]) ** 2
+        assert 2 <= 1500 / plant.choices["trains"] / area <= 14
+    assert "no constants for PFOS" in passed_over["strong-base-resin"] and "same medium" in passed_over["f400-pfas"]
+    assert not missing
+
+
+def test_a_large_plant_on_a_river_gets_basins_and_says_what_a_resin_needs():
+    plants, passed_over, _ = tried("pfas-river")
+    assert offered(plants, "medium") == {"f400-pfas"} and offered(plants, "contactor") == {"pressure", "gravity"}
+    assert "Give its chloride" in passed_over["calres-2304"]
+    assert "no total organic carbon" in tried("pfas-river", removals=["feed.toc"])[2]
+
+
+def test_nitrate_gets_brine_and_a_bypass():
+    plants, passed_over, _ = tried("nitrate-water")
+    assert offered(plants, "medium") == {"strong-base-resin"} and "calres-2304" in passed_over
+    assert all(plant.case.brine and plant.choices["bypass"] and plant.choices["spares"] for plant in plants)
+
+
+def test_total_arsenic_is_oxidised_and_dosed_only_with_an_alkalinity():
+    total = {"feed.solutes": {"As": "30 ug/L"}, "limits": {"discharge": {"As": "10 ug/L"}}}
+    plants, _, missing = tried("arsenic-water", total)
+    assert all(list(plant.case.spec.units)[0] == "chlorine" and "acid" in plant.case.spec.units for plant in plants)
+    assert plants[0].case.limits[0].ceiling == pytest.approx(10 / 74.9216e3, rel=1e-4)
+    assert offered(plants, "bypass") == {False, True} and "taken as arsenite" in missing and "no silica" in missing
+    plants, _, missing = tried("arsenic-water", removals=["feed.alkalinity"])
+    assert "acid" not in plants[0].case.spec.units and "a lower pH was not tried" in missing
+
+
+def test_a_cost_s_range_is_that_of_its_renewal():
+    costs = {"breakdown_usd_m3": {"vessels": 1.0, "sorbent": 1.5, "disposal": 0.5}}
+    result = {"lifetime_range": {"factors": [0.5, 2]}, "costs": costs, "cost_usd_m3": 3.0}
+    assert cost_range(result) == pytest.approx([2, 5])
+    assert cost_range(result | {"lifetime_range": None}) is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"feed.solutes.boron": "2 mg/L", "limits.discharge.boron": "1 mg/L"}, "boron: no medium takes this solute"),
+        ({"limits.discharge.nitrate": "1 mg/L as N", "limits.discharge.PFAO": "1 ng/L"}, "Did you mean 'PFOA'"),
+        ({"feed.solutes.As": "20 ug/L", "limits.discharge.As": "5 ug/L"}, "no one medium takes all of"),
+        ({"limits": {}}, "Give a solute its limit"),
+        ({"limits.average.discharge": {"PFOA": "70 ng/L"}}, "already meets them"),
+        ({"feed.flow": "1500"}, "feed.flow"),
+        ({"feed.solutes": 3}, "should be a table"),
+        ({"units.bed.type": "tank"}, "design chooses this"),
+        ({"optimise.objective": "flow"}, "by a whole plant's cost"),
+        ({"sorbents.mine.library": "f400"}, "not in the library"),
+    ],
+)
+def test_a_wrong_water_is_explained(settings, words):
+    with pytest.raises(InputError, match=words):
+        sorbflow.design("pfas-well", set=settings)
+
+
+def test_a_sorbent_of_the_user_s_is_designed_ranked_and_written_as_an_ordinary_case(command, tmp_path):
+    (tmp_path / "water.toml").write_text(tomli_w.dumps(CADMIUM), "utf-8")
+    run = command("design", "water.toml", "--out", "out", "--workers", 1)
+    assert run.exit_code == 0, run.output
+    result = sorbflow.load_result("out")
+    rows = [row for row in result["optimisation"]["alternatives"] if row["value"]]
+    assert len(rows) > 3 and [row["value"] for row in rows] == pytest.approx(sorted(r["value"] for r in rows), rel=2e-3)
+    assert tomllib.loads((tmp_path / "out" / "design.toml").read_text("utf-8")) == rows[0]["case"]
+    for row in (rows[0], rows[-1]):
+        again = sorbflow.simulate(row["case"])
+        figures = again.cost_usd_m3, again["costs"]["capital_usd"], again["costs"]["annual_usd"]
+        assert (row["value"], row["capital_usd"], row["annual_usd"]) == pytest.approx(figures, rel=0.015)
+        assert row["change_every_h"] == pytest.approx(again["plant"]["change_every_h"], rel=0.02)
+    assert all(words in " ".join(run.stdout.split()) for words in ("USD/1,000 gal", "gelidium", "Small column test"))
