@@ -25,7 +25,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 import sorbflow
-import sorbflow.optimisation.design
+import sorbflow.studies.choosing
 from sorbflow.properties.solutes import known
 
 DAYS, FEED, LIMIT, MINUTES = 45, 25.0, 4.0, (3.0, 30.0)  # concentrations in ng/L

@@ -29,7 +29,7 @@ from random_media import random_media_case
 from scipy.optimize import differential_evolution
 
 import sorbflow
-import sorbflow.optimisation.design  # now, so that no case is charged for the imports
+import sorbflow.studies.choosing  # now, so that no case is charged for the imports
 from sorbflow.flowsheets.flowsheet import Flowsheet
 from sorbflow.flowsheets.simulation.cycles import Cycles
 from sorbflow.flowsheets.simulation.outcome import simulate_on

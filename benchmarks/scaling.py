@@ -15,7 +15,7 @@ from typing import Any
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sorbflow
-import sorbflow.optimisation.design  # now, so that its import is not timed
+import sorbflow.studies.choosing  # now, so that its import is not timed
 from sorbflow.flowsheets.simulation.tolerances import SAFETY
 from sorbflow.optimisation.evaluation import Evaluator
 from sorbflow.optimisation.problem import Problem

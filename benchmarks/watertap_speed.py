@@ -12,7 +12,11 @@ from pathlib import Path
 
 PAGE = (Path(__file__).parents[1] / "docs" / "watertap.md").read_text("utf-8")
 OURS = "\n".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)).partition("ebct, checked =")[0]
-THEIRS = "from watertap.flowsheets.gac.gac import main\nmain()"
+# WaterTAP's wrapper round Ipopt needs PyNumero, which pip does not install, so Ipopt is called without it.
+THEIRS = """import watertap_solvers
+watertap_solvers._default_solver = "ipopt"
+from watertap.flowsheets.gac.gac import main
+main()"""
 
 
 def seconds(script: str) -> float:

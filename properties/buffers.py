@@ -33,7 +33,8 @@ def protons_lost(pks: Sequence[float], ph: Any) -> Any:
 
 def arsenic_form(solute: str) -> str | None:
     """Whether it is "arsenate" or "arsenite". None for any other solute."""
-    return {_ARSENATE: "arsenate", _ARSENITE: "arsenite"}.get(tuple(dissociation_constants(solute)))
+    forms: dict[tuple[float, ...], str] = {_ARSENATE: "arsenate", _ARSENITE: "arsenite"}
+    return forms.get(tuple(dissociation_constants(solute)))
 
 
 class Constants(NamedTuple):

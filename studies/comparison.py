@@ -14,8 +14,8 @@ from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulate import simulate
 from ..labels import Label, declare_labels
-from ..optimisation import design
 from ..user_files import remembers_data
+from . import choosing
 
 FORMAT_VERSION = 1
 MAX_CASES = 20
@@ -95,7 +95,7 @@ def compare(
     results = []
     for name, case in zip(names, loaded, strict=True):
         _log.info("Case %d of %d", len(results) + 1, len(loaded))
-        result = (design.optimise if optimise else simulate)(case, time_limit=time_limit)
+        result = (choosing.optimise if optimise else simulate)(case, time_limit=time_limit)
         results.append({"name": name, **result.to_dict()})
     table = [_row(result) for result in results]
     return Comparison({"format_version": FORMAT_VERSION, "kind": Comparison.kind, "table": table, "cases": results})

@@ -35,6 +35,7 @@ def case_schema() -> Schema:
     tables["format_version"] |= {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION}
     tables["solutes"]["x-key"] = tables["costs"]["properties"]["credit"]["x-key"] = "solute"
     units = _kinds("type", UNIT_TYPES)
+    next(own for own in units if own["title"] == "fixed-bed")["required"].remove("porosity")  # the library may give it
     tables["units"] |= {"minProperties": 1, "additionalProperties": {"anyOf": [*units, _like_another(units)]}}
     models = _kinds("model", SORBENT_MODELS)
     tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models)]}

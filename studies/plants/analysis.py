@@ -95,7 +95,8 @@ def _speciate(document: Document) -> list[str]:
     def as_arsenic(text: Any) -> str:
         return text if " as " in str(text) else f"{text} as As"
 
-    fed |= {"arsenite": as_arsenic(fed.pop(total)), "arsenate": "0 ug/L as As"}
+    # A bed alone must know every solute of a limit, so a trace of arsenate is listed too.
+    fed |= {"arsenite": as_arsenic(fed.pop(total)), "arsenate": "1e-3 ug/L as As"}
     for name, table in (("arsenic", limits), ("mean arsenic", limits.get("average"))):
         if isinstance(table, dict) and isinstance(ceilings := table.get("discharge"), dict) and total in ceilings:
             own = {"solutes": ["arsenate", "arsenite"], "discharge": as_arsenic(ceilings.pop(total))}

@@ -87,7 +87,7 @@ def test_carbon_or_resin_each_gets_the_solutes_that_it_knows():
     assert "chloride" in resin.feed.solutes and list(carbon.feed.solutes) == ["PFHxA", "PFHpA", "PFOA"]
     assert carbon.units["lag"].sorbent == "f400-pfas"
     start = case.changed({"units.lead.sorbent": "f400-pfas"})
-    assert [list(own.case.spec.feed.solutes) for own in alternatives_of(start)][0] == list(resin.feed.solutes)
+    assert next(list(own.case.spec.feed.solutes) for own in alternatives_of(start)) == list(resin.feed.solutes)
 
 
 def test_what_is_done_is_kept_over_an_interruption(asking, tmp_path, monkeypatch):

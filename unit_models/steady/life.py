@@ -71,7 +71,7 @@ class Integrator:
 
     def first_above(self, ceilings: Mapping[str, float]) -> float | None:
         """When a solute first passes its ceiling, in mol/m^3. None if none ever does."""
-        times = _ALL_TIME
+        times, found = _ALL_TIME, None
         for _ in range(2):
             outlets = self.outlets(times)
             loads = np.max([outlets[solute] / ceiling for solute, ceiling in ceilings.items()], axis=0)

@@ -21,7 +21,6 @@ def test_a_water_is_typed_in_and_one_of_its_plants_is_opened(page):
     expect(page.locator("#plants tbody tr").first).to_contain_text("f400-pfas-groundwater")
     expect(page.locator("#designed")).to_contain_text("Give its chloride")
     second = float(page.locator("#plants tbody tr").nth(1).locator("td").nth(1).inner_text())
-    page.screenshot(path="/tmp/design.png", full_page=True)
     type_in("temperature", "5")
     expect(page.locator("#design-stale")).to_be_visible()
     expect(page.get_by_label("Open plant 2", exact=True)).to_be_disabled()
