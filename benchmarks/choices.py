@@ -32,7 +32,7 @@ def random_case(seed: int) -> dict[str, Any]:
     if seed % 2:
         units["second"] = units["first"] | {"sorbent": "b", "diameter": "1.6 m"}
         question |= {"optional": ["second"], "reorder": ["first", "second"]}
-    choose["plant.trains"] = [1, 2] if seed % 2 else [1, 2, 3, 4, 5, 6]
+    choose["plant.trains"] = [1] if seed % 2 else [1, 2, 3] if seed else [1, 2, 3, 4, 5, 6]
     return {
         "feed": {"flow": near(40, "m^3/h"), "ph": 7, "solutes": {j: near(1, "mg/L") for j in ("Cd", "Zn")}},
         "sorbents": {"a": sorbent(), "b": sorbent()},

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from os import PathLike
@@ -122,7 +123,8 @@ class Sharing:
 
         def ended(tag: tuple[int, str], record: Record) -> None:
             number, key = tag
-            if "trials" in record and "time_limit" not in record:
+            is_whole = all(trial["status"] != "not-tried" for trial in record.get("trials", ()))
+            if "trials" in record and "time_limit" not in record and is_whole:
                 self._journal.write(key, record)
                 self._kept[key] = record
             finish(number, record.get("trials") or [record["row"] | {"status": "failed"}] * sizes[number])
@@ -145,4 +147,5 @@ class Sharing:
             time_limit=job.time_limit,
             job=asked,
         )
-        return hashlib.sha256(json.dumps(task | {"time_limit": 0}).encode()).hexdigest()[:32], task
+        key = hashlib.sha256(json.dumps(task | {"time_limit": 0}).encode()).hexdigest()[:32]
+        return key, task | {"sent_at": time.time()}

@@ -104,7 +104,7 @@ def explaining_errors(debug: bool) -> Iterator[None]:
     except (typer.Exit, BrokenPipeError):
         raise
     except KeyboardInterrupt as error:
-        print("Interrupted.", *getattr(error, "__notes__", ()), file=sys.stderr)
+        print("Interrupted.", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     except Exception as error:
         if debug:

@@ -73,7 +73,7 @@ def sweep(
             outcome = sweep(
                 loaded, values, **asked, workers=workers, scheduler=scheduler, checkpoint=out, time_limit=time_limit
             )
-        except BaseException as error:
+        except Exception as error:
             notes.extend(getattr(error, "__notes__", ()))
             raise
         statuses.update(row["status"] for row in outcome["points"])

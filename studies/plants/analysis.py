@@ -47,7 +47,7 @@ def read_analysis(given: Any, settings: Mapping[str, Any], removals: Iterable[st
     document = changed(dict(document), settings, removals, source)
     check_size(document, source)
     _check(document, source)
-    remarks = _speciate(document)
+    remarks = _speciate(document, source)
     limited = _limited(document, source)
     for solute in (j for j in limited if j not in document["feed"]["solutes"]):
         advice = suggest(solute, document["feed"]["solutes"])
@@ -83,7 +83,7 @@ def _limited(document: Document, source: str) -> list[str]:
     return limited
 
 
-def _speciate(document: Document) -> list[str]:
+def _speciate(document: Document, source: str) -> list[str]:
     """Total arsenic counts as arsenite, so that the plant oxidises it. A sorbent of the user's may know it as it is."""
     fed, limits = document["feed"]["solutes"], document.setdefault("limits", {})
     total = next((j for j in fed if j.lower() in _ARSENIC and isinstance(fed[j], str)), None)
@@ -91,6 +91,8 @@ def _speciate(document: Document) -> list[str]:
         return []
     if any(known(j).name in ("arsenate", "arsenite") for j in fed):
         return []
+    if "removal" in limits and (not isinstance(limits["removal"], dict) or total in limits["removal"]):
+        raise InputError(f'give arsenic\'s limit as discharge = {{ {total} = "10 ug/L" }}.', source, "limits.removal")
 
     def as_arsenic(text: Any) -> str:
         return text if " as " in str(text) else f"{text} as As"

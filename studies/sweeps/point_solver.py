@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -54,7 +55,8 @@ class PointSolver:
 
     def _tried(self, task: Task, job: dict[str, Any]) -> Record:
         cases = [Case(document, task["source"]) for document in json.loads(task["case"])]
-        trials = self._optimiser(**task["settings"]).work(Job(cases, time_limit=task["time_limit"], **job))
+        left = task["time_limit"] - max(time.time() - task.get("sent_at", math.inf), 0.0)
+        trials = self._optimiser(**task["settings"]).work(Job(cases, time_limit=left, **job))
         return {"row": {"status": "tried"}, "trials": trials}
 
     def _simulated(self, base: Case, case: Case, task: Task) -> Record:
@@ -82,7 +84,8 @@ class PointSolver:
 def _optimised(optimiser: Optimiser, case: Case, task: Task) -> Record:
     """An entry that the point sets is held at that value."""
     assert case.spec.optimise is not None
-    held = [f"optimise.vary.{path}" for path in task["settings"] if path in case.spec.optimise.vary]
+    free = {"vary": case.spec.optimise.vary, "choose": case.spec.optimise.choose}
+    held = [f"optimise.{key}.{path}" for key, table in free.items() for path in task["settings"] if path in table]
     result = optimiser.optimise(case.changed(unset=held), task["time_limit"])
     if result.design is None:
         return failure(" ".join(result.failures), "infeasible")

@@ -30,6 +30,8 @@ class Task(TypedDict):
     time_limit: float
     job: NotRequired[dict[str, Any]]
     """For alternatives. `case` then holds a list of them, and `settings` the optimiser's options."""
+    sent_at: NotRequired[float]
+    """By the clock. Alternatives share one time limit, so a wait for a worker counts against it."""
 
 
 class Record(TypedDict):

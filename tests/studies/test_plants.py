@@ -89,6 +89,7 @@ def test_a_cost_s_range_is_that_of_its_renewal():
         ({"feed.solutes.boron": "2 mg/L", "limits.discharge.boron": "1 mg/L"}, "boron: no medium takes this solute"),
         ({"limits.discharge.nitrate": "1 mg/L as N", "limits.discharge.PFAO": "1 ng/L"}, "no solute 'PFAO'"),
         ({"feed.solutes.As": "20 ug/L", "limits.discharge.As": "5 ug/L"}, "no one medium takes all of"),
+        ({"feed.solutes.As": "20 ug/L", "limits.removal": 0.8}, "give arsenic's limit as discharge"),
         ({"limits": {}}, "Give a solute its limit"),
         ({"limits.average.discharge": {"PFOA": "70 ng/L"}}, "already meets them"),
         ({"feed.flow": "1500"}, "feed.flow"),

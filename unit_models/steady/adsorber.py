@@ -70,7 +70,7 @@ class SteadyAdsorberData(UnitModelBlockData):
     CONFIG.declare(
         "names",
         ConfigValue(
-            default={}, domain=dict, description='The sorbent\'s name for a component, such as {"Cl_-": "chloride"}'
+            default={}, domain=dict, description='The sorbent\'s name for a component, such as {"Cl": "chloride"}'
         ),
     )
     CONFIG.declare(
