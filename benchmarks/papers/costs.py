@@ -1,4 +1,4 @@
-"""The capital of carbon plants, beside WaterTAP's own code and beside whole runs of the US EPA's models."""
+"""The capital of plants, beside WaterTAP's own code and beside whole runs of the US EPA's models."""
 
 import math
 
@@ -11,6 +11,7 @@ PLANTS = {
     "pfas-lead-lag": ("pressure", 717_989),
     "pfas-lead-lag-bank": ("pressure", 5_268_204),
     "pfas-gravity-bank": ("gravity", 5_772_283),
+    "pfas-resin": ("resin", 861_994),
 }
 # Millions of 2017 USD by the flow in MGD, at 30 minutes of contact, as NREL's WaterTAP3 gives them.
 WHOLE_RUNS = {
@@ -51,8 +52,8 @@ def section() -> str:
     return f"""\
 ## Capital costs
 
-Sorbflow's curves for carbon are WaterTAP's. `benchmarks/watertap_costs.py` runs WaterTAP 1.8's own costing on the
-same vessels. WaterTAP discounts a large first fill by a fifth, and Sorbflow buys it at the case's price, which is the
+Sorbflow's curves for carbon and resin are WaterTAP's. `benchmarks/watertap_costs.py` runs WaterTAP 1.8's own costing on the
+same vessels. WaterTAP discounts a large first fill of carbon by a fifth, and Sorbflow buys it at the case's price, which is the
 whole difference.
 
 {table(["Example", "Capital, 2020 USD", "Of which Sorbflow's first fill"], plants)}
@@ -62,6 +63,4 @@ minutes of contact, as NREL's WaterTAP3 gives them, in millions of 2017 USD. The
 Sorbflow's are assumed: 26 m³ under pressure and 100 m³ by gravity, with one spare.
 
 {table(["Contactor", *(f"{mgd} MGD" for mgd in WHOLE_RUNS["pressure"])], runs)}
-
-The curves for resin are checked by hand in `tests/flowsheets/test_cost_statement.py`, and not against WaterTAP's code.
 """
