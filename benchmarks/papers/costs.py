@@ -52,9 +52,9 @@ def section() -> str:
     return f"""\
 ## Capital costs
 
-Sorbflow's curves for carbon and resin are WaterTAP's. `benchmarks/watertap_costs.py` runs WaterTAP 1.8's own costing on the
-same vessels. WaterTAP discounts a large first fill of carbon by a fifth, and Sorbflow buys it at the case's price, which is the
-whole difference.
+Sorbflow's curves for carbon and resin are WaterTAP's. `benchmarks/watertap_costs.py` runs WaterTAP 1.8's own
+costing on the same vessels. WaterTAP discounts a large first fill of carbon by a fifth, and Sorbflow buys it at the
+case's price, which is the whole difference.
 
 {table(["Example", "Capital, 2020 USD", "Of which Sorbflow's first fill"], plants)}
 
