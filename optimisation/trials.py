@@ -54,7 +54,7 @@ def designed(result: Result) -> Trial:
 
 
 def _of_a_plant(costs: dict[str, Any] | None, plant: dict[str, Any] | None) -> Trial:
-    figures = {key: (costs or {}).get(key) for key in ("capital_usd", "annual_usd")}
+    figures = {key: (costs or {}).get(key) for key in ("capital_usd", "annual_usd", "breakdown_usd_m3")}
     return figures | {"change_every_h": (plant or {}).get("change_every_h")}
 
 

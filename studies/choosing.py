@@ -148,4 +148,5 @@ class Sharing:
             job=asked,
         )
         key = hashlib.sha256(json.dumps(task | {"time_limit": 0}).encode()).hexdigest()[:32]
-        return key, task | {"sent_at": time.time()}
+        task["sent_at"] = time.time()
+        return key, task

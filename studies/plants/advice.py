@@ -16,11 +16,11 @@ _OUTLAST = 1.5  # the longest life that is expected, so that the test sees the f
 declare_labels(planned_duration_h=Label("Run it for", "h"), planned_water_L=Label("Water needed", "L"))
 
 
-def cost_range(result: dict[str, Any]) -> list[float] | None:
-    """If the life is out by as much as the medium's has been in pilots. None if no pilot has tested it."""
-    if not (factors := (result["lifetime_range"] or {}).get("factors")) or not result["costs"]:
+def cost_range(items: dict[str, float] | None, result: dict[str, Any]) -> list[float] | None:
+    """Of a cost with these `items`, if the life is out by as much as the `result`'s medium has been in pilots."""
+    if not (factors := (result["lifetime_range"] or {}).get("factors")) or not items:
         return None
-    items, cost = result["costs"]["breakdown_usd_m3"], result["cost_usd_m3"]
+    cost = sum(items.values())
     renewal = sum(items.get(item, 0.0) for item in _WITH_EACH_CHANGE)
     return [cost + renewal * (1 / factor - 1) for factor in reversed(factors)]
 
@@ -34,7 +34,7 @@ def leaders(alternatives: Sequence[Alternative]) -> list[Alternative]:
 
 def overlapping(ranked: Sequence[Alternative]) -> list[str]:
     """The media that could yet be the cheapest, if more than one could. A cost with no known range could be any."""
-    ranges = [cost_range(own.row["result"]) or [0, math.inf] for own in ranked]
+    ranges = [cost_range(own.row["breakdown_usd_m3"], own.row["result"]) or [0, math.inf] for own in ranked]
     close = [own.choices["medium"] for own, (low, _) in zip(ranked, ranges, strict=True) if low <= ranges[0][1]]
     return close if len(close) > 1 else []
 

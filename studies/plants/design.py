@@ -57,9 +57,9 @@ def design(
     plants = [plant for medium in media for plant in plants_for(analysis, medium)]
     with closing(Sharing(plants, workers, scheduler, checkpoint)) as sharing:
         data = sharing.choose(Chooser(plants, sharing.run, time_limit, source=analysis.source)).to_dict()
-    for row in data["optimisation"]["alternatives"]:
-        row |= _of_a_plant(next(plant for plant in plants if plant.choices == row["choices"]))
     ranked = leaders(plants)
+    for row in data["optimisation"]["alternatives"]:
+        row |= _of_a_plant(next(plant for plant in plants if plant.choices == row["choices"]), ranked)
     close = overlapping(ranked)
     data["optimisation"]["screening"] = {
         "passed_over": [{"medium": name, "reason": reason} for name, reason in passed_over.items()],
@@ -73,9 +73,10 @@ def design(
     return Result(data)
 
 
-def _of_a_plant(plant: Alternative) -> dict[str, Any]:
-    """Its `case` has its design in it."""
-    if result := plant.row.get("result") if plant.row.get("design") else None:
-        return {"cost_range_usd_m3": cost_range(result), "case": result["case"]}
-    found = plant.case.changed(plant.row["design"]).to_dict() if plant.case and plant.row.get("design") else None
-    return {"cost_range_usd_m3": None, "case": found}
+def _of_a_plant(plant: Alternative, ranked: list[Alternative]) -> dict[str, Any]:
+    """Its `case` has its design in it. The pilots' misses are those of its medium's best plant."""
+    if not plant.case or not plant.row.get("design"):
+        return {"cost_range_usd_m3": None, "case": None}
+    best = next((own.row["result"] for own in ranked if own.choices["medium"] == plant.choices["medium"]), None)
+    case = plant.row["result"]["case"] if "result" in plant.row else plant.case.changed(plant.row["design"]).to_dict()
+    return {"cost_range_usd_m3": best and cost_range(plant.row["breakdown_usd_m3"], best), "case": case}

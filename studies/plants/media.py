@@ -81,7 +81,8 @@ def suitable_media(analysis: Analysis) -> tuple[list[Medium], dict[str, str]]:
             toc, tested = medium.probe.spec.feed.toc, medium.probe.spec.sorbents[medium.name].tested
             is_richer = bool(toc and tested and tested.toc and toc > _ORGANIC * max(tested.toc))
             kept, left = (older, medium) if is_richer else (medium, older)
-            reasons[left.name] = f"It is the same medium as {kept.name}, whose test water is more like this one."
+            why = "whose test water is more like this one" if toc is not None else "which serves where no toc is given"
+            reasons[left.name] = f"It is the same medium as {kept.name}, {why}."
             media = [other for other in media if other is not left]
     return media, reasons
 

@@ -77,10 +77,9 @@ def test_total_arsenic_is_oxidised_and_dosed_only_with_an_alkalinity():
 
 
 def test_a_cost_s_range_is_that_of_its_renewal():
-    costs = {"breakdown_usd_m3": {"vessels": 1.0, "sorbent": 1.5, "disposal": 0.5}}
-    result = {"lifetime_range": {"factors": [0.5, 2]}, "costs": costs, "cost_usd_m3": 3.0}
-    assert cost_range(result) == pytest.approx([2, 5])
-    assert cost_range(result | {"lifetime_range": None}) is None
+    items = {"vessels": 1.0, "sorbent": 1.5, "disposal": 0.5}
+    assert cost_range(items, {"lifetime_range": {"factors": [0.5, 2]}}) == pytest.approx([2, 5])
+    assert cost_range(items, {"lifetime_range": None}) is None
 
 
 @pytest.mark.parametrize(
