@@ -60,6 +60,12 @@ def test_a_parallel_bed_comes_and_goes_with_its_junctions():
     assert not [path for path in left["optimise"]["vary"] if path.startswith("units.first.")]
 
 
+def test_a_recycle_comes_and_goes_with_its_junctions():
+    text = after(TEXT, ("recycle", "units.first"))
+    assert streams(text) == {"mix": ["feed", "recycle"], "first": ["mix"], "recycle": ["first"], "second": ["recycle"]}
+    assert tomllib.loads(after(text, ("remove", "units.recycle"))) == tomllib.loads(TEXT)
+
+
 def test_a_lag_bed_makes_a_cycle_that_goes_with_it():
     text = after(TEXT, ("lag", "units.second"))
     assert sorbflow.load(tomllib.loads(text)).spec.cycle.lead_lag == ["second", "lag"]
