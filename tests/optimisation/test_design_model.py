@@ -32,7 +32,12 @@ def test_the_pyomo_model_has_the_assembled_programmes_optimum(example, solver, a
 
 
 @pytest.mark.parametrize(
-    "example", [name for name in sorbflow.examples() if sorbflow.load(name).spec.optimise and "choice" not in name]
+    "example",
+    [
+        pytest.param(name, marks=[pytest.mark.exhaustive] * name.startswith(("pfas-", "nitrate-", "arsenic-hfslm-")))
+        for name in sorbflow.examples()
+        if sorbflow.load(name).spec.optimise and "choice" not in name
+    ],
 )
 def test_every_example_builds_and_a_large_one_says_so(example, recwarn):
     model = sorbflow.design_model(example, time_limit=900)
