@@ -127,6 +127,7 @@ def script(monkeypatch):
         registry.update(before)
 
 
+@pytest.mark.slow
 @each_page
 def test_every_snippet_runs(page, command, script):
     text = page.read_text("utf-8")

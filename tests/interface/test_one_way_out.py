@@ -187,6 +187,7 @@ QUESTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", case_schema()["properties"]["optimise"]["properties"]["objective"]["enum"])
 def test_a_design_s_summary_report_and_page_convert_back(objective, capsys, monkeypatch):
     name, changes = QUESTIONS[objective]

@@ -12,6 +12,7 @@ from sorbflow.solvers import get_solver
 EXAMPLES = ["arsenic-gallium", "cadmium-lead-lag"]
 
 pytestmark = pytest.mark.slow
+LARGE = ("pfas-", "nitrate-", "arsenate-", "arsenic-well", "arsenic-hfslm")
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +35,7 @@ def test_the_pyomo_model_has_the_assembled_programmes_optimum(example, solver, a
 @pytest.mark.parametrize(
     "example",
     [
-        pytest.param(name, marks=[pytest.mark.exhaustive] * name.startswith(("pfas-", "nitrate-", "arsenic-hfslm-")))
+        pytest.param(name, marks=[pytest.mark.exhaustive] * name.startswith(LARGE))
         for name in sorbflow.examples()
         if sorbflow.load(name).spec.optimise and "choice" not in name
     ],

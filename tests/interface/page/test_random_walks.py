@@ -154,7 +154,8 @@ class Walk:
         assert page.is_hidden("#scale-stale") == is_current
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in (1, 2))])
 def test_a_random_walk_leaves_one_document(page, seed):
     open_example(page, "arsenic-gallium-one-bed")
     walk = Walk(page, seed)
