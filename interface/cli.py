@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..interrupts import remember_interrupts
 from .commands import compare, design, examples, fit, optimise, scale, schema, serve, simulate, sweep
 
 app = typer.Typer(
@@ -47,4 +48,5 @@ def main() -> None:
         stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
     gc.set_threshold(100_000, 10, 10)  # imports and models make millions of objects, of which few become garbage
     atexit.register(gc.freeze)  # or Python would take each model apart before it ends
+    remember_interrupts()
     app(prog_name="sorbflow")

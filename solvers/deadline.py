@@ -13,10 +13,10 @@ from contextlib import contextmanager, redirect_stderr
 from typing import TypeVar
 
 from ..errors import InputError, TimeLimitError
+from ..interrupts import abandoned
 
 _Made = TypeVar("_Made")
 _GRACE = 30.0
-_abandoned = threading.Event()
 # Pyomo logs an interrupted build as an error in each block that encloses it.
 logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), KeyboardInterrupt))
 
@@ -26,12 +26,12 @@ def abandon() -> None:
 
     Unlike Ctrl-C, it strikes only where a deadline is checked or work is watched, so built models stay fit for use.
     """
-    _abandoned.set()
+    abandoned.set()
     _alarm.ring()
 
 
 def resume() -> None:
-    _abandoned.clear()
+    abandoned.clear()
 
 
 class Deadline:
@@ -52,7 +52,7 @@ class Deadline:
         return self._end - time.monotonic()
 
     def check(self) -> None:
-        if _abandoned.is_set():
+        if abandoned.is_set():
             raise KeyboardInterrupt
         if self.remaining <= 0:
             raise TimeLimitError(
@@ -131,7 +131,7 @@ class _Alarm:
 
     def ring(self) -> None:
         with self._lock:
-            if self._due is not None and (_abandoned.is_set() or time.monotonic() >= self._due):
+            if self._due is not None and (abandoned.is_set() or time.monotonic() >= self._due):
                 _thread.interrupt_main()
 
 

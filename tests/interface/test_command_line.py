@@ -132,6 +132,20 @@ def test_each_kind_of_result_has_a_report(command, example):
     assert sorbflow.load(example).title in Path("report/report.html").read_text("utf-8")
 
 
+def test_a_ctrl_c_that_a_library_swallows_still_ends_the_solve():
+    script = """import contextlib, signal
+from sorbflow.interrupts import remember_interrupts
+from sorbflow.solvers.deadline import Deadline
+signal.signal(signal.SIGINT, signal.default_int_handler)
+remember_interrupts()
+with contextlib.suppress(KeyboardInterrupt):
+    signal.raise_signal(signal.SIGINT)
+print("swallowed", flush=True)
+Deadline().check()"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert ended.stdout == "swallowed\n" and "KeyboardInterrupt" in ended.stderr
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
 @pytest.mark.parametrize("stage", ["Simulating", "Ipopt, from start"])
 def test_ctrl_c_ends_a_solve_and_leaves_no_file(tmp_path, stage):
