@@ -14,6 +14,7 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.results.description import hours, outline
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
+from ...optimisation.alternatives import reason_of
 from ...optimisation.choosing import Job
 from ...optimisation.design import Optimiser
 from ...solvers.deadline import Deadline
@@ -38,7 +39,7 @@ class PointSolver:
                 record = self._tried(task, task["job"]) if "job" in task else self._point(task)
             json.dumps(record, allow_nan=False)
         except InputError as error:
-            record = failure(": ".join(filter(None, (error.entry, error.problem))), "invalid")
+            record = failure(reason_of(error), "invalid")
         except SorbflowError as error:
             record = failure(str(error))
         except Exception as error:
