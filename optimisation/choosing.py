@@ -6,7 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from ..errors import InputError, SolverError
 from ..flowsheets.cases.case import Case
@@ -30,6 +30,13 @@ _log = logging.getLogger(__name__)
 declare_labels(stages=Label("Stages"), objective=Label("Objective"), chosen=Label("Chosen"))
 
 
+class Start(TypedDict):
+    """An optimum, as each entry's share of its range, and the axial elements that its programme needed."""
+
+    shares: dict[str, float]
+    elements: int
+
+
 @dataclass(frozen=True)
 class Job:
     """Cases to rank, each from the optimum of the one before; or to design `in_full`, from the `start`.
@@ -40,7 +47,7 @@ class Job:
     cases: Sequence[Case]
     in_full: bool
     time_limit: float
-    start: dict[str, float] | None = None
+    start: Start | None = None
     confidence: float | None = None
     as_written: bool = False
 
@@ -167,7 +174,7 @@ class Chooser:
         if details["solver"]:
             details["solver"]["iterations"] = sum(own.row.get("iterations", 0) for own in self._all)
         data["warnings"] = [own for own in data["warnings"] if not own["message"].startswith("No unit holds the")]
-        data["warnings"] += [warning._asdict() for warning in self._warnings(best, stages=bool(details["stages"]))]
+        data["warnings"] += [warning._asdict() for warning in self._warnings(best)]
         if data["status"] == "optimal" and self._with_status("failed", "not-tried"):
             data["status"] = "feasible"
         return Result(data)
@@ -185,16 +192,14 @@ class Chooser:
             "equal": is_designed and own is not best and self._loss(own) <= least + ACCURACY * abs(least),
         }
 
-    def _warnings(self, best: Alternative, stages: bool) -> Iterator[ResultWarning]:
+    def _warnings(self, best: Alternative) -> Iterator[ResultWarning]:
         known = {own["code"] for own in best.row["result"]["warnings"]} | {"unused-entry"}
         # Those about its data files do not travel to a worker with the case.
         yield from (own for own in (best.case.notices() if best.case else ()) if own.code not in known)
         for path in best.row.get("unused", ()):
             yield ResultWarning("unused-entry", f"{path} was not varied, as it can have no effect in this flowsheet.")
         for own in self._with_status("failed")[:3]:
-            which = f"{len(own.choices['units'])} units" if stages else described(own.choices)
-            if self._only_stages:
-                which = f"{self._all.index(own) + 1} of the stages"
+            which = f"{self._all.index(own) + 1} of the stages" if self._only_stages else described(own.choices)
             yield ResultWarning("not-proven", f"With {which}, {own.row['reason']}")
         if count := len(self._with_status("not-tried")):
             message = f"Time ran out with {count} of the {len(self._all)} alternatives untried, so a better may exist."

@@ -13,17 +13,17 @@ from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.model_cache import ModelCache
 from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.tolerances import FINAL_GAIN
-from ..solvers.collocation import ASSEMBLED, Method
+from ..solvers.collocation import ASSEMBLED
 from ..solvers.deadline import Deadline
 from ..solvers.ipopt.installed import chosen_executable
 from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
 from ..unit_models.spec import ResultWarning
 from .alternatives import alternatives_of, choice_keys, reason_of
 from .branching import round_by_branching
-from .choosing import Chooser, Job, Trial
+from .choosing import Chooser, Job, Start, Trial
 from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
-from .problem import NoEffectError, Problem
+from .problem import MisfitError, NoEffectError, Problem
 from .result import Answer, Convergence, write_up
 from .search import Search
 from .space import Box
@@ -76,18 +76,15 @@ class Optimiser:
             try:
                 self._deadline.check()
                 problem = self._problem(case) if job.as_written else self._lenient_problem(case, unused)
-                paths = [decision.path for decision in problem.space.decisions]
-                first = np.array([start[p] for p in paths]) if start and start.keys() >= set(paths) else None
-                first = None if first is None else problem.space.project(first, problem.space.box)
                 if job.in_full:
-                    trial = designed(self._design(problem.case, job.confidence, first, not job.as_written))
+                    trial = designed(self._design(problem.case, job.confidence, start, not job.as_written))
                 else:
-                    trial = self._screen(problem, first)
+                    trial = self._screen(problem, start)
                 start = trial["start"] if trial["status"] == "screened" else start
             except InputError as error:
                 trial = {"status": "ruled-out", "reason": reason_of(error)}
-                is_geometry = error.entry == "optimise.total_length" and not job.as_written
-                trial |= {} if is_geometry else {"error": [error.problem, error.entry]}
+                if job.as_written or not isinstance(error, MisfitError):
+                    trial["error"] = [error.problem, error.entry]
             except TimeLimitError:
                 trial = {"status": "not-tried", "reason": "the time limit ran out. Raise it with --time-limit."}
             except SolverError as error:
@@ -114,9 +111,10 @@ class Optimiser:
                 unused.append(str(error.entry).split('"')[1])
                 case = case.changed(unset=str(error.entry))
 
-    def _screen(self, problem: Problem, first: np.ndarray | None) -> Trial:
+    def _screen(self, problem: Problem, start: Start | None) -> Trial:
         """From a neighbour's optimum if there is one, and from several starts if that misses the limits."""
-        search = Search(evaluator := Evaluator(problem), self._method)
+        evaluator, first = Evaluator(problem), _point(problem, start)
+        search = Search(evaluator, self._method, start and start["elements"])
         try:
             if not problem.space.decisions:
                 return screened(search, evaluator.check_case(problem.start, curves=False).evaluation)
@@ -128,9 +126,9 @@ class Optimiser:
             self._iterations += sum(programme.iterations for programme in search.programmes.values())
 
     def _design(
-        self, case: Case, confidence: float | None, first: np.ndarray | None = None, alternative: bool = False
+        self, case: Case, confidence: float | None, start: Start | None = None, alternative: bool = False
     ) -> Result:
-        self._iterations, search = 0, partial(self._search, first=first, alternative=alternative)
+        self._iterations, search = 0, partial(self._search, start=start, alternative=alternative)
         if confidence is not None:
             result = design_for(case, confidence, search)
         else:
@@ -141,7 +139,7 @@ class Optimiser:
             solver["iterations"] = self._iterations  # of every round for a confidence
         return result
 
-    def _search(self, case: Case, widely: bool, first: np.ndarray | None, alternative: bool) -> Answer:
+    def _search(self, case: Case, widely: bool, start: Start | None, alternative: bool) -> Answer:
         """Unless `widely`, Ipopt starts only from the last optimum. An `alternative` has no before."""
         problem = self._problem(case, alternative)
         evaluator, paths = Evaluator(problem), tuple(decision.path for decision in problem.space.decisions)
@@ -150,11 +148,12 @@ class Optimiser:
             return Answer(evaluator, None, check, Convergence({}, {}) if check.feasible else None, "")
         _log.info("Simulating the case as written")
         before = None if alternative else _as_written(evaluator)
-        if first is None or not widely:
+        if (first := _point(problem, start)) is None or not widely:
             first = problem.space.point(self._last[paths]) if paths in self._last else None
         doubt = "Ipopt did not confirm it as a local optimum."
         try:
-            answer, convergence = self._solve(evaluator, before, first, self._starts if widely else 1, self._method)
+            search = Search(evaluator, self._method, start and start["elements"])
+            answer, convergence = self._solve(search, before, first, self._starts if widely else 1)
         except SolverError as error:
             if evaluator.best is None or not evaluator.best.feasible:
                 raise
@@ -165,9 +164,9 @@ class Optimiser:
         return Answer(evaluator, before, answer, convergence, doubt)
 
     def _solve(
-        self, evaluator: Evaluator, before: Check | None, first: np.ndarray | None, starts: int | None, method: Method
+        self, search: Search, before: Check | None, first: np.ndarray | None, starts: int | None
     ) -> tuple[Check, Convergence | None]:
-        space, search = evaluator.problem.space, Search(evaluator, method)
+        evaluator, space = search.evaluator, search.problem.space
         try:
             found, box = search.best_of(first, starts), space.box
             if space.whole.any():
@@ -176,7 +175,7 @@ class Optimiser:
             optimum, best = search.confirm(found, box), evaluator.best
         except BrokenExecutableError as error:
             evaluator.problem.warnings.append(ResultWarning("solver", f"The embedded Ipopt was used, as {error}"))
-            return self._solve(evaluator, before, first, starts, ASSEMBLED)
+            return self._solve(Search(evaluator, ASSEMBLED), before, first, starts)
         finally:
             self._iterations += sum(programme.iterations for programme in search.programmes.values())
         assert best is not None
@@ -185,9 +184,16 @@ class Optimiser:
         check, step, programme = optimum
         solved = programme.collocation
         sizes = {"unknowns": solved.size, "states": solved.states, "ipopt_unknowns": solved.ipopt_unknowns}
-        convergence = Convergence({"name": method.name, **sizes}, step.slopes)
+        convergence = Convergence({"name": search.method.name, **sizes}, step.slopes)
         # Within the solver's tolerance of the optimum, the case as written may be the better of the two.
         return min(filter(None, (check, before)), key=lambda check: check.rank), convergence
+
+
+def _point(problem: Problem, start: Start | None) -> np.ndarray | None:
+    paths = [decision.path for decision in problem.space.decisions]
+    if start is None or not start["shares"].keys() >= set(paths):
+        return None
+    return problem.space.project(np.array([start["shares"][path] for path in paths]), problem.space.box)
 
 
 def _as_written(evaluator: Evaluator) -> Check | None:

@@ -47,6 +47,10 @@ class NoEffectError(InputError):
     """An entry to vary that this flowsheet cannot use."""
 
 
+class MisfitError(InputError):
+    """Beds that cannot add up to the total length, which rules out an alternative and not its whole case."""
+
+
 class Problem:
     """One that is an `alternative` need have nothing to vary."""
 
@@ -222,7 +226,7 @@ class Problem:
         if not least * (1 - 1e-9) <= total <= most * (1 + 1e-9):
             reach = f"{least:g} m" if least == most else f"between {least:g} and {most:g} m"
             problem = f"is {total:g} m, but the beds' lengths add up to {reach}. Change it, or their bounds."
-            raise self._error("total_length", problem)
+            raise MisfitError(problem, self.case.source, "optimise.total_length")
         return DesignSpace(decisions, total - held if any(d.summed for d in decisions) else None, self._resized)
 
     def _resized(self, varied: dict[str, Any]) -> dict[str, Any]:

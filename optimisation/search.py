@@ -30,9 +30,10 @@ class Optimum(NamedTuple):
 class Search:
     """`elements` is the programme's axial mesh, which only ever gets finer."""
 
-    def __init__(self, evaluator: Evaluator, method: Method) -> None:
-        self.evaluator, self.problem, self._method = evaluator, evaluator.problem, method
-        self.elements, self.safety = self.problem.meshes.demands.search_elements, self.problem.meshes.demands.safety
+    def __init__(self, evaluator: Evaluator, method: Method, elements: int | None = None) -> None:
+        self.evaluator, self.problem, self.method = evaluator, evaluator.problem, method
+        demands = self.problem.meshes.demands
+        self.elements, self.safety = elements or demands.search_elements, demands.safety
         self.programmes: dict[tuple[int, int, bool], Programme] = {}
         self._reserve = self.problem.deadline.remaining / 2  # for the checks
         averaged = any(limit.over for limit in self.problem.case.limits)
@@ -123,7 +124,7 @@ class Search:
         time_elements = max(min(wanted, tol.MOST_UNKNOWNS // (POINTS * self._states)), 4)
         if (key := (self.elements, time_elements, final)) not in self.programmes:
             rounding = tol.FINAL_ROUNDING if final else tol.SEARCH_ROUNDING
-            self.programmes[key] = Programme(self.evaluator, self.elements, time_elements, self._method, rounding)
+            self.programmes[key] = Programme(self.evaluator, self.elements, time_elements, self.method, rounding)
         return self.programmes[key]
 
     def refine(self) -> bool:

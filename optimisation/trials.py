@@ -11,14 +11,15 @@ from ..flowsheets.results.plant_figures import describe_plant
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.outcome import Outcome
 from ..flowsheets.simulation.tolerances import FOREVER
-from .choosing import Trial
+from .choosing import Start, Trial
 from .evaluation import Evaluation
 from .search import Search
 
 
 def screened(search: Search, found: Evaluation) -> Trial:
     problem, (missed, loss) = search.problem, search.rank(found)
-    start = {own.path: share for own, share in zip(problem.space.decisions, found.point.tolist(), strict=True)}
+    paths = (own.path for own in problem.space.decisions)
+    start = Start(shares=dict(zip(paths, found.point.tolist(), strict=True)), elements=search.elements)
     if missed:
         return {"status": "infeasible", "reason": _worst_miss(search, found), "violation": loss, "start": start}
     objective, lifetime = problem.objective, found.lifetime if found.lifetime < FOREVER else None

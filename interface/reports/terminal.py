@@ -9,6 +9,8 @@ from rich.text import Text
 
 from .listings import Listing
 
+_PROSE_WIDTH = 22  # characters, in fewer of which a sentence falls to a word a line
+
 
 def print_account(
     title: str,
@@ -46,7 +48,9 @@ def print_account(
 def _table(listing: Listing) -> Table:
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
     for position, heading in enumerate(listing.header or [listing.title, ""]):
-        table.add_column(Text(heading), justify="right" if position else "left", overflow="fold")
+        is_prose = position in listing.prose_columns
+        side = "right" if position and not is_prose else "left"
+        table.add_column(Text(heading), justify=side, overflow="fold", min_width=_PROSE_WIDTH if is_prose else None)
     for row in listing.rows:
         table.add_row(*map(Text, row))
     return table

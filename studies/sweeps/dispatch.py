@@ -45,12 +45,12 @@ class Dispatcher:
         if self._pool is None and self._scheduler is not None:
             self._pool = Cluster(self._scheduler)
         if self._pool is None:
-            size = min(self._workers or cores(), count)
-            if size <= 1 or not (self._workers or self._slow):
-                count = _solve_here(self._solver, tasks, count, finish, size)
+            size = self._workers or cores()
+            if min(size, count) <= 1 or not (self._workers or self._slow):
+                count = _solve_here(self._solver, tasks, count, finish, min(size, count))
             if not count:
                 return
-            self._pool = _Local(min(size, count))
+            self._pool = _Local(size)  # a worker starts only when it has a task
         _share(self._pool, tasks, finish)
 
     def close(self) -> None:

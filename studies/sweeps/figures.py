@@ -7,6 +7,7 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...labels import Label
+from ...optimisation.choosing import described
 from ...properties.notation import weighed_as
 
 COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_drop_bar")
@@ -40,6 +41,8 @@ def row_of(result: Mapping[str, Any]) -> dict[str, Any]:
         row |= {f"design.{path}": value for path, value in result["design"].items()}
         if details["stages"]:
             row["stages"] = next(tried["stages"] for tried in details["stages"] if tried["chosen"])
+        if len(details["alternatives"] or ()) > len(details["stages"] or ()):
+            row["chosen"] = described(details["alternatives"][0]["choices"])
     return row | {"mass_balance_error": result["mass_balance_error"]}
 
 

@@ -93,6 +93,6 @@ class Sweep:
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """A figure that no row has is still a column of numbers."""
     frame = pd.DataFrame(rows)
-    text = ("reason", "warnings", "limited_by", "meets_limits")
+    text = ("reason", "warnings", "limited_by", "chosen", "meets_limits")
     empty = [column for column in frame if column not in text and frame[column].isna().all()]
     return frame.astype(dict.fromkeys(empty, float) | ({"meets_limits": "boolean"} if "meets_limits" in frame else {}))

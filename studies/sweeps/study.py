@@ -37,7 +37,7 @@ class Study:
             self._request, self._case = request, load(case)
             self.plan = self._plan(self._case)
         numeric = [column["column"] for column in self.plan.varied if column["unit"] is not None]
-        numeric += [key for key in expected_figures(self.plan, request.optimise) if key != "limited_by"]
+        numeric += [key for key in expected_figures(self.plan, request.optimise) if key not in ("limited_by", "chosen")]
         self._front = None if request.front is None else read_front(request.front, numeric)
 
     def written_up(self, solved: Iterable[tuple[Point, Record]]) -> Sweep:
@@ -87,7 +87,8 @@ class Study:
             cases |= {name: case.scenario(name) for name in case.spec.scenarios}
             request.check_size(len(cases))
         plan = OneAtATime.asked(cases, request) if request.sensitivity else Grid(cases, request)
-        if request.optimise and case.spec.optimise and set(case.spec.optimise.vary) <= set(plan.paths) and plan.varied:
+        own = case.spec.optimise if request.optimise and plan.varied else None
+        if own and {*own.vary, *own.choose} <= set(plan.paths) and not (own.optional or own.reorder or own.stages):
             problem = "has nothing left to optimise once the sweep has set its entries. Leave out --optimise."
             raise InputError(problem, case.source, "optimise.vary")
         if not request.optimise:

@@ -30,7 +30,9 @@ def expected_figures(plan: Plan, optimise: bool) -> list[str]:
     columns += [form.format(solute) for form in SOLUTE_COLUMNS for solute in solutes]
     held = plan.paths if plan.varied else ()
     columns += [f"design.{path}" for own in settings for path in own.vary if path not in held]
-    return list(dict.fromkeys([*columns, *("stages" for own in settings if own.stages)]))
+    columns += ["stages" for own in settings if own.stages]
+    columns += ["chosen" for own in settings if own.optional or own.reorder or own.choose.keys() - set(held)]
+    return list(dict.fromkeys(columns))
 
 
 class Tabulation:

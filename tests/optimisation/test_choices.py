@@ -137,3 +137,17 @@ def test_a_cluster_makes_the_same_choice(asking):
 def test_a_wrong_choice_is_explained(asking, question, words):
     with pytest.raises(InputError, match=words):
         sorbflow.optimise(asking(**question))
+
+
+def test_a_sweep_names_each_points_choice(asking):
+    case = asking({}, choose={"units.bed.length": ["1 m", "2 m", "3 m"]})
+    study = sorbflow.sweep(case, {"optimise.min_lifetime": ["5 h", "10 h"]}, optimise=True, workers=1)
+    assert list(study.table["chosen"]) == ["units.bed.length = 2 m", "units.bed.length = 3 m"]
+    report = next(path for path in sorbflow.save(study, "out") if path.name == "report.html").read_text("utf-8")
+    assert "units.bed.length = 3 m" in report
+
+
+def test_beds_that_cannot_reach_the_total_length_are_ruled_out(asking):
+    result = sorbflow.optimise(asking({}, choose={"units.bed.length": ["3 m", "4 m"]}, total_length="4 m"))
+    assert [row["status"] for row in rows(result)] == ["optimal", "ruled-out"]
+    assert "add up to 3 m" in rows(result)[1]["reason"]

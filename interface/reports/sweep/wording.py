@@ -46,7 +46,7 @@ def inputs(sweep: Sweep) -> list[str]:
 
 
 def designs(sweep: Sweep) -> list[str]:
-    return [column for column in sweep["points"][0] if column.startswith("design.") or column == "stages"]
+    return [column for column in sweep["points"][0] if column.startswith("design.") or column in ("stages", "chosen")]
 
 
 def describe(sweep: Sweep, row: Row, columns: Sequence[str]) -> str:
