@@ -13,6 +13,10 @@ from ...properties.solutes import known
 
 MAJOR_IONS = ("chloride", "sulfate", "bicarbonate", "silica")
 _QUESTION = ("objective", "min_lifetime", "max_pressure_drop", "depth", "velocity", "scenarios")
+_TABLES = (
+    *("feed", "feed.solutes", "limits", "limits.average"),
+    *("sorbents", "solutes", "plant", "costs", "optimise", "uncertainty"),
+)
 _ARSENIC = ("as", "arsenic")
 
 
@@ -47,7 +51,7 @@ def read_analysis(given: Any, settings: Mapping[str, Any], removals: Iterable[st
     document = changed(dict(document), settings, removals, source)
     check_size(document, source)
     _check(document, source)
-    remarks = _speciate(document, source)
+    remarks = _speciate(document, source) + _share_removal(document)
     limited = _limited(document, source)
     for solute in (j for j in limited if j not in document["feed"]["solutes"]):
         advice = suggest(solute, document["feed"]["solutes"])
@@ -56,7 +60,7 @@ def read_analysis(given: Any, settings: Mapping[str, Any], removals: Iterable[st
 
 
 def _check(document: Document, source: str) -> None:
-    for table in ("feed", "feed.solutes", "limits", "sorbents", "solutes", "plant", "costs", "optimise", "uncertainty"):
+    for table in _TABLES:
         if not isinstance(entry(document, table), dict | None):
             raise InputError("should be a table.", source, table)
     chosen = ["units", "cycle", "simulate", "plant.trains", "plant.staggered"]
@@ -76,11 +80,18 @@ def _limited(document: Document, source: str) -> list[str]:
     tables = [entry(document, f"limits.{key}") for key in ("discharge", "average.discharge", "removal")]
     totals = totals.values() if isinstance(totals := entry(document, "limits.total"), dict) else ()
     tables += [total.get(key) for total in totals if isinstance(total, dict) for key in ("solutes", "weights")]
-    if not isinstance(entry(document, "limits.removal"), dict | None):
-        tables.append([j for j in document["feed"]["solutes"] if known(j).name not in MAJOR_IONS])
     if not (limited := list(dict.fromkeys(name for table in tables for name in names(table)))):
         raise InputError('missing. Give a solute its limit, such as discharge = { PFOA = "4 ng/L" }.', source, "limits")
     return limited
+
+
+def _share_removal(document: Document) -> list[str]:
+    """One removal for all solutes is not meant for the major ions, which are listed only because they compete."""
+    if isinstance(removal := entry(document, "limits.removal"), dict | None):
+        return []
+    fed = document["feed"]["solutes"]
+    document["limits"]["removal"] = own = {j: removal for j in fed if known(j).name not in MAJOR_IONS}
+    return [f"The removal names no solute, so it is asked of {', '.join(own)}."] if len(own) < len(fed) else []
 
 
 def _speciate(document: Document, source: str) -> list[str]:

@@ -117,11 +117,11 @@ def _knows(whole: Mapping[str, Any], solutes: list[str]) -> list[str]:
 def _objection(analysis: Analysis, whole: Mapping[str, Any], notes: Notes | None, is_own: bool) -> str | None:
     if unknown := [j for j in analysis.limited if j not in whole["solutes"]]:
         return f"It has no constants for {', '.join(unknown)}."
-    if notes and not is_own and not all(is_among(j, notes.designs_for) for j in analysis.limited):
-        if caveat := notes.caveat_for(analysis.limited):
+    if notes and not is_own and (others := [j for j in analysis.limited if not is_among(j, notes.designs_for)]):
+        if caveat := notes.caveat_for(others):
             return caveat[0].upper() + caveat[1:]
         if notes.designs_for:
-            return f"It is made for other solutes than {', '.join(analysis.limited)}."
+            return f"It is made for other solutes than {', '.join(others)}."
         return "It has been tested only on the bench, and has no price. Give it one under [sorbents] to try it."
     if "price" not in whole and not (notes and "price" in notes.usual):
         return 'It has no price. Give it one, such as price = "5 USD/kg".'
@@ -164,4 +164,4 @@ def _nothing_suits(analysis: Analysis, wholes: Mapping[str, Any], reasons: Mappi
         problem = f"no one medium takes all of {', '.join(analysis.limited)}. Design a plant for each group of them."
         return InputError(problem, analysis.source, "limits")
     listed = " ".join(f"{name}: {reasons[name]}" for name in whole[:4])
-    return InputError(f"no medium suits this water. {listed}", analysis.source)
+    return InputError(f"no medium suits the limits on {', '.join(analysis.limited)}. {listed}", analysis.source)

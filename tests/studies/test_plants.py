@@ -66,6 +66,11 @@ def test_nitrate_gets_brine_and_a_bypass():
     assert all(plant.case.brine and plant.choices["bypass"] and plant.choices["spares"] for plant in plants)
 
 
+def test_one_removal_is_not_asked_of_the_major_ions():
+    plants, _, missing = tried("nitrate-water", {"limits": {"removal": 0.5}})
+    assert {limit.solute for limit in plants[0].case.limits} == {"nitrate"} and "asked of nitrate" in missing
+
+
 def test_total_arsenic_is_oxidised_and_dosed_only_with_an_alkalinity():
     total = {"feed.solutes": {"As": "30 ug/L"}, "limits": {"discharge": {"As": "10 ug/L"}}}
     plants, _, missing = tried("arsenic-water", total)
@@ -89,6 +94,8 @@ def test_a_cost_s_range_is_that_of_its_renewal():
         ({"limits.discharge.nitrate": "1 mg/L as N", "limits.discharge.PFAO": "1 ng/L"}, "no solute 'PFAO'"),
         ({"feed.solutes.As": "20 ug/L", "limits.discharge.As": "5 ug/L"}, "no one medium takes all of"),
         ({"feed.solutes.As": "20 ug/L", "limits.removal": 0.8}, "give arsenic's limit as discharge"),
+        ({"limits": {"removal": 0.9}}, "limits on PFOA, PFOS, nitrate. calres-2304: .* other solutes than nitrate"),
+        ({"limits.average": "1 year"}, "limits.average: should be a table"),
         ({"limits": {}}, "Give a solute its limit"),
         ({"limits.average.discharge": {"PFOA": "70 ng/L"}}, "already meets them"),
         ({"feed.flow": "1500"}, "feed.flow"),
