@@ -100,11 +100,19 @@ def optimised(release: Path | None, kept: Path, workers: int) -> dict[int, dict[
     return records
 
 
+def repriced(record: dict[str, Any]) -> float | None:
+    """The release's objective. A plant's cost is that of its design at today's prices, which have been corrected."""
+    design = record.get("design") if record["value"] else None
+    if design and design["optimise"]["objective"] == "cost" and sorbflow.load(design).spec.costs.prices:
+        return sorbflow.simulate(design).cost_usd_m3
+    return record["value"]
+
+
 def compare_cases(theirs: dict[int, dict[str, Any]], ours: dict[int, dict[str, Any]]) -> None:
     losses = {
         seed: (1 if new["sense"] == "minimise" else -1) * (new["value"] - old) / abs(old)
         for seed, new in ours.items()
-        if new["value"] and (old := theirs[seed]["value"])
+        if new["value"] and (old := repriced(theirs[seed]))
     }
     for name, side in (("release", theirs), ("now", ours)):
         seconds = [record["seconds"] for record in side.values()]
