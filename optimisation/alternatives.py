@@ -4,6 +4,7 @@ import copy
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations, permutations, product
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..errors import InputError, suggest
 from ..flowsheets.cases.case import UNKNOWN_SOLUTE, Case
 from ..flowsheets.cases.editing.flowsheet_steps import JUNCTIONS, leave_out, put_in_order
 from ..flowsheets.cases.reading.document import Document
+from ..flowsheets.simulation.model_cache import structure
 
 MAX_ALTERNATIVES = 500
 _KEYS = ("choose", "optional", "reorder", "stages")
@@ -26,6 +28,11 @@ class Alternative:
     error: InputError | None = None
     group: Any = None
     row: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def family(self) -> str:
+        """The same for those that differ only in their numbers, and so share a model."""
+        return repr(self.case and structure(self.case))
 
 
 def choice_keys(case: Case) -> list[str]:

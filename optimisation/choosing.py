@@ -11,8 +11,7 @@ from typing import Any, TypedDict
 from ..errors import InputError, SolverError
 from ..flowsheets.cases.case import Case
 from ..flowsheets.results.result import Result
-from ..flowsheets.simulation.model_cache import structure
-from ..flowsheets.simulation.tolerances import ACCURACY, CLOSE_BEHIND, WORTH_A_UNIT
+from ..flowsheets.simulation.tolerances import ACCURACY, CLOSE_BEHIND, SEARCH_GAIN, WORTH_A_UNIT
 from ..labels import Label, declare_labels
 from ..unit_models.spec import ResultWarning
 from .alternatives import Alternative, choice_keys, reason_of, refuse_impossible_choices
@@ -89,11 +88,11 @@ class Chooser:
         return self._written_up()
 
     def _families(self) -> list[list[Alternative]]:
-        """Those that can share a model. The simplest come first, in case time runs out."""
+        """The simplest come first, in case time runs out."""
         alike = defaultdict[str, list[Alternative]](list)
         for own in self._all:
             if own.case and not own.row:
-                alike[repr(structure(own.case))].append(own)
+                alike[own.family].append(own)
         parts = [(own, math.ceil(len(own) / math.ceil(len(own) / _MOST_IN_A_JOB))) for own in alike.values()]
         families = [own[i : i + size] for own, size in parts for i in range(0, len(own), size)]
         return sorted(families, key=lambda own: len(own[0].case.spec.units if own[0].case else ()))
@@ -141,7 +140,13 @@ class Chooser:
         best = self._loss([*designed, *waiting][0])
         groups = {own.group for own in designed} | {None}
         leaders = {own.group: own for own in reversed(waiting) if own.group not in groups}
-        close = [own for own in waiting if self._loss(own) < best + CLOSE_BEHIND * abs(best)]
+        # The estimates of a family share the error of their mesh, so only the search's own error can reorder them.
+        of_family = {own.family: self._loss(own) for own in reversed([*designed, *waiting])}
+        close = [
+            own
+            for own in waiting
+            if self._loss(own) < min(best + CLOSE_BEHIND * abs(best), of_family[own.family] + SEARCH_GAIN * abs(best))
+        ]
         close = close[: 0 if designed else 1] if best == -1e300 else close
         return [own for own in waiting if any(own is other for other in (*close, *leaders.values()))]
 

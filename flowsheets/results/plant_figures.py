@@ -27,11 +27,12 @@ _USUAL = {
     "pressure": {"diameter_m": (0, 3.66), "velocity_m_h": (0, 24.5)},
     "gravity": {"length_m": (0, 4.6), "velocity_m_h": (0, 24.5)},
 }
+# A warning is stored as text, so it gives US units too.
 _WORDS = {
-    "empty_bed_contact_time_min": ("contact time", "min"),
-    "length_m": ("depth", "m"),
-    "diameter_m": ("diameter", "m"),
-    "velocity_m_h": ("velocity", "m/h"),
+    "empty_bed_contact_time_min": ("contact time", "{:.3g} min", 1.0),
+    "length_m": ("depth", "{:.3g} m ({:.3g} ft)", 0.3048),
+    "diameter_m": ("diameter", "{:.3g} m ({:.3g} ft)", 0.3048),
+    "velocity_m_h": ("velocity", "{:.3g} m/h ({:.3g} gpm/ft²)", 2.44475),
 }
 _NARROWEST_PLANT = 0.3  # m, below which a column is a test rig
 
@@ -174,8 +175,7 @@ def plant_warnings(
 def _unusual(name: str, contactor: str, figures: dict[str, Any]) -> Iterator[ResultWarning]:
     for key, (low, high) in _USUAL[contactor].items() if figures["diameter_m"] > _NARROWEST_PLANT else ():
         if not low * (1 - ACCURACY) <= (found := figures[key]) <= high * (1 + ACCURACY):
-            (what, unit), side = _WORDS[key], f"at least {low:g}" if found < low else f"at most {high:g}"
-            yield ResultWarning(
-                "unusual-design",
-                f"{name}: its {what} is {found:.3g} {unit}, where {contactor} contactors usually have {side} {unit}.",
-            )
+            (what, form, us_unit), side = _WORDS[key], "at least" if found < low else "at most"
+            own, usual = (form.format(n, n / us_unit) for n in (found, low if found < low else high))
+            message = f"{name}: its {what} is {own}, where {contactor} contactors usually have {side} {usual}."
+            yield ResultWarning("unusual-design", message)

@@ -79,4 +79,4 @@ def test_a_bed_outside_usual_practice_warns():
     case = sorbflow.load(
         "nitrate-resin", {"costs.model": "plant", "units.bed.diameter": "2 m", "feed.flow": "200 m^3/h"}
     )
-    assert "where resin contactors usually have at most 36 m/h" in str(sorbflow.simulate(case).warnings)
+    assert "where resin contactors usually have at most 36 m/h (14.7 gpm/ft²)" in str(sorbflow.simulate(case).warnings)
