@@ -9,8 +9,6 @@ from rich.text import Text
 
 from .listings import Listing
 
-_PROSE_WIDTH = 22  # characters, in fewer of which a sentence falls to a word a line
-
 
 def print_account(
     title: str,
@@ -36,7 +34,7 @@ def print_account(
     for name, figure, remark in headlines:
         console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
     for listing in filter(None, listings):
-        console.print(_table(listing))
+        console.print(_table(listing, console.width))
     if closing:
         console.print(closing)
     for assumption in assumptions:
@@ -45,12 +43,18 @@ def print_account(
         console.print(Text.assemble((f"Warning ({warning['code']}): ", "yellow"), warning["message"]))
 
 
-def _table(listing: Listing) -> Table:
+def _table(listing: Listing, width: int) -> Table:
+    """In a table that is too wide, figures wrap before sentences do."""
     table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
-    for position, heading in enumerate(listing.header or [listing.title, ""]):
-        is_prose = position in listing.prose_columns
-        side = "right" if position and not is_prose else "left"
-        table.add_column(Text(heading), justify=side, overflow="fold", min_width=_PROSE_WIDTH if is_prose else None)
+    columns, prose = (
+        list(zip(listing.header or [listing.title, ""], *listing.rows, strict=False)),
+        listing.prose_columns,
+    )
+    is_crowded = prose and sum(max(map(len, cells)) + 2 for cells in columns) > width
+    for position, cells in enumerate(columns):
+        side = "right" if position and position not in prose else "left"
+        word = max(map(len, " ".join(cells).split()), default=1) if is_crowded and position not in prose else None
+        table.add_column(Text(cells[0]), justify=side, overflow="fold", max_width=word)
     for row in listing.rows:
         table.add_row(*map(Text, row))
     return table
