@@ -7,6 +7,8 @@ from .solutes import atoms, formula_mass, known
 
 HALF_CALCIUM_CARBONATE = 0.050043
 """The kilograms of CaCO3 that stand for a mole of charge."""
+US_FLOW = re.compile(r"^(?!imp|UK).*(gp[mhd]|mg/?d|cf[sm]|gal|ft)", re.IGNORECASE)
+"""Finds a unit of flow whose user expects feet and gallons."""
 # The openings of US standard sieves in mm, by their numbers: ASTM E11.
 _SIEVES = {
     4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85, 25: 0.71,

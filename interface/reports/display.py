@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from ...flowsheets.results.result import Result
 from ...labels import Label, declare_labels
 from ...properties.conversion import ratio
-from ...properties.notation import weighed_as, without_basis
+from ...properties.notation import US_FLOW, weighed_as, without_basis
 from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity, about, with_charges, with_molar_masses
 from .formatting import label_of, number, typeset
 
@@ -18,7 +18,6 @@ declare_labels(
     concentration_mg_L=Label("Concentration", "mg/L"),
 )
 
-_US_FLOW = re.compile(r"^(?!imp|UK).*(gp[mhd]|mg/?d|cf[sm]|gal|ft)", re.IGNORECASE)
 _NOISE = 1e-6  # of a solute's feed: below the integrator's error
 _PER_MG_L = {"ng/L": 1e6, "µg/L": 1e3, "mg/L": 1.0}
 _US = {
@@ -66,7 +65,7 @@ class Display:
         self._case, self._solutes = result["case"], result["solutes"]
         settings = self._case.get("report", {})
         self._system, flow = settings.get("units"), _read(self._case["feed"]["flow"], "m^3/s")
-        written_in_us = flow is not None and bool(_US_FLOW.search(flow.unit))
+        written_in_us = flow is not None and bool(US_FLOW.search(flow.unit))
         self._is_us = self._system == "us" or (self._system is None and written_in_us)
         self._written = {} if self._system else self._written_units(flow)
         self._concentrations = {solute: self._concentration(solute, result) for solute in self._solutes}

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.tables.plant_schema import MAX_TRAINS
 from ...optimisation.alternatives import Alternative
+from ...properties.notation import US_FLOW
 from ...properties.quantities import Measure
 from ...properties.solutes import known
 from .analysis import Analysis
@@ -121,13 +122,22 @@ class _Plant:
         plant["staggered"] = layout.trains > 1 and layout.arrangement != "single"
         question = {
             "objective": "cost",
-            "depth": medium.usual["depth"],
-            "velocity": _velocities(medium, layout.contactor),
+            "depth": [self._shown(end, _LENGTH) for end in medium.usual["depth"]],
+            "velocity": [self._shown(end, _VELOCITY) for end in _velocities(medium, layout.contactor)],
         }
         question |= water.get("optimise", {}) | {"vary": self._vary}
         choices = {"medium": medium.name, **layout._asdict(), "spares": plant["spares"]}
-        choices["diameter"] = None if layout.contactor == "gravity" else f"{layout.diameter:g} ft"
+        choices["diameter"] = None if layout.contactor == "gravity" else self._diameter()
         return water | {"units": self._units, "plant": plant, **self._tables, "optimise": question}, choices
+
+    def _diameter(self, factor: float = 1.0) -> str:
+        return self._shown(f"{factor * self._layout.diameter:.3g} ft", _LENGTH)
+
+    def _shown(self, size: str, measure: Measure) -> str:
+        """Usual sizes are in US units, which only suit a water whose flow is."""
+        if US_FLOW.search(self._medium.probe.spec.feed.flow.unit):
+            return size
+        return f"{measure.read(size):.4g} m" if measure is _LENGTH else f"{3600 * measure.read(size):.4g} m/h"
 
     def _add_acid(self) -> None:
         feed, limits = self._medium.probe.spec.feed, self._medium.water["limits"]
@@ -142,12 +152,12 @@ class _Plant:
         flow = medium.probe.spec.feed.flow / layout.trains * (1 - 0.7 * _most_bypassed(medium) * layout.bypass)
         depths = medium.water.get("optimise", {}).get("depth", medium.usual["depth"])
         middling = math.sqrt(math.prod(map(_LENGTH.read, depths))) * math.pi / 4 * (layout.diameter * FOOT) ** 2 / flow
-        bed = bed_of(medium.name, medium.model, medium.usual) | {"diameter": f"{layout.diameter:g} ft"}
+        bed = bed_of(medium.name, medium.model, medium.usual) | {"diameter": self._diameter()}
         self._units[first] = bed | {"ebct": f"{min(max(middling / 60, least), most):.3g} min"}
         self._vary[f"units.{first}.ebct"] = list(medium.usual["ebct"])
         if layout.contactor == "gravity":
             self._units[first]["contactor"] = "gravity"
-            self._vary[f"units.{first}.diameter"] = [f"{factor * layout.diameter:.3g} ft" for factor in (0.65, 1.5)]
+            self._vary[f"units.{first}.diameter"] = [self._diameter(factor) for factor in (0.65, 1.5)]
         if names[1:]:
             self._units["lag"] = {"like": first}
             self._tables["cycle"] = {"lead_lag": names}

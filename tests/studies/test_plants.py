@@ -53,6 +53,13 @@ def test_a_well_gets_carbon_and_resin_in_standard_vessels():
     assert not missing
 
 
+def test_a_water_in_si_gets_its_vessels_in_metres():
+    plants, _, _ = tried("pfas-well", {"feed.flow": "340 m3/h"})
+    assert offered(plants, "diameter") == {"2.134 m", "2.438 m", "3.048 m", "3.658 m"}
+    question = plants[0].case.to_dict()["optimise"]
+    assert (question["depth"], question["velocity"]) == (["1.219 m", "3.658 m"], ["4.889 m/h", "24.45 m/h"])
+
+
 def test_a_large_plant_on_a_river_gets_basins_and_says_what_a_resin_needs():
     plants, passed_over, _ = tried("pfas-river")
     assert offered(plants, "medium") == {"f400-pfas"} and offered(plants, "contactor") == {"pressure", "gravity"}
