@@ -61,6 +61,10 @@ def _velocities(medium: Medium, contactor: str = "pressure") -> list[str]:
     return medium.water.get("optimise", {}).get("velocity", usual)
 
 
+def _depths(medium: Medium) -> list[str]:
+    return medium.water.get("optimise", {}).get("depth", medium.usual["depth"])
+
+
 def _layouts(medium: Medium) -> Iterator[Layout]:
     flow, share, steady = float(medium.probe.spec.feed.flow), _most_bypassed(medium), not medium.probe.spec.feed.changes
     if share >= 1:
@@ -68,8 +72,10 @@ def _layouts(medium: Medium) -> Iterator[Layout]:
     if not flow:
         raise InputError("must be above zero.", medium.probe.source, "feed.flow")
     in_turn = "staggered" if steady else "single"
+    slowest, fastest = map(_VELOCITY.read, _velocities(medium))
+    fastest = min(fastest, _LENGTH.read(_depths(medium)[1]) / _TIME.read(medium.usual["ebct"][0]))
     for bypass in [False] if share < _WORTH_A_BYPASS else [True] if medium.is_regenerated else [False, True]:
-        sizes = _vessels(flow * (1 - 0.7 * share * bypass), *map(_VELOCITY.read, _velocities(medium)))
+        sizes = _vessels(flow * (1 - 0.7 * share * bypass), slowest, fastest)
         for trains, diameter in sizes:
             yield Layout("pressure", in_turn if trains > 1 else "single", trains, diameter, bypass)
         if steady and not medium.is_regenerated:
@@ -150,8 +156,8 @@ class _Plant:
         medium, layout, first = self._medium, self._layout, names[0]
         least, most = (_TIME.read(end) / 60 for end in medium.usual["ebct"])
         flow = medium.probe.spec.feed.flow / layout.trains * (1 - 0.7 * _most_bypassed(medium) * layout.bypass)
-        depths = medium.water.get("optimise", {}).get("depth", medium.usual["depth"])
-        middling = math.sqrt(math.prod(map(_LENGTH.read, depths))) * math.pi / 4 * (layout.diameter * FOOT) ** 2 / flow
+        area = math.pi / 4 * (layout.diameter * FOOT) ** 2
+        middling = math.sqrt(math.prod(map(_LENGTH.read, _depths(medium)))) * area / flow
         bed = bed_of(medium.name, medium.model, medium.usual) | {"diameter": self._diameter()}
         self._units[first] = bed | {"ebct": f"{min(max(middling / 60, least), most):.3g} min"}
         self._vary[f"units.{first}.ebct"] = list(medium.usual["ebct"])

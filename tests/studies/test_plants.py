@@ -8,6 +8,7 @@ import tomli_w
 
 import sorbflow
 from sorbflow import InputError
+from sorbflow.optimisation.geometry import misfit
 from sorbflow.studies.plants.advice import cost_range
 from sorbflow.studies.plants.analysis import read_analysis
 from sorbflow.studies.plants.layouts import plants_for
@@ -43,9 +44,8 @@ def test_a_well_gets_carbon_and_resin_in_standard_vessels():
     plants, passed_over, missing = tried("pfas-well")
     assert offered(plants, "medium") == {"f400-pfas-groundwater", "calres-2304"}
     assert offered(plants, "arrangement") == {"single", "staggered", "lead and lag"}
-    assert offered(plants, "diameter") == {"7 ft", "8 ft", "10 ft", "12 ft"} and offered(plants, "contactor") == {
-        "pressure"
-    }
+    assert offered(plants, "diameter") == {"8 ft", "10 ft", "12 ft"} and offered(plants, "contactor") == {"pressure"}
+    assert not any(misfit(plant.case) for plant in plants)
     for plant in plants:
         area = math.pi / 4 * float(plant.choices["diameter"].split()[0]) ** 2
         assert 2 <= 1500 / plant.choices["trains"] / area <= 14
@@ -55,7 +55,7 @@ def test_a_well_gets_carbon_and_resin_in_standard_vessels():
 
 def test_a_water_in_si_gets_its_vessels_in_metres():
     plants, _, _ = tried("pfas-well", {"feed.flow": "340 m3/h"})
-    assert offered(plants, "diameter") == {"2.134 m", "2.438 m", "3.048 m", "3.658 m"}
+    assert offered(plants, "diameter") == {"2.438 m", "3.048 m", "3.658 m"}
     question = plants[0].case.to_dict()["optimise"]
     assert (question["depth"], question["velocity"]) == (["1.219 m", "3.658 m"], ["4.889 m/h", "24.45 m/h"])
 

@@ -38,8 +38,8 @@ def chosen_line(result: Result) -> list[tuple[str, str]]:
     if not (rows := rows_of(result)) or not rows[0]["chosen"]:
         return []
     equal = sum(row["equal"] for row in rows)
-    tie = f" {equal} other{'s are' if equal > 1 else ' is'} equal to it within the accuracy." * bool(equal)
-    return [("Chosen", f"{choice_text(result, rows[0]['choices'])}. The best of {len(rows)}.{tie}")]
+    tie = f", and {equal} other{'s are' if equal > 1 else ' is'} equal to it within the accuracy" * bool(equal)
+    return [("Chosen", f"{choice_text(result, rows[0]['choices'])}. The best of {len(rows)}{tie}.")]
 
 
 def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
