@@ -82,7 +82,7 @@ class Optimiser:
                     trial = self._screen(problem, start)
                 start = trial["start"] if trial["status"] == "screened" else start
             except InputError as error:
-                trial = {"status": "ruled-out", "reason": reason_of(error)}
+                trial: Trial = {"status": "ruled-out", "reason": reason_of(error)}
                 if job.as_written or not isinstance(error, MisfitError):
                     trial["error"] = [error.problem, error.entry]
             except TimeLimitError:

@@ -141,7 +141,7 @@ class _Plant:
 
     def _shown(self, size: str, measure: Measure) -> str:
         """Usual sizes are in US units, which only suit a water whose flow is."""
-        if US_FLOW.search(self._medium.probe.spec.feed.flow.unit):
+        if US_FLOW.search(self._medium.probe.quantities["feed.flow"].unit):
             return size
         return f"{measure.read(size):.4g} m" if measure is _LENGTH else f"{3600 * measure.read(size):.4g} m/h"
 
