@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import signal
@@ -19,6 +20,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck), database=None
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000, 10, 10)  # as the command does: searching models for garbage takes a tenth of the time
 
 
 @pytest.fixture

@@ -107,6 +107,7 @@ def test_automatic_starts_find_any_front_in_any_order(tmp_path_factory, scale, m
 
 
 @pytest.mark.parametrize("limit", [-1, 0.15], ids=["all detected", "censored"])
+@pytest.mark.slow
 def test_intervals_cover_the_truth(saved, limit):
     hits = []
     for seed in range(150):

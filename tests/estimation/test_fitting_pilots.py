@@ -128,6 +128,7 @@ def test_a_resin_and_an_iron_oxide_fit_the_same_way(sorbent, solutes, true, tmp_
     )
 
 
+@pytest.mark.slow
 def test_five_readings_say_what_they_cannot_determine_without_a_hunt_for_meshes(tmp_path, caplog):
     rows = ["0,20,<1", "14,22,2.8", "28,22.5,8.4", "42,23,10.1", "56,24,11.1"]
     (tmp_path / "pilot.csv").write_text("\n".join(["Time (d),Influent PFOA (ng/L),PFOA (ng/L)", *rows]))

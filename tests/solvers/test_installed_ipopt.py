@@ -29,6 +29,7 @@ def test_both_ipopts_agree_on_the_design_and_its_prices(case, real_ipopt, ask_fo
     assert prices(installed) == pytest.approx(prices(embedded), rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_executable_converges_on_beds(ask_for_installed):
     ask_for_installed()
     result = sorbflow.optimise("arsenic-gallium")

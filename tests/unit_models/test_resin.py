@@ -83,6 +83,7 @@ def test_brine_strips_a_full_bed_as_local_equilibrium_says(direction):
     assert cycles.mass_balance_error < 1e-5
 
 
+@pytest.mark.slow
 def test_counter_current_brine_leaks_less():
     with_the_flow, against = (
         cycled(nitrate_alone(way, 1.5, "50 BV"), 2).records[1].leakage[1] for way in ("co-current", "counter-current")
@@ -98,6 +99,7 @@ def test_turning_a_bed_round_keeps_its_mass_and_any_cubic(tapered):
     assert mesh.weights @ mesh.mirror() @ profile == pytest.approx(mesh.weights @ profile)
 
 
+@pytest.mark.slow
 def test_a_repeating_brine_cycle_returns_what_it_took_and_pays_for_its_salt():
     result = sorbflow.simulate("nitrate-brine")
     cycle, costs = result["cycles"], result["costs"]["breakdown_usd_m3"]

@@ -36,6 +36,7 @@ def start_new(page):
     idle(page)
 
 
+@pytest.mark.slow
 def test_two_beds_are_built_from_a_blank_page_and_optimised(page):
     start_new(page)
     page.click("#run-built")

@@ -58,6 +58,7 @@ def test_flasks_are_not_fitted_with_the_last_column_s_rig(page, column_csv):
     assert "Unit of time" not in page.text_content("#fit-form")
 
 
+@pytest.mark.slow
 def test_a_small_column_s_file_becomes_an_optimal_plant(page, small_column):
     text, rig = small_column
     drop(page, "column.csv", text)

@@ -247,6 +247,7 @@ def test_an_optimum_moves_the_sliders_and_outlives_a_change_of_units_and_undo(pa
     assert "cannot be met" in page.locator("mark").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_an_optimisation_replaces_no_other_case_and_drops_no_design_in_silence(page, held):
     open_example(page, "chromium-prototype")
     for flow in range(120, 126):
