@@ -77,6 +77,7 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
         "plant": {"set_by": "lifetime", "bed_life_h": _bed_life},
         "curves": {"totals": {}},
         "accuracy": {"tapered": False},
+        "costs": {"project_usd": None, "design_flow_m3_h": None},
         "costs.prices.*": {"used": True},
         "optimisation": {"alternatives": None, "confidence": None},
         "optimisation.solver": {"states": None, "ipopt_unknowns": None},
@@ -218,7 +219,7 @@ def _price_under(costs: Table, price: str) -> Any:
     if "sorbent" in costs and price == Prices.model_fields["sorbent"].default:
         return costs["sorbent"]
     try:
-        factor = Prices(**{key: costs[key] for key in ("year", "index") if key in costs}).escalation()
+        factor = Prices(**{key: costs[key] for key in ("year", "index", "inflation") if key in costs}).escalation()
     except ValueError:
         return price
     number, unit = price.split(maxsplit=1)

@@ -20,6 +20,12 @@ def _greater(a: Any, b: Any) -> Any:
     return b + positive_part(a - b)
 
 
+def highest_flow(case: Case, values: Mapping[str, Any]) -> Any:
+    """Of the whole plant, in m³/s."""
+    imposed = [float(period.values["flow"]) for period in case.periods if "flow" in period.values]
+    return _greater(values["feed.flow"], max(imposed)) if imposed else values["feed.flow"]
+
+
 def storage_needed(case: Case, values: Mapping[str, Any]) -> Any:
     """The m³ that the whole plant treats in the longest of those times, at its highest flow. None if it needs none.
 
@@ -27,10 +33,9 @@ def storage_needed(case: Case, values: Mapping[str, Any]) -> Any:
     """
     if not (windows := storage_windows(case)):
         return None
-    flow = values["feed.flow"]
-    if imposed := [float(period.values["flow"]) for period in case.periods if "flow" in period.values]:
-        flow = _greater(flow, max(imposed))
-    return flow * values.get("plant.duty", 1) * reduce(_greater, (values[path] for path in windows))
+    return (
+        highest_flow(case, values) * values.get("plant.duty", 1) * reduce(_greater, (values[path] for path in windows))
+    )
 
 
 def storage_bought(case: Case, values: Mapping[str, Any]) -> Any:

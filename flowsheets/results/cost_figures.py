@@ -5,6 +5,8 @@ from typing import Any
 
 from ...unit_models.costing.capital import LARGEST_VESSEL, STORAGE_VOLUMES
 from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS, YEAR
+from ...unit_models.costing.prices import LATEST_YEAR
+from ...unit_models.costing.project import FITTED_YEAR, project_cost
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..cases.feeds.feed import shutdown
@@ -13,7 +15,7 @@ from ..costs import cost_items, has_prices, missing_prices
 from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import FOREVER
-from ..storage import storage_bought, storage_needed, storage_windows
+from ..storage import highest_flow, storage_bought, storage_needed, storage_windows
 from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
@@ -64,7 +66,8 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
     simulator, items = outcome.simulator, breakdown(outcome)
     costing, prices = simulator.flowsheet.costing, case.spec.costs.prices
     if items is None or costing is None or prices is None:
-        return items and {"model": "simple", "breakdown_usd_m3": items, "capital_usd": None, "prices": {}}
+        unknown = dict.fromkeys(("capital_usd", "project_usd", "design_flow_m3_h"))
+        return items and {"model": "simple", "breakdown_usd_m3": items, **unknown, "prices": {}}
     expressions = list(_items(simulator.flowsheet).values())
     matters = simulator.dae.influence_on(expressions)
     origins, given = prices.origins(), prices.model_fields_set
@@ -74,10 +77,14 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
         for path, quantity in prices.quantities().items()
         if matters(simulator.flowsheet.entries[f"costs.{path}"]) and path not in idle
     }
+    statement, flow = _statement(outcome, items), float(highest_flow(case, case.quantities))
+    is_whole = prices.project_factor > 1
     return {
         "model": "plant",
         "breakdown_usd_m3": items,
-        **_statement(outcome, items),
+        **statement,
+        "project_usd": project_cost(statement["capital_usd"], flow, prices.escalation(FITTED_YEAR), is_whole),
+        "design_flow_m3_h": 3600 * flow,
         "year": prices.year,
         "prices": used,
     }
@@ -169,6 +176,9 @@ def _assumptions(case: Case, flowsheet: Flowsheet) -> Iterator[ResultWarning]:
     if costs.model is None:
         given = ", ".join(f"costs.{key}" for key in sorted(costs.model_fields_set - SIMPLE_COSTS))
         yield ResultWarning("assumed", f'costs.model is taken as "plant", since the case gives {given}.')
+    if costs.is_projected and "inflation" not in costs.model_fields_set:
+        rise = f"{100 * costs.inflation:g}% a year"
+        yield ResultWarning("assumed", f"No cost index is known after {LATEST_YEAR}, so costs.inflation is {rise}.")
     for name, unit in flowsheet.vessels.items():
         sizes, medium = unit.sizes(), flowsheet.medium(name) or ""
         if sizes.get("sorbent_cost", 0) is None:

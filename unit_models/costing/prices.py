@@ -18,6 +18,7 @@ _RESIN = "WaterTAP's ion-exchange costing, after the US EPA (2020 USD)"
 _STORAGE = "WaterTAP 1.8, a cone-roof tank of treated water (1998 USD)"
 _ASSUMED = "assumed"
 _YEAR = 2020  # of a default that names no other
+LATEST_YEAR = 2023  # that has a published index
 
 Money = Annotated[float, Measure("a sum of money", "USD", "10000 USD", least=0)]
 PerYear = Annotated[float, Measure("a share per time", "1/s", "0.1 1/year", least=0)]
@@ -120,6 +121,7 @@ class Prices(Table):
         storage: An installed tank of treated water in USD as a power of its m³: `coefficient` and `exponent`.
         year: The year in whose dollars the costs are. Default prices are brought to it.
         index: The Chemical Engineering Plant Cost Index of that year, if IDAES does not have it.
+        inflation: The yearly rise of prices after the last published index, if `index` is not given.
         project_factor: The whole project's capital over that of the installed treatment system.
         interest: The yearly rate. With `plant_life`, it stands in place of `capital_recovery`.
         plant_life: The time over which the capital is repaid.
@@ -177,10 +179,12 @@ class Prices(Table):
     """The cost of the tank for one regeneration's brine, as a power of its US gallons."""
     storage: StorageCurve = Field(default_factory=StorageCurve)
     """The installed cost of the storage that an averaged limit relies on, as a power of its m³."""
-    year: int = Field(default=_YEAR, ge=1950, le=2200)
+    year: int = Field(default=LATEST_YEAR, ge=1950, le=2200)
     """The year in whose dollars the costs are. Default prices are brought to it, and your own are taken to be in it."""
     index: PositiveNumber | None = None
     """The Chemical Engineering Plant Cost Index of that year. It is known from 1990 to 2023."""
+    inflation: float = Field(default=0.03, ge=-0.2, le=0.5)
+    """The yearly rise of prices after 2023, where no `index` is given. The default is assumed."""
     project_factor: Annotated[float, Measure("a factor", "", "3", least=1)] = _default(1, _ASSUMED)
     """A factor on the capital, for site work, buildings and fees."""
     interest: Annotated[float, Measure("a yearly rate", "", "0.05", least=0, below=1)] = _default(0.0930734, _WATERTAP)
@@ -192,7 +196,7 @@ class Prices(Table):
     labour: Annotated[float, Measure("a cost per time", "USD/s", "80000 USD/year", least=0)] = _default(
         "0 USD/year", _ASSUMED
     )
-    """The cost of staff, which goes on while the plant stands."""
+    """The cost of staff beyond the routine labour that `maintenance` includes. It goes on while the plant stands."""
     dosing_point: Money = _default("10000 USD", _ASSUMED)
     """The equipment to dose a chemical at one place."""
     installation_factor: PositiveNumber = _default(2.0, _WATERTAP)
@@ -200,7 +204,7 @@ class Prices(Table):
     capital_recovery: PerYear = _default("0.1 1/year", _WATERTAP)
     """The share of the capital that is charged per time, in place of `interest` and `plant_life`."""
     maintenance: PerYear = _default("0.03 1/year", _WATERTAP)
-    """Upkeep, as a share of the installed cost per time."""
+    """Upkeep and routine labour, as a share of the installed cost per time. It includes no monitoring."""
     running: Annotated[float, Measure("a cost per time", "USD/s", "0.02 USD/h", least=0)] = _default(
         "0 USD/h", _ASSUMED
     )
@@ -263,7 +267,7 @@ class Prices(Table):
     base: Price = _default("1.02 USD/kg", "NaOH, as pure: WaterTAP 1.8 (2023 USD)")
     """The price of caustic soda, as pure NaOH."""
     electricity: Annotated[float, Measure("a price of energy", "USD/J", "0.07 USD/kWh", least=0)] = _default(
-        "0.07 USD/kWh", _WATERTAP
+        "0.07 USD/kWh", "WaterTAP 1.8 (2018 USD)"
     )
     """The price of power for pumping."""
     recycle_head: Annotated[float, Measure("a pressure", "Pa", "1 bar", least=0)] = _default("0.5 bar", _ASSUMED)
@@ -290,7 +294,7 @@ class Prices(Table):
             raise EntryError(others[0], f"give capital_recovery, or interest and plant_life, not both{aside('unset')}.")
         if not self._is_in_use:
             return self
-        if not (self.index or cost_index(self.year)):
+        if not self._index:
             raise EntryError(
                 "index", f"missing. Give the Chemical Engineering Plant Cost Index of {self.year}.", "missing"
             )
@@ -303,9 +307,20 @@ class Prices(Table):
             vars(self)["carbon_disposal"] = self.disposal
         return self
 
+    @property
+    def is_projected(self) -> bool:
+        """Whether the year lies beyond the published index, so that its dollars rest on `inflation`."""
+        return self.year > LATEST_YEAR and not self.index
+
+    @property
+    def _index(self) -> float | None:
+        if self.is_projected and (latest := cost_index(LATEST_YEAR)):
+            return latest * (1 + self.inflation) ** (self.year - LATEST_YEAR)
+        return self.index or cost_index(self.year)
+
     def escalation(self, since: int = _YEAR) -> float:
         """Return the factor that brings a price from the year `since` to these prices' dollars."""
-        now, then = self.index or cost_index(self.year), cost_index(since)
+        now, then = self._index, cost_index(since)
         return now / then if now and then else 1.0
 
     @property
@@ -326,6 +341,8 @@ class Prices(Table):
         """Return the words that follow the source of a price from the year `since`. Empty if it is not escalated."""
         if self.escalation(since) == 1:
             return ""
+        if self.is_projected:
+            return f", brought to {self.year} at {100 * self.inflation:g}% a year from {LATEST_YEAR}"
         return f", brought to {self.year}" + (f" at an index of {self.index:g}" if self.index else "")
 
     def origins(self) -> dict[str, str]:

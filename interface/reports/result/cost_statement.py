@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....flowsheets.results.result import Result
 from ....unit_models.costing.plant import STANDING_ITEMS
+from ....unit_models.costing.project import FITTED_FLOWS, MGD
 from ..display import display_of
 from ..formatting import number
 from ..listings import Listing
@@ -20,14 +21,37 @@ def statement_of(result: Result) -> dict[str, Any] | None:
 
 
 def capital_remark(result: Result) -> str:
+    """What the capital, the project cost and the O&M include."""
     if not (costs := statement_of(result)):
         return ""
-    if costs["capital_breakdown_usd"]["site_work"]:
-        return "The capital includes site work, buildings and fees only as the project factor that the case gives."
-    return (
-        "The capital is that of the treatment system alone. Built projects, with their wells, pumps and buildings, "
-        "have cost 2 to 9 times as much."
+    labour = (
+        "routine labour and the staff that the case adds"
+        if costs["annual_breakdown_usd"]["labour"]
+        else "routine labour"
     )
+    return f"{_capital_scope(costs)} The O&M includes {labour}, but no monitoring or laboratory fees."
+
+
+def _capital_scope(costs: Mapping[str, Any]) -> str:
+    estimate = " It is an AACE Class 5 estimate, for concept screening." * bool(costs["project_usd"])
+    if costs["capital_breakdown_usd"]["site_work"]:
+        return f"The capital includes site work, buildings and fees as the case's project factor.{estimate}"
+    alone = "The capital and the levelised cost are those of the treatment system alone."
+    if not costs["project_usd"]:
+        return alone
+    low, high = FITTED_FLOWS
+    beyond = not low <= costs["design_flow_m3_h"] / 3600 / MGD <= high
+    return (
+        f"{alone} The project cost adds buildings, site work, pumps and fees, as seven US drinking-water projects of "
+        f"{low:g} to {high:g} MGD budgeted them{', extrapolated to this flow' * beyond}.{estimate}"
+    )
+
+
+def _project_rows(costs: Mapping[str, Any]) -> list[tuple[str, float, str]]:
+    """To two digits, which is all that the range supports."""
+    names = {"expected": "Project cost", "low": "Project cost, low", "high": "Project cost, high"}
+    project = costs["project_usd"]
+    return [(name, float(f"{project[key]:.2g}"), "USD") for key, name in names.items() if project]
 
 
 def _items(amounts: Mapping[str, float]) -> list[tuple[str, float]]:
@@ -42,6 +66,7 @@ def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, s
     share = lost and lost / (lost + sum(items.get(item, 0.0) for item in STANDING_ITEMS))
     return [
         ("Capital", costs["capital_usd"], "USD"),
+        *_project_rows(costs),
         (f"Capital charge, at {recovery:.2%} a year", recovery * costs["capital_usd"], "USD/year"),
         ("Operation and maintenance", costs["annual_usd"], "USD/year"),
         ("Present worth", costs["present_worth_usd"], "USD"),
