@@ -19,16 +19,18 @@ def as_operated(
     first, *later = check.beds_of(name)
     first = shown or first
     has_margin = has_margin or problem.life_share < 1
-    shared = check.evaluation.lifetime if has_margin else check.lifetime if problem.named_scenarios else None
+    shared = (
+        check.evaluation.lifetime if has_margin else check.lifetime if problem.named_scenarios or later[1:] else None
+    )
     shared = math.inf if shared is None or shared >= FOREVER or not problem.exhaustible else shared * problem.life_share
     if later:
         meshes = next(each.meshes for each in check.scenarios if each.name == name and not each.later_beds)
         unaided = min(bed.lifetime or math.inf for bed in (first, *later))
         with problem.deadline.lifted():
-            first = meshes.followed_by(first, later[0], shared, shared / unaided if shared < unaided else 1.0)
+            first = meshes.followed_by(first, later[-1], shared, shared / unaided if shared < unaided else 1.0)
     if math.isinf(shared) or (problem.loads_for_a_set_time and not has_margin):
         return first
-    set_by = "margin" if has_margin else "scenarios"
+    set_by = "margin" if has_margin else "scenarios" if problem.named_scenarios else "later beds"
     if first.change_outs:
         return replace(first, change_outs=replace(first.change_outs, set_by=set_by))
     return replace(first, change_outs=ChangeOuts(None if problem.loads_for_a_set_time else shared, set_by))

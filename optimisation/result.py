@@ -55,6 +55,8 @@ def write_up(solution: Answer, has_margin: bool = False) -> Result:
     convergence, doubt = solution.convergence, solution.doubt
     case, shown = _shown(problem, answer)
     outcome = as_operated(problem, answer, None, has_margin, shown)
+    if convergence and not has_margin and _is_cut_short(problem, answer, outcome):
+        convergence, doubt = None, "one bed meets a pulse at a worse time than it was sized for, so a better may exist."
     data = describe(case, outcome)
     data["cycles"] = cycles_as_operated(answer, outcome) or data["cycles"]
     variables = _variables(problem, answer)
@@ -89,6 +91,12 @@ def write_up(solution: Answer, has_margin: bool = False) -> Result:
             doubt = "it never breaks a limit, so it has no lifetime to improve."
         data["warnings"].append(ResultWarning("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
+
+
+def _is_cut_short(problem: Problem, answer: Check, outcome: Outcome) -> bool:
+    """Whether the beds are changed sooner than the search took them to be."""
+    interval = outcome.change_outs and outcome.change_outs.interval
+    return bool(interval and answer.lifetime and interval < 0.98 * problem.life_share * answer.lifetime)
 
 
 def _shown(problem: Problem, answer: Check) -> tuple[Case, Outcome]:

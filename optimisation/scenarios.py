@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, suggest
 from ..flowsheets.cases.case import Case
-from ..flowsheets.simulation.later_beds import case_of_later_beds, later_beds_differ
+from ..flowsheets.simulation.later_beds import case_meeting_surges, case_of_later_beds, first_surge, later_beds_differ
 from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.refusals import refuse_unsafe_limits
 
@@ -16,16 +16,16 @@ Models = Callable[[str | None, Case], Meshes]
 
 @dataclass(frozen=True)
 class Scenario:
-    """The case itself has no `name`. One whose first bed is unlike the rest has a twin, for its `later_beds`."""
+    """The case itself has no `name`. One whose first bed is unlike the rest has twins, for its `later_beds`."""
 
     name: str | None
     start: Case
     meshes: Meshes
-    later_beds: bool = False
+    later_beds: Callable[[Case], Case] | None = None
 
     def of(self, design: Case) -> Case:
         case = design if self.name is None else design.scenario(self.name)
-        return case_of_later_beds(case) if self.later_beds else case
+        return self.later_beds(case) if self.later_beds else case
 
 
 def scenarios_of(start: Case, names: list[str], varied: Collection[str], models: Models) -> list[Scenario]:
@@ -47,7 +47,10 @@ def scenarios_of(start: Case, names: list[str], varied: Collection[str], models:
     for name, case in cases.items():
         meshes = models(name, case)
         if later_beds_differ(case) and meshes.simulator().flowsheet.exhaustible:
-            scenarios.append(Scenario(name, case_of_later_beds(case), meshes.later, later_beds=True))
+            scenarios.append(Scenario(name, case_of_later_beds(case), meshes.later, case_of_later_beds))
+            if first_surge(case):
+                met = case_meeting_surges(case)
+                scenarios.append(Scenario(name, met, Meshes(met, meshes.deadline), case_meeting_surges))
         scenarios.append(Scenario(name, case, meshes))
     return scenarios
 

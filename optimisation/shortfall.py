@@ -20,7 +20,7 @@ def misses_of(problem: Problem, answer: Check) -> list[dict[str, Any]]:
     misses = []
     for scenario, outcome, margins in zip(problem.scenarios, answer.outcomes, answer.evaluation.margins, strict=True):
         found = list(_misses_in(problem, scenario.of(answer.case), outcome, margins, answer.evaluation.point))
-        where = " in later beds" * scenario.later_beds
+        where = " in later beds" * bool(scenario.later_beds)
         where += "" if scenario.name is None else f" in the scenario '{scenario.name}'"
         misses += [miss | {"scenario": scenario.name, "message": f"{miss['message']}{where}."} for miss in found]
     return misses

@@ -47,6 +47,29 @@ def case_of_later_beds(case: Case) -> Case:
     return later.changed(fresh) if fresh else later
 
 
+def first_surge(case: Case) -> float | None:
+    """When a feed that only has pulses first brings more solute, or another pH or flow, if not at once."""
+    feed = case.spec.feed
+    if feed.record_end is not None:
+        return None
+    usual = feed.quantities() | {"flow": 0.0, "ph": -math.inf}  # a design may vary these two
+    surges = (
+        float(change.at) for change in feed.changes if any(level > usual[path] for path, level in change.values.items())
+    )
+    return min(surges, default=None) or None
+
+
+def case_meeting_surges(case: Case) -> Case:
+    """Of a bed that is put in as the first surge begins. Any bed may be, though the first never lasts to meet it."""
+    start, document = first_surge(case) or 0.0, case.to_dict()
+    document["feed"]["changes"] = [
+        given | {"at": f"{change.at - start!r} s", "until": f"{change.until - start!r} s"}
+        for given, change in zip(document["feed"]["changes"], case.spec.feed.changes, strict=True)
+        if change.until and change.at >= start
+    ]
+    return Case(document, case.source)
+
+
 def _preloads(values: Mapping[str, float]) -> dict[str, Any]:
     return {path: held for path, held in values.items() if ".initial_loading." in path and held}
 

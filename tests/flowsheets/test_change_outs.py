@@ -169,6 +169,15 @@ def test_a_design_lasts_as_long_as_asked_in_later_beds_too(bed):
     assert result["plant"]["change_every_h"] == pytest.approx(3, rel=4e-3) and result.status == "optimal"
 
 
+def test_a_design_allows_for_a_pulse_that_its_first_bed_never_meets(bed):
+    question = {"objective": "bed-volume", "min_lifetime": "3 h", "vary": {"units.bed.length": ["0.5 m", "4 m"]}}
+    pulse = [{"at": "20 h", "until": "40 h", "solutes": {"As": "2 mM"}}]
+    result = sorbflow.optimise(bed.changed({"feed.changes": pulse, "optimise": question}), starts=1)
+    length = result.design["units.bed.length"]
+    assert life_until(0.2, 2, RESIDENCE * length, UNITS * length) == pytest.approx(3, rel=4e-3)
+    assert result["plant"]["change_every_h"] == pytest.approx(3, rel=4e-3) and result.status == "optimal"
+
+
 def test_a_loading_that_breaks_a_limit_only_in_later_cycles_has_no_cost_or_schedule(kinetic_bed):
     changes = {"units.lag.like": "bed", "cycle.lead_lag": ["bed", "lag"], "sorbents.resin.price": "1 USD/kg"}
     case = sorbflow.load(kinetic_bed(6, peclet=20), changes | {"plant.duty": 0.5})
