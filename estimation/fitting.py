@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, option, suggest
+from ..flowsheets.cases.reading.loading import load
 from ..laboratory.curves import Curve
 from ..laboratory.remarks import Remarks
 from ..laboratory.roles import batch_subject, has_times
@@ -16,6 +17,8 @@ from .columns.breakthrough_models import BREAKTHROUGH_MODELS
 from .curves.loading import load_curves
 from .flasks.batch import fit_batch
 from .flasks.batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
+from .flasks.flask_case import takes_more_tests
+from .flasks.ph_laws import PH_LAWS
 from .records import plain
 from .regression.least_squares import CONFIDENCE
 from .request import Request, several
@@ -24,7 +27,7 @@ from .result import FORMAT_VERSION, Fit
 File = str | PathLike[str]
 _SUBJECTS = {
     **dict.fromkeys((*BREAKTHROUGH_MODELS, "bdst"), "breakthrough"),
-    **dict.fromkeys(("isotherm", *ISOTHERMS), "isotherm"),
+    **dict.fromkeys(("isotherm", *ISOTHERMS, *PH_LAWS), "isotherm"),
     **dict.fromkeys(("kinetics", *UPTAKE_LAWS, *DECAY_LAWS), "kinetics"),
 }
 
@@ -45,7 +48,8 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
             `length`, `diameter`, `porosity`, `dead_volume`, `volume` (of a
             flask), `solute`, `ph`, `depth` (of a port). For the diffusion model: `particle_diameter`, `exponent`,
             `temperature`. To choose the fit: `model`, `breakthrough` (outlet over feed, 0.05 by default),
-            `noise`, `robust`. To fit a case: `case`, `estimate`, `each`. `time_limit` is in seconds, 300 by default.
+            `noise`, `robust`. To fit a case: `case`, `estimate`, `each`. With no `estimate`, flasks add a solute to
+            the `case` of other flasks, and a column test adds the rates. `time_limit` is in seconds, 300 by default.
             docs/fitting.md explains them.
 
     Returns:
@@ -66,8 +70,9 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
         found = fit_diffusion(tables, request, remarks)
     else:
         request.check_all_apply(subject := _subject(request, tables[0]))
+        adds_rate, subject = subject == "rate", "case" if subject == "rate" else subject
         chosen, request = load_curves(tables, request, subject, remarks)
-        found = _fit(chosen, subject, request, remarks)
+        found = _fit(chosen, "rate" if adds_rate else subject, request, remarks)
     curves = list(found["curves"].values())
     only = curves[0] if len(curves) == 1 else {}
     data = {
@@ -101,8 +106,13 @@ def _wants_diffusion(request: Request) -> bool:
 
 
 def _subject(request: Request, table: Table) -> str:
-    if request.case:
+    if request.case and (request.estimate or len(request.case) > 1):
         return "case"
+    if request.case:
+        with table.blaming():
+            if batch_subject(table) == "isotherm" or (request.volume and not has_times(table)):
+                return "isotherm"
+        return "rate" if takes_more_tests(load(request.case[0]).to_dict()) else "case"
     for name in request.model:
         if name not in _SUBJECTS:
             raise InputError(
@@ -127,6 +137,10 @@ def _fit(curves: Sequence[Curve], subject: str, request: Request, remarks: Remar
         from .cases.fit_case import fit_case
 
         return fit_case(curves, request, remarks)
+    if subject == "rate":
+        from .cases.column_rate import fit_rate
+
+        return fit_rate(curves, request, remarks)
     if subject == "breakthrough":
         return fit_breakthrough(curves, request, remarks)
     return fit_batch(curves, subject, request, remarks)

@@ -41,7 +41,8 @@ _ALWAYS = {"x", "x_unit", "y", "y_unit", "by", "curve", "baseline", "until", "de
 _APPLY = {
     "breakthrough": {"model", "c0", "solute", *_MEASURES} - {"volume", "depth", "temperature", "exponent"},
     "diffusion": {"model", "c0", "solute", "noise", *_MEASURES},
-    "isotherm": {"noise", "model", "c0", "mass", "volume"},
+    "isotherm": {"noise", "model", "c0", "mass", "volume", "solute", "ph", "case"},
+    "rate": {"case", "c0", "solute", "noise", *_MEASURES} - {"volume", "temperature", "exponent", "breakthrough"},
     "kinetics": {"noise", "model", "c0", "mass", "volume"},
     "case": {"case", "estimate", "each", "solute", "dead_volume", "depth", "noise"},
 }
@@ -180,6 +181,7 @@ def _why_not(subject: str) -> str:
         f"{option('particle_diameter')}, {option('case')} or a batch {option('model')}",
         "diffusion": f"in fitting the diffusion model. Leave it out, or leave out {option('particle_diameter')}",
         "isotherm": "in fitting an isotherm. Leave it out",
+        "rate": "in adding a column's rate to the flasks' case. Leave it out",
         "kinetics": "in fitting batch kinetics. Leave it out",
         "case": f"with {option('case')}, where the case gives the conditions. Use {option('set')} or {option('each')}",
     }[subject]

@@ -46,7 +46,8 @@ class Curve:
     """Readings in order of x. `feeds` are the file's own readings of the feed; `conditions` are in SI.
 
     `influent` has the x and the value of each reading of the feed that has an x, in order, and in `feed_unit`.
-    `flasks` has the mass, volume or dose of each reading's flask, where a batch test's file gives them.
+    `flasks` has the mass, volume, dose or pH of each reading's flask, where a batch test's file gives them. With a
+    pH, it also has x as `left`, which may then be below detection.
     """
 
     name: str
@@ -134,17 +135,22 @@ class CurveReader:
         places = [name for name, position in feeds.items() if position is None]
         self._grouping = Grouping(table, self._samples, table.column(axes[0]).values, batch, places)
         self._flasks = {role: i for role, i in roles.flask_columns(table).items() if batch and i not in axes}
+        ph_columns = roles.ph_columns(table) if self._subject == "isotherm" else []
+        if not ph_columns:
+            self._flasks.pop("ph", None)
         feed_columns = [position for position in feeds.values() if position is not None]
-        taken = [*axes, *by, *self._flasks.values(), *feed_columns]
+        taken = [*axes, *by, *self._flasks.values(), *feed_columns, *ph_columns]
+        paired = {}
         if not readings and self._subject == "isotherm" and not roles.has_loadings(table):
-            readings = self._starts(axes[0])
+            paired = {y: x for x in axes for y in self._starts(x)}
+            readings = list(paired)
         readings = readings or roles.reading_columns(table, taken, self._grouping.feed_rows, batch)
-        self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings}
+        self._axis_of = {y: max((x for x in axes if x < y), default=axes[0]) for y in readings} | paired
         self._feed_of = self._feed_columns(readings, feed_columns)
         for y, axis in self._axis_of.items():
             feed = self._feed_of[y]
             table.check_calculated([axis, y, *self._flasks.values(), *([] if feed is None else [feed])])
-        self._grouping.divide(by, [*axes, *readings], by_analyte=not named and len(readings) == 1)
+        self._grouping.divide(by, [*axes, *readings, *ph_columns], by_analyte=not named and len(readings) == 1)
         self._leave_out_other_measurements(readings[0])
         if not named:
             self._account.other_columns(
@@ -191,7 +197,7 @@ class CurveReader:
         """The column of initial concentrations, from which loadings follow; x itself if only doses are given."""
         own = roles.feed_of(self._table, x, alone=True)
         starts = [i for i in roles.feed_columns(self._table) if i != x] if own is None else [own]
-        return starts[:1] or ([x] if self._flasks.keys() & {"mass", "dose"} else [])
+        return starts[:1] or ([x] if self._flasks.keys() & {"mass", "dose", "ph"} else [])
 
     def _curve(self, key: Key, group: np.ndarray, x: int, y: int) -> Curve | None:
         table, grouping = self._table, self._grouping
@@ -200,14 +206,18 @@ class CurveReader:
         analyte = self._samples.analytes[outlet[0]]
         axis, readings = table.column(x), self._readings(y, analyte)
         outlet = self._once_each(outlet, x, y, analyte)
-        usable = (np.isfinite(axis.values) & ~axis.censored & readings.filled)[outlet]
+        has_x = axis.filled if "ph" in self._flasks else np.isfinite(axis.values) & ~axis.censored
+        usable = (has_x & readings.filled)[outlet]
         self._account.unusable(outlet[~usable], (x, axis), (y, readings))
         self._account.qualifiers(outlet, readings)
         if not (rows := self._possible(outlet[usable], readings)).size:
             return None
         name = self._name(key, y)
         everywhere, x_unit = self._positions(x, grouping.same_run(key, group), rows)
-        self._check_order(name, everywhere[rows], rows, dated=axis.clock == "wall")
+        flasks = {role: self._flask_column(position) for role, position in self._flasks.items()}
+        flasks |= {"ph": self._ph_column(), "left": axis} if "ph" in flasks else {}
+        if not ("ph" in flasks and roles.spans_ph(flasks["ph"].values[rows])):
+            self._check_order(name, everywhere[rows], rows, dated=axis.clock == "wall")
         rows = rows[np.argsort(everywhere[rows], kind="stable")]
         apart = [label for i, label in zip(grouping.by, key, strict=True) if i != self._samples.analyte]
         depth = DEPTH.search(table.names[y])
@@ -234,7 +244,7 @@ class CurveReader:
             feed_is_read=feed_column is None,
             influent=influent,
             conditions=self._conditions(rows, depth or next(filter(None, map(DEPTH.search, key)), None)),
-            flasks={role: self._flask_column(position).where(rows) for role, position in self._flasks.items()},
+            flasks={role: column.where(rows) for role, column in flasks.items()},
             is_analyte=bool(analyte),
         )
 
@@ -281,6 +291,15 @@ class CurveReader:
         column, written = self._table.column(position), np.array([bool(c) for c in self._table.cells(position)])
         latest = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
         return replace(column, values=column.values[latest])
+
+    def _ph_column(self) -> Column:
+        """A pH that heads a group of flasks is filled down. One that was measured in each flask is not."""
+        table, position = self._table, self._flasks["ph"]
+        written = np.array([bool(cell) for cell in table.cells(position)])
+        column = self._flask_column(position) if written.mean() <= 0.5 else table.column(position)
+        possible = (column.values >= 0) & (column.values <= 14) & ~column.censored
+        heading = " ".join(re.findall(r"[^\W_]+", table.headings[position]))
+        return replace(column, name=heading, values=np.where(possible, column.values, np.nan))
 
     def _name(self, key: tuple[str, ...], y: int) -> str:
         names = self._table.names

@@ -25,6 +25,13 @@ _FLOW = re.compile(r".*\b(flow|flowrate|rate|in|out|feed)$")
 _SUMMARY = re.compile(r"total|sum|mean|average")
 _MASS = re.compile(r"[mw]|(.* )?(mass|weight|dose|dosage)\b.*")
 _DOSE = re.compile(r".*\b(dose|dosage|(ad|bio)?sorbent|carbon|pac|m/v)\b.*")
+_PH = re.compile(r"(.* )?ph ?(0|o|i|f|e|eq|in|ini|init|fin|end)?( .*)?")
+_FINAL_PH = re.compile(r"ph ?(f|e|eq|fin|end)|.*\b(final|equil\w*|eq|end|after|filtrate)\b.*")
+_INITIAL_PH = re.compile(r"ph ?(0|o|i|in|ini|init)|.*\b(initial|init|start\w*|before|target|nominal|set)\b.*")
+_PH_CHANGE = re.compile(r".*\b(delta|δ|change|drift|shift|sd|error|pzc|adjust\w*)\b.*")
+REMOVAL = re.compile(r"(.* )?%? ?(removal|removed|(ad|bio)?sorbed|(ad|bio)?sorption)\b.*")
+PH_SERIES = 0.5
+"""Flasks whose pH values span less than this are one isotherm."""
 _PORT = re.compile(r"(?i)(?<![a-z])(port|depth|at)(?![a-z])[ _]?(\d+|[a-z]\b)?")
 _INLET = {"c0", "cin", "cfeed", "influent", "inf", "inlet", "feed", "initial", "in"}
 _OUTLET = {"c", "ct", "ce", "cout", "effluent", "eff", "outlet", "out", "final", "treated", "finished"}
@@ -40,7 +47,7 @@ _CURVE = re.compile(
 )
 _FRACTION = re.compile(r"(sample )?fraction")  # total or dissolved
 _ASIDE = re.compile(
-    r"(.* )?(sample|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
+    r"(.* )?(sample|flask|bottle|rep|replicate|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
     r"|lo[dq]|uncertainty)( .*)?"
 )
 
@@ -101,16 +108,48 @@ def throughput_columns(table: Table) -> list[int]:
 
 
 def equilibrium_columns(table: Table) -> list[int]:
-    known = {*feed_columns(table), *flask_columns(table).values()}
+    """The concentration left in each flask; or several, where each solute has its own start or loading."""
+    known = {*feed_columns(table), *flask_columns(table).values(), *ph_columns(table)}
     varying = [i for i in _varying(table) if i not in known and not is_loading(table, i)]
+    left = [i for i in varying if i in _at_equilibrium(table)]
+    if len(left) > 1 and len({start_of(table, i) for i in left} - {None}) == len(left):
+        return left
     for found in (
-        [i for i in varying if i in _at_equilibrium(table)],
+        left,
         [i for i in varying if kind_of(unit_of(table, i)) in CONCENTRATIONS],
+        [] if left else _removals(table),
         varying[:1] if len(_varying(table)) == 2 else [],
     ):
         if len(found) == 1:
             return found
     raise _doubt(table, varying, "the concentration at equilibrium", "x")
+
+
+def start_of(table: Table, left: int) -> int | None:
+    """The column of starts that shares its label with a column of what was left, as `Zn C0` does with `Zn Ce`."""
+    return feed_of(table, left, alone=False)
+
+
+def _removals(table: Table) -> list[int]:
+    """A pH edge is often given as the percentage removed."""
+    return [i for i in named(table, REMOVAL) if "%" in table.headings[i] and ph_columns(table)]
+
+
+def ph_columns(table: Table) -> list[int]:
+    """Those that best give the pH at equilibrium come first."""
+    headed = [i for i in named(table, _PH) if table.holds(i) == "numbers" and not kind_of(table.units[i])]
+    found = [i for i in headed if not matches(_PH_CHANGE, table.names[i]) and not names_loading(table.names[i], None)]
+    headings = {i: re.sub(r"[()\[\],]", " ", table.headings[i]).strip() for i in found}
+    return sorted(found, key=lambda i: (not matches(_FINAL_PH, headings[i]), is_initial_ph(headings[i])))
+
+
+def is_initial_ph(heading: str) -> bool:
+    return matches(_INITIAL_PH, heading)
+
+
+def spans_ph(values: np.ndarray) -> bool:
+    measured = values[np.isfinite(values)]
+    return bool(measured.size and np.ptp(measured) >= PH_SERIES)
 
 
 def _at_equilibrium(table: Table) -> list[int]:
@@ -196,7 +235,7 @@ def feed_of(table: Table, reading: int, alone: bool) -> int | None:
 
 
 def flask_columns(table: Table) -> dict[str, int]:
-    """The columns with each flask's `mass` of sorbent, `volume` of liquid, or `dose`, which is their ratio."""
+    """The columns with each flask's `mass` of sorbent, `volume` of liquid, `dose`, which is their ratio, or `ph`."""
     kinds = {i: kind_of(unit) for i, unit in enumerate(table.units) if table.holds(i) == "numbers"}
     masses = [i for i in named(table, _MASS) if i in kinds and kinds[i] in (None, "mass")]
     found = {
@@ -204,6 +243,7 @@ def flask_columns(table: Table) -> dict[str, int]:
         "volume": [i for i in kinds if kinds[i] == "volume" or (kinds[i] is None and i in named(table, _VOLUME))],
         "dose": [i for i in named(table, _DOSE) if kinds.get(i) == "concentration"],
     }
+    found["ph"] = ph_columns(table)[:1]
     return {role: columns[0] for role, columns in found.items() if len(columns) == 1}
 
 
@@ -228,6 +268,8 @@ def batch_subject(table: Table) -> str | None:
     left = [i for i in _at_equilibrium(table) if i in varying]
     if has_times(table) or "bed volumes" in kinds or ("volume" in kinds and not (series and left)):
         return "kinetics" if has_loadings(table) and not kinds & {"ratio", *CONCENTRATIONS} else None
+    if "ph" in flasks and spans_ph(table.column(flasks["ph"]).values) and (left or _removals(table)):
+        return "isotherm"
     first = varying[0] if varying else None
     return "isotherm" if has_loadings(table) or (series and left) or first in (*left, *starts) else None
 

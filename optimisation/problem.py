@@ -65,6 +65,7 @@ class Problem:
         if not self.settings.vary and not alternative:
             raise self._error("vary", 'is empty. Give bounds, such as "units.first.ph" = [2, 12].')
         bounds = read_each(lambda path: self._bounds(path, self.settings.vary[path]), self.settings.vary)
+        bounds = {path: self._within_tests(path, *pair) for path, pair in bounds.items()}
         # An entry that the case leaves out starts halfway between its bounds, and a tied one gets a value of its own.
         absent = [Decision(path, *pair) for path, pair in bounds.items() if path not in case.quantities]
         tied = {path: case.quantities[path].written(case.quantities[path]) for path in bounds if path in case.ties}
@@ -169,6 +170,27 @@ class Problem:
         if pair[0] > pair[1] * (1 + 1e-12 * np.sign(pair[1])):
             raise self._error(key, f"the bounds are reversed. Write the lower one first: {given[::-1]}.")
         return pair[0], max(pair)
+
+    def _within_tests(self, path: str, lower: Quantity, upper: Quantity) -> tuple[Quantity, Quantity]:
+        """A law that was fitted across the pH says nothing beyond its flasks, so no pH that reaches it may go there."""
+        spec, varied = self.case.spec, self.settings.vary
+        origins = self.case.topology.ph_origins(lambda u: spec.units[u].ph is not None or f"units.{u}.ph" in varied)
+        # An alternative may leave out a unit that doses, and so pass an earlier pH on: each is checked as it is posed.
+        held = {spec.units[name].holds for name in origins if path in origins[name]}
+        for name in sorted(name for name in held if name):
+            tested = spec.sorbents[name].tested
+            if not (tested.bounds_ph and tested.ph):
+                continue
+            low, high = max(lower, min(tested.ph)), min(upper, max(tested.ph))
+            span = f"'{name}' was tested from pH {min(tested.ph):g} to {max(tested.ph):g}"
+            remedy = f"To go beyond the tests, set sorbents.{name}.tested.bounds_ph to false."
+            if low > high:
+                raise self._error(f'vary."{path}"', f"lies outside the tests: {span}. {remedy}")
+            if (low, high) != (lower, upper):
+                message = f"{path} is kept between {low:g} and {high:g}, as {span}. {remedy}"
+                self.warnings.append(ResultWarning("tested-range", message))
+                lower, upper = lower.at(low), upper.at(high)
+        return lower, upper
 
     def _like(self, bounds: dict[str, tuple[Quantity, Quantity]]) -> dict[str, Any]:
         """The case's own values, where they must be restated for one model to serve both them and the bounds."""

@@ -20,6 +20,8 @@ class Tested(Table):
 
     ph: list[Ph] = Field(default_factory=list)
     """The pH values tested. A unit outside their range gets a warning."""
+    bounds_ph: bool = False
+    """Whether the optimiser must keep a unit's pH within that range. A fit of flasks across the pH sets it."""
     concentration: BySolute[Annotated[list[Concentration] | Concentration, PlainValidator(_one_or_more)]] = Field(
         default_factory=dict
     )

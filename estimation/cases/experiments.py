@@ -169,7 +169,7 @@ def _as_shares(curve: Curve, solute: str, case: Case, meshes: Meshes, remarks: R
 
 def _of_the_case(run: ColumnRun, case: Case, remarks: Remarks) -> ColumnRun:
     """A laboratory reports more analytes than a case has, and none of them may pass for the case's only solute."""
-    matched = [sample.curve.name for sample in run.samples if _named(sample.curve, case)]
+    matched = [sample.curve.name for sample in run.samples if solutes_named(sample.curve, list(case.spec.feed.solutes))]
     others = [
         curve
         for curve in (sample.curve for sample in run.samples)
@@ -201,9 +201,8 @@ def _is_known(curve: Curve) -> bool:
     return len(name) > 1 and name.isalpha() and bool(molar_mass(name))
 
 
-def _named(curve: Curve, case: Case) -> list[str]:
-    """The case's solutes that a curve's name could mean."""
-    solutes = list(case.spec.feed.solutes)
+def solutes_named(curve: Curve, solutes: Sequence[str]) -> list[str]:
+    """Those that a curve's name could mean."""
     whole = [
         solute for solute in solutes if any(is_analyte(n, solute) for n in (curve.solute, solute_in(curve.solute)))
     ]
@@ -212,7 +211,7 @@ def _named(curve: Curve, case: Case) -> list[str]:
 
 
 def _solute(curve: Curve, case: Case) -> str:
-    solutes, found = list(case.spec.feed.solutes), _named(curve, case)
+    solutes, found = list(case.spec.feed.solutes), solutes_named(curve, list(case.spec.feed.solutes))
     if len(found) == 1 or len(solutes) == 1:
         return (found or solutes)[0]
     problem = (

@@ -1,19 +1,23 @@
 """The user's own case, with the fitted values and their covariance."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.document import entry
 from ...laboratory.remarks import Remarks
 from ...properties.sorbents.fouling import USUAL_WATER
 from ...properties.sorbents.freundlich import Freundlich
 from ..columns.scale_up import WIDEST, covariance, sizing
+from ..covariances import joined
 from ..regression.least_squares import Estimate
 from ..tested_conditions import tested_tables
 from .entries import Entry, values_at
 from .experiments import Experiment
+
+_RATES = (".particle_rate", ".film_rate", ".film_coefficient", ".film_factor", "_diffusivity")
 
 
 def fitted_case(
@@ -21,18 +25,26 @@ def fitted_case(
 ) -> Any:
     """The conditions are those of the first experiment, and its `tested` tables span them all."""
     experiment = experiments[0]
-    own = {path: i for i, entry in enumerate(entries) for path in entry.paths if path in experiment.case.quantities}
+    own = {path: i for i, one in enumerate(entries) for path in one.paths if path in experiment.case.quantities}
     fitted = values_at(entries, estimate.point)
     values = {path: experiment.case.quantities[path].written(fitted[path]) for path in own}
     tested = tested_tables(experiments, fitted)
     owners = {f"sorbents.{name}.tested" for name in experiment.case.spec.sorbents}
     owners |= {f"units.{name}.tested" for name in experiment.case.spec.units}
-    tested = {path: table for path, table in tested.items() if path in owners}
+    earlier = experiment.case.to_dict()
+    # Rates alone leave an isotherm as its own flasks found it, with their range and their uncertainty.
+    keeps_equilibrium = all(path.endswith(_RATES) for path in own)
+    tested = {
+        path: _with_earlier(table, entry(earlier, path) or {}, keeps_equilibrium)
+        for path, table in tested.items()
+        if path in owners
+    }
+    kept = _without(earlier.get("covariance"), own) if keeps_equilibrium else None
     values_and_fouling = values | _fouling_as_fitted(experiment.case)
     case = experiment.case.changed(
         values_and_fouling | tested, ["covariance"] if experiment.case.spec.covariance else []
     )
-    if experiment.case.spec.covariance:
+    if experiment.case.spec.covariance and not kept:
         remarks.note("The covariance of the earlier fit is replaced: entries not estimated now count as exact.")
     case = _scalable(case, experiment, list(values))
     errors = estimate.errors(np.eye(len(entries)))
@@ -43,9 +55,27 @@ def fitted_case(
         message = f"The case's covariance omits {', '.join(omitted)}, so it understates the uncertainty of a design."
         remarks.warn("covariance-omits", message)
     document = case.to_dict()
-    if known:
-        document["covariance"] = covariance(list(known), np.eye(len(entries))[list(known.values())], estimate)
+    found = covariance(list(known), np.eye(len(entries))[list(known.values())], estimate) if known else None
+    if both := joined(kept, found):
+        document["covariance"] = both
+    if assumed := document.pop("assumed", None):
+        document["assumed"] = {p: value for p, value in assumed.items() if p not in own and entry(document, p) == value}
     return document
+
+
+def _with_earlier(table: dict[str, Any], earlier: dict[str, Any], keeps_equilibrium: bool) -> dict[str, Any]:
+    """One column does not narrow the range of pH over which flasks gave the law."""
+    kept = {key: earlier[key] for key in ("ph", "bounds_ph") if earlier.get("bounds_ph")}
+    if kept or (keeps_equilibrium and earlier):
+        kept["concentration"] = table.get("concentration", {}) | earlier.get("concentration", {})
+    return table | kept
+
+
+def _without(table: dict[str, Any] | None, paths: Collection[str]) -> dict[str, Any] | None:
+    kept = [at for at, path in enumerate(table["entries"]) if path not in paths] if table else []
+    if not (table and kept):
+        return None
+    return {"entries": [table["entries"][at] for at in kept], "matrix": np.array(table["matrix"])[np.ix_(kept, kept)]}
 
 
 def _fouling_as_fitted(case: Case) -> dict[str, str]:

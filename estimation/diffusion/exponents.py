@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError, option
 from ...laboratory.remarks import Remarks
+from ...laboratory.roles import spans_ph
 from ...laboratory.table import Table
 from ..columns.scale_up import solute_of
 from ..curves.loading import load_curves
@@ -28,8 +29,12 @@ def fit_flasks(tables: Sequence[Table], solutes: Sequence[str], robust: bool, re
         return {}
     request = Request(model=["freundlich"], noise="proportional", robust=robust)
     curves, request = load_curves(tables, request, "isotherm", remarks)
+    for curve in (curve for curve in curves if "ph" in curve.flasks and spans_ph(curve.flasks["ph"].values)):
+        problem = "holds flasks at several pH values, which no one exponent describes."
+        advice = f"Fit them by themselves, and then the column with their case as {option('case')}."
+        raise InputError(problem, curve.source, advice=advice)
     own = Remarks(warnings=remarks.warnings)  # its notes would seem to be about the whole fit
-    fitted = fit_batch(curves, "isotherm", request, own)["curves"]
+    fitted = fit_batch(curves, "isotherm", request, own, writes_case=False)["curves"]
     records = {}
     for curve in (curve for curve in curves if curve.name in fitted):
         words = f"{solute_of(curve)} {curve.x_name} {curve.name}".replace(",", " ").replace("_", " ").casefold().split()

@@ -1,12 +1,16 @@
 """Fits isotherms and rate laws to tests in flasks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, option
+from ...flowsheets.cases.reading.loading import load
 from ...laboratory import roles
 from ...laboratory.curves import Curve
-from ...laboratory.remarks import Remarks
+from ...laboratory.remarks import Remarks, rows_named
 from ...laboratory.units import kind_of
 from ...properties.notation import counting
 from ..curves.fit_each import fit_each
@@ -16,16 +20,33 @@ from ..regression.model_selection import ModelSelection
 from ..request import Request
 from . import mass_balance
 from .batch_models import DECAY_LAWS, UPTAKE_LAWS, decay_models, isotherm_models, uptake_models
+from .equilibria import Equilibrium, plain_equilibrium
+from .flask_case import JOINABLE, flask_case, flask_solute
+from .ph_fit import PhFit
+from .ph_laws import PH_LAWS
 
 _CAPACITIES = ("capacity", "second_capacity", "qe")
+_CLEARLY_WORSE = 10.0  # in AIC
 
 
-def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks) -> dict[str, Any]:
+def fit_batch(
+    curves: Sequence[Curve], subject: str, request: Request, remarks: Remarks, writes_case: bool = True
+) -> dict[str, Any]:
+    equilibria: list[Equilibrium] = []
+
     def fit(curve: Curve, rig: Rig, c0: Any) -> tuple[str, dict[str, Any]]:
         wanted = set(request.model) - {subject}
         if subject == "isotherm":
-            curve = _isotherm_points(curve, rig, c0, remarks)
-            models = isotherm_models(_plain(curve.x_unit, curve, remarks), _plain(curve.y_unit, curve, remarks))
+            curve = _named_for_its_solute(curve)
+            across = _is_across_ph(curve, wanted, remarks)
+            curve = _isotherm_points(_usable(curve, across, rig, remarks), rig, c0, remarks)
+            units = _plain(curve.x_unit, curve, remarks), _plain(curve.y_unit, curve, remarks)
+            if across:
+                found = PhFit(curve, mass_balance.drawn_down(curve, rig, remarks), units, request, remarks)
+                found.selection.warn_of(found.selection.models[0], remarks)
+                equilibria.append(found.equilibrium())
+                return curve.name, found.record()
+            models = isotherm_models(*units)
         elif _is_loading(curve) or wanted & set(UPTAKE_LAWS) or (not wanted and _wants_loadings(curve, rig)):
             curve = _uptake_points(curve, rig, c0, wanted, remarks)
             models = uptake_models(curve.x_unit, _plain(curve.y_unit, curve, remarks))
@@ -43,10 +64,63 @@ def fit_batch(curves: Sequence[Curve], subject: str, request: Request, remarks: 
         selection.warn_of(selection.models[0], remarks)
         record = selection.record()
         _check_plateau(selection.kept, record["models"], remarks)
+        if subject == "isotherm":
+            equilibria.append(_for_the_case(selection, len(curves) > 1 or bool(request.case), remarks))
         return curve.name, record
 
-    needs = f"a column's curve, or a flask's uptake against time with {option('particle_diameter')}"
-    return {"curves": dict(fit_each(curves, request, remarks, fit)), "case_needs": needs}
+    fitted = {"curves": dict(fit_each(curves, request, remarks, fit))}
+    if subject == "isotherm" and writes_case:
+        return fitted | flask_case(equilibria, _earlier(request), request, remarks)
+    return fitted | {"case_needs": f"flasks at equilibrium, a column's curve, or {option('particle_diameter')}"}
+
+
+def _named_for_its_solute(curve: Curve) -> Curve:
+    """Flasks across the pH would otherwise go by the heading of their starts."""
+    across = "ph" in curve.flasks and roles.spans_ph(curve.flasks["ph"].values)
+    solute = flask_solute(curve)
+    return replace(curve, name=solute) if across and curve.name == curve.y_name and solute != "solute" else curve
+
+
+def _earlier(request: Request) -> dict[str, Any] | None:
+    return load(request.case[0]).to_dict() if request.case else None
+
+
+def _for_the_case(selection: ModelSelection, joins_others: bool, remarks: Remarks) -> Equilibrium:
+    best = selection.models[0].name
+    name = next((m.name for m in selection.models if m.name in JOINABLE), best) if joins_others else best
+    if (selection.estimates[name].aic - selection.best.aic) > _CLEARLY_WORSE:
+        message = f"{selection.curve.name}: solutes combine as {name}, but {best} fits clearly better."
+        remarks.warn("case-shape", f"{message} Look at the plot near your feed.")
+    return plain_equilibrium(name, selection.kept, selection.estimates[name])
+
+
+def _is_across_ph(curve: Curve, wanted: set[str], remarks: Remarks) -> bool:
+    spans = "ph" in curve.flasks and roles.spans_ph(curve.flasks["ph"].values)
+    if (laws := wanted & PH_LAWS.keys()) and not spans:
+        problem = f"{min(laws)} needs a column headed pH, whose values span {roles.PH_SERIES:g} or more."
+        raise InputError(problem, curve.source, option="model")
+    if spans and wanted and not laws:
+        message = f"{curve.name}: the flasks differ in pH, which {', '.join(sorted(wanted))} takes no account of."
+        remarks.warn("conditions-differ", f"{message} Leave out {option('model')}.")
+    return spans and bool(laws or not wanted)
+
+
+def _usable(curve: Curve, across_ph: bool, rig: Rig, remarks: Remarks) -> Curve:
+    """A flask below detection counts only where a law is judged by what it leaves, which needs the dose."""
+    if "ph" not in curve.flasks:
+        return curve
+    dosed = across_ph and ("dose" in curve.flasks or bool(rig.mass or "mass" in curve.flasks))
+    undetected = curve.flasks["left"].censored & (not dosed)
+    unmeasured = np.isnan(curve.flasks["ph"].values) & across_ph
+    remarks.skip(
+        curve.source, curve.lines[undetected].tolist(), f"below detection under {curve.x_name!r}, so it has no x"
+    )
+    if unmeasured.any():
+        remarks.skip(curve.source, curve.lines[unmeasured].tolist(), "no pH between 0 and 14")
+        remarks.warn("left-out", f"{curve.name}: no pH is given in {rows_named(np.sort(curve.lines[unmeasured]))}.")
+    if (undetected | unmeasured).all():
+        raise InputError(f"{curve.name}: no flask has both a pH and a detected concentration.", curve.source)
+    return curve.where(~undetected & ~unmeasured)
 
 
 def _plain(unit: str | None, curve: Curve, remarks: Remarks) -> str | None:

@@ -93,16 +93,16 @@ def _unknown(position: int, name: str, unit: str | None) -> Reported:
     return Reported(name, lambda *unknowns: unknowns[position], unit)
 
 
-def _inverse(unit: str | None) -> str | None:
+def inverse(unit: str | None) -> str | None:
     top, slash, bottom = (unit or "").partition("/")
     return f"{bottom}/{top}" if slash else unit and f"1/{unit}"
 
 
 def isotherm_models(c: str | None, q: str | None) -> list[NamedModel]:
     """`c` and `q` are the units of concentration and loading."""
-    langmuir = [_unknown(0, "capacity", q), _unknown(1, "affinity", _inverse(c))]
+    langmuir = [_unknown(0, "capacity", q), _unknown(1, "affinity", inverse(c))]
     freundlich = [_unknown(0, "k", _unit("({q})/({c})^(1/n)", q=q, c=c)), _unknown(1, "n", "")]
-    weaker = Reported("second_affinity", lambda _, k, __, share: share * k, _inverse(c))
+    weaker = Reported("second_affinity", lambda _, k, __, share: share * k, inverse(c))
     return [
         NamedModel("langmuir", _SATURATING, langmuir),
         NamedModel("dual-site-langmuir", _DUAL_SITE, [*langmuir, _unknown(2, "second_capacity", q), weaker]),
@@ -113,16 +113,16 @@ def isotherm_models(c: str | None, q: str | None) -> list[NamedModel]:
 
 
 def uptake_models(t: str | None, q: str | None) -> list[NamedModel]:
-    second = Reported("k", lambda top, rate: rate / top, _unit("{per_q}/{t}", per_q=_inverse(q), t=t))
+    second = Reported("k", lambda top, rate: rate / top, _unit("{per_q}/{t}", per_q=inverse(q), t=t))
     return [
-        NamedModel("pseudo-first-order", _FIRST_ORDER_UPTAKE, [_unknown(0, "qe", q), _unknown(1, "k", _inverse(t))]),
+        NamedModel("pseudo-first-order", _FIRST_ORDER_UPTAKE, [_unknown(0, "qe", q), _unknown(1, "k", inverse(t))]),
         NamedModel("pseudo-second-order", _SATURATING, [_unknown(0, "qe", q), second]),
     ]
 
 
 def decay_models(t: str | None, c: str | None) -> list[NamedModel]:
     start = _unknown(0, "c0", c)
-    second = Reported("k", lambda start, rate: rate / start, _unit("{per_c}/{t}", per_c=_inverse(c), t=t))
+    second = Reported("k", lambda start, rate: rate / start, _unit("{per_c}/{t}", per_c=inverse(c), t=t))
     general = Reported(
         "k",
         lambda start, rate, order: np.log(rate) + (1 - order) * np.log(start),
@@ -130,7 +130,7 @@ def decay_models(t: str | None, c: str | None) -> list[NamedModel]:
         logarithm=True,
     )
     return [
-        NamedModel("first-order", _FIRST_ORDER, [start, _unknown(1, "k", _inverse(t))]),
+        NamedModel("first-order", _FIRST_ORDER, [start, _unknown(1, "k", inverse(t))]),
         NamedModel("second-order", _SECOND_ORDER, [start, second]),
         NamedModel("nth-order", _NTH_ORDER, [start, general, _unknown(2, "order", "")]),
     ]

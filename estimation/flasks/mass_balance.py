@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, option
+from ...laboratory import roles
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks, rows_named
 from ...laboratory.units import RATIO, factor, kind_of, measured
@@ -17,6 +18,8 @@ from ..curves.rig import Feed, Rig, asked_for
 def at_equilibrium(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
     """x is what was left in each flask. y is what it started with, or is x again if the file does not say."""
     stated = curve.y_name != curve.x_name
+    if removal := curve.x_unit in ("%", None) and roles.matches(roles.REMOVAL, curve.x_name):
+        curve = replace(curve, x_unit=None, y_unit=curve.y_unit if stated else None)
     unit = curve.x_unit or curve.y_unit or _unit_of(c0)
     start = None
     if c0 is not None:
@@ -30,6 +33,8 @@ def at_equilibrium(curve: Curve, rig: Rig, c0: Any, remarks: Remarks) -> Curve:
             problem = f"{curve.y_name!r} is in {curve.y_unit}, which does not convert to {unit}. Give both one unit."
             raise InputError(problem, curve.source)
         start = scale * curve.y
+    if removal and start is not None:
+        curve = replace(curve, x=start * (1 - curve.x / 100), x_name="Ce")
     return _balanced(replace(curve, x_unit=unit), start, curve.x, unit, "x_unit", rig, remarks)
 
 
@@ -81,6 +86,13 @@ def _balanced(
             problem, curve.source, option="c0", advice=f"Check {option('c0')}, or the starting concentrations."
         )
     return replace(curve, y=loadings, y_name="q", y_unit=f"{one.amount}/g")
+
+
+def drawn_down(curve: Curve, rig: Rig, remarks: Remarks) -> Any:
+    """How far each flask's x falls for a unit of its loading y; None if the doses are not known."""
+    one, per_mass = Feed.of(1.0, curve.x_unit), _volume_per_mass(curve, rig, remarks)
+    scale = factor(curve.y_unit, f"{one.amount}/g") if curve.y_unit and one.amount else None
+    return None if per_mass is None or scale is None else scale / (one.value * per_mass)
 
 
 def _known(curve: Curve, rig: Rig, role: str) -> bool:

@@ -36,6 +36,7 @@ class ModelSelection:
         account_for(curve, self._outliers, robust, remarks)
         self._used = ~self._outliers if robust else np.ones(len(curve.x), bool)
         self.kept = curve.where(self._used)
+        self.spread = np.ones(len(self.kept.x))
         possible = _possible(models, self.kept)
         if unfitted := [model.name for model in models if model not in possible]:
             remarks.note(f"{curve.name}: too few readings for {', '.join(unfitted)}.")
@@ -48,23 +49,24 @@ class ModelSelection:
     def best(self) -> Estimate:
         return self.estimates[self.models[0].name]
 
-    def weigh_by_residuals(self) -> float:
+    def weigh_by_residuals(self, laws: np.ndarray | None = None) -> float:
         """Returns by how many times the noise is taken to differ between readings."""
-        weighting = Weighting.of(self.models[0].formula, self.kept, self.best)
+        weighting = Weighting.of(self.models[0].formula, self.kept, self.best, laws)
         # The residuals of a model that led only under even weights hold its misfit as well as the noise.
         rough = {
             m.name: reweighted(m.formula, self.kept, self.estimates[m.name], weighting.spread) for m in self.models
         }
         self.estimates, leader = rough, self.models[0]
         if (best := min(self.models, key=self._score)) is not leader:
-            weighting = Weighting.of(best.formula, self.kept, rough[best.name])
+            weighting = Weighting.of(best.formula, self.kept, rough[best.name], laws)
         self.estimates = {m.name: weighting.refit(m.formula, self.kept, rough[m.name]) for m in self.models}
         self.models.sort(key=self._score)
+        self.spread = weighting.spread
         return float(weighting.spread.max() / weighting.spread.min())
 
     def assume_proportional_noise(self) -> None:
         """Every model gets the same weights, so that their ranks still compare."""
-        spread = proportional_spread(self.models[0].formula, self.kept, self.best)
+        self.spread = spread = proportional_spread(self.models[0].formula, self.kept, self.best)
         self.estimates = {m.name: reweighted(m.formula, self.kept, self.estimates[m.name], spread) for m in self.models}
         self.models.sort(key=self._score)
 
@@ -75,12 +77,12 @@ class ModelSelection:
         for code, message in self.doubts(model):
             remarks.warn(code, f"{self.curve.name}, {model.name}: {message}")
 
-    def record(self) -> dict[str, Any]:
+    def record(self, lines: bool = True) -> dict[str, Any]:
         fitted = Posed(self.models[0].formula, self.curve.x).values(self.best.point)
         return records.measurements(self.curve, fitted, self._outliers, self._used) | {
             "best": self.models[0].name,
             "models": {model.name: self._model_record(model) for model in self.models},
-            "lines": {model.name: self._line(model) for model in self.models},
+            "lines": {model.name: self._line(model) for model in self.models if lines},
         }
 
     def _score(self, model: NamedModel) -> tuple[float, float]:

@@ -26,14 +26,15 @@ class Weighting:
     chances: np.ndarray
 
     @classmethod
-    def of(cls, formula: Formula, curve: Curve, estimate: Estimate) -> Self:
+    def of(cls, formula: Formula, curve: Curve, estimate: Estimate, laws: np.ndarray | None = None) -> Self:
+        """The rows of `laws` take the place of the usual spreads, which grow with the fitted value."""
         fitted = np.abs(Posed(formula, curve.x).values(estimate.point))
-        spreads = np.hypot(_FLOORS[:, None], fitted / (fitted.max() + 1e-300))
+        spreads = np.hypot(_FLOORS[:, None], fitted / (fitted.max() + 1e-300)) if laws is None else laws.copy()
         # No uptake at the start is written, not measured, so it says nothing of the noise.
         telling = ~curve.censored & ((curve.x != 0) | (curve.y != 0))
         spreads /= np.exp(np.log(spreads[:, telling]).mean(axis=1, keepdims=True))
         deviances = _deviances([reweighted(formula, curve, estimate, spread) for spread in spreads])
-        chances = _PRIOR * np.exp((deviances.min() - deviances) / 2)
+        chances = (_PRIOR if laws is None else 1) * np.exp((deviances.min() - deviances) / 2)
         kept = chances > _NEGLIGIBLE * chances.sum()
         return cls(spreads[kept], chances[kept] / chances[kept].sum())
 

@@ -7,6 +7,7 @@ from ...properties.notation import weighed_as
 from ...properties.tested import Tested
 from ...unit_models.spec import ResultWarning, beyond_tests
 from ..cases.case import Case
+from ..cases.reading.document import entry
 
 _PH_READING = 0.05  # a pH is seldom known more closely
 _TRACE_OF_CARBON = 3e-4  # kg/m^3, about where laboratories stop reporting it
@@ -17,6 +18,8 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
     unit = case.spec.units[name]
     records = {f"sorbents.{unit.holds}.tested": case.spec.sorbents[unit.holds].tested} if unit.holds else {}
     records[f"units.{name}.tested"] = unit.tested
+    if unit.holds:
+        yield from _guessed_rates(case, unit.holds)
     for path, tested in records.items():
         yield from _ph(tested, path, figures.get("ph"))
         yield from _feeds(tested, case, case.surroundings(name).feed)
@@ -26,6 +29,16 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
         if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
             yield from beyond_tests(("the contact time", minutes, [time / 60 for time in tested.ebct], "min"))
         yield from _particles(tested, path, case.quantities.get(f"units.{name}.particle_diameter"))
+
+
+def _guessed_rates(case: Case, sorbent: str) -> Iterator[ResultWarning]:
+    """Flasks give an equilibrium alone."""
+    paths = {solute: f"sorbents.{sorbent}.solutes.{solute}.particle_rate" for solute in case.spec.feed.solutes}
+    guesses = {solute: case.spec.assumed[path] for solute, path in paths.items() if path in case.spec.assumed}
+    document = case.to_dict() if guesses else {}
+    if kept := [f"{solute} ({rate})" for solute, rate in guesses.items() if rate == entry(document, paths[solute])]:
+        message = f"no column test has given the rate of {', '.join(kept)}, so the life may be far out."
+        yield ResultWarning("assumed", f"{message} Fit one before you size a bed.")
 
 
 def _ph(tested: Tested, path: str, ph: float | None) -> Iterator[ResultWarning]:

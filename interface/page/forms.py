@@ -8,6 +8,7 @@ from typing import Any, get_args, get_type_hints
 from ...errors import InputError
 from ...estimation.columns.breakthrough_models import BREAKTHROUGH_MODELS
 from ...estimation.flasks.batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
+from ...estimation.flasks.ph_laws import PH_LAWS
 from ..commands import fit, scale
 from ..reports.entry_labels import without_paths
 from ..reports.flag_labels import flag_label
@@ -26,6 +27,8 @@ _COMMON = (
     "particle_diameter",
     "exponent",
     "volume",
+    "solute",
+    "ph",
     "model",
 )
 _FLAG = re.compile(r"--([a-z][a-z0-9-]*)")  # in a command's help, which holds no text of the user's
@@ -38,7 +41,7 @@ _CHOICES = {
     "clock": ("in-order", "one-day", "elapsed"),
     "model": (
         *("diffusion", *BREAKTHROUGH_MODELS, "bdst"),
-        *("isotherm", *ISOTHERMS, "kinetics", *UPTAKE_LAWS, *DECAY_LAWS),
+        *("isotherm", *ISOTHERMS, *PH_LAWS, "kinetics", *UPTAKE_LAWS, *DECAY_LAWS),
     ),
 }
 

@@ -9,6 +9,7 @@ import tomli_w
 
 from ...errors import InputError, SolverError, option_error
 from ...estimation.fitting import fit
+from ...estimation.flasks.flask_case import takes_more_tests
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import text_of
 from ...flowsheets.results.result import Result
@@ -193,9 +194,9 @@ class Tasks:
 
     def fit(self, asked: FitRequest, folder: Path) -> Answer:
         options = options_of("fit", asked.options)
-        if "estimate" in options:
-            if asked.scenario is None:
-                raise option_error("estimate", "fits the entries of a case. Open one first.")
+        if "estimate" in options and asked.scenario is None:
+            raise option_error("estimate", "fits the entries of a case. Open one first.")
+        if asked.scenario is not None:
             options["case"] = [case_of(asked.scenario)]
         with chdir(folder):  # so that messages name the files as their owner knows them
             fitted = fit(store(asked.files, folder), **options, time_limit=self._time_limit)
@@ -203,6 +204,7 @@ class Tasks:
             "html": fit_presenter.report(fitted, frame="fragment.html"),
             "outcome": fitted.to_json(),
             "case": fitted["case"] and tomli_w.dumps(fitted["case"]),
+            "extensible": bool(fitted["case"]) and takes_more_tests(fitted["case"]),
             "needs": fitted["case_needs"] and without_paths(fitted["case_needs"]),
         }
 

@@ -32,5 +32,7 @@ class DualSiteLangmuir(Langmuir):
 
     def equilibrium(self, water: Contact) -> dict[str, Any]:
         """Return the loading of both kinds of site in equilibrium with `water`, in mol/kg by solute."""
-        second = self._coverages(water, {j: self.solutes[j].second_affinity * c for j, c in water.conc.items()})
+        laws, ph = self.solutes, water.ph
+        binding = {j: laws[j].second_affinity * laws[j].ph_factor("affinity", ph) * c for j, c in water.conc.items()}
+        second = {j: laws[j].ph_factor("capacity", ph) * share for j, share in self._coverages(water, binding).items()}
         return {j: first + self.second_capacity * second[j] for j, first in super().equilibrium(water).items()}

@@ -29,4 +29,4 @@ class Sips(Langmuir):
     """The constants of each solute."""
 
     def _binding(self, water: Contact, solute: str) -> Any:
-        return water.power(solute, self.solutes[solute].affinity, self.solutes[solute].exponent)
+        return water.power(solute, self._affinity(water, solute), self.solutes[solute].exponent)

@@ -12,7 +12,7 @@ const MORE = { title: "Columns, file format and more", about: "With entries to e
 
 function question() {
   const options = typedIn("fit");
-  return JSON.stringify([state.fit.choice, options, options.estimate ? versionNow() : null]);
+  return JSON.stringify([state.fit.choice, options, options.estimate ? versionNow() : null, state.fit.base ?? null]);
 }
 
 const isCurrent = () => state.fit.result?.question === question();
@@ -27,7 +27,7 @@ export async function fitFiles(chosen) {
     const dropped = typed.filter(([name, text]) => used[name] === text);
     const earlier = dropped.length ? { names: state.fit.files.map(({ name }) => name).join(", "), values: Object.fromEntries(dropped) } : null;
     state.forms.fit = Object.fromEntries(typed.filter(([name, text]) => used[name] !== text));
-    state.fit = { files, choice: (state.fit.choice ?? 0) + 1, result: null, error: null, earlier };
+    state.fit = { files, choice: (state.fit.choice ?? 0) + 1, result: null, error: null, earlier, base: state.fit.base };
   }
   await fit();
 }
@@ -35,7 +35,8 @@ export async function fitFiles(chosen) {
 async function fit() {
   await inTurn();
   const [{ files }, options] = [state.fit, typedIn("fit")];
-  const scenario = options.estimate ? { file: asFile(state.doc) } : null;
+  const built = state.fit.base ?? (options.estimate ? state.doc : null);
+  const scenario = built && { file: asFile(built) };
   state.fit.used = options;
   await run("fit", question(), (stopper) => ask("fit", { files, options, scenario }, "Fitting", stopper));
   // On a small screen the form fills the view, and nothing would seem to have happened.
@@ -55,6 +56,24 @@ function Earlier() {
   return earlier && h(Notice, { id: "earlier" }, `What you gave for ${earlier.names} has been cleared, as this is another test. `, h(Button, { onClick: again }, "Use it for this one too"));
 }
 
+// A fit that is kept is the case on which the next one builds, as with the command's --case.
+function keep() {
+  const { files, result, base, choice } = state.fit;
+  const names = [base?.names, ...files.map(({ name }) => name)].filter(Boolean).join(", ");
+  state.forms.fit = {};
+  state.fit = { files: [], choice: choice + 1, result: null, error: null, base: { name: "fitted.toml", text: result.case, names } };
+  changed();
+}
+
+function Base() {
+  const { base } = state.fit;
+  const forget = () => {
+    state.fit.base = null;
+    changed();
+  };
+  return base && h(Notice, { id: "fit-base" }, `This fit adds to that of ${base.names}. Flasks add a solute, and a column test adds the rates. `, h(Button, { id: "forget-base", onClick: forget }, "Start afresh"));
+}
+
 export function Fit() {
   const { files, result } = state.fit;
   const usable = isCurrent();
@@ -68,12 +87,14 @@ export function Fit() {
     h("div", { class: "drop" },
       h(FileButton, { id: "choose-data", inputId: "data-upload", multiple: true, onChosen: fitFiles }, "Choose files…"), " ",
       h("span", { id: "data-names" }, files.map(({ name }) => name).join(", ") || "or drop them anywhere on the page: CSV, TSV, xlsx, xls or a logger's text.")),
+    h(Base),
     h(Earlier),
     h("form", { id: "fit-form", onSubmit },
       h("p", { class: "quiet" }, "Say what you know of the test: every field is optional. Give units, as in 4 mL/min, and part several values with semicolons."),
       h(Flags, { name: "fit", more: MORE }),
       h("div", { class: "actions" },
         h("button", { id: "run-fit", class: "primary", disabled: !files.length }, "Fit"),
+        h(Button, { id: "add-test", disabled: !usable || !result.extensible, onClick: keep }, "Add another test…"),
         h(Button, { id: "open-fitted", ...opening("what-if") }, "Open the fitted case"),
         h(Button, { id: "scale-fitted", ...opening("scale") }, "Scale it to a plant…"),
         h(Button, { id: "download-fit", disabled: !usable, onClick: reporting(() => downloadReport("fit.html", result.outcome)) }, "Download report"),

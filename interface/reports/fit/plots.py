@@ -15,6 +15,9 @@ INK, _GREY, _BAND = "#1f2933", "#8a949e", "rgba(0,114,178,0.18)"
 
 def curve_plots(curve: Record) -> Iterator[Plot]:
     data = {key: np.array(values) for key, values in curve["data"].items()}
+    if "ph" in curve:
+        yield from _ph_plots(curve, data)
+        return
     every = -(-len(data["x"]) // _MOST_POINTS)
     thinned = f" (one reading in {every} is drawn)" if every > 1 else ""
     x_title = _title(curve["x"])
@@ -29,6 +32,39 @@ def curve_plots(curve: Record) -> Iterator[Plot]:
     figure = blank(x_title, f"Reading less fit, {y_title}").update_yaxes(zeroline=True, zerolinecolor=INK)
     _add_readings(figure, data, data["y"] - data["fitted"].astype(float), curve["outlier_rows"], every)
     yield Plot(f"Residuals of {'the case' if curve['best'] == 'case' else curve['best']}", figure)
+
+
+def _ph_plots(curve: Record, data: Mapping[str, np.ndarray]) -> Iterator[Plot]:
+    """Each flask has the colour of the nearest line."""
+    x_title, y_title, isotherms = _title(curve["x"]), _title(curve["y"]), curve["ph"]["isotherms"]
+    nearest = np.abs(data["ph"][:, None] - [line["ph"] for line in isotherms]).argmin(axis=1)
+    gross = np.isin(data["row"], curve["outlier_rows"])
+    symbols = np.where(gross, "x", np.where(data["censored"], "triangle-left-open", "circle"))
+    labels = np.array([f"row {row}, pH {ph:g}" for row, ph in zip(data["row"], data["ph"], strict=True)])
+
+    def add_flasks(figure: Any, x: np.ndarray, y: np.ndarray) -> None:
+        for position in range(len(isotherms)):
+            near = nearest == position
+            marker = {"color": colour(position), "size": 7, "symbol": symbols[near].tolist()}
+            points = {"x": x[near].tolist(), "y": y[near].tolist(), "text": labels[near].tolist()}
+            figure.add_scatter(**points, name="Flasks", mode="markers", marker=marker, showlegend=False)
+
+    figure = blank(x_title, y_title).update_xaxes(type="log", dtick=1)
+    for position, line in enumerate(isotherms):
+        add_line(figure, line["x"], line["y"], f"pH {line['ph']:g}", color=colour(position))
+    add_flasks(figure, data["x"], data["y"])
+    yield Plot(f"Flasks and the {curve['best']} law", figure)
+    figure = blank("pH", y_title)
+    for position, line in enumerate(curve["ph"]["edges"]):
+        outline = {"x": line["x"] + line["x"][::-1], "y": line["high"] + line["low"][::-1]}
+        band = {"fill": "toself", "fillcolor": _BAND, "line": {"width": 0}, "showlegend": not position}
+        figure.add_scatter(**outline, name="95% band", mode="lines", **band)
+        name = f"{line['concentration']:g} {curve['x']['unit'] or ''}"
+        add_line(figure, line["x"], line["y"], name, color=INK, dash=DASHES[position % len(DASHES)])
+    yield Plot("Loading against pH, by the concentration at equilibrium", figure)
+    figure = blank("pH", f"Reading less fit, {y_title}").update_yaxes(zeroline=True, zerolinecolor=INK)
+    add_flasks(figure, data["ph"], data["y"] - data["fitted"].astype(float))
+    yield Plot(f"Residuals of {curve['best']}", figure)
 
 
 def service_plots(bdst: Record) -> Iterator[Plot]:

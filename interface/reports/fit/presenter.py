@@ -49,7 +49,8 @@ def _listings(fit: Fit) -> Iterator[Listing]:
     else:
         if len(fit["models"]) > 1:
             yield wording.ranking(next(iter(fit["curves"].values())))
-        yield wording.parameters(fit["models"])
+        across_ph = any("ph" in curve for curve in fit["curves"].values())  # the report has all ten laws
+        yield wording.parameters({fit["best"]: fit["models"][fit["best"]]} if across_ph else fit["models"])
     if fit["bdst"]:
         yield wording.parameters({"bdst": fit["bdst"]})
 

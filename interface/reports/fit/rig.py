@@ -20,7 +20,7 @@ def rig_listings(fit: Fit) -> Iterator[Listing]:
     if "c0" not in rig:
         feeds = {name: curve["feed"] for name, curve in fit["curves"].items() if curve.get("feed")}
         rows += [[f"Feed of {name}", number(feed["value"], feed["unit"] or "")] for name, feed in feeds.items()]
-        fed = {} if feeds or not fit["case"] else fit["case"]["feed"]["solutes"]
+        fed = {} if feeds or not fit["case"] or fit["subject"] == "isotherm" else fit["case"]["feed"]["solutes"]
         rows += [[f"Feed of {solute}", _shown(given)] for solute, given in fed.items()]
     yield Listing("Rig and feed", [], rows or [["Nothing was said of the rig", ""]])
 
