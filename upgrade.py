@@ -68,6 +68,7 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
             "streams": [],
             "scaling": None,
             "storage": None,
+            "residuals": [],
         },
         "lifetime_range": {"measurements": None, "assumed": False},
         "optimisation.confidence": {"life_factors": None},

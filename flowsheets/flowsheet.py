@@ -8,6 +8,7 @@ from typing import Any
 from idaes.core import FlowsheetBlock, UnitModelCostingBlock
 from idaes.core.util.exceptions import ConfigurationError
 from idaes.models.unit_models import Feed, Product
+from pyomo.environ import Any as AnyIndex
 from pyomo.environ import Block, ConcreteModel, Constraint, Param, TransformationFactory, Var, units, value
 from pyomo.network import Arc
 
@@ -23,6 +24,7 @@ from ..unit_models.common.scaling import scale_flowsheet
 from ..unit_models.common.vessel import VesselData
 from ..unit_models.costing.capital import LARGEST_BASIN
 from ..unit_models.costing.plant import PlantCosting, medium_of
+from ..unit_models.costing.prices import default_prices
 from ..unit_models.junctions import OUTLET
 from ..unit_models.ph_adjuster import PhAdjusterSpec
 from ..unit_models.spec import Site
@@ -85,6 +87,7 @@ class Flowsheet:
                 unit.start_from(self.fs.feed.properties[0], full=not case.spec.feed.flow)
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
         self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
+        self.model.waste_loads = self.waste_loads = Param(AnyIndex, default=0.0, mutable=True)  # see wastes.py
         self._add_entries("costs.")
         self._add_ties()
         self.assign(case.quantities)
@@ -177,7 +180,21 @@ class Flowsheet:
             rates["diverted", j] = sum(unit.diverted(NOW, j) for unit in self.vessels.values())
         for name, unit in self.vessels.items():
             rates |= {(f"units.{name}", key): rate for key, rate in unit.accumulating(NOW).items()}
-        return rates
+        return rates | self.wasting()
+
+    def wasting(self) -> dict[tuple[str, str], Any]:
+        """The mol/s in each waste that leaves all the time. They are added up only where a loading ends."""
+        return {
+            (f"{name}: {waste}", j): load
+            for name, unit in (self.vessels.items() if self.exhaustible else ())
+            for waste, (_, loads) in unit.wastes(NOW).items()
+            for j, load in loads.items()
+        }
+
+    @property
+    def prices(self) -> Any:
+        """A whole plant's, as variables. Any other case has the default ones, for its residuals."""
+        return default_prices() if self.costing is None else self.costing.prices
 
     def ceiling(self, limit: Limit) -> Any:
         stated = self.entries[limit.path]

@@ -14,7 +14,7 @@ from .formulas import atoms, formula_and_charge, formula_mass, mass_as
 
 HALF_CALCIUM_CARBONATE = 0.050043
 """The kilograms of CaCO3 that stand for a mole of charge."""
-_TO_SI = {"molar_volume": 1e-6, "diffusivity": 1e-9, "molar_mass": 1e-3}
+_TO_SI = {"molar_volume": 1e-6, "diffusivity": 1e-9, "molar_mass": 1e-3, "hazardous_at": 1e-3}
 _ISOTOPE = re.compile(r"([A-Z][a-z]?)-?(\d{2,3})")
 _LONGEST_NAME = 120
 
@@ -53,6 +53,8 @@ class Substance:
     """For a total: the form that stands for what was not measured. It is the usual one, or the hardest to remove."""
     usual: str | None = None
     """The level that is assumed where a medium's life depends on it, and the feed does not give it."""
+    hazardous_at: float | None = None
+    """The kg/m^3 at which a liquid waste, or a solid's extract, is hazardous by its toxicity."""
     acute: bool = False
     """Whether its MCL holds at every moment."""
     major: bool = False
@@ -192,6 +194,13 @@ def forms_of(total: str, solutes: Iterable[str]) -> list[str]:
     """Those that count towards a total, such as arsenic."""
     name = known(total).name
     return [solute for solute in solutes if name and known(solute).total == name]
+
+
+def regulated_as(solute: str) -> tuple[str, float] | None:
+    """The substance by whose threshold a solute makes a waste hazardous, and that threshold in mol/m^3."""
+    found = known(solute)
+    listed = table().get(found.total or found.name)
+    return (listed.name, listed.hazardous_at / listed.molar_mass) if listed and listed.hazardous_at and listed.molar_mass else None
 
 
 def molar_mass(name: str) -> float | None:

@@ -14,6 +14,7 @@ from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
 from .life_ranges import lifetime_range
 from .plant_figures import blended_figures, costed_bed, describe_plant
+from .residuals import describe_residuals
 from .result import FORMAT_VERSION, Result
 from .unit_figures import highest_pressure_drop, outlet_ph, streams, unit_figures, unit_histories, unit_profiles
 from .warnings import warnings_for
@@ -53,9 +54,11 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         curves["outlet_ph"] = outlet_ph(outcome.simulator, outcome.run.trajectory).tolist()
     if cycles := outcome.cycles:
         data["mass_balance_error"] = max(data["mass_balance_error"], cycles.mass_balance_error)
+    costs = describe_costs(case, costed := costed_bed(outcome))
     return data | {
         "charge_balance_error": charge_balance_error(outcome.run),
-        "costs": describe_costs(case, costed_bed(outcome)),
+        "costs": costs,
+        "residuals": describe_residuals(case, costed, costs),
         "lifetime_range": lifetime_range(case, outcome),
         "retired_sorbents": {},
         "plant": describe_plant(case, outcome),

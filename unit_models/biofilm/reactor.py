@@ -233,6 +233,12 @@ class BiofilmReactorData(VesselData):
         degraded = self.liquid_volume * self.degradation[t, solute] if solute in self.substrates else 0
         return degraded + sum(self._shed(t, host, solute) for host in self._hosts(solute))
 
+    def wastes(self, t: float) -> dict[str, tuple[Any, dict[str, Any]]]:
+        if not self.constants.detachment:
+            return {}
+        loads = {j: self._shed(t, host, j) for host, j in self.bindings if host == "film"}
+        return {"sludge": (self.film_density * self.film_area * self._detachment(t), loads)}
+
     def recoverable(self, t: float, solute: str) -> Any:
         return 0 * units.mol / units.s
 

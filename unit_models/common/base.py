@@ -168,6 +168,17 @@ class WaterUnitData(UnitModelBlockData):
         """
         return {}
 
+    def wastes(self, t: float) -> dict[str, tuple[Any, dict[str, Any]]]:
+        """Give the wastes that leave all the time, for the residuals and their cost. Spent sorbent is not among them.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            For `strip liquor`, in m³/s, or `sludge`, in dry kg/s: its rate, and the mol/s of each solute that it takes.
+        """
+        return {}
+
     def recoverable(self, t: float, solute: str) -> Any:
         """Give the rate at which a solute is captured in a form that can be recovered, for its credit in the cost.
 

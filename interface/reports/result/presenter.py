@@ -3,7 +3,7 @@
 from ....flowsheets.results.result import Result
 from ..display import display_of
 from ..terminal import print_account
-from . import bank_tables, basis, choice_tables, cost_statement, design_tables, outlet_tables, plant_tables, wording
+from . import bank_tables, basis, choice_tables, cost_statement, design_tables, outlet_tables, plant_tables, residual_tables, wording
 
 _MOST_PRINTED = 8
 
@@ -43,6 +43,7 @@ def print_summary(result: Result) -> None:
         plant_tables.dose_listing,
         outlet_tables.pulse_listing,
         outlet_tables.cycle_listing,
+        residual_tables.residual_listing,
         design_tables.cost_listing,
     )
     print_account(
@@ -58,7 +59,7 @@ def print_summary(result: Result) -> None:
         wording.cautions(result),
         assumptions=[*wording.scaling_of(result).get("assumptions", ()), *wording.assumed(result)],
         opening=opening(result),
-        closing=cost_statement.capital_remark(result),
+        closing=" ".join(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)])),
     )
 
 
@@ -93,6 +94,8 @@ def report(result: Result) -> str:
             outlet_tables.breakthrough_listing(result),
             outlet_tables.pulse_listing(result),
         ],
+        residuals=residual_tables.residual_listing(result),
+        residual_remark=residual_tables.residual_remark(result),
         cost=design_tables.cost_listing(result),
         statement=list(cost_statement.statement_listings(result)),
         capital_remark=cost_statement.capital_remark(result),

@@ -1,0 +1,87 @@
+"""A result's wastes, as a table to read and as a sheet of the cost workbook."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ....flowsheets.results.result import Result
+from ....properties.notation import weighed_as
+from ..display import display_of
+from ..formatting import number
+from ..listings import Listing
+
+_MOST_SOLUTES = 3  # in a cell. The workbook has all.
+
+
+def _name(row: Mapping[str, Any]) -> str:
+    return row["name"].capitalize() + (f", {row['unit']}" if row["unit"] else "")
+
+
+def _amount(result: Result, row: Mapping[str, Any]) -> tuple[float, str]:
+    key = "annual_m3" if row["annual_kg"] is None else "annual_kg"
+    name, factor = display_of(result).unit(key)
+    return factor * row[key], name
+
+
+def _levels(result: Result, row: Mapping[str, Any]) -> Iterator[tuple[str, float, str]]:
+    """The solutes that the case limits come first, and then the most plentiful."""
+    unit, levels = ("mg/L", row["concentrations_mg_L"]) if row["annual_m3"] else ("mg/kg", row["concentrations_mg_kg"])
+    limited = {limit["solute"] for limit in result["limits"]}
+    limited |= {solute for total in result["totals"].values() for solute in total["solutes"]}
+    for solute in sorted(levels, key=lambda j: (j not in limited, -levels[j])):
+        yield solute, levels[solute], weighed_as(unit, result["solutes"][solute]["reported_as"])
+
+
+def _holds(result: Result, row: Mapping[str, Any]) -> str:
+    parts = [f"{solute} {number(float(f'{level:.3g}'), unit)}" for solute, level, unit in _levels(result, row)]
+    more = [f"{len(parts) - _MOST_SOLUTES} more"] if len(parts) > _MOST_SOLUTES else []
+    return "; ".join([*parts[:_MOST_SOLUTES], *more]) or "–"
+
+
+def _verdict(row: Mapping[str, Any]) -> str:
+    shares = row["shares_of_thresholds"]
+    if row["hazardous"]:
+        return "yes: " + ", ".join(name for name, share in shares.items() if share >= 1)
+    nearest = max(shares, key=shares.__getitem__, default=None)
+    if nearest is None or shares[nearest] < 0.01:
+        return "no"
+    return f"no: {nearest} at {min(shares[nearest], 0.99):.0%} of its threshold"
+
+
+def residual_listing(result: Result) -> Listing | None:
+    rows = []
+    for row in result["residuals"]:
+        amount, unit = _amount(result, row)
+        yearly, cost = number(float(f"{amount:.3g}"), unit), number(float(f"{row['annual_usd']:.3g}"))
+        rows.append([_name(row), yearly, _holds(result, row), _verdict(row), cost])
+    is_costed = (result["costs"] or {}).get("model") == "plant"
+    title = "Residuals" if is_costed else "Residuals, at default prices that only a whole plant's cost includes"
+    return Listing(title, ["Waste", "In a year", "Holds", "Hazardous", "USD/year"], rows) if rows else None
+
+
+def residual_remark(result: Result) -> str:
+    rows, remarks = result["residuals"], []
+    if any(row["hazardous"] and row["annual_kg"] for row in rows):
+        remarks.append(
+            "A solid is classed by the share of its load that costs.leaching says would leach, which is all of it "
+            "unless a leaching test (TCLP) shows less."
+        )
+    if any(not row["hazardous"] and row["annual_surcharge_usd"] > 0.01 * row["annual_usd"] for row in rows):
+        remarks.append("A waste under its threshold still pays for its toxic load, so diluting it saves nothing.")
+    return " ".join(remarks)
+
+
+def residual_sheet(result: Result) -> pd.DataFrame:
+    rows = [
+        {
+            "Waste": _name(row),
+            **dict(zip(("In a year", "Unit"), _amount(result, row), strict=True)),
+            "Hazardous": _verdict(row),
+            "USD/year": row["annual_usd"],
+            "Of that, for toxic solutes": row["annual_surcharge_usd"],
+            **{f"{solute}, {unit}": level for solute, level, unit in _levels(result, row)},
+        }
+        for row in result["residuals"]
+    ]
+    return pd.DataFrame(rows)
