@@ -30,6 +30,11 @@ MIXTURE = "hcl-thiourea"
 RECOVERIES = {"thiourea": 0.17, "hcl": 0.45, MIXTURE: 0.98}
 """Table 5, each at 0.5 mol/L: the share of the extracted arsenic in the strip liquor, sampled after 10 minutes."""
 
+EXTRACTANT = 680.0  # mol/m^3, in all their tests of stripping
+CARRIERS = 3  # equations 1 and 2: an arsenate binds three of Aliquat 336, and three of acid free them
+STRIPPANTS = {"thiourea": {"thiourea": "0.5 mol/L"}, "hcl": {"HCl": "0.5 mol/L"}}
+STRIPPANTS[MIXTURE] = STRIPPANTS["printed"] = STRIPPANTS["hcl"] | STRIPPANTS["thiourea"]
+
 PRINTED_STRIPPING = 6.96e-3
 STRIPPING_CONSTANTS = {
     "printed": {"thiourea": 1.191e-06, "hcl": 5.227e-06, "hcl-thiourea": 0.0008052},

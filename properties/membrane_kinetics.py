@@ -1,7 +1,7 @@
 """Rates of extraction into a liquid membrane, and of stripping out of it."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pyomo.environ import units
@@ -13,11 +13,12 @@ from .tables import EntryError, Table
 from .water import MOLAR
 
 _FROM_LITRES_PER_MILLIGRAM = 1e3 * paper.ARSENIC / units.s
+PARTITION = 10.0  # assumed: the paper's liquor was too weak to show an equilibrium
 _EXAMPLES = {0: "0.01 mg/L/s", 1: "0.03 1/s", 2: "0.05 L/mg/s"}
 
 
 _ANY_RATE: Any = {
-    "x-quantity": {"name": "a rate constant", "si": "1/s", "whole": False, "exclusiveMinimum": 0},
+    "x-quantity": {"name": "a rate constant", "si": "1/s", "whole": False, "minimum": 0},
     "examples": ["0.05 L/mg/s"],
 }
 
@@ -34,6 +35,7 @@ class _PowerLaw(Table):
     """rate C^order; or the name of a source of second-order constants for arsenic."""
 
     sources: ClassVar[tuple[str, ...]]
+    may_be_idle: ClassVar[bool] = False
     source: str | None = None
     """A named set of constants for arsenic, in place of `order` and `rate`."""
     order: float = Field(default=2.0, ge=0, le=5)
@@ -53,7 +55,8 @@ class _PowerLaw(Table):
             return given
         example = _EXAMPLES.get(order, f"0.05 (L/mg)^{order - 1:g}/s")
         si = f"(m^3/mol)^{order - 1:.12g}/s"
-        return _RateOfAnyOrder(f"a rate constant of order {order:g}", si, example, above=0).read(given)
+        bound: dict[str, Any] = {"least": 0} if cls.may_be_idle else {"above": 0}
+        return _RateOfAnyOrder(f"a rate constant of order {order:g}", si, example, **bound).read(given)
 
     @model_validator(mode="after")
     def _named_or_given(self) -> Self:
@@ -85,6 +88,7 @@ class Extraction(_PowerLaw):
 
 class Stripping(_PowerLaw):
     sources: ClassVar[tuple[str, ...]] = ("printed", *paper.RECOVERIES)
+    may_be_idle: ClassVar[bool] = True
 
     def constant(self, extraction: Extraction) -> Any:
         if self.source is None:
@@ -104,9 +108,24 @@ class MembraneSolute(Table):
             "response-surface".
         stripping: From the membrane into the strippant, per volume of membrane liquid. The names are "printed" and the
             strippants that docs/case-files.md lists.
+        carriers: The moles of extractant that a mole of the solute binds. Optional; 3 if left out.
+        partition: The solute in fresh strippant over that in a nearly empty membrane, at equilibrium. Optional; 10 if
+            left out.
     """
 
     extraction: Extraction
     """The rate of uptake from the feed: a table, or the name of a source alone."""
     stripping: Stripping
     """The rate of release to the strippant: a table, or the name of a source alone."""
+    carriers: Annotated[float, Measure("a number", "", "3", above=0, most=12)] | None = None
+    """The moles of extractant that a mole of it binds, and the equivalents of strippant that it uses. 3 if left out."""
+    partition: Annotated[float, Measure("a number", "", "10", above=0, most=1e9)] | None = None
+    """Its concentration in fresh strippant over that in the membrane, at equilibrium. Assumed to be 10 if left out."""
+
+    @property
+    def carriers_or_default(self) -> Any:
+        return paper.CARRIERS if self.carriers is None else self.carriers
+
+    @property
+    def partition_or_default(self) -> Any:
+        return PARTITION if self.partition is None else self.partition

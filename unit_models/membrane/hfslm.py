@@ -1,4 +1,4 @@
-"""A hollow-fibre supported liquid membrane: Suren et al. (2021), with nonlinear rates and a closed mass balance."""
+"""A hollow-fibre supported liquid membrane: Suren et al. (2021), with nonlinear rates and a carrier that can fill."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -9,9 +9,11 @@ from pyomo.common.config import Bool, ConfigValue
 from pyomo.environ import Expression, Set, Var, units
 
 from ...labels import Label, declare_labels
+from ...properties import arsenic_extraction as paper
 from ...properties.blocks import declare_block
 from ...properties.membrane_kinetics import MembraneSolute
 from ...properties.sorbents.contact import odd_power
+from ...properties.strippant import Strippant
 from ...properties.variables import declare
 from ...properties.water import MOLAR
 from ..common.axial import Axis, axis
@@ -30,6 +32,10 @@ declare_labels(
     stripping=Label("Stripping"),
     strip_liquor_mg_L=Label("Strip liquor", "mg/L"),
     membrane_mg_L=Label("Membrane", "mg/L"),
+    drawn_off=Label("Drawn off"),
+    carrier_loaded=Label("Carrier loaded"),
+    strippant_spent=Label("Strippant spent"),
+    strip_liquor_m3_h=Label("Strip liquor", "m³/h"),
     strippant_mg_L=Label("Strippant", "mg/L"),
 )
 
@@ -46,7 +52,8 @@ class HfslmData(TubularData):
     For one module, fix the number of `fibres`, their `length`, `inner_radius` and `outer_radius` (m), `shell_diameter`
     (m) and `membrane_liquid` (m³). Also fix the counts `in_series` and `in_parallel`, the port `strip_inlet`, and with
     `has_extractant`, `extractant` (mol/m³). With `has_strip_tank`, fix `strip_tank` (m³) and `strip_bleed` (m³/s), and
-    leave the concentrations of `strip_inlet` free: they are the tank's.
+    leave the concentrations of `strip_inlet` free: they are the tank's. Without `has_extractant`, the carrier's
+    capacity is that of 0.68 mol/L.
 
     Attributes:
         conc: The concentration in the fibres by time, node and solute, in mol/m³.
@@ -68,6 +75,10 @@ class HfslmData(TubularData):
     CONFIG.declare(
         "has_extractant",
         ConfigValue(default=False, domain=Bool, description="Add `extractant`, its concentration in the membrane"),
+    )
+    CONFIG.declare(
+        "strippant",
+        ConfigValue(description='Its reagents, such as {"HCl": "0.5 mol/L"}. Default 0.5 mol/L of HCl and of thiourea'),
     )
     CONFIG.declare(
         "has_strip_tank",
@@ -134,17 +145,40 @@ class HfslmData(TubularData):
         self.extracted = Set(dimen=1, initialize=[j for j in self.water.solutes if j in given])
         self.constants = {j: declare(self, given[j], prefix=f"solutes.{j}.")[0] for j in self.extracted}
         self._add_state("membrane_conc", self.nodes, self.extracted, unit=MOLAR, doc="In the membrane liquid")
+        self._add_state("strip_conc", self.nodes, self.water.solutes, unit=MOLAR, doc="In the strippant")
+        self._add_capacities()
 
         @self.Expression(self.time, self.nodes, self.extracted, doc="Per volume of feed: equation 3")
         def extraction(b: Any, t: float, n: int, j: str) -> Any:
             law = b.constants[j].extraction
             constant = law.constant(b.component("extractant"), b.local_ph[t, n])
-            return b._power_law(constant, law.order, b.conc[t, n, j], j)
+            return b._power_law(constant, law.order, b.conc[t, n, j], j) * b.free_carrier[t, n]
 
         @self.Expression(self.time, self.nodes, self.extracted, doc="Per volume of membrane liquid: Table 6")
         def stripping(b: Any, t: float, n: int, j: str) -> Any:
             law = b.constants[j].stripping
-            return b._power_law(law.constant(b.constants[j].extraction), law.order, b.membrane_conc[t, n, j], j)
+            # An exchange: it stops at equilibrium, so neither the carrier nor the strippant passes its capacity.
+            back = b.free_carrier[t, n] * b.strip_conc[t, n, j] / b.constants[j].partition_or_default
+            excess = b.free_strippant[t, n] * b.membrane_conc[t, n, j] - back
+            return b._power_law(law.constant(b.constants[j].extraction), law.order, excess, j)
+
+    def _add_capacities(self) -> None:
+        reagents = Strippant.model_validate(self.config.strippant or paper.STRIPPANTS[paper.MIXTURE])
+        self.strippant = declare(self, reagents, prefix="strippant.")[0]
+
+        @self.Expression(self.time, self.nodes, doc="The share of the extractant that holds no solute")
+        def free_carrier(b: Any, t: float, n: int) -> Any:
+            return 1 - b._equivalents({j: b.membrane_conc[t, n, j] for j in b.extracted}) / b._carrier_conc()
+
+        @self.Expression(self.time, self.nodes, doc="The share of the strippant's reagent that is left")
+        def free_strippant(b: Any, t: float, n: int) -> Any:
+            return 1 - b._equivalents({j: b.strip_conc[t, n, j] for j in b.extracted}) / b.strippant.equivalents()
+
+    def _carrier_conc(self) -> Any:
+        return self.extractant if self.config.has_extractant else paper.EXTRACTANT * MOLAR
+
+    def _equivalents(self, conc: Mapping[str, Any]) -> Any:
+        return sum(self.constants[j].carriers_or_default * conc[j] for j in self.extracted)
 
     def _power_law(self, constant: Any, order: float, conc: Any, solute: str) -> Any:
         """`constant` has its SI value but the unit 1/s for every order, so C is divided by 1 mol/m^3."""
@@ -164,7 +198,6 @@ class HfslmData(TubularData):
 
     def _add_strip_balance(self) -> None:
         shell = axis(self.config.elements, reverse=self.config.counter_current, graded=True)
-        self._add_state("strip_conc", self.nodes, self.water.solutes, unit=MOLAR, doc="In the strippant")
         self._pass_through("ph", "strip_")
 
         @self.Constraint(self.time, self.nodes, self.water.solutes, doc="Suren et al. (2021), equation 14")
@@ -214,6 +247,19 @@ class HfslmData(TubularData):
         entering, leaving = self.strip_properties_in[t], self.strip_properties_out[t]
         return entering.flow_vol * (leaving.conc_mol_comp[solute] - entering.conc_mol_comp[solute])
 
+    def strip_liquor_flow(self, t: float) -> Any:
+        """The liquor that leaves for good, in m³/s. As much fresh strippant is made up."""
+        return self.strip_bleed if self.config.has_strip_tank else self.strip_properties_in[t].flow_vol
+
+    def strip_liquor_conc(self, t: float) -> dict[str, Any]:
+        """That liquor's concentration of each extracted solute, in mol/m³."""
+        sampled = self.strip_properties_in if self.config.has_strip_tank else self.strip_properties_out
+        return {j: sampled[t].conc_mol_comp[j] for j in self.extracted}
+
+    def strippant_reagents(self, t: float) -> dict[str, Any]:
+        """The rate at which each reagent of the strippant is used, in mol/s."""
+        return {name: strength * self.strip_liquor_flow(t) for name, strength in self.strippant.reagents().items()}
+
     def consumption(self, t: float) -> dict[str, Any]:
         flow = self.strip_properties_in[t].flow_vol
         return {"strippant": self.strip_bleed, "recycling": flow} if self.config.has_strip_tank else {"strippant": flow}
@@ -240,6 +286,10 @@ class HfslmData(TubularData):
     def figures(self, t: float) -> dict[str, Any]:
         entering, leaving = self.properties_in[t], self.properties_out[t]
         removed = {j: entering.conc_mol_comp[j] - leaving.conc_mol_comp[j] for j in self.extracted}
+        held = {j: self._mean(self.membrane_conc, t, j) for j in self.extracted}
+        # A full carrier removes nothing, which must not leave the share that is stripped as 0 / 0.
+        least = {j: 1e-6 * self.water.conc_typical[j] for j in self.extracted}
+        taken = {j: entering.flow_vol * (removed[j] ** 2 + least[j] ** 2) ** 0.5 for j in self.extracted}
         return super().figures(t) | {
             "modules": self.modules,
             "contact_area_m2": self.contact_area,
@@ -247,12 +297,15 @@ class HfslmData(TubularData):
             "extractant_mol": self.sizes()["extractant"],
             "inlet_mg_L": {j: self._in_milligrams(j, entering.conc_mol_comp[j]) for j in self.extracted},
             "extraction": {j: removed[j] / entering.conc_mol_comp[j] for j in self.extracted},
-            "stripping": {j: self._stripped(t, j) / (entering.flow_vol * removed[j]) for j in self.extracted},
+            "stripping": {j: self._stripped(t, j) / taken[j] for j in self.extracted},
+            "drawn_off": {j: self.diverted(t, j) / taken[j] for j in self.extracted},
+            "carrier_loaded": self._equivalents(held) / self._carrier_conc(),
+            "strippant_spent": self._equivalents(self.strip_liquor_conc(t)) / self.strippant.equivalents(),
+            "strip_liquor_m3_h": 3600 * self.strip_liquor_flow(t),
         }
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
-        sampled = self.strip_properties_in if self.config.has_strip_tank else self.strip_properties_out
-        liquor = sampled[t].conc_mol_comp
+        liquor = self.strip_liquor_conc(t)
         return {"strip_liquor_mg_L": {j: self._in_milligrams(j, liquor[j]) for j in self.extracted}}
 
     def profiles(self, t: float) -> dict[str, Any]:

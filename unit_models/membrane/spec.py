@@ -1,7 +1,7 @@
 """The entries of a hollow-fibre membrane."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -10,14 +10,16 @@ from ...errors import suggest
 from ...labels import Label, declare_labels
 from ...properties import arsenic_extraction as paper
 from ...properties.measures import Count, Flow, Length, Volume
-from ...properties.membrane_kinetics import MembraneSolute
+from ...properties.membrane_kinetics import PARTITION, MembraneSolute
 from ...properties.quantities import Measure
+from ...properties.strippant import Strippant
 from ...properties.tables import BySolute, EntryError
 from ..common.packed_column import pressure_warnings
 from ..spec import ResultWarning, Site, Surroundings, UnitSpec, beyond_tests
 from .hfslm import Hfslm
 
 _EXTRACTANT = Measure("a molar concentration", "mol/m^3", "0.68 mol/L", above=0, most=5000, molar_only=True)
+_NOTICEABLE, _FULL = 0.01, 0.9  # shares of the carrier that are loaded
 _FIXED_CONSTANT = 'its extraction constant is fixed. Only extraction = "response-surface" follows pH and extractant.'
 
 
@@ -45,6 +47,8 @@ class HfslmSpec(UnitSpec):
     """The inside diameter of a module."""
     membrane_liquid: Volume
     """The organic liquid in one module's pores."""
+    strippant: Strippant | None = None
+    """Its reagents. If left out, those of the named `stripping`, or else an assumed 0.5 mol/L of HCl."""
     strip_flow: Flow
     """The flow of strippant, for all modules together."""
     strip_tank: Volume | None = None
@@ -58,7 +62,7 @@ class HfslmSpec(UnitSpec):
     in_parallel: Count = Field(default=1, validate_default=True)
     """The number of trains that share the flow."""
     extractant: Annotated[float, _EXTRACTANT] | None = None
-    """Its concentration in the membrane liquid. Needed by the response surface."""
+    """Its concentration in the membrane liquid. Assumed to be 0.68 mol/L if left out; the response surface needs it."""
     solutes: BySolute[MembraneSolute]
     """The rates of each solute."""
 
@@ -79,6 +83,15 @@ class HfslmSpec(UnitSpec):
     def _sources(self, *names: str) -> list[str]:
         return [solute for solute, constants in self.solutes.items() if constants.extraction.source in names]
 
+    def _named_strippant(self) -> Strippant | None:
+        """The paper's, with which a named stripping constant was measured."""
+        names = [constants.stripping.source for constants in self.solutes.values() if constants.stripping.source]
+        return Strippant.model_validate(paper.STRIPPANTS[names[0]]) if names else None
+
+    @property
+    def fresh_strippant(self) -> Strippant:
+        return self.strippant or self._named_strippant() or Strippant.model_validate(paper.STRIPPANTS["hcl"])
+
     def create(self, site: Site) -> Any:
         return Hfslm(
             property_package=site.water,
@@ -87,6 +100,7 @@ class HfslmSpec(UnitSpec):
             ph_changes=site.ph_changes,
             counter_current=self.strip_direction == "counter-current",
             has_extractant=self.extractant is not None,
+            strippant=self.fresh_strippant,
             has_strip_tank=self.strip_tank is not None,
         )
 
@@ -115,8 +129,10 @@ class HfslmSpec(UnitSpec):
             unit.strip_bleed.fix(0.0)
 
     def why_fixed(self, path: str) -> str | None:
-        if path.startswith("strip_") or ".stripping." in path:
-            return "stripping does not act back on extraction in this model, so it cannot change the treated water."
+        if path.startswith("strippant."):
+            return "the stripping constant holds for one strippant, and does not follow its reagents."
+        if path == "strip_tank":
+            return "it only delays the steady state, which a design must hold. Vary strip_bleed."
         return self.why_ph_fixed() if path == "extractant" else None
 
     def why_ph_fixed(self) -> str | None:
@@ -135,9 +151,7 @@ class HfslmSpec(UnitSpec):
 
     def notices(self, figures: Mapping[str, Any], surroundings: Surroundings) -> list[ResultWarning]:
         warnings = pressure_warnings(figures, "Put more modules in parallel")
-        if self.strip_tank is not None:
-            message = "stripping does not slow as the liquor concentrates in this model, so check its strength."
-            warnings.append(ResultWarning("model", message))
+        warnings += [*self._assumed(figures), *self._stripping_warnings(figures)]
         wall = math.pi * (self.outer_radius**2 - self.inner_radius**2) * self.fibres * self.length
         if self.membrane_liquid > 1.05 * wall:
             message = f"membrane_liquid is {self.membrane_liquid / wall:.3g} times the volume of the fibres' walls."
@@ -156,3 +170,34 @@ class HfslmSpec(UnitSpec):
                     message = f"the {source} constant holds for {name} {low:g} to {high:g}, not {number:.3g}."
                     warnings.append(ResultWarning("extrapolation", message))
         return warnings
+
+    def _assumed(self, figures: Mapping[str, Any]) -> Iterator[ResultWarning]:
+        if not (self.strippant or self._named_strippant()):
+            yield ResultWarning("assumed", "the strippant is assumed to be 0.5 mol/L of HCl. Give strippant.")
+        if figures["carrier_loaded"] < _NOTICEABLE:  # the rest then change no result
+            return
+        assumed = [] if self.extractant else [f"extractant is {paper.EXTRACTANT / 1000:g} mol/L"]
+        for solute, constants in self.solutes.items():
+            if constants.carriers is None and not constants.extraction.source:
+                assumed.append(f"solutes.{solute}.carriers is {paper.CARRIERS}")
+            if constants.partition is None:
+                assumed.append(f"solutes.{solute}.partition is {PARTITION:g}")
+        if assumed:
+            loaded = f"the carrier is {figures['carrier_loaded']:.0%} loaded"
+            yield ResultWarning(
+                "assumed", f"{loaded}, on the assumption that {', '.join(assumed)}. Test with liquor this strong."
+            )
+
+    def _stripping_warnings(self, figures: Mapping[str, Any]) -> Iterator[ResultWarning]:
+        named = self._named_strippant()
+        if named and self.strippant and named.reagents() != self.strippant.reagents():
+            yield ResultWarning("extrapolation", "the named stripping constant was measured with another strippant.")
+        remedy = f"Raise {'strip_bleed' if self.strip_tank else 'strip_flow'}, or use a better strippant."
+        if figures["carrier_loaded"] > _FULL:
+            yield ResultWarning("carrier-full", f"the carrier is {figures['carrier_loaded']:.0%} loaded. {remedy}")
+        elif self.strip_tank and not self.strip_bleed:
+            message = "no liquor is drawn off, so in continuous service the carrier fills in the end."
+            yield ResultWarning("carrier-filling", f"{message} Give strip_bleed.")
+        elif any(figures["extraction"][j] > _NOTICEABLE and figures["drawn_off"][j] < _FULL for j in self.solutes):
+            message = "the run ends while the membrane or its liquor is still loading, so extraction may yet fall."
+            yield ResultWarning("carrier-filling", f"{message} Unset simulate.duration to reach the steady state.")
