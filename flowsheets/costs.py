@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..unit_models.costing.plant import summed
 from .cases.case import Case
 from .flowsheet import NOW, Flowsheet
 from .steps import steps_of
+from .wastes import renewed_units, share_renewed, strip_tanks, wastes_of
 
 
 def missing_prices(flowsheet: Flowsheet) -> list[str]:
@@ -23,32 +25,28 @@ def cost_items(flowsheet: Flowsheet, lifetime: Any) -> dict[str, Any]:
     """USD/m^3 by item, as expressions to read at the end of the lifetime. A lifetime of None is an endless one."""
     lifetime = lifetime if flowsheet.exhaustible else None
     flow = flowsheet.feed.mean_flow(lifetime) / flowsheet.trains
-    cycle, costing = flowsheet.case.spec.cycle, flowsheet.costing
-    renewed = [flowsheet.vessels[cycle.lead_lag[0]]] if cycle and cycle.lead_lag else list(flowsheet.vessels.values())
+    costing, renewed = flowsheet.costing, [flowsheet.vessels[name] for name in renewed_units(flowsheet)]
     if costing is None:
         items = {"running": flowsheet.entries.get("costs.running", 0.0) / (flow * flowsheet.trains)}
         if lifetime is not None:
-            items["sorbent"] = sum(unit.sizes().get("sorbent_cost", 0) for unit in renewed) / (flow * lifetime)
+            items["sorbent"] = sum(unit.sizes()["sorbent_cost"] for unit in renewed) / (flow * lifetime)
         return items
-    charges = [costing.charge(unit) for unit in renewed]
-    per_loading = {item: sum(c[item] for c in charges if item in c) for charge in charges for item in charge}
-    time_lost = None
-    if cycle and cycle.elute:
-        cycles = costing.prices.sorbent_cycles
-        per_loading = {item: cost / cycles for item, cost in per_loading.items()}
-        acid, eluent, duration = (flowsheet.entries[f"cycle.elute.{key}"] for key in ("acid", "flow", "duration"))
-        per_loading["eluent"] = costing.eluent(acid * eluent * duration)
-        time_lost = duration + flowsheet.entries.get("cycle.rinse.duration", 0) + costing.prices.change_time / cycles
+    if lifetime is None:
+        return costing.levelised(NOW, None, flow, wastes=wastes_of(flowsheet, None))
+    share, steps = share_renewed(flowsheet, lifetime), steps_of(flowsheet)
+    bought = [{item: share * cost for item, cost in costing.refill(unit).items()} for unit in renewed]
+    for name, volume in strip_tanks(flowsheet).items():
+        bought.append({item: volume * price for item, price in costing.strippant(flowsheet.vessels[name]).items()})
+    time_lost = sum(step.duration for step in steps)
     if brine := flowsheet.case.brine:
-        steps = steps_of(flowsheet)
-        time_lost, volumes = sum(step.duration for step in steps), [step.duration * step.feed["flow"] for step in steps]
-        worn = (lifetime + time_lost) / costing.prices.resin_life if lifetime is not None else 0.0
-        per_loading = {item: cost * worn for item, cost in per_loading.items()}
-        per_loading["salt"] = (
-            costing.prices.salt * brine.molar_mass * steps[0].feed[f"solutes.{brine.ion}"] * volumes[0]
-        )
-        per_loading["waste_brine"] = costing.prices.waste_brine * sum(volumes)
-    return costing.levelised(NOW, lifetime, flow, per_loading, time_lost)
+        moles = steps[0].feed[f"solutes.{brine.ion}"] * steps[0].feed["flow"] * steps[0].duration
+        bought.append({"salt": costing.prices.salt * brine.molar_mass * moles})
+    else:
+        time_lost += share * costing.prices.change_time
+    if flowsheet.case.is_eluted:
+        moles = flowsheet.entries["cycle.elute.acid"] * steps[0].feed["flow"] * steps[0].duration
+        bought.append({"eluent": costing.eluent(moles), "neutralising": costing.neutralising(moles)})
+    return costing.levelised(NOW, lifetime, flow, summed(bought), time_lost, wastes_of(flowsheet, lifetime))
 
 
 def greatest_credit(case: Case, raised: Mapping[str, float]) -> float:

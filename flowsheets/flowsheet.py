@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from idaes.core import FlowsheetBlock, UnitModelCostingBlock
@@ -180,8 +180,9 @@ class Flowsheet:
             rates["diverted", j] = sum(unit.diverted(NOW, j) for unit in self.vessels.values())
         for name, unit in self.vessels.items():
             rates |= {(f"units.{name}", key): rate for key, rate in unit.accumulating(NOW).items()}
-        return rates | self.wasting()
+        return rates | self.wasting
 
+    @cached_property
     def wasting(self) -> dict[tuple[str, str], Any]:
         """The mol/s in each waste that leaves all the time. They are added up only where a loading ends."""
         return {

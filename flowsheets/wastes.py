@@ -1,17 +1,16 @@
 """Every waste of a flowsheet, for each cubic metre that it treats.
 
 A cost is an expression of the states at the end of a loading. Those do not say what an earlier step washed out, nor
-what left a membrane on the way. Such loads are Params, which `measure_wastes` sets from a simulation. They hardly depend
-on the design, as nearly all of a solute is removed.
+what left a membrane on the way. Such loads are Params, which `measure_wastes` sets from a simulation. They hardly
+depend on the design, as nearly all of a solute is removed.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pyomo.environ import value
 
-from ..solvers.trajectory import Trajectory
 from ..unit_models.costing.wastes import (
     BACKWASH,
     BRINE,
@@ -39,6 +38,12 @@ def renewed_units(flowsheet: Flowsheet) -> list[str]:
     return [name for name in names if "sorbent_cost" in flowsheet.vessels[name].sizes()]
 
 
+def strip_tanks(flowsheet: Flowsheet) -> dict[str, Any]:
+    """Their m^3, by membrane. Each loading starts with fresh strippant in them, so they are emptied after it."""
+    sizes = {name: unit.sizes() for name, unit in flowsheet.vessels.items() if "strippant" in unit.consumption(NOW)}
+    return {name: size["tank_volume"] for name, size in sizes.items() if "tank_volume" in size}
+
+
 def share_renewed(flowsheet: Flowsheet, lifetime: Any) -> Any:
     """Of a charge of sorbent, for each loading."""
     prices = flowsheet.prices
@@ -51,7 +56,11 @@ def wastes_of(flowsheet: Flowsheet, lifetime: Any) -> list[Waste]:
     """To be read at the end of the lifetime. A lifetime of None is an endless one, in which no sorbent is changed."""
     if lifetime is None:
         flow = flowsheet.fs.feed.properties[NOW].flow_vol
-        return [waste.times(1 / flow) for waste in _continuous(flowsheet, None)]
+        return [
+            continuous_waste(waste, rate, loads).times(1 / flow)._replace(unit=name)
+            for name, unit in flowsheet.vessels.items()
+            for waste, (rate, loads) in unit.wastes(NOW).items()
+        ]
     flow = flowsheet.feed.mean_flow(lifetime) / flowsheet.trains
     treated, share = flow * lifetime, share_renewed(flowsheet, lifetime)
     each_loading = [
@@ -61,7 +70,7 @@ def wastes_of(flowsheet: Flowsheet, lifetime: Any) -> list[Waste]:
     ]
     return [
         *(waste.times(1 / treated) for waste in each_loading),
-        *(waste.times(1 / flow) for waste in _continuous(flowsheet, flow)),
+        *(waste.times(1 / flow) for waste in _continuous(flowsheet, flow, lifetime)),
     ]
 
 
@@ -102,23 +111,25 @@ def _backwash(flowsheet: Flowsheet, times: Any) -> Iterator[Waste]:
             yield Waste(BACKWASH, times * flowsheet.prices.backwash * sizes["footprint"], {}, name)
 
 
-def _continuous(flowsheet: Flowsheet, flow: Any) -> Iterator[Waste]:
-    """For each second: as they are now or, given the mean `flow` of a loading, with that loading's mean loads."""
+def _continuous(flowsheet: Flowsheet, flow: Any, lifetime: Any) -> Iterator[Waste]:
+    """For each second of a loading."""
+    tanks = strip_tanks(flowsheet)
     for name, unit in flowsheet.vessels.items():
         for waste, (rate, loads) in unit.wastes(NOW).items():
-            loads = loads if flow is None else _measured(flowsheet, f"{name}: {waste}", loads, flow)
-            yield continuous_waste(waste, rate, loads)._replace(unit=name)
+            means = _measured(flowsheet, f"{name}: {waste}", loads, flow)
+            yield continuous_waste(waste, rate + tanks.get(name, 0) / lifetime, means)._replace(unit=name)
 
 
-def measure_wastes(run: "Run", end: Trajectory, cycles: "Cycles | None") -> Loads:
-    """Those loads that the states at the `end` of a run's loading do not give."""
-    flowsheet = run.restored_simulator().flowsheet
+def measure_wastes(flowsheet: Flowsheet, run: "Run", lifetime: float, cycles: "Cycles | None") -> None:
+    """Give a flowsheet the loads of this loading, and of its `cycles`, that the states at its end do not hold."""
+    loads: Loads = {}
     if cycles and flowsheet.case.is_regenerated:
-        return _of_a_cycle(cycles)
-    if not (wasted := flowsheet.wasting()):
-        return {}
-    totals = run.totals_at(end)
-    return {key: totals[key] / (totals["water", "treated"] or 1.0) for key in wasted}
+        loads = _of_a_cycle(cycles)
+    elif flowsheet.wasting:
+        totals = run.totals_at(run.at(min(lifetime, run.times[-1])))
+        loads = {key: totals[key] / (totals["water", "treated"] or 1.0) for key in flowsheet.wasting}
+    for key, load in loads.items():
+        flowsheet.waste_loads[key] = load
 
 
 def _of_a_cycle(cycles: "Cycles") -> Loads:
@@ -142,8 +153,3 @@ def _of_a_cycle(cycles: "Cycles") -> Loads:
             washed[:, column] *= (last.captured[column] - kept) / total
     moles |= {(f"step {n}", j): amount for n, row in enumerate(washed) for j, amount in zip(solutes, row, strict=True)}
     return {key: float(amount) / (last.treated or 1.0) for key, amount in moles.items()}
-
-
-def set_wastes(flowsheet: Flowsheet, loads: Mapping[tuple[str, str], float]) -> None:
-    for key, load in loads.items():
-        flowsheet.waste_loads[key] = load

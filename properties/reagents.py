@@ -1,4 +1,4 @@
-"""The chemicals that are dosed into water."""
+"""The chemicals that are dosed into water, or made up into a strippant."""
 
 from typing import Literal, NamedTuple
 
@@ -11,12 +11,16 @@ class Reagent(NamedTuple):
     item: str
     molar_mass: float
     ion: str | None = None
+    protons: int = 0
+    """The strong acid in a mole, which a waste must be rid of."""
 
 
 REAGENTS = {
-    "HCl": Reagent("acid", 0.036461, "chloride"),
-    "H2SO4": Reagent("sulfuric_acid", 0.098079, "sulfate"),
+    "HCl": Reagent("acid", 0.036461, "chloride", 1),
+    "H2SO4": Reagent("sulfuric_acid", 0.098079, "sulfate", 2),
     "CO2": Reagent("carbon_dioxide", 0.044009),
-    "NaOH": Reagent("base", 0.039997, "sodium"),
+    "NaOH": Reagent("base", 0.039997, "sodium", -1),
     "Cl2": Reagent("chlorine", 0.070906),
+    "NaCl": Reagent("salt", 0.058443),
+    "thiourea": Reagent("thiourea", 0.076121),
 }

@@ -200,7 +200,11 @@ def regulated_as(solute: str) -> tuple[str, float] | None:
     """The substance by whose threshold a solute makes a waste hazardous, and that threshold in mol/m^3."""
     found = known(solute)
     listed = table().get(found.total or found.name)
-    return (listed.name, listed.hazardous_at / listed.molar_mass) if listed and listed.hazardous_at and listed.molar_mass else None
+    return (
+        (listed.name, listed.hazardous_at / listed.molar_mass)
+        if listed and listed.hazardous_at and listed.molar_mass
+        else None
+    )
 
 
 def molar_mass(name: str) -> float | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...solvers.trajectory import Trajectory
 from ...unit_models.costing.capital import LARGEST_VESSEL, STORAGE_VOLUMES
 from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS, YEAR
 from ...unit_models.costing.prices import LATEST_YEAR
@@ -16,6 +17,7 @@ from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import FOREVER
 from ..storage import highest_flow, storage_bought, storage_needed, storage_windows
+from ..wastes import measure_wastes
 from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
@@ -24,13 +26,22 @@ _PLANT_VOLUMES = (0.1, LARGEST_VESSEL)  # m^3, over which the curves for vessels
 
 def breakdown(outcome: Outcome) -> dict[str, float] | None:
     """None without prices, where the lifetime is zero or lies beyond the run, and where cycles do not repeat."""
-    simulator, lifetime = outcome.simulator, outcome.lifetime
-    flowsheet, case = simulator.flowsheet, simulator.flowsheet.case
-    if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
+    simulator = outcome.simulator
+    flowsheet, is_simple = simulator.flowsheet, simulator.flowsheet.costing is None
+    if not has_prices(flowsheet) or missing_prices(flowsheet) or (is_simple and flowsheet.case.is_regenerated):
         return None
-    if case.is_regenerated and flowsheet.costing is None:
+    # The simple cost needs no state, so it spares the integration to the lifetime's end.
+    if (found := costed_moment(outcome, needs_states=not is_simple)) is None:
         return None
-    if outcome.cycles and not has_a_typical_loading(outcome.cycles):
+    lifetime, moment = found
+    return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
+
+
+def costed_moment(outcome: Outcome, needs_states: bool = True) -> tuple[float | None, Trajectory] | None:
+    """The lifetime to cost, None if endless, and the point at which to read costs. The flowsheet is set for those."""
+    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    case = flowsheet.case
+    if not case.spec.feed.flow or (outcome.cycles and not has_a_typical_loading(outcome.cycles)):
         return None
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(flowsheet.entries["cycle.load"].value)
@@ -42,10 +53,10 @@ def breakdown(outcome: Outcome) -> dict[str, float] | None:
         return None
     flowsheet.feed.focus(lifetime or shutdown(case.periods) or FOREVER)
     flowsheet.lifetime.fix(lifetime or FOREVER)
-    # The simple cost needs no state, so it spares the integration to the lifetime's end.
-    summed = lifetime is not None and flowsheet.costing is not None
-    moment = outcome.run.at(lifetime) if summed and lifetime else outcome.run.trajectory.take(-1)
-    return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
+    if not (needs_states and lifetime):
+        return lifetime, outcome.run.trajectory.take(-1)
+    measure_wastes(flowsheet, outcome.run, lifetime, outcome.cycles)
+    return lifetime, outcome.run.at(lifetime)
 
 
 def cost_of(outcome: Outcome) -> float | None:

@@ -176,8 +176,11 @@ class WaterUnitData(UnitModelBlockData):
 
         Returns:
             For `strip liquor`, in m³/s, or `sludge`, in dry kg/s: its rate, and the mol/s of each solute that it takes.
+            By default, any `strippant` that is used leaves with all that is `recoverable`.
         """
-        return {}
+        if (flow := self.consumption(t).get("strippant")) is None:
+            return {}
+        return {"strip liquor": (flow, {j: self.recoverable(t, j) for j in self.water.solutes})}
 
     def recoverable(self, t: float, solute: str) -> Any:
         """Give the rate at which a solute is captured in a form that can be recovered, for its credit in the cost.

@@ -16,8 +16,9 @@ from ...properties.substances import known
 from ...properties.variables import declare, pyomo_unit
 from ..common.base import WaterUnitData, add_state
 from .capital import auxiliary_power, brine_tank_cost, shared_costs, storage_cost, tank_cost, vessel_cost
-from .downtime import uncovered_time
+from .downtime import positive_part, uncovered_time
 from .prices import Prices
+from .wastes import Waste, continuous_waste, costs_by_item, sorbent_mass, spent_charge
 
 PlantCosting: Any = None  # declare_block rebinds this name
 _MOLAR_MASSES = {reagent.item: reagent.molar_mass * units.kg / units.mol for reagent in REAGENTS.values()}
@@ -103,15 +104,17 @@ def medium_of(sorbent: Any) -> str | None:
     return "cation resin" if min(charges) > 0 else "anion resin"
 
 
-def _mass(prices: Any, sizes: dict[str, Any]) -> Any:
-    return sizes["sorbent_mass"] if "sorbent_mass" in sizes else prices.packed_density * sizes["bed_volume"]
-
-
 def new_sorbent(prices: Any, sizes: dict[str, Any], medium: str | None) -> Any:
     if sizes["sorbent_cost"] is not None:
         return sizes["sorbent_cost"]
     by_volume = {"anion resin": prices.anion_resin, "cation resin": prices.cation_resin}
-    return by_volume[medium] * sizes["bed_volume"] if medium in by_volume else prices.sorbent * _mass(prices, sizes)
+    return (
+        by_volume[medium] * sizes["bed_volume"] if medium in by_volume else prices.sorbent * sorbent_mass(prices, sizes)
+    )
+
+
+def summed(costs: list[dict[str, Any]]) -> dict[str, Any]:
+    return {item: sum(other[item] for other in costs if item in other) for part in costs for item in part}
 
 
 def _annuity(interest: Any, years: Any) -> Any:
@@ -233,7 +236,8 @@ class PlantCostingData(FlowsheetCostingBlockData):
             terms["recycling"] = [self._price("recycling") * self.config.recycled(t)]
         for unit in self.costed_units:
             for item, rate in unit.consumption(t).items():
-                terms.setdefault(item, []).append(self._price(item) * rate)
+                for name, price in (self.strippant(unit) if item == "strippant" else {item: self._price(item)}).items():
+                    terms.setdefault(name, []).append(price * rate)
             drop = prices.bed_head if (head := unit.head_loss(t)) is None else head
             if not isinstance(drop, int) and self._block_of(unit).contactor != "gravity":
                 power = drop * unit.properties_in[t].flow_vol / prices.pump_efficiency
@@ -243,6 +247,20 @@ class PlantCostingData(FlowsheetCostingBlockData):
                 mass = unit.water.mw_comp[solute] * unit.recoverable(t, solute) if earns else 0 * units.kg / units.s
                 terms.setdefault("credit", []).append(-price * prices.recovery * mass)
         return {item: sum(rates) for item, rates in terms.items()}
+
+    def strippant(self, unit: Any) -> dict[str, Any]:
+        """Return the cost of a m³ of a membrane's `strippant`, and that of `neutralising` it afterwards, in USD."""
+        if not hasattr(unit, "strippant"):
+            return {"strippant": self.prices.strippant}
+        made_of = [(REAGENTS[name], strength) for name, strength in unit.strippant.reagents().items()]
+        is_quoted = "strippant" in (self.config.prices or Prices()).model_fields_set
+        bought = [self._price(reagent.item) * strength for reagent, strength in made_of if not is_quoted]
+        acid = sum(reagent.protons * strength for reagent, strength in made_of)
+        return {"strippant": sum(bought, self.prices.strippant), "neutralising": self.neutralising(acid)}
+
+    def neutralising(self, moles: Any) -> Any:
+        """Return the cost in USD of neutralising this many `moles` of acid in a waste, or of base if negative."""
+        return self._price("base") * positive_part(moles) + self._price("acid") * positive_part(-moles)
 
     def recovers(self, unit: Any) -> bool:
         """Say whether what `unit` captures earns a credit. On a sorbent that is not eluted, it leaves as waste."""
@@ -256,25 +274,34 @@ class PlantCostingData(FlowsheetCostingBlockData):
 
         Returns:
             USD by item: `sorbent`, `disposal` and `regeneration`, as they apply. Empty for a unit with no sorbent.
+            The spent sorbent is classed by what it holds at the last time point.
         """
-        prices, sizes = self.prices, sizes_in_dollars_of(self.config.prices or Prices(), unit)
-        if "sorbent_cost" not in sizes:
+        if "sorbent_cost" not in (sizes := unit.sizes()):
             return {}
-        mass, medium = _mass(prices, sizes), self._block_of(unit).medium
-        if prices.spent_sorbent == "regenerate":
-            return {"regeneration": prices.regeneration * mass}
-        new, kept = new_sorbent(prices, sizes, medium), prices.reactivated
-        if medium != "carbon":
-            return {"sorbent": new, "disposal": prices.disposal * mass}
-        disposal, regeneration = prices.carbon_disposal * mass, prices.regeneration * mass
-        return {"sorbent": (1 - kept) * new, "disposal": (1 - kept) * disposal, "regeneration": kept * regeneration}
+        held = {j: unit.holdup(unit.time.last(), j) for j in unit.water.solutes}
+        spent = spent_charge(self.prices, self._block_of(unit).medium, sorbent_mass(self.prices, sizes), held)
+        return self.refill(unit) | costs_by_item(spent, self.prices)
+
+    def refill(self, unit: Any) -> dict[str, Any]:
+        """Return the part of a unit's `charge` that buys new `sorbent`, if any is bought."""
+        prices, sizes = self.prices, sizes_in_dollars_of(self.config.prices or Prices(), unit)
+        if "sorbent_cost" not in sizes or prices.spent_sorbent == "regenerate":
+            return {}
+        medium = self._block_of(unit).medium
+        return {"sorbent": (1 - prices.reactivated if medium == "carbon" else 1) * new_sorbent(prices, sizes, medium)}
 
     def eluent(self, moles: Any) -> Any:
         """Return the cost in USD of eluting with this many `moles` of hydrochloric acid."""
         return self._price("acid") * moles
 
     def levelised(
-        self, t: float, lifetime: Any, flow: Any, per_loading: dict[str, Any] | None = None, time_lost: Any = None
+        self,
+        t: float,
+        lifetime: Any,
+        flow: Any,
+        per_loading: dict[str, Any] | None = None,
+        time_lost: Any = None,
+        wastes: list[Waste] | None = None,
     ) -> dict[str, Any]:
         """Give the cost of treating a cubic metre.
 
@@ -284,6 +311,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
             flow: One train's mean flow, in m³/s.
             per_loading: What each loading costs, in USD by item. By default, the `charge` of every unit.
             time_lost: A train's outage after each loading, in s, which spares may cover. By default, `change_time`.
+            wastes: For each m³ treated, those that `per_loading` does not pay for. By default, the units' own at `t`.
 
         Returns:
             An expression in USD/m³ for each item. Their sum is the levelised cost.
@@ -305,13 +333,16 @@ class PlantCostingData(FlowsheetCostingBlockData):
             costs["module_replacement"] = working / (prices.membrane_life * self.duty * flow)
         if charges := [size for unit in self.costed_units if (size := unit.sizes().get("extractant")) is not None]:
             costs["extractant"] = prices.extractant * sum(charges) / (prices.extractant_life * flow)
+        if wastes is None:
+            leaving = (waste for unit in self.costed_units for waste in unit.wastes(t).items())
+            wastes = [continuous_waste(name, *waste).times(1 / flow) for name, waste in leaving]
+        costs |= costs_by_item(wastes, prices)
         if lifetime is None:
             return costs | {item: rate / self.config.feed.flow_vol[t] for item, rate in self._rates(t).items()}
         costs |= {item: self.spent[t, item] / self.treated[t] for item in self.consumed}
         if per_loading is None:
-            charges = [self.charge(unit) for unit in self.costed_units]
-            per_loading = {item: sum(c[item] for c in charges if item in c) for charge in charges for item in charge}
-        costs |= {item: cost / (flow * lifetime) for item, cost in per_loading.items()}
+            per_loading = summed([self.charge(unit) for unit in self.costed_units])
+        costs = summed([costs, {item: cost / (flow * lifetime) for item, cost in per_loading.items()}])
         outage = prices.change_time if time_lost is None else time_lost
         uncovered = uncovered_time(outage, lifetime, trains, spares, self.config.staggered)
         costs["time_lost"] = standing * uncovered / lifetime

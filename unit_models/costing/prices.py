@@ -16,6 +16,7 @@ from ...properties.variables import pyomo_unit
 _WATERTAP = "WaterTAP 1.8, after the US EPA's work-breakdown models (2020 USD)"
 _RESIN = "WaterTAP's ion-exchange costing, after the US EPA (2020 USD)"
 _STORAGE = "WaterTAP 1.8, a cone-roof tank of treated water (1998 USD)"
+_CALIFORNIA = "chromate brine: California's cost model for its MCL (2022 USD)"
 _ASSUMED = "assumed"
 _YEAR = 2020  # of a default that names no other
 LATEST_YEAR = 2023  # that has a published index
@@ -129,7 +130,7 @@ class Prices(Table):
         anion_resin: USD per volume of bed, for an anion resin with no `price` of its own.
         cation_resin: The same for a cation resin.
         reactivated: The share of spent carbon that is reactivated, at the price of `regeneration`.
-        carbon_disposal: USD per mass of spent carbon disposed of.
+        carbon_disposal: USD per mass of spent carbon disposed of, if it is not hazardous.
         dosing_point: The equipment to dose a chemical at one place, in USD.
         installation_factor: Installed cost over purchase cost.
         capital_recovery: The fraction of the installed cost charged per time, such as "0.1 1/year".
@@ -138,18 +139,24 @@ class Prices(Table):
         sorbent: USD per mass, for a sorbent with no `price` of its own.
         packed_density: Mass per volume of bed, for a unit that has no sorbent mass.
         spent_sorbent: "dispose" or "regenerate".
-        disposal: USD per mass of spent sorbent disposed of.
+        disposal: The same for any other spent sorbent, and for sludge.
+        hazardous_solid: USD per mass of any of those that is hazardous.
+        leaching: The share of a solid's load that a leaching test (TCLP) extracts.
         regeneration: USD per mass of spent sorbent regenerated.
         sorbent_cycles: The number of cycles that an eluted sorbent lasts.
         resin_life: The time that a resin lasts, if brine regenerates it.
         salt: USD per mass, for that brine.
-        waste_brine: USD per volume of spent brine and rinse water disposed of.
+        waste_brine: USD per volume of brine, eluate, strip liquor or rinse water that is not hazardous.
+        hazardous_liquid: USD per volume of any of those that is.
+        backwash: The volume of one backwash, per area of bed.
+        sewer: USD per volume of that backwash.
         change_time: The time lost in changing the sorbent.
         membrane: USD per area of membrane.
         membrane_life: The time that a module lasts.
         extractant: USD per mole.
         extractant_life: The time that a charge of extractant lasts.
-        strippant: USD per volume.
+        strippant: USD per volume. If it is left out, the reagents are bought as well.
+        thiourea: USD per mass.
         acid: USD per mass of pure HCl.
         sulfuric_acid: USD per mass of pure H₂SO₄.
         carbon_dioxide: USD per mass.
@@ -222,10 +229,14 @@ class Prices(Table):
     """Mass per volume of bed, for a unit that cannot tell its sorbent's mass."""
     spent_sorbent: Literal["dispose", "regenerate"] = "dispose"
     """What becomes of a spent charge."""
-    disposal: Price = _default("347.10 USD/short_ton", f"hazardous resin, per US ton: {_WATERTAP}")
-    """The price of disposing of spent sorbent whose `material` is not carbon."""
-    carbon_disposal: Price = _default("0 USD/kg", f"none is paid: {_WATERTAP}")
-    """The price of disposing of spent carbon. If the case gives only `disposal`, it is that."""
+    disposal: Price = _default("0.1 USD/kg", _ASSUMED)
+    """The price of disposing of sludge, or of spent sorbent whose `material` is not carbon, if it is not hazardous."""
+    carbon_disposal: Price = _default("0.1 USD/kg", _ASSUMED)
+    """The same for spent carbon. If the case gives only `disposal`, it is that."""
+    hazardous_solid: Price = _default("347.10 USD/short_ton", f"hazardous resin, per US ton: {_WATERTAP}")
+    """The price of disposing of a hazardous solid. If the case gives only `disposal`, it is that."""
+    leaching: Annotated[float, Measure("a fraction", "", "0.01", least=0, most=1)] = _default(1, _ASSUMED)
+    """The share of a spent solid's load that the leaching test (TCLP) extracts, by which it is classed."""
     reactivated: Annotated[float, Measure("a fraction", "", "0.7", least=0, most=1)] = _default(0, _ASSUMED)
     """The share of spent carbon that is reactivated, at the price of `regeneration`. The rest is bought new."""
     regeneration: Price = _default("4.28 USD/kg", f"granular carbon: {_WATERTAP}")
@@ -235,9 +246,17 @@ class Prices(Table):
     resin_life: Duration = _default("20 year", "5% a year: WaterTAP's ion-exchange costing, after the US EPA")
     """How long a resin lasts that is regenerated with brine."""
     salt: Price = _default("0.09 USD/kg", "NaCl: WaterTAP's ion-exchange costing (2020 USD)")
-    """The price of the salt in a brine."""
+    """The price of the salt in a brine or a strippant."""
     waste_brine: PerVolume = _default("5 USD/m^3", _ASSUMED)
-    """The price of disposing of spent brine and its rinse water."""
+    """The price of disposing of brine, eluate, strip liquor or rinse water that is not hazardous."""
+    hazardous_liquid: PerVolume = _default("0.297 USD/gal", _CALIFORNIA)
+    """The price of disposing of a hazardous liquid, in bulk."""
+    backwash: Annotated[float, Measure("a volume per area", "m", "180 gal/ft2", least=0)] = _default(
+        "0.833 m", "10 min at 5 m/h: WaterTAP's ion exchange, and assumed for other beds"
+    )
+    """The water that washes a bed, per area: once for each new charge, and once before each brine."""
+    sewer: PerVolume = _default("1 USD/m^3", _ASSUMED)
+    """The price of disposing of backwash water."""
     change_time: Annotated[float, Measure("a time", "s", "8 h", least=0)] = _default("8 h", _ASSUMED)
     """The time lost in changing the sorbent."""
 
@@ -254,7 +273,9 @@ class Prices(Table):
     extractant_life: Duration = _default("30 day", _ASSUMED)
     """How long a charge of extractant lasts."""
     strippant: PerVolume = _default("1 USD/m^3", _ASSUMED)
-    """The price of strippant."""
+    """The price of making up strippant, besides its reagents. A price that the case gives includes them."""
+    thiourea: Price = _default("2 USD/kg", _ASSUMED)
+    """The price of thiourea, for a strippant."""
 
     acid: Price = _default("0.45 USD/kg", f"HCl, as pure: {_WATERTAP}")
     """The price of hydrochloric acid, as pure HCl."""
@@ -303,8 +324,7 @@ class Prices(Table):
             if _is_money(path, quantity := getattr(table, name)):
                 stated = quantity.reread(type(table).model_fields[name].default)
                 vars(table)[name] = quantity.at(stated * self.escalation(_year_of(source)))
-        if self._disposal_is_shared:
-            vars(self)["carbon_disposal"] = self.disposal
+        vars(self).update(dict.fromkeys(self._following_disposal, self.disposal))
         return self
 
     @property
@@ -324,8 +344,10 @@ class Prices(Table):
         return now / then if now and then else 1.0
 
     @property
-    def _disposal_is_shared(self) -> bool:
-        return self.model_fields_set & {"disposal", "carbon_disposal"} == {"disposal"}
+    def _following_disposal(self) -> set[str]:
+        """A quote for disposal holds for whatever solid has none of its own."""
+        given = self.model_fields_set
+        return {"carbon_disposal", "hazardous_solid"} - given if "disposal" in given else set()
 
     def _defaults(self) -> dict[str, tuple[Table, str, str]]:
         """The table, the name and the source of each price that was not given."""
@@ -350,7 +372,12 @@ class Prices(Table):
         origins = dict.fromkeys(self.quantities(), "the case")
         for path, (table, name, source) in self._defaults().items():
             origins[path] = source + self.how_brought(_year_of(source)) * _is_money(path, getattr(table, name))
-        return origins | ({"carbon_disposal": "the case"} if self._disposal_is_shared else {})
+        return origins | dict.fromkeys(self._following_disposal, "the case")
+
+
+@cache
+def default_prices() -> Prices:
+    return Prices()
 
 
 def _is_money(path: str, quantity: Any) -> bool:

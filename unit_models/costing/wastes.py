@@ -18,6 +18,7 @@ declare_labels(
     strip_liquor=Label("Strip liquor"),
     backwash=Label("Backwash water"),
     sludge=Label("Sludge"),
+    neutralising=Label("Neutralising wastes"),
 )
 
 

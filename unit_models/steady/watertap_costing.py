@@ -9,6 +9,7 @@ from ...properties.variables import pyomo_unit
 from ..costing.capital import shared_costs, vessel_cost
 from ..costing.plant import medium_of, new_sorbent, sizes_in_dollars_of
 from ..costing.prices import Prices
+from ..costing.wastes import SPENT_CARBON, SPENT_MEDIA, Waste
 
 
 def cost_in_watertap(block: Any, contactor: str | None = None, spares: int = 0, prices: Prices | None = None) -> None:
@@ -28,7 +29,9 @@ def cost_in_watertap(block: Any, contactor: str | None = None, spares: int = 0, 
     fill = new_sorbent(rates, sizes, medium)
     bought = (1 + spares) * vessel_cost(rates, contactor, sizes) + (1 + spares * (contactor == "resin")) * fill
     bought += sum(shared_costs(rates, contactor, [sizes], 1, spares).values())
-    renewal = fill + (rates.carbon_disposal if medium == "carbon" else rates.disposal) * sizes["sorbent_mass"]
+    bed, mass = unit.life.bed, sizes["sorbent_mass"]
+    held = {j: bed.holdup(bed.time.last(), j) / mass for j in bed.water.solutes}
+    renewal = fill + Waste(SPENT_CARBON if medium == "carbon" else SPENT_MEDIA, mass, held).cost(rates)
     # Their Pyomo unit is the dollar of 2020, from which the conversions below escalate them.
     bought, renewal = bought / prices.escalation(), renewal / prices.escalation()
     money, yearly = package.base_currency, package.base_currency / package.base_period

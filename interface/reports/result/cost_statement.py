@@ -13,6 +13,7 @@ from ..formatting import number
 from ..listings import Listing
 from ..tables import xlsx_bytes
 from .design_tables import price_listing, ranked
+from .residual_tables import residual_sheet
 
 
 def statement_of(result: Result) -> dict[str, Any] | None:
@@ -100,6 +101,7 @@ def workbook(result: Result) -> bytes | None:
         "Capital": pd.DataFrame(_items(costs["capital_breakdown_usd"]), columns=["Item", "USD"]),
         "Operation and maintenance": pd.DataFrame(_items(costs["annual_breakdown_usd"]), columns=["Item", "USD/year"]),
         "Levelised cost": pd.DataFrame(_items(levelised), columns=["Item", unit.name]),
+        **({"Residuals": residual_sheet(result)} if result["residuals"] else {}),
         "Prices": pd.DataFrame(prices.rows, columns=prices.header),
     }
     return xlsx_bytes(sheets)

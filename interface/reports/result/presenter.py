@@ -3,7 +3,17 @@
 from ....flowsheets.results.result import Result
 from ..display import display_of
 from ..terminal import print_account
-from . import bank_tables, basis, choice_tables, cost_statement, design_tables, outlet_tables, plant_tables, residual_tables, wording
+from . import (
+    bank_tables,
+    basis,
+    choice_tables,
+    cost_statement,
+    design_tables,
+    outlet_tables,
+    plant_tables,
+    residual_tables,
+    wording,
+)
 
 _MOST_PRINTED = 8
 
@@ -59,7 +69,9 @@ def print_summary(result: Result) -> None:
         wording.cautions(result),
         assumptions=[*wording.scaling_of(result).get("assumptions", ()), *wording.assumed(result)],
         opening=opening(result),
-        closing=" ".join(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)])),
+        closing=" ".join(
+            filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)])
+        ),
     )
 
 

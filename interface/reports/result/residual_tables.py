@@ -53,19 +53,19 @@ def residual_listing(result: Result) -> Listing | None:
     rows = []
     for row in result["residuals"]:
         amount, unit = _amount(result, row)
-        yearly, cost = number(float(f"{amount:.3g}"), unit), number(float(f"{row['annual_usd']:.3g}"))
+        yearly, cost = number(amount, unit), number(row["annual_usd"])
         rows.append([_name(row), yearly, _holds(result, row), _verdict(row), cost])
-    is_costed = (result["costs"] or {}).get("model") == "plant"
-    title = "Residuals" if is_costed else "Residuals, at default prices that only a whole plant's cost includes"
-    return Listing(title, ["Waste", "In a year", "Holds", "Hazardous", "USD/year"], rows) if rows else None
+    return Listing("Residuals", ["Waste", "In a year", "Holds", "Hazardous", "USD/year"], rows) if rows else None
 
 
 def residual_remark(result: Result) -> str:
     rows, remarks = result["residuals"], []
-    if any(row["hazardous"] and row["annual_kg"] for row in rows):
+    if rows and (result["costs"] or {}).get("model") != "plant":
+        remarks.append("The wastes are at default prices, and only a whole plant's cost includes them.")
+    is_tested = "leaching" in result["case"].get("costs", {})
+    if any(row["hazardous"] and row["annual_kg"] for row in rows) and not is_tested:
         remarks.append(
-            "A solid is classed by the share of its load that costs.leaching says would leach, which is all of it "
-            "unless a leaching test (TCLP) shows less."
+            "A solid is classed as if all its load leached. If a leaching test (TCLP) shows less, give costs.leaching."
         )
     if any(not row["hazardous"] and row["annual_surcharge_usd"] > 0.01 * row["annual_usd"] for row in rows):
         remarks.append("A waste under its threshold still pays for its toxic load, so diluting it saves nothing.")
