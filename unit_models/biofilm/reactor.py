@@ -163,10 +163,14 @@ class BiofilmReactorData(VesselData):
             self.constants.detachment.rate * self.thickness[t] if self.constants.detachment else 0 * units.m / units.s
         )
 
+    def _film_growth(self, t: float) -> Any:
+        """In kg/m²/s."""
+        return sum(self._cells_per_mole(j) * self.flux[t, j] for j in self.substrates)
+
     def _add_film_growth(self) -> None:
         @self.Constraint(self.time, doc="What the film consumes, it turns into film")
         def film_growth(b: Any, t: float) -> Any:
-            growth = sum(b._cells_per_mole(j) * b.flux[t, j] for j in b.substrates) / b.film_density
+            growth = b._film_growth(t) / b.film_density
             return b.thickness_change[t] == b.time_step * (growth - b._detachment(t))
 
     def _add_suspended_growth(self) -> None:
@@ -234,10 +238,9 @@ class BiofilmReactorData(VesselData):
         return degraded + sum(self._shed(t, host, solute) for host in self._hosts(solute))
 
     def wastes(self, t: float) -> dict[str, tuple[Any, dict[str, Any]]]:
-        if not self.constants.detachment:
-            return {}
-        loads = {j: self._shed(t, host, j) for host, j in self.bindings if host == "film"}
-        return {"sludge": (self.film_density * self.film_area * self._detachment(t), loads)}
+        """All that the film grows leaves it in the end, with the metal that it has bound."""
+        loads = {j: self.binding_rate[t, host, j] for host, j in self.bindings if host == "film"}
+        return {"sludge": (self.film_area * self._film_growth(t), loads)}
 
     def recoverable(self, t: float, solute: str) -> Any:
         return 0 * units.mol / units.s

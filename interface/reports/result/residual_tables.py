@@ -11,7 +11,7 @@ from ..display import display_of
 from ..formatting import number
 from ..listings import Listing
 
-_MOST_SOLUTES = 3  # in a cell. The workbook has all.
+_MOST_SOLUTES = 2  # in a cell. The workbook has all.
 
 
 def _name(row: Mapping[str, Any]) -> str:
@@ -46,11 +46,11 @@ def _verdict(row: Mapping[str, Any]) -> str:
     nearest = max(shares, key=shares.__getitem__, default=None)
     if nearest is None or shares[nearest] < 0.01:
         return "no"
-    return f"no: {nearest} at {min(shares[nearest], 0.99):.0%} of its threshold"
+    return f"no: {nearest} at {min(shares[nearest], 0.99):.0%}"
 
 
 def residual_listing(result: Result) -> Listing | None:
-    rows = []
+    rows: list[list[str]] = []
     for row in result["residuals"]:
         amount, unit = _amount(result, row)
         yearly, cost = number(amount, unit), number(row["annual_usd"])
@@ -67,8 +67,8 @@ def residual_remark(result: Result) -> str:
         remarks.append(
             "A solid is classed as if all its load leached. If a leaching test (TCLP) shows less, give costs.leaching."
         )
-    if any(not row["hazardous"] and row["annual_surcharge_usd"] > 0.01 * row["annual_usd"] for row in rows):
-        remarks.append("A waste under its threshold still pays for its toxic load, so diluting it saves nothing.")
+    if any(not row["hazardous"] and _verdict(row) != "no" for row in rows):
+        remarks.append("A waste at a share of its threshold pays for that toxic load, so diluting it saves nothing.")
     return " ".join(remarks)
 
 
