@@ -17,6 +17,7 @@ from .scale_up import bed, opening, sizing, solute_of, tested_ph, written
 
 Test = tuple[Curve, Rig]
 _ALIKE = 0.1  # tests whose feeds or velocities differ by more are not on one line
+_DENSEST = 20_000.0  # kg/m³
 
 
 def service_line(tests: Sequence[Test], request: Request, remarks: Remarks) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def service_line(tests: Sequence[Test], request: Request, remarks: Remarks) -> d
         remarks.warn("poorly-determined", "Two depths fix the BDST line but say nothing of its error. Test a third.")
     elif line.slope_interval and line.slope_interval[0] <= 0:
         remarks.warn("poorly-determined", "The BDST slope is uncertain by more than its own size. Test more depths.")
-    curve, rig = used[0]
+    rig = used[0][1]
     record = {
         "breakthrough_level": request.level,
         "curves": [curve.name for curve, _ in used],
@@ -49,7 +50,7 @@ def service_line(tests: Sequence[Test], request: Request, remarks: Remarks) -> d
             "bdst": record,
             "case_needs": f"a {option('breakthrough')} below 0.5, and a line with a negative intercept",
         }
-    return {"bdst": record} | _case(curve, rig, depths, times, request, remarks)
+    return {"bdst": record} | _case(used, depths, times, request, remarks)
 
 
 def _service_times(tests: Sequence[Test], level: float, remarks: Remarks) -> tuple[list[Test], list[float]]:
@@ -114,10 +115,26 @@ def _band(line: ServiceLine, deepest: float) -> dict[str, Any]:
     return {"x": 100 * depths, "y": [line.time_at(d) / 3600 for d in depths], "low": limits[:, 0], "high": limits[:, 1]}
 
 
+def _bulk_density(rigs: Sequence[Rig], remarks: Remarks) -> float | None:
+    """Of all the weighed columns together."""
+    weighed = [(rig.mass, rig.bed_volume) for rig in rigs if rig.mass and rig.bed_volume]
+    if not weighed:
+        return None
+    densities = [mass / volume for mass, volume in weighed]
+    if max(densities) > _DENSEST:
+        problem = f"{option('mass')} implies a bed of {max(densities):.3g} kg/m³, denser than any. Check its unit."
+        raise InputError(problem, option="mass")
+    if np.ptp(densities) > _ALIKE * np.mean(densities):
+        message = f"The columns are packed at {min(densities):.3g} to {max(densities):.3g} kg/m³"
+        remarks.warn("poorly-determined", f"{message}, but one line needs them alike. Check their masses and depths.")
+    return sum(mass for mass, _ in weighed) / sum(volume for _, volume in weighed)
+
+
 def _case(
-    curve: Curve, rig: Rig, depths: Sequence[float], times: Sequence[float], request: Request, remarks: Remarks
+    tests: Sequence[Test], depths: Sequence[float], times: Sequence[float], request: Request, remarks: Remarks
 ) -> dict[str, Any]:
     """The case holds the tests themselves, from which the unit finds the line and its uncertainty again."""
+    curve, rig = tests[0]
     if not (rig.flow and rig.diameter and rig.feed and rig.feed.amount in ("mg", "mmol")):
         return {"case_needs": rig.lacks("feed", "flow", "geometry") or f"{option('c0')} as a mass or moles in a volume"}
     document = opening(curve.source, {solute_of(curve): rig.feed}, rig.flow, request, remarks)
@@ -133,4 +150,8 @@ def _case(
     }
     column = {"type": "bdst-column", **bed(rig), "length": written(100 * max(depths), "cm"), "test": test}
     column["tested"] = tested_ph(document, request)
+    if sizes := column["tested"].get("particle_diameter"):
+        column["particle_diameter"] = sizes[0]
+    if density := _bulk_density([rig for _, rig in tests], remarks):
+        column["bulk_density"] = written(density, "kg/m^3")
     return {"case": document | {"units": {"column": column}, "optimise": sizing("column", max(depths), max(times))}}

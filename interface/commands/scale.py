@@ -8,7 +8,12 @@ from .running import AsJson, CaseName, Debug, Out, Removals, Settings, TimeLimit
 def scale(
     case: CaseName,
     flow: Annotated[str | None, option("Q", 'The new flow, such as "50 m^3/h".')] = None,
-    ebct: Annotated[str | None, option("TIME", 'The empty-bed contact time of each bed, such as "10 min".')] = None,
+    ebct: Annotated[
+        str | None,
+        option(
+            "TIME", 'The empty-bed contact time of each bed, such as "10 min". With no bed, the time in the fibres.'
+        ),
+    ] = None,
     lifetime: Annotated[
         str | None, option("TIME", 'In place of a contact time, how long the sorbent should last, such as "180 d".')
     ] = None,
@@ -26,6 +31,9 @@ def scale(
         option("[SOLUTE=]C", 'The most that may leave, such as "5 ug/L", or "TCE=5 ug/L" among several (repeats).'),
     ] = None,
     lead_lag: Annotated[bool, typer.Option("--lead-lag", help="Make two beds that swap places.")] = False,
+    module: Annotated[
+        str | None, option("SIZE", 'The size of a membrane\'s modules, such as "14x28". Default: one to suit the flow.')
+    ] = None,
     settings: Settings = None,
     removals: Removals = None,
     out: Out = None,
@@ -49,6 +57,7 @@ def scale(
             diffusivity=diffusivity,
             limit=limit,
             lead_lag=lead_lag,
+            module=module,
             time_limit=time_limit,
         )
 

@@ -8,6 +8,7 @@ from typing import Any, get_args, get_type_hints
 from ...errors import InputError
 from ...estimation.columns.breakthrough_models import BREAKTHROUGH_MODELS
 from ...estimation.flasks.batch_models import DECAY_LAWS, ISOTHERMS, UPTAKE_LAWS
+from ...properties.membrane_modules import module_sizes
 from ..commands import fit, scale
 from ..reports.entry_labels import without_paths
 from ..reports.flag_labels import flag_label
@@ -31,6 +32,7 @@ _COMMON = (
 _FLAG = re.compile(r"--([a-z][a-z0-9-]*)")  # in a command's help, which holds no text of the user's
 _CHOICES = {
     "diffusivity": ("constant", "proportional"),
+    "module": tuple(module_sizes()),
     "noise": ("even", "proportional"),
     "separator": ("comma", "semicolon", "tab", "bar", "space"),
     "decimal": ("point", "comma"),

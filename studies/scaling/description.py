@@ -27,7 +27,8 @@ declare_labels(
 )
 
 
-def describe_size(size: Size) -> dict[str, Any]:
+def describe_size(size: Size, density: float | None) -> dict[str, Any]:
+    """`density` is the mass of sorbent in a volume of bed, if it is known."""
     return {
         "flow_m3_h": HOUR * size.flow,
         "diameter_m": size.diameter,
@@ -35,6 +36,7 @@ def describe_size(size: Size) -> dict[str, Any]:
         "empty_bed_contact_time_min": size.ebct / 60,
         "velocity_m_h": HOUR * size.velocity,
         "particle_diameter_mm": size.particle_diameter and 1e3 * size.particle_diameter,
+        "sorbent_mass_kg": density and density * size.share * size.flow * size.ebct,
     }
 
 
@@ -44,11 +46,12 @@ def describe_test(size: Size, data: Mapping[str, Any], beds: list[str]) -> dict[
     ends = [figures["exhaustion_h"] for solute, figures in data["solutes"].items() if solute in limited]
     duration = data["curves"]["time_h"][-1] if None in ends else max(*ends, data["lifetime_h"] or 0.0)
     litres_per_hour = 1e3 * HOUR * size.flow
+    masses = [data["units"][name].get("sorbent_mass_kg") for name in beds]
     return {
         "column_diameter_cm": 100 * size.diameter,
         "bed_depth_cm": 100 * size.length,
         "flow_mL_min": 6e7 * size.flow,
-        "sorbent_g": 1e3 * sum(data["units"][name]["sorbent_mass_kg"] for name in beds),
+        "sorbent_g": None if None in masses else 1e3 * sum(masses),
         "time_to_limit_h": data["lifetime_h"],
         "water_to_limit_L": data["lifetime_h"] and litres_per_hour * data["lifetime_h"],
         "test_duration_h": duration,

@@ -23,6 +23,11 @@ def rounded(number: float, direction: Callable[[float], int]) -> float:
     return float(f"{direction(round(number / step, 6)) * step:.3g}")
 
 
+def columns(case: Case) -> list[str]:
+    """The names of the packed columns, of either kind."""
+    return [name for name, unit in case.spec.units.items() if unit.type in ("fixed-bed", "bdst-column")]
+
+
 @dataclass(frozen=True)
 class Size:
     """Of the first bed, in SI. It takes a `share` of the feed's `flow`."""
@@ -35,7 +40,7 @@ class Size:
 
     @classmethod
     def of(cls, case: Case) -> "Size":
-        bed, values = case.beds[0], case.quantities
+        bed, values = columns(case)[0], case.quantities
         flow, area = case.topology.nominal_flow(bed, values), math.pi / 4 * values[f"units.{bed}.diameter"] ** 2
         ebct, particle = bed_volume(case.topology, bed, values) / flow, values.get(f"units.{bed}.particle_diameter")
         return cls(float(case.spec.feed.flow), flow / case.spec.feed.flow, ebct, flow / area, particle)
@@ -49,20 +54,27 @@ class Size:
         return math.sqrt(4 * self.share * self.flow / self.velocity / math.pi)
 
 
-class Similitude:
+class FlowChange:
+    """Whether the case was a plant or a test, and which it becomes."""
+
+    def __init__(self, case: Case, request: Request, from_flask: bool = False) -> None:
+        self.old_flow = float(case.spec.feed.flow)
+        self.was_plant = self.old_flow >= _SMALLEST_PLANT and not from_flask
+        self.is_plant = (request.flow or 0.0) >= min(_SMALLEST_PLANT, 10 * self.old_flow)
+
+
+class Similitude(FlowChange):
     """How the new size follows from the `old` one. `ratio` is that of the particles' diameters."""
 
     def __init__(self, case: Case, request: Request, from_flask: bool) -> None:
+        super().__init__(case, request, from_flask)
         self.from_flask = from_flask
         self._case, self._request, self.old = case, request, Size.of(case)
         self._origin = case.spec.scaled_from
         self.particle_diameter = request.particle_diameter or self.old.particle_diameter
         self.ratio = (self.particle_diameter or 1) / (self.old.particle_diameter or self.particle_diameter or 1)
         self.diffusivity = request.diffusivity or (self._origin.diffusivity if self._origin else "constant")
-        flow = request.flow or 0.0
-        self.was_plant = self.old.flow >= _SMALLEST_PLANT and not from_flask
-        self.is_plant = flow >= min(_SMALLEST_PLANT, 10 * self.old.flow)
-        if not flow and self.ratio >= 1:
+        if not request.flow and self.ratio >= 1:
             problem = "only a test on smaller particles can choose its own flow."
             raise InputError(
                 f"{option('flow')} is missing: {problem}", option="flow", advice='Give it, such as "50 m^3/h".'
@@ -104,6 +116,6 @@ class Similitude:
     def _in_a_test(self, similar: tuple[float, str]) -> tuple[float, str]:
         if self.diffusivity == "constant" or self.ratio >= 1:
             return similar
-        porosity = self._case.quantities[f"units.{self._case.beds[0]}.porosity"]
+        porosity = self._case.quantities[f"units.{columns(self._case)[0]}.porosity"]
         least = porosity * _KINEMATIC_VISCOSITY / (self.particle_diameter or math.inf)
         return min(similar, (least, "for a Reynolds number of 1 between the particles, which keeps the column short"))

@@ -10,7 +10,8 @@ from ...flowsheets.cases.tables.schema import NEUTRALISATION
 from ...flowsheets.flowsheet import NOW
 from ...flowsheets.simulation.refinement import Meshes
 from ...solvers.deadline import Deadline
-from .geometry import USUAL_VELOCITY
+from .geometry import USUAL_VELOCITY, columns
+from .membranes import membranes
 from .request import Request
 from .revision import Revision
 
@@ -22,6 +23,8 @@ def is_flask(case: Case) -> bool:
 
 
 def check_scalable(case: Case, request: Request) -> None:
+    if request.module and not membranes(case):
+        raise InputError(f"has no membrane, so leave out {option('module')}.", case.source, option="module")
     if is_flask(case):
         if not (request.flow and (request.ebct or request.lifetime)):
             problem = "describes a flask, which has no flow or contact time to start from."
@@ -34,28 +37,44 @@ def check_scalable(case: Case, request: Request) -> None:
             )
         return
     for name, unit in case.spec.units.items():
-        if unit.type != "fixed-bed" and not unit.only_passes_water:
-            problem = f"is a {unit.type}, and only fixed beds are scaled. Set feed.flow, and let `optimise` size it."
+        if name not in (*columns(case), *membranes(case)) and not unit.only_passes_water:
+            problem = (
+                f"is a {unit.type}, and only packed columns and membranes are scaled. "
+                "Set feed.flow, and let `optimise` size it."
+            )
             raise InputError(problem, case.source, f"units.{name}")
     if case.quantities.get("plant.trains", 1) > 1:
         problem = "only one train is scaled. Unset plant, and set feed.flow to one train's."
         raise InputError(problem, case.source, "plant.trains")
     for path in (path for path in case.quantities if ".flows." in path):
         raise InputError("would not follow the new flow. Give this branch a share instead.", case.source, path)
-    if not case.beds:
-        raise InputError("has no fixed-bed to scale. Add one.", case.source, "units")
+    if not (columns(case) or membranes(case)):
+        raise InputError("has no packed column or membrane to scale. Add one.", case.source, "units")
+    if not case.spec.feed.flow:
+        raise InputError("is zero, so there is no contact time to keep. Give the test's.", case.source, "feed.flow")
+    if not columns(case):
+        _check_for_membranes(case, request)
     if request.lifetime and case.spec.cycle and case.spec.cycle.load:
         problem = f"sets the length of each loading, and so does {option('lifetime')}."
         raise InputError(
             problem, case.source, "cycle.load", option="lifetime", advice=f"Give {option('ebct')} instead."
         )
     swaps = case.spec.cycle and case.spec.cycle.lead_lag
-    single = len(case.beds) == 1 and not case.spec.cycle and case.topology.last in (*case.beds, NEUTRALISATION)
+    single = len(columns(case)) == 1 and not case.spec.cycle and case.topology.last in (*columns(case), NEUTRALISATION)
     if request.lead_lag and not (swaps or single):
         problem = (
             f"{option('lead_lag')} adds a second bed behind a single one, which is the last unit and has no cycle."
         )
         raise InputError(problem, case.source, option="lead_lag", advice="Leave it out, and write [cycle] yourself.")
+
+
+def _check_for_membranes(case: Case, request: Request) -> None:
+    for name in ("lifetime", "velocity", "particle_diameter", "diffusivity", "lead_lag"):
+        if getattr(request, name):
+            problem = f"has membranes and no bed, so {option(name)} does not apply."
+            raise InputError(problem, case.source, option=name, advice="Leave it out.")
+    if not request.flow:
+        raise InputError(f"{option('flow')} is missing.", option="flow", advice='Give it, such as "50 m^3/h".')
 
 
 def flask_as_bed(case: Case, request: Request) -> Revision:

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...flowsheets.cases.case import Case
-from .geometry import FASTEST, SLOWEST, rounded
+from .geometry import FASTEST, SLOWEST, columns, rounded
+from .membranes import membrane_bounds
 from .request import Request
 
 DEEPEST = 4.0
 _SHALLOWEST, _USUAL_DROP_BAR = 0.3, 1.0
 _OF_A_SIZE = ("flow", "length", "ebct", "diameter", "particle_diameter", "sorbent_mass", "duration", "load")
+_OF_A_SIZE += ("in_series", "in_parallel", "fibres", "shell_diameter", "strip_flow", "strip_bleed")
 
 
 def design_question(
@@ -18,14 +20,14 @@ def design_question(
 ) -> dict[str, Any] | None:
     """`figures` are those of the simulated `case`, which lies within the bounds and meets every requirement."""
     old = source.to_dict().get("optimise", {})
-    question: dict[str, Any] = {"objective": "cost" if is_plant else "bed-volume"}
+    question: dict[str, Any] = {"objective": "cost" if is_plant else "bed-volume" if columns(case) else "modules"}
     if request.lifetime:
         question["min_lifetime"] = request.lifetime.written(request.lifetime)
-    elif not is_plant and "cycle.load" not in case.quantities:
+    elif columns(case) and not is_plant and "cycle.load" not in case.quantities:
         if figures["lifetime_h"] is None:
             return None
         question["min_lifetime"] = f"{rounded(figures['lifetime_h'], math.floor):g} h"
-    sized = all(f"units.{name}.particle_diameter" in case.quantities for name in case.beds)
+    sized = all(f"units.{name}.particle_diameter" in case.quantities for name in columns(case))
     vary = {
         path: bounds
         for path, bounds in old.get("vary", {}).items()
@@ -34,8 +36,9 @@ def design_question(
         and (path in source.quantities) == (path in case.quantities)
         and math.isclose(source.quantities.get(path, 0), case.quantities.get(path, 0))
     }
+    vary |= {path: ends for path, ends in membrane_bounds(case).items() if is_plant or path.endswith(".in_parallel")}
     widened = is_plant and sized and not request.velocity
-    for name in case.beds:
+    for name in columns(case):
         path, unit = f"units.{name}", figures["units"][name]
         if f"{path}.length" not in case.ties:
             depth = unit["length_m"]

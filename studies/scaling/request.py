@@ -7,6 +7,7 @@ from typing import Any
 from ...errors import InputError, option, option_error, read_each, suggest
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import entry
+from ...properties.membrane_modules import module_sizes
 from ...properties.quantities import Measure, Quantity
 
 DIFFUSIVITIES = ("constant", "proportional")
@@ -28,9 +29,10 @@ class Request:
     particle_diameter: Quantity | None
     diffusivity: str | None
     lead_lag: bool
+    module: str | None
 
     @classmethod
-    def of(cls, diffusivity: Any, lead_lag: Any, **quantities: Any) -> "Request":
+    def of(cls, diffusivity: Any, lead_lag: Any, module: Any, **quantities: Any) -> "Request":
         sizes = read_each(lambda name: _read(name, quantities[name]), _MEASURES)
         if sizes["ebct"] and sizes["lifetime"]:
             raise InputError(
@@ -44,7 +46,11 @@ class Request:
             raise InputError(
                 f"{option('lead_lag')} should be True or False, not {str(lead_lag)[:60]!r}.", option="lead_lag"
             )
-        return cls(**sizes, diffusivity=diffusivity, lead_lag=lead_lag)
+        if module is not None and str(module) not in module_sizes():
+            raise option_error(
+                "module", f"{str(module)[:60]!r} is not a size. Give one of: {', '.join(module_sizes())}."
+            )
+        return cls(**sizes, diffusivity=diffusivity, lead_lag=lead_lag, module=module)
 
 
 def with_limits(case: Case, given: str | Sequence[str] | None) -> Case:

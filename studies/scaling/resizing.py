@@ -9,14 +9,15 @@ from ...flowsheets.cases.reading.bed_volumes import bed_volume
 from ...flowsheets.results.description import HOUR
 from ...properties.sorbents.isotherm import Isotherm
 from ...unit_models.spec import ResultWarning
-from .geometry import Similitude, Size
+from .geometry import FlowChange, Similitude, Size, columns
+from .membranes import resize_membranes
 from .request import Request
 from .revision import Revision
 from .windows import carry_windows
 
 _SAME_PARTICLE = 0.02
 _FINEST_IN_A_PLANT = 2.5e-4
-_REMOVAL = 0.95
+REMOVAL = 0.95
 
 
 def check_particle_size(case: Case, request: Request, rule: Similitude) -> None:
@@ -30,15 +31,16 @@ def check_particle_size(case: Case, request: Request, rule: Similitude) -> None:
             advice=f"Give the size of theirs with {option('particle_diameter')}, "
             f'or "{1e3 * kept:.3g} mm" if it is the same.',
         )
-    for name in case.beds if request.particle_diameter else ():
-        sorbent = case.spec.sorbents[held := case.spec.units[name].holds or ""]
+    for name in columns(case) if request.particle_diameter else ():
+        held = case.spec.units[name].holds  # a BDST column has its constants itself
+        tested = (case.spec.sorbents[held] if held else case.spec.units[name]).tested
         own = case.quantities.get(f"units.{name}.particle_diameter")
-        ratios = [rule.ratio] if own else [(rule.particle_diameter or 0) / d for d in sorbent.tested.particle_diameter]
-        if _is_lumped(case, held) and not any(abs(ratio - 1) < _SAME_PARTICLE for ratio in ratios):
+        ratios = [rule.ratio] if own else [(rule.particle_diameter or 0) / d for d in tested.particle_diameter]
+        if (not held or _is_lumped(case, held)) and not any(abs(ratio - 1) < _SAME_PARTICLE for ratio in ratios):
             raise InputError(
                 "has a lumped rate constant, which holds only for the particle size that was tested.",
                 case.source,
-                f"sorbents.{held}",
+                f"sorbents.{held}" if held else f"units.{name}",
                 option="particle_diameter",
                 advice=f"Leave out {option('particle_diameter')}, to keep that size. To change it, "
                 "fit the test again with its "
@@ -47,25 +49,34 @@ def check_particle_size(case: Case, request: Request, rule: Similitude) -> None:
             )
 
 
-def resized(case: Case, request: Request, rule: Similitude, size: Size) -> Revision:
+def at_flow(case: Case, request: Request, change: FlowChange, flow: float, growth: float = 1) -> Revision:
+    """All but the beds. `growth` multiplies the time in a membrane's fibres."""
     revision = Revision(case)
     revision.remove("optimise")
     revision.remove("simulate.duration")
-    revision.set("feed.flow", request.flow.written(size.flow) if request.flow else f"{6e7 * size.flow:.10g} mL/min")
+    revision.set("feed.flow", request.flow.written(flow) if request.flow else f"{6e7 * flow:.10g} mL/min")
+    resize_membranes(revision, request, change, flow, growth)
+    _carry_feed(revision, request, change, flow)
+    _carry_costs(revision, change)
+    return revision
+
+
+def resized(case: Case, request: Request, rule: Similitude, size: Size) -> Revision:
+    revision = at_flow(case, request, rule, size.flow)
     _resize_beds(revision, rule, size)
     for sorbent in dict.fromkeys(case.spec.units[name].holds or "" for name in case.beds):
         _carry_sorbent(revision, sorbent, rule)
-    _carry_feed(revision, request, rule, size)
+    for name in (name for name in columns(case) if name not in case.beds):
+        revision.assumptions.append(_bdst_assumption(case, name))
     _carry_cycle(revision, rule, size)
-    _carry_costs(revision, rule)
     if request.lead_lag and not case.spec.cycle:
-        lag = "lag" if "lag" not in case.spec.units else f"{case.beds[0]}-lag"
-        revision.set(f"units.{lag}", {"like": case.beds[0]})
-        revision.set("cycle", {"lead_lag": [case.beds[0], lag]})
+        lag = "lag" if "lag" not in case.spec.units else f"{columns(case)[0]}-lag"
+        revision.set(f"units.{lag}", {"like": columns(case)[0]})
+        revision.set("cycle", {"lead_lag": [columns(case)[0], lag]})
         revision.assumptions.append("Two like beds swap places. The contact time is that of each.")
     if not case.limits:
-        revision.set("limits.removal", _REMOVAL)
-        revision.assumptions.append(f"The case has no limit, so the lifetime ends at {_REMOVAL:.0%} removal.")
+        revision.set("limits.removal", REMOVAL)
+        revision.assumptions.append(f"The case has no limit, so the lifetime ends at {REMOVAL:.0%} removal.")
     if rule.is_plant:
         revision.remove("scaled_from")
     elif rule.was_plant:
@@ -73,6 +84,12 @@ def resized(case: Case, request: Request, rule: Similitude, size: Size) -> Revis
         revision.set("scaled_from", {"velocity": velocity, "diffusivity": rule.diffusivity})
     carry_windows(revision, rule, size)
     return revision
+
+
+def _bdst_assumption(case: Case, name: str) -> str:
+    density = case.quantities.get(f"units.{name}.bulk_density")
+    packing = f", packed at {density:.4g} kg/m³ as they were" if density else ""
+    return f"'{name}' keeps the N0 and k of its BDST line: the particles must be those tested{packing}."
 
 
 def _is_lumped(case: Case, name: str) -> bool:
@@ -85,7 +102,7 @@ def _resize_beds(revision: Revision, rule: Similitude, size: Size) -> None:
     """Every bed changes by the same factors as the first."""
     case, old = revision.case, rule.old
     unit, per_metre = ("m", 1) if rule.is_plant else ("cm", 100)
-    for name in case.beds:
+    for name in columns(case):
         path, diameter = f"units.{name}", case.quantities[f"units.{name}.diameter"]
         length = bed_volume(case.topology, name, case.quantities) / (math.pi / 4 * diameter**2)
         if not {f"{path}.length", f"{path}.ebct"} & case.ties.keys():
@@ -96,16 +113,16 @@ def _resize_beds(revision: Revision, rule: Similitude, size: Size) -> None:
         own = case.quantities.get(f"{path}.particle_diameter")
         if (rule.ratio != 1 or not own) and size.particle_diameter and f"{path}.particle_diameter" not in case.ties:
             particle = own * rule.ratio if own else size.particle_diameter
-            if own or (name == case.beds[0] and not old.particle_diameter):
+            if own or (name == columns(case)[0] and not old.particle_diameter):
                 revision.set(f"{path}.particle_diameter", f"{1e3 * particle:.8g} mm")
         revision.multiply(f"{path}.dispersion", size.velocity / old.velocity * rule.ratio)
         revision.multiply(f"{path}.peclet", size.length / old.length / rule.ratio)
         if revision.remove(f"{path}.initial_loading"):
             revision.assumptions.append(f"'{name}' starts with fresh sorbent.")
-    if any(case.quantities.get(f"units.{name}.{key}") for name in case.beds for key in ("dispersion", "peclet")):
+    if any(case.quantities.get(f"units.{name}.{key}") for name in columns(case) for key in ("dispersion", "peclet")):
         revision.assumptions.append("Axial dispersion is proportional to the velocity and the particle size.")
-    if len({case.ties.get(f"units.{name}.diameter", f"units.{name}.diameter") for name in case.beds}) > 1:
-        revision.assumptions.append(f"Every bed changes by the same factors as the first, '{case.beds[0]}'.")
+    if len({case.ties.get(f"units.{name}.diameter", f"units.{name}.diameter") for name in columns(case)}) > 1:
+        revision.assumptions.append(f"Every bed changes by the same factors as the first, '{columns(case)[0]}'.")
 
 
 def _carry_sorbent(revision: Revision, name: str, rule: Similitude) -> None:
@@ -133,7 +150,7 @@ def _carry_sorbent(revision: Revision, name: str, rule: Similitude) -> None:
         revision.warnings.append(ResultWarning("scaling", message))
 
 
-def _carry_feed(revision: Revision, request: Request, rule: Similitude, size: Size) -> None:
+def _carry_feed(revision: Revision, request: Request, rule: FlowChange, new_flow: float) -> None:
     case = revision.case
     if not case.spec.feed.changes:
         return
@@ -144,7 +161,7 @@ def _carry_feed(revision: Revision, request: Request, rule: Similitude, size: Si
     changes = case.to_dict()["feed"]["changes"]
     for written, change in zip(changes, case.spec.feed.changes, strict=True):
         if flow := change.quantities().get("flow"):
-            written["flow"] = flow.written(flow * size.flow / rule.old.flow)
+            written["flow"] = flow.written(flow * new_flow / rule.old_flow)
     revision.set("feed.changes", changes)
     revision.assumptions.append("The feed changes as before, with any flows in proportion.")
 
@@ -163,7 +180,7 @@ def _carry_cycle(revision: Revision, rule: Similitude, size: Size) -> None:
         revision.assumptions.append("Each step of the cycle passes as many bed volumes as before.")
 
 
-def _carry_costs(revision: Revision, rule: Similitude) -> None:
+def _carry_costs(revision: Revision, rule: FlowChange) -> None:
     if not rule.is_plant:
         revision.remove("costs")
         return

@@ -92,5 +92,6 @@ def _overlap(path: str, other: str) -> bool:
 
 def _sets_a_size(path: str) -> bool:
     sizes = ("flow", "length", "ebct", "diameter", "volume", "sorbent_mass", "changes", "series", "total_length")
+    sizes += ("in_series", "in_parallel", "fibres", "strip_flow", "strip_tank", "strip_bleed")
     times = ("duration", "load", "over", "min_lifetime")
     return any(key in sizes + times for key in path.split(".")[-2:]) or path == "costs.running"

@@ -11,7 +11,7 @@ from pyomo.environ import Var, units, value
 from ...errors import suggest
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
-from ...properties.measures import Length, ParticleSize, Porosity
+from ...properties.measures import Density, Length, ParticleSize, Porosity
 from ...properties.notation import weighed_as
 from ...properties.quantities import Measure
 from ...properties.tables import EntryError
@@ -48,7 +48,7 @@ class BdstColumnData(PackedColumnData):
 
     Fix `length` (m), `diameter` (m), `porosity`, `capacity` (N0, mol per m³ of bed) and `rate_constant` (k, m³/(mol
     s)). A `BdstTest` gives the last two. With `has_particle_diameter`, fix `particle_diameter` (m); with `has_price`,
-    fix `price` (USD per m³ of bed).
+    fix `price` (USD per m³ of bed); with `has_bulk_density`, fix `bulk_density` (kg per m³ of bed).
 
     Attributes:
         conc: The liquid's concentration by time, node and solute, in mol/m³. The last node is the outlet.
@@ -61,6 +61,9 @@ class BdstColumnData(PackedColumnData):
     declare_packing(CONFIG)
     CONFIG.declare("solute", ConfigValue(description="The one solute that the bed retains"))
     CONFIG.declare("has_price", ConfigValue(default=False, domain=Bool, description="Add a price per bed volume"))
+    CONFIG.declare(
+        "has_bulk_density", ConfigValue(default=False, domain=Bool, description="Add the packing's mass per bed volume")
+    )
 
     def build(self) -> None:
         super().build()
@@ -87,6 +90,8 @@ class BdstColumnData(PackedColumnData):
         self.rate_constant = Var(initialize=1e-3, units=1 / (MOLAR * units.s), doc="Rate constant, k")
         if self.config.has_price:
             self.price = Var(initialize=0.0, units=pyomo_unit("USD/m^3"))
+        if self.config.has_bulk_density:
+            self.bulk_density = Var(initialize=500.0, units=units.kg / units.m**3, doc="Mass per bed volume")
         self._add_state("loading", self.nodes, [self.config.solute], unit=MOLAR, doc="Loading per bed volume")
 
         @self.Expression(self.time, self.nodes)
@@ -105,12 +110,15 @@ class BdstColumnData(PackedColumnData):
         return held + self.volume * self._mean(self.loading, t, solute) if solute == self.config.solute else held
 
     def sizes(self) -> dict[str, Any]:
-        return super().sizes() | {"sorbent_cost": self.price * self.volume if self.config.has_price else None}
+        sizes = {"sorbent_cost": self.price * self.volume if self.config.has_price else None}
+        sizes |= {"sorbent_mass": self.bulk_density * self.volume} if self.config.has_bulk_density else {}
+        return super().sizes() | sizes
 
     def figures(self, t: float) -> dict[str, Any]:
         j = self.config.solute
         inlet = self._in_milligrams(j, self.properties_in[t].conc_mol_comp[j])
-        return super().figures(t) | {"solute": j, "inlet_mg_L": inlet}
+        mass = {"sorbent_mass_kg": self.sizes()["sorbent_mass"]} if self.config.has_bulk_density else {}
+        return super().figures(t) | mass | {"solute": j, "inlet_mg_L": inlet}
 
     def histories(self, t: float) -> dict[str, dict[str, Any]]:
         j = self.config.solute
@@ -138,6 +146,8 @@ class BdstColumnSpec(UnitSpec):
     """The share of the volume that is water."""
     particle_diameter: ParticleSize | None = None
     """Gives the pressure drop."""
+    bulk_density: Density | None = None
+    """The packing's mass in a volume of bed, as in the tests. Gives the mass to buy and to dispose of."""
     price: Annotated[float, Measure("a price per volume of bed", "USD/m^3", "2000 USD/m^3", least=0)] | None = None
     """The price of fresh packing."""
     test: BdstTest
@@ -164,6 +174,7 @@ class BdstColumnSpec(UnitSpec):
             elements=site.elements,
             ph_changes=site.ph_changes,
             has_particle_diameter=self.particle_diameter is not None,
+            has_bulk_density=self.bulk_density is not None,
             has_price=self.price is not None,
         )
 
@@ -184,7 +195,8 @@ class BdstColumnSpec(UnitSpec):
         unit.rate_constant.fix(self.test.rate_constant)
 
     def why_fixed(self, path: str) -> str | None:
-        return "it is a measurement, not a part of the design." if path.startswith("test.") else None
+        measured = path.startswith("test.") or path == "bulk_density"
+        return "it is a measurement, not a part of the design." if measured else None
 
     def why_ph_fixed(self) -> str | None:
         return "its constants hold at the pH of its tests only."

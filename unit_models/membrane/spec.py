@@ -174,7 +174,7 @@ class HfslmSpec(UnitSpec):
     def _assumed(self, figures: Mapping[str, Any]) -> Iterator[ResultWarning]:
         if not (self.strippant or self._named_strippant()):
             yield ResultWarning("assumed", "the strippant is assumed to be 0.5 mol/L of HCl. Give strippant.")
-        if figures["carrier_loaded"] < _NOTICEABLE:  # the rest then change no result
+        if max(figures["carrier_loaded"], figures["strippant_spent"]) < _NOTICEABLE:  # the rest then change no result
             return
         assumed = [] if self.extractant else [f"extractant is {paper.EXTRACTANT / 1000:g} mol/L"]
         for solute, constants in self.solutes.items():
@@ -184,6 +184,7 @@ class HfslmSpec(UnitSpec):
                 assumed.append(f"solutes.{solute}.partition is {PARTITION:g}")
         if assumed:
             loaded = f"the carrier is {figures['carrier_loaded']:.0%} loaded"
+            loaded += f" and the strippant {figures['strippant_spent']:.0%} spent"
             yield ResultWarning(
                 "assumed", f"{loaded}, on the assumption that {', '.join(assumed)}. Test with liquor this strong."
             )

@@ -78,7 +78,7 @@ def size_listing(result: Result) -> Listing | None:
     for key, after in scaling["after"].items():
         label, before = label_of(key).text, (scaling["before"] or {}).get(key)
         rows += [[label, display.show(key, before), display.show(key, after)]] * (after is not None)
-    return Listing("Sizes", ["First bed", "Before", "Scaled"], rows)
+    return Listing("Sizes", ["Membrane" if "modules" in scaling["after"] else "First bed", "Before", "Scaled"], rows)
 
 
 def small_test_listing(result: Result) -> Listing | None:
