@@ -47,8 +47,8 @@ _CURVE = re.compile(
 )
 _FRACTION = re.compile(r"(sample )?fraction")  # total or dissolved
 _ASIDE = re.compile(
-    r"(.* )?(sample|flask|bottle|rep|replicate|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error|dilution\d*|mass|removal"
-    r"|lo[dq]|uncertainty)( .*)?"
+    r"(.* )?(sample|flask|bottle|rep|replicate|id|no\.?|index|flow|rate|ph|temp\w*|pressure|r?sd|std\w*|error"
+    r"|dilution\d*|mass|removal|lo[dq]|uncertainty)( .*)?"
 )
 
 

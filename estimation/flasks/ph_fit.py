@@ -43,15 +43,17 @@ class PhFit:
         positive = curve.x[curve.x > 0]
         if len(positive) < 2:
             raise InputError(f"{curve.name}: a fit needs flasks in which some solute is left.", curve.source)
+        # A reading below zero shows how far the noise reaches, and one within that reach is as good as undetected.
+        least = max(positive.min(), min(-2 * curve.x.min(), np.median(positive)))
         left, drawn = (
-            np.maximum(curve.x, positive.min()),
+            np.maximum(curve.x, least),
             np.broadcast_to(0.0 if drawn is None else drawn, len(curve.x)),
         )
         start = curve.x + drawn * curve.y
         order = np.lexsort((curve.flasks["ph"].values, np.round(np.log(np.maximum(start, 1e-300)), 1) * self._balanced))
         order = order[start[order] > 0]
         remarks.skip(curve.source, curve.lines[start <= 0].tolist(), "a flask with no solute")
-        self._undetected = (curve.flasks["left"].censored | (curve.x <= 0))[order]
+        self._undetected = (curve.flasks["left"].censored | (curve.x < least))[order] & self._balanced
         self._curve, self._left = curve.where(order), left[order]
         self._drawn, self._start, self._ph = drawn[order], start[order], self._curve.flasks["ph"].values
         self._span = float(self._ph.min()), float(self._ph.max())
@@ -149,7 +151,7 @@ class PhFit:
         return self._laws[name].loading(constants, left, ph, self._span)[0]
 
     def _line(self, name: str, left: Any, ph: Any, x: np.ndarray) -> dict[str, Any]:
-        estimate = self.selection.estimates[name]
+        estimate, (left, ph) = self.selection.estimates[name], np.broadcast_arrays(left, ph)
         slopes = gradient(lambda *point: self._loading(name, point, left, ph), estimate.point)
         return records.band(estimate, x, self._loading(name, list(estimate.point), left, ph), slopes)
 

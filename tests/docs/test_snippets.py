@@ -46,6 +46,15 @@ QUOTED = {
         "water costs # USD/m³": "Cost # USD/m³ with the margin",
         "margin costs #%": "Margin costs [^(]*\\(#% of",
     },
+    "tutorial-bench.md": {
+        "capacity is # mg/g": "─ capacity # ",
+        "halved by pH #": "edge ph # ",
+        "best at pH #": "edge ph # ",
+        "# per hour for arsenic": "rate of As # ",
+        "and # for zinc": "rate of Zn # ",
+        "compromise is pH #": "Design first: pH #\\.",
+        "change-out after # h": "Lifetime # h",
+    },
 }
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
@@ -134,6 +143,19 @@ def test_every_snippet_runs(page, command, script):
     assert "```" not in FENCE.sub("", text), "a block that is not closed would be passed over"
     if page.name != "watertap.md":  # test_steady_adsorber.py runs it, where WaterTAP is installed
         run_page(text, str(page), command, script)
+    if page.name == "tutorial-bench.md":
+        check_bench_comparison(*script.plants.values())
+
+
+def check_bench_comparison(one, two, membrane):
+    """What that tutorial says of its three plants in words."""
+    first, second = (two["case"]["units"][name]["ph"] for name in ("first", "second"))
+    assert 4 < first < 5.5 and 6.5 < second < 8 and two.lifetime_h > one.lifetime_h
+    assert two.cost_usd_m3 < one.cost_usd_m3 < membrane.cost_usd_m3
+    projects = [plant["costs"]["project_usd"]["expected"] for plant in (one, two, membrane)]
+    assert projects == sorted(projects)
+    for plant, waste in ((one, "spent media"), (two, "spent media"), (membrane, "strip liquor")):
+        assert any(waste in row["name"].lower() and row["hazardous"] for row in plant["residuals"])
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,8 @@ def both(arsenic):
 def test_the_loading_between_the_ph_values_tested(tmp_path, law):
     rows = [(*flask[:3], 1, flask[3] if flask[3] > 0.1 else "<0.1") for flask in flasks(TRUTHS[law], drift=0.15)]
     found = sorbflow.fit(sheet(tmp_path, "pH initial,pH final,C0 (mg/L),Dose (g/L),Ce (mg/L)", rows), solute="Zn")
-    assert (found["best"], found["points"]) == (law, len(rows))
+    assert found["points"] == len(rows)
+    assert found["models"][law]["delta_aic"] < 6  # by chance, a law that holds the true one may lead it
     case = found.case
     for ph in (4.6, 6.5, 8.4):
         for level in (1, 10):
