@@ -6,10 +6,7 @@ depend on the design, as nearly all of a solute is removed.
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
-from pyomo.environ import value
+from typing import Any
 
 from ..unit_models.costing.wastes import (
     BACKWASH,
@@ -22,13 +19,6 @@ from ..unit_models.costing.wastes import (
 )
 from .flowsheet import NOW, Flowsheet
 from .steps import steps_of
-
-if TYPE_CHECKING:
-    from .simulation.cycles import Cycles
-    from .simulation.run import Run
-
-Loads = dict[tuple[str, str], float]
-"""In mol for each m^3 treated, by waste and solute."""
 
 
 def renewed_units(flowsheet: Flowsheet) -> list[str]:
@@ -78,17 +68,18 @@ def _measured(flowsheet: Flowsheet, waste: str, solutes: Any, factor: Any) -> di
     return {j: factor * flowsheet.waste_loads[waste, j] for j in solutes}
 
 
-def _leaving_with(flowsheet: Flowsheet, name: str) -> dict[str, Any]:
+def leaving_with(flowsheet: Flowsheet, name: str) -> dict[str, Any]:
     """The moles that go with a unit's sorbent. A packed bed's water goes too, and a tank's stays."""
     case, unit = flowsheet.case, flowsheet.vessels[name]
     if case.spec.units[name].meshed:
         return {j: unit.holdup(NOW, j) for j in case.molar_masses}
-    return {j: unit.holdup(NOW, j) for j in case.spec.units[name].treats(case.surroundings(name))}
+    treated = case.spec.units[name].treats(case.surroundings(name))
+    return {j: unit.holdup(NOW, j) for j in case.molar_masses if j in treated}
 
 
 def _spent_media(flowsheet: Flowsheet, treated: Any, share: Any) -> Iterator[Waste]:
     for name in renewed_units(flowsheet):
-        held = _leaving_with(flowsheet, name)
+        held = leaving_with(flowsheet, name)
         if flowsheet.case.is_regenerated:
             held = _measured(flowsheet, f"{name}: media", held, treated / share)
         mass = sorbent_mass(flowsheet.prices, flowsheet.vessels[name].sizes())
@@ -118,38 +109,3 @@ def _continuous(flowsheet: Flowsheet, flow: Any, lifetime: Any) -> Iterator[Wast
         for waste, (rate, loads) in unit.wastes(NOW).items():
             means = _measured(flowsheet, f"{name}: {waste}", loads, flow)
             yield continuous_waste(waste, rate + tanks.get(name, 0) / lifetime, means)._replace(unit=name)
-
-
-def measure_wastes(flowsheet: Flowsheet, run: "Run", lifetime: float, cycles: "Cycles | None") -> None:
-    """Give a flowsheet the loads of this loading, and of its `cycles`, that the states at its end do not hold."""
-    loads: Loads = {}
-    if cycles and flowsheet.case.is_regenerated:
-        loads = _of_a_cycle(cycles)
-    elif flowsheet.wasting:
-        totals = run.totals_at(run.at(min(lifetime, run.times[-1])))
-        loads = {key: totals[key] / (totals["water", "treated"] or 1.0) for key in flowsheet.wasting}
-    for key, load in loads.items():
-        flowsheet.waste_loads[key] = load
-
-
-def _of_a_cycle(cycles: "Cycles") -> Loads:
-    """Over a charge's life, all that is captured is washed out but for what is on it when it is thrown away.
-
-    The steps share the rest as they did in the last cycle.
-    """
-    simulator, last = cycles.runs[0].restored_simulator(), cycles.records[-1]
-    flowsheet, solutes = simulator.flowsheet, simulator.solutes
-    keys = [(name, j) for name in renewed_units(flowsheet) for j in _leaving_with(flowsheet, name)]
-    read = simulator.compiled(
-        "left on media", lambda: simulator.dae.reader([flowsheet.vessels[name].holdup(NOW, j) for name, j in keys])
-    )
-    assert cycles.following is not None
-    left = value(share_renewed(flowsheet, last.load_time)) * np.maximum(read(cycles.following)[:, 0], 0.0)
-    moles: Loads = {(f"{name}: media", j): amount for (name, j), amount in zip(keys, left, strict=True)}
-    washed = np.maximum(last.washed_out, 0.0)
-    for column, j in enumerate(solutes):
-        kept = sum(amount for (_, solute), amount in moles.items() if solute == j)
-        if (total := washed[:, column].sum()) > 0 and last.captured[column] > kept:
-            washed[:, column] *= (last.captured[column] - kept) / total
-    moles |= {(f"step {n}", j): amount for n, row in enumerate(washed) for j, amount in zip(solutes, row, strict=True)}
-    return {key: float(amount) / (last.treated or 1.0) for key, amount in moles.items()}

@@ -16,8 +16,8 @@ from ..costs import cost_items, has_prices, missing_prices
 from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import FOREVER
+from ..simulation.waste_loads import measure_wastes
 from ..storage import highest_flow, storage_bought, storage_needed, storage_windows
-from ..wastes import measure_wastes
 from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
@@ -182,7 +182,8 @@ def _assumptions(case: Case, flowsheet: Flowsheet) -> Iterator[ResultWarning]:
     def default(key: str, reason: str) -> Iterator[ResultWarning]:
         if key not in costs.model_fields_set:
             taken = getattr(costs, key)
-            yield ResultWarning("assumed", f"{reason}, so costs.{key} is taken as {taken.written(taken)}.")
+            price = f"{taken.in_own_unit(taken):.4g} {taken.unit}"
+            yield ResultWarning("assumed", f"{reason}, so costs.{key} is taken as {price}.")
 
     if costs.model is None:
         given = ", ".join(f"costs.{key}" for key in sorted(costs.model_fields_set - SIMPLE_COSTS))

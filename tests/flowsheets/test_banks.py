@@ -126,7 +126,7 @@ def test_staggered_cycles_agree_with_one_train_run_on_a_timer(kind, bank):
         ({"feed.changes": [{"at": "5 d", "flow": "5 MGD"}]}, "only under a constant feed.*worst steady level"),
         ({"plant.trains": 1}, "basin's cost curve ends at 361"),
         ({"optimise.depth": ["3 m", "1 m"]}, "lowest, highest"),
-        ({"costs.year": 2060}, "costs.index"),
+        ({"costs.year": 1960}, "costs.index"),
         ({"costs.capital_recovery": "0.1 1/year"}, "not both"),
     ],
 )

@@ -28,7 +28,7 @@ def bypassed(ph, alkalinity, target, acid, final, **feed):
             "blend": {"type": "mixer", "inlet": ["tank", "split"]},
         },
         "limits": {"ph": [final, 12], "removal": 0.3},
-        "costs": {"model": "plant"},
+        "costs": {"model": "plant", "year": 2020},
     }
 
 

@@ -23,7 +23,7 @@ def test_the_capital_of_basins_and_of_vessels(gravity):
     assert gravity["costs"]["capital_usd"] == pytest.approx(6_242_773, rel=1e-4)
     costs = costs_of("pfas-lead-lag", {"cycle.count": 1})
     assert costs["capital_usd"] == pytest.approx(765_038, rel=1e-4)
-    assert costs["breakdown_usd_m3"]["disposal"] == 0
+    assert costs["breakdown_usd_m3"]["disposal"] == pytest.approx(costs["breakdown_usd_m3"]["sorbent"] * 0.1 / 4.58)
 
 
 def test_resin_has_its_own_curves_and_a_brine_tank():
@@ -54,7 +54,7 @@ def test_a_year_moves_the_default_prices_and_not_the_cases_own(gravity):
     before, after = gravity["costs"], costs_of("pfas-gravity-bank", {"costs.year": 2023, "costs.reactivated": 0.7})
     old, new = (costs["capital_breakdown_usd"] for costs in (before, after))
     assert (new["vessels"], new["first_fill"]) == pytest.approx((old["vessels"] * 797.9 / 596.2, old["first_fill"]))
-    assert after["prices"]["electricity"]["source"].endswith("(2020 USD), brought to 2023")
+    assert after["prices"]["electricity"]["source"].endswith("(2018 USD), brought to 2023")
     sorbent, items = before["breakdown_usd_m3"]["sorbent"], after["breakdown_usd_m3"]
     assert items["sorbent"] == pytest.approx(0.3 * sorbent)
     assert items["regeneration"] == pytest.approx(0.7 * sorbent * 4.28 * 797.9 / 596.2 / 4.58)
@@ -71,7 +71,7 @@ def test_the_workbook_and_the_report_hold_the_statement(gravity, tmp_path):
     *items, total = (amount for _, amount in book["Capital"].iter_rows(min_row=2, values_only=True))
     assert sum(items) == pytest.approx(total) and total == pytest.approx(gravity["costs"]["capital_usd"])
     report = (tmp_path / "report.html").read_text("utf-8")
-    for words in ("2 to 9 times", "in dollars of 2020", "8 trains, staggered, and 1 spare", "Schedule of changes"):
+    for words in ("Class 5", "in dollars of 2020", "8 trains, staggered, and 1 spare", "Schedule of changes"):
         assert words in report
 
 

@@ -84,6 +84,8 @@ def plant(kinetic_bed):
         "units.bed.particle_diameter": "0.5 mm",
         "limits.ph": [6, 9],
         "plant.duty": 0.9,
+        "costs.year": 2020,
+        "costs.electricity": "0.07 USD/kWh",
         "costs.model": "plant",
     }
     return sorbflow.load(kinetic_bed(peclet=50), changes)
@@ -108,6 +110,7 @@ def test_a_plant_costs_what_a_hand_calculation_gives(plant):
         "time_lost": 0.13 * capital / yearly * 8 / hours,
         "sorbent": 3 * mass / (flow * hours),
         "disposal": 347.10 * mass / 907.185 / (flow * hours),
+        "backwash": 1 * 0.833 * math.pi / 4 / (flow * hours),
         "base": 1.02 * 596.2 / 797.9 * 0.040 * 1.011 / 0.965,  # hydroxide at pH 11, over its activity coefficient
         "acid": 0.45 * 0.036461 * (1.011 / 0.965 - 0.01),
         "pumping": 0.07 * 1e5 * result["pressure_drop_bar"] / 0.75 / 3.6e6,
@@ -121,8 +124,8 @@ def test_a_plant_costs_what_a_hand_calculation_gives(plant):
 def test_each_price_names_its_source_and_can_be_replaced(plant):
     prices = sorbflow.simulate(plant.changed({"costs.base": "2 USD/kg"}))["costs"]["prices"]
     sources = {path: price["source"] for path, price in prices.items()}
-    assert sources.pop("base") == "the case"
-    assert all(source == "assumed" or "USD)" in source for source in sources.values())
+    assert sources.pop("base") == sources.pop("electricity") == "the case"
+    assert all("assumed" in source or "USD)" in source for source in sources.values())
     assert "membrane" not in sources
 
 
@@ -196,7 +199,7 @@ def test_what_a_cost_assumes_is_listed_with_its_value(kinetic_bed):
     assumed = " ".join(warning["message"] for warning in result.warnings if warning["code"] == "assumed")
     for words in (
         'costs.model is taken as "plant"',
-        "costs.sorbent is taken as 4.58 USD/kg",
+        f"costs.sorbent is taken as {4.58 * 797.9 / 596.2:.4g} USD/kg",
         "bed_head is taken as 0.5",
     ):
         assert words in assumed
@@ -250,7 +253,7 @@ def test_storage_that_a_limit_relies_on_is_listed_and_bought(averaged, changes, 
     result = sorbflow.simulate(averaged.changed(changes))
     assert (result["storage"]["volume_m3"], result["storage"]["new_volume_m3"]) == pytest.approx((volume, bought))
     capital = result["costs"]["capital_breakdown_usd"]["storage"]
-    assert capital == pytest.approx(3440 * 596.2 / 389.5 * bought**0.72093, rel=1e-5)
+    assert capital == pytest.approx(3440 * 797.9 / 389.5 * bought**0.72093, rel=1e-5)
     assert "storage" in str(equipment_listing(result))
 
 

@@ -143,6 +143,7 @@ def test_a_recycle_is_pumped_costed_drawn_and_optimised():
     """Mixing only wastes this sorbent, so the least recycle is the best."""
     bed = {key: own for key, own in BED.items() if key != "length"} | {"ebct": "3 min", "peclet": 20}
     tables = {"capacity": 0.02, "ka": 2e-3, "limits": {"removal": 0.8}, "costs": {"recycle_head": "2 bar"}}
+    tables["costs"]["electricity"] = "0.07 USD/kWh"
     question = {"objective": "lifetime", "vary": {"units.split.flows.mix": ["20 L/h", "200 L/h"]}}
     result = sorbflow.simulate(looped({"flows": {"mix": "108 L/h"}}, bed, **tables))
     assert result["costs"]["breakdown_usd_m3"]["recycling"] == pytest.approx(3 * 2e5 / 0.75 * 0.07 / 3.6e6)

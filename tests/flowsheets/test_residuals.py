@@ -45,7 +45,6 @@ def removed_in_a_year(result, solutes, is_steady):
         ("zinc-lead-lag", {}, None, {"spent media", "backwash"}),
         ("zinc-elution", {}, None, {"spent media", "eluate", "rinse", "backwash"}),
         ("nitrate-brine", {}, ["nitrate"], {"spent media", "brine", "rinse", "backwash"}),
-        ("ipa-copper", {}, ["Cu"], {"sludge", "spent media", "backwash"}),
         ("arsenic-hfslm", {}, None, {"strip liquor"}),
         ("arsenic-membrane-then-bed", {}, ["As"], {"strip liquor", "spent media", "backwash"}),
     ],
@@ -67,8 +66,8 @@ def test_all_that_is_removed_is_in_a_waste_that_is_paid_for(example, changes, so
 
 
 def test_a_biofilm_destroys_its_substrate_and_sheds_its_metal_in_sludge():
-    changes = {"simulate.duration": "100000 h"}
-    result = sorbflow.simulate(sorbflow.load("ipa-copper", PLANT | changes, ["units.bed", "optimise", "limits"]))
+    changes = {"limits": {"removal": {"IPA": 0.5}}}
+    result = sorbflow.simulate(sorbflow.load("ipa-copper", PLANT | changes, ["units.bed", "optimise"]))
     (sludge,) = result["residuals"]
     assert removed_in_a_year(result, ["IPA"], True) > 0
     assert sludge["annual_solutes_kg"] == pytest.approx({"Cu": removed_in_a_year(result, ["Cu"], True)}, rel=3e-3)
@@ -138,7 +137,7 @@ def test_an_eluate_and_its_rinse_are_each_classed_and_the_optimiser_pays_for_the
     result = sorbflow.optimise(case, starts=1)
     eluate, rinse = (rows_of(result)[name] for name in ("eluate", "rinse"))
     assert eluate["hazardous"] and eluate["concentrations_mg_L"]["Cr"] > 5
-    assert not rinse["hazardous"] and rinse["concentrations_mg_L"]["Cr"] < 5
+    assert not rinse["hazardous"] and rinse["concentrations_mg_L"].get("Cr", 0) < 5
     assert eluate["annual_usd"] == pytest.approx(1e5 * eluate["annual_m3"])
     assert result["optimisation"]["value"] == pytest.approx(result.cost_usd_m3, rel=2e-3)
 

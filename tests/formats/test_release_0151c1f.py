@@ -26,6 +26,10 @@ def test_a_case_file_opens_whole_and_means_the_same(name, tmp_path):
     in_si.pop("costs.utilisation", None)  # none of these gave it, and plant.duty has another default
     if "costs.base" in in_si and "base" not in case.spec.costs.model_fields_set:
         in_si["costs.base"] *= 596.2 / 797.9  # the default, which was left in 2023 dollars beside those of 2020
+    if case.spec.costs.prices:  # that release's defaults: dollars of 2020, and every spent sorbent hazardous
+        case = case.changed({"costs.year": 2020})
+        in_si["costs.hazardous_solid"] = in_si.pop("costs.disposal")
+        in_si["costs.electricity"] *= 596.2 / 603.1  # which was left in 2018 dollars
     if name in REFITTED:
         in_si = {path: si for path, si in in_si.items() if not re.match(REFITTED[name], path)}
     assert {path: float(case.quantities[path]) for path in in_si} == pytest.approx(in_si, rel=1e-9, abs=0)

@@ -71,9 +71,11 @@ def test_an_unfinished_choice_keeps_its_journal_until_it_is_made_again(tmp_path,
         file.write("my note\n")
     result = sorbflow.optimise(STORED / "choice.toml", checkpoint=tmp_path, workers=1)
     assert (result.status, result.case.to_dict()["units"]["bed"]["sorbent"]) == ("optimal", "roomy")
-    # That release left out the pumping through a bed with no particle size.
-    assert result.cost_usd_m3 - result["costs"]["breakdown_usd_m3"]["pumping"] == pytest.approx(0.99325, rel=1e-3)
-    assert result.design == {"units.bed.length": pytest.approx(1.9596, rel=0.01)}
+    # That release was in dollars of 2020. It left out backwash, and the pumping through a bed with no particle size.
+    as_then = sorbflow.optimise(sorbflow.load(STORED / "choice.toml", {"costs.year": 2020}), workers=1)
+    items = as_then["costs"]["breakdown_usd_m3"]
+    assert as_then.cost_usd_m3 - items["pumping"] - items["backwash"] == pytest.approx(0.99325, rel=1e-3)
+    assert as_then.design == {"units.bed.length": pytest.approx(1.9596, rel=0.01)}
     assert [warning["code"] for warning in result.warnings].count("upgraded") == 1
     unfinished, note = journal.read_text().splitlines()
     assert (json.loads(unfinished)["key"], note) == ("another case's", "my note")

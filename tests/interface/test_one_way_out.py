@@ -112,6 +112,8 @@ def derived(result):
         yield in_si(max(at_end, *np.array(curve)[times <= end]), "mg/L")
     for name, curve in result["curves"]["totals"].items():
         yield in_si(np.interp(end, times, np.maximum.accumulate(curve)), result["totals"][name]["unit"])
+    for cost in ((result["costs"] or {}).get("project_usd") or {}).values():
+        yield in_si(float(f"{cost:.2g}"), "USD")
     for sorbent in presenter.basis.sorbents_of(result).values():
         yield from figures_of(sorbent)
 

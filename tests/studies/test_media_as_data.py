@@ -148,7 +148,7 @@ def test_a_freundlich_alumina_is_neither_costed_nor_laid_out_as_carbon():
     case = found[0].case
     assert {plant.choices["contactor"] for plant in found} == {"pressure"} and "organic carbon" not in remarks
     assert "acid" in case.spec.units and case.to_dict()["optimise"]["vary"]["units.bed.ebct"] == ["5 min", "7 min"]
-    assert sorbflow.simulate(case)["costs"]["breakdown_usd_m3"]["disposal"] > 0  # carbon's is free
+    assert sorbflow.simulate(case)["costs"]["breakdown_usd_m3"]["disposal"] > 0
     for key, wrong in (("usual.ebct", ["7 min", "5 min"]), ("material", "alumina"), ("pretreatment", 3)):
         with pytest.raises(sorbflow.InputError, match=f"sorbents.mine.{key}"):
             plants(well, {f"sorbents.mine.{key}": wrong})

@@ -238,8 +238,9 @@ class BiofilmReactorData(VesselData):
         return degraded + sum(self._shed(t, host, solute) for host in self._hosts(solute))
 
     def wastes(self, t: float) -> dict[str, tuple[Any, dict[str, Any]]]:
-        """All that the film grows leaves it in the end, with the metal that it has bound."""
-        loads = {j: self.binding_rate[t, host, j] for host, j in self.bindings if host == "film"}
+        """Return the sludge at time `t`: all that the film grows, with whatever is bound and cannot be degraded."""
+        lasting = [j for j in self.water.solutes if self._hosts(j) and j not in self.substrates]
+        loads = {j: sum(self.binding_rate[t, host, j] for host in self._hosts(j)) for j in lasting}
         return {"sludge": (self.film_area * self._film_growth(t), loads)}
 
     def recoverable(self, t: float, solute: str) -> Any:

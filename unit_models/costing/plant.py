@@ -249,7 +249,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return {item: sum(rates) for item, rates in terms.items()}
 
     def strippant(self, unit: Any) -> dict[str, Any]:
-        """Return the cost of a m³ of a membrane's `strippant`, and that of `neutralising` it afterwards, in USD."""
+        """Return the cost of a m³ of a `unit`'s `strippant`, and that of `neutralising` it afterwards, in USD."""
         if not hasattr(unit, "strippant"):
             return {"strippant": self.prices.strippant}
         made_of = [(REAGENTS[name], strength) for name, strength in unit.strippant.reagents().items()]
@@ -283,7 +283,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
         return self.refill(unit) | costs_by_item(spent, self.prices)
 
     def refill(self, unit: Any) -> dict[str, Any]:
-        """Return the part of a unit's `charge` that buys new `sorbent`, if any is bought."""
+        """Return the part of a `unit`'s `charge` that buys new `sorbent`, if any is bought."""
         prices, sizes = self.prices, sizes_in_dollars_of(self.config.prices or Prices(), unit)
         if "sorbent_cost" not in sizes or prices.spent_sorbent == "regenerate":
             return {}

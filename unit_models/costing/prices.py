@@ -18,7 +18,7 @@ _RESIN = "WaterTAP's ion-exchange costing, after the US EPA (2020 USD)"
 _STORAGE = "WaterTAP 1.8, a cone-roof tank of treated water (1998 USD)"
 _CALIFORNIA = "chromate brine: California's cost model for its MCL (2022 USD)"
 _ASSUMED = "assumed"
-_YEAR = 2020  # of a default that names no other
+STATED_YEAR = 2020  # of a default that names no other
 LATEST_YEAR = 2023  # that has a published index
 
 Money = Annotated[float, Measure("a sum of money", "USD", "10000 USD", least=0)]
@@ -103,7 +103,7 @@ def cost_index(year: int) -> float | None:
 
 
 def _year_of(source: str) -> int:
-    return int(found[1]) if (found := re.search(r"(\d{4}) USD", source)) else _YEAR
+    return int(found[1]) if (found := re.search(r"(\d{4}) USD", source)) else STATED_YEAR
 
 
 class Prices(Table):
@@ -338,7 +338,7 @@ class Prices(Table):
             return latest * (1 + self.inflation) ** (self.year - LATEST_YEAR)
         return self.index or cost_index(self.year)
 
-    def escalation(self, since: int = _YEAR) -> float:
+    def escalation(self, since: int = STATED_YEAR) -> float:
         """Return the factor that brings a price from the year `since` to these prices' dollars."""
         now, then = self._index, cost_index(since)
         return now / then if now and then else 1.0
@@ -359,7 +359,7 @@ class Prices(Table):
                 found[path] = table, name, type(table).model_fields[name].description or ""
         return found
 
-    def how_brought(self, since: int = _YEAR) -> str:
+    def how_brought(self, since: int = STATED_YEAR) -> str:
         """Return the words that follow the source of a price from the year `since`. Empty if it is not escalated."""
         if self.escalation(since) == 1:
             return ""

@@ -113,12 +113,14 @@ def price_listing(result: Result) -> Listing | None:
     if not (costs := result["costs"]):
         return None
     case, rows = result["case"], []
+    # A stored case that names no year was costed in the default year of its release.
+    dated = {"costs.year": costs["year"]} if "year" in costs else {}
     for name, sorbent in sorbents_of(result).items():
         notes, is_given = notes_of(result, name), "price" in case.get("sorbents", {}).get(name, {})
         if "price" in sorbent and (is_given or not notes):
             source = "the case" if is_given else "the library"
             rows.append([f"Sorbent {name}", display_of(result).entry(sorbent["price"]), source])
-        elif notes and (price := (loaded := result.case).quantities.get(f"sorbents.{name}.price")):
+        elif notes and (price := (loaded := result.case.changed(dated)).quantities.get(f"sorbents.{name}.price")):
             shown, year = display_of(result).entry(f"{price.in_own_unit(price):.4g} {price.unit}"), notes.price_year
             origin = ": ".join(filter(None, ["the library", notes.mark(["price"])]))
             rows.append([f"Sorbent {name}", shown, f"{origin} ({year} USD){loaded.spec.costs.how_brought(year)}"])

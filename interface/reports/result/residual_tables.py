@@ -65,7 +65,7 @@ def residual_remark(result: Result) -> str:
     is_tested = "leaching" in result["case"].get("costs", {})
     if any(row["hazardous"] and row["annual_kg"] for row in rows) and not is_tested:
         remarks.append(
-            "A solid is classed as if all its load leached. If a leaching test (TCLP) shows less, give costs.leaching."
+            "A solid is classed as if all its load leached. If a leaching test (TCLP) shows less, give that share."
         )
     if any(not row["hazardous"] and _verdict(row) != "no" for row in rows):
         remarks.append("A waste at a share of its threshold pays for that toxic load, so diluting it saves nothing.")
