@@ -37,9 +37,9 @@ STRIPPANTS[MIXTURE] = STRIPPANTS["printed"] = STRIPPANTS["hcl"] | STRIPPANTS["th
 
 PRINTED_STRIPPING = 6.96e-3
 STRIPPING_CONSTANTS = {
-    "printed": {"thiourea": 1.191e-06, "hcl": 5.227e-06, "hcl-thiourea": 0.0008052},
-    "calibrated": {"thiourea": 1.049e-08, "hcl": 4.722e-08, "hcl-thiourea": 3.925e-05},
-    "response-surface": {"thiourea": 6.72e-07, "hcl": 2.984e-06, "hcl-thiourea": 0.00075},
+    "printed": {"thiourea": 1.213e-06, "hcl": 5.305e-06, "hcl-thiourea": 0.0008123},
+    "calibrated": {"thiourea": 2.968e-08, "hcl": 1.127e-07, "hcl-thiourea": 3.898e-05},
+    "response-surface": {"thiourea": 6.93e-07, "hcl": 3.057e-06, "hcl-thiourea": 0.0007512},
 }
 """In L/(mg s): those with which the model of their module gives the recoveries.
 

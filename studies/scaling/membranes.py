@@ -15,6 +15,7 @@ from .revision import Revision
 
 _FEWEST = 4  # with fewer modules, rounding up to a whole one wastes too much
 _SPENT = 0.1  # of a plant's strippant when it is drawn off: assumed, and little enough that extraction hardly slows
+_MOST_SPENT = 0.5  # in a design: assumed, so that the strippant outlasts a feed of twice the strength
 _IN_TANK = HOUR / 2
 
 
@@ -120,7 +121,7 @@ def membrane_bounds(case: Case) -> dict[str, list[Any]]:
         vary[f"{path}.in_parallel"] = [max(int(unit.in_parallel) // 4, 1), 2 * int(unit.in_parallel)]
         key, fresh = ("strip_bleed", unit.strip_bleed) if unit.strip_tank else ("strip_flow", unit.strip_flow)
         if fresh:
-            least = min(exhausting_flow(case, name) or fresh, fresh / 2)
+            least = min(exhausting_flow(case, name) / _MOST_SPENT or fresh, fresh / 2)
             ends = rounded(1e3 * HOUR * least, math.floor), rounded(2e3 * HOUR * fresh, math.ceil)
             vary[f"{path}.{key}"] = [f"{end:g} L/h" for end in ends]
     return {path: bounds for path, bounds in vary.items() if path not in case.ties}

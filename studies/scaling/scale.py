@@ -14,6 +14,7 @@ from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.results.result import Result
 from ...flowsheets.simulate import run_case
 from ...flowsheets.simulation.model_cache import ModelCache
+from ...flowsheets.simulation.outcome import Outcome
 from ...flowsheets.simulation.refusals import refuse_unsafe_limits
 from ...solvers.deadline import Deadline
 from ...user_files import remembers_data
@@ -28,7 +29,7 @@ from .revision import Revision
 
 _CLOSE = 5e-4  # how near the lifetime comes to the one asked for, from above
 _LONGEST_STEP, _MOST_STEPS, _MOST_NUDGES = math.log(4), 12, 4
-_MOST_GROWTH, _NEAR_ENOUGH = 256, 1.005
+_MOST_GROWTH, _NEAR_ENOUGH, _LEAST_GAIN = 256, 1.005, 0.997
 _log = logging.getLogger(__name__)
 
 
@@ -156,18 +157,22 @@ def _carry_membranes(source: Case, request: Request, deadline: Deadline) -> tupl
 def _growth_for_limits(case_at: Callable[[float], Case], models: ModelCache) -> float:
     """The least factor on the time in the fibres, from 1 up, at which the limits hold for good."""
     _log.info("Finding the number of modules")
-    known: dict[str, bool] = {}  # many factors round to the same modules
+    known: dict[str, Outcome] = {}  # many factors round to the same modules
 
-    def holds(growth: float) -> bool:
+    def outcome(growth: float) -> Outcome:
         case = case_at(growth)
         if (key := repr(case.to_dict()["units"])) not in known:
-            known[key] = models.serving(case).converge(case, None, curves=False).lifetime is None
+            known[key] = models.serving(case).converge(case, None, curves=False)
         return known[key]
+
+    def holds(growth: float) -> bool:
+        return outcome(growth).lifetime is None
 
     low = high = 1.0
     while not holds(high):
-        if high >= _MOST_GROWTH:
-            problem = f"are not held even with {high:g} times as long in the fibres."
+        before, now = (outcome(growth).run.loads[:, -1].max() for growth in (low, high))
+        if high >= _MOST_GROWTH or (outcome(low) is not outcome(high) and now > _LEAST_GAIN * before):
+            problem = f"are not held with {high:g} times as long in the fibres, and more modules hardly help."
             advice = f"Check that the membrane takes each limited solute and is stripped, or give {option('ebct')}."
             raise InputError(problem, case_at(high).source, "limits", option="ebct", advice=advice)
         low, high = high, 2 * high

@@ -141,7 +141,7 @@ def test_other_flowsheets_end_on_a_limit(example):
     [
         ("arsenic-hfslm", "feed.ph", [6, 12], "extraction constant is fixed"),
         ("arsenic-hfslm", "units.module.extractant", ["0.3 M", "1 M"], "extraction constant is fixed"),
-        ("arsenic-hfslm", "units.module.strip_flow", ["1 L/h", "9 L/h"], "cannot change the treated water"),
+        ("arsenic-hfslm", "units.module.strippant.HCl", ["0.1 M", "1 M"], "holds for one strippant"),
         ("chromium-prototype", "units.column.test.flow", ["1 L/h", "9 L/h"], "measurement"),
         ("cadmium-zinc", "units.column.length", ["5 cm", "50 cm"], "sorbent_mass is fixed"),
         ("cadmium-zinc", "units.column.ph", [3, 6], "no effect"),

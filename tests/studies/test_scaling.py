@@ -128,7 +128,7 @@ def test_a_lumped_rate_keeps_its_particle_size(kinetic_bed):
         ("tce-carbon", {"flow": "1 m^3/h", "ebct": "5 min", "lifetime": "1 d"}, "Give one of them"),
         ("tce-carbon", {"flow": "1 m^3/h", "diffusivity": "linear"}, "constant or proportional"),
         ("arsenic-gallium", {"flow": "1 m^3/h", "lead_lag": True}, "behind a single one"),
-        ("arsenic-hfslm", {"flow": "1 m^3/h"}, "only fixed beds are scaled"),
+        ("ipa-biofilm", {"flow": "1 m^3/h"}, "only packed columns and membranes are scaled"),
     ],
 )
 def test_a_wrong_request_is_explained(case, options, says):

@@ -2,6 +2,8 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 import sorbflow
 from sorbflow.flowsheets.simulation.run import Run
@@ -143,6 +145,11 @@ def test_outside_the_measured_region_it_warns_and_stays_below_complete_extractio
     [
         ({"units.module.fibres": 50_000}, "do not fit in the shell"),
         ({"units.module.outer_radius": "0.01 cm"}, "larger than inner_radius"),
+        ({"units.module.strippant": {}}, "Give its reagents"),
+        ({"units.module.strippant": {"HCI": "1 M"}}, "HCl"),
+        ({"units.module.strippant.HCl": "0 M"}, "strippant.HCl"),
+        ({f"{RATES}.partition": 0}, "partition"),
+        ({f"{RATES}.extraction.rate": "0 L/mg/s"}, "extraction.rate"),
         ({"units.module.in_series": 1.5}, "whole number"),
         ({f"{RATES}.extraction.order": 1}, "order 1"),
         ({f"{RATES}.extraction": "response-surface"}, "extractant"),
@@ -152,3 +159,92 @@ def test_outside_the_measured_region_it_warns_and_stays_below_complete_extractio
 def test_impossible_modules(changes, complaint):
     with pytest.raises(sorbflow.InputError, match=complaint):
         sorbflow.simulate(sorbflow.load("arsenic-hfslm", changes))
+
+
+def to_steady_state(changes):
+    return sorbflow.simulate(sorbflow.load("arsenic-hfslm").changed(changes, ["simulate.duration"]))
+
+
+def codes(result):
+    return {warning["code"] for warning in result.warnings}
+
+
+@pytest.mark.parametrize(("extractant", "carriers"), [(None, None), (0.2, 2)])
+def test_with_an_idle_strippant_the_module_is_a_bohart_adams_bed(extractant, carriers):
+    """At first order the rate is k C (1 - M / capacity), whose breakthrough curve is known exactly."""
+    rates = {"extraction": {"order": 1, "rate": "0.08 1/s"}, "stripping": {"order": 1, "rate": "0 1/s"}}
+    given = {"units.module.extractant": f"{extractant} M", f"{RATES}.carriers": carriers} if extractant else {}
+    result = to_steady_state({RATES: rates} | given)
+    residence = FEED_VOLUME_ML / 100 * 60
+    capacity = (extractant or 0.68) / (carriers or 3) * 74_921.6 * 52 / FEED_VOLUME_ML  # mg in a litre of feed
+    rate, spread = 0.08 * 4 / capacity, math.expm1(0.08 * residence)
+    times, outlet = 3600 * result.curves.time_h.to_numpy(), result.curves.outlet_As_mg_L.to_numpy()
+    exact = 4 / (1 + spread * np.exp(-rate * (times - residence)))
+    assert outlet[times > 600] == pytest.approx(exact[times > 600], abs=0.004)
+    assert 3600 * result.lifetime_h == pytest.approx(residence + math.log(spread / 15) / rate, rel=2e-3)
+    assert outlet[-1] == pytest.approx(4, rel=1e-3)
+    assert "carrier-full" in codes(result)
+    assert result.mass_balance_error < 1e-6
+
+
+def shot_outlet(feed, bleed, partition):
+    """The steady module with a tank, by shooting, in mg/L and mL/min. It leaves out diffusion."""
+    carrier, acid = 0.68 / 3 * 74_921.6, 0.5 / 3 * 74_921.6
+
+    def miss(outlet):
+        def slope(_, conc):
+            liquor = feed * (4 - outlet) / bleed + feed / 100 * (conc[0] - outlet)
+
+            def uptake(held):
+                return 0.05064 * conc[0] ** 2 * (1 - held / carrier)
+
+            def gain(held):
+                excess = (1 - liquor / acid) * held - (1 - held / carrier) * liquor / partition
+                return FEED_VOLUME_ML * uptake(held) - 52 * 0.00696 * excess * abs(excess)
+
+            return [-uptake(brentq(gain, 0, carrier))] if liquor < acid else [0.0]
+
+        return solve_ivp(slope, (0, 60 * FEED_VOLUME_ML / feed), [4.0], rtol=1e-8).y[0, -1] - outlet
+
+    return brentq(miss, 0.05, 3.99)
+
+
+@pytest.mark.parametrize(("bleed", "partition"), [(0.1, 10), (0.02, 10), (0.01, 10), (0.1, 0.2)])
+def test_a_loaded_liquor_slows_extraction_as_an_independent_solution_says(bleed, partition):
+    tank = {"units.module.strip_tank": "1 L", "units.module.strip_bleed": f"{bleed} mL/min"}
+    case = module(**tank, **{f"{RATES}.partition": partition}, feed__flow="50 mL/min")
+    assert steady_outlet(case) == pytest.approx(shot_outlet(50, bleed, partition), rel=1e-3)
+    assert steady_outlet(case) > 1.005 * 0.1715
+
+
+def test_a_tank_with_no_bleed_ends_with_its_acid_and_its_carrier_used_up():
+    result = to_steady_state({"feed.flow": "50 mL/min", "units.module.strip_tank": "1 L"})
+    hours, outlet = result.curves.time_h.to_numpy(), result.curves.outlet_As_mg_L.to_numpy()
+    removed = 3 * np.trapezoid(4 - outlet, hours) / 74_921.6
+    assert removed == pytest.approx((0.5 * (1 + 0.4893) + 0.68 * 0.052) / 3, rel=3e-3)
+    assert result.lifetime_h < hours[-1]
+    assert "carrier-full" in codes(result)
+
+
+def test_a_run_that_ends_before_the_carrier_has_filled_says_so():
+    idle = module(**{f"{RATES}.stripping.rate": "0 L/mg/s"}, feed__flow="50 mL/min")
+    assert "carrier-filling" in codes(sorbflow.simulate(idle))
+
+
+def test_solutes_share_the_carrier():
+    rates = {"extraction": {"order": 1, "rate": "0.08 1/s"}, "stripping": {"order": 1, "rate": "0 1/s"}}
+    alone = to_steady_state({RATES: rates, "feed.solutes.As": "0.1 mmol/L", "limits": {"removal": 0.8}})
+    feed = {"As": "0.06 mmol/L", "Zn": "0.06 mmol/L"}
+    both = {"units.module.solutes": {"As": rates, "Zn": rates | {"carriers": 2}}, "feed.solutes": feed}
+    shared = to_steady_state(both | {"limits": {"removal": 0.8}})
+    assert shared.lifetime_h == pytest.approx(alone.lifetime_h, rel=2e-3)
+
+
+def test_the_strippant_is_the_one_that_its_constant_was_measured_with():
+    def reagents(changes, removals=("units.module.strippant",)):
+        return sorbflow.load("arsenic-hfslm").changed(changes, removals).spec.units["module"].fresh_strippant.reagents()
+
+    assert reagents({f"{RATES}.stripping": "printed"}) == pytest.approx({"HCl": 500, "thiourea": 500})
+    assert reagents({f"{RATES}.stripping": "thiourea"}) == pytest.approx({"thiourea": 500})
+    assert reagents({}) == pytest.approx({"HCl": 500})
+    assert reagents({"units.module.strippant": {"H2SO4": "1 M"}}, ()) == pytest.approx({"H2SO4": 1000})

@@ -19,7 +19,7 @@ from ..spec import ResultWarning, Site, Surroundings, UnitSpec, beyond_tests
 from .hfslm import Hfslm
 
 _EXTRACTANT = Measure("a molar concentration", "mol/m^3", "0.68 mol/L", above=0, most=5000, molar_only=True)
-_NOTICEABLE, _FULL = 0.01, 0.9  # shares of the carrier that are loaded
+_NOTICEABLE, _FULL = 0.01, 0.9  # shares of the carrier, or of the strippant
 _FIXED_CONSTANT = 'its extraction constant is fixed. Only extraction = "response-surface" follows pH and extractant.'
 
 
@@ -193,9 +193,13 @@ class HfslmSpec(UnitSpec):
         named = self._named_strippant()
         if named and self.strippant and named.reagents() != self.strippant.reagents():
             yield ResultWarning("extrapolation", "the named stripping constant was measured with another strippant.")
-        remedy = f"Raise {'strip_bleed' if self.strip_tank else 'strip_flow'}, or use a better strippant."
+        fresh = "strip_bleed" if self.strip_tank else "strip_flow"
+        remedy = f"Raise {fresh}, or use a better strippant."
         if figures["carrier_loaded"] > _FULL:
             yield ResultWarning("carrier-full", f"the carrier is {figures['carrier_loaded']:.0%} loaded. {remedy}")
+        elif figures["strippant_spent"] > _FULL:
+            message = f"the strippant is {figures['strippant_spent']:.0%} spent, so any more solute would pass through."
+            yield ResultWarning("strippant-spent", f"{message} Raise {fresh}.")
         elif self.strip_tank and not self.strip_bleed:
             message = "no liquor is drawn off, so in continuous service the carrier fills in the end."
             yield ResultWarning("carrier-filling", f"{message} Give strip_bleed.")

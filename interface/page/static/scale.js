@@ -24,7 +24,7 @@ export function Scale() {
     h("h1", {}, "Scale to another size"),
     h("form", { id: "scale-form", onSubmit: scale },
       h("p", { class: "quiet" }, "Carries the open case, ", h("b", { id: "scale-source" }, state.about.title ?? state.doc.name),
-        ", from a test to a plant, or from a plant to a small test. Give the flow, and whatever else should change."),
+        ", from a test to a plant, or from a plant to a small test. It takes beds, BDST columns and membranes. Give the flow, and whatever else should change."),
       h(Flags, { name: "scale" }),
       h("div", { class: "actions" },
         h("button", { id: "run-scale", class: "primary" }, "Scale"),

@@ -17,7 +17,7 @@ _TAKEN_FOR_GRANTED = {
     "tank": "A tank of water is mixed and full. It starts with the feed, or at the limit if its water is treated.",
     "stirred-tank": "A tank is perfectly mixed, and keeps all its sorbent.",
     "bdst-column": "A column's service time follows a straight line through its tests, at their velocity and feed.",
-    "hfslm": "A liquid membrane keeps its extractant, and the flow in its fibres is a plug.",
+    "hfslm": "A liquid membrane keeps its extractant, which only its solutes load. The flow in its fibres is a plug.",
     "biofilm-reactor": "A reactor's liquid is perfectly mixed.",
 }
 
