@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...solvers.trajectory import Trajectory
 from ...unit_models.costing.capital import LARGEST_VESSEL, STORAGE_VOLUMES
 from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS, YEAR
+from ...unit_models.costing.prices import LATEST_YEAR
+from ...unit_models.costing.project import FITTED_YEAR, project_cost
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..cases.feeds.feed import shutdown
@@ -13,7 +16,8 @@ from ..costs import cost_items, has_prices, missing_prices
 from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import FOREVER
-from ..storage import storage_bought, storage_needed, storage_windows
+from ..storage import highest_flow, storage_bought, storage_needed, storage_windows
+from ..wastes import measure_wastes
 from .cycle_warnings import has_a_typical_loading
 from .expression_tables import evaluate
 
@@ -22,13 +26,22 @@ _PLANT_VOLUMES = (0.1, LARGEST_VESSEL)  # m^3, over which the curves for vessels
 
 def breakdown(outcome: Outcome) -> dict[str, float] | None:
     """None without prices, where the lifetime is zero or lies beyond the run, and where cycles do not repeat."""
-    simulator, lifetime = outcome.simulator, outcome.lifetime
-    flowsheet, case = simulator.flowsheet, simulator.flowsheet.case
-    if not has_prices(flowsheet) or missing_prices(flowsheet) or not case.spec.feed.flow:
+    simulator = outcome.simulator
+    flowsheet, is_simple = simulator.flowsheet, simulator.flowsheet.costing is None
+    if not has_prices(flowsheet) or missing_prices(flowsheet) or (is_simple and flowsheet.case.is_regenerated):
         return None
-    if case.is_regenerated and flowsheet.costing is None:
+    # The simple cost needs no state, so it spares the integration to the lifetime's end.
+    if (found := costed_moment(outcome, needs_states=not is_simple)) is None:
         return None
-    if outcome.cycles and not has_a_typical_loading(outcome.cycles):
+    lifetime, moment = found
+    return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
+
+
+def costed_moment(outcome: Outcome, needs_states: bool = True) -> tuple[float | None, Trajectory] | None:
+    """The lifetime to cost, None if endless, and the point at which to read costs. The flowsheet is set for those."""
+    flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    case = flowsheet.case
+    if not case.spec.feed.flow or (outcome.cycles and not has_a_typical_loading(outcome.cycles)):
         return None
     if case.spec.cycle and case.spec.cycle.load:
         lifetime = float(flowsheet.entries["cycle.load"].value)
@@ -40,10 +53,10 @@ def breakdown(outcome: Outcome) -> dict[str, float] | None:
         return None
     flowsheet.feed.focus(lifetime or shutdown(case.periods) or FOREVER)
     flowsheet.lifetime.fix(lifetime or FOREVER)
-    # The simple cost needs no state, so it spares the integration to the lifetime's end.
-    summed = lifetime is not None and flowsheet.costing is not None
-    moment = outcome.run.at(lifetime) if summed and lifetime else outcome.run.trajectory.take(-1)
-    return evaluate(_endless_items if lifetime is None else _items, simulator, moment, lambda row: float(row[0]))
+    if not (needs_states and lifetime):
+        return lifetime, outcome.run.trajectory.take(-1)
+    measure_wastes(flowsheet, outcome.run, lifetime, outcome.cycles)
+    return lifetime, outcome.run.at(lifetime)
 
 
 def cost_of(outcome: Outcome) -> float | None:
@@ -64,7 +77,8 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
     simulator, items = outcome.simulator, breakdown(outcome)
     costing, prices = simulator.flowsheet.costing, case.spec.costs.prices
     if items is None or costing is None or prices is None:
-        return items and {"model": "simple", "breakdown_usd_m3": items, "capital_usd": None, "prices": {}}
+        unknown = dict.fromkeys(("capital_usd", "project_usd", "design_flow_m3_h"))
+        return items and {"model": "simple", "breakdown_usd_m3": items, **unknown, "prices": {}}
     expressions = list(_items(simulator.flowsheet).values())
     matters = simulator.dae.influence_on(expressions)
     origins, given = prices.origins(), prices.model_fields_set
@@ -74,10 +88,14 @@ def describe_costs(case: Case, outcome: Outcome) -> dict[str, Any] | None:
         for path, quantity in prices.quantities().items()
         if matters(simulator.flowsheet.entries[f"costs.{path}"]) and path not in idle
     }
+    statement, flow = _statement(outcome, items), float(highest_flow(case, case.quantities))
+    is_whole = prices.project_factor > 1
     return {
         "model": "plant",
         "breakdown_usd_m3": items,
-        **_statement(outcome, items),
+        **statement,
+        "project_usd": project_cost(statement["capital_usd"], flow, prices.escalation(FITTED_YEAR), is_whole),
+        "design_flow_m3_h": 3600 * flow,
         "year": prices.year,
         "prices": used,
     }
@@ -169,6 +187,9 @@ def _assumptions(case: Case, flowsheet: Flowsheet) -> Iterator[ResultWarning]:
     if costs.model is None:
         given = ", ".join(f"costs.{key}" for key in sorted(costs.model_fields_set - SIMPLE_COSTS))
         yield ResultWarning("assumed", f'costs.model is taken as "plant", since the case gives {given}.')
+    if costs.is_projected and "inflation" not in costs.model_fields_set:
+        rise = f"{100 * costs.inflation:g}% a year"
+        yield ResultWarning("assumed", f"No cost index is known after {LATEST_YEAR}, so costs.inflation is {rise}.")
     for name, unit in flowsheet.vessels.items():
         sizes, medium = unit.sizes(), flowsheet.medium(name) or ""
         if sizes.get("sorbent_cost", 0) is None:
