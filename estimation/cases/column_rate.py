@@ -24,6 +24,7 @@ from .experiments import experiment_of, solutes_named
 from .fit_case import calibrated
 
 _MISMATCH = 0.1  # of the amount taken up
+_PH_READING = 0.2
 
 
 def fit_rate(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dict[str, Any]:
@@ -34,12 +35,19 @@ def fit_rate(curves: Sequence[Curve], request: Request, remarks: Remarks) -> dic
     solutes = dict.fromkeys(item.solute for experiment in experiments for item in experiment.observed)
     entries = read_entries([f"{SORBENT}.solutes.{solute}.particle_rate" for solute in solutes], cases)
     found = calibrated("case", experiments, {one.path: one for one in entries}, request, remarks)[0]
+    tested, ph = flasks.spec.sorbents["fitted"].tested, cases[0].spec.feed.ph
+    if (
+        tested.ph
+        and "ph" not in tested.unknown
+        and not min(tested.ph) - _PH_READING <= ph <= max(tested.ph) + _PH_READING
+    ):
+        remarks.warn(
+            "conditions-differ", f"The column ran at pH {ph:g}, where no flask was, so its rates may be far out."
+        )
     for name, record in found["curves"].items():
         _compare_uptake(name, record["data"], remarks)
     if request.particle_diameter is None:
-        entry(found["case"], f"{SORBENT}.tested")["unknown"] = sorted(
-            {*flasks.spec.sorbents["fitted"].tested.unknown, "particle_diameter"}
-        )
+        entry(found["case"], f"{SORBENT}.tested")["unknown"] = sorted({*tested.unknown, "particle_diameter"})
     remarks.note("The flasks' equilibrium is kept, and these intervals take it as exact.")
     remarks.note("Each rate is taken to hold at any pH, for the particles tested.")
     return found

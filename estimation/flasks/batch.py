@@ -70,7 +70,13 @@ def fit_batch(
 
     fitted = {"curves": dict(fit_each(curves, request, remarks, fit))}
     if subject == "isotherm" and writes_case:
-        return fitted | flask_case(equilibria, _earlier(request), request, remarks)
+        doubts = Remarks(notes=remarks.notes)
+        fitted |= flask_case(equilibria, _earlier(request), request, doubts)
+        # A plain isotherm of no named solute is seldom fitted for its case, whose doubts are then only notes.
+        is_for_design = any("ph" in one.curve.flasks or flask_solute(one.curve) != "solute" for one in equilibria)
+        for doubt in doubts.warnings:
+            remarks.warn(**doubt) if is_for_design else remarks.note(doubt["message"])
+        return fitted
     return fitted | {"case_needs": f"flasks at equilibrium, a column's curve, or {option('particle_diameter')}"}
 
 

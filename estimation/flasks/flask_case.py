@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, option
+from ...errors import InputError, if_offered, option
 from ...flowsheets.cases.reading.document import Document, changed, entry
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks
 from ...laboratory.units import factor
 from ...properties.notation import counting, weighed_as
-from ...properties.substances import same_solute
+from ...properties.substances import molar_mass, same_solute
 from ..columns.scale_up import SORBENT, WIDEST, covariance, opening, sizing, solute_of, written
 from ..covariances import joined
 from ..curves.rig import Feed
@@ -66,6 +66,9 @@ def flask_case(
         return {
             "case_needs": f"one curve for each of at most {_MOST_SOLUTES} solutes: give {option('curve')} or {option('solute')}"
         }
+    is_named = [one.curve.is_analyte or (len(j) > 1 and molar_mass(j)) for j, one in zip(solutes, found, strict=True)]
+    if len(found) > 1 and not (request.solute or all(is_named)):  # they may be of other sorbents or temperatures
+        return {"case_needs": f"{option('curve')} to choose one curve, or {option('solute')} for each"}
     if len(found) + bool(earlier) > 1 and any(one.model not in JOINABLE for one in found):
         return {"case_needs": f"{option('model', 'langmuir')} or {option('model', 'sips')}, in which solutes combine"}
     if earlier and "solute" in solutes:
@@ -84,14 +87,10 @@ def flask_case(
     document["optimise"] = sizing("column", 0.2, 86_400)
     if tested.get("bounds_ph"):
         document["optimise"] = {"objective": "lifetime", "vary": {f"{BED}.ph": tested["ph"]}}
-    listed = ", ".join(
-        f"{path.removeprefix(f'{SORBENT}.').removeprefix('solutes.')} = {value}"
-        for path, value in document["assumed"].items()
-    )
     remarks.warn(
         "assumed",
-        f"Flasks give no rate, bed or feed, so the case assumes {listed}. "
-        f"Before you size a bed, fit a column test with this case as {option('case')}.",
+        f"Flasks give no rate, bed or feed. The case assumes a particle rate of {RATE} in a bench column, and marks each "
+        f"such value. Before you size a bed, add a column test{if_offered('case', ', with this case as ' + option('case'))}.",
     )
     return {"case": document}
 

@@ -206,7 +206,8 @@ class PhFit:
         entries |= {"affinity": constant("affinity", "affinity")} | ({"exponent": constant("n")} if law.sips else {})
         for edge in law.edges:
             ph, steepness = map(constant, law.edge_keys(edge))
-            entries |= {f"{edge}.ph": ph, f"{edge}.steepness": steepness, f"{edge}.acts_on": law.acts_on}
+            entries |= {f"{edge}.ph": ph, f"{edge}.steepness": steepness}
+            entries |= {f"{edge}.acts_on": law.acts_on} if law.acts_on != "affinity" else {}
         if law.two_site:
             values = named(*estimate.point)
             larger = max(("capacity", "alkaline_capacity"), key=values.__getitem__)
