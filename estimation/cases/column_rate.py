@@ -20,7 +20,7 @@ from ..curves.runs import ColumnRun, Sample, runs_of
 from ..flasks.flask_case import BED
 from ..request import Request, size
 from .entries import read_entries
-from .experiments import experiment_of, solutes_named
+from .experiments import experiment_of, is_known, solutes_named
 from .fit_case import calibrated
 
 _MISMATCH = 0.1  # of the amount taken up
@@ -103,9 +103,9 @@ def _as_tested(flasks: Case, run: ColumnRun, request: Request, remarks: Remarks)
 def _feed(flasks: Case, sample: Sample) -> tuple[str, str | None]:
     """A curve's solute, and its feed if the options or the file give one."""
     curve, known = sample.curve, list(flasks.spec.sorbents["fitted"].solutes)
-    solutes = solutes_named(curve, known) or ([] if curve.is_analyte else known)
+    solutes = solutes_named(curve, known) or ([] if curve.is_analyte or is_known(curve) else known)
     if len(solutes) != 1:
-        problem = f"{curve.solute!r} has no flasks in the case. Name it with {option('solute')}, or choose with {option('y')}."
+        problem = f"{curve.solute!r} has no flasks in the case. Name it with {option('solute')}, or leave it out."
         raise InputError(f"{problem} {suggest(curve.solute, known)}", curve.source, option="solute")
     value, unit = (None, None) if sample.c0 is None else typed("c0", sample.c0)
     if value is None and curve.feeds is not None:
@@ -122,5 +122,5 @@ def _compare_uptake(name: str, data: dict[str, Any], remarks: Remarks) -> None:
         remarks.warn(
             "conditions-differ",
             f"{name}: the column took up {took / should:.0%} of what the flasks' equilibrium gives, so the case will "
-            f"{effect} a bed's life. Check the pH and the mass, or fit the capacity too with {option('estimate')}.",
+            f"{effect} a bed's life. Check the pH and the mass, and fit the capacity too if they are right.",
         )

@@ -173,7 +173,7 @@ def _of_the_case(run: ColumnRun, case: Case, remarks: Remarks) -> ColumnRun:
     others = [
         curve
         for curve in (sample.curve for sample in run.samples)
-        if curve.name not in matched and (curve.is_analyte or (len(case.spec.feed.solutes) == 1 and _is_known(curve)))
+        if curve.name not in matched and (curve.is_analyte or (len(case.spec.feed.solutes) == 1 and is_known(curve)))
     ]
     if not matched and len({curve.solute for curve in others}) > 1:
         names = ", ".join(repr(curve.solute) for curve in others[:8])
@@ -195,7 +195,7 @@ def _of_the_case(run: ColumnRun, case: Case, remarks: Remarks) -> ColumnRun:
     return replace(run, samples=[s for s in run.samples if all(s.curve is not curve for curve in others)])
 
 
-def _is_known(curve: Curve) -> bool:
+def is_known(curve: Curve) -> bool:
     """Whether a heading names a substance. A single letter more often labels a run."""
     name = solute_in(curve.solute)
     return len(name) > 1 and name.isalpha() and bool(molar_mass(name))

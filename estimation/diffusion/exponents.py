@@ -31,7 +31,7 @@ def fit_flasks(tables: Sequence[Table], solutes: Sequence[str], robust: bool, re
     curves, request = load_curves(tables, request, "isotherm", remarks)
     for curve in (curve for curve in curves if "ph" in curve.flasks and spans_ph(curve.flasks["ph"].values)):
         problem = "holds flasks at several pH values, which no one exponent describes."
-        advice = f"Fit them by themselves, and then the column with their case as {option('case')}."
+        advice = "Fit them by themselves, and then add the column test to their fit."
         raise InputError(problem, curve.source, advice=advice)
     own = Remarks(warnings=remarks.warnings)  # its notes would seem to be about the whole fit
     fitted = fit_batch(curves, "isotherm", request, own, writes_case=False)["curves"]

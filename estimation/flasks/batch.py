@@ -77,7 +77,8 @@ def fit_batch(
         for doubt in doubts.warnings:
             remarks.warn(**doubt) if is_for_design else remarks.note(doubt["message"])
         return fitted
-    return fitted | {"case_needs": f"flasks at equilibrium, a column's curve, or {option('particle_diameter')}"}
+    needs = f"an isotherm, a column's curve, or a flask's uptake against time with {option('particle_diameter')}"
+    return fitted | {"case_needs": needs}
 
 
 def _named_for_its_solute(curve: Curve) -> Curve:

@@ -62,13 +62,11 @@ def flask_case(
 ) -> dict[str, Any]:
     """The fit's `case`, or its `case_needs`."""
     solutes = [flask_solute(one.curve) for one in found]
-    if len(set(solutes)) < len(solutes) or len(solutes) > _MOST_SOLUTES:
-        return {
-            "case_needs": f"one curve for each of at most {_MOST_SOLUTES} solutes: give {option('curve')} or {option('solute')}"
-        }
     is_named = [one.curve.is_analyte or (len(j) > 1 and molar_mass(j)) for j, one in zip(solutes, found, strict=True)]
-    if len(found) > 1 and not (request.solute or all(is_named)):  # they may be of other sorbents or temperatures
-        return {"case_needs": f"{option('curve')} to choose one curve, or {option('solute')} for each"}
+    # Curves with other names may be of other sorbents or temperatures.
+    are_solutes = len(set(solutes)) == len(solutes) <= _MOST_SOLUTES and (request.solute or all(is_named))
+    if len(found) > 1 and not are_solutes:
+        return {"case_needs": f"one {option('curve')}, or a {option('solute')} for each of up to {_MOST_SOLUTES}"}
     if len(found) + bool(earlier) > 1 and any(one.model not in JOINABLE for one in found):
         return {"case_needs": f"{option('model', 'langmuir')} or {option('model', 'sips')}, in which solutes combine"}
     if earlier and "solute" in solutes:
@@ -78,19 +76,18 @@ def flask_case(
         if (one.estimate.r2 or 0) < 0.5:
             return {"case_needs": "flasks that follow an isotherm"}
         if (alone := _one_solute(solute, one, request, remarks)) is None:
-            return {
-                "case_needs": f"concentrations and loadings in mass or moles: give {option('x_unit')} and {option('y_unit')}"
-            }
+            return {"case_needs": f"units of mass or moles, which {option('x_unit')} and {option('y_unit')} can give"}
         document = _combined(document, alone, remarks) if document else alone
     assert document
     tested = entry(document, f"{SORBENT}.tested")
     document["optimise"] = sizing("column", 0.2, 86_400)
     if tested.get("bounds_ph"):
         document["optimise"] = {"objective": "lifetime", "vary": {f"{BED}.ph": tested["ph"]}}
+    how = if_offered("case", f", with this case as {option('case')}")
     remarks.warn(
         "assumed",
-        f"Flasks give no rate, bed or feed. The case assumes a particle rate of {RATE} in a bench column, and marks each "
-        f"such value. Before you size a bed, add a column test{if_offered('case', ', with this case as ' + option('case'))}.",
+        f"Flasks give no rate, bed or feed. The case assumes a particle rate of {RATE} in a bench column, and marks "
+        f"each such value. Before you size a bed, add a column test{how}.",
     )
     return {"case": document}
 
@@ -122,7 +119,7 @@ def _one_solute(solute: str, found: Equilibrium, request: Request, remarks: Rema
         )
 
     levels = curve.x[curve.x > 0]
-    tested = _tested_ph(curve, request) | {
+    tested: dict[str, Any] = _tested_ph(curve, request) | {
         "concentration": {solute: [text(c, "concentration") for c in (levels.min(), levels.max())]}
     }
     values = {
@@ -180,8 +177,8 @@ def _combined(earlier: Document, new: Document, remarks: Remarks) -> Document:
     old, added = entry(earlier, SORBENT), entry(new, SORBENT)
     ((solute, constants),) = added["solutes"].items()
     if not old or old.get("model") not in JOINABLE:
-        problem = "must be a case that flasks were fitted to, with a Langmuir or Sips law."
-        raise InputError(f"{option('case')} {problem} Fit those again with {option('model', 'sips')}.", option="case")
+        problem = "Flasks join only an earlier fit of flasks, with the langmuir or the sips model."
+        raise InputError(f"{problem} Fit those again so, or leave out {option('case')}.", option="case")
     if any(same_solute(solute, other) for other in old["solutes"]):
         problem = f"The case's sorbent already has {solute}. Put all its flasks in one file, or name another solute."
         raise InputError(problem, option="solute")
@@ -214,7 +211,7 @@ def _common_ph(old: Mapping[str, Any], new: Mapping[str, Any], solute: str) -> d
     if not old.get("ph") or "ph" in (*old.get("unknown", ()), *new.get("unknown", ())):
         if old.get("bounds_ph") or new.get("bounds_ph"):
             problem = "One solute's flasks have no pH, so they cannot join another's that were tested across the pH."
-            raise InputError(f"{problem} Fit them with {option('ph')}.", option="ph")
+            raise InputError(f"{problem} Fit those with {option('ph')}.", option="ph")
         return {**old, "ph": old.get("ph") or new["ph"], "unknown": sorted({*old.get("unknown", ()), "ph"})}
     low, high = max(min(old["ph"]), min(new["ph"])), min(max(old["ph"]), max(new["ph"]))
     if low > high:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, option
+from ...errors import InputError
 from ...laboratory import roles
 from ...laboratory.curves import Curve
 from ...laboratory.remarks import Remarks
@@ -137,8 +137,8 @@ class PhFit:
         if self._is_one_edge:
             self._remarks.warn(
                 "one-edge",
-                f"{name}: flasks at one start and one dose show where uptake turns with the pH, but hardly the capacity, "
-                "the affinity, or which of them the pH acts on. Add a series of starts at the best pH.",
+                f"{name}: flasks at one start and one dose show where uptake turns with the pH, but hardly the "
+                "capacity, the affinity, or which of them the pH acts on. Add several starts at the best pH.",
             )
         tested = np.unique(self._ph)
         if len(np.unique(tested.round())) < 3 or np.diff(tested).max() > _WIDEST_GAP:

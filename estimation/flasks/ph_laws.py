@@ -47,8 +47,8 @@ class PhLaw:
 
     def starts(self, span: tuple[float, float], left: np.ndarray, highest: float) -> Iterator[dict[str, float]]:
         affinities = np.geomspace(0.3 / left.max(), 10 / left.min(), 5)
-        places = product(np.linspace(*span, 4), repeat=len(self.edges))
-        tilts = (0.4, 2.5) if self.two_site else (0.6, 1.3) if self.edges else (1,)
+        places: Any = product(np.linspace(*span, 4), repeat=len(self.edges))
+        tilts: Any = (0.4, 2.5) if self.two_site else (0.6, 1.3) if self.edges else (1,)
         for top, affinity, place, tilt in product((1.1 * highest, 2.5 * highest), affinities, places, tilts):
             start = {"capacity": top, "affinity": affinity, "n": 0.7}
             if self.two_site:

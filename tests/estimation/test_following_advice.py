@@ -39,6 +39,9 @@ UPTAKE = 20 * T / (40 + T)
 FLASK = {"t (min)": T, "C (mg/L)": 50 - 2 * UPTAKE}
 ISOTHERM = {"Ce (mg/L)": T, "qe (mg/g)": UPTAKE}
 FLASKS = {"C0 (mg/L)": T + 2 * UPTAKE, "Ce (mg/L)": T}
+PH = np.resize([4.0, 5, 6, 7, 8], len(T))
+ACROSS_PH = {"pH": PH, "Ce (mg/L)": T, "qe (mg/g)": 20 * T / (40 + 10 ** (7 - PH) + T)}
+METALS = {"Ce (mg/L)": T, "Cd qe (mg/g)": UPTAKE, "Zn qe (mg/g)": T**0.5}
 DOSE = {"mass": "1 g", "volume": "0.5 L"}
 RIG = {"c0": "50 mg/L", "flow": "4 mL/min", "mass": "2 g"}
 BED = {"length": "5 cm", "diameter": "1 cm", "porosity": 0.4}
@@ -54,6 +57,14 @@ CASE = {
     "limits": {"removal": 0.9},
 }
 BY_CASE = {"case": {}, "estimate": CAPACITY}
+FITTED = {
+    "model": "langmuir",
+    "density": "850 kg/m^3",
+    "solutes": {"Cd": {"capacity": "16 mg/g", "affinity": "0.3 L/mg", "particle_rate": "1 1/h"}},
+    "tested": {"ph": [4, 8], "bounds_ph": True},
+}
+COLUMN = {"type": "fixed-bed", "sorbent": "fitted", "peclet": 20, **BED}
+AFTER_FLASKS = {"case": {"sorbents": {"fitted": FITTED}, "units": {"column": COLUMN}}}
 MANY_SOLUTES = {
     f"{table}.{metal}": value
     for metal in ("Zn", "Cu", "Ni", "Pb", "Co", "Mn")
@@ -235,6 +246,15 @@ ADVICE = [
     Advice("more solute left", FLASK, DOSE | {"c0": 5}, {"c0": 50}),
     Advice("no loading follows", FLASK | {"C (mg/L)": [*50 - 2 * UPTAKE[:-1], "<15"]}, DOSE | {"c0": 50},
            {"model": "nth-order"}),
+    Advice("takes no account of", ACROSS_PH, {"model": "linear"}, {"model": None}),
+    Advice("for each of up to", ISOTHERM | {"q warm (mg/g)": UPTAKE / 2}, {"model": "langmuir"}, {"curve": "qe"}),
+    Advice("in which solutes combine", METALS, {"model": "freundlich"}, {"model": "langmuir"}),
+    Advice("units of mass or moles", {"Ce": T, "qe": UPTAKE}, {}, {"x_unit": "mg/L", "y_unit": "mg/g"}),
+    Advice("does not name its solute", ISOTHERM, AFTER_FLASKS | {"ph": 6}, {"solute": "Zn"}),
+    Advice("join only an earlier fit", ISOTHERM, {"case": {}, "solute": "Zn"}, {"case": None}),
+    Advice("flasks have no pH", ISOTHERM, AFTER_FLASKS | {"solute": "Zn"}, {"ph": 6}),
+    Advice("has no flasks in the case", {"t (min)": T, "Zn (mg/L)": 50 * FRONT}, AFTER_FLASKS | RIG | {"ph": 6},
+           {"solute": "Cd"}),
     # The diffusion model
     Advice("needs the size of", FLASK, SHAKEN | {"particle_diameter": None, "model": "diffusion"},
            {"particle_diameter": "0.3 mm"}),
@@ -378,6 +398,19 @@ def test_the_remarks_that_the_summary_leaves_out_are_in_the_json():
     assert summary.count("Skipped") < len(json.loads(whole)["skipped"]) == 13
 
 
+@cache
+def flasks_alone():
+    return attempt(ISOTHERM, {"solute": "Cd", "model": "langmuir"})
+
+
+def test_flasks_ask_for_a_column_test_which_then_gives_their_rate():
+    flasks, messages = flasks_alone()
+    assert any("with this case as --case" in message for message in messages)
+    column, messages = attempt(CADMIUM, RIG | BED | {"case": {"base": flasks.case}})
+    assert column and column.parameters["low"].notna().all(), messages
+    assert not any("particle_rate" in path for path in column["case"]["assumed"])
+
+
 def templates(node):
     """Each string below a node that can name a flag, with the pattern of the messages that it makes."""
     if isinstance(node, ast.Constant | ast.JoinedStr):
@@ -398,7 +431,7 @@ def untested(source, messages):
 
 def test_every_message_that_names_a_flag_is_followed():
     followed = [message for row, advice in enumerate(ADVICE) for message in provoked(row) if advice.says in message]
-    followed += [settings_without_a_case(), many_remarks()[0]]
+    followed += [settings_without_a_case(), many_remarks()[0], *flasks_alone()[1]]
     missing = [
         f"{path.relative_to(ROOT)}:{line}"
         for pattern in SOURCES
