@@ -150,7 +150,11 @@ class CurveReader:
         for y, axis in self._axis_of.items():
             feed = self._feed_of[y]
             table.check_calculated([axis, y, *self._flasks.values(), *([] if feed is None else [feed])])
-        self._grouping.divide(by, [*axes, *readings, *ph_columns], by_analyte=not named and len(readings) == 1)
+        self._grouping.divide(
+            by,
+            [*axes, *readings, *(roles.series_columns(table) if ph_columns else ())],
+            by_analyte=not named and len(readings) == 1,
+        )
         self._leave_out_other_measurements(readings[0])
         if not named:
             self._account.other_columns(

@@ -30,6 +30,8 @@ _FINAL_PH = re.compile(r"ph ?(f|e|eq|fin|end)|.*\b(final|equil\w*|eq|end|after|f
 _INITIAL_PH = re.compile(r"ph ?(0|o|i|in|ini|init)|.*\b(initial|init|start\w*|before|target|nominal|set)\b.*")
 _PH_CHANGE = re.compile(r".*\b(delta|δ|change|drift|shift|sd|error|pzc|adjust\w*)\b.*")
 REMOVAL = re.compile(r"(.* )?%? ?(removal|removed|(ad|bio)?sorbed|(ad|bio)?sorption)\b.*")
+_SERIES = re.compile(r"(curve|run|experiment|exp|series|set|test|trial)( ?(id|no\.?|number|name))?")
+_REPLICATE = re.compile(r"(rep|replicate|flask|bottle)( .*)?")
 PH_SERIES = 0.5
 """Flasks whose pH values span less than this are one isotherm."""
 _PORT = re.compile(r"(?i)(?<![a-z])(port|depth|at)(?![a-z])[ _]?(\d+|[a-z]\b)?")
@@ -141,6 +143,17 @@ def ph_columns(table: Table) -> list[int]:
     found = [i for i in headed if not matches(_PH_CHANGE, table.names[i]) and not names_loading(table.names[i], None)]
     headings = {i: re.sub(r"[()\[\],]", " ", table.headings[i]).strip() for i in found}
     return sorted(found, key=lambda i: (not matches(_FINAL_PH, headings[i]), is_initial_ph(headings[i])))
+
+
+def series_columns(table: Table) -> list[int]:
+    """In flasks across the pH, the columns that only set out the series, and so divide it into no curves."""
+    columns = ph_columns(table)
+    ph = table.column(columns[0]).values
+    if not spans_ph(ph):
+        return columns
+    labels = {i: np.array(table.labels(i)) for i in named(table, _SERIES)}
+    by_ph = [i for i, cells in labels.items() if not any(spans_ph(ph[cells == label]) for label in set(cells))]
+    return [*columns, *by_ph, *feed_columns(table), *flask_columns(table).values(), *named(table, _REPLICATE)]
 
 
 def is_initial_ph(heading: str) -> bool:

@@ -121,7 +121,7 @@ def _renamed(curve: Curve, solute: str | None, _: Remarks) -> Curve:
 def _limited(curve: Curve, given: Any, remarks: Remarks) -> Curve:
     """Give a limit to readings such as ND that state none."""
     if np.isnan(curve.x).any():  # in a flask, it is x that was analysed
-        turned = replace(curve, y=curve.x, y_unit=curve.x_unit, censored=curve.flasks["left"].censored)
+        turned = replace(curve, x=curve.lines, y=curve.x, y_unit=curve.x_unit, censored=curve.flasks["left"].censored)
         return replace(curve, x=_limited(turned, given, remarks).y)
     unstated = np.isnan(curve.y)
     if not unstated.any():

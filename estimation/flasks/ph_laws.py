@@ -53,7 +53,7 @@ class PhLaw:
             start = {"capacity": top, "affinity": affinity, "n": 0.7}
             if self.two_site:
                 start |= {"capacity": top * min(1, 1 / tilt), "alkaline_capacity": top * min(1, tilt)}
-            for edge, ph in zip(self.edges, place, strict=True):
+            for edge, ph in zip(self.edges, np.atleast_1d(place), strict=True):
                 start |= dict(zip(self.edge_keys(edge), (ph, tilt), strict=True))
             yield start
 

@@ -28,10 +28,12 @@ _LINE_POINTS = 150
 
 
 class ModelSelection:
-    """`models` are in order of AICc, best first; `kept` is the curve that they were fitted to."""
+    """`models` are in order of AICc, or else of plain AIC, best first; `kept` is the curve that they were fitted to."""
 
-    def __init__(self, curve: Curve, models: Sequence[NamedModel], robust: bool, remarks: Remarks) -> None:
-        self.curve = curve
+    def __init__(
+        self, curve: Curve, models: Sequence[NamedModel], robust: bool, remarks: Remarks, by_aicc: bool = True
+    ) -> None:
+        self.curve, self._by_aicc = curve, by_aicc
         self._outliers = find_outliers({model.formula: None for model in _possible(models, curve)}, curve)
         account_for(curve, self._outliers, robust, remarks)
         self._used = ~self._outliers if robust else np.ones(len(curve.x), bool)
@@ -87,6 +89,8 @@ class ModelSelection:
 
     def _score(self, model: NamedModel) -> tuple[float, float]:
         estimate = self.estimates[model.name]
+        if not self._by_aicc:
+            return estimate.aic, estimate.aic
         return np.inf if estimate.aicc is None else estimate.aicc, estimate.aic
 
     def _model_record(self, model: NamedModel) -> dict[str, Any]:

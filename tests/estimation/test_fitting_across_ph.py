@@ -94,6 +94,25 @@ def test_one_edge_is_placed_and_its_capacity_is_not_overstated(tmp_path):
     assert loading(found.case, "Zn", level, 4.25) == pytest.approx(5 - level, rel=0.1)
 
 
+def test_a_sheet_with_loadings_series_and_bare_non_detects(tmp_path):
+    rows = [
+        (f"S{ph}", ph, 1, start, ce if ce > 0.1 else "ND", round(start - max(ce, 0.1), 4))
+        for _, ph, start, ce in flasks(TRUTHS["oxyanion"])
+    ]
+    path = sheet(tmp_path, "Series,pH,Dose (g/L),C0 (mg/L),Ce (mg/L),qe (mg/g)", rows)
+    found = sorbflow.fit(path, solute="As", model="oxyanion", detection_limit=0.1)
+    assert found["points"] == len(rows) and found["curves"]["As"]["censored"] == 2
+    assert loading(found.case, "As", 3, 7.5) == pytest.approx(TRUTHS["oxyanion"](3, 7.5), rel=0.05)
+
+
+def test_five_flasks_are_enough_to_show_an_edge(tmp_path):
+    rows = [(*flask[1:3], 1, flask[3]) for flask in flasks(TRUTHS["oxyanion"], phs=(4, 6, 7, 8, 9), starts=[10])]
+    header = "pH,C0 (mg/L),Dose (g/L),Ce (mg/L)"
+    assert sorbflow.fit(sheet(tmp_path, header, rows))["best"] == "oxyanion"
+    with pytest.raises(sorbflow.InputError, match="5 or more flasks"):
+        sorbflow.fit(sheet(tmp_path, header, rows[1:]))
+
+
 @pytest.mark.parametrize("shape", ["wide", "long"])
 def test_two_solutes_in_one_sheet_become_one_sorbent(tmp_path, shape):
     pairs = list(zip(flasks(TRUTHS["oxyanion"]), flasks(TRUTHS["cation"], seed=2), strict=True))

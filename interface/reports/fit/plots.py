@@ -54,7 +54,7 @@ def _ph_plots(curve: Record, data: Mapping[str, np.ndarray]) -> Iterator[Plot]:
         add_line(figure, line["x"], line["y"], f"pH {line['ph']:g}", color=colour(position))
     add_flasks(figure, data["x"], data["y"])
     yield Plot(f"Flasks and the {curve['best']} law", figure)
-    figure = blank("pH", y_title)
+    figure = blank("pH", y_title).update_xaxes(rangemode="normal")
     for position, line in enumerate(curve["ph"]["edges"]):
         outline = {"x": line["x"] + line["x"][::-1], "y": line["high"] + line["low"][::-1]}
         band = {"fill": "toself", "fillcolor": _BAND, "line": {"width": 0}, "showlegend": not position}
@@ -63,6 +63,7 @@ def _ph_plots(curve: Record, data: Mapping[str, np.ndarray]) -> Iterator[Plot]:
         add_line(figure, line["x"], line["y"], name, color=INK, dash=DASHES[position % len(DASHES)])
     yield Plot("Loading against pH, by the concentration at equilibrium", figure)
     figure = blank("pH", f"Reading less fit, {y_title}").update_yaxes(zeroline=True, zerolinecolor=INK)
+    figure.update_xaxes(rangemode="normal")
     add_flasks(figure, data["ph"], data["y"] - data["fitted"].astype(float))
     yield Plot(f"Residuals of {curve['best']}", figure)
 
