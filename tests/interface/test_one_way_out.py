@@ -26,6 +26,7 @@ from sorbflow.interface.reports.display import display_of
 from sorbflow.interface.reports.result import presenter
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.labels import DECLARED
+from sorbflow.unit_models.costing.project import FITTED_FLOWS
 
 UNITS = pint.UnitRegistry()
 for definition in ("USD = [money]", "gpm = gallon / minute", "MGD = 1e6 gallon / day", "eq = [charge_moles]"):
@@ -114,6 +115,7 @@ def derived(result):
         yield in_si(np.interp(end, times, np.maximum.accumulate(curve)), result["totals"][name]["unit"])
     for cost in ((result["costs"] or {}).get("project_usd") or {}).values():
         yield in_si(float(f"{cost:.2g}"), "USD")
+    yield from (in_si(flow, "MGD") for flow in FITTED_FLOWS)
     for sorbent in presenter.basis.sorbents_of(result).values():
         yield from figures_of(sorbent)
 

@@ -11,7 +11,7 @@ from ..display import display_of
 from ..formatting import number
 from ..listings import Listing
 
-_MOST_SOLUTES = 2  # in a cell. The workbook has all.
+_MOST_SOLUTES = 4  # of a waste. The workbook has all.
 
 
 def _name(row: Mapping[str, Any]) -> str:
@@ -33,10 +33,10 @@ def _levels(result: Result, row: Mapping[str, Any]) -> Iterator[tuple[str, float
         yield solute, levels[solute], weighed_as(unit, result["solutes"][solute]["reported_as"])
 
 
-def _holds(result: Result, row: Mapping[str, Any]) -> str:
+def _holds(result: Result, row: Mapping[str, Any]) -> list[str]:
     parts = [f"{solute} {number(float(f'{level:.3g}'), unit)}" for solute, level, unit in _levels(result, row)]
-    more = [f"{len(parts) - _MOST_SOLUTES} more"] if len(parts) > _MOST_SOLUTES else []
-    return "; ".join([*parts[:_MOST_SOLUTES], *more]) or "–"
+    more = [f"and {len(parts) - _MOST_SOLUTES} more"] if len(parts) > _MOST_SOLUTES else []
+    return [*parts[:_MOST_SOLUTES], *more] or ["–"]
 
 
 def _verdict(row: Mapping[str, Any]) -> str:
@@ -53,8 +53,9 @@ def residual_listing(result: Result) -> Listing | None:
     rows: list[list[str]] = []
     for row in result["residuals"]:
         amount, unit = _amount(result, row)
-        yearly, cost = number(amount, unit), number(row["annual_usd"])
-        rows.append([_name(row), yearly, _holds(result, row), _verdict(row), cost])
+        first, *others = _holds(result, row)
+        rows.append([_name(row), number(amount, unit), first, _verdict(row), number(row["annual_usd"])])
+        rows += [["", "", solute, "", ""] for solute in others]
     return Listing("Residuals", ["Waste", "In a year", "Holds", "Hazardous", "USD/year"], rows) if rows else None
 
 
