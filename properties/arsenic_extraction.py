@@ -39,7 +39,7 @@ PRINTED_STRIPPING = 6.96e-3
 STRIPPING_CONSTANTS = {
     "printed": {"thiourea": 1.213e-06, "hcl": 5.305e-06, "hcl-thiourea": 0.0008123},
     "calibrated": {"thiourea": 2.968e-08, "hcl": 1.127e-07, "hcl-thiourea": 3.898e-05},
-    "response-surface": {"thiourea": 6.93e-07, "hcl": 3.057e-06, "hcl-thiourea": 0.0007512},
+    "response-surface": {"thiourea": 6.91e-07, "hcl": 3.057e-06, "hcl-thiourea": 0.0007512},
 }
 """In L/(mg s): those with which the model of their module gives the recoveries.
 

@@ -134,6 +134,9 @@ Where else Sorbflow departs from the paper:
   linearised equation cannot extract more than 50%.
 - **Stripping draws on the membrane.** The paper's rate depends on the arsenic already in the strippant and takes it
   from nowhere. Sorbflow uses what is left in the organic phase, which is how Table 6 fitted the constant.
+- **The carrier can fill, and a loaded liquor strips more slowly.** The paper's rates have neither limit, and its tests
+  come near neither. [Both](models-membrane.md#the-carrier-and-the-strippant) are checked against independent solutions
+  of the same equations, and against no measurement.
 - **The contact area** is {ours(best["contact_area_m2"], ".2f")} m² by the geometry of Table 2, which prints
   1.4 × 10⁻⁴ cm².
 """
