@@ -124,8 +124,10 @@ class MembraneSolute(Table):
 
     @property
     def carriers_or_default(self) -> Any:
+        """`carriers`, or the paper's for arsenate."""
         return paper.CARRIERS if self.carriers is None else self.carriers
 
     @property
     def partition_or_default(self) -> Any:
+        """`partition`, or the assumed one."""
         return PARTITION if self.partition is None else self.partition

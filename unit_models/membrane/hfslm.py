@@ -248,16 +248,37 @@ class HfslmData(TubularData):
         return entering.flow_vol * (leaving.conc_mol_comp[solute] - entering.conc_mol_comp[solute])
 
     def strip_liquor_flow(self, t: float) -> Any:
-        """The liquor that leaves for good, in m³/s. As much fresh strippant is made up."""
+        """Give the flow of liquor that leaves for good. As much fresh strippant is made up.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            The flow in m³/s.
+        """
         return self.strip_bleed if self.config.has_strip_tank else self.strip_properties_in[t].flow_vol
 
     def strip_liquor_conc(self, t: float) -> dict[str, Any]:
-        """That liquor's concentration of each extracted solute, in mol/m³."""
+        """Give the strength of the liquor that leaves for good.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            The concentration of each extracted solute, in mol/m³.
+        """
         sampled = self.strip_properties_in if self.config.has_strip_tank else self.strip_properties_out
         return {j: sampled[t].conc_mol_comp[j] for j in self.extracted}
 
     def strippant_reagents(self, t: float) -> dict[str, Any]:
-        """The rate at which each reagent of the strippant is used, in mol/s."""
+        """Give the rates at which the strippant's reagents are used.
+
+        Args:
+            t: A point of the flowsheet's time set.
+
+        Returns:
+            The rate of each in mol/s, by its name.
+        """
         return {name: strength * self.strip_liquor_flow(t) for name, strength in self.strippant.reagents().items()}
 
     def consumption(self, t: float) -> dict[str, Any]:
