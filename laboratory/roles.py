@@ -139,7 +139,8 @@ def _removals(table: Table) -> list[int]:
 
 def ph_columns(table: Table) -> list[int]:
     """Those that best give the pH at equilibrium come first."""
-    headed = [i for i in named(table, _PH) if table.holds(i) == "numbers" and not kind_of(table.units[i])]
+    headed = [i for i in named(table, _PH) if table.holds(i) == "numbers"]
+    headed = [i for i in headed if table.units[i] == "-" or not kind_of(table.units[i])]
     found = [i for i in headed if not matches(_PH_CHANGE, table.names[i]) and not names_loading(table.names[i], None)]
     headings = {i: re.sub(r"[()\[\],]", " ", table.headings[i]).strip() for i in found}
     return sorted(found, key=lambda i: (not matches(_FINAL_PH, headings[i]), is_initial_ph(headings[i])))

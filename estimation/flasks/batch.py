@@ -22,7 +22,7 @@ from . import mass_balance
 from .batch_models import DECAY_LAWS, UPTAKE_LAWS, decay_models, isotherm_models, uptake_models
 from .equilibria import Equilibrium, plain_equilibrium
 from .flask_case import JOINABLE, flask_case, flask_solute
-from .ph_fit import PhFit
+from .ph_fit import FEWEST, PhFit
 from .ph_laws import PH_LAWS
 
 _CAPACITIES = ("capacity", "second_capacity", "qe")
@@ -106,6 +106,10 @@ def _is_across_ph(curve: Curve, wanted: set[str], remarks: Remarks) -> bool:
     if (laws := wanted & PH_LAWS.keys()) and not spans:
         problem = f"{min(laws)} needs a column headed pH, whose values span {roles.PH_SERIES:g} or more."
         raise InputError(problem, curve.source, option="model")
+    if spans and not laws and (np.isfinite(curve.flasks["ph"].values) & ~curve.flasks["left"].censored).sum() < FEWEST:
+        message = f"{curve.name}: the flasks differ in pH, but fewer than {FEWEST} have a pH and a detected solute."
+        remarks.warn("conditions-differ", f"{message} These isotherms take no account of the pH.")
+        return False
     if spans and wanted and not laws:
         message = f"{curve.name}: the flasks differ in pH, which {', '.join(sorted(wanted))} takes no account of."
         remarks.warn("conditions-differ", f"{message} Leave out {option('model')}.")

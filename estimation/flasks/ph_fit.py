@@ -29,7 +29,7 @@ _CAPACITIES = (1.02, 1.05, 1.1, 1.2, 1.35, 1.5, 1.75, 2, 2.5, 3, 4, 6, 10)  # ti
 _LOOSE = 0.5  # a capacity whose interval reaches further than this share of it is not determined
 _WITHIN_NOISE = 3.84  # in the deviance: chi-square's 95% point
 _ONE_SERIES = 1.5  # starts and doses that differ by less than this factor are one edge
-_FEWEST, _FEWEST_FOR_AICC = 5, 8
+FEWEST, _FEWEST_FOR_AICC = 5, 8
 _MOST_LINES = 7
 _WIDEST_GAP = 2.5  # in pH: a whole edge fits in it
 
@@ -61,8 +61,8 @@ class PhFit:
         self._laws = self._candidates(request.model)
         self._unknowns = {name: law.unknowns(self._span, self._left.min()) for name, law in self._laws.items()}
         models = [NamedModel(name, self._formula(name), self._reported(name)) for name in self._laws]
-        if (detected := int((~self._undetected).sum())) < _FEWEST:
-            problem = f"{curve.name}: a law across the pH needs {_FEWEST} or more flasks above detection. Measure more."
+        if (detected := int((~self._undetected).sum())) < FEWEST:
+            problem = f"{curve.name}: a law across the pH needs {FEWEST} or more flasks above detection. Measure more."
             raise InputError(problem, curve.source)
         # With so few flasks, AICc's correction would prefer a law with no pH to one that follows them all.
         self.selection = ModelSelection(self._readings(), models, request.robust, remarks, detected >= _FEWEST_FOR_AICC)

@@ -110,7 +110,7 @@ def test_five_flasks_are_enough_to_show_an_edge(tmp_path):
     header = "pH,C0 (mg/L),Dose (g/L),Ce (mg/L)"
     assert sorbflow.fit(sheet(tmp_path, header, rows))["best"] == "oxyanion"
     with pytest.raises(sorbflow.InputError, match="5 or more flasks"):
-        sorbflow.fit(sheet(tmp_path, header, rows[1:]))
+        sorbflow.fit(sheet(tmp_path, header, rows[1:]), model="oxyanion")
 
 
 @pytest.mark.parametrize("shape", ["wide", "long"])

@@ -231,7 +231,7 @@ ADVICE = [
     Advice("The same goes for --mass", CADMIUM, BY_CASE | {"c0": 50, "mass": "2 g"}, {"c0": None, "mass": None}),
     Advice("a --breakthrough below", DEPTHS, {"breakthrough": 0.6}, {"breakthrough": 0.1}),
     Advice("as a mass or moles", DEPTHS, {"c0": "5 pCi/L", "flow": "4 mL/min", "diameter": "1 cm"}, {"c0": "5 ng/L"}),
-    Advice("denser than any", DEPTHS, RIG | {"diameter": "1 cm", "mass": ["2 kg", "3 kg", "4 kg"]},
+    Advice("denser than any", DEPTHS, RIG | {"y_unit": "C/C0", "diameter": "1 cm", "mass": ["2 kg", "3 kg", "4 kg"]},
            {"mass": ["2 g", "3 g", "4 g"]}),
     # Flasks
     Advice("a flask's uptake against time", FLASK, DOSE | {"c0": "50 mg/L"}, {"particle_diameter": "0.3 mm"}),
