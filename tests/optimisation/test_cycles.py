@@ -59,7 +59,9 @@ def test_no_neighbour_beats_the_elution_design():
     flow, hours = result.design.values()
     for faster, longer in [*itertools.product((0.8, 1.25), [1]), *itertools.product([1], (0.85, 1.15))]:
         changes = {"feed.flow": f"{faster * flow} m^3/h", "cycle.elute.duration": f"{longer * hours} h"}
-        assert sorbflow.simulate(result.case.changed(changes)).cost_usd_m3 > result.cost_usd_m3
+        other = sorbflow.simulate(result.case.changed(changes))
+        # Eluate is dear, so the elution is the shortest that leaves too little on the bed to break the limit at once.
+        assert other.lifetime_h == 0 if longer < 1 else other.cost_usd_m3 > result.cost_usd_m3
 
 
 def test_a_set_loading_time_is_stretched_to_the_limit():

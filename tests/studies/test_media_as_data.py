@@ -75,7 +75,7 @@ def test_a_new_contaminant_and_a_new_medium_get_a_plant(water):
     bed, details = next(iter(result.case.spec.units.values())), result["optimisation"]
     assert (result.status, bed.sorbent, bed.porosity) == ("optimal", "clay", 0.45)
     assert 8 <= next(iter(result.design.values())) <= 12
-    assert result.case.quantities["sorbents.clay.price"] == pytest.approx(8 * 596.2 / 797.9)
+    assert result.case.quantities["sorbents.clay.price"] == pytest.approx(8)  # already in dollars of 2023
     assert {row["choices"]["medium"] for row in details["alternatives"]} == {"clay"}
     low, high = details["alternatives"][0]["cost_range_usd_m3"]
     assert result.cost_usd_m3 < low < high
