@@ -15,6 +15,7 @@ from ..flowsheets.simulation.refusals import refuse_unsafe_limits
 from ..flowsheets.simulation.run import Run
 from ..flowsheets.simulation.simulator import Mesh, Simulator
 from ..flowsheets.simulation.tolerances import CONCENTRATION_POWER, FOREVER, NO_MOVE, OVERRUN, SEARCH_MESH_ERROR
+from ..flowsheets.simulation.waste_loads import measure_wastes
 from .problem import Problem
 from .requirements import margins_in
 from .scenarios import Scenario
@@ -214,6 +215,7 @@ class Evaluator:
             ("goal", problem.structure), lambda: simulator.dae.reader([problem.goal(simulator.flowsheet)])
         )
         simulator.flowsheet.end_at(lifetime)
+        measure_wastes(simulator.flowsheet, runs[0], lifetime, cycles[0])
         loss = problem.objective.sign * math.log(max(read(end)[0, 0], 1e-300))
         return Evaluation(point, lifetime, loss, [self._margins(run, lifetime) for run in runs], runs, cycles)
 

@@ -19,6 +19,7 @@ from ..flowsheets.simulation.tolerances import (
     PENALTY,
     SEARCH_ROUNDING,
 )
+from ..flowsheets.simulation.waste_loads import measure_wastes
 from ..flowsheets.steps import Step
 from ..solvers.collocation import Guess, Method, Phase, Solution
 from .blended_limits import Correction
@@ -173,6 +174,7 @@ class Programme:
             for row, correction in corrections.items():
                 for field, coefficient in correction._asdict().items():
                     self.variables.corrections[number, row, field] = coefficient
+        measure_wastes(self.simulators[0].flowsheet, start.runs[0], start.lifetime, start.cycles[0])
         for number, simulator in enumerate(self.simulators):
             flowsheet = simulator.holding(coarse.runs[number // self._steps].inputs.values).flowsheet
             flowsheet.end_at(start.lifetime if problem.loads_for_a_set_time else lifetime)

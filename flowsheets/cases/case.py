@@ -38,6 +38,7 @@ from .reading.organic_matter import with_organic_matter
 from .reading.references import broken_references
 from .reading.side_effects import Baseline
 from .reading.solute_facts import given_facts, molar_masses_of, resin_charges, stand_in_masses
+from .reading.sorbent_files import with_sorbent_files
 from .reading.speciation import solutes_acted_on, speciate
 from .reading.spellings import Respelling, named_in
 from .reading.ties import ties_of, with_inherited
@@ -67,10 +68,11 @@ class Case:
         self.source, self._folder = source, folder
         self.upgrades: list[str] = []
         """What was changed as the case was read, since an earlier release wrote it another way."""
-        with self.blaming():
-            self._spelling = Respelling(document)
-        self._document = document = self._spelling.document
         with recording_reads() as self._data_files:
+            document = with_sorbent_files(document, source, folder)
+            with self.blaming():
+                self._spelling = Respelling(document)
+            self._document = document = self._spelling.document
             self._series = attach_series(document, source, folder)
             self._file_notes = attach_tests(document, source, folder)
         check_size(document, source)

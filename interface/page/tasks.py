@@ -39,6 +39,7 @@ from ..reports.result import (
     outlet_tables,
     plant_tables,
     plots,
+    residual_tables,
     wording,
 )
 from ..reports.result import presenter as result_presenter
@@ -115,7 +116,9 @@ class Tasks:
             design_tables.cost_listing,
         )
         tables = [*(make(result) for make in listings), *cost_statement.statement_listings(result)]
-        remarks = list(filter(None, [cost_statement.capital_remark(result)]))
+        # Too wide for the grid of the others.
+        wastes = _part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
+        remarks = list(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)]))
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
         inside, solutes = fronts(result, outcome), wording.modelled(result)
         return {
@@ -126,7 +129,7 @@ class Tasks:
                 "cards": _part("cards", headlines),
                 "warnings": _part("assumed", wording.assumed(result)) + _part("warnings", wording.cautions(result)),
                 "flowsheet": _part("flowsheet", diagram.lay_out(result)),
-                "tables": _part("tables", tables) + (_part("sentences", remarks) if remarks else ""),
+                "tables": _part("tables", tables) + wastes + (_part("sentences", remarks) if remarks else ""),
                 "units": _part("tables", plant_tables.unit_listings(result)),
             },
             "units_at": display.show("time_h", result["units_at_h"]),

@@ -38,7 +38,7 @@ def case_schema() -> Schema:
     next(own for own in units if own["title"] == "fixed-bed")["required"].remove("porosity")  # the library may give it
     tables["units"] |= {"minProperties": 1, "additionalProperties": {"anyOf": [*units, _like_another(units)]}}
     models = _kinds("model", SORBENT_MODELS)
-    tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models)]}
+    tables["sorbents"]["additionalProperties"] = {"anyOf": [*models, _from_library(models), _from_file()]}
     tables["limits"]["properties"]["removal"]["anyOf"] = [quantity_schema(REMOVAL), by_solute(quantity_schema(REMOVAL))]
     tables["plant"]["properties"]["duty"]["pattern"] = r"^\s*[0-9.]"  # it may be one time over another
     tables["limits"]["properties"]["ph"] |= {"minItems": 2, "maxItems": 2}
@@ -88,6 +88,11 @@ def _from_library(models: list[Schema]) -> Schema:
     for choice in choices:
         choice["properties"]["library"] = {"type": "string", "enum": list(library()), "description": meaning}
     return {"anyOf": choices, "dependencies": {"model": ["library"]}}
+
+
+def _from_file() -> Schema:
+    meaning = "A case with one sorbent, such as `fit` writes, whose entries those given here replace."
+    return {"type": "object", "properties": {"file": {"type": "string", "description": meaning}}, "required": ["file"]}
 
 
 def _allow_data_files(tables: Schema) -> None:

@@ -9,7 +9,7 @@ from ...labels import Label, declare_labels
 from ...optimisation.alternatives import Alternative
 from ..scaling.geometry import PARTICLES_ACROSS
 
-_WITH_EACH_CHANGE = ("sorbent", "disposal", "regeneration", "salt", "waste_brine", "eluent")
+_WITH_EACH_CHANGE = ("sorbent", "disposal", "regeneration", "salt", "waste_brine", "eluent", "backwash")
 _TEST_PARTICLE, _TEST_COLUMN = 1.05e-4, 0.007  # m: 100x200 mesh, in a usual tube
 _OUTLAST = 1.5  # the longest life that is expected, so that the test sees the front
 

@@ -49,7 +49,9 @@ DUAL["solutes"] = {
     j: {"affinity": "9 L/mmol", "second_affinity": "1 L/mmol", "particle_rate": "1 1/h"} for j in ("Cd", "Zn")
 }
 # For entries that no example has, and that are not valid when added alone.
+EDGES = {f"sorbents.dual.solutes.Cd.{edge}": {"ph": ph, "steepness": 1} for edge, ph in (("rises", 4), ("falls", 9))}
 FURTHER = [
+    ("cadmium-zinc", {"sorbents": {"dual": DUAL}, "units.column.sorbent": "dual"} | EDGES, []),
     ("cadmium-zinc", {"sorbents": {"algae": DUAL}, "units.column.sorbent": "algae"}, []),
     ("nitrate-brine", RESIN | {"limits.total.h.weights.nitrate": "9 mg/L"}, []),
     ("tce-carbon", {"scaled_from.velocity": "9 m/h", "limits.removal.TCE": 0.9}, []),

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....properties.quantities import Quantity
 from ....properties.sorbents.library import Notes
-from ....unit_models.costing.prices import Prices
+from ....unit_models.costing.prices import STATED_YEAR, Prices
 from ..tables.schema import CaseSpec
 
 _PRICES_BY_KIND = ("sorbent", "anion_resin", "cation_resin")
@@ -27,7 +27,7 @@ def with_prices_of_its_year(spec: CaseSpec, notes: Mapping[str, Notes]) -> CaseS
     if (costs := spec.costs.prices) is None:
         return spec
     paths = {f"sorbents.{name}.price": entry for name, entry in notes.items() if ("price",) not in entry.replaced}
-    overridden = [getattr(Prices(), key) for key in _PRICES_BY_KIND if key in costs.model_fields_set]
+    overridden = [getattr(Prices(year=STATED_YEAR), key) for key in _PRICES_BY_KIND if key in costs.model_fields_set]
 
     def current(path: str, price: Quantity) -> Quantity | None:
         if path not in paths:

@@ -48,7 +48,8 @@ class Fields:
             key, of_a_solute = keys[-1 if keys[0] == "solutes" else 0], keys[0] == "solutes"
             above = entry(self._whole, field["path"].rpartition(".")[0]) if "." in field["path"] else None
             replaced = isinstance(above, dict) and bool(alternatives_to(key) & above.keys())
-            leads = field["required"] or (key in usual and not (key == "removal" and keys[1:]))
+            for_one_solute = (key == "removal" and keys[1:]) or (of_a_solute and key in ("capacity", "ph"))
+            leads = field["required"] or (key in usual and not for_one_solute)
             field["required"] |= key in NEEDED.get(kind, ()) and not replaced
             field["minor"] = not (leads or field["text"] or field["inherited"] or field["bounds"])
             field["label"] = field["label"].replace(*RELABELLED.get((kind, key), ("", "")))

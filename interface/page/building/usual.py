@@ -23,7 +23,7 @@ USUAL = {
     "optimise": ("objective", "min_lifetime", "max_pressure_drop", "total_length"),
     "report": ("units", "axis"),
     "": ("title",),
-    **dict.fromkeys(_ISOTHERMS, ("particle_rate", "particle_porosity")),
+    **dict.fromkeys(_ISOTHERMS, ("capacity", "particle_rate", "particle_porosity")),
     "any": ("price", "ph", "discharge"),
 }
 
