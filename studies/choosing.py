@@ -80,7 +80,7 @@ optimize = optimise
 
 
 class Sharing:
-    """Runs a `Chooser`'s jobs, and keeps each in a journal as it ends."""
+    """Runs a `Chooser`'s jobs, and keeps each in a journal as it ends. A `pool` that is lent to it stays open."""
 
     def __init__(
         self,
@@ -90,17 +90,18 @@ class Sharing:
         checkpoint: str | PathLike[str] | None,
         starts: int | None = None,
         ipopt: str | None = None,
+        pool: Pool | None = None,
     ) -> None:
         cases = [own.case for own in alternatives if own.case]
         if any(json.dumps(name) in json.dumps(case.to_dict()) for name in added_models() for case in cases):
-            workers, scheduler, checkpoint = 1, None, None  # no other process knows the user's own models
+            workers, scheduler, checkpoint, pool = 1, None, None, None  # no other process knows the user's own models
         self._options, self._checkpoint = {"starts": starts, "ipopt": ipopt}, checkpoint
         self._journal = Journal(checkpoint, JOURNAL)
         self._choice = _digest([case.to_dict() for case in cases])  # a folder may hold the work of several
         self._families = {id(alternative.case): alternative.family for alternative in alternatives}
         self._kept = {key: record for key, record in self._journal.read(1.0) if key.startswith(self._choice)}
         slow = any(case.diffuses for case in cases)
-        self._pool = Pool(JobSolver, workers, scheduler, slow, joins_in=True)
+        self._pool, self._is_lent = pool or Pool(JobSolver, workers, scheduler, slow, joins_in=True), bool(pool)
 
     def choose(self, chooser: Chooser) -> Result:
         """The journal is kept only while more time could change the answer."""
@@ -140,7 +141,8 @@ class Sharing:
         self._pool.run(tasks(), count, ended)
 
     def close(self) -> None:
-        self._pool.close()
+        if not self._is_lent:
+            self._pool.close()
         self._journal.close()
 
     def _task(self, job: Job) -> tuple[str, Task]:
