@@ -1,6 +1,7 @@
 """A water, its flow and its limits, as `design` is given them."""
 
 import copy
+import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -14,6 +15,7 @@ from ...flowsheets.cases.reading.document import Document, changed, check_size, 
 from ...flowsheets.cases.reading.spellings import named_in
 from ...properties.sorbents.library import Notes, is_among, library, notes_on
 from ...properties.substances import known
+from ...user_files import note_read, recording_reads
 
 _QUESTION = ("objective", "min_lifetime", "max_pressure_drop", "depth", "velocity", "scenarios")
 _TABLES = (
@@ -36,6 +38,7 @@ class Analysis:
     raw: Case
     remarks: list[str]
     upgrades: list[str]
+    files: frozenset[Path] = frozenset()
 
     @property
     def limited(self) -> list[str]:
@@ -47,25 +50,47 @@ class Analysis:
         return name in self.document["feed"] or any(name in (known(j).name, known(j).taken_as) for j in self.raw.water)
 
 
-def read_analysis(given: Any, settings: Mapping[str, Any], removals: Iterable[str]) -> Analysis:
+def read_analysis(
+    given: Any,
+    settings: Mapping[str, Any],
+    removals: Iterable[str],
+    *,
+    flow: str | None = None,
+    rule: str | PathLike[str] | None = None,
+    site: str | None = None,
+) -> Analysis:
+    """`given` may be a laboratory's export. `flow`, `rule` and `site` set their entries.
+
+    What an export leaves in doubt is asked in one `QuestionError` and its `others`. Each has the `entry` that answers
+    it, and `choices`: for "feed.analysis.site", the sites.
+    """
+    if isinstance(given, Analysis):
+        note_read(*given.files)
+        return given
+    document, source, folder = _opened(given)
+    rule = rule and (os.path.abspath(rule) if os.path.isfile(rule) else str(rule))  # it is not beside the case
+    named = {"feed.flow": flow, "limits.rule": rule, "feed.analysis.site": site}
+    settings = {**settings, **{path: value for path, value in named.items() if value is not None}}
+    upgrades: list[str] = []
+    document = changed(dict(document), settings, removals, source, upgrades)
+    with recording_reads() as files:
+        remarks: list[str] = []
+        check_size(document, source)
+        _check(document, source)
+        remarks += _share_removal(document)
+        water = copy.deepcopy({key: document[key] for key in _OF_THE_WATER if key in document})
+        raw = Case(water | {"solutes": facts_of(document, ())} | _UNTREATED, source, folder)
+    return Analysis(document, source, folder, raw, remarks, upgrades, frozenset(files))
+
+
+def _opened(given: Any) -> tuple[Mapping[str, Any], str, Path]:
     if isinstance(given, str | PathLike):
         source = str(given)
         path = water_files()[source] if source in water_files() and not Path(source).is_file() else locate(source)
-        document, folder = read_document(path, source), path.resolve().parent
-    elif isinstance(given, Mapping) or hasattr(given, "to_dict"):
-        document, source, folder = given if isinstance(given, Mapping) else given.to_dict(), "case", Path.cwd()
-    else:
-        raise InputError(f"a water is a file's path, an example's name or a dictionary, not {type(given).__name__}")
-    upgrades: list[str] = []
-    document = changed(dict(document), settings, removals, source, upgrades)
-    check_size(document, source)
-    _check(document, source)
-    remarks = _share_removal(document)
-    water = copy.deepcopy({key: document[key] for key in _OF_THE_WATER if key in document})
-    raw = Case(water | {"solutes": facts_of(document, ())} | _UNTREATED, source, folder)
-    if not raw.untreated():
-        raise InputError("the water already meets them, so no plant is needed.", source, "limits")
-    return Analysis(document, source, folder, raw, remarks, upgrades)
+        return read_document(path, source), source, path.resolve().parent
+    if isinstance(given, Mapping) or hasattr(given, "to_dict"):
+        return given if isinstance(given, Mapping) else given.to_dict(), "case", Path.cwd()
+    raise InputError(f"a water is a file's path, an example's name or a dictionary, not {type(given).__name__}")
 
 
 def _check(document: Document, source: str) -> None:
