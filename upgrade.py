@@ -69,6 +69,7 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
             "scaling": None,
             "storage": None,
             "residuals": [],
+            "steps": [],
         },
         "lifetime_range": {"measurements": None, "assumed": False},
         "optimisation.confidence": {"life_factors": None},
@@ -91,7 +92,7 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
 }
 # Where each kind holds cases, and results.
 _CASES = {"result": ("case", "optimisation.alternatives.*.case"), "fit": ("case",), "sweep": ("case",)}
-_RESULTS = {"comparison": ("cases.*",)}
+_RESULTS = {"comparison": ("cases.*",), "result": ("steps.*",)}
 _NOT_PATHS = ("case", "title", "warnings")
 
 

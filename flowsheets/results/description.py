@@ -69,6 +69,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
         "streams": streams(case, outcome, _moment_shown(outcome)),
         "profiles": unit_profiles(outcome, _moment_shown(outcome)),
         "scaling": None,
+        "steps": [],
         "case": case.to_dict(),
     }
 

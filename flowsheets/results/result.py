@@ -34,7 +34,10 @@ class Result:
 
     @property
     def status(self) -> str:
-        """One of "simulated", "optimal", "feasible" (within the limits, but not proven optimal) and "infeasible"."""
+        """One of "simulated", "optimal", "feasible" (within the limits, but not proven optimal) and "infeasible".
+
+        From `design` it is "not-needed" if nothing in the water needs treatment.
+        """
         return self["status"]
 
     @property
@@ -73,6 +76,11 @@ class Result:
         return [self["optimisation"]["closest"]["message"]] if self.status == "infeasible" else []
 
     @property
+    def steps(self) -> list["Result"]:
+        """The result of each treatment step, in the order of flow, if `design` needed several. Otherwise empty."""
+        return [Result(step) for step in self["steps"]]
+
+    @property
     def curves(self) -> pd.DataFrame:
         """The outlet curves, with the columns `time_h`, and `outlet_<solute>_mg_L` for each solute."""
         curves = self["curves"]
@@ -91,7 +99,7 @@ class Result:
 
     @property
     def case(self) -> "Case":
-        """The case that was simulated: after `optimise`, the one with the design in it."""
+        """The case that was simulated: after `optimise`, the one with the design in it. Of `steps`, the last one's."""
         from ..cases.reading.loading import load
 
         return load(self["case"])

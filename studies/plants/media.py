@@ -1,12 +1,12 @@
 """Which media suit a water, why the others do not, and what the analysis lacks for them."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, get_args
 
-from ...errors import InputError, nearest
+from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.editing.references import forget
 from ...flowsheets.cases.reading.document import Document
@@ -16,6 +16,9 @@ from ...properties.substances import known
 from ...properties.tables import EntryError
 from ...unit_models.oxidiser import oxidised_forms
 from .analysis import Analysis, facts_of, takes
+
+Untreated = Callable[[Collection[str]], list[str]]
+"""Gives the solutes that would still break a limit if these were removed."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class Medium:
         """Unless the user names one, that of a library medium of its material that is made for these solutes."""
         if self.states_regenerant:
             return self.water["sorbents"][self.name]["regenerant"]
-        like = _made_for(self.probe, self.material, [notes.name for notes in self.probe.library_notes.values()])
+        first = [notes.name for notes in self.probe.library_notes.values()]
+        like = _made_for(self.probe.untreated, self.material, first)
         return library()[like].get("regenerant", "none") if like else "none"
 
     @property
@@ -64,21 +68,67 @@ class Medium:
         return "oxidiser" in self.practice.pretreatment and any(is_among(product, constants) for product in products)
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """A sorbent of the user's or of the library's. `whole` is its `table` laid over the library's entry."""
+
+    name: str
+    table: Any
+    whole: Mapping[str, Any]
+    notes: Notes | None
+    is_the_users: bool
+
+    @property
+    def material(self) -> Any:
+        return _material_of(self.whole)
+
+    def takes_up(self, solutes: Collection[str]) -> list[str]:
+        return [j for j in solutes if takes(self.whole["solutes"], j)]
+
+    def made_for(self, solutes: Collection[str]) -> list[str]:
+        """The user's own is made for all that it takes up."""
+        taken = self.takes_up(solutes)
+        return taken if self.is_the_users or not self.notes else [j for j in taken if takes(self.notes.designs_for, j)]
+
+    def objection(self, analysis: Analysis, untreated: Untreated) -> str | None:
+        """Why it is not tried for these limits."""
+        whole, notes, limited = self.whole, self.notes, untreated(())
+        if unknown := untreated(self.takes_up(limited)):
+            return f"It has no constants for {', '.join(unknown)}."
+        if notes and (others := untreated(self.made_for(limited))):
+            if caveat := notes.caveat_for(others):
+                return caveat[0].upper() + caveat[1:]
+            if notes.designs_for:
+                return f"It is made for other solutes than {', '.join(others)}."
+            if "price" in whole and (better := _made_for(untreated, self.material)):
+                return f"At the library's prices it cannot beat {better}. Give it your own under [sorbents] to try it."
+            return "It has been tested only on the bench, and has no price. Give it one under [sorbents] to try it."
+        if "price" not in whole:
+            return 'It has no price. Give it one, such as price = "5 USD/kg".'
+        if (ion := whole.get("presaturant")) and not notes and not analysis.gives(known(ion).name):
+            return f"A resin needs the water's major ions. Give its {ion}, sulfate, nitrate and alkalinity."
+        return None
+
+
+def candidates(analysis: Analysis) -> list[Candidate]:
+    """The user's own table takes the place of a library entry's."""
+    given = analysis.document.get("sorbents", {})
+    replaced = {notes.name for name, table in given.items() if (notes := notes_on(name, table))}
+    tables = given | {name: {} for name in library() if name not in replaced and name not in given}
+    return [
+        Candidate(name, table, _whole(analysis, name, table), notes_on(name, table), name in given)
+        for name, table in tables.items()
+    ]
+
+
 def suitable_media(analysis: Analysis) -> tuple[list[Medium], dict[str, str]]:
-    """With the reason why each other is passed over. The user's own table takes the place of a library entry's."""
-    own = analysis.document.get("sorbents", {})
-    replaced = {notes.name for name, table in own.items() if (notes := notes_on(name, table))}
-    tables = own | {name: {} for name in library() if name not in replaced and name not in own}
+    """Those that can each meet all the limits, with the reason why each other is passed over."""
     media, reasons = list[Medium](), dict[str, str]()
-    wholes = {name: _whole(analysis, name, table) for name, table in tables.items()}
-    for name, whole in wholes.items():
-        notes = notes_on(name, tables[name])
-        if reason := _objection(analysis, whole, notes, is_own=name in own):
-            reasons |= {name: reason} if name in own or _knows(whole, analysis.limited) else {}
-        else:
-            media.append(_medium(analysis, name, tables[name], whole, notes))
-    if not media:
-        raise _nothing_suits(analysis, wholes, reasons)
+    for candidate in candidates(analysis):
+        if not (reason := candidate.objection(analysis, analysis.raw.untreated)):
+            media.append(_medium(analysis, candidate))
+        elif candidate.is_the_users or candidate.takes_up(analysis.limited):
+            reasons[candidate.name] = reason
     return media, reasons
 
 
@@ -111,30 +161,8 @@ def _whole(analysis: Analysis, name: str, table: Any) -> dict[str, Any]:
     return whole
 
 
-def _knows(whole: Mapping[str, Any], solutes: list[str]) -> list[str]:
-    return [j for j in solutes if takes(whole["solutes"], j)]
-
-
-def _objection(analysis: Analysis, whole: Mapping[str, Any], notes: Notes | None, is_own: bool) -> str | None:
-    if unknown := analysis.raw.untreated(_knows(whole, analysis.limited)):
-        return f"It has no constants for {', '.join(unknown)}."
-    made_for = [j for j in analysis.limited if notes and takes(notes.designs_for, j)]
-    if notes and not is_own and (others := analysis.raw.untreated(made_for)):
-        if caveat := notes.caveat_for(others):
-            return caveat[0].upper() + caveat[1:]
-        if notes.designs_for:
-            return f"It is made for other solutes than {', '.join(others)}."
-        if "price" in whole and (better := _made_for(analysis.raw, _material_of(whole))):
-            return f"At the library's prices it cannot beat {better}. Give it your own under [sorbents] to try it."
-        return "It has been tested only on the bench, and has no price. Give it one under [sorbents] to try it."
-    if "price" not in whole:
-        return 'It has no price. Give it one, such as price = "5 USD/kg".'
-    if (ion := whole.get("presaturant")) and not notes and not analysis.gives(known(ion).name):
-        return f"A resin needs the water's major ions. Give its {ion}, sulfate, nitrate and alkalinity."
-    return None
-
-
-def _medium(analysis: Analysis, name: str, table: Any, whole: Mapping[str, Any], notes: Notes | None) -> Medium:
+def _medium(analysis: Analysis, candidate: Candidate) -> Medium:
+    name, table, whole, notes = candidate.name, candidate.table, candidate.whole, candidate.notes
     practice = _practice(analysis, name, whole, notes)
     water = copy.deepcopy(analysis.document)
     water["solutes"] = facts_of(water, whole["solutes"])
@@ -145,18 +173,18 @@ def _medium(analysis: Analysis, name: str, table: Any, whole: Mapping[str, Any],
     bed = bed_of(name, practice) | {"ebct": practice.usual["ebct"][1], "diameter": "1 m"}
     question = {"optimise": {"objective": "cost"} | water.get("optimise", {})}
     probe = Case(water | question | {"units": {"bed": bed}}, analysis.source, analysis.folder)
-    return Medium(name, practice, water, probe, name in analysis.document.get("sorbents", {}))
+    return Medium(name, practice, water, probe, candidate.is_the_users)
 
 
 def _material_of(table: Mapping[str, Any]) -> Any:
     return table.get("material", default_material(str(table.get("model")), "presaturant" in table))
 
 
-def _made_for(water: Case, material: Material, first: Sequence[str] = ()) -> str | None:
+def _made_for(untreated: Untreated, material: Material, first: Sequence[str] = ()) -> str | None:
     """A medium of the library, of this material, that is made for all that the water needs removed."""
-    limited = water.untreated(())
+    limited = untreated(())
     for name in [*first, *(name for name, entry in library().items() if _material_of(entry) == material)]:
-        if (notes := notes_on(name, {})) and not water.untreated([j for j in limited if takes(notes.designs_for, j)]):
+        if (notes := notes_on(name, {})) and not untreated([j for j in limited if takes(notes.designs_for, j)]):
             return name
     return None
 
@@ -175,18 +203,3 @@ def _practice(analysis: Analysis, name: str, whole: Mapping[str, Any], notes: No
 def bed_of(name: str, practice: Practice) -> dict[str, Any]:
     packing = {key: practice.usual[key] for key in ("porosity", "particle_diameter")}
     return {"type": "fixed-bed", "sorbent": name, **packing, **practice.bed}
-
-
-def _nothing_suits(analysis: Analysis, wholes: Mapping[str, Any], reasons: Mapping[str, str]) -> InputError:
-    remedy = "Add a sorbent of your own under [sorbents], such as one that fit writes."
-    for solute in (j for j in analysis.limited if not any(_knows(whole, [j]) for whole in wholes.values())):
-        if not known(solute).name and (
-            meant := nearest(solute, (j for whole in wholes.values() for j in whole["solutes"]))
-        ):
-            remedy = f"Did you mean '{meant}'?"
-        return InputError(f"no medium takes this solute. {remedy}", analysis.source, f"feed.solutes.{solute}")
-    if not (whole := [name for name in reasons if not analysis.raw.untreated(_knows(wholes[name], analysis.limited))]):
-        problem = f"no one medium takes all of {', '.join(analysis.limited)}. Design a plant for each group of them."
-        return InputError(problem, analysis.source, "limits")
-    listed = " ".join(f"{name}: {reasons[name]}" for name in whole[:4])
-    return InputError(f"no medium suits the limits on {', '.join(analysis.limited)}. {listed}", analysis.source)
