@@ -42,6 +42,9 @@ from .reading.sorbent_files import with_sorbent_files
 from .reading.speciation import solutes_acted_on, speciate
 from .reading.spellings import Respelling, named_in
 from .reading.ties import ties_of, with_inherited
+from .rules.applied import apply_rule
+from .rules.rule import with_rule_file
+from .tables.limits import Limit
 from .tables.plant_schema import Plant
 from .tables.schema import FEED, FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .topology import Topology
@@ -69,7 +72,7 @@ class Case:
         self.upgrades: list[str] = []
         """What was changed as the case was read, since an earlier release wrote it another way."""
         with recording_reads() as self._data_files:
-            document = with_sorbent_files(document, source, folder)
+            document = with_rule_file(with_sorbent_files(document, source, folder), source, folder)
             with self.blaming():
                 self._spelling = Respelling(document)
             self._document = document = self._spelling.document
@@ -172,6 +175,17 @@ class Case:
         }
         broken = (limit for limit in self.limits if limit.level(self.quantities, left) > limit.ceiling)
         return list(dict.fromkeys(j for limit in broken for j in limit.per_mole if left[j]))
+
+    def states(self, limit: Limit) -> bool:
+        """Tell a limit that the case gives from one that its rule brings.
+
+        Args:
+            limit: One of `limits` or `met_limits`.
+
+        Returns:
+            Whether the case gives it.
+        """
+        return not self.rule or entry(self._document, limit.path.removesuffix(".index")) is not None
 
     def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> "Case":
         """Copy the case with some entries changed or removed.
@@ -276,6 +290,7 @@ class Case:
             )
         doubts += self._spelling.doubts
         return [
+            *(self.rule.notices() if self.rule else ()),
             *(ResultWarning("assumed", message) for message in self._assumptions()),
             *self._organic_matter.warnings,
             *unknown_name_warnings(self.water, self._described),
@@ -352,6 +367,10 @@ class Case:
         """The solutes that have no molar mass, with the one that stands in for it."""
         masses |= self.weighed_only
         with with_molar_masses(masses), with_charges(resin_charges(document["sorbents"]) | charges):
+            self.rule = None
+            """What `limits.rule` asks of this water, or None. Its limits are among the case's own."""
+            with mistakes.collecting():
+                self.rule = apply_rule(document, acted_on)
             with mistakes.collecting():
                 self.spec = with_prices_of_its_year(CaseSpec.model_validate(document), self.library_notes)
             unread = {mistake.entry.partition(".")[0] for mistake in mistakes}

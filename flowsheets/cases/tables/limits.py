@@ -15,6 +15,8 @@ from ....properties.tables import BySolute, EntryError, Table, check_names
 Samples = Literal["quarterly", "continuous"]
 LONGEST_STORAGE = 7 * 86400.0
 """In seconds. A running mean over a longer time is a rule for sampling, and stands for no tank."""
+DEFAULT_GOAL = 0.8
+_GOAL = Measure("a share of the rule's limits", "", "0.8", above=0, most=1)
 _YEAR, _ABOUT_A_YEAR = 365.25 * 86400, 0.02  # so that 360 days and 52 weeks are a year too
 
 
@@ -113,7 +115,28 @@ class Average(Table):
         return discharge
 
 
-class Limits(Table):
+def _plain_share(given: Any) -> float:
+    """It sets other quantities as a case is read, and so is none of a model's own."""
+    return float(_GOAL.read(given))
+
+
+class RuleChoice(Table):
+    rule: Annotated[Any, PlainValidator(lambda given: given, json_schema_input_type=str | dict[str, Any])] = None
+    """`"us"`, the federal MCLs; or the path of a file like the bundled one. A limit that the case gives takes its place."""
+    goal: Annotated[float, PlainValidator(_plain_share, json_schema_input_type=float | str)] | None = None
+    """The share of the rule's limits to design for: 0.8 if left out."""
+    elsewhere: list[str] = Field(default_factory=list)
+    """Solutes that another step of the plant treats. The rule's limits on them are not asked of this one."""
+
+    @model_validator(mode="after")
+    def _has_a_rule(self) -> Self:
+        for key in ("goal", "elsewhere") if self.rule is None else ():
+            if getattr(self, key):
+                raise EntryError(key, 'has no use without a rule. Remove it, or give limits.rule, such as "us".')
+        return self
+
+
+class Limits(RuleChoice):
     removal: Annotated[float | dict[str, float], PlainValidator(_removal)] | None = None
     """The least share of the nominal feed to remove: one fraction for all solutes, or a table by solute."""
     discharge: BySolute[Concentration] = Field(default_factory=dict)

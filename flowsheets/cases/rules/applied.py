@@ -1,0 +1,213 @@
+"""A rule as it bears on one case: which of its limits are held and at what share, and which cannot be met."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ....errors import suggest
+from ....properties.overlay import overlaid
+from ....properties.substances import known, molar_mass
+from ....properties.tables import EntryError
+from ....unit_models.spec import ResultWarning
+from ..feeds.feed import Feed
+from ..reading.document import Document, entry
+from ..tables.limits import DEFAULT_GOAL, RuleChoice
+from .rule import Rule, is_named, rule_of
+from .standards import HAZARD_INDEX, ROUNDING, Standard, split, standards_for, thresholds_for
+
+_YEAR = "1 year"
+_RULE_ENTRIES = tuple(RuleChoice.model_fields)
+Holding = Literal["goal", "limit", "case", "elsewhere", "untreated"]
+"""A standard is held at the goal; at the limit itself; by the case's own limit; by another step; or not at all."""
+
+
+@dataclass(frozen=True)
+class AppliedRule:
+    """`found` is the highest level of each solute that was detected, and `left` of those that no unit acts on."""
+
+    rule: Rule
+    goal: float
+    found: Mapping[str, float]
+    left: Mapping[str, float]
+    held: list[tuple[Standard, Holding]]
+    fouling: list[Standard]
+
+    def share_held(self, holding: Holding) -> float | None:
+        return {"goal": self.goal, "limit": 1.0}.get(holding)
+
+    @property
+    def unmet(self) -> list[Standard]:
+        """Those that no size of this flowsheet could meet."""
+        return [
+            standard
+            for standard, holding in self.held
+            if holding == "untreated" or (holding == "goal" and standard.share(self.left) > ROUNDING)
+        ]
+
+    @property
+    def short_of_goal(self) -> list[str]:
+        """The names of the standards whose goal is not asked, as no unit could reach it."""
+        return [standard.name for standard, holding in self.held if holding in ("limit", "untreated")]
+
+    def findings(self) -> Iterator[tuple[str, str]]:
+        """Each substance that keeps the water from complying, with a sentence on why."""
+        for standard in self.unmet:
+            left = [solute for solute in standard.reached_at if solute in self.left]
+            what = "it" if left == [standard.name] else " or ".join(left)
+            yield standard.name, f"{excess(standard, self.found)}, and no unit removes {what}."
+        for standard in self.fouling:
+            yield standard.name, would_foul(standard, self.found)
+
+    def notices(self) -> Iterator[ResultWarning]:
+        for standard, holding in self.held:
+            if holding == "limit" and (share := standard.share(self.left)) > 1.01 * self.goal:
+                yield ResultWarning(
+                    "above-goal",
+                    f"No unit removes {standard.name}, which at {standard.text(share)} is above the goal of "
+                    f"{standard.text(self.goal)}. It is held to its {standard.kind}, {standard.text()}.",
+                )
+        listed = [*self.rule.enforced, *self.rule.hazard_index]
+        if unknown := [n for n in listed if not known(n).name and not any(is_named(j, n) for j in self.found)]:
+            message = f"The rule lists {', '.join(unknown)}, which are not known substances."
+            yield ResultWarning("unknown-solute", f"{message} Each applies only if the feed spells it the same.")
+
+
+def excess(standard: Standard, found: Mapping[str, float]) -> str:
+    return f"{standard.name} is {standard.text(standard.share(found))}, over its {standard.kind} of {standard.text()}"
+
+
+def would_foul(standard: Standard, found: Mapping[str, float]) -> str:
+    return (
+        f"{standard.name} is {standard.text(standard.share(found))}, and over {standard.text()} it would foul the "
+        "beds. It needs pretreatment, which is neither designed nor costed."
+    )
+
+
+def detected(feed: Feed) -> dict[str, list[float]]:
+    """The levels of each solute in turn. A non-detect counts as zero, as it does for compliance."""
+    periods = feed.periods()
+    levels = {
+        solute: [period.values.get(f"solutes.{solute}", nominal) for period in periods]
+        for solute, nominal in feed.solutes.items()
+    }
+    counted = {j: [0.0 if getattr(x, "below_detection", False) else float(x) for x in xs] for j, xs in levels.items()}
+    return {solute: series for solute, series in counted.items() if any(series)}
+
+
+def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | None:
+    """Writes the rule's limits under those of `document`. `acted_on` are the solutes that its units name."""
+    if entry(document, "limits.rule") is None:
+        return None
+    stated = document["limits"]
+    rule = rule_of(stated["rule"])
+    try:
+        feed = Feed.model_validate(document.get("feed"))
+        choice = RuleChoice.model_validate({key: stated[key] for key in _RULE_ENTRIES if key in stated})
+    except ValueError:  # reading the case will say why
+        return None
+    for name in choice.elsewhere:
+        if not any(is_named(j, name) or known(j).total == (known(name).name or name) for j in feed.solutes):
+            raise EntryError("limits.elsewhere", f"the feed has no '{name}'. {suggest(name, feed.solutes)}")
+    levels, goal = detected(feed), choice.goal or DEFAULT_GOAL
+    found = {solute: max(series) for solute, series in levels.items()}
+    # A flowsheet that acts on nothing stands for the raw water, whose every excess is to be seen.
+    left = {j: series for j, series in levels.items() if acted_on and not any(is_named(j, n) for n in acted_on)}
+    held = [
+        (standard, _holding(standard, stated, choice.elsewhere, left, goal)) for standard in standards_for(rule, found)
+    ]
+    highest_left = {solute: found[solute] for solute in left}
+    has_beds = any(isinstance(unit, dict) and "sorbent" in unit for unit in _table(document, "units").values())
+    foulants = thresholds_for(rule.fouling if has_beds else {}, "fouling threshold", found)
+    fouling = [standard for standard in foulants if standard.share(highest_left) > ROUNDING]
+    applied = AppliedRule(rule, goal, found, highest_left if acted_on else {}, held, fouling)
+    always_flows = bool(feed.flow) and not any(period.stopped for period in feed.periods())
+    document["limits"] = overlaid(_entries(applied, document, feed.solutes, always_flows), stated)
+    return applied
+
+
+def _table(document: Document, path: str) -> dict[str, Any]:
+    return table if isinstance(table := entry(document, path), dict) else {}
+
+
+def _holding(
+    standard: Standard, stated: Document, elsewhere: Collection[str], left: Mapping[str, list[float]], goal: float
+) -> Holding:
+    if any(is_named(solute, name) for solute in (standard.name, *standard.reached_at) for name in elsewhere):
+        return "elsewhere"
+    if _is_replaced(standard, stated):
+        return "case"
+    lowest, highest = (standard.share({j: pick(series) for j, series in left.items()}) for pick in (min, max))
+    if lowest > ROUNDING:
+        return "untreated" if standard.reached_at.keys() <= left.keys() else "goal"
+    return "limit" if highest * ROUNDING > goal else "goal"
+
+
+def _is_replaced(standard: Standard, stated: Document) -> bool:
+    """A removal is a share of the feed, and so says nothing of an MCL."""
+    named = [*_table(stated, "discharge"), *_table(stated, "average.discharge")]
+    if any(is_named(str(name), standard.name) for name in named):
+        return True
+    for name, total in _table(stated, "total").items():
+        members = (total.get("solutes") or total.get("weights")) if isinstance(total, dict) else None
+        if isinstance(members, list | dict):
+            is_alike = ("discharge" not in total) == (standard.name == HAZARD_INDEX) and len(standard.reached_at) > 1
+            if name == standard.name or (is_alike and all(solute in members for solute in standard.reached_at)):
+                return True
+    return False
+
+
+def _entries(applied: AppliedRule, document: Document, fed: Collection[str], always_flows: bool) -> Document:
+    """A pump that stops has no running mean, so its limits hold at every moment."""
+    average, totals = _table(document, "limits.average"), _table(document, "limits.total")
+    is_another_window = average.get("over", _YEAR) != _YEAR or average.get("samples", "quarterly") != "quarterly"
+    # A small test averages the case's limits and the rule's over the one window that was scaled for it.
+    window_is_taken = is_another_window and "discharge" in average and "scaled_from" not in document
+    entries: Document = {"discharge": {}, "total": {}}
+    for standard, holding in applied.held:
+        if (share := applied.share_held(holding)) is None:
+            continue
+        name, is_annual = standard.name, standard.is_annual and always_flows
+        has_its_own_entry = _can_be_named(standard, fed) and _total_name(standard) not in totals
+        if has_its_own_entry and not is_annual:
+            entries["discharge"][name] = _times(share, _limit_as_fed(standard))
+        elif has_its_own_entry and not window_is_taken:
+            yearly = entries.setdefault("average", {"over": _YEAR, "discharge": {}})
+            yearly["discharge"][name] = _times(share, _limit_as_fed(standard))
+        else:
+            entries["total"][_total_name(standard)] = _as_a_total(standard, share) | (
+                {"over": _YEAR} if is_annual else {}
+            )
+    if "discharge" in average:
+        entries.setdefault("average", {"over": _YEAR})
+    return entries
+
+
+def _can_be_named(standard: Standard, fed: Collection[str]) -> bool:
+    """As a solute, or as a total whose forms alone are fed."""
+    if list(standard.reached_at) == [standard.name]:
+        return True
+    total = known(standard.name).name
+    are_forms = all(known(solute).total == total for solute in standard.reached_at)
+    return are_forms and molar_mass(standard.name) is not None and not any(is_named(j, standard.name) for j in fed)
+
+
+def _limit_as_fed(standard: Standard) -> str:
+    return standard.written.get(standard.name, standard.limit)
+
+
+def _total_name(standard: Standard) -> str:
+    return standard.name if standard.name == HAZARD_INDEX else f"{standard.name} ({standard.kind})"
+
+
+def _as_a_total(standard: Standard, share: float) -> Document:
+    """A sum of masses where it is one. Otherwise, as for activities, each solute's share of the limit is added up."""
+    levels = set(standard.written.values())
+    level, basis = next(iter(levels)), {known(solute).basis for solute in standard.written}
+    if standard.name != HAZARD_INDEX and len(levels) == 1 and "g/L" in level and (" as " in level or basis == {""}):
+        return {"solutes": list(standard.written), "discharge": _times(share, level)}
+    return {"weights": dict(standard.written), "index": share}
+
+
+def _times(share: float, level: str) -> str:
+    number, unit = split(level)
+    return f"{share * number:.12g} {unit}"

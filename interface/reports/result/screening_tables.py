@@ -1,0 +1,70 @@
+"""A water beside its rule: the screening of an analysis, and the verdict on a flowsheet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ..formatting import number
+from ..listings import Listing
+
+Row = Mapping[str, Any]
+
+
+def screening_listing(screening: Mapping[str, Any], every_row: bool = True) -> Listing | None:
+    """Without `every_row`, the non-detects that call for no remark are only counted."""
+    analysis = screening.get("analysis", ())
+    shown = [row for row in analysis if every_row or row["detected"] or row["note"]]
+    rows = [
+        [
+            row["solute"],
+            _level(row),
+            _limit(row),
+            number(row["goal"], row["unit"]),
+            "left" if row["untreated"] else number(row["needs_treatment"]),
+            row["note"] or "–",
+        ]
+        for row in shown
+    ]
+    if hidden := len(analysis) - len(shown):
+        rows.append([f"{hidden} more", "not detected", "–", "–", "no", "–"])
+    header = ["Analyte", "Level", "Limit", "Goal", "Treat", "Remark"]
+    return Listing(_title("Screening", screening["rule"]), header, rows).without_blank_columns() if rows else None
+
+
+def _level(row: Row) -> str:
+    if row["detected"]:
+        return number(row["level"], row["unit"])
+    return f"<{number(row['level'], row['unit'])}" if row["level"] else "not detected"
+
+
+def _limit(row: Row) -> str:
+    kind = {None: "", "MCL": "", "case": " (given)"}.get(row["kind"], f" ({str(row['kind']).split()[0]})")
+    return number(row["limit"], row["unit"]) + kind
+
+
+def _title(subject: str, rule: Row | None) -> str:
+    return f"{subject}: {rule['name']}, {rule['date']}" if rule else subject
+
+
+def verdict_lines(result: Result) -> list[tuple[str, str]]:
+    """What comes before any other answer: nothing, unless the water does not comply."""
+    if not (compliance := result["compliance"]):
+        return []
+    reasons = [row["reason"] for row in compliance["untreated"]]
+    return [("" if position else "Not compliant", reason) for position, reason in enumerate(reasons)]
+
+
+def rule_listing(result: Result) -> Listing | None:
+    if not (compliance := result["compliance"]):
+        return None
+    rows = [
+        [row["solute"], number(row["level"], row["unit"]), _limit(row), _held_to(row), row["judged"]]
+        for row in compliance["limits"]
+    ]
+    header = ["Regulated", "Feed", "MCL", "Held to", "Judged at"]
+    return Listing(_title("Rule", compliance["rule"]), header, rows) if rows else None
+
+
+def _held_to(row: Row) -> str:
+    others = {"case": "the case's limit", "elsewhere": "left to another step", "untreated": "not met"}
+    return others.get(row["held_to"]) or f"{number(row['goal'], row['unit'])}, the {row['held_to']}"
