@@ -7,18 +7,19 @@ from functools import lru_cache
 from .units import name_and_unit
 
 RESULT = re.compile(
-    r"((final|reported|report|numeric|analytical|lab|sample|measured) )*"
+    r"((gm|final|reported|report|numeric|analytical|lab|sample|measured) )*"
     r"(results?|value|conc|concentration|amount|finding)( (measure|value|numeric|num|va|level))*( as \w+( ?\w+)?)?"
 )
 ANALYTE = re.compile(
-    r"(result )?(solute|species|analyte|compound|element|metal|contaminant|parameter|param|constituent|chemical"
+    r"(result |gm )?(solute|species|analyte|compound|element|metal|contaminant|parameter|param|constituent|chemical"
     r"|characteristic|determinand|component|substance|pollutant)( (name|description|label))?"
 )
+TEST = re.compile(r"analysis|test( name)?")
 CAS = re.compile(r"(.* )?(cas|casrn|casno|casnumber)( (no|num|number|rn|id|registry number))?")
 BASIS = re.compile(r"(.* )?(speciation|basis|(reported|expressed|measured) as)( (name|code|text))?|as")
 UNIT = re.compile(r"(.* )?(units?|uom)( (code|name|a|of measure(ment)?))?")
 QUALIFIER = re.compile(
-    r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|operator sign|rmk|remark (code|cd)|detection condition"
+    r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|modifier|operator sign|rmk|remark (code|cd)|detection condition"
     r"|result status)( (code|text|identifier|\d))?"
 )
 _A_LIMIT = r"(the )?(m?rl|m?dl|dlr|lo[dqr]|pql|((method|minimum|lab) )?(report|detect|quant)\w*( (limit|level))?)"
@@ -66,6 +67,13 @@ def spelt_out(name: str) -> str:
 
 def is_named(pattern: re.Pattern[str], name: str) -> bool:
     return bool(pattern.fullmatch(spelt_out(name)))
+
+
+def heads_analysis(cells: Sequence[str]) -> bool:
+    """Whether a row heads a list of analytes, which need have no dates, and may have a column for each sample."""
+    names = [name_and_unit(cell)[0] for cell in cells if cell]
+    listed = any(is_named(pattern, name) for pattern in (ANALYTE, TEST) for name in names)
+    return heads_export(cells) or (listed and any(is_named(p, name) for p in (RESULT, UNIT) for name in names))
 
 
 def heads_export(cells: Sequence[str]) -> bool:

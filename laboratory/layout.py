@@ -8,7 +8,7 @@ from ..errors import InputError, option
 from .across import turned
 from .cells import is_not_detected, is_value, is_word
 from .dialect import Row
-from .headings import heads_export
+from .headings import heads_analysis, heads_export
 from .units import is_unit, kind_of, name_and_unit
 
 MAX_COLUMNS = 500
@@ -32,12 +32,17 @@ class Layout:
     export: bool = False
 
 
-def holds_table(rows: list[Row]) -> bool:
-    return bool(_main_columns(rows)) or _export_header(rows) is not None
+def holds_table(rows: list[Row], analysis: bool = False) -> bool:
+    return (not analysis and bool(_main_columns(rows))) or _export_header(rows, analysis) is not None
 
 
-def lay_out(rows: list[Row]) -> Layout:
-    export = _export_header(rows)
+def lay_out(rows: list[Row], analysis: bool = False) -> Layout:
+    """An `analysis` is known to be a list of analytes."""
+    export = _export_header(rows, analysis)
+    if analysis and export is None:
+        raise InputError(
+            "has no table with a row for each analyte. Head its columns Analyte, Result and Units.", code="no-table"
+        )
     if export is None and (across := turned(rows)):
         above, ((_, headings), *body) = across
         if len(headings) > MAX_COLUMNS:
@@ -75,12 +80,11 @@ def _no_table(finding: str) -> InputError:
     )
 
 
-def _export_header(rows: list[Row]) -> int | None:
+def _export_header(rows: list[Row], analysis: bool) -> int | None:
+    heads = heads_analysis if analysis else heads_export
     for index, (_, cells) in enumerate(rows[: min(_TITLE_ROWS, len(rows) - 1)]):
         # "Below detection limit" may head a column of flags.
-        if not any(is_value(cell) and not is_not_detected(cell) for cell in cells) and heads_export(
-            cells[:MAX_COLUMNS]
-        ):
+        if not any(is_value(cell) and not is_not_detected(cell) for cell in cells) and heads(cells[:MAX_COLUMNS]):
             return index
     return None
 

@@ -51,7 +51,7 @@ class Samples:
         analytes = self._columns(headings.ANALYTE)
         self.analyte = next((i for i in analytes if table.holds(i) == "words"), None)
         if self.analyte is None and table.is_export:
-            self.analyte = next(iter(analytes or self._columns(re.compile(r"analysis|test( name)?"))), None)
+            self.analyte = next(iter(analytes or self._columns(headings.TEST)), None)
         if self.analyte is None and self._columns(headings.RESULT):
             self.analyte = next((i for i in range(len(table.names)) if self._names_solutes(i)), None)
         cas = next(iter(self._columns(headings.CAS)), None)
@@ -100,12 +100,12 @@ class Samples:
         marked = np.zeros(len(self._table.lines), bool)
         for position in positions:
             # A type is often written only for what is not an ordinary sample.
-            cells = self._table.cells(position) if position in self.types else self._written(position)
+            cells = self._table.cells(position) if position in self.types else self.written(position)
             found = {cell for cell in set(cells) if pattern.search(cell)}
             marked |= np.array([cell in found for cell in cells])
         return marked
 
-    def _written(self, position: int) -> list[str]:
+    def written(self, position: int) -> list[str]:
         """Gaps are merged cells, unless nearly every row of an export has its own label."""
         cells = self._table.cells(position)
         every_row = self._table.is_export and sum(map(bool, cells)) > 0.7 * len(cells)
@@ -179,8 +179,8 @@ class Samples:
         """
         if position not in (*self.places, *self.ids):
             return self._table.labels(position)
-        written = self._written(position)
-        stems = {label: _tidy(_word(f"({_DUPLICATE})[-_ ]?\\d?").sub("", label)) for label in dict.fromkeys(written)}
+        written = self.written(position)
+        stems = {label: without_duplicate(label) for label in dict.fromkeys(written)}
         for pattern in (_DATES, _LAST_NUMBER, re.compile(r"\d+")):
             if self._recur([stems[label] for label in written], times):
                 break
@@ -240,6 +240,14 @@ def _spelt_alike(labels: Sequence[str]) -> list[str]:
         for label in dict.fromkeys(labels)
     }
     return [spelling[label] for label in labels]
+
+
+def without_duplicate(label: str) -> str:
+    return _tidy(_word(f"({_DUPLICATE})[-_ ]?\\d?").sub("", label))
+
+
+def without_date(label: str) -> str:
+    return _tidy(_DATES.sub("", label)) or label
 
 
 def _tidy(label: str) -> str:

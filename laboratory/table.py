@@ -30,11 +30,11 @@ MAX_BYTES = 20_000_000
 class Table(Grid):
     """The rows of a file under their headings. Columns are counted from 0, and read when first asked for."""
 
-    def __init__(self, path: str | PathLike[str], dialect: Dialect | None = None) -> None:
+    def __init__(self, path: str | PathLike[str], dialect: Dialect | None = None, analysis: bool = False) -> None:
         self.source, self._dialect = str(path), dialect or Dialect()
         note_read(path)
         with self.blaming():
-            super().__init__(lay_out(_rows(Path(path), self._dialect)))
+            super().__init__(lay_out(_rows(Path(path), self._dialect, analysis), analysis))
         self._columns: dict[int, Column] = {}
         self._written: dict[int, tuple[Column, np.ndarray]] = {}
 
@@ -287,7 +287,7 @@ def _unit_in_cells(numbers: Sequence[Number | None]) -> str | None:
     return usual(commonest) if is_unit(commonest) else None
 
 
-def _rows(path: Path, dialect: Dialect) -> list[Row]:
+def _rows(path: Path, dialect: Dialect, analysis: bool) -> list[Row]:
     content = _content(path)
     if not is_workbook(content):
         if dialect.sheet is not None:
@@ -300,7 +300,7 @@ def _rows(path: Path, dialect: Dialect) -> list[Row]:
         if str(dialect.sheet).casefold() not in known:
             raise InputError(f"has no sheet {dialect.sheet!r}. {suggest(str(dialect.sheet), sheets)}", option="sheet")
         return known[str(dialect.sheet).casefold()]
-    tables = [name for name, rows in sheets.items() if holds_table(rows)]
+    tables = [name for name, rows in sheets.items() if holds_table(rows, analysis)]
     if len(tables) > 1:
         names = ", ".join(map(repr, tables))
         raise InputError(

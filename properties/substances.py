@@ -45,6 +45,8 @@ class Substance:
     """In Bq/mol."""
     total: str | None = None
     """The element, or the regulated sum, that it counts towards."""
+    parts: str | None = None
+    """Finds the `plain_key` of what a laboratory reports in its place, and is to be added up, such as Aroclors."""
     oxidised_to: str | None = None
     """What chlorine makes of it."""
     dissolved_as: str | None = None
@@ -180,6 +182,8 @@ def _with_a_gloss(label: str) -> Substance | None:
         if first.name == second.name:
             return replace(second if second.state else first, basis=first.basis or second.basis)
         return second if second.total == first.name else None
+    if len(parts[1]) == 1:  # a footnote or a paragraph, as often as an element
+        second = None
     return second or (first if re.fullmatch(r"[A-Z\d][A-Z\d,. -]+", parts[1]) and not parts[0].isupper() else None)
 
 

@@ -75,12 +75,12 @@ class Attachment:
         return choices
 
     @contextmanager
-    def reading(self) -> "Iterator[Table]":
+    def reading(self, analysis: bool = False) -> "Iterator[Table]":
         from ....laboratory.dialect import Dialect
         from ....laboratory.table import Table
 
         try:
-            yield Table(self._file, Dialect(sheet=self._sheet))
+            yield Table(self._file, Dialect(sheet=self._sheet), analysis)
         except InputError as error:  # the reader also offers the options of `fit`, which a case does not have
             advice = f" Name the sheet in {self._path}.sheet." if error.option == "sheet" and not self._sheet else ""
             raise InputError(
