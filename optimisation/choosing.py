@@ -20,7 +20,10 @@ from .geometry import misfit
 from .objectives import OBJECTIVES
 
 Trial = dict[str, Any]
-"""What a job found for one case, as JSON: the keys of its row, and any `start`, `result`, `error` or `unused`."""
+"""What a job found for one case, as JSON: the keys of its row, and any `start`, `result`, `error` or `unused`.
+
+A result that `is_narrowed` has no curves for the bystanders, so it can be ranked but not shown.
+"""
 DESIGNED = ("optimal", "feasible")
 FIGURES = ("value", "lifetime_h", "cost_usd_m3", "capital_usd", "annual_usd", "change_every_h", "design")
 _ORDER = {"screened": 0, "infeasible": 1, "ruled-out": 2, "failed": 3, "not-tried": 4}
@@ -31,21 +34,23 @@ declare_labels(stages=Label("Stages"), objective=Label("Objective"), chosen=Labe
 
 
 class Start(TypedDict):
-    """An optimum, as each entry's share of its range, and the axial elements that its programme needed."""
+    """An optimum, as each entry's share of its range; the axial elements that it needed; and its bystanders."""
 
     shares: dict[str, float]
     elements: int
+    aside: list[str]
 
 
 @dataclass(frozen=True)
 class Job:
-    """Cases to rank, each from the optimum of the one before; or to design `in_full`, from the `start`."""
+    """Cases to rank, each from the last optimum; or to design `in_full` from the `start`, perhaps `to_show`."""
 
     cases: Sequence[Case]
     in_full: bool
     time_limit: float
     start: Start | None = None
     confidence: float | None = None
+    to_show: bool = False
 
 
 Runner = Callable[[Iterator[tuple[int, Job]], int, Callable[[int, list[Trial]], None]], None]
@@ -79,7 +84,7 @@ class Chooser:
             if reason := reason_of(own.error) if own.error else own.case and misfit(own.case):
                 own.row = {"status": "ruled-out", "reason": reason}
         self._work(self._families(), in_full=False)
-        while contenders := self._contenders():
+        while contenders := self._contenders() or [own for own in [self._best()] if own.row.get("is_narrowed")]:
             self._work([[own] for own in contenders], in_full=True)
         return self._written_up()
 
@@ -97,12 +102,16 @@ class Chooser:
 
     def _work(self, groups: list[list[Alternative]], in_full: bool) -> None:
         total, done = sum(map(len, groups)), 0
+        leader = next(iter(self._with_status(*DESIGNED, "screened")), None) if in_full else None
 
         def jobs() -> Iterator[tuple[int, Job]]:
             for number, group in enumerate(groups):
                 left = self._end - time.monotonic() - (0 if in_full else self._time_limit / 3)
                 cases, start = [own.case for own in group if own.case], group[0].row.get("start")
-                yield number, Job(cases, in_full, left, start, self._confidence)
+                is_chosen = bool(group[0].row.get("is_narrowed"))
+                left = max(left, self._time_limit / 3) if is_chosen else left  # or a late design would be lost
+                to_show = in_full and (is_chosen or leader is None or leader is group[0])
+                yield number, Job(cases, in_full, left, start, self._confidence, to_show)
 
         def finish(number: int, trials: list[Trial]) -> None:
             nonlocal done

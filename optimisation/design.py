@@ -11,7 +11,7 @@ from ..flowsheets.cases.case import Case
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.model_cache import ModelCache
 from ..flowsheets.simulation.refinement import Meshes
-from ..flowsheets.simulation.tolerances import FINAL_GAIN
+from ..flowsheets.simulation.tolerances import ACCURACY, FINAL_GAIN, SEARCH_MESH_ERROR
 from ..solvers.collocation import ASSEMBLED
 from ..solvers.deadline import Deadline
 from ..solvers.ipopt.installed import chosen_executable
@@ -19,6 +19,7 @@ from ..solvers.pyomo_collocation import BrokenExecutableError, pyomo_method
 from ..unit_models.spec import ResultWarning
 from .alternatives import alternatives_of, choice_keys, reason_of
 from .branching import round_by_branching
+from .bystanders import Bystanders, aside_in, narrowed, not_counted_by, whole_of
 from .choosing import Chooser, Job, Start, Trial
 from .confidence import checked_confidence, design_for, sampler_for
 from .evaluation import Check, Evaluator
@@ -26,10 +27,10 @@ from .problem import MisfitError, NoEffectError, Problem
 from .result import Answer, Convergence, write_up
 from .search import Search
 from .space import Box
-from .trials import designed, screened
+from .trials import designed, screened, start_at
 
 MAX_STARTS = 100
-_KEPT_MODELS = 3
+_KEPT_MODELS = 4
 _LEAKS_AT_ONCE = 7200.0  # seconds: where a leak ends a bed's life so soon, the slopes may lead nowhere
 _log = logging.getLogger(__name__)
 
@@ -52,7 +53,10 @@ class Optimiser:
         wanted = None if confidence is None else checked_confidence(confidence)
         if choice_keys(case):
             return Chooser(alternatives_of(case), self._run, time_limit, wanted, case).choose()
-        return self._design(self._problem(case), wanted)
+        problem = self._problem(case)
+        if wanted is None and (left_out := Bystanders(self._deadline).of(problem.start)):
+            problem = self._problem(narrowed(case, left_out))
+        return self._design(problem, wanted)[0]
 
     def check(self, case: Case, time_limit: float) -> None:
         """Raise the InputError with which `optimise` would refuse the case, with a margin if it has distributions."""
@@ -66,17 +70,19 @@ class Optimiser:
 
     def work(self, job: Job) -> list[Trial]:
         """Whatever goes wrong with a case is its trial."""
-        trials, start = list[Trial](), job.start
+        trials, start, bystanders = list[Trial](), job.start, Bystanders(self._deadline)
         self._deadline.restart(max(job.time_limit, 1e-9))
         for case in job.cases:
             self._iterations, unused = 0, list[str]()
             try:
                 self._deadline.check()
-                problem = self._lenient_problem(case, unused)
+                left_out = [] if job.confidence else start["aside"] if start else bystanders.of(case)
+                problem = self._lenient_problem(narrowed(case, left_out), unused)
                 if job.in_full:
-                    trial = designed(self._design(problem, job.confidence, start, alternative=True))
+                    result, more = self._design(problem, job.confidence, start, alternative=True, to_show=job.to_show)
+                    trial = designed(result) | more
                 else:
-                    trial = self._screen(problem, start)
+                    trial = self._screen_for_all(problem, start, bystanders)
                 start = trial["start"] if trial["status"] == "screened" else start
             except InputError as error:
                 trial: Trial = {"status": "ruled-out", "reason": reason_of(error)}
@@ -110,6 +116,17 @@ class Optimiser:
                 unused.append(entries[str(error.entry)])
                 case = case.changed(unset=str(error.entry))
 
+    def _screen_for_all(self, problem: Problem, start: Start | None, bystanders: Bystanders) -> Trial:
+        """Again, with any solute that turns out to be no bystander at the optimum."""
+        while True:
+            trial, left_out = self._screen(problem, start), aside_in(problem.case)
+            if not left_out or trial["status"] != "screened":
+                return trial
+            still = bystanders.of(whole_of(problem.start).changed(trial["design"]))
+            if {*left_out} <= {*still}:
+                return trial
+            start, problem = trial["start"], self._problem(narrowed(problem.case, {*left_out} & {*still}), True)
+
     def _screen(self, problem: Problem, start: Start | None) -> Trial:
         """From a neighbour's optimum, or with one start from its own values. If that ends badly, from several."""
         evaluator, first = Evaluator(problem), _point(problem, start)
@@ -129,8 +146,15 @@ class Optimiser:
             self._iterations += sum(programme.iterations for programme in search.programmes.values())
 
     def _design(
-        self, problem: Problem, confidence: float | None, start: Start | None = None, alternative: bool = False
-    ) -> Result:
+        self,
+        problem: Problem,
+        confidence: float | None,
+        start: Start | None = None,
+        alternative: bool = False,
+        to_show: bool = True,
+    ) -> tuple[Result, Trial]:
+        """With what a later job needs `to_show` it, if this result cannot be."""
+
         def search(case: Case, widely: bool, life_share: float) -> Answer:
             if case is problem.case and life_share == 1:
                 return self._search(problem, widely, start, alternative, is_ranked=start is not None)
@@ -138,16 +162,46 @@ class Optimiser:
                 self._problem(case, alternative, life_share), widely, start, alternative, is_ranked=False
             )
 
-        self._iterations = 0
+        self._iterations, more = 0, Trial()
         if confidence is not None:
             result = design_for(problem.case, confidence, search)
         else:
-            solution = search(problem.case, True, 1.0)
+            solution = self._search_for_all(problem, start, alternative, to_show)
+            if aside_in(solution.problem.case):
+                more = {"is_narrowed": True, "start": _start_from(solution, start)}
             with self._deadline.lifted():
                 result = write_up(solution)
         if solver := result["optimisation"]["solver"]:
             solver["iterations"] = self._iterations  # of every round for a confidence
-        return result
+        return result, more
+
+    def _search_for_all(self, problem: Problem, start: Start | None, alternative: bool, to_show: bool) -> Answer:
+        """A design without the bystanders is simulated with them, and made again with any whose limits it breaks.
+
+        One that is only to be ranked needs no converged mesh for limits that a coarse one shows to be far off.
+        """
+        while left_out := aside_in(problem.case):
+            found = self._search(problem, True, start, alternative=True, is_ranked=start is not None)
+            with self._deadline.lifted():
+                whole = Evaluator(self._problem(whole_of(problem.case), alternative))
+            check, limits = found.answer, whole.problem.case.limits
+            point, lifetime = check.evaluation.point, check.evaluation.lifetime
+            if not to_show and check.feasible and (coarse := whole.estimate(point, 2, lifetime)):
+                near = whole.at_lifetime(coarse, lifetime).margins[0][: len(limits)] < 2 * SEARCH_MESH_ERROR
+                if not_counted_by(whole.problem.case, near, left_out) == left_out:
+                    return found
+            with self._deadline.lifted():  # or a design that was found in time would be lost
+                final = whole.check_case(whole_of(check.case), like=check)
+            if not check.feasible or (final.feasible and abs(final.evaluation.loss - check.evaluation.loss) < ACCURACY):
+                whole.problem.warnings[:] = problem.warnings
+                with self._deadline.lifted():
+                    before = None if alternative else _as_written(whole)
+                return Answer(whole, before, final, found.convergence, found.doubt)
+            near = whole.at_lifetime(final.evaluation, lifetime).margins[0][: len(limits)] < SEARCH_MESH_ERROR
+            still = not_counted_by(whole.problem.case, near, left_out)
+            problem = self._problem(narrowed(problem.case, [] if still == left_out else still), alternative)
+            start = start and _start_from(found, start)
+        return self._search(problem, True, start, alternative, is_ranked=start is not None)
 
     def _search(
         self, problem: Problem, widely: bool, start: Start | None, alternative: bool, is_ranked: bool
@@ -205,6 +259,11 @@ class Optimiser:
         convergence = Convergence({"name": search.method.name, **sizes}, step.active)
         # Within the solver's tolerance of the optimum, the case as written may be the better of the two.
         return min(filter(None, (check, before)), key=lambda check: check.rank), convergence
+
+
+def _start_from(solution: Answer, earlier: Start | None) -> Start:
+    elements = earlier["elements"] if earlier else solution.problem.meshes.demands.search_elements
+    return start_at(solution.problem, solution.answer.evaluation, elements)
 
 
 def _point(problem: Problem, start: Start | None) -> np.ndarray | None:

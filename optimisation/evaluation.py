@@ -136,13 +136,14 @@ class Evaluator:
             return self.last
         return self.check_case(self.problem.case_at(point))
 
-    def check_case(self, case: Case, curves: bool = True) -> Check:
+    def check_case(self, case: Case, curves: bool = True, like: Check | None = None) -> Check:
+        """Its meshes are refined from those of a check `like` it, or else of the last."""
         problem, point = self.problem, self.problem.space.point(case.quantities)
         refuse_unsafe_limits(case)
-        earlier = self.last.outcomes if self.last else [None] * len(problem.scenarios)
+        earlier = like.outcomes if (like := like or self.last) else [None] * len(problem.scenarios)
         outcomes = [
-            scenario.meshes.first_bed(scenario.of(case), None, like=like, curves=curves and not scenario.later_beds)
-            for scenario, like in zip(problem.scenarios, earlier, strict=True)
+            scenario.meshes.first_bed(scenario.of(case), None, like=other, curves=curves and not scenario.later_beds)
+            for scenario, other in zip(problem.scenarios, earlier, strict=True)
         ]
         self._cycles |= {outcome.simulator: outcome.cycles for outcome in outcomes if outcome.cycles}
         found = [

@@ -11,15 +11,21 @@ from ..flowsheets.results.plant_figures import describe_plant
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulation.outcome import Outcome
 from ..flowsheets.simulation.tolerances import FOREVER
+from .bystanders import aside_in
 from .choosing import Start, Trial
 from .evaluation import Evaluation
+from .problem import Problem
 from .search import Search
+
+
+def start_at(problem: Problem, found: Evaluation, elements: int) -> Start:
+    shares = dict(zip((own.path for own in problem.space.decisions), found.point.tolist(), strict=True))
+    return Start(shares=shares, elements=elements, aside=aside_in(problem.case))
 
 
 def screened(search: Search, found: Evaluation) -> Trial:
     problem, (missed, loss) = search.problem, search.rank(found)
-    paths = (own.path for own in problem.space.decisions)
-    start = Start(shares=dict(zip(paths, found.point.tolist(), strict=True)), elements=search.elements)
+    start = start_at(problem, found, search.elements)
     if missed:
         return {"status": "infeasible", "reason": _worst_miss(search, found), "violation": loss, "start": start}
     objective, lifetime = problem.objective, found.lifetime if found.lifetime < FOREVER else None

@@ -1,7 +1,7 @@
 """The Freundlich isotherm, with or without competition."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -198,6 +198,21 @@ class Freundlich(Isotherm):
                 ratio = conc * (per_pressure * pressure) ** n / total
                 ratios[j] = ratio if least is None else least * (1 + (ratio / least) ** _KNEE) ** (1 / _KNEE)
         return ratios
+
+    def _rivalry(self, feed: Mapping[str, float]) -> dict[str, float]:
+        """IAST's mole fraction on the sorbent, at the highest spreading pressure that any solute has alone."""
+        if type(self) is not Freundlich:
+            return {}
+        laws = {j: law for j, law in self.solutes.items() if j in feed}
+        pressures = {
+            j: self.point(j)[0] * (feed[j] / self.point(j)[1]) ** law.exponent / law.exponent
+            for j, law in laws.items()
+            if self.competition == "iast" and law.competes
+        }
+        shares = {
+            j: (pressure / max(pressures.values())) ** (1 / laws[j].exponent) for j, pressure in pressures.items()
+        }
+        return dict.fromkeys(laws, 0.0) | shares
 
     def caveat(self, fed: Collection[str]) -> str | None:
         """Return a warning, whatever is `fed`, if the constants hold another water's competition."""

@@ -1,5 +1,6 @@
 """Exchange of monovalent and divalent ions on a resin, by mass action, as in the US EPA's HSDMIX."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PrivateAttr, model_validator
@@ -145,6 +146,14 @@ class MassAction(Isotherm):
         # A coarse mesh can overshoot the capacity, or undershoot zero.
         ratio = _positive_root(smooth_abs(double, water.rounding), (single**2 + ROUNDING**2) ** 0.5, total)
         return {j: water.density / self.solutes[j].selectivity * ratio ** abs(self._charges[j]) for j in solid.loading}
+
+    def _rivalry(self, feed: Mapping[str, float]) -> dict[str, float]:
+        """A monovalent ion's share of the sites. Any divalent ions would make it less."""
+        if type(self) is not MassAction:
+            return {}
+        bound = {j: ion.selectivity * feed[j] for j, ion in self.solutes.items() if j in feed}
+        bound = {j: amount for j, amount in bound.items() if abs(self._charges[j]) == 1}
+        return {j: amount / (feed[self.presaturant] + sum(bound.values())) for j, amount in bound.items()}
 
     def _by_valence(self, amounts: dict[str, Any]) -> tuple[Any, Any]:
         """The equivalents of the monovalent ions, and of the divalent."""

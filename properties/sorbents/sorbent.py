@@ -94,6 +94,10 @@ class Sorbent(Table):
         """The solute that the sorbent starts full of, and gives up for the others; None if there is none."""
         return None
 
+    def _rivalry(self, feed: Mapping[str, float]) -> dict[str, float]:
+        """About the largest share of the others' capacity that each solute of the `feed` can take, if known."""
+        return {}
+
     def uptake_rates(self, water: Contact, loading: BySoluteValues) -> dict[str, Any]:
         """Give the rate law. Every subclass implements this.
 

@@ -1,0 +1,105 @@
+"""The solutes that a search can leave out: they take no capacity from the others, and their limits are far off.
+
+Leaving one out only eases the problem. So a design that is the best without them, and holds with them, is the best.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import SolverError, TimeLimitError
+from ..flowsheets.cases.case import Case
+from ..flowsheets.simulation.refinement import Meshes
+from ..flowsheets.simulation.run import Run
+from ..flowsheets.simulation.tolerances import FOREVER, NEARLY_BINDS, NEGLIGIBLE_RIVALS
+from ..properties.substances import known
+from ..solvers.deadline import Deadline
+
+
+class Narrowed(Case):
+    """The `whole` case, with no states for the solutes set `aside`, and none of the limits that count them."""
+
+    def __init__(self, whole: Case, aside: Collection[str]) -> None:
+        vars(self).update(vars(whole))
+        self.whole, self.aside = whole, [j for j in whole.spec.feed.solutes if j in aside]
+        self.molar_masses, self.peak_feed, self._reference_feed, fed = (
+            {j: number for j, number in by_solute.items() if j not in aside}
+            for by_solute in (whole.molar_masses, whole.peak_feed, whole._reference_feed, whole.spec.feed.solutes)
+        )
+        self.spec = whole.spec.model_copy(update={"feed": whole.spec.feed.model_copy(update={"solutes": fed})})
+        self.passing = whole.passing | {j: whole.spec.feed.solutes[j] for j in self.aside}
+        self.limits = [limit for limit in whole.limits if limit.per_mole.keys() <= fed.keys()]
+
+    def changed(self, set: Mapping[str, Any] | None = None, unset: Iterable[str] = ()) -> Case:
+        return Narrowed(self.whole.changed(set, unset), self.aside)
+
+
+def narrowed(case: Case, aside: Collection[str]) -> Case:
+    return Narrowed(whole_of(case), aside) if aside else whole_of(case)
+
+
+def whole_of(case: Case) -> Case:
+    return case.whole if isinstance(case, Narrowed) else case
+
+
+def aside_in(case: Case) -> list[str]:
+    return case.aside if isinstance(case, Narrowed) else []
+
+
+class Bystanders:
+    """Finds them in cases that differ only in their numbers, by one loading of fresh beds on the coarsest mesh."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._meshes: Meshes | None = None
+
+    def of(self, case: Case) -> list[str]:
+        """At the design that the case states."""
+        if not (idle := _without_influence(case)):
+            return []
+        self._meshes = meshes = self._meshes or Meshes(case, self._deadline)
+        try:
+            simulator = meshes.simulator(meshes.demands.search_elements)
+            run = Run.of(simulator, case.quantities, FOREVER, simulator.rough)
+        except TimeLimitError:
+            raise
+        except SolverError:
+            return []
+        required = case.spec.optimise and case.spec.optimise.min_lifetime
+        life = max(min((time for time in run.breaches if time is not None), default=FOREVER), required or 0.0)
+        loads, end = run.loads, np.searchsorted(run.times, life)
+        at_the_end = loads[:, : end + 1].max(axis=1)
+        near = (at_the_end > min(at_the_end.max(), 1) / NEARLY_BINDS) | np.array(
+            [time is not None and time < NEARLY_BINDS * life for time in run.breaches]
+        )
+        if case.is_regenerated:  # a fresh bed does not show what leaks after a regeneration
+            near |= [limit.level(case.quantities, case.peak_feed) > limit.ceiling for limit in case.limits]
+        return not_counted_by(case, near, idle)
+
+
+def not_counted_by(case: Case, chosen: Iterable[bool], solutes: Iterable[str]) -> list[str]:
+    """Those of the `solutes` that are in none of the `chosen` among the case's limits."""
+    counted = {j for limit, is_chosen in zip(case.limits, chosen, strict=True) if is_chosen for j in limit.per_mole}
+    return [j for j in solutes if j not in counted]
+
+
+def _without_influence(case: Case) -> list[str]:
+    """Traces that only sorbents act on, and that all together take a negligible share of any sorbent."""
+    spec, settings = case.spec, case.spec.optimise
+    if not settings or settings.scenarios or spec.feed.changes or case.is_eluted or not case.limits:
+        return []
+    shares = dict.fromkeys(case.peak_feed, 0.0)
+    for name, unit in spec.units.items():
+        treated = unit.treats(case.surroundings(name)) & shares.keys()
+        sorbent = spec.sorbents[unit.holds] if unit.holds else None
+        taken = sorbent._rivalry(case.peak_feed) if sorbent and sorbent.proton_release is None else {}
+        shares |= {j: max(shares[j], taken.get(j, 1.0)) for j in treated}
+    named = {key for path in settings.vary for key in path.split(".")}
+    traces = sorted(
+        (j for j in shares if j in case.treated and j not in named and not (known(j).major or known(j).pk)),
+        key=shares.__getitem__,
+    )
+    idle = traces[: np.searchsorted(np.cumsum([shares[j] for j in traces]), NEGLIGIBLE_RIVALS)]
+    # A search needs a limit, so what every limit counts is never set aside.
+    return [j for j in idle if not all(j in limit.per_mole for limit in case.limits)]
