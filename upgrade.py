@@ -68,6 +68,7 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
             "streams": [],
             "scaling": None,
             "storage": None,
+            "compliance": None,
             "residuals": [],
             "steps": [],
         },

@@ -9,6 +9,7 @@ from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..simulation.outcome import Outcome, with_its_end
 from .balances import charge_balance_error, mass_balance_error
+from .compliance import describe_compliance
 from .cost_figures import cost_of, describe_costs, describe_storage
 from .curve_figures import breakthrough_figures, pulse_responses
 from .cycle_figures import describe_cycles
@@ -57,6 +58,7 @@ def describe(case: Case, outcome: Outcome) -> dict[str, Any]:
     costs = describe_costs(case, costed := costed_bed(outcome))
     return data | {
         "charge_balance_error": charge_balance_error(outcome.run),
+        "compliance": describe_compliance(case, outcome),
         "costs": costs,
         "residuals": describe_residuals(case, costed, costs),
         "lifetime_range": lifetime_range(case, outcome),

@@ -13,6 +13,7 @@ from ..simulation.mesh_convergence import ends_on_a_plateau
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import ACCURACY, FIGURE_ACCURACY
 from .assumed_chemistry import assumed_chemistry
+from .compliance import breaches_of_rule
 from .cost_figures import cost_warnings
 from .cycle_warnings import cycle_warnings
 from .extrapolation import extrapolations
@@ -29,6 +30,7 @@ def warnings_for(
     case: Case, outcome: Outcome, units: dict[str, Any], pressure_drop_bar: float | None
 ) -> Iterator[ResultWarning]:
     flowsheet, lifetime = outcome.simulator.flowsheet, outcome.lifetime
+    yield from (ResultWarning("not-compliant", reason) for _, reason in breaches_of_rule(case, outcome))
     yield from case.notices()
     yield from assumed_chemistry(case, units)
     resized, by_unit = case.resized_units, defaultdict(list)

@@ -11,14 +11,21 @@ from ...unit_models.spec import ResultWarning
 from ...user_files import remembers_data
 from ..workers.options import check_workers
 from .analysis import read_analysis
-from .media import gaps, suitable_media
+from .media import gaps
+from .needs import fewest_steps, needs_of, passed_over
 from .ranking import Ranker
+from .screening import screen
+from .series import Designer
+from .verdict import with_verdict, without_a_plant
 
 
 @remembers_data
 def design(
     case: "str | PathLike[str] | Mapping[str, Any]",
     *,
+    flow: str | None = None,
+    rule: str | PathLike[str] | None = None,
+    site: str | None = None,
     set: Mapping[str, Any] | None = None,
     unset: Iterable[str] = (),
     time_limit: float = 900.0,
@@ -29,8 +36,11 @@ def design(
     """Design and rank the plants that could treat a water.
 
     Args:
-        case: A case with a feed and limits but no units: a TOML file's path, a bundled water's name, or nested
-            dictionaries laid out like the file. It may give sorbents and prices of your own.
+        case: A laboratory's export, as a CSV or Excel file; or a case with a feed and limits but no units, as a TOML
+            file's path, a bundled water's name, or nested dictionaries. A case may give sorbents and prices of your own.
+        flow: The flow to treat, such as `"1200 gpm"`. It sets `feed.flow`.
+        rule: `"us"`, or the path of a rule's file. It sets `limits.rule`.
+        site: The site to take from an export that holds several.
         set: Values to change or add, by dotted path, such as `{"feed.flow": "2 MGD"}`.
         unset: The dotted paths of entries to remove.
         time_limit: The time allowed, in seconds.
@@ -40,21 +50,28 @@ def design(
 
     Returns:
         The `Result` of the cheapest plant, as `optimise` gives it. Its `optimisation` has the ranked `alternatives`,
-        and the `screening`: the media passed over, what the analysis lacks, and the tests that would settle the choice.
+        and the `screening`: each analyte beside its limit, what is left `untreated`, and what the analysis lacks.
+        A plant of several media has the result of each in `steps`, and the costs of them all. If nothing needs
+        treatment, the `status` is "not-needed"; and if no medium takes any of what does, "infeasible".
 
     Raises:
-        InputError: The case is wrong, or no medium takes one of its limited solutes.
+        InputError: The case or the export is wrong.
         SolverError: No plant could be designed.
     """
     check_workers(workers, scheduler)
     Deadline(time_limit)
-    analysis = read_analysis(case, set or {}, [unset] if isinstance(unset, str) else unset)
-    media, passed_over = suitable_media(analysis)
-    with closing(Ranker(workers, scheduler, checkpoint)) as ranker:
-        data = ranker.rank(analysis, media, time_limit)
-    data["optimisation"]["screening"] |= {
-        "passed_over": [{"medium": name, "reason": reason} for name, reason in passed_over.items()],
-        "missing": list(gaps(analysis, media)),
-    }
+    removals = [unset] if isinstance(unset, str) else unset
+    analysis = read_analysis(case, set or {}, removals, flow=flow, rule=rule, site=site)
+    needs, screening = needs_of(analysis), screen(analysis)
+    unmet = [need for need in needs if not need.media]
+    if steps := fewest_steps(needs):
+        with closing(Ranker(workers, scheduler, checkpoint)) as ranker:
+            plant = Designer(analysis, unmet, ranker, time_limit).cheapest(steps)
+        data, media, failures = plant.result, plant.media, plant.failures
+    else:
+        data, media, failures = without_a_plant(analysis, screening, time_limit), [], {}
+    found = data["optimisation"]["screening"]
+    found |= screening | {"missing": list(gaps(analysis, media))}
+    found["passed_over"] = found.get("passed_over", []) + passed_over(analysis, unmet)
     data["warnings"] += [ResultWarning("upgraded", note)._asdict() for note in analysis.upgrades]
-    return Result(data)
+    return Result(with_verdict(data, analysis, unmet, failures))

@@ -121,13 +121,13 @@ def candidates(analysis: Analysis) -> list[Candidate]:
     ]
 
 
-def suitable_media(analysis: Analysis) -> tuple[list[Medium], dict[str, str]]:
-    """Those that can each meet all the limits, with the reason why each other is passed over."""
-    media, reasons = list[Medium](), dict[str, str]()
+def suitable_media(analysis: Analysis, untreated: Untreated | None = None) -> tuple[list[Medium], dict[str, str]]:
+    """Those that can each meet these limits, or all the water's, with the reason why each other is passed over."""
+    media, reasons, untreated = list[Medium](), dict[str, str](), untreated or analysis.raw.untreated
     for candidate in candidates(analysis):
-        if not (reason := candidate.objection(analysis, analysis.raw.untreated)):
+        if not (reason := candidate.objection(analysis, untreated)):
             media.append(_medium(analysis, candidate))
-        elif candidate.is_the_users or candidate.takes_up(analysis.limited):
+        elif candidate.is_the_users or candidate.takes_up(untreated(())):
             reasons[candidate.name] = reason
     return media, reasons
 

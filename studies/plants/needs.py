@@ -11,17 +11,14 @@ from ...properties.substances import known
 from .analysis import Analysis
 from .media import Candidate, candidates
 
-_REMEDY = "Another process must treat it, or a sorbent of your own under [sorbents]."
-
 
 @dataclass(frozen=True)
 class Need:
-    """A limit that the water breaks. If none of the `media` can meet it, the `reason` says why."""
+    """A limit that the water breaks, its `solutes` that are there, and the `media` that can each meet it, if any."""
 
     limit: Limit
     solutes: list[str]
     media: list[Candidate]
-    reason: str | None
 
 
 @dataclass(frozen=True)
@@ -35,10 +32,6 @@ class Step:
         return [medium for medium in self.needs[0].media if all(medium in need.media for need in self.needs)]
 
     @property
-    def limits(self) -> list[Limit]:
-        return [need.limit for need in self.needs]
-
-    @property
     def solutes(self) -> list[str]:
         return self.media[0].made_for(dict.fromkeys(j for need in self.needs for j in need.solutes))
 
@@ -49,6 +42,12 @@ class Step:
     def takes_up(self, solutes: Collection[str]) -> bool:
         return any(medium.takes_up(solutes) for medium in self.media)
 
+    def untreated(self, water: Case, removed: Collection[str]) -> list[str]:
+        """As `Case.untreated`, for this step's limits on a water that may have been through other steps."""
+        names = {need.limit.solute for need in self.needs}
+        limits = (limit for limit in water.limits if limit.solute in names)
+        return list(dict.fromkeys(j for limit in limits for j in _untreated(water, limit, removed)))
+
 
 def needs_of(analysis: Analysis) -> list[Need]:
     """Raises an `InputError` where no medium is found only by a slip in the case."""
@@ -58,20 +57,13 @@ def needs_of(analysis: Analysis) -> list[Need]:
         if not (solutes := untreated(())):
             continue
         objections = {medium.name: medium.objection(analysis, untreated) for medium in offered}
-        if media := [medium for medium in offered if not objections[medium.name]]:
-            needs.append(Need(limit, solutes, media, None))
+        needs.append(Need(limit, solutes, [medium for medium in offered if not objections[medium.name]]))
+        if needs[-1].media:
             continue
-        able = [medium for medium in offered if not untreated(medium.takes_up(solutes))]
-        listed = " ".join(f"{medium.name}: {objections[medium.name]}" for medium in able[:2])
-        if any(medium.is_the_users for medium in able):
-            raise InputError(f"no medium suits the limit on {limit.solute}. {listed}", analysis.source)
-        left = untreated([j for medium in offered for j in medium.takes_up(solutes)])
-        _refuse_misspellings(analysis, left, offered)
-        reason = f"No medium is fit to design with. {listed}" if able else f"No medium takes it. {_REMEDY}"
-        if limit.is_total and not able:
-            what = f"No medium takes {', '.join(left)}" if left else f"No one medium takes {' and '.join(solutes)}"
-            reason = f"{what}. {_REMEDY}"
-        needs.append(Need(limit, solutes, [], reason))
+        for medium in (m for m in offered if m.is_the_users and not untreated(m.takes_up(solutes))):
+            problem = f"no other medium can meet the limit on {limit.solute}. {objections[medium.name]}"
+            raise InputError(problem, analysis.source, f"sorbents.{medium.name}")
+        _refuse_misspellings(analysis, untreated([j for m in offered for j in m.takes_up(solutes)]), offered)
     return needs
 
 
@@ -86,6 +78,17 @@ def _refuse_misspellings(analysis: Analysis, solutes: Sequence[str], offered: Se
             problem = f"no medium takes this solute. Did you mean '{meant}'?"
             remedy = f"If it is another substance, give solutes.{solute}.molar_mass."
             raise InputError(f"{problem} {remedy}", analysis.source, f"feed.solutes.{solute}")
+
+
+def passed_over(analysis: Analysis, unmet: Sequence[Need]) -> list[dict[str, str]]:
+    """The media that take up what is left untreated, and why none of them is tried for it."""
+    return [
+        {"medium": medium.name, "reason": f"For {need.limit.solute}: {reason}"}
+        for need in unmet
+        for untreated in [partial(_untreated, analysis.raw, need.limit)]
+        for medium in candidates(analysis)
+        if not untreated(medium.takes_up(need.solutes)) and (reason := medium.objection(analysis, untreated))
+    ]
 
 
 def fewest_steps(needs: Sequence[Need]) -> list[Step]:
@@ -108,7 +111,7 @@ def with_relief(steps: Sequence[Step], step: Step, limited_by: str) -> list[Step
 
 
 def in_order(steps: Sequence[Step]) -> list[Step]:
-    """Iron comes first, since a resin that is regenerated can dump arsenic. So can carbon dump nitrate, and it comes next.
+    """Iron comes first, since a regenerated resin can dump arsenic. Carbon, which can dump nitrate, comes next.
 
     But a regenerated resin lets out in peaks what it takes up and is not made for, as it does PFAS. The step for those
     follows it, so that the last medium to take up a solute is one that is designed to hold its limit.

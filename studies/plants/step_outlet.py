@@ -38,7 +38,9 @@ def outlet_as_feed(case: Case, result: Keys, limited: Collection[str]) -> dict[s
     sets_ph = bool(doses.keys() - {"Cl2"}) or (case.ph_changes and not any("ph" in p.values for p in case.periods))
     if sets_ph:
         feed["ph"] = round(_ph(result), 3)
-    changes = [_without(change, {*levels, *(feed["solutes"].keys() - solutes)}, sets_ph) for change in feed.pop("changes", ())]
+    changes = [
+        _without(change, {*levels, *(feed["solutes"].keys() - solutes)}, sets_ph) for change in feed.pop("changes", ())
+    ]
     changes = [change for change in changes if change.keys() - {"at", "until"}]
     return feed | {"solutes": solutes} | ({"changes": changes} if changes else {})
 

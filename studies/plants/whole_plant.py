@@ -22,6 +22,7 @@ def whole_plant(steps: Sequence[Keys], cases: Sequence[Case]) -> Keys:
         **{key: first_spent[key] for key in ("lifetime_h", "limited_by", "lifetime_range", "treated_m3")},
         "cost_usd_m3": cost,
         "costs": costs,
+        "compliance": last["compliance"] and _compliance([step["compliance"] for step in steps]),
         "residuals": [row | {"step": n} for n, step in enumerate(steps, 1) for row in step["residuals"]],
         "pressure_drop_bar": None if None in drops else sum(drops),
         "mass_balance_error": max(step["mass_balance_error"] for step in steps),
@@ -29,6 +30,14 @@ def whole_plant(steps: Sequence[Keys], cases: Sequence[Case]) -> Keys:
         "warnings": [*(warning._asdict() for warning in _between(steps, cases)), *_warnings(steps)],
         "steps": list(steps),
     }
+
+
+def _compliance(steps: Sequence[Keys]) -> Keys:
+    """Each limit is on the raw water's level, and is held as the last step that is asked to holds it."""
+    rows = {row["solute"]: row for row in steps[0]["limits"]}
+    for row in (row for step in steps[1:] for row in step["limits"] if row["held_to"] != "elsewhere"):
+        rows[row["solute"]] = row | {key: rows.get(row["solute"], row)[key] for key in ("level", "unit")}
+    return steps[-1] | {"limits": list(rows.values())}
 
 
 def _added(tables: Iterable[Mapping[str, float]]) -> dict[str, float]:
@@ -48,16 +57,22 @@ def _costs(steps: Sequence[Keys], case: Case) -> Keys:
     }
     capital, annual = (sum(step[key] for step in steps) for key in ("capital_usd", "annual_usd"))
     recovery, flow = last["capital_recovery_per_year"], max(step["design_flow_m3_h"] for step in steps)
-    return last | sums | {
-        "capital_usd": capital,
-        "annual_usd": annual,
-        # The steps lose different times to change-outs. This is the mean at which the statement gives the summed cost.
-        "annual_treated_m3": (recovery * capital + annual) / sum(sums["breakdown_usd_m3"].values()),
-        "present_worth_usd": capital + annual / recovery if recovery else None,
-        "project_usd": project_cost(capital, flow / 3600, prices.escalation(FITTED_YEAR), prices.project_factor > 1),
-        "design_flow_m3_h": flow,
-        "prices": {path: price for step in steps for path, price in step["prices"].items()},
-    }
+    return (
+        last
+        | sums
+        | {
+            "capital_usd": capital,
+            "annual_usd": annual,
+            # The steps lose different times to change-outs. This is the mean at which the statement gives the summed cost.
+            "annual_treated_m3": (recovery * capital + annual) / sum(sums["breakdown_usd_m3"].values()),
+            "present_worth_usd": capital + annual / recovery if recovery else None,
+            "project_usd": project_cost(
+                capital, flow / 3600, prices.escalation(FITTED_YEAR), prices.project_factor > 1
+            ),
+            "design_flow_m3_h": flow,
+            "prices": {path: price for step in steps for path, price in step["prices"].items()},
+        }
+    )
 
 
 def _warnings(steps: Sequence[Keys]) -> Iterator[dict[str, str]]:
@@ -76,7 +91,9 @@ def _between(steps: Sequence[Keys], cases: Sequence[Case]) -> Iterator[ResultWar
     for number, (step, case) in enumerate(zip(steps, cases, strict=True), 1):
         materials = {sorbent.material for sorbent in case.spec.sorbents.values()}
         if is_chlorinated and "resin" in materials:
-            message = f"Chlorine attacks resin, so take out what is left of it before step {number}. That is not costed."
+            message = (
+                f"Chlorine attacks resin, so take out what is left of it before step {number}. That is not costed."
+            )
             yield ResultWarning("chlorine-residual", message)
         is_chlorinated &= not materials & {"carbon", "resin"}
         is_chlorinated |= any("Cl2" in unit.get("dose_mg_L", ()) for unit in step["units"].values())

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ....flowsheets.cases.reading.document import entry
+from ....flowsheets.cases.tables.limits import RULE_WINDOW
 from ....flowsheets.results.result import Result
 from ....optimisation.objectives import OBJECTIVES
 from ....properties.sorbents.library import COVERAGE
@@ -18,12 +19,15 @@ _STATUS = {
     "optimal": "Optimal design, checked by simulation",
     "feasible": "Feasible design, checked by simulation but not proven optimal",
     "infeasible": "No design meets the limits; the closest is shown",
+    "not-needed": "No plant is designed",
 }
 _SET_BY = {"later beds": "for later beds", "scenarios": "to suit every scenario", "margin": "with the margin"}
 _MOST_NAMED = 6
 
 
 def status(result: Result) -> str:
+    if result.status == "infeasible" and result["optimisation"]["alternatives"] == []:
+        return "No medium takes what needs treatment"
     return "Scaled, and simulated at the new size" if scaling_of(result) else _STATUS[result.status]
 
 
@@ -51,8 +55,8 @@ def assumed(result: Result) -> list[str]:
 
 
 def cautions(result: Result) -> list[dict[str, str]]:
-    """The warnings that are no assumptions."""
-    return [warning for warning in result.warnings if warning["code"] != "assumed"]
+    """The warnings that are no assumptions. What keeps the water from complying opens the answer instead."""
+    return [warning for warning in result.warnings if warning["code"] not in ("assumed", "not-compliant")]
 
 
 def as_reported(result: Result, solute: str) -> str:
@@ -108,7 +112,8 @@ def applies_to(result: Result, limit: Mapping[str, Any]) -> str:
     if not limit["over_h"]:
         return owner
     table = result["case"]["limits"]
-    over = (table["average"] if limit["kind"] == "average" else table["total"][limit["solute"]])["over"]
+    path = "average.over" if limit["kind"] == "average" else f"total.{limit['solute']}.over"
+    over = entry(table, path) or RULE_WINDOW
     mean = "average of quarterly samples" if limit["samples"] == "quarterly" else "mean"
     return f"{owner}'s {mean} over {display_of(result).entry(over)}"
 
@@ -153,7 +158,7 @@ def opening(result: Result) -> list[tuple[str, str]]:
 def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
     display, end = display_of(result), result["curves"]["time_h"][-1]
     if not result["limits"]:
-        yield "Question", "What leaves this flowsheet? The case sets no limit."
+        yield "Question", "What leaves this flowsheet?" + " The case sets no limit." * (not result["compliance"])
         ends = [
             f"{j} {display.show('concentration_mg_L', result['solutes'][j]['outlet_mg_L'], j)}"
             for j in modelled(result)
@@ -315,7 +320,8 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         return
     if result.lifetime_h is None:
         run = display.show("time_h", result["curves"]["time_h"][-1])
-        yield from [("Limits", "all held", f"throughout the run of {run}")] * bool(result["limits"])
+        held = "others held" if result["compliance"] and result["compliance"]["untreated"] else "all held"
+        yield from [("Limits", held, f"throughout the run of {run}")] * bool(result["limits"])
         return
     yield (
         "First bed" if plant_of(result).get("set_by") == "later beds" else "Lifetime",

@@ -1,0 +1,136 @@
+"""A designed plant as a whole: its steps in series, or why it has none."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from ....flowsheets.results.result import Result
+from ..display import display_of
+from ..formatting import number
+from ..listings import Listing
+from . import choice_tables, residual_tables, wording
+
+
+def screening_of(result: Result) -> dict[str, Any]:
+    """Empty unless the result is from `design`."""
+    return (result["optimisation"] or {}).get("screening") or {}
+
+
+def has_no_plant(result: Result) -> bool:
+    """Whether `design` found nothing to treat, or nothing that a medium takes."""
+    return screening_of(result).get("treats") == []
+
+
+def is_a_whole(result: Result) -> bool:
+    """Whether it is anything but one flowsheet."""
+    return bool(result["steps"]) or has_no_plant(result)
+
+
+def _treats(step: Result) -> str:
+    return ", ".join(screening_of(step)["treats"])
+
+
+def _chosen(step: Result) -> str:
+    return choice_tables.choice_text(step, step["optimisation"]["alternatives"][0]["choices"])
+
+
+def _change_out(step: Result) -> str:
+    hours = wording.plant_of(step).get("change_every_h") or step.lifetime_h
+    return display_of(step).show("time_h", hours, digits=3) + ", by brine" * (
+        "regenerate" in step["case"].get("cycle", ())
+    )
+
+
+def opening(result: Result) -> list[tuple[str, str]]:
+    question = "Question", "Which plant treats this water to its limits at the least cost?"
+    if result.status == "infeasible":
+        return [question, ("Answer", "None of these media. The water needs another process, or a sorbent of your own.")]
+    if not result["steps"]:
+        rule, is_left = screening_of(result)["rule"], bool(screening_of(result)["untreated"])
+        within = f"within the {rule['name']}" if rule else "within its limits"
+        answer = "None is designed, as no medium is needed" if is_left else "None is needed"
+        return [question, ("Answer", f"{answer}: {'the rest of ' * is_left}what was analysed is {within}.")]
+    cost = display_of(result).show("cost_usd_m3", result.cost_usd_m3)
+    steps = [(f"Step {n}", f"For {_treats(step)}, {_chosen(step)}.") for n, step in enumerate(result.steps, 1)]
+    return [question, ("Answer", f"{len(steps)} treatment steps in series, at {cost} in all."), *steps]
+
+
+def headlines(result: Result) -> list[wording.Headline]:
+    if not result["steps"]:
+        return []
+    costs, project = result["costs"], result["costs"]["project_usd"]
+
+    def dollars(amount: float, digits: int = 3) -> str:
+        return number(float(f"{amount:.{digits}g}"))
+
+    span = f"{dollars(project['low'], 2)} to {dollars(project['high'], 2)}"
+    return [
+        ("Cost", display_of(result).show("cost_usd_m3", result.cost_usd_m3), "of all the steps"),
+        ("Capital", f"{dollars(costs['capital_usd'])} USD", "for the treatment system"),
+        ("O&M", f"{dollars(costs['annual_usd'])} USD", "a year"),
+        ("Project cost", f"{dollars(project['expected'], 2)} USD", f"as one project, within {span}"),
+    ]
+
+
+def step_listing(result: Result) -> Listing | None:
+    unit = display_of(result).unit("cost_usd_m3")
+
+    def amounts(each: Result) -> list[str]:
+        figures = (unit.factor * each["cost_usd_m3"], each["costs"]["capital_usd"], each["costs"]["annual_usd"])
+        return [number(float(f"{figure:.3g}")) for figure in figures]
+
+    rows = [[f"{n}. {_chosen(step)}", *amounts(step), _change_out(step)] for n, step in enumerate(result.steps, 1)]
+    header = ["Step", f"Cost, {unit.name}", "Capital, USD", "USD a year", "A change every"]
+    return Listing("The steps", header, [*rows, ["The whole plant", *amounts(result), "–"]]) if rows else None
+
+
+def scheme_listing(result: Result) -> Listing | None:
+    """Nothing unless one medium for several solutes was weighed against a step for each."""
+    schemes, unit = screening_of(result).get("schemes", ()), display_of(result).unit("cost_usd_m3")
+
+    def named(scheme: Mapping[str, Any]) -> str:
+        return "; then ".join(f"{step['medium']} for {', '.join(step['treats'])}" for step in scheme["steps"])
+
+    rows = [
+        [named(scheme), number(float(f"{unit.factor * scheme['cost_usd_m3']:.3g}"))]
+        for scheme in schemes[:2]
+        if schemes[1:]
+    ]
+    return Listing("One medium, or one for each", ["Treatment", f"Cost, {unit.name}"], rows) if rows else None
+
+
+def feed_listing(result: Result) -> Listing | None:
+    """The entries of the feed that a step changes, as each step's case has them."""
+    feeds = [step["case"]["feed"] for step in result["steps"]]
+    entries = [{"pH": feed["ph"], "Alkalinity": feed.get("alkalinity"), **feed["solutes"]} for feed in feeds]
+    display, names = display_of(result), dict.fromkeys(name for table in entries for name in table)
+    rows = [
+        [name, *("–" if table.get(name) is None else display.entry(table[name]) for table in entries)]
+        for name in names
+        if len({table.get(name) for table in entries}) > 1
+    ]
+    header = ["Changed on the way", *(f"Into step {n}" for n in range(1, len(feeds) + 1))]
+    return (
+        Listing("Each step's feed: the highest of what is limited, and the mean of the rest", header, rows)
+        if rows
+        else None
+    )
+
+
+def residual_listing(result: Result) -> Listing | None:
+    listings = list(_residual_listings(result))
+    return replace(listings[0], rows=[row for listing in listings for row in listing.rows]) if listings else None
+
+
+def _residual_listings(result: Result) -> Iterator[Listing]:
+    for n, step in enumerate(result.steps, 1):
+        if listing := residual_tables.residual_listing(step):
+            yield replace(listing, rows=[[name and f"{n}. {name}", *cells] for name, *cells in listing.rows])
+
+
+def as_parts(result: Result) -> list[Result]:
+    """The steps under their own headings. Each has lost its project cost, which is only the whole plant's."""
+    return [
+        Result(data | {"title": f"Step {n}: {_treats(Result(data))}", "costs": data["costs"] | {"project_usd": None}})
+        for n, data in enumerate(result["steps"], 1)
+    ]
