@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...unit_models.oxidiser import oxidised_forms
 from ..cases.case import Case
 from ..cases.rules.standards import ROUNDING, Standard
 from ..cases.tables.limits import LONGEST_STORAGE, Limit
@@ -44,6 +45,9 @@ def breaches_of_rule(case: Case, outcome: Outcome) -> Iterator[tuple[str, str]]:
     yield from applied.findings()
     end, unmet = _end_of_service(case, outcome), applied.unmet
     rows = dict(zip(outcome.simulator.solutes, outcome.run.outlet, strict=True)) | case.passing
+    for parent, product in oxidised_forms(rows).items():
+        if product in rows and product not in applied.found:  # no standard counts what the feed lacks
+            rows[parent] = rows[parent] + rows[product]
     times = outcome.run.times
     for standard, holding in applied.held:
         if holding in ("elsewhere", "untreated") or standard in unmet or _is_held(case, outcome, standard, end):

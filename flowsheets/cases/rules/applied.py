@@ -11,11 +11,10 @@ from ....properties.tables import EntryError
 from ....unit_models.spec import ResultWarning
 from ..feeds.feed import Feed
 from ..reading.document import Document, entry
-from ..tables.limits import DEFAULT_GOAL, RuleChoice
+from ..tables.limits import DEFAULT_GOAL, RULE_WINDOW, RuleChoice
 from .rule import Rule, is_named, rule_of
 from .standards import HAZARD_INDEX, ROUNDING, Standard, split, standards_for, thresholds_for
 
-_YEAR = "1 year"
 _RULE_ENTRIES = tuple(RuleChoice.model_fields)
 Holding = Literal["goal", "limit", "case", "elsewhere", "untreated"]
 """A standard is held at the goal; at the limit itself; by the case's own limit; by another step; or not at all."""
@@ -151,7 +150,8 @@ def _is_replaced(standard: Standard, stated: Document) -> bool:
         members = (total.get("solutes") or total.get("weights")) if isinstance(total, dict) else None
         if isinstance(members, list | dict):
             is_alike = ("discharge" not in total) == (standard.name == HAZARD_INDEX) and len(standard.reached_at) > 1
-            if name == standard.name or (is_alike and all(solute in members for solute in standard.reached_at)):
+            is_namesake = name == standard.name and bool({"solutes", "discharge"} & total.keys())
+            if is_namesake or (is_alike and all(solute in members for solute in standard.reached_at)):
                 return True
     return False
 
@@ -159,7 +159,9 @@ def _is_replaced(standard: Standard, stated: Document) -> bool:
 def _entries(applied: AppliedRule, document: Document, fed: Collection[str], always_flows: bool) -> Document:
     """A pump that stops has no running mean, so its limits hold at every moment."""
     average, totals = _table(document, "limits.average"), _table(document, "limits.total")
-    is_another_window = average.get("over", _YEAR) != _YEAR or average.get("samples", "quarterly") != "quarterly"
+    is_another_window = (
+        average.get("over", RULE_WINDOW) != RULE_WINDOW or average.get("samples", "quarterly") != "quarterly"
+    )
     # A small test averages the case's limits and the rule's over the one window that was scaled for it.
     window_is_taken = is_another_window and "discharge" in average and "scaled_from" not in document
     entries: Document = {"discharge": {}, "total": {}}
@@ -171,14 +173,14 @@ def _entries(applied: AppliedRule, document: Document, fed: Collection[str], alw
         if has_its_own_entry and not is_annual:
             entries["discharge"][name] = _times(share, _limit_as_fed(standard))
         elif has_its_own_entry and not window_is_taken:
-            yearly = entries.setdefault("average", {"over": _YEAR, "discharge": {}})
+            yearly = entries.setdefault("average", {"over": RULE_WINDOW, "discharge": {}})
             yearly["discharge"][name] = _times(share, _limit_as_fed(standard))
         else:
             entries["total"][_total_name(standard)] = _as_a_total(standard, share) | (
-                {"over": _YEAR} if is_annual else {}
+                {"over": RULE_WINDOW} if is_annual else {}
             )
     if "discharge" in average:
-        entries.setdefault("average", {"over": _YEAR})
+        entries.setdefault("average", {"over": RULE_WINDOW})
     return entries
 
 

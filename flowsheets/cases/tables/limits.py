@@ -16,6 +16,7 @@ Samples = Literal["quarterly", "continuous"]
 LONGEST_STORAGE = 7 * 86400.0
 """In seconds. A running mean over a longer time is a rule for sampling, and stands for no tank."""
 DEFAULT_GOAL = 0.8
+RULE_WINDOW = "1 year"
 _GOAL = Measure("a share of the rule's limits", "", "0.8", above=0, most=1)
 _YEAR, _ABOUT_A_YEAR = 365.25 * 86400, 0.02  # so that 360 days and 52 weeks are a year too
 

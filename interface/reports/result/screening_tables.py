@@ -61,7 +61,7 @@ def rule_listing(result: Result) -> Listing | None:
         [row["solute"], number(row["level"], row["unit"]), _limit(row), _held_to(row), row["judged"]]
         for row in compliance["limits"]
     ]
-    header = ["Regulated", "Feed", "MCL", "Held to", "Judged at"]
+    header = ["Regulated", "Feed", "MCL", "Held to", "Judged on"]
     return Listing(_title("Rule", compliance["rule"]), header, rows) if rows else None
 
 
