@@ -101,7 +101,9 @@ def test_the_screening_says_what_it_cannot_put_right():
 
 def test_a_limit_of_the_case_takes_the_rules_place():
     assert in_mg(carbon(discharge={"trichloroethene": "4.5 ug/L"})) == {"TCE": 0.0045}
-    rows, untreated = screened({"1,2,3-TCP": "40 ng/L", "PFOA": "30 ng/L"}, discharge={"TCP": "5 ppt", "PFOA": "70 ppt"})
+    rows, untreated = screened(
+        {"1,2,3-TCP": "40 ng/L", "PFOA": "30 ng/L"}, discharge={"TCP": "5 ppt", "PFOA": "70 ppt"}
+    )
     assert rows["1,2,3-TCP"]["needs_treatment"] and rows["1,2,3-TCP"]["limit"] == pytest.approx(5)
     assert untreated == ["PFOA"]
 

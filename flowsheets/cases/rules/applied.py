@@ -111,7 +111,7 @@ def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | N
     found = {solute: max(series) for solute, series in levels.items()}
     # A flowsheet that acts on nothing stands for the raw water, whose every excess is to be seen.
     left = {j: series for j, series in levels.items() if acted_on and not any(is_named(j, n) for n in acted_on)}
-    held = [
+    held: list[tuple[Standard, Holding]] = [
         (standard, _holding(standard, stated, choice.elsewhere, left, goal)) for standard in standards_for(rule, found)
     ]
     highest_left = {solute: found[solute] for solute in left}

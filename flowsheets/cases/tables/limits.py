@@ -123,7 +123,7 @@ def _plain_share(given: Any) -> float:
 
 class RuleChoice(Table):
     rule: Annotated[Any, PlainValidator(lambda given: given, json_schema_input_type=str | dict[str, Any])] = None
-    """`"us"`, the federal MCLs; or the path of a file like the bundled one. A limit that the case gives takes its place."""
+    """`"us"`, the federal MCLs; or the path of a file like that one. A limit that the case gives takes its place."""
     goal: Annotated[float, PlainValidator(_plain_share, json_schema_input_type=float | str)] | None = None
     """The share of the rule's limits to design for: 0.8 if left out."""
     elsewhere: list[str] = Field(default_factory=list)
