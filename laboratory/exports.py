@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -23,7 +22,9 @@ from .units import name_and_unit
 _FRACTION = re.compile(r"(.* )?fraction( text)?|total or dissolved")
 _MATRIX = re.compile(r"(.* )?(matrix|media|medium)( (name|code|type))?")
 _NOT_WATER = re.compile(r"(?i).*(sediment|soil|solid\b|sludge|tissue|biological|habitat|suspended).*|air|s[oe]")
-_WHERE_MEASURED = re.compile(r"(.* )?(method|analysis location|activity type|test type|lab(oratory)?)( (name|code|id))?")
+_WHERE_MEASURED = re.compile(
+    r"(.* )?(method|analysis location|activity type|test type|lab(oratory)?)( (name|code|id))?"
+)
 _CODE = re.compile(r"(analyte|contaminant) (code|id)")
 _MCL = re.compile(r"(.* )?mcl")
 # SDWIS leaves out of these names what their codes mean.
@@ -57,7 +58,9 @@ class Finding:
 
     @property
     def has_result(self) -> bool:
-        return not re.fullmatch(r"(?i)[-–]*|n/?[ars]|null|absent|negative|not (analy|sampl|test|report).*", self.written)
+        return not re.fullmatch(
+            r"(?i)[-–]*|n/?[ars]|null|absent|negative|not (analy|sampl|test|report).*", self.written
+        )
 
     def __str__(self) -> str:
         return " ".join(filter(None, (self.label, self.written, self.unit * self.written[-1:].isdigit())))
@@ -91,9 +94,7 @@ class Export:
             raise InputError("has only quality controls, or samples that are not of water.", table.source)
         if len(self.sites) > 1 and (unnamed := [site for site in self.sites if not site.name]):
             self.sites = [site for site in self.sites if site.name]
-            self.unplaced = unnamed[0]
-        else:
-            self.unplaced = None
+            self.left_out["that name no site"] = len(unnamed[0].rows)
 
     def _cells(self, *patterns: re.Pattern[str]) -> list[tuple[str, ...]]:
         """Each row's cells under the headings that match."""
@@ -142,9 +143,12 @@ class Export:
                     line=line,
                     label=_SDWIS.get((next(iter(codes[row]), ""), label.casefold()), label),
                     cas=next(iter(numbers[row]), ""),
-                    written=">" * (flag is Meaning.ABOVE_RANGE) + written[row].lstrip(">" * (flag is Meaning.ABOVE_RANGE)),
+                    written=">" * (flag is Meaning.ABOVE_RANGE)
+                    + written[row].lstrip(">" * (flag is Meaning.ABOVE_RANGE)),
                     value=float(column.values[row]),
-                    unit=unit.partition(" as ")[0] if " as " in unit or not counting(unit).basis else counting(unit).unit,
+                    unit=unit.partition(" as ")[0]
+                    if " as " in unit or not counting(unit).basis
+                    else counting(unit).unit,
                     basis=basis,
                     censored=bool(column.censored[row]),
                     qualifier=column.qualified.get(line, ""),
@@ -158,7 +162,7 @@ class Export:
 
     def period(self, findings: list[Finding]) -> str:
         """Such as "3 dates, 2030-01-08 to 2030-07-09". Empty if the file has none."""
-        days = list(Counter(finding.sample for finding in findings if finding.sample))
+        days = list(dict.fromkeys(finding.sample for finding in findings if finding.sample))
         if len(days) < 2:
             return "".join(days)
         with suppress(InputError, ValueError):  # no level depends on which of day and month comes first

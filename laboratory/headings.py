@@ -19,8 +19,8 @@ CAS = re.compile(r"(.* )?(cas|casrn|casno|casnumber)( (no|num|number|rn|id|regis
 BASIS = re.compile(r"(.* )?(speciation|basis|(reported|expressed|measured) as)( (name|code|text))?|as")
 UNIT = re.compile(r"(.* )?(units?|uom)( (code|name|a|of measure(ment)?))?")
 QUALIFIER = re.compile(
-    r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|modifier|operator sign|rmk|remark (code|cd)|detection condition"
-    r"|result status)( (code|text|identifier|\d))?"
+    r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|modifier|operator sign|rmk|remark (code|cd)"
+    r"|detection condition|result status)( (code|text|identifier|\d))?"
 )
 _A_LIMIT = r"(the )?(m?rl|m?dl|dlr|lo[dqr]|pql|((method|minimum|lab) )?(report|detect|quant)\w*( (limit|level))?)"
 _A_FLAG = r"( (flag|indicator|ind|code|y n|yn))*"

@@ -11,7 +11,21 @@ from ..properties.substances import known, table
 from .analytes import are_related, basis_for
 
 PH, TEMPERATURE = "pH", "temperature"
-_MEASURED = {"field", "lab", "laboratory", "water", "at", "in", "situ", "of", "measured", "value", "deg", "degrees", "c"}
+_MEASURED = {
+    "field",
+    "lab",
+    "laboratory",
+    "water",
+    "at",
+    "in",
+    "situ",
+    "of",
+    "measured",
+    "value",
+    "deg",
+    "degrees",
+    "c",
+}
 _BESIDE = {
     PH: _MEASURED | {"ph", "s", "u", "su", "std", "standard", "unit", "units", "electrometric", "unfiltered", "whole"},
     TEMPERATURE: _MEASURED | {"temperature", "temp", "f", "centigrade", "celsius", "fahrenheit"},
@@ -38,7 +52,9 @@ def identify(label: str, cas: str = "") -> Identity:
         if words <= allowed and words & {name.casefold(), "temp" * (name == TEMPERATURE)}:
             return Identity(name)
     for whole in (row for row in table().values() if row.parts):
-        if any(re.fullmatch(whole.parts or "", plain_key(name)) for name in (label, known(label).name, known(cas).name)):
+        if any(
+            re.fullmatch(whole.parts or "", plain_key(name)) for name in (label, known(label).name, known(cas).name)
+        ):
             return Identity(whole.name, part=True)
     stated = stated_basis(label)[1]
     for spelling in (label, bare):

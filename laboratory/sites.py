@@ -23,6 +23,9 @@ class Site:
     labels: frozenset[str]
     rows: list[int]
 
+    def is_named(self, name: str) -> bool:
+        return site_key(name) == site_key(self.name)
+
     def answers_to(self, name: str) -> bool:
         return site_key(name) in self.labels
 
@@ -56,7 +59,11 @@ def sites_of(table: Table, samples: Samples, rows: Sequence[int], tests: Sequenc
         groups[tuple(keys[labels[i][row]] for i in dividing)].append(row)
     written = [[labels[i][members[0]] for i in dividing] for members in groups.values()]
     return [
-        Site(name, frozenset({site_key(name), *(keys[cells[row]] for cells in labels.values() for row in members)}), members)
+        Site(
+            name,
+            frozenset({site_key(name), *(keys[cells[row]] for cells in labels.values() for row in members)}),
+            members,
+        )
         for name, members in zip(_names(written), groups.values(), strict=True)
     ]
 

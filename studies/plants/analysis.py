@@ -3,20 +3,33 @@
 import copy
 import os
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, option
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.reading.catalogue import water_files
-from ...flowsheets.cases.reading.document import Document, changed, check_size, entry, locate, read_document
+from ...flowsheets.cases.feeds.feed_analysis import Analysed, limited_in, together, with_analysis
+from ...flowsheets.cases.reading.catalogue import export_files, water_files
+from ...flowsheets.cases.reading.document import (
+    MAX_SOLUTES,
+    Document,
+    changed,
+    check_size,
+    entry,
+    locate,
+    read_document,
+)
 from ...flowsheets.cases.reading.spellings import named_in
+from ...flowsheets.cases.rules.rule import is_named, rule_files, with_rule_file
+from ...laboratory.questions import QuestionError
 from ...properties.sorbents.library import Notes, is_among, library, notes_on
 from ...properties.substances import known
 from ...user_files import note_read, recording_reads
 
+EXPORTS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls")
+"""The endings of the files that are a laboratory's, and no case."""
 _QUESTION = ("objective", "min_lifetime", "max_pressure_drop", "depth", "velocity", "scenarios")
 _TABLES = (
     *("feed", "feed.solutes", "limits", "limits.average"),
@@ -30,7 +43,10 @@ _UNTREATED = {"units": {"pipe": {"type": "tank", "volume": "1 L"}}}
 
 @dataclass(frozen=True)
 class Analysis:
-    """`raw` is the water with no treatment. `remarks` say what was assumed in reading it."""
+    """`raw` is the water with no treatment. `remarks` say what was assumed in reading it.
+
+    From an `export`, `raw` also has what is only screened: the reporting limits, and the substances that are not known.
+    """
 
     document: Document
     source: str
@@ -38,7 +54,12 @@ class Analysis:
     raw: Case
     remarks: list[str]
     upgrades: list[str]
+    export: Analysed = field(default_factory=Analysed)
     files: frozenset[Path] = frozenset()
+
+    @property
+    def title(self) -> str:
+        return str(self.document.get("title") or Path(self.source).stem)
 
     @property
     def limited(self) -> list[str]:
@@ -74,23 +95,60 @@ def read_analysis(
     upgrades: list[str] = []
     document = changed(dict(document), settings, removals, source, upgrades)
     with recording_reads() as files:
-        remarks: list[str] = []
+        document, export = _with_export(with_rule_file(document, source, folder), source, folder)
+        remarks = [warning.message for warning in export.warnings]
         check_size(document, source)
         _check(document, source)
         remarks += _share_removal(document)
         water = copy.deepcopy({key: document[key] for key in _OF_THE_WATER if key in document})
+        water["feed"]["solutes"] |= _only_screened(document, export)
         raw = Case(water | {"solutes": facts_of(document, ())} | _UNTREATED, source, folder)
-    return Analysis(document, source, folder, raw, remarks, upgrades, frozenset(files))
+    return Analysis(document, source, folder, raw, remarks, upgrades, export, frozenset(files))
 
 
 def _opened(given: Any) -> tuple[Mapping[str, Any], str, Path]:
     if isinstance(given, str | PathLike):
         source = str(given)
+        if Path(source).suffix.lower() in EXPORTS:
+            path = export_files()[source] if source in export_files() and not os.path.isfile(source) else Path(source)
+            return {"feed": {"analysis": {"file": path.name}}}, source, Path(os.path.abspath(path)).parent
         path = water_files()[source] if source in water_files() and not Path(source).is_file() else locate(source)
         return read_document(path, source), source, path.resolve().parent
     if isinstance(given, Mapping) or hasattr(given, "to_dict"):
         return given if isinstance(given, Mapping) else given.to_dict(), "case", Path.cwd()
     raise InputError(f"a water is a file's path, an example's name or a dictionary, not {type(given).__name__}")
+
+
+def _with_export(document: Document, source: str, folder: Path) -> tuple[Document, Analysed]:
+    """Asks at once for all that the file leaves open, and for what no export holds."""
+    table = entry(document, "feed.analysis")
+    if table is None:
+        return document, Analysed()
+    if isinstance(table, dict) and "file" not in table and entry(document, "feed.solutes"):
+        raise InputError("this water names no laboratory's file. Leave the site out.", source, "feed.analysis.site")
+    errors: list[InputError] = []
+    if entry(document, "feed.flow") is None:
+        advice = f"Give it as in {option('flow', '1200 gpm')}."
+        errors.append(QuestionError("missing.", source, "feed.flow", code="missing", option="flow", advice=advice))
+    if not document.get("limits"):
+        advice = f"Give {option('rule', 'us')} for the federal MCLs, or the path of a rule's file."
+        details = {"code": "missing", "option": "rule", "advice": advice, "choices": rule_files()}
+        errors.append(QuestionError("missing.", source, "limits.rule", **details))
+    try:
+        document, export = with_analysis(document, source, folder)
+    except InputError as error:
+        raise together([error, *errors]) from None
+    if errors:
+        raise together(errors)
+    return {"title": export.site or Path(source).stem} | document, export
+
+
+def _only_screened(document: Document, export: Analysed) -> dict[str, str]:
+    """Against a limit of the case's own, a reporting limit would count by half."""
+    stated = {key: table for key, table in document["limits"].items() if key != "rule"}
+    limited = limited_in({"limits": stated})
+    below = {j: f"<{most}" for j, most in export.reporting_limits.items() if not any(is_named(j, n) for n in limited)}
+    return below | dict(list(export.unknown.items())[: MAX_SOLUTES - len(document["feed"]["solutes"])])
 
 
 def _check(document: Document, source: str) -> None:

@@ -66,13 +66,25 @@ class AnalysedWater:
         self._assume_ph()
         self._tell_what_is_aside()
 
+    @property
+    def unknown(self) -> dict[str, str]:
+        """What was detected by mass, under a name that means nothing here."""
+        weighed = [f for f in self._aside["unknown"].values() if kind_of(f.unit) == "concentration"]
+        return {_as_key(f.label): f"{f.value:.6g} {f.unit}" for f in weighed if not known(_as_key(f.label)).formula}
+
+    @property
+    def others(self) -> dict[str, str]:
+        """The highest result of each known substance that is no concentration."""
+        found = sorted((f for f in self._aside["no concentration"].values() if f.value > 0), key=lambda f: f.value)
+        return {name: f"{f.value:.6g} {f.unit}" for f in found if (name := identify(f.label, f.cas).name)}
+
     def _is_given(self, name: str) -> bool:
         if name in _ENTRIES:
             return _ENTRIES[name] in self._feed
         return any(same_solute(name, solute) for solute in self._feed.get("solutes", ()))
 
     def _ask(self, finding: Finding, problem: str, choices: Sequence[str]) -> None:
-        key = "analysis.names." + " ".join(re.sub(r"[.=\"]", " ", finding.label).split())
+        key = f"analysis.names.{_as_key(finding.label)}"
         self.questions.setdefault(key, Question(key, f"row {finding.line}, {finding}: {problem}", [*choices, IGNORE]))
 
     def _set_aside(self, why: str, finding: Finding) -> None:
@@ -115,6 +127,8 @@ class AnalysedWater:
             if finding.rejected or not (finding.censored or finding.has_result):
                 continue
             level = self._level(name, finding, identity)
+            if level and known(name).name and not (known(name).molar_mass or kind_of(finding.unit)):
+                continue  # gross alpha, say, that was not detected
             levels += [level] if level else []
             unread += [] if level else [finding]
         for finding in unread:
@@ -129,7 +143,7 @@ class AnalysedWater:
                 self.questions.setdefault(key, Question(key, problem, example="5 ug/L"))
             else:
                 self._set_aside("unread", finding)
-        if not (levels or unread):
+        if not any(not f.rejected and (f.censored or f.has_result) for f, _ in found):
             self._set_aside("no result", found[0][0])
         return with_parts_added(levels)
 
@@ -212,7 +226,9 @@ class AnalysedWater:
             self.remarks.append(("qualified", f"These are used despite the laboratory's flag: {', '.join(flagged)}."))
 
     def _is_background(self, name: str) -> bool:
-        return name in _ENTRIES or (name not in self._limited and (known(name).major or bool(known(name).usual)) and not known(name).acute)
+        return name in _ENTRIES or (
+            name not in self._limited and (known(name).major or bool(known(name).usual)) and not known(name).acute
+        )
 
     def _enter(self, name: str, level: Level) -> None:
         stated = not math.isnan(level.amount)
@@ -255,6 +271,11 @@ class AnalysedWater:
             ]
             if found:
                 self.remarks.append((code, f"{opening}: {'; '.join(found)}."))
+
+
+def _as_key(label: str) -> str:
+    """Without what would end a dotted path."""
+    return " ".join(re.sub(r'[.="]', " ", label).split())
 
 
 def _size(name: str, unit: str) -> float | None:

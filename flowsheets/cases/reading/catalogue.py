@@ -30,6 +30,11 @@ def water_files() -> dict[str, Path]:
     return dict(sorted((path.stem, path) for path in (_FOLDER / "waters").glob("*.toml")))
 
 
+def export_files() -> dict[str, Path]:
+    """Invented laboratory exports for `design`, by their whole names."""
+    return dict(sorted((path.name, path) for path in (_FOLDER / "waters").glob("*.csv")))
+
+
 def bench_files() -> dict[str, Path]:
     """Invented laboratory files for `fit`, by their whole names."""
     return dict(sorted((path.name, path) for path in (_FOLDER / "bench").glob("*.csv")))
@@ -56,7 +61,7 @@ def examples_by_topic() -> dict[str, dict[str, str]]:
 
 
 def example_text(name: str) -> str:
-    files = example_files() | water_files() | bench_files()
+    files = example_files() | water_files() | export_files() | bench_files()
     if name not in files:
         raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
     return files[name].read_text("utf-8")

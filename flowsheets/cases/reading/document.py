@@ -9,7 +9,7 @@ from typing import Any
 
 from ....errors import InputError, option, suggest
 from ....upgrade import upgrade
-from .catalogue import example_files, water_files
+from .catalogue import example_files, export_files, water_files
 from .ties import share_in_train
 
 MAX_BYTES = 1_000_000
@@ -38,7 +38,7 @@ def locate(case: str | Path) -> Path:
     bundled = example_files()
     if str(case) in bundled:
         return bundled[str(case)]
-    if str(case) in water_files():
+    if str(case) in water_files() | export_files():
         raise InputError("is a water with no units. Give it to design.", str(case))
     if Path(case).exists():
         raise InputError("is not a file. Give a TOML case file, or an example's name.", str(case))
