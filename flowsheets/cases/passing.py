@@ -13,6 +13,7 @@ from .tables.limits import Limit
 from .tables.schema import CaseSpec
 
 MAX_MODELLED = 40
+NOTHING_TO_TREAT = "has nothing above zero, so there is nothing to treat."
 
 
 def modelled_solutes(
@@ -34,8 +35,8 @@ def modelled_solutes(
             if before & limit.per_mole.keys() or limit.level(quantities, peaks) > limit.ceiling:
                 followed |= limit.per_mole.keys()
     present = [j for j, peak in peaks.items() if peak]
-    if not present:
-        raise EntryError("feed.solutes", "has nothing above zero, so there is nothing to treat.")
+    if not present and treated:  # with no treatment, the water can still be screened
+        raise EntryError("feed.solutes", NOTHING_TO_TREAT)
     needed = {sorbent.released_ion for sorbent in spec.sorbents.values()}
     modelled = [j for j in peaks if j in followed and (peaks[j] or j in needed)] or present[:1]
     if len(modelled) > MAX_MODELLED:

@@ -63,6 +63,12 @@ class _Screening:
         if raw.rule:
             self._add_non_detects(raw.rule.rule)
             self._add_remarks(raw.rule.rule)
+            for standard, share in raw.rule.screened:
+                row = self._set_limit(standard, {})
+                row |= {"level": share * standard.number, "detected": bool(share)}
+                row["needs_treatment"] = share > ROUNDING
+            for name, reason in raw.rule.screened_excesses():
+                self._leave(name, reason, "Its removal is not modelled.")
         # Beds foul under any rule, or none.
         fouling = (raw.rule and raw.rule.rule.fouling) or bundled_rule("us").fouling
         for standard in thresholds_for(fouling, "fouling threshold", self._found):
@@ -110,7 +116,7 @@ class _Screening:
         shares = {j: self._found[j] / most / (goal or 1.0) for j, most in standard.reached_at.items()}
         self._mark(name, shares, is_over and (left <= (goal or 0) or share > ROUNDING))
         if left > ROUNDING:
-            self._leave(name, f"{excess(standard, self._found)}, and no medium takes it.", "No medium takes it.")
+            self._leave(name, f"{excess(standard, share)}, and no medium takes it.", "No medium takes it.")
         elif is_over and share <= ROUNDING:
             fate = "so it is treated" if row["needs_treatment"] else "and no medium takes it"
             self._remark(name, f"Meets its {standard.kind}, but is over the goal, {fate}.")

@@ -99,6 +99,21 @@ def test_the_screening_says_what_it_cannot_put_right():
     assert listing and ["PCE", "4.5 µg/L", "5 µg/L", "4 µg/L", "yes"] in [row[:5] for row in listing.rows]
 
 
+def test_a_water_of_non_detects_needs_nothing():
+    rows, untreated = screened({"PFOA": "ND", "PFOS": "<20 ng/L"})
+    assert not untreated and not any(row["needs_treatment"] for row in rows.values())
+    assert screened({"PFOA": "ND"})[0]["PFOA"]["limit"] == 4
+
+
+def test_gross_alpha_is_judged_though_it_is_no_solute(tmp_path):
+    export = tmp_path / "well.csv"
+    export.write_text("Analyte,Result,Units\npH,7.2,SU\nTCE,1,ug/L\nGross Alpha,22,pCi/L\n", "utf-8")
+    screening = screen(read_analysis(export, {}, [], flow="100 gpm", rule="us"))
+    assert [row["solute"] for row in screening["untreated"]] == ["gross alpha"]
+    rule = carbon().changed({"feed.screened": {"gross alpha": "0.74 Bq/L"}}).rule
+    assert rule and "is 20 pCi/L" in dict(rule.findings())["gross alpha"]
+
+
 def test_a_limit_of_the_case_takes_the_rules_place():
     assert in_mg(carbon(discharge={"trichloroethene": "4.5 ug/L"})) == {"TCE": 0.0045}
     rows, untreated = screened(

@@ -13,7 +13,7 @@ from ..feeds.feed import Feed
 from ..reading.document import Document, entry
 from ..tables.limits import DEFAULT_GOAL, RULE_WINDOW, RuleChoice
 from .rule import Rule, is_named, rule_of
-from .standards import HAZARD_INDEX, ROUNDING, Standard, split, standards_for, thresholds_for
+from .standards import HAZARD_INDEX, ROUNDING, Standard, screened_standards, split, standards_for, thresholds_for
 
 _RULE_ENTRIES = tuple(RuleChoice.model_fields)
 Holding = Literal["goal", "limit", "case", "elsewhere", "untreated"]
@@ -30,6 +30,7 @@ class AppliedRule:
     left: Mapping[str, float]
     held: list[tuple[Standard, Holding]]
     fouling: list[Standard]
+    screened: list[tuple[Standard, float]]
 
     def share_held(self, holding: Holding) -> float | None:
         return {"goal": self.goal, "limit": 1.0}.get(holding)
@@ -53,9 +54,16 @@ class AppliedRule:
         for standard in self.unmet:
             left = [solute for solute in standard.reached_at if solute in self.left]
             what = "it" if left == [standard.name] else " or ".join(left)
-            yield standard.name, f"{excess(standard, self.found)}, and no unit removes {what}."
+            yield standard.name, f"{excess(standard, standard.share(self.found))}, and no unit removes {what}."
+        yield from self.screened_excesses()
         for standard in self.fouling:
             yield standard.name, would_foul(standard, self.found)
+
+    def screened_excesses(self) -> Iterator[tuple[str, str]]:
+        for standard, share in self.screened:
+            if share > ROUNDING:
+                reason = f"{excess(standard, share)}, and its removal is not modelled."
+                yield standard.name, f"{reason} {self.rule.note_on(standard.name)}".strip()
 
     def notices(self) -> Iterator[ResultWarning]:
         for standard, holding in self.held:
@@ -71,8 +79,8 @@ class AppliedRule:
             yield ResultWarning("unknown-solute", f"{message} Each applies only if the feed spells it the same.")
 
 
-def excess(standard: Standard, found: Mapping[str, float]) -> str:
-    return f"{standard.name} is {standard.text(standard.share(found))}, over its {standard.kind} of {standard.text()}"
+def excess(standard: Standard, share: float) -> str:
+    return f"{standard.name} is {standard.text(share)}, over its {standard.kind} of {standard.text()}"
 
 
 def would_foul(standard: Standard, found: Mapping[str, float]) -> str:
@@ -118,7 +126,8 @@ def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | N
     has_beds = any(isinstance(unit, dict) and "sorbent" in unit for unit in _table(document, "units").values())
     foulants = thresholds_for(rule.fouling if has_beds else {}, "fouling threshold", found)
     fouling = [standard for standard in foulants if standard.share(highest_left) > ROUNDING]
-    applied = AppliedRule(rule, goal, found, highest_left if acted_on else {}, held, fouling)
+    screened = list(screened_standards(rule, _table(document, "feed.screened")))
+    applied = AppliedRule(rule, goal, found, highest_left if acted_on else {}, held, fouling, screened)
     always_flows = bool(feed.flow) and not any(period.stopped for period in feed.periods())
     document["limits"] = overlaid(_entries(applied, document, feed.solutes, always_flows), stated)
     return applied

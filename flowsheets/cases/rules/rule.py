@@ -51,8 +51,9 @@ class Rule(Table):
             mistakes.add(f"annual_average.{name}", "has an acute limit. Move it to every_moment.")
         for name in self.sums.keys() - self.enforced.keys():
             mistakes.add(f"sums.{name}", "has no limit. Give it one under annual_average or every_moment.")
-        for name in (name for name, level in self.screened_only.items() if not NUMBER_AND_UNIT.fullmatch(level)):
-            mistakes.add(f"screened_only.{name}", 'should be a number and its unit, such as "15 pCi/L".')
+        for name, level in self.screened_only.items():
+            if not (parts := NUMBER_AND_UNIT.fullmatch(level)) or float(parts[1]) <= 0:
+                mistakes.add(f"screened_only.{name}", 'should be a number and its unit, such as "15 pCi/L".')
         if not self.enforced and not self.hazard_index:
             mistakes.add("annual_average", 'missing. Give at least one limit, such as PFOA = "4 ng/L".')
         mistakes.raise_any()

@@ -4,9 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ....properties.conversion import convert
 from ....properties.measures import CONCENTRATION
+from ....properties.notation import NON_DETECT
 from ....properties.quantities import NUMBER_AND_UNIT, about, mass_of, mass_on_basis, with_molar_masses
 from ....properties.substances import forms_of, known, molar_mass
+from ....properties.tables import EntryError
 from ..reading.spellings import weighed_as_written
 from .rule import Rule, is_named
 
@@ -67,6 +70,29 @@ def standards_for(rule: Rule, found: Mapping[str, float]) -> Iterator[Standard]:
     }
     if len(written) > 1:
         yield Standard(HAZARD_INDEX, "1", "MCL", True, written, _in_si(written))
+
+
+def screened_standards(rule: Rule, results: Mapping[str, str]) -> Iterator[tuple[Standard, float]]:
+    """Those on what is no solute, each with the share of it that was measured."""
+    for label, result in results.items():
+        for name, limit in rule.screened_only.items():
+            if is_named(label, name):
+                try:
+                    share = _in_unit_of(result, limit) / split(limit)[0]
+                except ValueError:
+                    problem = f"{result!r} cannot be compared with its MCL of {limit}. Give it in that unit."
+                    raise EntryError(f"feed.screened.{label}", problem) from None
+                yield Standard(label, limit, "MCL", True, {}, {}), share
+
+
+def _in_unit_of(result: str, limit: str) -> float:
+    if NON_DETECT.fullmatch(result):
+        return 0.0
+    if not (parts := NUMBER_AND_UNIT.fullmatch(result)):
+        raise ValueError(result)
+    number, unit, wanted = float(parts[1]), parts[2], split(limit)[1]
+    is_same = unit.casefold() == wanted.casefold()
+    return number if is_same else number * convert(unit, "Bq/m^3")[0] / convert(wanted, "Bq/m^3")[0]
 
 
 def thresholds_for(levels: Mapping[str, str], kind: str, found: Mapping[str, float]) -> list[Standard]:
