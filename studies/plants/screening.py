@@ -96,6 +96,8 @@ class _Screening:
         for solute in sorted((j for j in shares if j != name and j in self._found), key=lambda j: -shares[j]):
             self.rows[solute]["counts_towards"].append(name)
             if needs_treatment and rest > 1 and solute in self._treatable:
+                if self.rows[solute]["limit"] and not self.rows[solute]["needs_treatment"]:
+                    self._remark(solute, f"Treated for the sake of {name}.")
                 self.rows[solute]["needs_treatment"] = True
                 rest -= shares[solute]
 
