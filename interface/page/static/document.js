@@ -64,7 +64,7 @@ export async function describe() {
   }
 }
 
-const snapshot = () => ({ doc: state.doc, opened: state.opened, saved: state.saved });
+const snapshot = () => ({ doc: state.doc, opened: state.opened, origin: state.origin, saved: state.saved });
 
 // Call before a change. Those of one `kind` in quick succession, as a slider makes, are undone together.
 function record(kind = null) {
@@ -133,13 +133,13 @@ export function retype(text) {
 const mayReplace = () => !isUnsaved() || confirm("The open case has edits that you have not downloaded. Replace it?");
 
 // Another case, valid or not. One that `continues` this one's work takes no leave, as it holds all that this has.
-export const open = (file, { view = null, saved = true, continues = () => false } = {}) => inTurn(async () => {
+export const open = (file, { view = null, saved = true, origin = null, continues = () => false } = {}) => inTurn(async () => {
   if (!continues() && !mayReplace()) return;
   const answer = await build(file);
   const doc = { name: file.name, text: answer.text };
   record();
   const usual = !answer.sections ? "case-file" : !answer.valid || state.view === "build" ? "build" : "what-if";
-  changed({ opened: doc, saved: saved ? doc.text : null, view: view ?? usual, folds: {} });
+  changed({ opened: doc, origin, saved: saved ? doc.text : null, view: view ?? usual, folds: {} });
   accept(doc, answer);
 });
 

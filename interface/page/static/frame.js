@@ -6,6 +6,7 @@ import { Design } from "./design.js";
 import { downloadCase, goTo, isChanging, open, redo, undo } from "./document.js";
 import { Fit } from "./fit.js";
 import { linked } from "./links.js";
+import { downloadPlant, rankingNow } from "./ranking.js";
 import { Scale } from "./scale.js";
 import { asFile, uploads } from "./server.js";
 import { changed, reporting, start, state } from "./state.js";
@@ -17,6 +18,13 @@ const VIEWS = { design: ["New", Design], build: ["Build", Build], "what-if": ["W
 const drawn = {};
 
 export const openUpload = async (chosen) => open((await uploads(chosen))[0]);
+
+// Under New the open case is out of sight, and the case that is meant is the best of the ranking.
+function DownloadCase() {
+  const best = rankingNow()?.ranked?.plants[0];
+  const [isThere, onClick] = state.view === "design" ? [best, () => downloadPlant(best)] : [state.doc, downloadCase];
+  return h(Button, { id: "download-case", disabled: !isThere, onClick }, "Download case");
+}
 
 function Header() {
   const name = state.doc?.name;
@@ -32,7 +40,7 @@ function Header() {
       h("option", { value: "", disabled: true }, "Choose an example"),
       options(Object.entries(start.titles).map(([own, title]) => [own, `${own}: ${title}`]))),
     h(FileButton, { id: "open", inputId: "case-upload", accept: ".toml,text/plain", onChosen: reporting(openUpload) }, "Open a case…"),
-    h(Button, { id: "download-case", disabled: !state.doc, onClick: downloadCase }, "Download case"));
+    h(DownloadCase));
 }
 
 const Bar = ({ id, kind }) => state[id] && h("div", { id, class: `bar notice ${kind}`, role: "alert" },

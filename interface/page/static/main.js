@@ -1,5 +1,6 @@
 // Draws the page whenever its state changes, and opens the first case.
 
+import { isDesigning, resumeDesign } from "./design.js";
 import { describe, inTurn, isUnsaved, open, redo, take, undo } from "./document.js";
 import { fitFiles } from "./fit.js";
 import { openUpload, Page } from "./frame.js";
@@ -7,7 +8,9 @@ import { asFile } from "./server.js";
 import { changed, reporting, start, state, watch } from "./state.js";
 import { restore, save } from "./storage.js";
 import { h, render } from "./vendor/preact.js";
+import { waterFiles } from "./water.js";
 
+const UNITS = /^\s*\[?\s*units\s*[.=\]]/m; // a TOML file without any is a water
 const root = document.getElementById("page");
 let pressed = false;
 let lastView = null;
@@ -49,7 +52,7 @@ addEventListener("keydown", (event) => {
 });
 
 addEventListener("beforeunload", (event) => {
-  if (!save() || isUnsaved() || state.typing) event.preventDefault();
+  if (!save() || isUnsaved() || state.typing || isDesigning()) event.preventDefault();
 });
 
 document.ondragover = (event) => {
@@ -65,6 +68,8 @@ document.ondrop = reporting(async (event) => {
   document.body.classList.remove("dropping");
   document.activeElement.blur();
   const cases = dropped.filter((file) => /\.toml$/i.test(file.name));
+  const hasUnits = async (file) => UNITS.test(await file.text());
+  if (state.view === "design" && !(await Promise.all(cases.map(hasUnits))).includes(true)) return waterFiles(dropped);
   if (cases.length && dropped.length > 1) throw new Error("Drop one case by itself, or laboratory files by themselves.");
   await (cases.length ? openUpload(cases) : fitFiles(dropped));
 });
@@ -74,6 +79,7 @@ if (state.doc) {
   const unfinished = [...state.steps, state.typing].filter(Boolean);
   changed({ steps: [], typing: null });
   inTurn(describe);
+  resumeDesign();
   for (const step of unfinished) take(step);
 } else {
   open(asFile({ name: start.first[0], text: start.first[1] }));

@@ -12,6 +12,7 @@ export const state = {
   past: [],
   future: [],
   opened: null, // what Reset returns to
+  origin: null, // the ranked plant that it is, if any
   original: {}, // the text of each control in that
   saved: null, // the text that was last opened or downloaded
 
@@ -24,7 +25,9 @@ export const state = {
   pins: [],
   fit: { files: [], result: null, error: null, earlier: null },
   scale: { result: null, error: null },
-  design: { result: null, error: null },
+  dropped: { files: [], rule: null }, // on New
+  water: { choice: 0, names: [], screened: null, insisted: false }, // `insisted` once Design has been refused
+  design: { result: null, asked: null, ending: "" }, // `ending` says why the last design gave no result
 
   view: "what-if",
   forms: {}, // what is typed outside the case, by form and field

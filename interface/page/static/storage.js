@@ -8,14 +8,16 @@ const QUIET_MS = 1000;
 const FIRST = start.first.join("\n");
 // In order of need, since the browser's room is limited.
 const PARTS = {
-  case: ["doc", "steps", "typing", "opened", "original", "saved", "view", "forms", "folds"],
+  case: ["doc", "steps", "typing", "opened", "origin", "original", "saved", "view", "forms", "folds", "water"],
   history: ["past", "future"],
+  dropped: ["dropped"],
+  design: ["design"],
   pins: ["pins"],
   optima: ["optima"],
   fit: ["fit"],
   scale: ["scale"],
-  design: ["design"],
 };
+const NO_ROOM = "The last design was too large for the browser to keep over a reload. Press Design to make it again.";
 let timer = null;
 
 function put(part, value) {
@@ -32,9 +34,10 @@ export function save() {
   if (!state.doc) return true;
   for (const part of Object.keys(PARTS)) sessionStorage.removeItem(PREFIX + part);
   put("first", FIRST);
-  const kept = Object.entries(PARTS).map(([part, keys]) => put(part, Object.fromEntries(keys.map((key) => [key, state[key]]))));
-  if (!kept[1]) put("history", { past: state.past.slice(-5), future: state.future.slice(-5) });
-  return kept.every(Boolean);
+  const lost = Object.keys(PARTS).filter((part) => !put(part, Object.fromEntries(PARTS[part].map((key) => [key, state[key]]))));
+  if (lost.includes("history")) put("history", { past: state.past.slice(-5), future: state.future.slice(-5) });
+  if (lost.includes("design")) put("design", { design: { ending: state.design.ending || NO_ROOM } });
+  return !lost.length;
 }
 
 export function restore() {
