@@ -14,7 +14,18 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from ...flowsheets.cases.reading import catalogue
 from .forms import FORMS
-from .messages import BuildRequest, FitRequest, Message, Question, ScaleRequest, Scenario, Scenarios, ShowRequest, Water
+from .messages import (
+    BuildRequest,
+    FitRequest,
+    Message,
+    PlantRequest,
+    Question,
+    ScaleRequest,
+    Scenario,
+    Scenarios,
+    ShowRequest,
+    Water,
+)
 from .worker import Worker
 
 MAX_UPLOAD_BYTES = 20_000_000
@@ -80,7 +91,15 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor
 
     @app.post("/api/design")
     def design() -> Response:
-        return _stream(jobs.run("design", _read(Water), gone=_gone()))
+        return _stream(_in_a_folder(jobs, "design", _read(Water), _gone()))
+
+    @app.post("/api/screen")
+    def screen() -> Response:
+        return _stream(_in_a_folder(editor, "screen", _read(Water), _gone()))
+
+    @app.post("/api/plant_report")
+    def plant_report() -> Response:
+        return _stream(live.run("plant_report", _read(PlantRequest), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:
@@ -92,14 +111,15 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor
 
     @app.post("/api/fit")
     def fit() -> Response:
-        def lines(asked: FitRequest, gone: Callable[[], bool]) -> Iterator[str]:
-            # The folder is made here, so that it goes even if the worker is killed.
-            with tempfile.TemporaryDirectory(prefix="sorbflow-", ignore_cleanup_errors=True) as folder:
-                yield from jobs.run("fit", asked, Path(folder), gone=gone)
-
-        return _stream(lines(_read(FitRequest), _gone()))
+        return _stream(_in_a_folder(jobs, "fit", _read(FitRequest), _gone()))
 
     return app
+
+
+def _in_a_folder(worker: Worker, task: str, asked: Message, gone: Callable[[], bool]) -> Iterator[str]:
+    """The folder for the uploads is made here, so that it goes even if the worker is killed."""
+    with tempfile.TemporaryDirectory(prefix="sorbflow-", ignore_cleanup_errors=True) as folder:
+        yield from worker.run(task, asked, Path(folder), gone=gone)
 
 
 def _refuse_other_sites() -> None:

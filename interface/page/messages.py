@@ -43,11 +43,28 @@ class ScaleRequest(Message):
 
 
 class Water(Message):
-    """The text of the feed's entries by key; and a name, a concentration and a limit for each solute."""
+    """The text of the feed's entries by key; and a name, a concentration and a limit for each solute.
+
+    `answers` say what each doubtful name in an export means. The rule "file" is the one in `rule_file`.
+    """
 
     feed: dict[Literal["flow", "ph", "temperature", "toc", "alkalinity", "ionic_strength"], Short]
     solutes: Annotated[list[tuple[Short, Short, Short]], Field(max_length=100)]
     over: Short = ""
+    files: Annotated[list[Upload], Field(max_length=10)] = []
+    site: Short = ""
+    answers: Annotated[dict[Short, Short], Field(max_length=1000)] = {}
+    rule: Literal["", "us", "file"] = ""
+    rule_file: Upload | None = None
+    goal: Short = ""
+
+
+class PlantRequest(Message):
+    """A design that the page has kept, as its `result.json`, and one of its plants. Both numbers count from 1."""
+
+    outcome: str
+    step: Annotated[int, Field(ge=1)]
+    rank: Annotated[int, Field(ge=1)]
 
 
 class Edit(Message):

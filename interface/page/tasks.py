@@ -46,12 +46,23 @@ from ..reports.result import presenter as result_presenter
 from .building.form import cards_of, sections_of
 from .building.problems import Problem, problems_of
 from .case_text import rewritten
+from .designing import designed, screened
 from .editing import case_of, edited
 from .forms import options_of
-from .messages import BuildRequest, FitRequest, Question, ScaleRequest, Scenario, Scenarios, ShowRequest, Water
+from .messages import (
+    BuildRequest,
+    FitRequest,
+    PlantRequest,
+    Question,
+    ScaleRequest,
+    Scenario,
+    Scenarios,
+    ShowRequest,
+    Water,
+)
 from .profile_frames import fronts
 from .uploads import store
-from .water_form import analysis_of
+from .water_form import WaterForm
 
 Answer = dict[str, Any]
 _KEPT_MODELS = 3
@@ -155,19 +166,20 @@ class Tasks:
         design = None if result.design is None else tomli_w.dumps(result["case"])
         return {"design": design, "binding": _binding(result), "html": _optimum(result), "outcome": result.to_json()}
 
-    def design(self, asked: Water) -> Answer:
-        result = design(analysis_of(asked), time_limit=_DESIGN_TIME * self._time_limit)
-        ranked, *others = choice_tables.choice_listings(result)
-        cases = [tomli_w.dumps(row["case"]) for row in choice_tables.rows_of(result) if not row["reason"]]
-        others = others if cases else [ranked, *others]
-        shown = {"status": wording.status(result), "opening": result_presenter.opening(result)}
-        shown["assumed"] = wording.assumed(result)
-        return {
-            "html": render_page("designed.html", result=result, **shown),
-            "ranked": {"header": ranked.header, "rows": ranked.rows, "cases": cases} if cases else None,
-            "others": _part("tables", others) + _part("warnings", result.warnings),
-            "outcome": result.to_json(),
-        }
+    def screen(self, asked: Water, folder: Path) -> Answer:
+        return screened(WaterForm(asked, folder))
+
+    def design(self, asked: Water, folder: Path) -> Answer:
+        form = WaterForm(asked, folder)
+        try:
+            if (analysis := form.read()) and not form.problems:
+                return designed(design(analysis, time_limit=_DESIGN_TIME * self._time_limit))
+        except InputError as error:
+            form.blame(error)
+        return {"problems": form.problems}
+
+    def plant_report(self, asked: PlantRequest) -> str:
+        raise NotImplementedError
 
     def show(self, asked: ShowRequest) -> str:
         """An optimum in other units."""

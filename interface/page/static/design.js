@@ -55,7 +55,7 @@ export function Design() {
   const [{ ending }, ranking] = [state.design, rankingNow()];
   const blank = () => open(asFile({ name: "case.toml", text: BLANK }), { view: "build" });
   const clear = () => confirm("Clear the water, with all that is typed for it?") && clearWater();
-  const needsNothing = Boolean(screenedNow()?.needs_nothing);
+  const needsNothing = screenedNow()?.has_work === false;
   return [
     h("h1", {}, "Design a plant for a water"),
     h("form", { id: "design-form", onSubmit: design, onChange: screenIfAny },

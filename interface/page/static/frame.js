@@ -6,7 +6,7 @@ import { Design } from "./design.js";
 import { downloadCase, goTo, isChanging, open, redo, undo } from "./document.js";
 import { Fit } from "./fit.js";
 import { linked } from "./links.js";
-import { downloadPlant, rankingNow } from "./ranking.js";
+import { downloadCheapest, hasPlant, rankingNow } from "./ranking.js";
 import { Scale } from "./scale.js";
 import { asFile, uploads } from "./server.js";
 import { changed, reporting, start, state } from "./state.js";
@@ -21,8 +21,7 @@ export const openUpload = async (chosen) => open((await uploads(chosen))[0]);
 
 // Under New the open case is out of sight, and the case that is meant is the best of the ranking.
 function DownloadCase() {
-  const best = rankingNow()?.ranked?.plants[0];
-  const [isThere, onClick] = state.view === "design" ? [best, () => downloadPlant(best)] : [state.doc, downloadCase];
+  const [isThere, onClick] = state.view === "design" ? [hasPlant(rankingNow()), () => downloadCheapest(rankingNow())] : [state.doc, downloadCase];
   return h(Button, { id: "download-case", disabled: !isThere, onClick }, "Download case");
 }
 

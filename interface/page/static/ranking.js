@@ -1,6 +1,6 @@
-// The plants that a design has ranked, and the note that stays with one while it is the open case.
+// The plants that a design has ranked for each step, and the note that stays with one while it is the open case.
 
-import { goTo, inTurn, open } from "./document.js";
+import { goTo, open } from "./document.js";
 import { asFile, ask, download } from "./server.js";
 import { reporting, state } from "./state.js";
 import { h } from "./vendor/preact.js";
@@ -8,62 +8,77 @@ import { question } from "./water.js";
 import { Button, Fold, Html, Notice } from "./widgets.js";
 
 export const rankingNow = () => (state.design.result?.question === question() ? state.design.result : null);
+export const hasPlant = (ranking) => Boolean(ranking?.steps.every(({ plants }) => plants.length));
 
-// A plant has a case for each of its steps.
-export function downloadPlant({ cases }) {
-  for (const { name, text } of cases) download(name, text, "application/toml");
+// Steps and ranks count from 1.
+const stemOf = ({ steps }, step, rank) => `${steps.length > 1 ? `step-${step}-` : ""}plant-${rank}`;
+const plantOf = ({ steps }, step, rank) => steps[step - 1].plants[rank - 1];
+
+// Under the names that the command gives them.
+export function downloadCheapest({ steps }) {
+  for (const [position, { plants }] of steps.entries()) download(steps.length > 1 ? `design-${position + 1}.toml` : "design.toml", plants[0].case, "application/toml");
 }
 
-async function downloadItsReport({ outcome }, { rank }) {
-  download(`plant-${rank}.html`, await ask("plant_report", { outcome, rank }, "Writing the report"), "text/html");
+export async function downloadPlantReport(ranking, step, rank) {
+  const report = await ask("plant_report", { outcome: ranking.outcome, step, rank }, "Writing the report");
+  download(`${stemOf(ranking, step, rank)}.html`, report, "text/html");
 }
 
-const openStep = (origin, step) => open(asFile(origin.plant.cases[step]), { view: "what-if", origin: { ...origin, step } });
+function openPlant(ranking, step, rank) {
+  const { case: text, caveats } = plantOf(ranking, step, rank);
+  const origin = { question: ranking.question, step, steps: ranking.steps.length, rank, ranks: ranking.steps[step - 1].plants.length, caveats };
+  return open(asFile({ name: `${stemOf(ranking, step, rank)}.toml`, text }), { view: "what-if", origin });
+}
 
-function Plants({ result, usable }) {
-  const { header, plants, caveats } = result.ranked;
-  const button = (label, words, action) => h(Button, { disabled: !usable, "aria-label": label, onClick: reporting(action) }, words);
-  const actions = (plant) => {
-    const origin = { plant, caveats, count: plants.length, question: result.question };
-    const opener = (_, step) => (plant.cases.length > 1
-      ? button(`Open step ${step + 1} of plant ${plant.rank}`, `Open step ${step + 1}`, () => openStep(origin, step))
-      : button(`Open plant ${plant.rank}`, "Open", () => openStep(origin, step)));
-    return h("td", { class: "buttons" }, h("div", {}, plant.cases.map(opener),
-      button(`Download the report on plant ${plant.rank}`, "Report", () => downloadItsReport(result, plant)),
-      button(`Download plant ${plant.rank}`, plant.cases.length > 1 ? "Cases" : "Case", () => downloadPlant(plant))));
+function Step({ ranking, step, usable }) {
+  const { treats, header, plants, others } = ranking.steps[step - 1];
+  const isOneOfSeveral = ranking.steps.length > 1;
+  const row = ({ rank, cells, case: text }) => {
+    const name = `plant ${rank}${isOneOfSeveral ? ` of step ${step}` : ""}`;
+    const button = (words, label, action) => h(Button, { disabled: !usable, "aria-label": label, onClick: reporting(action) }, words);
+    return h("tr", { id: `plant-${step}-${rank}`, tabIndex: -1 }, cells.map((cell) => h("td", {}, cell)),
+      h("td", { class: "buttons" }, h("div", {},
+        button("Open", `Open ${name}`, () => openPlant(ranking, step, rank)),
+        button("Report", `Report on ${name}`, () => downloadPlantReport(ranking, step, rank)),
+        button("Case", `Case of ${name}`, () => download(`${stemOf(ranking, step, rank)}.toml`, text, "application/toml")))));
   };
-  return h("div", { class: "wide" }, h("table", { id: "plants" },
-    h("caption", {}, "The plants, cheapest first. An estimate is from a coarse model, and is checked when you open it."),
-    h("thead", {}, h("tr", {}, [...header, "Open or download"].map((label) => h("th", { scope: "col" }, label)))),
-    h("tbody", {}, plants.map((plant) => h("tr", { id: `plant-${plant.rank}`, tabIndex: -1 }, plant.cells.map((text) => h("td", {}, text)), actions(plant))))));
-}
-
-export function Ranking() {
-  const [{ result }, usable] = [state.design, Boolean(rankingNow())];
-  return result && [
-    !usable && h(Notice, { id: "design-stale" }, "This design is out of date: the water has changed. Press Design again."),
-    h("div", { id: "designed", class: usable ? null : "stale" },
-      h(Html, { html: result.html }), result.ranked && h(Plants, { result, usable }), h(Html, { html: result.others })),
+  return [
+    isOneOfSeveral && h("h2", {}, `Step ${step} of ${ranking.steps.length}: ${treats.join(", ")}`),
+    plants.length > 0 && h("div", { class: "wide" }, h("table", { class: "plants" },
+      h("caption", {}, "The plants, cheapest first. An estimate is from a coarse model, and is checked when you open it."),
+      h("thead", {}, h("tr", {}, [...header, "Open or download"].map((label) => h("th", { scope: "col" }, label)))),
+      h("tbody", {}, plants.map(row)))),
+    h(Html, { html: others }),
   ];
 }
 
+export function Ranking() {
+  const [{ result: ranking }, usable] = [state.design, Boolean(rankingNow())];
+  return ranking && [
+    !usable && h(Notice, { id: "design-stale" }, "This design is out of date: the water has changed. Press Design again."),
+    h("div", { id: "designed", class: usable ? null : "stale" },
+      h(Html, { html: ranking.html }),
+      ranking.steps.map((_, position) => h(Step, { ranking, step: position + 1, usable })),
+      h(Html, { html: ranking.cautions })),
+  ];
+}
+
+// The ranking that the open case came from, if that is still the one under New.
+const rankingOfOrigin = () => (state.origin && state.design.result?.question === state.origin.question ? state.design.result : null);
+export const unchangedPlantsRanking = () => state.doc.text === state.opened.text && rankingOfOrigin();
+
 export function Origin() {
-  const { origin } = state;
-  if (!origin) return null;
-  const { plant, caveats, count, step } = origin;
-  const isStillRanked = state.design.result?.question === origin.question;
+  if (!state.origin) return null;
+  const [{ step, steps, rank, ranks, caveats }, ranking] = [state.origin, rankingOfOrigin()];
   const back = async () => {
     await goTo("design");
-    await inTurn();
-    setTimeout(() => document.getElementById(`plant-${plant.rank}`)?.focus(), 50);
+    setTimeout(() => document.getElementById(`plant-${step}-${rank}`)?.focus(), 50);
   };
-  const other = (_, position) => position !== step && [" ", h(Button, { onClick: () => openStep(origin, position) }, `Open step ${position + 1}`)];
+  const other = ({ plants }, position) => position + 1 !== step && plants.length > 0 && [" ", h(Button, { onClick: () => openPlant(ranking, position + 1, 1) }, `Open step ${position + 1}`)];
   return h("div", { id: "origin", class: "notice assumptions" },
-    h("b", {}, plant.cases.length > 1 ? `Step ${step + 1} of ${plant.cases.length} in plant` : "Plant", ` ${plant.rank} of ${count}`),
-    isStillRanked ? " in the ranking. " : " in an earlier ranking. ",
-    plant.cases.length > 1 && "The figures here are this step's alone. ",
+    h("b", {}, `Plant ${rank} of ${ranks}`), ranking ? " in the ranking" : " in an earlier ranking",
+    steps > 1 ? ` for step ${step} of ${steps}. The figures here are that step's alone. ` : ". ",
     state.doc.text !== state.opened.text && "You have changed it since, so that rank may not hold. ",
-    isStillRanked && h(Button, { id: "to-ranking", onClick: back }, "Back to the ranking"),
-    plant.cases.map(other),
-    caveats && h(Fold, { name: "caveats", title: "The ranking's caveats", open: true }, h(Html, { html: caveats })));
+    ranking && [h(Button, { id: "to-ranking", onClick: back }, "Back to the ranking"), ranking.steps.map(other)],
+    caveats.length > 0 && h(Fold, { name: "caveats", title: "The ranking's caveats", open: true }, h("ul", {}, caveats.map((caveat) => h("li", {}, caveat)))));
 }

@@ -26,7 +26,7 @@ export const state = {
   fit: { files: [], result: null, error: null, earlier: null },
   scale: { result: null, error: null },
   dropped: { files: [], rule: null }, // on New
-  water: { choice: 0, names: [], screened: null, insisted: false }, // `insisted` once Design has been refused
+  water: { choice: 0, names: [], sites: [], questions: {}, screened: null, insisted: false }, // `insisted` once Design has been refused
   design: { result: null, asked: null, ending: "" }, // `ending` says why the last design gave no result
 
   view: "what-if",

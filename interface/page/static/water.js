@@ -28,6 +28,7 @@ let screening = null;
 
 const typed = (field) => form("design")[field] ?? "";
 const row = (number) => Object.keys(COLUMNS).map((column) => typed(`${column}-${number}`));
+const answersForm = () => `answers ${typed("site")}`; // another site may not have that analyte
 const hasFile = () => state.water.names.length > 0;
 
 // There is always an empty row at the end.
@@ -40,7 +41,7 @@ const entries = () => ({
   feed: Object.fromEntries(Object.keys(FEED).map((key) => [key, typed(key)])),
   solutes: rowNumbers().map(row),
   ...Object.fromEntries(["site", "rule", "goal", "over"].map((key) => [key, typed(key)])),
-  answers: { ...form("answers") },
+  answers: { ...form(answersForm()) },
 });
 
 export const water = () => ({ ...entries(), files: state.dropped.files, rule_file: typed("rule") === "file" ? state.dropped.rule : null });
@@ -49,16 +50,24 @@ export const question = () => JSON.stringify([state.water.choice, entries()]);
 export const screenedNow = () => (state.water.screened?.question === question() ? state.water.screened : null);
 const isBlank = () => !hasFile() && !rowNumbers().some((number) => row(number).join("").trim());
 
+// A site or a name is asked for only until it is answered, but the answer should stay in sight, and open to change.
+function keep(screened) {
+  const { sites = [], questions = [] } = screened;
+  const earlier = state.water.questions[typed("site")] ?? [];
+  state.water.questions[typed("site")] = [...earlier, ...questions.filter(({ name }) => !earlier.some((one) => one.name === name))];
+  Object.assign(state.water, { screened }, sites.length > state.water.sites.length && { sites });
+}
+
 // Gives the screening of the water as it stands, or null if the water has changed meanwhile.
 export function screen() {
-  const asked = question();
+  const [asked, then] = [question(), { ...form("design") }];
   if (screenedNow() && !screenedNow().unanswered) return Promise.resolve(screenedNow());
   if (screening?.asked === asked) return screening.done;
   const done = ask("screen", water(), "Screening the water", null)
-    .catch(({ message, unanswered }) => ({ ...state.water.screened, html: null, unanswered, problems: [{ field: "", message }] }))
+    .catch(({ message, unanswered }) => ({ unanswered, problems: [{ field: "", message }] }))
     .then((answer) => {
       if (screening?.done === done) screening = null;
-      if (asked === question()) state.water.screened = { ...answer, question: asked };
+      if (asked === question()) keep({ ...answer, question: asked, typed: then });
       changed();
       return screenedNow();
     });
@@ -71,9 +80,9 @@ export const screenIfAny = () => (isBlank() && !state.water.insisted ? changed({
 
 function useFiles(files) {
   state.dropped.files = files;
-  state.water = { choice: state.water.choice + 1, names: files.map(({ name }) => name), screened: null, insisted: false };
+  state.water = { choice: state.water.choice + 1, names: files.map(({ name }) => name), sites: [], questions: {}, screened: null, insisted: false };
   // What was said of one file does not hold for another.
-  state.forms.answers = {};
+  for (const name of Object.keys(state.forms)) if (name.startsWith("answers")) delete state.forms[name];
   form("design").site = "";
   if (files.length && !files.some(({ name }) => /\.toml$/i.test(name))) form("design").rule ||= "us";
   screenIfAny();
@@ -99,7 +108,7 @@ export function clearWater() {
 export function resumeWater() {
   if (hasFile() && !state.dropped.files.length) {
     state.failure = `${state.water.names.join(", ")}: too large for the browser to keep over a reload. Drop it on New again.`;
-    state.water = { ...state.water, choice: state.water.choice + 1, names: [], screened: null };
+    useFiles([]);
   } else if (!isBlank()) screen();
 }
 
@@ -132,8 +141,8 @@ function field(key, choices = null, more = null) {
 }
 
 function siteField() {
-  const sites = state.water.screened?.sites ?? [];
-  return sites.length > 0 && field("site", [["", "Choose a site"], ...sites.map((site) => [site, site])]);
+  const { sites } = state.water;
+  return sites.length > 0 && field("site", [["", "Choose a site"], ...sites.map((site) => [site, site]), ["all", "All, as samples of one water"]]);
 }
 
 function ruleField() {
@@ -151,17 +160,22 @@ const solutes = () => h("div", { class: "wide" }, h("table", { id: "design-solut
   h("thead", {}, h("tr", {}, Object.values(COLUMNS).map((label) => h("th", { scope: "col" }, label)))),
   h("tbody", {}, rowNumbers().map((number) => h("tr", { key: number }, Object.entries(COLUMNS).map(cell(number)))))));
 
-// A question stays once it is answered, so that the answer can be seen and changed.
 function Questions() {
-  const asked = state.water.screened?.questions ?? [];
-  const one = ({ name, label, message, choices }, position) => {
-    const shared = { id: `design-answer-${position}`, "aria-invalid": Boolean(message), "aria-describedby": `wrong-design-answer-${position}` };
+  const asked = state.water.questions[typed("site")] ?? [];
+  const one = ({ name, problem, choices }, position) => {
+    const [id, message] = [`design-answer-${position}`, messagesAt(`answer ${name}`)];
     return h("div", { class: "flag-field", key: name },
-      h("label", { for: shared.id }, label),
-      choices.length ? h("select", { ...shared, ...bound("answers", name, "select") }, options([["", "Choose"], ...choices])) : h("input", { ...shared, ...bound("answers", name) }),
-      h("p", { id: `wrong-design-answer-${position}`, class: "wrong", role: "alert" }, message));
+      h("label", { for: id }, name), h("small", { id: `about-${id}` }, problem),
+      h("input", { id, "aria-invalid": Boolean(message), "aria-describedby": `about-${id} wrong-${id}`, placeholder: "Choose, or name the substance", ...bound(answersForm(), name) }),
+      choices.map((choice) => [" ", h(Button, { "aria-label": `${name}: ${choice}`, onClick: () => answer(name, choice) }, choice)]),
+      h("p", { id: `wrong-${id}`, class: "wrong", role: "alert" }, message));
   };
-  return asked.length > 0 && h("fieldset", { id: "design-questions" }, h("legend", {}, "Questions about the analysis"), asked.map(one));
+  return asked.length > 0 && h("fieldset", { id: "design-questions" }, h("legend", {}, "What do these mean?"), asked.map(one));
+}
+
+function answer(name, choice) {
+  form(answersForm())[name] = choice;
+  screen();
 }
 
 export function WaterFields() {

@@ -5,7 +5,7 @@ import { goTo, isChanging, isSettled, reset, stem } from "./document.js";
 import { linked, reveal } from "./links.js";
 import { apply, downloadOptimum, isOptimising, optimise, optimumNow } from "./optimising.js";
 import { canPin, isPinned, Pins, pin } from "./pins.js";
-import { Origin } from "./ranking.js";
+import { downloadPlantReport, Origin, unchangedPlantsRanking } from "./ranking.js";
 import { Curves, Fronts } from "./results.js";
 import { asFile, ask, download } from "./server.js";
 import { checkedResult, isCurrent, needsResult, shownResult, troubleNow } from "./solving.js";
@@ -20,6 +20,8 @@ async function downloadReport() {
   if (!result) return;
   const { optimum, applied } = optimumNow() ?? {};
   if (applied) return downloadOptimum(optimum);
+  const ranking = unchangedPlantsRanking();
+  if (ranking) return downloadPlantReport(ranking, state.origin.step, state.origin.rank);
   download(`${stem()}.html`, await ask("report", { file: asFile(result.doc) }, "Writing the report"), "text/html");
 }
 

@@ -1,0 +1,67 @@
+"""What New shows of a water's screening, and of the plants that are ranked for it."""
+
+from typing import Any
+
+import tomli_w
+
+from ...flowsheets.results.result import Result
+from ...studies.plants.analysis import Analysis
+from ...studies.plants.screening import screen
+from ..reports.rendering import render_page
+from ..reports.result import choice_tables, presenter, wording
+from ..reports.result.screening_tables import screening_listing
+from .water_form import WaterForm
+
+Answer = dict[str, Any]
+
+
+def screened(form: WaterForm) -> Answer:
+    analysis = form.read()
+    asked = {"problems": form.problems, "questions": form.questions, "sites": form.sites}
+    return asked | {"given": form.given(analysis)} | (_screening(analysis) if analysis else {"html": None})
+
+
+def _screening(analysis: Analysis) -> Answer:
+    found = screen(analysis)
+    needed = [row["solute"] for row in found["analysis"] if row["needs_treatment"] and not row["untreated"]]
+    brief, whole = (screening_listing(found, every_row) for every_row in (False, True))
+    html = render_page(
+        "screened.html",
+        untreated=[row["reason"] for row in found["untreated"]],
+        needed=needed,
+        is_judged=not any(warning.code == "not-judged" for warning in analysis.export.warnings),
+        remarks=analysis.remarks,
+        brief=brief,
+        whole=whole if whole != brief else None,
+    )
+    return {"html": html, "has_work": bool(needed)}
+
+
+def designed(result: Result) -> Answer:
+    words = {"status": wording.status(result), "opening": presenter.opening(result), "assumed": wording.assumed(result)}
+    steps = result.steps or [result]
+    return {
+        "html": render_page("designed.html", result=result, **words),
+        "steps": [_ranking(step, result) for step in steps],
+        "cautions": render_page("part.html", macro="warnings", content=wording.cautions(result)),
+        "outcome": result.to_json(),
+    }
+
+
+def _ranking(step: Result, whole: Result) -> Answer:
+    ranked = choice_tables.ranked_listing(step)
+    rows = [row for row in choice_tables.rows_of(step) if not row["reason"]]
+    others = [listing for listing in choice_tables.choice_listings(step) if listing != ranked]
+    return {
+        "treats": step["optimisation"]["screening"].get("treats", []),
+        "header": ranked.header if ranked else [],
+        "plants": [
+            {"rank": rank, "cells": cells, "case": tomli_w.dumps(row["case"]), "caveats": _caveats(step, whole, row)}
+            for rank, (row, cells) in enumerate(zip(rows, ranked.rows if ranked else (), strict=True), 1)
+        ],
+        "others": render_page("part.html", macro="tables", content=others),
+    }
+
+
+def _caveats(step: Result, whole: Result, row: dict[str, Any]) -> list[str]:
+    return [row["reason"] for row in whole["optimisation"]["screening"]["untreated"]]
