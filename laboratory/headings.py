@@ -16,7 +16,9 @@ ANALYTE = re.compile(
 )
 TEST = re.compile(r"analysis|test( name)?")
 CAS = re.compile(r"(.* )?(cas|casrn|casno|casnumber)( (no|num|number|rn|id|registry number))?")
-BASIS = re.compile(r"(.* )?(speciation|basis|(reported|expressed|measured) as)( (name|code|text))?|as")
+BASIS = re.compile(
+    r"(.* )?(speciation|method specification|basis|(reported|expressed|measured) as)( (name|code|text))?|as"
+)
 UNIT = re.compile(r"(.* )?(units?|uom)( (code|name|a|of measure(ment)?))?")
 QUALIFIER = re.compile(
     r"(.* )?(q|lq|vq|qual|quals|qualifiers?|flags?|sign|prefix|modifier|operator sign|rmk|remark (code|cd)"

@@ -31,7 +31,7 @@ _BESIDE = {
     TEMPERATURE: _MEASURED | {"temperature", "temp", "f", "centigrade", "celsius", "fahrenheit"},
 }
 _ISOMER = re.compile(r"(?i)^(?:l|br|n)-(?=PF)|[\s,(_-]*\b(?:linear|branched)(?: isomers?)?\b\)?[\s-]*")
-_METHOD = re.compile(r"(?i)[\s,(]+(?:by |via |EPA ?\d|SM ?\d|ICA?P\b|low.level\b).*")
+_METHOD = re.compile(r"(?i)[\s,(]+(?:by |via |EPA ?\d|SM ?\d|ICA?P\b|low.level\b|\*+retired).*")
 _ALIKE = 0.84  # of the letters: one or two slips in a name, but not trimethylbenzene for trichlorobenzene
 
 

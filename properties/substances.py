@@ -112,7 +112,7 @@ def _by_cas() -> dict[str, Substance]:
 @cache
 def _by_formula() -> dict[str, Substance]:
     """Isomers share a formula, which then names none of them. An element's symbol names its total."""
-    rows = [row for row in table().values() if row.formula]
+    rows = [row for row in table().values() if row.formula and row.formula != "H"]  # H+ is acidity, and no tritium
     organic = Counter(row.formula for row in rows if row.molar_volume)
     named = [row for row in rows if organic[row.formula] < 2 and not (row.state and row.formula == row.element)]
     return {formula: row for row in reversed(named) for formula in (row.formula or "", *row.other_formulas)}
@@ -182,7 +182,8 @@ def _with_a_gloss(label: str) -> Substance | None:
         if first.name == second.name:
             return replace(second if second.state else first, basis=first.basis or second.basis)
         return second if second.total == first.name else None
-    if len(parts[1]) == 1:  # a footnote or a paragraph, as often as an element
+    # One letter is as often a footnote as an element, and a formula after other brackets is the last of a list.
+    if len(parts[1]) == 1 or (")" in parts[0] and names.plain_key(parts[1]) not in _by_name()):
         second = None
     return second or (first if re.fullmatch(r"[A-Z\d][A-Z\d,. -]+", parts[1]) and not parts[0].isupper() else None)
 

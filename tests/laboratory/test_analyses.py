@@ -64,8 +64,8 @@ def test_all_that_is_missing_is_asked_at_once_with_the_sites():
 
 def test_californias_sdwis():
     header = (
-        "Water System Number\tWater System Name\tPS Code\tSampling Point Name\tFacility Type\tSample Type\tSample Date\t"
-        "Analysis Date\tAnalyte Code\tAnalyte Name\tResult\tCounting Error\tUnits of Measure\t"
+        "Water System Number\tWater System Name\tPS Code\tSampling Point Name\tFacility Type\tSample Type\t"
+        "Sample Date\tAnalysis Date\tAnalyte Code\tAnalyte Name\tResult\tCounting Error\tUnits of Measure\t"
         "Less Than Reporting Level\tReporting Level\tDLR\tMCL\tMethod"
     )
     results = [
@@ -102,7 +102,7 @@ def test_californias_sdwis():
     assert len(question.choices) == 2
     analysis = read(header, *rows, site=question.choices[0])
     assert analysis.document["feed"] == read(header, *rows, site="CA0000001_002_002").document["feed"]
-    assert analysis.document["feed"] == {
+    assert {key: given for key, given in analysis.document["feed"].items() if key != "screened"} == {
         "flow": "500 gpm",
         "ph": 7.5,
         "temperature": "19 degC",
@@ -121,7 +121,9 @@ def test_californias_sdwis():
         },
     }
     assert analysis.export.others == {"gross alpha": "22 pCi/L"}
-    assert {"radium", "PCBs"} <= {row["solute"] for row in screen(analysis)["analysis"] if row["level"] > (row["limit"] or 1e9)}
+    assert {"radium", "PCBs"} <= {
+        row["solute"] for row in screen(analysis)["analysis"] if row["level"] > (row["limit"] or 1e9)
+    }
 
 
 def test_the_water_quality_portal():
@@ -155,6 +157,19 @@ def test_the_water_quality_portal():
     assert solutes(analysis) == {"arsenic": "16 ug/L", "nitrate": "2 mg/L as N", "TDS": "300 mg/L", "PCE": "ND"}
     assert analysis.document["feed"]["temperature"] == "17 degC"
     assert analysis.export.reporting_limits == {"PCE": "0.1 ug/L"}
+
+
+def test_the_portals_older_layout_and_names():
+    header = (
+        "ActivityStartDate,MethodSpecificationName,CharacteristicName,ResultMeasureValue,ResultMeasure/MeasureUnitCode"
+    )
+    rows = [
+        "as N,Nitrate,3,mg/L",
+        "as N,Inorganic nitrogen (nitrate and nitrite) ***retired***use Nitrate + Nitrite,3.1,mg/L",
+        'as N,"Nitrogen, mixed forms (NH3), (NH4), organic, (NO2) and (NO3)",12,mg/L',
+    ]
+    found = solutes(read(header, *(f"2031-03-04,{row}" for row in rows)))
+    assert found == {"nitrate": "3.1 mg/L as N", "total nitrogen": "12 mg/L"}
 
 
 def test_ucmr_has_no_ph_and_a_sample_for_each_method():
@@ -236,7 +251,8 @@ def test_what_may_be_regulated_is_asked_about_only_if_detected(label):
 
 def test_an_unknown_detection_is_named_and_screened():
     analysis = one_day("Sodium,9,mg/L", "Bromacil,0.4,ug/L", "Total coliform,Present,", "Atrazine,,ug/L")
-    assert all(name in not_judged(analysis) for name in ("Bromacil 0.4 ug/L", "Total coliform Present", "Atrazine"))
+    assert all(name in not_judged(analysis) for name in ("Bromacil 0.4 ug/L", "Atrazine"))
+    assert "Total coliform Present" in " ".join(analysis.remarks)
     assert "Bromacil" in [row["solute"] for row in screen(analysis)["analysis"]]
 
 
@@ -257,9 +273,16 @@ def test_a_high_reporting_limit_is_neither_treated_nor_passed(settings):
     [
         (["PFOS (linear),20,ng/L", "Br-PFOS,9,ng/L"], {"PFOS": "29 ng/L"}),
         (["PFOS (linear),20,ng/L", "Br-PFOS,9,ng/L", "PFOS,29,ng/L"], {"PFOS": "29 ng/L"}),
-        (["TTHM,30,ug/L", "Chloroform,20,ug/L", "Bromoform,10,ug/L"], {"chloroform": "20 ug/L", "bromoform": "10 ug/L"}),
-        (["TTHM,90,ug/L", "Chloroform,20,ug/L"], {"TTHM": "90 ug/L"}),
-        (["Nitrate + Nitrite,12,mg/L", "Nitrite-N,0.5,mg/L"], {"nitrate": "11.5 mg/L as N", "nitrite": "0.5 mg/L as N"}),
+        (
+            ["TTHM,30,ug/L", "Chloroform,20,ug/L", "Bromoform,10,ug/L"],
+            {"chloroform": "20 ug/L", "bromoform": "10 ug/L"},
+        ),
+        (["TTHM,90,ug/L", "Chloroform,20,ug/L"], {"TTHM": "90 ug/L", "chloroform": "20 ug/L"}),
+        (['"Acidity, (H+)",0.00002,mg/L', "Sodium,9,mg/L"], {"sodium": "9 mg/L"}),
+        (
+            ["Nitrate + Nitrite,12,mg/L", "Nitrite-N,0.5,mg/L"],
+            {"nitrate": "11.5 mg/L as N", "nitrite": "0.5 mg/L as N"},
+        ),
         (["Iron,0.9,mg/L", "Ferrous iron,0.9,mg/L"], {"iron": "0.9 mg/L"}),
         (["Arsenic by ICP-MS,0.012,mg/L", "Arsenic,9,ug/L"], {"arsenic": "0.012 mg/L"}),
         (["Radium-226,-0.1,pCi/L", "Radium-228,0.8,pCi/L"], {"radium": "0.8 pCi/L"}),
@@ -271,7 +294,10 @@ def test_nothing_counts_twice_or_is_lost(rows, wanted):
 
 def test_a_temperature_in_fahrenheit_and_a_missing_ph():
     assert one_day("Temperature,59,deg F", "Sodium,9,mg/L").document["feed"]["temperature"] == "15 degC"
-    assert list(asked(lambda: read("Analyte,Result,Units", "Arsenic,14,ug/L", "Temp,59,"))) == ["feed.temperature", "feed.ph"]
+    assert list(asked(lambda: read("Analyte,Result,Units", "Arsenic,14,ug/L", "Temp,59,"))) == [
+        "feed.temperature",
+        "feed.ph",
+    ]
 
 
 def test_any_case_can_take_its_feed_from_an_export_and_is_stored_without_it():

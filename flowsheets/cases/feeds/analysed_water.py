@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from ....laboratory.cells import read_number
 from ....laboratory.exports import Finding
 from ....laboratory.identities import PH, TEMPERATURE, Identity, contradiction, identify, look_alikes
-from ....laboratory.units import in_moles, is_concentration, kind_of, measured
+from ....laboratory.units import CONCENTRATIONS, in_moles, kind_of, measured
 from ....properties.names import plain_key
+from ....properties.notation import ACTIVITY
 from ....properties.substances import known, same_solute, table
 from .levels import Level, counted_twice, highest, middle, nitrate_in_sums, with_parts_added
 
@@ -106,7 +107,8 @@ class AnalysedWater:
             return identity if identity.name else Identity(self._described[key])
         if not finding.is_detected:
             return identity
-        if not (is_concentration(finding.unit) or not finding.unit) or math.isnan(finding.value):
+        is_amount = kind_of(finding.unit) in CONCENTRATIONS or ACTIVITY.match(finding.unit)
+        if (finding.unit and not is_amount) or math.isnan(finding.value):
             self._set_aside("no concentration", finding)
             return identity
         is_new = finding.label not in self._aside["unknown"]
@@ -249,17 +251,21 @@ class AnalysedWater:
         if "ph" in self.entries or "ph" in self._feed:
             return
         found = [name for name, level in self.solutes.items() if level != "ND"]
-        if acids := [name for name in found if known(name).pk and not self._is_background(name)]:
+        if acids := [name for name in found if known(name).pk and name in self._limited]:
             problem = f"the file has no pH, on which the removal of {acids[0]} depends."
             self.questions["ph"] = Question("ph", problem, example="7.5")
         else:
             self.entries["ph"] = _USUAL_PH
             self.remarks.append(("assumed", f"The file has no pH, so {_USUAL_PH} is assumed."))
 
+    def _is_compared(self, finding: Finding) -> bool:
+        """Whether the rule has a limit in such a unit, as for gross alpha."""
+        return finding.value > 0 and identify(finding.label, finding.cas).name in self._limited
+
     def _tell_what_is_aside(self) -> None:
         for why, code, opening in (
             ("unknown", "not-judged", "Detected, but not known, so neither judged nor treated"),
-            ("no concentration", "not-judged", "Not judged, as they are no concentration of a substance"),
+            ("no concentration", "left-out", "Not judged, as they are no concentration of a substance"),
             ("no result", "not-judged", "Not judged, as their results are empty or rejected"),
             ("unread", "left-out", "Left out, as their number or unit cannot be used"),
             ("ignored", "left-out", "Left out, as feed.analysis.names says"),
@@ -267,7 +273,7 @@ class AnalysedWater:
             found = [
                 str(replace(f, written="") if why == "no result" else f)
                 for f in self._aside[why].values()
-                if not (why == "no concentration" and not f.is_detected)
+                if why != "no concentration" or (f.is_detected and not self._is_compared(f))
             ]
             if found:
                 self.remarks.append((code, f"{opening}: {'; '.join(found)}."))

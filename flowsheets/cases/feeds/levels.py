@@ -69,7 +69,7 @@ def nitrate_in_sums(sums: Iterable[Level], nitrite: Sequence[Level]) -> list[Lev
 def counted_twice(levels: dict[str, Level]) -> dict[str, list[str]]:
     """Of a total beside its members, the side that is to go, with the side that stands for it.
 
-    Both stay where a case divides the total among its forms, as for arsenic.
+    Both stay where a case divides the total among its forms, as for arsenic, and where a sum is more than its members.
     """
     twice = {}
     for total, whole in levels.items():
@@ -80,7 +80,7 @@ def counted_twice(levels: dict[str, Level]) -> dict[str, list[str]]:
         complete = whole.censored or found >= (1 - _ROUNDING) * _mass(total, whole)
         if facts.taken_as or (complete and (not facts.element or whole.censored)):
             twice[total] = members
-        else:
+        elif facts.element:
             twice |= {name: [total] for name in members}
     return twice
 
