@@ -10,11 +10,17 @@ import numpy as np
 
 from ..errors import SolverError, TimeLimitError
 from ..flowsheets.cases.case import Case
+from ..flowsheets.simulation.cycles import Cycles
+from ..flowsheets.simulation.model_cache import structure
 from ..flowsheets.simulation.refinement import Meshes
 from ..flowsheets.simulation.run import Run
-from ..flowsheets.simulation.tolerances import FOREVER, NEARLY_BINDS, NEGLIGIBLE_RIVALS
+from ..flowsheets.simulation.simulator import Simulator
+from ..flowsheets.simulation.tolerances import FOREVER, NEARLY_BINDS, NEGLIGIBLE_RIVALS, SEARCH_MESH_ERROR
 from ..properties.substances import known
 from ..solvers.deadline import Deadline
+
+_SIZES = ("units.", "plant.", "cycle.", "optimise.")
+_KEPT_MODELS = 6
 
 
 class Narrowed(Case):
@@ -48,34 +54,43 @@ def aside_in(case: Case) -> list[str]:
 
 
 class Bystanders:
-    """Finds them in cases that differ only in their numbers, by one loading of fresh beds on the coarsest mesh."""
+    """Finds them by simulating all the solutes on the coarsest mesh, whose models it keeps."""
 
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
-        self._meshes: Meshes | None = None
+        self._models: dict[str, Meshes] = {}
 
-    def of(self, case: Case) -> list[str]:
-        """At the design that the case states."""
+    def of(self, case: Case, final: bool = False) -> list[str]:
+        """At the design that the case states. A `final` one moves no more, and is judged on its repeating cycle."""
         if not (idle := _without_influence(case)):
             return []
-        self._meshes = meshes = self._meshes or Meshes(case, self._deadline)
         try:
-            simulator = meshes.simulator(meshes.demands.search_elements)
-            run = Run.of(simulator, case.quantities, FOREVER, simulator.rough)
+            simulator, cycle = self._simulator(case), case.spec.cycle
+            if final and cycle:
+                cycles = Cycles(simulator, case.quantities, simulator.rough, to_the_limit=True)
+                run = cycles.continued(cycle.max_count, until_settled=True).runs[0]
+            else:
+                run = Run.of(simulator, case.quantities, FOREVER, simulator.rough)
         except TimeLimitError:
             raise
         except SolverError:
             return []
         required = case.spec.optimise and case.spec.optimise.min_lifetime
         life = max(min((time for time in run.breaches if time is not None), default=FOREVER), required or 0.0)
-        loads, end = run.loads, np.searchsorted(run.times, life)
-        at_the_end = loads[:, : end + 1].max(axis=1)
-        near = (at_the_end > min(at_the_end.max(), 1) / NEARLY_BINDS) | np.array(
-            [time is not None and time < NEARLY_BINDS * life for time in run.breaches]
-        )
+        factor = 1 + 2 * SEARCH_MESH_ERROR if final else NEARLY_BINDS
+        highest = run.loads[:, : np.searchsorted(run.times, life) + 1].max(axis=1)
+        near = highest > min(highest.max(), 1) / factor
+        near |= [time is not None and time < factor * life for time in run.breaches]
         if case.is_regenerated:  # a fresh bed does not show what leaks after a regeneration
             near |= [limit.level(case.quantities, case.peak_feed) > limit.ceiling for limit in case.limits]
         return not_counted_by(case, near, idle)
+
+    def _simulator(self, case: Case) -> Simulator:
+        """One model serves the cases that differ only in their sizes."""
+        others = {path: number for path, number in case.quantities.items() if not path.startswith(_SIZES)}
+        meshes = self._models.pop(key := repr((structure(case), others)), None) or Meshes(case, self._deadline)
+        self._models = dict([*self._models.items(), (key, meshes)][-_KEPT_MODELS:])
+        return meshes.simulator(meshes.demands.search_elements)
 
 
 def not_counted_by(case: Case, chosen: Iterable[bool], solutes: Iterable[str]) -> list[str]:

@@ -45,6 +45,7 @@ class Optimiser:
         self._starts, self._method = starts, pyomo_method(executable) if executable else ASSEMBLED
         self._deadline = Deadline()
         self._models = defaultdict[str | None, ModelCache](lambda: ModelCache(_KEPT_MODELS, self._deadline))
+        self._bystanders = Bystanders(self._deadline)
         self._last: dict[tuple[str, ...], Mapping[str, float]] = {}
         self._iterations = 0
 
@@ -54,7 +55,7 @@ class Optimiser:
         if choice_keys(case):
             return Chooser(alternatives_of(case), self._run, time_limit, wanted, case).choose()
         problem = self._problem(case)
-        if wanted is None and (left_out := Bystanders(self._deadline).of(problem.start)):
+        if wanted is None and (left_out := self._bystanders.of(problem.start)):
             problem = self._problem(narrowed(case, left_out))
         return self._design(problem, wanted)[0]
 
@@ -70,19 +71,19 @@ class Optimiser:
 
     def work(self, job: Job) -> list[Trial]:
         """Whatever goes wrong with a case is its trial."""
-        trials, start, bystanders = list[Trial](), job.start, Bystanders(self._deadline)
+        trials, start = list[Trial](), job.start
         self._deadline.restart(max(job.time_limit, 1e-9))
         for case in job.cases:
             self._iterations, unused = 0, list[str]()
             try:
                 self._deadline.check()
-                left_out = [] if job.confidence else start["aside"] if start else bystanders.of(case)
+                left_out = [] if job.confidence else start["aside"] if start else self._bystanders.of(case)
                 problem = self._lenient_problem(narrowed(case, left_out), unused)
                 if job.in_full:
                     result, more = self._design(problem, job.confidence, start, alternative=True, to_show=job.to_show)
                     trial = designed(result) | more
                 else:
-                    trial = self._screen_for_all(problem, start, bystanders)
+                    trial = self._screen_for_all(problem, start)
                 start = trial["start"] if trial["status"] == "screened" else start
             except InputError as error:
                 trial: Trial = {"status": "ruled-out", "reason": reason_of(error)}
@@ -116,13 +117,13 @@ class Optimiser:
                 unused.append(entries[str(error.entry)])
                 case = case.changed(unset=str(error.entry))
 
-    def _screen_for_all(self, problem: Problem, start: Start | None, bystanders: Bystanders) -> Trial:
+    def _screen_for_all(self, problem: Problem, start: Start | None) -> Trial:
         """Again, with any solute that turns out to be no bystander at the optimum."""
         while True:
             trial, left_out = self._screen(problem, start), aside_in(problem.case)
             if not left_out or trial["status"] != "screened":
                 return trial
-            still = bystanders.of(whole_of(problem.start).changed(trial["design"]))
+            still = self._bystanders.of(whole_of(problem.start).changed(trial["design"]))
             if {*left_out} <= {*still}:
                 return trial
             start, problem = trial["start"], self._problem(narrowed(problem.case, {*left_out} & {*still}), True)
@@ -182,23 +183,19 @@ class Optimiser:
         """
         while left_out := aside_in(problem.case):
             found = self._search(problem, True, start, alternative=True, is_ranked=start is not None)
-            with self._deadline.lifted():
-                whole = Evaluator(self._problem(whole_of(problem.case), alternative))
-            check, limits = found.answer, whole.problem.case.limits
-            point, lifetime = check.evaluation.point, check.evaluation.lifetime
-            if not to_show and check.feasible and (coarse := whole.estimate(point, 2, lifetime)):
-                near = whole.at_lifetime(coarse, lifetime).margins[0][: len(limits)] < 2 * SEARCH_MESH_ERROR
-                if not_counted_by(whole.problem.case, near, left_out) == left_out:
-                    return found
+            check, design = found.answer, whole_of(found.answer.case)
             with self._deadline.lifted():  # or a design that was found in time would be lost
-                final = whole.check_case(whole_of(check.case), like=check)
-            if not check.feasible or (final.feasible and abs(final.evaluation.loss - check.evaluation.loss) < ACCURACY):
-                whole.problem.warnings[:] = problem.warnings
-                with self._deadline.lifted():
+                if not to_show and check.feasible and {*left_out} <= {*self._bystanders.of(design, final=True)}:
+                    return found
+                whole = Evaluator(self._problem(whole_of(problem.case), alternative))
+                final = whole.check_case(design, like=check)
+                agrees = final.feasible and abs(final.evaluation.loss - check.evaluation.loss) < ACCURACY
+                if agrees or not check.feasible:
+                    whole.problem.warnings[:] = problem.warnings
                     before = None if alternative else _as_written(whole)
-                return Answer(whole, before, final, found.convergence, found.doubt)
-            near = whole.at_lifetime(final.evaluation, lifetime).margins[0][: len(limits)] < SEARCH_MESH_ERROR
-            still = not_counted_by(whole.problem.case, near, left_out)
+                    return Answer(whole, before, final, found.convergence, found.doubt)
+            margins = whole.at_lifetime(final.evaluation, check.evaluation.lifetime).margins[0]
+            still = not_counted_by(design, margins[: len(design.limits)] < SEARCH_MESH_ERROR, left_out)
             problem = self._problem(narrowed(problem.case, [] if still == left_out else still), alternative)
             start = start and _start_from(found, start)
         return self._search(problem, True, start, alternative, is_ranked=start is not None)

@@ -241,7 +241,8 @@ class Dae:
         """A test of whether a fixed variable appears in the expressions, or in the dynamics of the states."""
         outputs = column(self._translator(expression) for expression in expressions)
         equations = ca.vertcat(outputs, self._ode[: len(self.states)], self._alg)
-        return lambda variable: bool(ca.depends_on(equations, self._translator(variable)))
+        used = {symbol.element_hash() for symbol in ca.symvar(equations)}
+        return lambda variable: any(symbol.element_hash() in used for symbol in ca.symvar(self._translator(variable)))
 
     def _parameter_values(self) -> np.ndarray:
         try:
@@ -250,14 +251,21 @@ class Dae:
             blank = next(parameter for parameter in self.parameters if parameter.value is None)
             raise SolverError(f"{blank.name} is fixed but has no value") from None
 
+    @cached_property
+    def _equations(self) -> Any:
+        """As one function, which every integrator shares. Its last parameter is the span."""
+        span = ca.SX.sym("span")
+        named = dict.fromkeys([*ca.dyn_in(), *ca.dyn_out()], column([]))
+        named |= {"x": self._x, "z": self._z, "p": ca.vertcat(self._p, span)}
+        named |= {"ode": span / _TICKS * self._ode, "alg": self._alg}
+        return ca.Function("dae", named, ca.dyn_in(), ca.dyn_out())
+
     def _integrator(self, grid: np.ndarray, tolerance: Tolerance, newton: float = _NEWTON) -> Any:
         """`grid` runs from 0 to 1, so that one integrator serves every span with this pattern of outputs."""
         grid = grid.astype(np.float32).astype(float)  # or a result's last digits would depend on earlier runs
         key = (grid.tobytes(), tolerance, newton)
         integrator = self._integrators.pop(key, None)
         if integrator is None:
-            span = ca.SX.sym("span")
-            problem = {"x": self._x, "p": ca.vertcat(self._p, span), "ode": span / _TICKS * self._ode}
             options = {
                 "reltol": tolerance.relative,
                 "abstol": tolerance.absolute,
@@ -270,10 +278,9 @@ class Dae:
                 "cache": self._shared,
             }
             if self._implicit:
-                problem |= {"z": self._z, "alg": self._alg}
                 options["first_time"] = _TICKS * grid[grid > 0][0]
             plugin = "idas" if self._implicit else "cvodes"
-            integrator = ca.integrator("dae", plugin, problem, 0.0, (_TICKS * grid).tolist(), options)
+            integrator = ca.integrator("dae", plugin, self._equations, 0.0, (_TICKS * grid).tolist(), options)
             self._shared = integrator.cache()
         self._integrators[key] = integrator
         if len(self._integrators) > _KEPT_INTEGRATORS:
