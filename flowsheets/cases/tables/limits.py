@@ -16,6 +16,7 @@ Samples = Literal["quarterly", "continuous"]
 LONGEST_STORAGE = 7 * 86400.0
 """In seconds. A running mean over a longer time is a rule for sampling, and stands for no tank."""
 DEFAULT_GOAL = 0.8
+RULE_WINDOW = "1 year"
 _GOAL = Measure("a share of the rule's limits", "", "0.8", above=0, most=1)
 _YEAR, _ABOUT_A_YEAR = 365.25 * 86400, 0.02  # so that 360 days and 52 weeks are a year too
 
@@ -122,7 +123,7 @@ def _plain_share(given: Any) -> float:
 
 class RuleChoice(Table):
     rule: Annotated[Any, PlainValidator(lambda given: given, json_schema_input_type=str | dict[str, Any])] = None
-    """`"us"`, the federal MCLs; or the path of a file like the bundled one. A limit that the case gives takes its place."""
+    """`"us"`, the federal MCLs; or the path of a file like that one. A limit that the case gives takes its place."""
     goal: Annotated[float, PlainValidator(_plain_share, json_schema_input_type=float | str)] | None = None
     """The share of the rule's limits to design for: 0.8 if left out."""
     elsewhere: list[str] = Field(default_factory=list)
