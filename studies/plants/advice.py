@@ -4,12 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+from scipy.special import ndtri
+
 from ...flowsheets.results.description import HOUR
 from ...labels import Label, declare_labels
 from ...optimisation.alternatives import Alternative
+from ...optimisation.life_spread import LifeSpread
 from ..scaling.geometry import PARTICLES_ACROSS
 
-_WITH_EACH_CHANGE = ("sorbent", "disposal", "regeneration", "salt", "waste_brine", "eluent", "backwash")
+_WITH_EACH_CHANGE = ("sorbent", "disposal", "regeneration", "salt", "waste_brine", "eluent", "backwash", "time_lost")
+_DEVIATES = ndtri((np.arange(2000) + 0.5) / 2000)  # equally likely, and enough for a chance to 0.1%
 _TEST_PARTICLE, _TEST_COLUMN = 1.05e-4, 0.007  # m: 100x200 mesh, in a usual tube
 _OUTLAST = 1.5  # the longest life that is expected, so that the test sees the front
 
@@ -20,9 +25,34 @@ def cost_range(items: dict[str, float] | None, result: dict[str, Any]) -> list[f
     """Of a cost with these `items`, at the two ends of the `result`'s range of lives."""
     if not (factors := (result["lifetime_range"] or {}).get("factors")) or not items:
         return None
-    cost = sum(items.values())
-    renewal = sum(items.get(item, 0.0) for item in _WITH_EACH_CHANGE)
-    return [cost + renewal * (1 / factor - 1) for factor in reversed(factors)]
+    return [_cost_with(items, factor) for factor in reversed(factors)]
+
+
+def _cost_with(items: dict[str, float], factor: float) -> float:
+    """If the beds last `factor` times as long."""
+    return sum(items.values()) + sum(items.get(item, 0.0) for item in _WITH_EACH_CHANGE) * (1 / factor - 1)
+
+
+def chances(ranked: Sequence[Alternative]) -> Iterator[dict[str, Any]]:
+    """That each medium's best plant is the cheapest, if their lives are independent. One with no range is exact."""
+    spans = [own.row["result"]["lifetime_range"] for own in ranked]
+    costs = []
+    for own, span in zip(ranked, spans, strict=True):
+        low, high = span["factors"] if span else (1.0, 1.0)
+        spread = LifeSpread(low, high, assumed=bool(span and span["assumed"]))
+        costs.append(np.sort([_cost_with(own.row["breakdown_usd_m3"], spread.factor_at(z)) for z in _DEVIATES]))
+    for place, (own, span) in enumerate(zip(ranked, spans, strict=True)):
+        # A tie goes to the one that is ranked first.
+        dearer = [
+            1 - np.searchsorted(other, costs[place], "right" if rival < place else "left") / len(other)
+            for rival, other in enumerate(costs)
+            if rival != place
+        ]
+        yield {
+            "medium": own.choices["medium"],
+            "chance_cheapest": round(float(np.prod(dearer, axis=0).mean()), 3),
+            "life_factors": span and span["factors"],
+        }
 
 
 def leaders(alternatives: Sequence[Alternative]) -> list[Alternative]:

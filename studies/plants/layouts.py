@@ -22,6 +22,7 @@ _GRAVITY_FROM, _BASINS = 0.2, (4, 6, 8)  # m^3/s, about 5 MGD; and how many basi
 _WIDEST_BASIN = 35 * FOOT
 _SHALLOW = 1.1  # times the least depth, at which a bed starts: the cheapest is seldom much deeper
 _WORTH_A_BYPASS = 0.2  # of the flow
+BYPASS_SHARE = 0.7  # of a limit, the most that the untreated water may use. Assumed
 _LOWEST_PH, _TREATED_PH = 6.5, [7.0, 9.0]
 _BRINE = {
     "regenerate": {"concentration": "10 %", "flow": "3 BV/h", "duration": "2 BV", "direction": "co-current"},
@@ -73,7 +74,7 @@ def _layouts(medium: Medium) -> Iterator[Layout]:
     slowest, fastest = map(VELOCITY.read, _velocities(medium))
     fastest = min(fastest, LENGTH.read(_depths(medium)[1]) / TIME.read(medium.usual["ebct"][0]))
     for bypass in [False] if share < _WORTH_A_BYPASS else [True] if medium.is_regenerated else [False, True]:
-        sizes = _vessels(flow * (1 - 0.7 * share * bypass), slowest, fastest)
+        sizes = _vessels(flow * (1 - BYPASS_SHARE * share * bypass), slowest, fastest)
         for trains, diameter in sizes:
             yield Layout("pressure", in_turn if trains > 1 else "single", trains, diameter, bypass)
         if steady and not medium.is_regenerated:
@@ -110,9 +111,9 @@ class _Plant:
         if medium.needs_oxidiser:
             self._units["chlorine"] = {"type": "oxidiser", "excess": "0.5 mg/L"}
         if layout.bypass:
-            most = _most_bypassed(medium)
-            self._units["split"] = {"type": "splitter", "fractions": {"blend": round(0.7 * most, 3)}}
-            self._vary["units.split.fractions.blend"] = [0.02, round(0.9 * most, 3)]
+            most = math.floor(1e3 * BYPASS_SHARE * _most_bypassed(medium)) / 1e3
+            self._units["split"] = {"type": "splitter", "fractions": {"blend": most}}
+            self._vary["units.split.fractions.blend"] = [0.02, most]
         self._add_acid()
         self._add_beds(["lead", "lag"] if is_pair else ["bed"])
         if layout.bypass:
@@ -152,7 +153,7 @@ class _Plant:
     def _add_beds(self, names: list[str]) -> None:
         medium, layout, first = self._medium, self._layout, names[0]
         least, most = (TIME.read(end) / 60 for end in medium.usual["ebct"])
-        flow = medium.probe.spec.feed.flow / layout.trains * (1 - 0.7 * _most_bypassed(medium) * layout.bypass)
+        flow = medium.probe.spec.feed.flow / layout.trains * (1 - BYPASS_SHARE * _most_bypassed(medium) * layout.bypass)
         area = math.pi / 4 * (layout.diameter * FOOT) ** 2
         shallow = _SHALLOW * LENGTH.read(_depths(medium)[0]) * area / flow
         bed = bed_of(medium.name, medium.practice) | {"diameter": self._diameter()}

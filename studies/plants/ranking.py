@@ -10,9 +10,9 @@ from ...optimisation.choosing import Chooser
 from ...unit_models.spec import ResultWarning
 from ..choosing import JobSolver, Sharing
 from ..workers.pool import Pool
-from .advice import cost_range, leaders, overlapping, small_tests
+from .advice import chances, cost_range, leaders, overlapping, small_tests
 from .analysis import Analysis
-from .layouts import plants_for
+from .layouts import BYPASS_SHARE, plants_for
 from .media import Medium
 
 
@@ -35,8 +35,14 @@ class Ranker:
         close = overlapping(ranked)
         data["optimisation"]["screening"] = {
             "overlapping": close,
+            "chances": list(chances(ranked)),
             "tests": list(small_tests([own for own in ranked if own.choices["medium"] in close] or ranked[:1])),
         }
+        if data["design"] and data["optimisation"]["alternatives"][0]["choices"]["bypass"]:
+            message = (
+                f"The bypass alone may use {BYPASS_SHARE:.0%} of a limit, which leaves room for a worse raw water."
+            )
+            data["warnings"].append(ResultWarning("assumed", message)._asdict())
         if close:
             message = f"The costs of {' and '.join(close)} overlap within their ranges, so either may be the cheaper."
             warning = ResultWarning("leaders-overlap", f"{message} Test both on this water.")

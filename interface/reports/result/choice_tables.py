@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import tomli_w
+
 from ....flowsheets.results.result import Result
 from ....studies.plants.naming import plant_name
 from ..display import display_of
@@ -33,7 +35,48 @@ def chosen_line(result: Result) -> list[tuple[str, str]]:
         return []
     equal = sum(row["equal"] for row in rows)
     tie = f", and {equal} other{'s are' if equal > 1 else ' is'} equal to it within the accuracy" * bool(equal)
-    return [("Chosen", f"{choice_text(result, rows[0]['choices'])}. The best of {len(rows)}{tie}.")]
+    chosen = f"{choice_text(result, rows[0]['choices'])}. The best of {len(rows)}{tie}."
+    return [("Chosen", chosen), *range_lines(result)]
+
+
+def range_lines(result: Result) -> list[tuple[str, str]]:
+    """What the media's ranges of lives mean for a designed plant, of one step or several."""
+    steps = [Result(step) for step in result["steps"]] or [result]
+    found = [((step["optimisation"] or {}).get("screening") or {}).get("chances") or [] for step in steps]
+    if not all(found):
+        return []
+    lines, best = [], [rows_of(step)[0] for step in steps]
+    if any(row["cost_range_usd_m3"] for row in best):
+        cost = sum((row["cost_range_usd_m3"] or [row["value"]])[-1] for row in best)
+        lives = [
+            f"{media['medium']} lasts {media['life_factors'][0]:.2g} times as long as simulated"
+            for row, chances in zip(best, found, strict=True)
+            for media in chances
+            if media["medium"] == row["choices"]["medium"] and media["life_factors"]
+        ]
+        lines.append(("At a short life", f"About {objective_text(result, cost, 2)}, if {' and '.join(lives)}."))
+    for position, chances in enumerate(found, 1):
+        if len(chances) > 1:
+            step = f"Step {position}: " * (len(steps) > 1)
+            lines.append(("Chance of being cheapest", f"{step}{', '.join(map(_chance_text, chances))}."))
+    return lines
+
+
+def _chance_text(medium: Mapping[str, Any]) -> str:
+    """The ranges rest on a few pilots, which cannot tell a rare event from none."""
+    chance = medium["chance_cheapest"]
+    share = "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"{chance:.0%}"
+    return f"{medium['medium']} {share}" + " (its life taken as exact)" * (not medium["life_factors"])
+
+
+def plant_files(result: Result) -> dict[str, str]:
+    """Each plant that `design` ranked, as a case that is named for its rank."""
+    steps = [Result(step) for step in result["steps"]] or [result]
+    return {
+        f"step-{position}-" * (len(steps) > 1) + f"plant-{rank}.toml": tomli_w.dumps(row["case"])
+        for position, step in enumerate(steps, 1)
+        for rank, row in enumerate((row for row in rows_of(step) if row.get("case")), 1)
+    }
 
 
 def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
