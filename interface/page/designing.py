@@ -8,11 +8,12 @@ from ...flowsheets.results.result import Result
 from ...studies.plants.analysis import Analysis
 from ...studies.plants.screening import screen
 from ..reports.rendering import render_page
-from ..reports.result import choice_tables, presenter, wording
+from ..reports.result import choice_tables, presenter, step_tables, wording
 from ..reports.result.screening_tables import screening_listing
 from .water_form import WaterForm
 
 Answer = dict[str, Any]
+_DOUBTS = ("ambiguous-unit", "unknown-solute", "not-judged")  # any of these may hide a level that is over its limit
 
 
 def screened(form: WaterForm) -> Answer:
@@ -25,12 +26,15 @@ def _screening(analysis: Analysis) -> Answer:
     found = screen(analysis)
     needed = [row["solute"] for row in found["analysis"] if row["needs_treatment"] and not row["untreated"]]
     brief, whole = (screening_listing(found, every_row) for every_row in (False, True))
+    # An export has said which of its names are not known.
+    notices = [one for one in analysis.raw.notices() if not (one.code == "unknown-solute" and analysis.export.unknown)]
+    doubts = [warning for warning in (*notices, *analysis.export.warnings) if warning.code in _DOUBTS]
     html = render_page(
         "screened.html",
         untreated=[row["reason"] for row in found["untreated"]],
         needed=needed,
-        is_judged=not any(warning.code == "not-judged" for warning in analysis.export.warnings),
-        remarks=analysis.remarks,
+        doubts=doubts,
+        remarks=[remark for remark in analysis.remarks if all(remark != doubt.message for doubt in doubts)],
         brief=brief,
         whole=whole if whole != brief else None,
     )
@@ -40,8 +44,10 @@ def _screening(analysis: Analysis) -> Answer:
 def designed(result: Result) -> Answer:
     words = {"status": wording.status(result), "opening": presenter.opening(result), "assumed": wording.assumed(result)}
     steps = result.steps or [result]
+    whole = [step_tables.step_listing(result), step_tables.scheme_listing(result), step_tables.feed_listing(result)]
+    whole += choice_tables.screening_listings(result) if result.steps else ()
     return {
-        "html": render_page("designed.html", result=result, **words),
+        "html": render_page("designed.html", result=result, headlines=step_tables.headlines(result), listings=whole, **words),
         "steps": [_ranking(step, result) for step in steps],
         "cautions": render_page("part.html", macro="warnings", content=wording.cautions(result)),
         "outcome": result.to_json(),

@@ -19,7 +19,7 @@ const LABELS = {
   site: ["Site", "The file holds several."],
   rule: ["Rule", "A limit of your own takes the place of the rule's."],
   goal: ["Goal", "The share of the rule's limits to design for: 0.8 if empty."],
-  over: ["Your limits apply to a mean over", "Such as 1 year. If empty, they apply at every moment."],
+  over: ["Average your limits over", "Such as 1 year. If empty, they apply at every moment."],
 };
 const COLUMNS = { name: "Solute", level: "In the water", limit: "Your own limit, if any" };
 const HINTS = { name: "PFOA", level: "22 ng/L", limit: "4 ng/L" };

@@ -83,6 +83,12 @@ def test_a_water_with_what_no_medium_takes_is_not_said_to_need_nothing(screen):
     assert "Nothing needs treatment" not in html
 
 
+def test_a_level_with_no_basis_is_doubted_beside_the_verdict(screen):
+    html = screen(solutes=[["nitrate", "12 mg/L", ""]])["html"]
+    assert "ambiguous-unit" in html
+    assert "success" not in html
+
+
 def test_a_waters_file_keeps_its_own_rule_and_goal(screen):
     file = upload("well.toml", example_text("pfas-analysis"))
     answer = screen(files=[file], feed={"flow": ""}, rule="")
