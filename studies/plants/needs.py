@@ -42,10 +42,13 @@ class Step:
     def takes_up(self, solutes: Collection[str]) -> bool:
         return any(medium.takes_up(solutes) for medium in self.media)
 
+    def is_made_for(self, solutes: Collection[str]) -> bool:
+        return all(len(medium.made_for(solutes)) == len(solutes) for medium in self.media)
+
     def untreated(self, water: Case, removed: Collection[str]) -> list[str]:
         """As `Case.untreated`, for this step's limits on a water that may have been through other steps."""
         names = {need.limit.solute for need in self.needs}
-        limits = (limit for limit in water.limits if limit.solute in names)
+        limits = (limit for limit in water.limits if limit.solute in names or self.is_made_for(limit.per_mole))
         return list(dict.fromkeys(j for limit in limits for j in _untreated(water, limit, removed)))
 
 

@@ -65,8 +65,8 @@ def water_for(
 
 def _handed_on(raw: Case, step: Step, later: Sequence[Step]) -> list[str]:
     """What the later steps are for, and what this one could let out in peaks that one of them would then take."""
-    at_risk = [j for j in limited_solutes(raw) if step.takes_up([j]) and not step.media[0].made_for([j])]
-    caught = (j for other in later for j in at_risk if all(medium.made_for([j]) for medium in other.media))
+    at_risk = [j for j in limited_solutes(raw) if step.takes_up([j]) and not step.is_made_for([j])]
+    caught = (j for other in later for j in at_risk if other.is_made_for([j]))
     return list(dict.fromkeys([*(j for other in later for j in other.solutes if j not in step.solutes), *caught]))
 
 

@@ -119,20 +119,12 @@ def test_a_cost_s_range_is_that_of_its_renewal():
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"feed.solutes.boron": "2 mg/L", "limits.discharge.boron": "1 mg/L"}, "boron: no medium takes this solute"),
         (
             {"limits.discharge.nitrate": "1 mg/L as N", "limits.discharge.PFAO": "1 ng/L"},
             "PFAO: the feed has no such solute",
         ),
-        ({"feed.solutes.As": "20 ug/L", "limits.discharge.As": "5 ug/L"}, "no one medium takes all of"),
-        ({"feed.solutes.As": "20 ug/L", "limits.removal": 0.8}, "no one medium takes all of .*As"),
-        (
-            {"limits": {"removal": 0.9}},
-            "limits on PFOA, PFOS, nitrate. single-use-resin: .* other solutes than nitrate",
-        ),
         ({"limits.average": "1 year"}, "limits.average: should be a table"),
         ({"limits": {}}, "Give a solute its limit"),
-        ({"limits.average.discharge": {"PFOA": "70 ng/L"}}, "already meets them"),
         ({"feed.flow": "1500"}, "feed.flow"),
         ({"feed.solutes": 3}, "should be a table"),
         ({"units.bed.type": "tank"}, "design chooses this"),

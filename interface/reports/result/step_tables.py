@@ -52,7 +52,12 @@ def opening(result: Result) -> list[tuple[str, str]]:
         return [question, ("Answer", f"{answer}: {'the rest of ' * is_left}what was analysed is {within}.")]
     cost = display_of(result).show("cost_usd_m3", result.cost_usd_m3)
     steps = [(f"Step {n}", f"For {_treats(step)}, {_chosen(step)}.") for n, step in enumerate(result.steps, 1)]
-    return [question, ("Answer", f"{len(steps)} treatment steps in series, at {cost} in all."), *steps]
+    return [
+        question,
+        ("Answer", f"{len(steps)} treatment steps in series, at {cost} in all."),
+        *steps,
+        *choice_tables.range_lines(result),
+    ]
 
 
 def headlines(result: Result) -> list[wording.Headline]:
