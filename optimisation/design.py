@@ -193,6 +193,8 @@ class Optimiser:
                 if agrees or not check.feasible:
                     whole.problem.warnings[:] = problem.warnings
                     before = None if alternative else _as_written(whole)
+                    if before and before.feasible and before.rank < final.rank:
+                        final = whole.check_case(before.case)
                     return Answer(whole, before, final, found.convergence, found.doubt)
             margins = whole.at_lifetime(final.evaluation, check.evaluation.lifetime).margins[0]
             still = not_counted_by(design, margins[: len(design.limits)] < SEARCH_MESH_ERROR, left_out)
