@@ -9,6 +9,7 @@ import random
 import sys
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,7 +102,7 @@ def faults(result: sorbflow.Result) -> Iterator[str]:
     if runs and not math.isclose(sum(run["cost_usd_m3"] for run in runs), result["cost_usd_m3"], rel_tol=0.01):
         yield "its cases cost another sum"
     for name, (_, mcl, unit, _) in CONTAMINANTS.items():
-        for before, after in zip(runs, runs[1:], strict=False):
+        for before, after in pairwise(runs):
             if _fed(after, name) < 0.99 * judged(before, name) - 1e-4 * mcl * _MG[unit[:2]]:
                 yield f"a step is fed less {name} than the one before lets out"
         found = (judged(runs[-1], name) if runs else _fed(result, name)) / _MG[unit[:2]]

@@ -37,7 +37,7 @@ def design(
 
     Args:
         case: A laboratory's export, as a CSV or Excel file; or a case with a feed and limits but no units, as a TOML
-            file's path, a bundled water's name, or nested dictionaries. A case may give sorbents and prices of your own.
+            file's path, a bundled water's name, or nested dictionaries. A case may give your own sorbents and prices.
         flow: The flow to treat, such as `"1200 gpm"`. It sets `feed.flow`.
         rule: `"us"`, or the path of a rule's file. It sets `limits.rule`.
         site: The site to take from an export that holds several.

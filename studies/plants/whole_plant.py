@@ -63,7 +63,7 @@ def _costs(steps: Sequence[Keys], case: Case) -> Keys:
         | {
             "capital_usd": capital,
             "annual_usd": annual,
-            # The steps lose different times to change-outs. This is the mean at which the statement gives the summed cost.
+            # The steps lose different times to change-outs. At this mean, the statement gives their summed cost.
             "annual_treated_m3": (recovery * capital + annual) / sum(sums["breakdown_usd_m3"].values()),
             "present_worth_usd": capital + annual / recovery if recovery else None,
             "project_usd": project_cost(

@@ -30,6 +30,10 @@ def _treats(step: Result) -> str:
     return ", ".join(screening_of(step)["treats"])
 
 
+def _medium(step: Result) -> str:
+    return step["optimisation"]["alternatives"][0]["choices"]["medium"]
+
+
 def _chosen(step: Result) -> str:
     return choice_tables.choice_text(step, step["optimisation"]["alternatives"][0]["choices"])
 
@@ -84,7 +88,7 @@ def step_listing(result: Result) -> Listing | None:
         figures = (unit.factor * each["cost_usd_m3"], each["costs"]["capital_usd"], each["costs"]["annual_usd"])
         return [number(float(f"{figure:.3g}")) for figure in figures]
 
-    rows = [[f"{n}. {_chosen(step)}", *amounts(step), _change_out(step)] for n, step in enumerate(result.steps, 1)]
+    rows = [[f"{n}. {_medium(step)}", *amounts(step), _change_out(step)] for n, step in enumerate(result.steps, 1)]
     header = ["Step", f"Cost, {unit.name}", "Capital, USD", "USD a year", "A change every"]
     return Listing("The steps", header, [*rows, ["The whole plant", *amounts(result), "–"]]) if rows else None
 
