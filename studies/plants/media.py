@@ -126,7 +126,7 @@ def suitable_media(analysis: Analysis, untreated: Untreated | None = None) -> tu
     media, reasons, untreated = list[Medium](), dict[str, str](), untreated or analysis.raw.untreated
     for candidate in candidates(analysis):
         if not (reason := candidate.objection(analysis, untreated)):
-            media.append(_medium(analysis, candidate, untreated(())))
+            media.append(_medium(analysis, candidate))
         elif candidate.is_the_users or candidate.takes_up(untreated(())):
             reasons[candidate.name] = reason
     return media, reasons
@@ -145,11 +145,6 @@ def gaps(analysis: Analysis, media: list[Medium]) -> Iterator[str]:
     if not analysis.gives("temperature"):
         yield "It gives no temperature, so 20 °C is assumed. Cold water slows the uptake."
     for medium in media:
-        if passes := medium.water["sorbents"][medium.name].get("passes"):
-            yield (
-                f"It gives no test of {', '.join(passes)} on {medium.name}, so that is assumed to pass through. "
-                "In practice the resin holds it at first, and some then leaves in the brine and in peaks."
-            )
         if medium.states_regenerant and medium.regenerant != "none" and not medium.is_regenerated:
             yield f"{medium.name} is costed as used once: design regenerates only a mass-action resin, with brine."
         elif medium.material == "resin" and medium.is_the_users and not medium.states_regenerant:
@@ -166,18 +161,8 @@ def _whole(analysis: Analysis, name: str, table: Any) -> dict[str, Any]:
     return whole
 
 
-def _uncredited(analysis: Analysis, candidate: Candidate, needed: Collection[str]) -> list[str]:
-    """What brine does not strip builds up over hundreds of cycles, until as much leaves as comes in."""
-    if not (notes := candidate.notes) or candidate.whole.get("regenerant") != "brine":
-        return []
-    held = (j for j, level in analysis.raw.water.items() if level and is_among(j, candidate.whole["solutes"]))
-    return [j for j in held if j not in needed and not takes([*notes.designs_for, *notes.competitors], j)]
-
-
-def _medium(analysis: Analysis, candidate: Candidate, needed: Collection[str]) -> Medium:
+def _medium(analysis: Analysis, candidate: Candidate) -> Medium:
     name, table, whole, notes = candidate.name, candidate.table, candidate.whole, candidate.notes
-    if passes := _uncredited(analysis, candidate, needed):
-        table = table | {"passes": [*table.get("passes", ()), *passes]}
     practice = _practice(analysis, name, whole, notes)
     water = copy.deepcopy(analysis.document)
     water["solutes"] = facts_of(water, whole["solutes"])

@@ -13,6 +13,7 @@ import tomli_w
 import sorbflow
 from sorbflow.interface.reports.result.presenter import opening
 from sorbflow.studies.plants.analysis import read_analysis
+from sorbflow.studies.plants.layouts import plants_for
 from sorbflow.studies.plants.media import suitable_media
 from sorbflow.studies.plants.needs import fewest_steps, needs_of, with_relief
 from sorbflow.studies.plants.step_outlet import outlet_as_feed
@@ -68,11 +69,12 @@ def test_a_step_holds_all_limits_but_those_of_later_steps_and_leaves_room_for_a_
     assert limits_of(second) == pytest.approx({"nitrate": 8, "sulfate": 250, "PFOA": 4e-6})
 
 
-def test_a_regenerated_resin_gets_no_credit_for_pfas_whose_limit_is_still_held():
-    (resin,), _ = suitable_media(read_analysis(well(NITRATE | {"Perfluorooctanoic acid": "2 ng/L"}), {}, ()))
-    assert list(resin.probe.passing) == ["Perfluorooctanoic acid"] == [limit.solute for limit in resin.probe.met_limits]
-    with pytest.raises(sorbflow.InputError, match=r"passes: it has no constants for 'PFAO'"):
-        resin.probe.changed({"sorbents.strong-base-resin.passes": ["PFAO"]})
+def test_a_nitrate_resin_leaves_pfas_to_the_next_step():
+    analysis, (nitrate, pfoa), _ = planned(well(NITRATE | PFOA))
+    water = water_for(analysis, nitrate, [pfoa], [], None)
+    (resin,), _ = suitable_media(water)
+    case = next(plants_for(water, resin)).case
+    assert "PFOA" in case.passing and [limit.solute for limit in (*case.limits, *case.met_limits)] == ["nitrate"]
 
 
 def test_a_removal_stays_a_share_of_the_raw_water():

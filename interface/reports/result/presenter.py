@@ -29,7 +29,7 @@ def opening(result: Result) -> list[tuple[str, str]]:
     verdict = [("" if n else "Not compliant", reason) for n, reason in enumerate(left)]
     verdict = verdict or screening_tables.verdict_lines(result)
     if step_tables.is_a_whole(result):
-        return [*verdict, *step_tables.opening(result)]
+        return [*verdict, *step_tables.opening(result), *choice_tables.range_lines(result)]
     lines = wording.opening(result)
     return [*verdict, *lines[:2], *choice_tables.chosen_line(result), *lines[2:]]
 

@@ -60,7 +60,6 @@ def opening(result: Result) -> list[tuple[str, str]]:
         question,
         ("Answer", f"{len(steps)} treatment steps in series, at {cost} in all."),
         *steps,
-        *choice_tables.range_lines(result),
     ]
 
 
