@@ -17,7 +17,7 @@ from .qualifiers import Meaning, meaning
 from .samples import Samples
 from .sites import Site, site_key, sites_of
 from .table import Table
-from .units import name_and_unit
+from .units import name_and_unit, usual
 
 _FRACTION = re.compile(r"(.* )?fraction( text)?|total or dissolved")
 _MATRIX = re.compile(r"(.* )?(matrix|media|medium)( (name|code|type))?")
@@ -129,10 +129,15 @@ class Export:
         flags = companions.qualifiers if companions else []
         numbers, codes, mcls, methods = map(self._cells, (headings.CAS, _CODE, _MCL, _WHERE_MEASURED))
         heading = counting(f"mg/L {table.names[position].partition(' ')[2]}").basis
+        in_cells = any(units) and not table.units[position] and (not companions or companions.units is None)
         found = []
         for row in site.rows:
             line, (label, beside) = int(table.lines[row]), name_and_unit(self._labels[row])
-            unit = units[row] or beside or ""
+            value, censored, unit = float(column.values[row]), bool(column.censored[row]), units[row] or beside or ""
+            if in_cells and (number := read_number(written[row])) and line not in column.refused:
+                # Another analyte's unit says nothing of this one's.
+                unit = usual(number.suffix) if number.suffix else beside or ""
+                value, censored = next(iter(number.readings.values())), censored or number.below
             if not beside or "/" not in beside:  # the likes of (C) are part of a name
                 label = self._labels[row]
             basis = counting(unit).basis or bases[row] or counting(beside or "").basis or heading
@@ -145,12 +150,12 @@ class Export:
                     cas=next(iter(numbers[row]), ""),
                     written=">" * (flag is Meaning.ABOVE_RANGE)
                     + written[row].lstrip(">" * (flag is Meaning.ABOVE_RANGE)),
-                    value=float(column.values[row]),
+                    value=value,
                     unit=unit.partition(" as ")[0]
                     if " as " in unit or not counting(unit).basis
                     else counting(unit).unit,
                     basis=basis,
-                    censored=bool(column.censored[row]),
+                    censored=censored,
                     qualifier=column.qualified.get(line, ""),
                     rejected=line in column.refused and flag is not Meaning.ABOVE_RANGE,
                     in_the_field=any(re.search(r"(?i)\bfield\b|in.?situ|^fi$", c) for c in (label, *methods[row])),

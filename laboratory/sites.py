@@ -12,7 +12,7 @@ from .table import Table
 _WELL = re.compile(r"(gm )?well( (id|name|no|number))?|ps code|entry point.*|(client )?sample site|site no")
 # Two systems, or two of their plants, may each have a "Well 1".
 _OWNER = re.compile(r"pws ?(id|name)|(water )?system (number|no|id|name)|facility (id|name)")
-_NO_PLACE = re.compile(r".*\b(data|associated|water source|source type)\b.*")
+_NO_PLACE = re.compile(r".*\b(data|analysis|associated|water source|source type)\b.*")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def sites_of(table: Table, samples: Samples, rows: Sequence[int], tests: Sequenc
         return [i for i in found if table.holds(i) != "nothing" and not headings.is_named(_NO_PLACE, table.names[i])]
 
     places = list(dict.fromkeys([*named(_WELL), *named(headings.PLACE)]))
+    # EQuIS's sample_source says only who made the sample.
+    places = [i for i in places if not {cell.lower() for cell in table.cells(i)} <= {"field", "lab", ""}]
     places.sort(key=lambda i: "name" not in headings.spelt_out(table.names[i]))
     labels = {i: _stems(samples.written(i), i in samples.ids) for i in (*places, *named(_OWNER), *samples.ids)}
     dividing = [*places, *named(_OWNER)]

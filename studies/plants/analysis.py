@@ -4,6 +4,7 @@ import copy
 import os
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -43,10 +44,7 @@ _UNTREATED = {"units": {"pipe": {"type": "tank", "volume": "1 L"}}}
 
 @dataclass(frozen=True)
 class Analysis:
-    """`raw` is the water with no treatment. `remarks` say what was assumed in reading it.
-
-    From an `export`, `raw` also has what is only screened: the reporting limits, and the substances that are not known.
-    """
+    """`raw` is the water with no treatment. `remarks` say what was assumed in reading it."""
 
     document: Document
     source: str
@@ -60,6 +58,12 @@ class Analysis:
     @property
     def title(self) -> str:
         return str(self.document.get("title") or Path(self.source).stem)
+
+    @cached_property
+    def as_reported(self) -> Case:
+        """`raw` with what an export has only for the screening: its reporting limits, and its unknown analytes."""
+        shown = _only_screened(self.document, self.export)
+        return self.raw.changed({"feed.solutes": self.document["feed"]["solutes"] | shown}) if shown else self.raw
 
     @property
     def limited(self) -> list[str]:
@@ -101,7 +105,6 @@ def read_analysis(
         _check(document, source)
         remarks += _share_removal(document)
         water = copy.deepcopy({key: document[key] for key in _OF_THE_WATER if key in document})
-        water["feed"]["solutes"] |= _only_screened(document, export)
         raw = Case(water | {"solutes": facts_of(document, ())} | _UNTREATED, source, folder)
     return Analysis(document, source, folder, raw, remarks, upgrades, export, frozenset(files))
 

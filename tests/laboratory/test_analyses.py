@@ -292,6 +292,14 @@ def test_nothing_counts_twice_or_is_lost(rows, wanted):
     assert solutes(one_day(*rows)) == wanted
 
 
+def test_units_in_the_cells_are_each_rows_own():
+    rows = ["pH,7.2", "Arsenic,14 ug/L", "Lead,2 ug/L", "Nitrate,12 mg/L as N", "Radium-226,2 pCi/L", "Sulfate,40"]
+    wanted = {"arsenic": "14 ug/L", "lead": "2 ug/L", "nitrate": "12 mg/L as N", "radium": "2 pCi/L"}
+    analysis = read("Analyte,Result", *rows)
+    assert solutes(analysis) == wanted
+    assert "Sulfate 40" in " ".join(analysis.remarks)
+
+
 def test_a_temperature_in_fahrenheit_and_a_missing_ph():
     assert one_day("Temperature,59,deg F", "Sodium,9,mg/L").document["feed"]["temperature"] == "15 degC"
     assert list(asked(lambda: read("Analyte,Result,Units", "Arsenic,14,ug/L", "Temp,59,"))) == [

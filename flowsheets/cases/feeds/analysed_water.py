@@ -142,7 +142,7 @@ class AnalysedWater:
                 what = "is no number" if math.isnan(finding.value) else "has no unit of concentration"
                 key = f"solutes.{name}"
                 problem = f"row {finding.line}, {finding}: this {what}. Give the level to design for."
-                self.questions.setdefault(key, Question(key, problem, example="5 ug/L"))
+                self.questions.setdefault(key, Question(key, problem, example="NUMBER UNIT"))
             else:
                 self._set_aside("unread", finding)
         if not any(not f.rejected and (f.censored or f.has_result) for f, _ in found):
@@ -173,7 +173,11 @@ class AnalysedWater:
         if finding.is_detected and math.isnan(finding.value):
             return None
         basis = finding.basis or identity.basis or self._unstated_basis(name, finding)
-        if name == "TOC" or (basis == known(name).formula and not known(name).basis) or not known(name).molar_mass:
+        if (
+            name == "TOC"
+            or (basis == known(name).weighed_element and not known(name).basis)
+            or not known(name).molar_mass
+        ):
             basis = basis if name == "alkalinity" else ""
         unit = f"{finding.unit} as {basis}" if basis and kind_of(finding.unit) == "concentration" else finding.unit
         size = _size(name, unit)
@@ -190,6 +194,9 @@ class AnalysedWater:
         element = "N" if facts.acute else facts.element if facts.state and facts.formula != facts.element else None
         if name == "alkalinity":
             return "CaCO3"
+        assumed = ("assumed", f"{finding.label} states no basis, and is taken as {facts.formula}.")
+        if name == "phosphate" and finding.is_detected and assumed not in self.remarks:
+            self.remarks.append(assumed)
         if not element or kind_of(finding.unit) != "concentration":
             return ""
         if name == "nitrate" and finding.unit == "mg/L" and finding.mcl in (10, 45, 50):
@@ -222,7 +229,7 @@ class AnalysedWater:
             self.remarks.append(
                 ("assumed", f"Of several results, total or dissolved, the feed has each contaminant's highest{others}.")
             )
-        if any(level.censored for level in levels.values()):
+        if "ND" in self.solutes.values():
             self.remarks.append(("assumed", "A contaminant that was never detected counts as zero."))
         if flagged := [f"{name} ({v.qualifier})" for name, v in levels.items() if v.qualifier and not v.censored]:
             self.remarks.append(("qualified", f"These are used despite the laboratory's flag: {', '.join(flagged)}."))
@@ -253,7 +260,7 @@ class AnalysedWater:
         found = [name for name, level in self.solutes.items() if level != "ND"]
         if acids := [name for name in found if known(name).pk and name in self._limited]:
             problem = f"the file has no pH, on which the removal of {acids[0]} depends."
-            self.questions["ph"] = Question("ph", problem, example="7.5")
+            self.questions["ph"] = Question("ph", problem, example="NUMBER")
         else:
             self.entries["ph"] = _USUAL_PH
             self.remarks.append(("assumed", f"The file has no pH, so {_USUAL_PH} is assumed."))

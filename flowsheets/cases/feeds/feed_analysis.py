@@ -167,7 +167,7 @@ def _asked(question: "Question", source: str) -> QuestionError:
     others = f", or with {' or '.join(map(repr, rest))}" * bool(rest)
     if question.key.startswith("analysis.names.") and not rest:
         others = ", or with the substance's usual name"
-    advice = f"Answer as in {option('set', f'{path}={first}')}{others}."
+    advice = f'Answer with {option("set")} "{path}={first}"{others}.'
     return QuestionError(question.problem, source, path, code="ambiguous", advice=advice, choices=question.choices)
 
 
