@@ -50,6 +50,7 @@ from .tables.schema import FEED, FORMAT_VERSION, NEUTRALISATION, CaseSpec
 from .topology import Topology
 
 _FLOWSHEET_TABLES = {"feed", "solutes", "sorbents", "units"}
+_TRACE = 1e-15  # mol/m^3: the scale of a model whose water holds nothing but non-detects
 
 
 class Case:
@@ -157,6 +158,7 @@ class Case:
         Returns:
             By solute, the one at which constants are estimated, and the highest.
         """
+        nominal = {j: max(float(fed), self._least_level) for j, fed in nominal.items()}
         usual = {j: reference_concentration(self.periods, j, float(fed)) for j, fed in nominal.items()}
         peaks = {j: max(float(fed), self._imposed_peaks[j]) for j, fed in nominal.items()}
         return with_formed(self.spec, usual), with_formed(self.spec, peaks)
@@ -400,6 +402,7 @@ class Case:
         """Those that no unit acts on, which `spec.feed.solutes` and the model leave out."""
         self._collect_quantities()
         self.periods = self.spec.feed.periods()
+        self._least_level = 0.0
         self._imposed_peaks = {j: max(p.values.get(f"solutes.{j}", 0.0) for p in self.periods) for j in fed}
         self._reference_feed, self.peak_feed = self.levels(fed)
         self.reported_as = bases_of(self.quantities)
@@ -428,6 +431,9 @@ class Case:
             {j: by_solute[j] for j in modelled}
             for by_solute in (self.molar_masses, self.peak_feed, self._reference_feed)
         )
+        if not any(self.peak_feed.values()) and not self.treated:
+            self._least_level = _TRACE
+            self._reference_feed, self.peak_feed = self.levels(spec.feed.solutes)
         self.met_limits = [limit for limit in self.limits if not limit.per_mole.keys() & {*modelled}]
         """The limits on what passes through. The feed meets them, and `limits` leaves them out."""
         self.limits = [

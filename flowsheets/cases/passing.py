@@ -13,7 +13,6 @@ from .tables.limits import Limit
 from .tables.schema import CaseSpec
 
 MAX_MODELLED = 40
-NOTHING_TO_TREAT = "has nothing above zero, so there is nothing to treat."
 
 
 def modelled_solutes(
@@ -36,9 +35,9 @@ def modelled_solutes(
                 followed |= limit.per_mole.keys()
     present = [j for j, peak in peaks.items() if peak]
     if not present and treated:  # with no treatment, the water can still be screened
-        raise EntryError("feed.solutes", NOTHING_TO_TREAT)
+        raise EntryError("feed.solutes", "has nothing above zero, so there is nothing to treat.")
     needed = {sorbent.released_ion for sorbent in spec.sorbents.values()}
-    modelled = [j for j in peaks if j in followed and (peaks[j] or j in needed)] or present[:1]
+    modelled = [j for j in peaks if j in followed and (peaks[j] or j in needed)] or (present or [*peaks])[:1]
     if len(modelled) > MAX_MODELLED:
         problem = (
             f"has {len(modelled)} that are removed, change or break a limit; the limit for those is {MAX_MODELLED}."

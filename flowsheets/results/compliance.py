@@ -12,6 +12,8 @@ from ..cases.tables.limits import LONGEST_STORAGE, Limit
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import ACCURACY
 
+_LEAP_YEAR = 366 * 86400.0
+
 
 def describe_compliance(case: Case, outcome: Outcome) -> dict[str, Any] | None:
     """A step that leaves a solute to another is not compliant by itself, though nothing is `untreated`."""
@@ -80,4 +82,4 @@ def _implies(limit: Limit, standard: Standard, values: Mapping[str, Any]) -> boo
     if any(weights.get(j, 0.0) * most * ROUNDING < limit.ceiling for j, most in standard.reached_at.items()):
         return False
     over = values[limit.over] if limit.over else 0.0
-    return over <= LONGEST_STORAGE * ROUNDING or (standard.is_annual and limit.is_quarterly(over))
+    return over <= LONGEST_STORAGE * ROUNDING or (standard.is_annual and over <= _LEAP_YEAR and limit.is_quarterly(over))

@@ -103,6 +103,9 @@ def test_a_water_of_non_detects_needs_nothing():
     rows, untreated = screened({"PFOA": "ND", "PFOS": "<20 ng/L"})
     assert not untreated and not any(row["needs_treatment"] for row in rows.values())
     assert screened({"PFOA": "ND"})[0]["PFOA"]["limit"] == 4
+    result = sorbflow.simulate(read_analysis(water({"PFOA": "ND", "TCE": "ND"}), {}, []).raw)
+    assert result["compliance"]["compliant"] and result["solutes"]["PFOA"]["peak_mg_L"] == 0
+    assert "PFOA" in presenter.report(result)
 
 
 def test_gross_alpha_is_judged_though_it_is_no_solute(tmp_path):
