@@ -18,7 +18,6 @@ from .messages import (
     BuildRequest,
     FitRequest,
     Message,
-    PlantRequest,
     Question,
     ScaleRequest,
     Scenario,
@@ -96,10 +95,6 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor
     @app.post("/api/screen")
     def screen() -> Response:
         return _stream(_in_a_folder(editor, "screen", _read(Water), _gone()))
-
-    @app.post("/api/plant_report")
-    def plant_report() -> Response:
-        return _stream(live.run("plant_report", _read(PlantRequest), gone=_gone()))
 
     @app.post("/api/compare")
     def compare() -> Response:

@@ -47,14 +47,16 @@ def designed(result: Result) -> Answer:
     whole = [step_tables.step_listing(result), step_tables.scheme_listing(result), step_tables.feed_listing(result)]
     whole += choice_tables.screening_listings(result) if result.steps else ()
     return {
-        "html": render_page("designed.html", result=result, headlines=step_tables.headlines(result), listings=whole, **words),
-        "steps": [_ranking(step, result) for step in steps],
+        "html": render_page(
+            "designed.html", result=result, headlines=step_tables.headlines(result), listings=whole, **words
+        ),
+        "steps": [_ranking(step) for step in steps],
         "cautions": render_page("part.html", macro="warnings", content=wording.cautions(result)),
         "outcome": result.to_json(),
     }
 
 
-def _ranking(step: Result, whole: Result) -> Answer:
+def _ranking(step: Result) -> Answer:
     ranked = choice_tables.ranked_listing(step)
     rows = [row for row in choice_tables.rows_of(step) if not row["reason"]]
     others = [listing for listing in choice_tables.choice_listings(step) if listing != ranked]
@@ -62,12 +64,8 @@ def _ranking(step: Result, whole: Result) -> Answer:
         "treats": step["optimisation"]["screening"].get("treats", []),
         "header": ranked.header if ranked else [],
         "plants": [
-            {"rank": rank, "cells": cells, "case": tomli_w.dumps(row["case"]), "caveats": _caveats(step, whole, row)}
+            {"rank": rank, "cells": cells, "case": tomli_w.dumps(row["case"])}
             for rank, (row, cells) in enumerate(zip(rows, ranked.rows if ranked else (), strict=True), 1)
         ],
         "others": render_page("part.html", macro="tables", content=others),
     }
-
-
-def _caveats(step: Result, whole: Result, row: dict[str, Any]) -> list[str]:
-    return [row["reason"] for row in whole["optimisation"]["screening"]["untreated"]]

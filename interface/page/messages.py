@@ -59,14 +59,6 @@ class Water(Message):
     goal: Short = ""
 
 
-class PlantRequest(Message):
-    """A design that the page has kept, as its `result.json`, and one of its plants. Both numbers count from 1."""
-
-    outcome: str
-    step: Annotated[int, Field(ge=1)]
-    rank: Annotated[int, Field(ge=1)]
-
-
 class Edit(Message):
     """One change in building a case. `path` is the entry or the table that it acts on."""
 

@@ -40,6 +40,7 @@ from ..reports.result import (
     plant_tables,
     plots,
     residual_tables,
+    screening_tables,
     wording,
 )
 from ..reports.result import presenter as result_presenter
@@ -52,7 +53,6 @@ from .forms import options_of
 from .messages import (
     BuildRequest,
     FitRequest,
-    PlantRequest,
     Question,
     ScaleRequest,
     Scenario,
@@ -114,6 +114,7 @@ class Tasks:
         result, outcome = self._run(case_of(scenario), budget)
         curves, headlines, display = result["curves"], wording.headlines(result), display_of(result)
         listings = (
+            screening_tables.rule_listing,
             outlet_tables.solute_listing,
             outlet_tables.total_listing,
             outlet_tables.passing_listing,
@@ -137,6 +138,7 @@ class Tasks:
             "figures": {key: [label_of(key).text, result[key], *display.unit(key)] for key in _COMPARED},
             "headlines": headlines,
             "html": {
+                "verdict": _part("opening", verdict) if (verdict := screening_tables.verdict_lines(result)) else "",
                 "cards": _part("cards", headlines),
                 "warnings": _part("assumed", wording.assumed(result)) + _part("warnings", wording.cautions(result)),
                 "flowsheet": _part("flowsheet", diagram.lay_out(result)),
@@ -177,9 +179,6 @@ class Tasks:
         except InputError as error:
             form.blame(error)
         return {"problems": form.problems}
-
-    def plant_report(self, asked: PlantRequest) -> str:
-        raise NotImplementedError
 
     def show(self, asked: ShowRequest) -> str:
         """An optimum in other units."""

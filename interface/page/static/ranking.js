@@ -5,29 +5,27 @@ import { asFile, ask, download } from "./server.js";
 import { reporting, state } from "./state.js";
 import { h } from "./vendor/preact.js";
 import { question } from "./water.js";
-import { Button, Fold, Html, Notice } from "./widgets.js";
+import { Button, Html, Notice } from "./widgets.js";
 
 export const rankingNow = () => (state.design.result?.question === question() ? state.design.result : null);
 export const hasPlant = (ranking) => Boolean(ranking?.steps.every(({ plants }) => plants.length));
 
 // Steps and ranks count from 1.
 const stemOf = ({ steps }, step, rank) => `${steps.length > 1 ? `step-${step}-` : ""}plant-${rank}`;
-const plantOf = ({ steps }, step, rank) => steps[step - 1].plants[rank - 1];
 
 // Under the names that the command gives them.
 export function downloadCheapest({ steps }) {
   for (const [position, { plants }] of steps.entries()) download(steps.length > 1 ? `design-${position + 1}.toml` : "design.toml", plants[0].case, "application/toml");
 }
 
-export async function downloadPlantReport(ranking, step, rank) {
-  const report = await ask("plant_report", { outcome: ranking.outcome, step, rank }, "Writing the report");
-  download(`${stemOf(ranking, step, rank)}.html`, report, "text/html");
+async function downloadItsReport(name, text) {
+  download(`${name}.html`, await ask("report", { file: asFile({ name: `${name}.toml`, text }) }, "Writing the report"), "text/html");
 }
 
 function openPlant(ranking, step, rank) {
-  const { case: text, caveats } = plantOf(ranking, step, rank);
-  const origin = { question: ranking.question, step, steps: ranking.steps.length, rank, ranks: ranking.steps[step - 1].plants.length, caveats };
-  return open(asFile({ name: `${stemOf(ranking, step, rank)}.toml`, text }), { view: "what-if", origin });
+  const { plants } = ranking.steps[step - 1];
+  const origin = { question: ranking.question, step, steps: ranking.steps.length, rank, ranks: plants.length };
+  return open(asFile({ name: `${stemOf(ranking, step, rank)}.toml`, text: plants[rank - 1].case }), { view: "what-if", origin });
 }
 
 function Step({ ranking, step, usable }) {
@@ -39,7 +37,7 @@ function Step({ ranking, step, usable }) {
     return h("tr", { id: `plant-${step}-${rank}`, tabIndex: -1 }, cells.map((cell) => h("td", {}, cell)),
       h("td", { class: "buttons" }, h("div", {},
         button("Open", `Open ${name}`, () => openPlant(ranking, step, rank)),
-        button("Report", `Report on ${name}`, () => downloadPlantReport(ranking, step, rank)),
+        button("Report", `Report on ${name}`, () => downloadItsReport(stemOf(ranking, step, rank), text)),
         button("Case", `Case of ${name}`, () => download(`${stemOf(ranking, step, rank)}.toml`, text, "application/toml")))));
   };
   return [
@@ -65,11 +63,10 @@ export function Ranking() {
 
 // The ranking that the open case came from, if that is still the one under New.
 const rankingOfOrigin = () => (state.origin && state.design.result?.question === state.origin.question ? state.design.result : null);
-export const unchangedPlantsRanking = () => state.doc.text === state.opened.text && rankingOfOrigin();
 
 export function Origin() {
   if (!state.origin) return null;
-  const [{ step, steps, rank, ranks, caveats }, ranking] = [state.origin, rankingOfOrigin()];
+  const [{ step, steps, rank, ranks }, ranking] = [state.origin, rankingOfOrigin()];
   const back = async () => {
     await goTo("design");
     setTimeout(() => document.getElementById(`plant-${step}-${rank}`)?.focus(), 50);
@@ -79,6 +76,5 @@ export function Origin() {
     h("b", {}, `Plant ${rank} of ${ranks}`), ranking ? " in the ranking" : " in an earlier ranking",
     steps > 1 ? ` for step ${step} of ${steps}. The figures here are that step's alone. ` : ". ",
     state.doc.text !== state.opened.text && "You have changed it since, so that rank may not hold. ",
-    ranking && [h(Button, { id: "to-ranking", onClick: back }, "Back to the ranking"), ranking.steps.map(other)],
-    caveats.length > 0 && h(Fold, { name: "caveats", title: "The ranking's caveats", open: true }, h("ul", {}, caveats.map((caveat) => h("li", {}, caveat)))));
+    ranking && [h(Button, { id: "to-ranking", onClick: back }, "Back to the ranking"), ranking.steps.map(other)]);
 }

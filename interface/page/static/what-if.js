@@ -5,7 +5,7 @@ import { goTo, isChanging, isSettled, reset, stem } from "./document.js";
 import { linked, reveal } from "./links.js";
 import { apply, downloadOptimum, isOptimising, optimise, optimumNow } from "./optimising.js";
 import { canPin, isPinned, Pins, pin } from "./pins.js";
-import { downloadPlantReport, Origin, unchangedPlantsRanking } from "./ranking.js";
+import { Origin } from "./ranking.js";
 import { Curves, Fronts } from "./results.js";
 import { asFile, ask, download } from "./server.js";
 import { checkedResult, isCurrent, needsResult, shownResult, troubleNow } from "./solving.js";
@@ -20,8 +20,6 @@ async function downloadReport() {
   if (!result) return;
   const { optimum, applied } = optimumNow() ?? {};
   if (applied) return downloadOptimum(optimum);
-  const ranking = unchangedPlantsRanking();
-  if (ranking) return downloadPlantReport(ranking, state.origin.step, state.origin.rank);
   download(`${stem()}.html`, await ask("report", { file: asFile(result.doc) }, "Writing the report"), "text/html");
 }
 
@@ -76,6 +74,7 @@ export function WhatIf() {
     h("main", { id: "results", tabIndex: -1, class: classes.filter(Boolean).join(" "), "aria-busy": isComing || state.busy > 0 || isOptimising() },
       h("h1", { id: "title" }, about.title ?? state.doc.name),
       h("p", { id: "source", class: "quiet" }, about.source),
+      result?.html.verdict && h(Html, { id: "verdict", class: "result notice failure", html: result.html.verdict }),
       h(Origin),
       h(Actions),
       about.sections && !about.has_question && h("p", { id: "no-question", class: "quiet" }, "To optimise, set a limit and tick what may vary, under Build."),

@@ -3,9 +3,6 @@
 import tomllib
 
 import pytest
-
-pytest.importorskip("playwright")
-
 from driving import assert_no_flags_or_paths, download, drop, type_in
 from playwright.sync_api import expect
 
@@ -69,7 +66,7 @@ def test_a_water_is_typed_in_and_one_of_its_plants_is_opened(page):
     cheapest = download(page, "#download-case")
     assert cheapest == download(page, '[aria-label="Case of plant 1"]')
     assert tomllib.loads(cheapest)["feed"]["flow"] == "40 gpm"
-    assert "barium is 5 mg/L" in download(page, '[aria-label="Report on plant 2"]')
+    assert "ranked 2 of" in download(page, '[aria-label="Report on plant 2"]')
     second = float(page.locator("#plant-1-2 td").nth(1).inner_text())
     type_in(page.locator("#design-temperature"), "5")
     expect(page.locator("#design-stale")).to_be_visible()
@@ -82,6 +79,6 @@ def test_a_water_is_typed_in_and_one_of_its_plants_is_opened(page):
     assert float(shown) == pytest.approx(second, rel=0.015)
     page.reload()
     expect(page.locator("#origin")).to_contain_text("Plant 2 of")
-    expect(page.locator("#origin")).to_contain_text("barium is 5 mg/L")
+    expect(page.locator("#warnings")).to_contain_text("does not treat barium")
     page.click("#to-ranking")
     expect(page.locator("#plant-1-2")).to_be_focused()
