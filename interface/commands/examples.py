@@ -28,6 +28,7 @@ def examples(
             topics = catalogue.examples_by_topic() | {"Waters, for sorbflow design": catalogue.waters()}
             topics["Laboratory exports, for sorbflow design"] = dict.fromkeys(catalogue.export_files(), "Invented data")
             topics["Laboratory files, for sorbflow fit"] = dict.fromkeys(catalogue.bench_files(), "Invented data")
+            topics["Rules, for limits.rule"] = dict.fromkeys(catalogue.rule_files(), "Dated, with its source")
             for position, (topic, titles) in enumerate(topics.items()):
                 print(f"\n{topic}" if position else topic)
                 print("\n".join(f"  {example:<{width}}  {title}" for example, title in titles.items()))

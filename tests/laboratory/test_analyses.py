@@ -102,7 +102,8 @@ def test_californias_sdwis():
     assert len(question.choices) == 2
     analysis = read(header, *rows, site=question.choices[0])
     assert analysis.document["feed"] == read(header, *rows, site="CA0000001_002_002").document["feed"]
-    assert {key: given for key, given in analysis.document["feed"].items() if key != "screened"} == {
+    assert analysis.document["feed"] == {
+        "screened": {"gross alpha": "22 pCi/L"},
         "flow": "500 gpm",
         "ph": 7.5,
         "temperature": "19 degC",
@@ -120,7 +121,6 @@ def test_californias_sdwis():
             "radium": "5.5 pCi/L",
         },
     }
-    assert analysis.export.others == {"gross alpha": "22 pCi/L"}
     assert {"radium", "PCBs"} <= {
         row["solute"] for row in screen(analysis)["analysis"] if row["level"] > (row["limit"] or 1e9)
     }

@@ -108,6 +108,8 @@ class Feed(Table):
     estimated from the alkalinity and the listed ions."""
     solutes: BySolute[ConcentrationOrZero]
     """The nominal concentration of a solute. A non-detect is `"<2 ng/L"`, which counts as half, or `"ND"`."""
+    screened: dict[str, str] = Field(default_factory=dict)
+    """Results that are no concentration, such as `"gross alpha" = "9 pCi/L"`. `limits.rule` only compares them."""
     changes: list[FeedChange] = Field(default_factory=list)
     """Steps and pulses in the feed."""
 

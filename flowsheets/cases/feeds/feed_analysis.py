@@ -34,14 +34,12 @@ class Analysed:
     """What an export says besides the feed, each by its name and as a case would write it.
 
     `reporting_limits` are of the solutes that the feed has as "ND". `unknown` were detected, and are not in the feed.
-    `others` are the known substances that are no concentration, such as gross alpha.
     """
 
     site: str = ""
     warnings: list[ResultWarning] = field(default_factory=list)
     reporting_limits: dict[str, str] = field(default_factory=dict)
     unknown: dict[str, str] = field(default_factory=dict)
-    others: dict[str, str] = field(default_factory=dict)
 
 
 def with_analysis(document: Document, source: str, folder: Path | None) -> tuple[Document, Analysed]:
@@ -80,11 +78,13 @@ def with_analysis(document: Document, source: str, folder: Path | None) -> tuple
     remarks = [
         *_inconclusive(water.reporting_limits, limits),
         *water.remarks,
-        ("analysis", f"The feed is from {attachment.name}: {read}.{_rows_left_out(export)}"),
+        ("assumed", f"The feed is from {attachment.name}: {read}.{_rows_left_out(export)}"),
     ]
     feed |= water.entries | {"solutes": water.solutes | feed["solutes"]}
+    if water.others and isinstance(given := feed.get("screened", {}), dict):
+        feed["screened"] = water.others | given
     warnings = [ResultWarning(code, message) for code, message in remarks]
-    return document | {"feed": feed}, Analysed(site, warnings, water.reporting_limits, water.unknown, water.others)
+    return document | {"feed": feed}, Analysed(site, warnings, water.reporting_limits, water.unknown)
 
 
 def together(errors: Sequence[InputError]) -> InputError:

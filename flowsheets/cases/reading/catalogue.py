@@ -40,6 +40,11 @@ def bench_files() -> dict[str, Path]:
     return dict(sorted((path.name, path) for path in (_FOLDER / "bench").glob("*.csv")))
 
 
+def rule_files() -> dict[str, Path]:
+    """Those that `limits.rule` can name."""
+    return dict(sorted((path.stem, path) for path in (_FOLDER / "rules").glob("*.toml")))
+
+
 def waters() -> dict[str, str]:
     return {name: tomllib.loads(path.read_text("utf-8"))["title"] for name, path in water_files().items()}
 
@@ -61,7 +66,7 @@ def examples_by_topic() -> dict[str, dict[str, str]]:
 
 
 def example_text(name: str) -> str:
-    files = example_files() | water_files() | export_files() | bench_files()
+    files = example_files() | water_files() | export_files() | rule_files() | bench_files()
     if name not in files:
         raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
     return files[name].read_text("utf-8")
