@@ -62,7 +62,7 @@ class Bystanders:
 
     def of(self, case: Case, final: bool = False) -> list[str]:
         """At the design that the case states. A `final` one moves no more, and is judged on its repeating cycle."""
-        if not (idle := _without_influence(case)):
+        if not (idle := _may_be_left_out(case)):
             return []
         try:
             simulator, cycle = self._simulator(case), case.spec.cycle
@@ -99,22 +99,24 @@ def not_counted_by(case: Case, chosen: Iterable[bool], solutes: Iterable[str]) -
     return [j for j in solutes if j not in counted]
 
 
-def _without_influence(case: Case) -> list[str]:
-    """Traces that only sorbents act on, and that all together take a negligible share of any sorbent."""
-    spec, settings = case.spec, case.spec.optimise
-    if not settings or settings.scenarios or spec.feed.changes or case.is_eluted or not case.limits:
+def _may_be_left_out(case: Case) -> list[str]:
+    settings = case.spec.optimise
+    if not settings or settings.scenarios or case.spec.feed.changes or case.is_eluted:
         return []
+    varied = {key for path in settings.vary for key in path.split(".")}
+    # A search needs a limit, so what every limit counts is never set aside.
+    return [j for j in traces_in(case) if j not in varied and not all(j in limit.per_mole for limit in case.limits)]
+
+
+def traces_in(case: Case) -> list[str]:
+    """The solutes that only sorbents act on, and that all together take a negligible share of any of them."""
+    spec = case.spec
     shares = dict.fromkeys(case.peak_feed, 0.0)
     for name, unit in spec.units.items():
         treated = unit.treats(case.surroundings(name)) & shares.keys()
         sorbent = spec.sorbents[unit.holds] if unit.holds else None
         taken = sorbent._rivalry(case.peak_feed) if sorbent and sorbent.proton_release is None else {}
         shares |= {j: max(shares[j], taken.get(j, 1.0)) for j in treated}
-    named = {key for path in settings.vary for key in path.split(".")}
-    traces = sorted(
-        (j for j in shares if j in case.treated and j not in named and not (known(j).major or known(j).pk)),
-        key=shares.__getitem__,
-    )
-    idle = traces[: np.searchsorted(np.cumsum([shares[j] for j in traces]), NEGLIGIBLE_RIVALS)]
-    # A search needs a limit, so what every limit counts is never set aside.
-    return [j for j in idle if not all(j in limit.per_mole for limit in case.limits)]
+    inert = (j for j in shares if j in case.treated and not (known(j).major or known(j).pk))
+    traces = sorted(inert, key=shares.__getitem__)
+    return traces[: np.searchsorted(np.cumsum([shares[j] for j in traces]), NEGLIGIBLE_RIVALS)]

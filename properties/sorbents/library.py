@@ -18,7 +18,7 @@ COVERAGE = 0.8  # of measured lives, that a range should hold
 _UNTESTED = (0.25, 4.0)  # assumed
 NO_CONSTANTS = {
     *("library", "price", "source", "tested", "density", "bulk_density"),
-    *("material", "regenerant", "pretreatment", "usual", "toc"),
+    *("material", "regenerant", "pretreatment", "usual", "toc", "passes"),
 }
 
 
@@ -119,10 +119,20 @@ def expanded(name: str, table: Any, fed: Any = None) -> Any:
     The entry's solutes take the spelling that they have in `fed`, the table of the feed's.
     """
     if (entry := _entry_of(name, table)) is None:
-        return table
+        return _without_what_passes(name, table)
     if entry not in library():
         raise EntryError(f"sorbents.{name}.library", f"{entry!r} is not in the library. {suggest(entry, library())}")
-    return laid_over(library()[entry], table, fed)
+    return _without_what_passes(name, laid_over(library()[entry], table, fed))
+
+
+def _without_what_passes(name: str, table: Any) -> Any:
+    """What is malformed is left for the sorbent's own check."""
+    passes, solutes = (table.get(key) if isinstance(table, dict) else None for key in ("passes", "solutes"))
+    if not isinstance(passes, list) or not isinstance(solutes, dict) or not all(isinstance(j, str) for j in passes):
+        return table
+    for solute in (j for j in passes if not is_among(j, solutes)):
+        raise EntryError(f"sorbents.{name}.passes", f"it has no constants for '{solute}'. {suggest(solute, solutes)}")
+    return table | {"solutes": {j: constants for j, constants in solutes.items() if not is_among(j, passes)}}
 
 
 def laid_over(entry: Mapping[str, Any], table: Mapping[str, Any], fed: Any) -> dict[str, Any]:

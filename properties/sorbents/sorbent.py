@@ -38,6 +38,7 @@ class Sorbent(Table):
         pretreatment: What `design` may put before it: a list of "oxidiser" and "acid". By default, its material's.
         usual: The beds in which `design` tries it: `particle_diameter`, `porosity`, and the ranges `ebct`, `velocity`
             and `depth`. By default, its material's.
+        passes: In a case, the solutes that it is taken to let through, though it has constants for them. Optional.
         price: The price of fresh sorbent per mass, such as "20 USD/kg", or per volume of bed. Optional.
         proton_release: Moles of protons released per mole bound, which lower the pH along a unit. Optional.
         source: Where the constants come from. Optional.
@@ -59,6 +60,8 @@ class Sorbent(Table):
     """What `design` may put before it: `"oxidiser"`, `"acid"` or both. By default, what is usual for its material."""
     usual: UsualSizes = Field(default_factory=UsualSizes)
     """The beds in which `design` tries it."""
+    passes: list[str] = Field(default_factory=list)
+    """The solutes that it is taken to let through unchanged, though it has constants for them."""
     price: Annotated[float, _PRICE] | None = None
     """The price of fresh sorbent, per mass or per volume of bed."""
     proton_release: Annotated[float, Measure("moles of protons per mole bound", "", "0.03", least=0)] | None = None

@@ -5,7 +5,8 @@ from typing import Any
 
 from .naming import plant_name
 
-_OF_THE_CHOICE = ("leaders-overlap", "search-cut-short", "chlorine-residual", "not-judged")  # no simulation gives these
+# Warnings that no simulation of the case would give.
+_OF_THE_CHOICE = ("leaders-overlap", "search-cut-short", "chlorine-residual", "not-judged", "passed-traces")
 
 
 def with_caveats(result: dict[str, Any]) -> dict[str, Any]:

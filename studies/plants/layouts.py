@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.tables.plant_schema import MAX_TRAINS
 from ...optimisation.alternatives import Alternative
+from ...optimisation.bystanders import not_counted_by, traces_in
 from ...properties.conversion import ratio
 from ...properties.notation import US_FLOW
 from ...properties.quantities import Measure
@@ -41,13 +42,25 @@ class Layout(NamedTuple):
 
 
 def plants_for(analysis: Analysis, medium: Medium) -> Iterator[Alternative]:
+    passed = passed_by(medium)
     for layout in _layouts(medium):
         document, choices = _Plant(medium, layout).written()
+        if passed:
+            table = document["sorbents"][medium.name]
+            document["sorbents"] = {medium.name: table | {"passes": [*table.get("passes", ()), *passed]}}
         try:
             case, error = Case(document, analysis.source, analysis.folder), None
         except InputError as found:
             case, error = None, found
         yield Alternative(choices, case, error, group=(medium.name, layout.contactor), name=plant_name(choices))
+
+
+def passed_by(medium: Medium) -> list[str]:
+    """The traces that a regenerated resin is not there for. It fills with them over a hundred cycles or so, while it
+    lasts for thousands, and then lets out what the brine does not take."""
+    case = medium.probe
+    is_broken = [limit.level(case.quantities, case.peak_feed) > limit.ceiling for limit in case.limits]
+    return not_counted_by(case, is_broken, traces_in(case)) if medium.is_regenerated else []
 
 
 def _most_bypassed(medium: Medium) -> float:

@@ -12,7 +12,7 @@ from ..choosing import JobSolver, Sharing
 from ..workers.pool import Pool
 from .advice import chances, cost_range, leaders, overlapping, small_tests
 from .analysis import Analysis
-from .layouts import BYPASS_SHARE, plants_for
+from .layouts import BYPASS_SHARE, passed_by, plants_for
 from .media import Medium
 
 
@@ -43,6 +43,10 @@ class Ranker:
                 f"The bypass alone may use {BYPASS_SHARE:.0%} of a limit, which leaves room for a worse raw water."
             )
             data["warnings"].append(ResultWarning("assumed", message)._asdict())
+        chosen = data["optimisation"]["alternatives"][0]["choices"]["medium"]
+        if passed := [j for medium in media if medium.name == chosen for j in passed_by(medium)]:
+            message = f"{chosen} is taken to let {', '.join(passed)} through unchanged, as it fills with them."
+            data["warnings"].append(ResultWarning("passed-traces", f"{message} Test its brine for them.")._asdict())
         if close:
             message = f"The costs of {' and '.join(close)} overlap within their ranges, so either may be the cheaper."
             warning = ResultWarning("leaders-overlap", f"{message} Test both on this water.")

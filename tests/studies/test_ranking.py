@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from sorbflow import InputError
 from sorbflow.optimisation.alternatives import Alternative
 from sorbflow.properties.sorbents.library import COVERAGE
 from sorbflow.studies.plants.advice import chances
@@ -77,3 +78,14 @@ def test_each_step_s_plants_say_what_the_whole_design_said():
     expected = ("fluoride", "no silica", "step 2 of 2", "outlet of", "Test.", "2 of 2, and cost 25.0% more", "coarse")
     assert [words for words in expected if words not in said] == []
     assert whole["case"]["title"] == "A" and "coarse" not in " ".join(whole["case"]["caveats"])
+
+
+def test_a_regenerated_resin_lets_through_the_traces_that_it_is_not_there_for():
+    traces = {"feed.solutes.PFOA": "2 ng/L", "feed.solutes.PFBS": "5 ng/L", "limits.discharge.PFOA": "4 ng/L"}
+    analysis = read_analysis("nitrate-water", traces, ())
+    case = next(plants_for(analysis, suitable_media(analysis)[0][0])).case
+    assert {"PFOA", "PFBS"} <= case.passing.keys() and [limit.solute for limit in case.met_limits] == ["PFOA"]
+    with pytest.raises(InputError, match="passes: it has no constants for 'PFAO'"):
+        case.changed({"sorbents.strong-base-resin.passes": ["PFAO"]})
+    with pytest.raises(InputError, match="passes"):
+        case.changed({"sorbents.strong-base-resin.passes": 3})
