@@ -82,4 +82,6 @@ def _implies(limit: Limit, standard: Standard, values: Mapping[str, Any]) -> boo
     if any(weights.get(j, 0.0) * most * ROUNDING < limit.ceiling for j, most in standard.reached_at.items()):
         return False
     over = values[limit.over] if limit.over else 0.0
-    return over <= LONGEST_STORAGE * ROUNDING or (standard.is_annual and over <= _LEAP_YEAR and limit.is_quarterly(over))
+    return over <= LONGEST_STORAGE * ROUNDING or (
+        standard.is_annual and over <= _LEAP_YEAR and limit.is_quarterly(over)
+    )

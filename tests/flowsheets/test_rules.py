@@ -96,7 +96,7 @@ def test_the_screening_says_what_it_cannot_put_right():
     assert "No MCL" in rows["1,2,3-TCP"]["note"] and "No MCL" in rows["Cr(VI)"]["note"]
     assert "reporting limit is over" in rows["EDB"]["note"] and "over the goal" in rows["fluoride"]["note"]
     listing = screening_listing(screen(read_analysis(water(solutes), {}, [])))
-    assert listing and ["PCE", "4.5 µg/L", "5 µg/L", "4 µg/L", "yes"] in [row[:5] for row in listing.rows]
+    assert listing and ["PCE", "µg/L", "4.5", "5", "4", "yes"] in [row[:6] for row in listing.rows]
 
 
 def test_a_water_of_non_detects_needs_nothing():

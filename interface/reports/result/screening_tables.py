@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....flowsheets.results.result import Result
-from ..formatting import number
+from ..formatting import number, typeset
 from ..listings import Listing
 
 Row = Mapping[str, Any]
@@ -17,29 +17,30 @@ def screening_listing(screening: Mapping[str, Any], every_row: bool = True) -> L
     rows = [
         [
             row["solute"],
+            typeset(row["unit"]) if row["unit"] else "–",
             _level(row),
-            _limit(row),
-            number(row["goal"], row["unit"]),
+            _limit(row, ""),
+            number(row["goal"]),
             "left" if row["untreated"] else number(row["needs_treatment"]),
             row["note"] or "–",
         ]
         for row in shown
     ]
     if hidden := len(analysis) - len(shown):
-        rows.append([f"{hidden} more", "not detected", "–", "–", "no", "–"])
-    header = ["Analyte", "Level", "Limit", "Goal", "Treat", "Remark"]
+        rows.append([f"{hidden} more", "–", "ND", "–", "–", "no", "–"])
+    header = ["Analyte", "Unit", "Level", "Limit", "Goal", "Treat", "Remark"]
     return Listing(_title("Screening", screening["rule"]), header, rows).without_blank_columns() if rows else None
 
 
 def _level(row: Row) -> str:
     if row["detected"]:
-        return number(row["level"], row["unit"])
-    return f"<{number(row['level'], row['unit'])}" if row["level"] else "not detected"
+        return number(row["level"])
+    return f"<{number(row['level'])}" if row["level"] else "ND"
 
 
-def _limit(row: Row) -> str:
+def _limit(row: Row, unit: str) -> str:
     kind = {None: "", "MCL": "", "case": " (given)"}.get(row["kind"], f" ({str(row['kind']).split()[0]})")
-    return number(row["limit"], row["unit"]) + kind
+    return number(row["limit"], unit) + kind
 
 
 def _title(subject: str, rule: Row | None) -> str:
@@ -54,11 +55,17 @@ def verdict_lines(result: Result) -> list[tuple[str, str]]:
     return [("" if position else "Not compliant", reason) for position, reason in enumerate(reasons)]
 
 
+def verdict_headlines(result: Result) -> list[tuple[str, str, str]]:
+    """For where there is no room for sentences."""
+    names = [row["solute"] for row in result["compliance"]["untreated"]] if result["compliance"] else []
+    return [("Not compliant", ", ".join(names), "as the warnings say")] * bool(names)
+
+
 def rule_listing(result: Result) -> Listing | None:
     if not (compliance := result["compliance"]):
         return None
     rows = [
-        [row["solute"], number(row["level"], row["unit"]), _limit(row), _held_to(row), row["judged"]]
+        [row["solute"], number(row["level"], row["unit"]), _limit(row, row["unit"]), _held_to(row), row["judged"]]
         for row in compliance["limits"]
     ]
     header = ["Regulated", "Feed", "MCL", "Held to", "Judged on"]
