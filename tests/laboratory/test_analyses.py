@@ -102,7 +102,8 @@ def test_californias_sdwis():
     assert len(question.choices) == 2
     analysis = read(header, *rows, site=question.choices[0])
     assert analysis.document["feed"] == read(header, *rows, site="CA0000001_002_002").document["feed"]
-    assert {key: given for key, given in analysis.document["feed"].items() if key != "screened"} == {
+    assert analysis.document["feed"] == {
+        "screened": {"gross alpha": "22 pCi/L"},
         "flow": "500 gpm",
         "ph": 7.5,
         "temperature": "19 degC",
@@ -120,7 +121,6 @@ def test_californias_sdwis():
             "radium": "5.5 pCi/L",
         },
     }
-    assert analysis.export.others == {"gross alpha": "22 pCi/L"}
     assert {"radium", "PCBs"} <= {
         row["solute"] for row in screen(analysis)["analysis"] if row["level"] > (row["limit"] or 1e9)
     }
@@ -290,6 +290,14 @@ def test_a_high_reporting_limit_is_neither_treated_nor_passed(settings):
 )
 def test_nothing_counts_twice_or_is_lost(rows, wanted):
     assert solutes(one_day(*rows)) == wanted
+
+
+def test_units_in_the_cells_are_each_rows_own():
+    rows = ["pH,7.2", "Arsenic,14 ug/L", "Lead,2 ug/L", "Nitrate,12 mg/L as N", "Radium-226,2 pCi/L", "Sulfate,40"]
+    wanted = {"arsenic": "14 ug/L", "lead": "2 ug/L", "nitrate": "12 mg/L as N", "radium": "2 pCi/L"}
+    analysis = read("Analyte,Result", *rows)
+    assert solutes(analysis) == wanted
+    assert "Sulfate 40" in " ".join(analysis.remarks)
 
 
 def test_a_temperature_in_fahrenheit_and_a_missing_ph():
