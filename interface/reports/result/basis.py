@@ -7,6 +7,7 @@ from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import Notes, expanded, notes_on
 from ..display import display_of
 from ..entry_labels import entry_label, inner_label, law_label, sentence_case
+from ..formatting import number
 from ..listings import Listing
 from .wording import applies_to, bank_text, ceiling_text, modelled, plant_of, scaling_of
 
@@ -81,12 +82,16 @@ def basis_listings(result: Result) -> Iterator[Listing]:
 
 def _requirements(result: Result) -> Iterator[list[str]]:
     case, show = result["case"], display_of(result).entry
+    if compliance := result["compliance"]:
+        rule = compliance["rule"]
+        yield ["Rule", f"{rule['name']}, of {rule['date']}: {rule['source']}"]
+        yield ["Goal", f"{100 * rule['goal']:.4g}% of each of its limits"]
     for limit in result["limits"]:
         removal = case["limits"].get("removal") if limit["kind"] == "removal" else None
         share = removal.get(limit["solute"]) if isinstance(removal, dict) else removal
         removed = "" if share is None else f", for {share if isinstance(share, str) else f'{100 * share:.6g}%'} removal"
         removed += f", in {subject}" if (subject := applies_to(result, limit)) else ""
-        yield [limit["solute"], f"at most {ceiling_text(result, limit)}{removed}"]
+        yield [limit["solute"], f"at most {ceiling_text(result, limit)}{removed}{_beside_its_mcl(result, limit)}"]
     if ph := case.get("limits", {}).get("ph"):
         yield ["Outlet pH", f"{ph[0]} to {ph[1]}"]
     for key in ("min_lifetime", "max_pressure_drop", "total_length") if result["optimisation"] else ():
@@ -95,6 +100,12 @@ def _requirements(result: Result) -> Iterator[list[str]]:
     for key in ("depth", "velocity") if result["optimisation"] else ():
         if key in case["optimise"]:
             yield [entry_label(f"optimise.{key}"), " to ".join(map(show, case["optimise"][key]))]
+
+
+def _beside_its_mcl(result: Result, limit: Mapping[str, Any]) -> str:
+    rows = result["compliance"]["limits"] if result["compliance"] else ()
+    row = next((row for row in rows if limit["solute"] in (row["solute"], f"{row['solute']} ({row['kind']})")), None)
+    return f". The {row['kind']} is {number(row['limit'], row['unit'])}" if row else ""
 
 
 def assumptions(result: Result) -> list[str]:

@@ -55,12 +55,6 @@ def verdict_lines(result: Result) -> list[tuple[str, str]]:
     return [("" if position else "Not compliant", reason) for position, reason in enumerate(reasons)]
 
 
-def verdict_headlines(result: Result) -> list[tuple[str, str, str]]:
-    """For where there is no room for sentences."""
-    names = [row["solute"] for row in result["compliance"]["untreated"]] if result["compliance"] else []
-    return [("Not compliant", ", ".join(names), "as the warnings say")] * bool(names)
-
-
 def rule_listing(result: Result) -> Listing | None:
     if not (compliance := result["compliance"]):
         return None
