@@ -10,6 +10,7 @@ from ...studies.plants.screening import screen
 from ..reports.rendering import render_page
 from ..reports.result import choice_tables, presenter, step_tables, wording
 from ..reports.result.screening_tables import screening_listing
+from .parts import render_part
 from .water_form import WaterForm
 
 Answer = dict[str, Any]
@@ -42,16 +43,26 @@ def _screening(analysis: Analysis) -> Answer:
 
 
 def designed(result: Result) -> Answer:
-    words = {"status": wording.status(result), "opening": presenter.opening(result), "assumed": wording.assumed(result)}
-    steps = result.steps or [result]
-    whole = [step_tables.step_listing(result), step_tables.scheme_listing(result), step_tables.feed_listing(result)]
-    whole += choice_tables.screening_listings(result) if result.steps else ()
+    cautions = wording.cautions(result)
+    first = [warning for warning in cautions if warning["code"] in (*_DOUBTS, "leaders-overlap")]
+    head = render_page(
+        "designed.html",
+        result=result,
+        status=wording.status(result),
+        opening=presenter.opening(result),
+        headlines=step_tables.headlines(result),
+        listings=[step_tables.step_listing(result), step_tables.scheme_listing(result)],
+        assumed=wording.assumed(result),
+        cautions=first,
+        is_doubted=any(warning["code"] in _DOUBTS for warning in first),
+    )
+    # Each step has tables of its own. A plant of one step is that step.
+    whole = [step_tables.feed_listing(result), *choice_tables.screening_listings(result)] if result.steps else []
+    rest = [warning for warning in cautions if warning not in first]
     return {
-        "html": render_page(
-            "designed.html", result=result, headlines=step_tables.headlines(result), listings=whole, **words
-        ),
-        "steps": [_ranking(step) for step in steps],
-        "cautions": render_page("part.html", macro="warnings", content=wording.cautions(result)),
+        "html": head,
+        "steps": [_ranking(step) for step in result.steps or [result]],
+        "foot": render_part("tables", whole) + render_part("warnings", rest),
         "outcome": result.to_json(),
     }
 
@@ -67,5 +78,5 @@ def _ranking(step: Result) -> Answer:
             {"rank": rank, "cells": cells, "case": tomli_w.dumps(row["case"])}
             for rank, (row, cells) in enumerate(zip(rows, ranked.rows if ranked else (), strict=True), 1)
         ],
-        "others": render_page("part.html", macro="tables", content=others),
+        "others": render_part("tables", others),
     }

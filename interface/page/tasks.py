@@ -60,6 +60,7 @@ from .messages import (
     ShowRequest,
     Water,
 )
+from .parts import render_part
 from .profile_frames import fronts
 from .uploads import store
 from .water_form import WaterForm
@@ -129,7 +130,7 @@ class Tasks:
         )
         tables = [*(make(result) for make in listings), *cost_statement.statement_listings(result)]
         # Too wide for the grid of the others.
-        wastes = _part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
+        wastes = render_part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
         remarks = list(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)]))
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
         inside, solutes = fronts(result, outcome), wording.modelled(result)
@@ -138,12 +139,17 @@ class Tasks:
             "figures": {key: [label_of(key).text, result[key], *display.unit(key)] for key in _COMPARED},
             "headlines": headlines,
             "html": {
-                "verdict": _part("opening", verdict) if (verdict := screening_tables.verdict_lines(result)) else "",
-                "cards": _part("cards", headlines),
-                "warnings": _part("assumed", wording.assumed(result)) + _part("warnings", wording.cautions(result)),
-                "flowsheet": _part("flowsheet", diagram.lay_out(result)),
-                "tables": _part("tables", tables) + wastes + (_part("sentences", remarks) if remarks else ""),
-                "units": _part("tables", plant_tables.unit_listings(result)),
+                "verdict": render_part("opening", verdict)
+                if (verdict := screening_tables.verdict_lines(result))
+                else "",
+                "cards": render_part("cards", headlines),
+                "warnings": render_part("assumed", wording.assumed(result))
+                + render_part("warnings", wording.cautions(result)),
+                "flowsheet": render_part("flowsheet", diagram.lay_out(result)),
+                "tables": render_part("tables", tables)
+                + wastes
+                + (render_part("sentences", remarks) if remarks else ""),
+                "units": render_part("tables", plant_tables.unit_listings(result)),
             },
             "units_at": display.show("time_h", result["units_at_h"]),
             "time_h": curves["time_h"],
@@ -241,10 +247,6 @@ def _optimum(result: Result) -> str:
     margin = wording.margin_headlines(result)
     words = {"status": wording.status(result), "opening": result_presenter.opening(result), "margin": margin}
     return render_page("optimum.html", result=result, listings=listings, **words)
-
-
-def _part(macro: str, content: Any) -> str:
-    return render_page("part.html", macro=macro, content=content)
 
 
 def _drawn(plot: Plot) -> Answer:

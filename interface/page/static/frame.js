@@ -11,13 +11,14 @@ import { Scale } from "./scale.js";
 import { asFile, uploads } from "./server.js";
 import { changed, reporting, start, state } from "./state.js";
 import { h } from "./vendor/preact.js";
+import { isWater, waterFiles } from "./water.js";
 import { WhatIf } from "./what-if.js";
 import { Button, FileButton, options } from "./widgets.js";
 
 const VIEWS = { design: ["New", Design], build: ["Build", Build], "what-if": ["What if", WhatIf], "case-file": ["Case file", CaseFile], fit: ["Fit data", Fit], scale: ["Scale", Scale] };
 const drawn = {};
 
-export const openUpload = async (chosen) => open((await uploads(chosen))[0]);
+export const openUpload = async (chosen) => ((await isWater(chosen)) ? waterFiles(chosen) : open((await uploads(chosen))[0]));
 
 // Under New the open case is out of sight, and the case that is meant is the best of the ranking.
 function DownloadCase() {

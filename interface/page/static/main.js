@@ -8,9 +8,8 @@ import { asFile } from "./server.js";
 import { changed, reporting, start, state, watch } from "./state.js";
 import { restore, save } from "./storage.js";
 import { h, render } from "./vendor/preact.js";
-import { waterFiles } from "./water.js";
+import { isWater, waterFiles } from "./water.js";
 
-const UNITS = /^\s*\[?\s*units\s*[.=\]]/m; // a TOML file without any is a water
 const root = document.getElementById("page");
 let pressed = false;
 let lastView = null;
@@ -68,8 +67,7 @@ document.ondrop = reporting(async (event) => {
   document.body.classList.remove("dropping");
   document.activeElement.blur();
   const cases = dropped.filter((file) => /\.toml$/i.test(file.name));
-  const hasUnits = async (file) => UNITS.test(await file.text());
-  if (state.view === "design" && !(await Promise.all(cases.map(hasUnits))).includes(true)) return waterFiles(dropped);
+  if (await isWater(dropped)) return waterFiles(dropped);
   if (cases.length && dropped.length > 1) throw new Error("Drop one case by itself, or laboratory files by themselves.");
   await (cases.length ? openUpload(cases) : fitFiles(dropped));
 });

@@ -57,7 +57,7 @@ export function Ranking() {
     h("div", { id: "designed", class: usable ? null : "stale" },
       h(Html, { html: ranking.html }),
       ranking.steps.map((_, position) => h(Step, { ranking, step: position + 1, usable })),
-      h(Html, { html: ranking.cautions })),
+      h(Html, { html: ranking.foot })),
   ];
 }
 

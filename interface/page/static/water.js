@@ -24,6 +24,7 @@ const LABELS = {
 const COLUMNS = { name: "Solute", level: "In the water", limit: "Your own limit, if any" };
 const HINTS = { name: "PFOA", level: "22 ng/L", limit: "4 ng/L" };
 const FEWEST_ROWS = 5;
+const UNITS = /^\s*\[?\s*units\s*[.=\]]/m;
 let screening = null;
 
 const typed = (field) => form("design")[field] ?? "";
@@ -87,6 +88,9 @@ function useFiles(files) {
   if (files.length && !files.some(({ name }) => /\.toml$/i.test(name))) form("design").rule ||= "us";
   screenIfAny();
 }
+
+// Under New, all files are for the water but a case by itself, which has units.
+export const isWater = async ([first, ...others]) => state.view === "design" && (others.length > 0 || !/\.toml$/i.test(first.name) || !UNITS.test(await first.text()));
 
 export async function waterFiles(chosen) {
   await inTurn(() => changed({ view: "design", failure: "" }));
