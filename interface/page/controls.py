@@ -4,7 +4,7 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
-from .building.fields import Field, as_text
+from .building.fields import NOT_DETECTED, Field, as_text
 from .building.form import Card
 from .sliders import slider
 
@@ -41,7 +41,8 @@ def _control(field: Field, document: Document, case: Case | None) -> dict[str, A
         "text": field["text"] or used,
         "varied": " to ".join(field["bounds"] or ()),
         "slider": None if quantity is None else slider(quantity, field["quantity"] or {}, bounds),
-        "minor": not (
+        "minor": field["text"] == NOT_DETECTED
+        or not (
             field["text"] or field["inherited"] or field["required"] or path.startswith(("report.", "costs.model"))
         ),
     }

@@ -16,6 +16,7 @@ from ...schema.table_schema import Schema
 from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
+NOT_DETECTED = "ND"
 # The page's buttons set these, or else only the case file can.
 _NOT_FIELDS = {"type", "model", "library", "like", "inlet", "tested", "changes", "series", "total", "vary", "lead_lag"}
 _NOT_FIELDS |= {"regenerant", "pretreatment", "usual"}  # which only `design` reads
@@ -89,9 +90,14 @@ class Fields:
         return known and solute not in (own or ())
 
     def _with_own(self, given: Any) -> list[str]:
-        return list(dict.fromkeys([*self.solutes, *(given if isinstance(given, dict | list) else ())]))
+        """An analysis may have hundreds of non-detects, which get a field only where the case names them."""
+        levels = entry(self._document, "feed.solutes")
+        detected = [name for name in self.solutes if not isinstance(levels, dict) or levels[name] != NOT_DETECTED]
+        return list(dict.fromkeys([*detected, *(given if isinstance(given, dict | list) else ())]))
 
     def _members(self, path: str, schema: Schema, given: Any) -> list[str]:
+        if path == "feed.solutes":
+            return self.solutes
         if schema.get("x-key") == "solute" or path.endswith(".solutes"):
             return self._with_own(entry(self._document, path))  # a library's other solutes stay out of sight
         if path.startswith("units.") and path.endswith((".fractions", ".flows")):

@@ -6,6 +6,7 @@ import pytest
 
 from sorbflow.errors import worded_by
 from sorbflow.flowsheets.cases.reading.catalogue import example_text
+from sorbflow.interface.page.building.form import fields_of
 from sorbflow.interface.page.designing import screened
 from sorbflow.interface.page.messages import Water
 from sorbflow.interface.page.page_words import PageWording
@@ -107,3 +108,10 @@ def test_a_water_can_name_only_the_files_that_are_dropped_with_it(screen, tmp_pa
 def test_a_water_reads_the_export_that_is_dropped_with_it(screen):
     water = upload("well.toml", 'feed.analysis = { file = "wells.csv", site = "A" }')
     assert screen(files=[upload("wells.csv", EXPORT), water])["has_work"]
+
+
+def test_a_non_detect_has_no_field_but_its_level_and_those_that_the_case_gives():
+    feed = {"solutes": {"benzene": "ND", "PFOA": "30 ng/L", "TCE": "ND"}}
+    paths = fields_of({"feed": feed, "limits": {"discharge": {"TCE": "5 ug/L"}}})
+    assert [path for path in paths if "benzene" in path] == ["feed.solutes.benzene"]
+    assert {"limits.discharge.PFOA", "limits.discharge.TCE"} <= paths.keys()
