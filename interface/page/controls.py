@@ -4,8 +4,9 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
-from .building.fields import NOT_DETECTED, Field, as_text
+from .building.fields import Field, as_text
 from .building.form import Card
+from .building.usual import NOT_DETECTED
 from .sliders import slider
 
 _OPEN = ("feed", "units", "plant", "limits")

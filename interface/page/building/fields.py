@@ -13,10 +13,9 @@ from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case, without_paths
 from ...schema.table_schema import Schema
-from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
+from .usual import EXAMPLES, NEEDED, NOT_DETECTED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
-NOT_DETECTED = "ND"
 # The page's buttons set these, or else only the case file can.
 _NOT_FIELDS = {"type", "model", "library", "like", "inlet", "tested", "changes", "series", "total", "vary", "lead_lag"}
 _NOT_FIELDS |= {"regenerant", "pretreatment", "usual"}  # which only `design` reads
