@@ -324,4 +324,4 @@ def test_the_command_can_stop_at_the_screening():
     rows = json.loads(CliRunner().invoke(app, [*arguments, "--json"]).stdout)["analysis"]
     assert {"PFOA", "PFOS"} <= {row["solute"] for row in rows if row["needs_treatment"]}
     shown = CliRunner().invoke(app, arguments)
-    assert shown.exit_code == 0 and "31 ng/L" in shown.stdout
+    assert shown.exit_code == 0 and "To treat PFOS, PFOA." in " ".join(shown.stdout.split())
