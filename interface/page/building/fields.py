@@ -13,7 +13,7 @@ from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case, without_paths
 from ...schema.table_schema import Schema
-from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
+from .usual import EXAMPLES, NEEDED, NOT_DETECTED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
 # The page's buttons set these, or else only the case file can.
@@ -89,9 +89,14 @@ class Fields:
         return known and solute not in (own or ())
 
     def _with_own(self, given: Any) -> list[str]:
-        return list(dict.fromkeys([*self.solutes, *(given if isinstance(given, dict | list) else ())]))
+        """An analysis may have hundreds of non-detects, which get a field only where the case names them."""
+        levels = entry(self._document, "feed.solutes")
+        detected = [name for name in self.solutes if not isinstance(levels, dict) or levels[name] != NOT_DETECTED]
+        return list(dict.fromkeys([*detected, *(given if isinstance(given, dict | list) else ())]))
 
     def _members(self, path: str, schema: Schema, given: Any) -> list[str]:
+        if path == "feed.solutes":
+            return self.solutes
         if schema.get("x-key") == "solute" or path.endswith(".solutes"):
             return self._with_own(entry(self._document, path))  # a library's other solutes stay out of sight
         if path.startswith("units.") and path.endswith((".fractions", ".flows")):
