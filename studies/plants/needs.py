@@ -77,7 +77,8 @@ def _untreated(water: Case, limit: Limit, removed: Collection[str]) -> list[str]
 
 def _refuse_misspellings(analysis: Analysis, solutes: Sequence[str], offered: Sequence[Candidate]) -> None:
     for solute in (j for j in solutes if not known(j).name and j not in analysis.document.get("solutes", ())):
-        if meant := nearest(solute, (j for medium in offered for j in medium.whole["solutes"])):
+        taken = (name for medium in offered for j in medium.whole["solutes"] for name in (j, *known(j).aliases))
+        if meant := nearest(solute, taken):
             problem = f"no medium takes this solute. Did you mean '{meant}'?"
             remedy = f"If it is another substance, give solutes.{solute}.molar_mass."
             raise InputError(f"{problem} {remedy}", analysis.source, f"feed.solutes.{solute}")

@@ -96,8 +96,8 @@ class Designer:
                 plant.infeasible.append((step, keys))
                 continue
             if needs_room(step, later):
-                message = f"It holds {ROOM:.0%} of its limits, as a later medium takes up {', '.join(step.solutes)}"
-                keys["warnings"].append(ResultWarning("assumed", f"{message} and gives it back.")._asdict())
+                message = f"It holds {ROOM:.0%} of its limits, as a later medium may take up {', '.join(step.solutes)}"
+                keys["warnings"].append(ResultWarning("assumed", f"{message} and give it back.")._asdict())
             case = Case(keys["case"], analysis.source, analysis.folder)
             plant.built.append((step, keys, case))
             feed = outlet_as_feed(case, keys, limited_solutes(analysis.raw)) if later else None

@@ -6,7 +6,7 @@ from typing import Any
 from ...flowsheets.simulate import simulate
 from ...unit_models.spec import ResultWarning
 from .analysis import Analysis
-from .needs import Need
+from .needs import Need, needs_of
 from .whole_plant import Keys
 
 _NOT_SOUGHT = ("value", "before", "active", "solver", "closest", "scenarios", "stages", "confidence")
@@ -17,9 +17,8 @@ def without_a_plant(analysis: Analysis, screening: Mapping[str, Any], time_limit
     data = simulate(analysis.raw, time_limit=time_limit).to_dict()
     details = {"objective": "cost", "sense": "minimise", "unit": "USD/m^3", "variables": {}, "alternatives": []}
     details |= dict.fromkeys(_NOT_SOUGHT) | {"screening": {"overlapping": [], "tests": [], "treats": [], "schemes": []}}
-    if is_unmet := any(row["untreated"] and row["needs_treatment"] for row in screening["analysis"]):
-        message = " ".join(row["reason"] for row in screening["untreated"])
-        details["closest"] = {"message": f"No plant can be designed. {message}", "misses": []}
+    is_unmet = any(row["untreated"] and row["needs_treatment"] for row in screening["analysis"])
+    is_unmet = is_unmet or any(analysis.raw.states(need.limit) for need in needs_of(analysis))
     return data | {
         "status": "infeasible" if is_unmet else "not-needed",
         **dict.fromkeys(("lifetime_h", "limited_by", "treated_m3", "cost_usd_m3", "costs")),
@@ -40,6 +39,9 @@ def with_verdict(data: Keys, analysis: Analysis, unmet: Sequence[Need], failures
         reasons.setdefault(row["solute"], row["reason"])
     untreated = [{"solute": name, "reason": reason} for name, reason in reasons.items()]
     screening["untreated"] = untreated
+    if data["status"] == "infeasible" and not data["optimisation"]["closest"]:
+        message = " ".join(["No plant can be designed.", *reasons.values()])
+        data["optimisation"]["closest"] = {"message": message, "misses": []}
     for row in (row for row in screening["analysis"] if row["solute"] in reasons):
         row["untreated"] = True
     if compliance:

@@ -141,6 +141,12 @@ def test_the_only_medium_that_could_serve_must_have_a_price():
         sorbflow.design(water)
 
 
+def test_a_misspelt_contaminant_is_not_called_untreatable():
+    water = well({"Trichlorethylen": "20 ug/L"}, {"discharge": {"Trichlorethylen": "2 ug/L"}})
+    with pytest.raises(sorbflow.InputError, match=r"Did you mean 'trichloroethene'"):
+        sorbflow.design(water)
+
+
 @pytest.mark.slow
 def test_two_steps_are_two_ordinary_cases_and_one_project(command, tmp_path):
     limits = {"discharge": {"Cd": "0.1 mg/L", "Zn": "0.1 mg/L", "boron": "1 mg/L"}}
