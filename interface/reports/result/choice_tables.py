@@ -70,12 +70,13 @@ def _chance_text(medium: Mapping[str, Any]) -> str:
 
 
 def plant_files(result: Result) -> dict[str, str]:
-    """Each plant that `design` ranked, as a case that is named for its rank."""
+    """Each plant that `design` ranked, as a case that is named for its rank. None goes out without its caveats."""
     steps = [Result(step) for step in result["steps"]] or [result]
     return {
         f"step-{position}-" * (len(steps) > 1) + f"plant-{rank}.toml": tomli_w.dumps(row["case"])
         for position, step in enumerate(steps, 1)
         for rank, row in enumerate((row for row in rows_of(step) if row.get("case")), 1)
+        if "caveats" in row["case"]
     }
 
 
