@@ -255,7 +255,7 @@ class Dae:
     def _equations(self) -> Any:
         """As one function, which every integrator shares. Its last parameter is the span."""
         span = ca.SX.sym("span")
-        named = dict.fromkeys([*ca.dyn_in(), *ca.dyn_out()], column([]))
+        named: dict[str, Any] = dict.fromkeys([*ca.dyn_in(), *ca.dyn_out()], column([]))
         named |= {"x": self._x, "z": self._z, "p": ca.vertcat(self._p, span)}
         named |= {"ode": span / _TICKS * self._ode, "alg": self._alg}
         return ca.Function("dae", named, ca.dyn_in(), ca.dyn_out())
