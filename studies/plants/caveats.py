@@ -6,7 +6,8 @@ from typing import Any
 from .naming import plant_name
 
 # Warnings that no simulation of the case would give.
-_OF_THE_CHOICE = ("leaders-overlap", "search-cut-short", "chlorine-residual", "not-judged", "passed-traces")
+_OF_A_STEP = ("leaders-overlap", "search-cut-short", "passed-traces")
+_OF_THE_WHOLE = ("chlorine-residual", "not-judged")
 
 
 def with_caveats(result: dict[str, Any]) -> dict[str, Any]:
@@ -38,8 +39,8 @@ def _of_a_step(number: int, count: int) -> Iterator[str]:
 
 
 def _of_the_choice(result: Mapping[str, Any], step: Mapping[str, Any]) -> Iterator[str]:
-    between = [warning for warning in result["warnings"] if warning["code"] == "chlorine-residual"]
-    warnings = (warning for warning in (*step["warnings"], *between) if warning["code"] in _OF_THE_CHOICE)
+    warnings = [warning for warning in step["warnings"] if warning["code"] in _OF_A_STEP]
+    warnings += [warning for warning in result["warnings"] if warning["code"] in _OF_THE_WHOLE]
     yield from dict.fromkeys(warning["message"] for warning in warnings)
 
 
