@@ -45,7 +45,7 @@ def test_an_export_is_screened_and_outlasts_a_cancel_and_a_reload(page):
     kept = [page.input_value(f"#design-{field}") for field in ("site", "flow", "rule", "answer-0")]
     assert kept == ["North", "40 gpm", "us", "PFOA"]
     type_in(page.locator("#design-goal"), "0.5", "Tab")
-    expect(page.locator("#screening tr", has_text="PFOA")).to_contain_text("2 ng/L")
+    expect(page.locator("#screening tr", has_text="PFOA").get_by_role("cell", name="2", exact=True)).to_be_visible()
 
 
 @pytest.mark.slow
