@@ -4,8 +4,9 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
-from .building.fields import Field, as_text, is_absent
+from .building.fields import Field, as_text
 from .building.form import Card
+from .building.usual import NOT_DETECTED
 from .sliders import slider
 
 _OPEN = ("feed", "units", "plant", "limits")
@@ -41,7 +42,7 @@ def _control(field: Field, document: Document, case: Case | None) -> dict[str, A
         "text": field["text"] or used,
         "varied": " to ".join(field["bounds"] or ()),
         "slider": None if quantity is None else slider(quantity, field["quantity"] or {}, bounds),
-        "minor": is_absent(field["text"])
+        "minor": field["text"] == NOT_DETECTED
         or not (
             field["text"] or field["inherited"] or field["required"] or path.startswith(("report.", "costs.model"))
         ),

@@ -13,7 +13,7 @@ from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case, without_paths
 from ...schema.table_schema import Schema
-from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
+from .usual import EXAMPLES, NEEDED, NOT_DETECTED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
 # The page's buttons set these, or else only the case file can.
@@ -91,7 +91,7 @@ class Fields:
     def _with_own(self, given: Any) -> list[str]:
         """An analysis may have hundreds of non-detects, which get a field only where the case names them."""
         levels = entry(self._document, "feed.solutes")
-        detected = [name for name in self.solutes if not (isinstance(levels, dict) and is_absent(levels[name]))]
+        detected = [name for name in self.solutes if not isinstance(levels, dict) or levels[name] != NOT_DETECTED]
         return list(dict.fromkeys([*detected, *(given if isinstance(given, dict | list) else ())]))
 
     def _members(self, path: str, schema: Schema, given: Any) -> list[str]:
@@ -163,10 +163,6 @@ def _label(table: str, keys: list[str]) -> str:
     ):
         return entry_label(".".join([table, *keys]))
     return sentence_case(inner_label(["solutes", *keys] if table == "solutes" else keys))
-
-
-def is_absent(level: Any) -> bool:
-    return level == "ND"
 
 
 def as_text(value: Any) -> str:

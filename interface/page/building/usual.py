@@ -55,3 +55,4 @@ INSTEAD = {
     "dispersion": ("particle_diameter",),
 }
 """A case that lacks one of these could give either. The form asks for the one that a data sheet has."""
+NOT_DETECTED = "ND"
