@@ -133,6 +133,8 @@ class Tasks:
         wastes = render_part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
         remarks = list(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)]))
         drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
+        cautions = [warning for warning in wording.cautions(result) if warning["code"] != "caveat"]
+        caveats = [warning["message"] for warning in result.warnings if warning["code"] == "caveat"]
         inside, solutes = fronts(result, outcome), wording.modelled(result)
         return {
             "checked": outcome.checked,
@@ -142,9 +144,9 @@ class Tasks:
                 "verdict": render_part("opening", verdict)
                 if (verdict := screening_tables.verdict_lines(result))
                 else "",
+                "caveats": render_part("sentences", caveats) if caveats else "",
                 "cards": render_part("cards", headlines),
-                "warnings": render_part("assumed", wording.assumed(result))
-                + render_part("warnings", wording.cautions(result)),
+                "warnings": render_part("assumed", wording.assumed(result)) + render_part("warnings", cautions),
                 "flowsheet": render_part("flowsheet", diagram.lay_out(result)),
                 "tables": render_part("tables", tables)
                 + wastes

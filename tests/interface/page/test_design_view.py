@@ -79,6 +79,6 @@ def test_a_water_is_typed_in_and_one_of_its_plants_is_opened(page):
     assert float(shown) == pytest.approx(second, rel=0.015)
     page.reload()
     expect(page.locator("#origin")).to_contain_text("Plant 2 of")
-    expect(page.locator("#warnings")).to_contain_text("does not treat barium")
+    expect(page.locator("#caveats")).to_contain_text("does not treat barium")
     page.click("#to-ranking")
     expect(page.locator("#plant-1-2")).to_be_focused()
