@@ -45,7 +45,7 @@ def test_an_export_is_screened_and_outlasts_a_cancel_and_a_reload(page):
     kept = [page.input_value(f"#design-{field}") for field in ("site", "flow", "rule", "answer-0")]
     assert kept == ["North", "40 gpm", "us", "PFOA"]
     type_in(page.locator("#design-goal"), "0.5", "Tab")
-    expect(page.locator("#screening tr", has_text="PFOA")).to_contain_text("2 ng/L")
+    expect(page.locator("#screening tr", has_text="PFOA").get_by_role("cell", name="2", exact=True)).to_be_visible()
 
 
 @pytest.mark.slow
@@ -79,6 +79,6 @@ def test_a_water_is_typed_in_and_one_of_its_plants_is_opened(page):
     assert float(shown) == pytest.approx(second, rel=0.015)
     page.reload()
     expect(page.locator("#origin")).to_contain_text("Plant 2 of")
-    expect(page.locator("#warnings")).to_contain_text("does not treat barium")
+    expect(page.locator("#caveats")).to_contain_text("does not treat barium")
     page.click("#to-ranking")
     expect(page.locator("#plant-1-2")).to_be_focused()
