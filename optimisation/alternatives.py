@@ -138,6 +138,11 @@ def _alternative(case: Case, choices: dict[str, Any], document: Document, values
         return Alternative(choices, None, error)
     # One removal for all solutes is asked of all that the case as written removes.
     asked = [limit.solute for limit in case.limits if limit.path == "limits.removal" and not limit.is_total]
-    if missed := [*changed.untreated(), *(j for j in asked if j not in changed.treated)]:
+    dropped = (
+        [j for j in changed.rule.short_of_goal if j not in case.rule.short_of_goal]
+        if case.rule and changed.rule
+        else []
+    )
+    if missed := [*changed.untreated(), *dropped, *(j for j in asked if j not in changed.treated)]:
         return Alternative(choices, None, row={"status": "ruled-out", "reason": f"Nothing in it removes {missed[0]}."})
     return Alternative(choices, changed)

@@ -25,7 +25,7 @@ def meets_limits(record: Record, required_h: float | None, for_ever: bool = Fals
     row, service = record["row"], record.get("service")
     if service is None:
         return {"optimal": True, "feasible": True, "infeasible": False}.get(row["status"])
-    if service["over_pressure"]:
+    if service["over_pressure"] or any(w["code"] == "not-compliant" for w in record.get("warnings", ())):
         return False
     if not service["limited"]:
         return None

@@ -24,6 +24,7 @@ from ...user_files import recording_reads
 from .brine import Brine
 from .checks import check_operation, check_plant, check_studies
 from .feeds.feed import reference_concentration
+from .feeds.feed_analysis import with_analysis
 from .feeds.feed_series import attach_series
 from .outlet_limits import outlet_limits
 from .passing import mistaken_names, modelled_solutes, unknown_name_warnings
@@ -74,6 +75,7 @@ class Case:
         """What was changed as the case was read, since an earlier release wrote it another way."""
         with recording_reads() as self._data_files:
             document = with_rule_file(with_sorbent_files(document, source, folder), source, folder)
+            document, self._analysed = with_analysis(document, source, folder)
             with self.blaming():
                 self._spelling = Respelling(document)
             self._document = document = self._spelling.document
@@ -214,6 +216,8 @@ class Case:
         if self._series.table and not new_series:
             case._series = self._series
         case._file_notes = self._file_notes + case._file_notes
+        if self._analysed.warnings:
+            case._analysed = self._analysed
         case._data_files |= self._data_files
         return case
 
@@ -293,7 +297,9 @@ class Case:
         doubts += self._spelling.doubts
         return [
             *(self.rule.notices() if self.rule else ()),
+            *(ResultWarning("caveat", sentence) for sentence in self.spec.caveats),
             *(ResultWarning("assumed", message) for message in self._assumptions()),
+            *self._analysed.warnings,
             *self._organic_matter.warnings,
             *unknown_name_warnings(self.water, self._described),
             *basis_warnings(self.quantities | changes | alternatives(self.spec, self.quantities), self.reported_as),

@@ -81,6 +81,13 @@ class Result:
         return [Result(step) for step in self["steps"]]
 
     @property
+    def plants(self) -> list["Case"]:
+        """Each plant that `design` ranked, the best first, as a case to `simulate`. Of `steps`, each has its own."""
+        from ..cases.reading.loading import load
+
+        return [load(row["case"]) for row in (self["optimisation"] or {}).get("alternatives") or () if row.get("case")]
+
+    @property
     def curves(self) -> pd.DataFrame:
         """The outlet curves, with the columns `time_h`, and `outlet_<solute>_mg_L` for each solute."""
         curves = self["curves"]

@@ -37,6 +37,9 @@ _WORDS = {
 }
 _WHOLE = {
     "feed.solutes": "Solutes in the feed",
+    "limits.rule": "Drinking-water rule",
+    "limits.goal": "Share of the rule's limits to design for",
+    "limits.elsewhere": "Left to another step",
     "limits.removal": "Removal limit",
     "limits.discharge": "Discharge limit",
     "limits.average": "Averaged limits",

@@ -40,6 +40,7 @@ def check_folder(folder: Path) -> None:
 def possible_outputs(kind: str, folder: Path) -> list[Path]:
     """What an outcome of this kind may write, as far as that is known before solving."""
     named = [folder / name for name in (REPORT, "result.json", "curves.csv", *_FURTHER_FILES[kind])]
+    named += folder.glob("*plant-[1-9]*.toml") if kind == "result" else ()
     return [*named, *folder.glob("design-[1-9]*.toml")] if kind in ("result", "comparison") else named
 
 

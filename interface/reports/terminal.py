@@ -59,6 +59,7 @@ def _table(listing: Listing, width: int) -> Table:
     for position, cells in enumerate(columns):
         side = "right" if position and position not in prose else "left"
         word = max(map(len, " ".join(cells).split()), default=1) if is_crowded and position not in prose else None
+        word = word and word + (not position)  # or Rich folds the first column's longest word
         table.add_column(Text(cells[0]), justify=side, overflow="fold", max_width=word)
     for row in listing.rows:
         table.add_row(*map(Text, row))

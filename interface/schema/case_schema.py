@@ -103,16 +103,42 @@ def _allow_data_files(tables: Schema) -> None:
         "type": "string",
         "description": "A laboratory file, by its path from the case's folder, or for an example the current one.",
     }
+    sheet = {
+        "x-kind": "a name, or a number from 1",
+        "description": "The sheet of a workbook. Needed if several have a table.",
+        "type": ["string", "integer"],
+    }
+    tables["feed"]["properties"]["analysis"] = {
+        "type": "object",
+        "description": "A laboratory's export, which gives the pH, temperature, TOC, alkalinity and solutes that the "
+        "feed leaves out. `ph` and `solutes` are then not required.",
+        "properties": {
+            "file": file,
+            "sheet": sheet,
+            "site": {
+                "type": "string",
+                "description": 'The site, if the file has several. `"all"` takes them as samples of one water.',
+            },
+            "names": {
+                "x-kind": "names by label",
+                "description": 'What a label in the file means, such as `{ Nitrate = "nitrate as N" }`, or `"ignore"`.',
+                "type": "object",
+                "additionalProperties": {"type": "string"},
+            },
+        },
+        "required": ["file"],
+        "additionalProperties": False,
+    }
+    measured = ("ph", "solutes")
+    tables["feed"]["required"] = [key for key in tables["feed"]["required"] if key not in measured]
+    tables["feed"]["x-required"] = list(measured)
+    tables["feed"]["anyOf"] = [{"required": ["analysis"]}, {"required": list(measured)}]
     tables["feed"]["properties"]["series"] = {
         "type": "object",
         "description": "A measured feed. Each row of the file is a step, which holds until the next.",
         "properties": {
             "file": file,
-            "sheet": {
-                "x-kind": "a name, or a number from 1",
-                "description": "The sheet of a workbook. Needed if several have a table.",
-                "type": ["string", "integer"],
-            },
+            "sheet": sheet,
             "time": column("The column of times. In a laboratory's export, it is found by its name.", default=1),
             "flow": column("The column of flows."),
             "ph": column("The column of pH values."),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..reports.saving import write_together
 from .case_schema import case_schema
-from .table_schema import Schema
+from .table_schema import Schema, required_in
 
 MARK = "<!-- The rest is written by: python -m sorbflow.interface.schema.manual docs/case-files.md -->"
 _TYPES = {"string": "text", "integer": "a whole number", "number": "a number", "boolean": "true or false"}
@@ -56,7 +56,7 @@ def _rows(table: Schema, prefix: str = "") -> Iterator[Row]:
         path, member = prefix + key, entry
         if isinstance(entry.get("additionalProperties"), dict):
             path, member = f"{path}.{_placeholder(entry)}", entry["additionalProperties"]
-        default = "required" if key in table.get("required", ()) else ""
+        default = "required" if key in required_in(table) else ""
         if "default" in entry:
             default = f"`{json.dumps(entry['default'])}`" + (f" ({entry['x-source']})" if "x-source" in entry else "")
         yield f"`{path}`", entry.get("description", ""), _kind(member), default

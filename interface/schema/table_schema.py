@@ -109,3 +109,8 @@ def _docstrings(owner: type) -> dict[str, str]:
 @cache
 def _parsed(module: Any) -> ast.Module:
     return ast.parse(inspect.getsource(module))
+
+
+def required_in(table: Schema) -> list[str]:
+    """With those that only a data file can stand in for."""
+    return [*table.get("required", ()), *table.get("x-required", ())]

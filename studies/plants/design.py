@@ -10,7 +10,8 @@ from ...solvers.deadline import Deadline
 from ...unit_models.spec import ResultWarning
 from ...user_files import remembers_data
 from ..workers.options import check_workers
-from .analysis import read_analysis
+from .analysis import Analysis, read_analysis
+from .caveats import with_caveats
 from .media import gaps
 from .needs import fewest_steps, needs_of, passed_over
 from .ranking import Ranker
@@ -21,7 +22,7 @@ from .verdict import with_verdict, without_a_plant
 
 @remembers_data
 def design(
-    case: "str | PathLike[str] | Mapping[str, Any]",
+    case: "str | PathLike[str] | Mapping[str, Any] | Analysis",
     *,
     flow: str | None = None,
     rule: str | PathLike[str] | None = None,
@@ -71,7 +72,9 @@ def design(
     else:
         data, media, failures = without_a_plant(analysis, screening, time_limit), [], {}
     found = data["optimisation"]["screening"]
-    found |= screening | {"missing": list(gaps(analysis, media))}
+    read = {warning.message: warning._asdict() for warning in analysis.export.warnings}
+    found |= screening | {"missing": [gap for gap in gaps(analysis, media) if gap not in read]}
+    data["warnings"] = [*read.values(), *data["warnings"]]
     found["passed_over"] = found.get("passed_over", []) + passed_over(analysis, unmet)
     data["warnings"] += [ResultWarning("upgraded", note)._asdict() for note in analysis.upgrades]
-    return Result(with_verdict(data, analysis, unmet, failures))
+    return Result(with_caveats(with_verdict(data, analysis, unmet, failures)))

@@ -23,7 +23,7 @@ def screen(analysis: Analysis, treatable: Collection[str] | None = None) -> dict
     `analysis` has a row for each solute and each limited sum. Its `level`, `limit` and `goal` are in its `unit`.
     `untreated` has the `solute` and the `reason` of all that no plant of these media would put right.
     """
-    raw = analysis.raw
+    raw = analysis.as_reported
     with with_molar_masses(raw.weighed_only | {j: f.molar_mass for j, f in raw.spec.solutes.items() if f.molar_mass}):
         water = _Screening(raw, _treatable(analysis) if treatable is None else treatable)
     rows = sorted(water.rows.values(), key=_urgency)

@@ -152,3 +152,6 @@ def test_a_sorbent_of_the_user_s_is_designed_ranked_and_written_as_an_ordinary_c
         assert (row["value"], row["capital_usd"], row["annual_usd"]) == pytest.approx(figures, rel=0.015)
         assert row["change_every_h"] == pytest.approx(again["plant"]["change_every_h"], rel=0.02)
     assert all(words in " ".join(run.stdout.split()) for words in ("USD/1,000 gal", "gelidium", "Small column test"))
+    last = sorbflow.simulate(tmp_path / "out" / f"plant-{len(rows)}.toml")
+    assert last.case.to_dict() == result.plants[-1].to_dict()
+    assert any(w["code"] == "caveat" and f"ranked {len(rows)} of {len(rows)}" in w["message"] for w in last.warnings)

@@ -149,6 +149,8 @@ class CaseSpec(SoluteTable):
     """Heads the reports. The file's name if left out."""
     source: Text | None = None
     """Where the numbers come from. Reports repeat it."""
+    caveats: list[Text] = Field(default_factory=list)
+    """Sentences that every result of this case repeats as warnings. `design` writes those of its ranking."""
     feed: Feed
     """The water to treat."""
     sorbents: Annotated[dict[str, Annotated[Sorbent, PlainValidator(_sorbent)]], AfterValidator(check_names)] = Field(

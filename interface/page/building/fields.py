@@ -12,13 +12,14 @@ from ....properties.overlay import alternatives_to
 from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case, without_paths
-from ...schema.table_schema import Schema
+from ...schema.table_schema import Schema, required_in
 from .usual import EXAMPLES, NEEDED, NOT_DETECTED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
 # The page's buttons set these, or else only the case file can.
 _NOT_FIELDS = {"type", "model", "library", "like", "inlet", "tested", "changes", "series", "total", "vary", "lead_lag"}
-_NOT_FIELDS |= {"regenerant", "pretreatment", "usual"}  # which only `design` reads
+_NOT_FIELDS |= {"regenerant", "pretreatment", "usual", "passes"}  # which are for `design`
+_NOT_FIELDS |= {"analysis"}  # which is written out as the feed
 _VARIED = ("feed.", "units.", "cycle.", "sorbents.", "plant.trains")
 
 
@@ -73,7 +74,7 @@ class Fields:
             for key, member in schema["properties"].items():
                 if keys or key not in _NOT_FIELDS or (table, key) == ("costs", "model"):
                     wanted = given is not None or (needed and path != "optimise")
-                    yield from self._walk(table, [*keys, key], member, wanted and key in schema.get("required", ()))
+                    yield from self._walk(table, [*keys, key], member, wanted and key in required_in(schema))
         elif schema.get("type") == "object" and isinstance(member := schema.get("additionalProperties"), dict):
             for name in self._members(path, schema, given):
                 about = {"description": schema.get("description", "")}
@@ -109,7 +110,7 @@ class Fields:
         offered["optimise.scenarios"] = self._document.get("scenarios", ())
         if path in offered:
             return list(dict.fromkeys([*offered[path], *(given or ())]))
-        return self._with_own(given) if re.fullmatch(r"limits\.total\.[^.]+\.solutes", path) else None
+        return self._with_own(given) if re.fullmatch(r"limits\.(total\.[^.]+\.solutes|elsewhere)", path) else None
 
     def _choices(self, table: str, keys: list[str], schema: Schema) -> list[Any]:
         if table.startswith("units.") and keys == ["sorbent"]:

@@ -12,7 +12,7 @@ from ..listings import Listing
 from .wording import applies_to, bank_text, ceiling_text, modelled, plant_of, scaling_of
 
 Show = Callable[[Any], str]
-_NO_CONSTANTS = ("model", "source", "tested", "price", "regenerant", "pretreatment", "usual")
+_NO_CONSTANTS = ("model", "source", "tested", "price", "regenerant", "pretreatment", "usual", "passes")
 _TAKEN_FOR_GRANTED = {
     "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
     "tank": "A tank of water is mixed and full. It starts with the feed, or at the limit if its water is treated.",

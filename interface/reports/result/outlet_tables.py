@@ -56,8 +56,8 @@ def solute_listing(result: Result) -> Listing:
 def passing_listing(result: Result) -> Listing | None:
     display, rows = display_of(result), []
     for solute, figures in result["solutes"].items():
-        if figures["passes_through"]:
-            limits = [limit for limit in result["limits"] if limit["solute"] == solute]
+        limits = [limit for limit in result["limits"] if limit["solute"] == solute]
+        if figures["passes_through"] and (figures["feed_mg_L"] or limits):  # an analysis has many non-detects
             ceiling = ceiling_text(result, min(limits, key=lambda limit: limit["ceiling_mg_L"])) if limits else "–"
             level = display.show("concentration_mg_L", figures["feed_mg_L"], solute)
             rows.append([as_reported(result, solute), without_basis(level), without_basis(ceiling)])

@@ -49,6 +49,7 @@ def files(result: Result) -> dict[str, str | bytes]:
         written |= {f"design-{n}.toml": step.case.to_toml() for n, step in enumerate(result.steps, 1)}
     elif result.design is not None:
         written["design.toml"] = result.case.to_toml()
+    written |= choice_tables.plant_files(result)
     if workbook := cost_statement.workbook(result):
         written["costs.xlsx"] = workbook
     if wording.scaling_of(result):

@@ -108,6 +108,6 @@ def _names_file(path: str, value: Any) -> bool:
 def _document(case: Case) -> str:
     """Without what cannot change a point, so that editing it leaves the journal's points good."""
     document = case.to_dict()
-    for key in ("title", "source", "uncertainty", "covariance"):
+    for key in ("title", "source", "caveats", "uncertainty", "covariance"):
         document.pop(key, None)
     return json.dumps(document)
