@@ -1,6 +1,6 @@
 """A plant's capital, yearly costs and present worth, as tables and as a workbook."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
@@ -91,7 +91,7 @@ def statement_listings(result: Result) -> Iterator[Listing]:
 
 def workbook(result: Result) -> bytes | None:
     """With every digit, so that its sums can be checked."""
-    if not (costs := statement_of(result)) or not (prices := price_listing(result)):
+    if not (costs := statement_of(result)) or not price_listing(result):
         return None
     unit = display_of(result).unit("cost_usd_m3")
     levelised = {item: unit.factor * cost for item, cost in costs["breakdown_usd_m3"].items()}
@@ -101,7 +101,16 @@ def workbook(result: Result) -> bytes | None:
         "Capital": pd.DataFrame(_items(costs["capital_breakdown_usd"]), columns=["Item", "USD"]),
         "Operation and maintenance": pd.DataFrame(_items(costs["annual_breakdown_usd"]), columns=["Item", "USD/year"]),
         "Levelised cost": pd.DataFrame(_items(levelised), columns=["Item", unit.name]),
-        **({"Residuals": residual_sheet(result)} if result["residuals"] else {}),
-        "Prices": pd.DataFrame(prices.rows, columns=prices.header),
+        **({"Residuals": _of_each_step(result, residual_sheet)} if result["residuals"] else {}),
+        "Prices": _of_each_step(result, _price_sheet),
     }
     return xlsx_bytes(sheets)
+
+
+def _price_sheet(result: Result) -> pd.DataFrame:
+    return pd.DataFrame(prices.rows, columns=prices.header) if (prices := price_listing(result)) else pd.DataFrame()
+
+
+def _of_each_step(result: Result, sheet: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    sheets = {n: sheet(step) for n, step in enumerate(result.steps, 1)}
+    return pd.concat(sheets, names=["Step"]).reset_index(0) if sheets else sheet(result)
