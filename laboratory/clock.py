@@ -88,12 +88,12 @@ def read_day_fractions(days: np.ndarray) -> np.ndarray:
 
 
 def read_serial_dates(numbers: np.ndarray, heading: str) -> np.ndarray | None:
-    """Seconds since the earliest, if these are dates as a spreadsheet (days) or Unix (seconds) counts them."""
+    """Seconds since 1970, if these are dates as a spreadsheet (days) or Unix (seconds) counts them."""
     known = numbers[np.isfinite(numbers)]
     if known.size and re.search(r"date|stamp|unix|epoch", heading, re.IGNORECASE):
-        for earliest, latest, step in ((25_000, 75_000, DAY), (1e9, 4e9, 1.0)):
+        for earliest, latest, step, epoch in ((25_000, 75_000, DAY, 25_569), (1e9, 4e9, 1.0, 0)):
             if earliest < known.min() and known.max() < latest:
-                return step * (numbers - known.min())
+                return step * (numbers - epoch)
     return None
 
 

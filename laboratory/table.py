@@ -14,7 +14,7 @@ from ..errors import InputError, option, suggest
 from ..properties.notation import counting
 from ..user_files import note_read
 from . import clock, headings
-from .cells import Number, Uncalculated, is_moment, is_not_detected, is_value, read_number
+from .cells import Number, Stored, Uncalculated, is_moment, is_not_detected, is_value, read_number
 from .companions import CompanionFinder, Companions
 from .dialect import Dialect, Row
 from .grid import SAMPLE, Grid
@@ -30,11 +30,19 @@ MAX_BYTES = 20_000_000
 class Table(Grid):
     """The rows of a file under their headings. Columns are counted from 0, and read when first asked for."""
 
-    def __init__(self, path: str | PathLike[str], dialect: Dialect | None = None, analysis: bool = False) -> None:
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        dialect: Dialect | None = None,
+        analysis: bool = False,
+        rows: list[Row] | None = None,
+    ) -> None:
+        """With `rows`, the path only names them."""
         self.source, self._dialect = str(path), dialect or Dialect()
-        note_read(path)
+        if rows is None:
+            note_read(path)
         with self.blaming():
-            super().__init__(lay_out(_rows(Path(path), self._dialect, analysis), analysis))
+            super().__init__(lay_out(_rows(Path(path), self._dialect, analysis) if rows is None else rows, analysis))
         self._columns: dict[int, Column] = {}
         self._written: dict[int, tuple[Column, np.ndarray]] = {}
 
@@ -149,14 +157,17 @@ class Table(Grid):
         cells = [clock.as_duration(cell) for cell in self._with_its_partner(position)]
         if 2 * sum(map(clock.is_time_of_day, cells)) > sum(map(is_moment, cells)):
             seconds, stopwatch = clock.read_times(cells, self.lines, self.headings[position], self._dialect)
+            origin = None
         else:
             others = [cell for _, row in self._layout.body[:SAMPLE] for cell in row] if self.is_export else []
             seconds, stopwatch = clock.read_dates(cells, self.lines, self._dialect, others), False
+            origin = float(np.fmin.reduce(seconds))
         if not np.isfinite(seconds).any():
             raise InputError(f"{self.names[position]!r} has no date or time that can be read. Write 2025-03-14 09:30.")
         elapsed = seconds if stopwatch else seconds - np.nanmin(seconds)
         never = np.zeros(len(cells), bool)
-        return Column(self.names[position], "s", elapsed, self.lines, never, clock="stopwatch" if stopwatch else "wall")
+        column = Column(self.names[position], "s", elapsed, self.lines, never)
+        return replace(column, clock="stopwatch" if stopwatch else "wall", origin=origin)
 
     def _with_its_partner(self, position: int) -> list[str]:
         """Join a column of dates to the column of times beside it, filling dates down into empty cells."""
@@ -190,7 +201,7 @@ class Table(Grid):
         if clock.DAY_FRACTION.search(heading) and np.isfinite(values).any():
             return replace(column, unit="s", values=clock.read_day_fractions(values), clock="day fraction")
         if column.unit is None and (seconds := clock.read_serial_dates(values, heading)) is not None:
-            return replace(column, unit="s", values=seconds, clock="wall")
+            return replace(column, unit="s", values=seconds - np.nanmin(seconds), clock="wall", origin=np.nanmin(seconds))
         return column
 
     def as_written(self, position: int) -> tuple[Column, np.ndarray]:
@@ -285,6 +296,19 @@ def _unit_in_cells(numbers: Sequence[Number | None]) -> str | None:
         return None
     commonest = next(suffix for suffix, _ in suffixes.most_common() if suffix)
     return usual(commonest) if is_unit(commonest) else None
+
+
+def rows_as_text(path: Path, sheet: str | None) -> list[Row]:
+    """A file's cells, to be stored. A workbook's 1.234 gains a zero, so that it can never pass for a thousand."""
+
+    def plain(cell: str) -> str:
+        number = read_number(str(cell)) if isinstance(cell, Stored) else None
+        return f"{cell}0" if number and number.ambiguous else str(cell)
+
+    try:
+        return [(line, list(map(plain, cells))) for line, cells in _rows(path, Dialect(sheet=sheet), False)]
+    except InputError as error:
+        raise InputError(error.finding, str(path), code=error.code, option=error.option) from None
 
 
 def _rows(path: Path, dialect: Dialect, analysis: bool) -> list[Row]:

@@ -33,6 +33,7 @@ from .reading.basis import alternatives, bases_of, basis_warnings, total_warning
 from .reading.bed_volumes import bed_volume, in_si
 from .reading.competition import with_competition
 from .reading.document import Document, changed, check_size, entry
+from .reading.history_files import with_records
 from .reading.implied_solutes import implied_solutes, with_formed
 from .reading.library_values import usual_packing, with_prices_of_its_year
 from .reading.organic_matter import with_organic_matter
@@ -75,7 +76,7 @@ class Case:
         """What was changed as the case was read, since an earlier release wrote it another way."""
         with recording_reads() as self._data_files:
             document = with_rule_file(with_sorbent_files(document, source, folder), source, folder)
-            document, self._analysed = with_analysis(document, source, folder)
+            document, self._analysed = with_analysis(with_records(document, folder), source, folder)
             with self.blaming():
                 self._spelling = Respelling(document)
             self._document = document = self._spelling.document
@@ -96,6 +97,11 @@ class Case:
     def title(self) -> str:
         """The case's `title`, or else its file's name without the extension."""
         return self.spec.title or Path(self.source).stem
+
+    @property
+    def folder(self) -> Path | None:
+        """The folder from which the paths of data files are taken. None for an uploaded case."""
+        return self._folder
 
     @property
     def tightest_limit(self) -> float:
@@ -453,6 +459,7 @@ class Case:
             path: quantity
             for path, quantity in self.spec.quantities().items()
             if not path.startswith("costs.") or self.spec.costs.in_use(path.removeprefix("costs."))
+            if not path.startswith("history.")
         }
         self.quantities |= self._speciation.totals
         if not self.spec.plant and self.spec.costs.prices:  # a plant's cost rests on it, so studies can vary it

@@ -11,6 +11,7 @@ _FOLDER = Path(__file__).parents[2] / "examples"
 _TOPICS = {
     "Whole plants, with banks of vessels": ".*-bank$",
     "Solvents and PFAS on activated carbon": "dce-|tce-|pfas-(?!resin)",
+    "Operating plants, for sorbflow forecast": ".*-forecast$",
     "Ion-exchange resin": "nitrate-|pfas-",
     "Arsenic on iron oxide": "arsenate-|arsenic-well",
     "Arsenic and gallium, in stages at different pH": "arsenic-gallium",
@@ -40,6 +41,11 @@ def bench_files() -> dict[str, Path]:
     return dict(sorted((path.name, path) for path in (_FOLDER / "bench").glob("*.csv")))
 
 
+def history_files() -> dict[str, Path]:
+    """Invented records of operating plants, for `forecast`, by their whole names."""
+    return dict(sorted((path.name, path) for path in (_FOLDER / "histories").glob("*.csv")))
+
+
 def rule_files() -> dict[str, Path]:
     """Those that `limits.rule` can name."""
     return dict(sorted((path.stem, path) for path in (_FOLDER / "rules").glob("*.toml")))
@@ -66,7 +72,7 @@ def examples_by_topic() -> dict[str, dict[str, str]]:
 
 
 def example_text(name: str) -> str:
-    files = example_files() | water_files() | export_files() | rule_files() | bench_files()
+    files = example_files() | water_files() | export_files() | rule_files() | bench_files() | history_files()
     if name not in files:
         raise InputError(f"there is no example called '{name}'. {suggest(name, files)}")
     return files[name].read_text("utf-8")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ....errors import InputError, read_each
 from ....user_files import data_files, note_case, note_read
 from .document import changed, check_size, locate, read_document
+from .history_files import bundled_records
 
 if TYPE_CHECKING:
     from ..case import Case
@@ -35,8 +36,10 @@ def load(case: CaseLike, set: Mapping[str, Any] | None = None, unset: Iterable[s
     elif isinstance(case, str | PathLike):
         source = str(case)
         note_case(path := locate(source))
-        bundled = path != Path(source)  # an example has no data files beside it
+        bundled = path != Path(source)  # a file that is set for an example is the user's
         document, folder = read_document(path, source), Path.cwd() if bundled else path.resolve().parent
+        if bundled and (records := bundled_records(document)):
+            document["history"]["file"] = str(records[0])
     elif hasattr(case, "changed"):
         note_read(*data_files(case))
         note_case(case.source)

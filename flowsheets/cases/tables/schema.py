@@ -15,6 +15,7 @@ from ....unit_models.registry import UNIT_TYPES
 from ....unit_models.spec import UnitSpec
 from ..feeds.feed import Feed
 from .cycle_schema import Cycle
+from .history_schema import HistoryTable
 from .limits import Limits
 from .plant_schema import Plant
 from .study_schema import Covariance, Distribution
@@ -175,6 +176,8 @@ class CaseSpec(SoluteTable):
     """How results are shown. The keys of `result.json` keep their own units."""
     cycle: Cycle | None = None
     """Repeated loadings, with regeneration or a swap of beds between them."""
+    history: HistoryTable | None = None
+    """An operating plant's records, for `forecast`. The other verbs ignore them."""
     optimise: Optimise | None = None
     """The design question."""
     scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(check_names)] = Field(default_factory=dict)

@@ -1,0 +1,121 @@
+"""Where a sample was taken, from the name that an operator gives the point. A name with any doubt has no meaning."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from .samples import AFTER, FEED, OUTLET
+
+_PHRASES = {
+    r"(distribution )?entry point( to( the)? distribution( system)?)?|point of entry|eptds|epds|poe|ep( \d+)?": "finished",
+    r"mid(dle)?( of)? (bed|depth|column)|half (depth|bed)": "50 %",
+    r"mid ?(point|pt|fluent|train|stream)|inter ?(stage|mediate|vessel|bed)|cross ?over|(in )?between( lead( and)? lag)?"
+    r"|mid": "between",
+    r"well ?head|source|untreated|raw": "influent",
+    r"(sp|tap|well|w)( no)? \d+[a-z]?( [a-z])??": "",
+    r"primary": "lead",
+    r"polish(er|ing)?|secondary": "lag",
+}
+_INLETS = FEED | {"in", "before", "pre", "upstream"}
+_OUTLETS = OUTLET | (AFTER - {"finished"}) | {"discharge"}
+_WHOLE_PLANT = {"finished", "final", "combined", "plant", "system", "common"}
+_BEDS = ("lead", "middle", "lag")
+_INCIDENTAL = {
+    *("vessel", "vessels", "bed", "beds", "column", "columns", "contactor", "contactors", "filter", "filters"),
+    *("adsorber", "adsorbers", "tank", "tanks", "gac", "carbon", "resin", "ix", "media", "treatment", "well"),
+    *("sample", "sampling", "point", "port", "tap", "water", "depth", "of", "at", "the", "from"),
+    *("c", "conc", "concentration", "result", "results", "level"),
+}
+
+
+@dataclass(frozen=True)
+class Place:
+    """A position in a train, whichever vessel stands there at the time."""
+
+    bed: int | None = None
+    """Counted from 0 in the order of flow. None is the plant's final outlet."""
+    depth: float = 1.0
+    """The share of that bed's depth, from its inlet."""
+
+    def name(self, beds: int) -> str:
+        if self.bed is None:
+            return "effluent"
+        bed = "bed" if beds == 1 else "lead" if not self.bed else "lag" if self.bed == beds - 1 else f"bed {self.bed + 1}"
+        return f"{bed} effluent" if self.depth == 1 else f"{bed} {100 * self.depth:.3g}%"
+
+
+@dataclass(frozen=True)
+class Point:
+    """What a name says, before the beds are known. `bed` is a position, by its name or by its number from 1."""
+
+    kind: Literal["influent", "effluent", "between", "bed"]
+    bed: str = ""
+    depth: float = 1.0
+
+    def place(self, beds: int) -> Place | None:
+        """None for the influent, and if so many beds in series have no such point, or several."""
+        if self.kind != "bed":
+            between = {1: Place(0, 0.5), 2: Place(0)}.get(beds) if self.kind == "between" else None
+            return Place() if self.kind == "effluent" else between
+        positions = {"": 0, "lead": 0} | {str(n + 1): n for n in range(beds)}
+        positions |= ({"lag": beds - 1} if beds > 1 else {}) | ({"middle": 1} if beds == 3 else {})
+        if not beds or (bed := positions.get(self.bed)) is None:
+            return None
+        return Place(bed, self.depth) if self.depth else Place(bed - 1) if bed else None
+
+    def assumption(self, beds: int) -> str | None:
+        """What `place` takes the name to mean, where that is custom and not what it says."""
+        if self.kind == "between" and beds == 1:
+            return "half-way down the bed"
+        if self.kind == "bed" and not self.bed and beds > 1:
+            return f"{100 * self.depth:.3g}% of the way down the lead bed"
+        return None
+
+
+def point_named(label: str, numbered: bool = False) -> Point | None:
+    """With `numbered`, "bed 2" is the second in the order of flow. In a plant's file it is a vessel, which may move."""
+    text = " ".join(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|%", unicodedata.normalize("NFKC", label).casefold()))
+    text = re.sub(r"\b(percent|pct)\b", "%", text)
+    for phrase, meaning in _PHRASES.items():
+        text = re.sub(rf"\b(?:{phrase})(?!\S| %)", meaning, text)
+    shares = [float(share) / 100 for share in re.findall(r"([\d.]+) %", text)]
+    text = re.sub(r"[\d.]+ %", "", text)
+    numbers = re.findall(r"\bbed (\d+)\b", text) if numbered else []
+    words = set(text.split()) - _INCIDENTAL - set(numbers)
+    beds = [*numbers, *(bed for bed in _BEDS if bed in words)]
+    inlet, outlet, whole = (bool(words & group) for group in (_INLETS, _OUTLETS, _WHOLE_PLANT))
+    if words - {*_INLETS, *_OUTLETS, *_WHOLE_PLANT, *_BEDS, "between"} or len(shares) > 1:
+        return None
+    if set(beds) == {"lead", "lag"} and not shares and ("between" in words or (inlet and outlet)):
+        return Point("between")
+    if len(beds) > 1 or (inlet and outlet):
+        return None
+    if shares:
+        return Point("bed", "".join(beds), shares[0]) if 0 < shares[0] <= 1 and not (inlet or whole) else None
+    if "between" in words:  # "lead mid-point" may be half-way down that bed, or after it
+        return None if inlet or whole or (beds and not (outlet and beds == ["lead"])) else Point("between")
+    if inlet:
+        return Point("influent") if beds in ([], ["lead"], ["1"]) else Point("bed", beds[0], 0.0)
+    if beds:
+        return Point("between") if beds == ["middle"] and not outlet else Point("bed", beds[0])
+    return Point("effluent") if outlet or words & {"finished", "final", "combined"} else None
+
+
+def without_phrase(label: str, is_sought: Callable[[str], bool]) -> str | None:
+    """A heading without the longest run of its words that is sought, such as a solute's name. None if it has none.
+
+    Of two such runs the last goes, since the first word of "Lead effluent lead" is the bed.
+    """
+    words: Sequence[str] = re.findall(r"\S+", re.sub(r"_|(?<=\D)[,:]|[,:](?=\D)|\s[-–/]\s", " ", label))[:12]
+    for length in range(len(words), 0, -1):
+        for start in range(len(words) - length, -1, -1):
+            phrase, rest = " ".join(words[start : start + length]), [*words[:start], *words[start + length :]]
+            if not any(map(point_named, phrase.split()[: length - 1] + phrase.split()[1:])) and (
+                is_sought(phrase) or is_sought(phrase.strip("()[]"))
+            ):
+                return " ".join(rest)
+    head, dash, tail = label.rpartition("-")  # as in INF-PFOA and PFOA-EFF
+    first, _, rest = label.partition("-")
+    return head if dash and is_sought(tail) else rest if dash and is_sought(first) else None
