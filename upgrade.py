@@ -87,14 +87,20 @@ _DEFAULTS: dict[str, dict[str, Table]] = {
     },
     "comparison": {},
     "fit": {"": {"rig": {}}},
+    "forecast": {},
     "sweep": {"": {"reported_as": {}, "choices": _choices_in_words}},
     # A line's record is used only by the version that wrote it, so nothing inside that needs an upgrade.
     "journal": {"": {"version": None}},
 }
 # Where each kind holds cases, and results.
-_CASES = {"result": ("case", "optimisation.alternatives.*.case"), "fit": ("case",), "sweep": ("case",)}
+_CASES = {
+    "result": ("case", "optimisation.alternatives.*.case"),
+    "fit": ("case",),
+    "forecast": ("case", "given_case"),
+    "sweep": ("case",),
+}
 _RESULTS = {"comparison": ("cases.*",), "result": ("steps.*",)}
-_NOT_PATHS = ("case", "title", "warnings")
+_NOT_PATHS = ("case", "given_case", "title", "warnings")
 
 
 def upgrade(kind: str, stored: Any, source: str | None = None) -> Upgraded:

@@ -17,8 +17,10 @@ from .forms import FORMS
 from .messages import (
     BuildRequest,
     FitRequest,
+    FutureRequest,
     Message,
     Question,
+    RecordsRequest,
     ScaleRequest,
     Scenario,
     Scenarios,
@@ -107,6 +109,22 @@ def create_app(live: Worker, jobs: Worker, first: tuple[str, str] | None, editor
     @app.post("/api/fit")
     def fit() -> Response:
         return _stream(_in_a_folder(jobs, "fit", _read(FitRequest), _gone()))
+
+    @app.post("/api/are_records")
+    def are_records() -> Response:
+        return _stream(editor.run("are_records", _read(RecordsRequest), gone=_gone()))
+
+    @app.post("/api/records")
+    def records() -> Response:
+        return _stream(live.run("records", _read(Scenario), gone=_gone()))
+
+    @app.post("/api/forecast")
+    def forecast() -> Response:
+        return _stream(jobs.run("forecast", _read(Scenario), gone=_gone()))
+
+    @app.post("/api/forecast_again")
+    def forecast_again() -> Response:
+        return _stream(jobs.run("forecast_again", _read(FutureRequest), gone=_gone()))
 
     return app
 

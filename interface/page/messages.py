@@ -42,6 +42,18 @@ class ScaleRequest(Message):
     options: dict[str, Short] = {}
 
 
+class RecordsRequest(Message):
+    scenario: Scenario
+    files: Annotated[list[Upload], Field(min_length=1, max_length=10)]
+
+
+class FutureRequest(Message):
+    """A forecast that the page has kept, as its `result.json`, and the text of each slider that has moved."""
+
+    outcome: str
+    future: Annotated[dict[Short, Short], Field(max_length=100)]
+
+
 class Water(Message):
     """The text of the feed's entries by key; and a name, a concentration and a limit for each solute.
 
@@ -77,12 +89,15 @@ class Edit(Message):
         "rename",
         "tick",
         "series",
+        "records",
+        "answer",
         "adopt",
     ]
     path: Short
     name: Short = ""
     text: Short = ""
     file: Upload | None = None
+    files: Annotated[list[Upload], Field(max_length=10)] = []
     options: dict[str, Short] = {}
 
 

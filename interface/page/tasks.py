@@ -49,11 +49,14 @@ from .building.problems import Problem, problems_of
 from .case_text import rewritten
 from .designing import designed, screened
 from .editing import case_of, edited
+from .forecasting import Forecasts, are_records, records_read
 from .forms import options_of
 from .messages import (
     BuildRequest,
     FitRequest,
+    FutureRequest,
     Question,
+    RecordsRequest,
     ScaleRequest,
     Scenario,
     Scenarios,
@@ -75,7 +78,7 @@ _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of h
 class Tasks:
     def __init__(self, time_limit: float) -> None:
         self._time_limit, self._models = time_limit, ModelCache(_KEPT_MODELS, Deadline(time_limit))
-        self._optimiser = Optimiser()
+        self._optimiser, self._forecasts = Optimiser(), Forecasts(time_limit)
 
     def _run(self, case: Case, budget: float = math.inf) -> tuple[Result, Outcome]:
         """What `sorbflow.simulate` gives, or a preview of it if that would take longer than `budget` seconds."""
@@ -213,6 +216,18 @@ class Tasks:
             "outcome": result.to_json(),
             "case": rewritten(text_of(asked.scenario.file.content, asked.scenario.file.name), result["case"]),
         }
+
+    def are_records(self, asked: RecordsRequest) -> bool:
+        return are_records(asked)
+
+    def records(self, scenario: Scenario) -> Answer:
+        return records_read(case_of(scenario))
+
+    def forecast(self, scenario: Scenario) -> Answer:
+        return self._forecasts.first(case_of(scenario))
+
+    def forecast_again(self, asked: FutureRequest) -> Answer:
+        return self._forecasts.again(asked)
 
     def fit(self, asked: FitRequest, folder: Path) -> Answer:
         options = options_of("fit", asked.options)

@@ -58,23 +58,21 @@ def display_of(result: Result) -> "Display":
     return _made[result]
 
 
-class Display:
-    """It reads the case's text and not a `Case`, so that a stored result with a unit of the user's own still opens."""
+class CaseUnits:
+    """It reads the case's text and not a `Case`, so that a stored result with a unit of the user's own still opens.
 
-    def __init__(self, result: Result) -> None:
-        self._case, self._solutes = result["case"], result["solutes"]
-        settings = self._case.get("report", {})
-        self._system, flow = settings.get("units"), _read(self._case["feed"]["flow"], "m^3/s")
+    `solutes` and `limits` are as in a result.
+    """
+
+    time = Unit("days", 1 / 24)
+
+    def __init__(self, case: Mapping[str, Any], solutes: Mapping[str, Any], limits: list[dict[str, Any]]) -> None:
+        self._case, self._solutes = case, solutes
+        self._system, flow = case.get("report", {}).get("units"), _read(case["feed"]["flow"], "m^3/s")
         written_in_us = flow is not None and bool(US_FLOW.search(flow.unit))
         self._is_us = self._system == "us" or (self._system is None and written_in_us)
         self._written = {} if self._system else self._written_units(flow)
-        self._concentrations = {solute: self._concentration(solute, result) for solute in self._solutes}
-        self.time = time_unit(result.lifetime_h or result["curves"]["time_h"][-1])
-        bed = next((unit for unit in result["units"].values() if "empty_bed_contact_time_min" in unit), {})
-        steady = not any("flow" in change for change in self._case["feed"].get("changes", ()))
-        minutes = bed.get("empty_bed_contact_time_min") if steady else None
-        self.bed_volumes_per_h: float | None = minutes and 60 / minutes
-        self.by_bed_volumes = settings.get("axis") == "bed-volumes" and bool(self.bed_volumes_per_h)
+        self._concentrations = {solute: self._concentration(solute, limits) for solute in solutes}
 
     def unit(self, key: str, solute: str | None = None) -> Unit:
         """For the figure that is declared under this key. A solute's mass says what it is weighed as."""
@@ -130,13 +128,6 @@ class Display:
         is_short = isinstance(given, str) and float(figure) == float(rounded.replace(",", ""))
         return f"{figure if is_short else rounded} {typeset(rest)}".strip()
 
-    def axis(self, end_h: float) -> tuple[str, float]:
-        """The title of a time axis that runs to `end_h`, and the factor from hours."""
-        if self.by_bed_volumes:
-            return "Throughput, bed volumes", self.bed_volumes_per_h or 1.0
-        name, factor = self.time if end_h > 2 and 0.5 < end_h * self.time.factor < 2e4 else axis_unit(end_h)
-        return f"Time, {name}", factor
-
     def _written_units(self, flow: Quantity | None) -> dict[str, Unit]:
         units = {}
         if flow is not None and typeset(flow.unit) != "m³/s":  # nobody reads a pump in those
@@ -146,7 +137,7 @@ class Display:
             units["m"] = Unit(length.unit, length.in_own_unit(1.0))
         return units
 
-    def _concentration(self, solute: str, result: Result) -> Unit:
+    def _concentration(self, solute: str, bounds: list[dict[str, Any]]) -> Unit:
         """That of the solute's discharge limit, or else of its feed."""
         figures, facts = self._solutes[solute], self._case.get("solutes", {}).get(solute, {})
         limits = self._case.get("limits", {})
@@ -164,8 +155,28 @@ class Display:
             unit = Unit(typeset(name), quantity.in_own_unit(1 / grams))
             if not self._system or unit.name in _PER_MG_L:
                 return unit if quantity.basis is None else unit._replace(name=weighed_as(unit.name, basis))
-        ceilings = [limit["ceiling_mg_L"] for limit in result["limits"] if limit["solute"] == solute]
+        ceilings = [limit["ceiling_mg_L"] for limit in bounds if limit["solute"] == solute]
         return _mass_unit(min([figures["feed_mg_L"] or 1.0, *filter(None, ceilings)]), basis)
+
+
+class Display(CaseUnits):
+    """With the axis of a run's curves."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result["case"], result["solutes"], result["limits"])
+        self.time = time_unit(result.lifetime_h or result["curves"]["time_h"][-1])
+        bed = next((unit for unit in result["units"].values() if "empty_bed_contact_time_min" in unit), {})
+        steady = not any("flow" in change for change in self._case["feed"].get("changes", ()))
+        minutes = bed.get("empty_bed_contact_time_min") if steady else None
+        self.bed_volumes_per_h: float | None = minutes and 60 / minutes
+        self.by_bed_volumes = self._case.get("report", {}).get("axis") == "bed-volumes" and bool(self.bed_volumes_per_h)
+
+    def axis(self, end_h: float) -> tuple[str, float]:
+        """The title of a time axis that runs to `end_h`, and the factor from hours."""
+        if self.by_bed_volumes:
+            return "Throughput, bed volumes", self.bed_volumes_per_h or 1.0
+        name, factor = self.time if end_h > 2 and 0.5 < end_h * self.time.factor < 2e4 else axis_unit(end_h)
+        return f"Time, {name}", factor
 
 
 def _mass_unit(mg_per_litre: float, basis: str | None) -> Unit:

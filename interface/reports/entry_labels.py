@@ -56,6 +56,18 @@ _WHOLE = {
     "costs.model": "What the cost counts",
     "costs.running": "Running cost",
     "simulate.duration": "Length of the run",
+    "history.change_outs": "Past change-outs",
+    "history.lead_time": "Lead time of an order",
+    "history.start": "Date when all beds were fresh",
+    "history.idle": "Idle spells",
+    "history.file": "Records",
+    "history.records": "Records",
+    "history.points": "Sample points",
+    "history.flow": "Column of flow",
+    "history.solute": "What was measured",
+    "history.remarks": "Read the file's remarks",
+    "history.dates": "Order of day and month",
+    "history.decimal": "Decimal mark",
     "report.units": "Units shown",
     "report.axis": "Curves drawn against",
     "optimise": "Design question",
@@ -100,9 +112,10 @@ _CHOICES = {
 }
 _TABLES = (
     "feed|units|sorbents|solutes|plant|limits|costs|cycle|optimise|simulate|report|scenarios|uncertainty|covariance"
+    "|history"
 )
 _PATH = re.compile(
-    rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+(?:[,:]\d[\w-]*)*))+)(?<!\.toml)(?<!\.csv)\]?(?![\w-])'
+    rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+(?:[,:]\d[\w-]*)*))+)(?<!\.toml)(?<!\.csv)(?<!\.xlsx)(?<!\.xls)(?<!\.txt)(?<!\.tsv)\]?(?![\w-])'
 )
 
 
@@ -137,6 +150,10 @@ def entry_label(path: str) -> str:
     table, _, name = path.rpartition(".")
     if path in _WHOLE or table in _OF_A_NAME:
         return _WHOLE.get(path) or _OF_A_NAME[table].format(name)
+    if path.startswith("history.points."):
+        return path.removeprefix("history.points.")
+    if path.startswith("history.change_outs."):
+        return _WHOLE["history.change_outs"]
     head, *keys = path.split(".")
     if path.startswith("optimise.choose."):
         return f"Choices of {_in_a_sentence(path.removeprefix('optimise.choose.'))}"

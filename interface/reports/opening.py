@@ -15,6 +15,7 @@ _KINDS = {
     "result": ("flowsheets.results.result", "Result"),
     "comparison": ("studies.comparison", "Comparison"),
     "fit": ("estimation.result", "Fit"),
+    "forecast": ("studies.forecasting.result", "Forecast"),
     "sweep": ("studies.sweeps.result", "Sweep"),
 }
 
@@ -26,8 +27,8 @@ def load_result(path: str | PathLike[str]) -> Any:
         path: A `result.json`, or the folder that holds one.
 
     Returns:
-        The `Result`, `Comparison`, `Fit` or `Sweep` that was stored. One from an earlier release keeps its figures, and
-        has today's keys and names of entries.
+        The `Result`, `Comparison`, `Fit`, `Forecast` or `Sweep` that was stored. One from an earlier release keeps its
+        figures, and has today's keys and names of entries.
 
     Raises:
         InputError: The file cannot be read, is not a Sorbflow result, or was written by a later Sorbflow.

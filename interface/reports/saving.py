@@ -21,6 +21,7 @@ _FURTHER_FILES = {
     "result": ("design.toml", "scaled.toml", "costs.xlsx"),
     "comparison": ("comparison.csv",),
     "fit": ("parameters.csv", "fitted.toml"),
+    "forecast": ("samples.csv", "calibrated.toml"),
     "sweep": ("sweep.csv", "sweep.xlsx", "sensitivities.csv", "uncertainty.csv"),
 }
 
@@ -52,7 +53,7 @@ def save(outcome: Any, folder: str | PathLike[str]) -> list[Path]:
     them.
 
     Args:
-        outcome: A `Result`, `Comparison`, `Fit` or `Sweep`.
+        outcome: A `Result`, `Comparison`, `Fit`, `Forecast` or `Sweep`.
         folder: The folder to write in, which is created if need be.
 
     Returns:

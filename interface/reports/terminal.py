@@ -19,6 +19,7 @@ def print_account(
     assumptions: Iterable[str] = (),
     opening: Iterable[tuple[str, str]] = (),
     closing: str = "",
+    advice: Iterable[tuple[str, str]] = (),
 ) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     console.print(Text(title, style="bold"))
@@ -28,6 +29,9 @@ def print_account(
         console.print()
     for name, figure, remark in headlines:
         console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
+    if sentences := list(advice):
+        console.print()
+        console.print(_sentences(sentences))
     if assumed := list(assumptions):
         console.print()
         console.print(_sentences([("" if position else "Assumed", line) for position, line in enumerate(assumed)]))

@@ -11,6 +11,7 @@ from ....optimisation.life_spread import life_spread
 from ..controls import groups_of
 from ..uploads import checked_case
 from .form import cards_of, sections_of
+from .history_steps import attached
 from .problems import problems_of
 
 
@@ -38,6 +39,7 @@ def described(document: Document, name: str) -> dict[str, Any]:
         "has_question": "optimise" in document,
         "uncertain": bool(document.get("uncertainty") or document.get("covariance") or (case and life_spread(case))),
         "solutes": list(case.spec.feed.solutes) if case else [],
+        "history": attached(case.to_dict() if case and case.spec.history else document),
         "sections": sections,
         "groups": groups_of(cards_of(sections), document, case),
         "problems": problems_of(error, document, cards_of(sections)) if error else [],

@@ -115,7 +115,7 @@ class Fields:
     def _choices(self, table: str, keys: list[str], schema: Schema) -> list[Any]:
         if table.startswith("units.") and keys == ["sorbent"]:
             return [*self.sorbents, *library()]
-        if schema.get("type") == "boolean" and table == "plant":
+        if schema.get("type") == "boolean" and table in ("plant", "history"):
             return ["false", "true"]
         return self.solutes if keys[-1] in ("presaturant", "solute") else schema.get("enum", [])
 
@@ -158,7 +158,7 @@ class Fields:
 def _label(table: str, keys: list[str]) -> str:
     if table.partition(".")[0] == "feed" and keys[0] == "solutes":
         return keys[1]
-    if table in ("limits", "plant", "report", "simulate") or (table, keys[0]) in (
+    if table in ("limits", "plant", "history", "report", "simulate") or (table, keys[0]) in (
         ("costs", "model"),
         ("costs", "running"),
     ):

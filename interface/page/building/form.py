@@ -12,10 +12,12 @@ from ...reports.entry_labels import entry_label, law_label
 from ...schema.case_schema import case_schema
 from ...schema.table_schema import Schema
 from .fields import Field, Fields, as_text
+from .usual import USUAL
 
 Card = dict[str, Any]
 _MOST_CHANGES = 12  # more are a measured series, which nobody edits row by row
 _UNCERTAIN = ("feed.", "sorbents.", "units.", "solutes.", "costs.")
+_NOT_TYPED = ("file", "sheet", "records", "points", "idle")
 _cached_schema = cache(case_schema)
 
 
@@ -90,6 +92,7 @@ def sections_of(document: Document) -> list[dict[str, Any]]:
             "distribution",
             choices={"Values of this case": doubtless},
         ),
+        _section("An operating plant, for a forecast", [form.history(tables["history"])]),
         _section("The report", [*report, form.card("simulate", "The simulation", tables["simulate"])]),
     ]
 
@@ -158,6 +161,15 @@ class _Form:
                 field["minor"] = False
             card["fields"].sort(key=lambda field: not field["path"].endswith((".at", ".until")))
             yield card
+
+    def history(self, schema: Schema) -> Card:
+        """The records, and what their sample points mean, are given under Forecast."""
+        typed = {key: member for key, member in schema["properties"].items() if key not in _NOT_TYPED}
+        actions, about = ["remove"] * ("history" in self._document), "Its records are dropped on Forecast."
+        card = self.card("history", "History", schema | {"properties": typed}, actions, about)
+        for field in card["fields"]:
+            field["minor"] = field["path"].removeprefix("history.") not in USUAL["history"]
+        return card
 
     def doubts(self, schema: Schema) -> Iterator[Card]:
         for path, law in self._document.get("uncertainty", {}).items():

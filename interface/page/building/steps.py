@@ -16,6 +16,7 @@ from ..uploads import checked_case, document_in
 from .additions import ADDERS, add_series
 from .fields import Field
 from .form import fields_of
+from .history_steps import add_records, answer
 from .names import NOUNS, rename, replace_solute
 
 _UNIT_STEPS = {
@@ -47,6 +48,10 @@ def taken(document: Document, step: Edit, remarks: list[str] | None = None) -> D
         )
     if step.do == "series":
         ([] if remarks is None else remarks).extend(add_series(document, step))
+    elif step.do == "records":
+        ([] if remarks is None else remarks).extend(add_records(document, step.files, step.text))
+    elif step.do == "answer":
+        answer(document, step.path, step.text.strip())
     elif step.do == "add" and step.path in ADDERS:
         ADDERS[step.path](document, step.name.strip(), step.text.strip())
     elif step.do == "rename" and table in NOUNS and (table == "sorbents" or entry(document, step.path) is not None):

@@ -5,6 +5,7 @@ import { CaseFile } from "./case-file.js";
 import { Design } from "./design.js";
 import { downloadCase, goTo, isChanging, open, redo, undo } from "./document.js";
 import { Fit } from "./fit.js";
+import { Forecast } from "./forecast.js";
 import { linked } from "./links.js";
 import { downloadCheapest, hasPlant, rankingNow } from "./ranking.js";
 import { Scale } from "./scale.js";
@@ -15,7 +16,7 @@ import { isWater, waterFiles } from "./water.js";
 import { WhatIf } from "./what-if.js";
 import { Button, FileButton, options } from "./widgets.js";
 
-const VIEWS = { design: ["New", Design], build: ["Build", Build], "what-if": ["What if", WhatIf], "case-file": ["Case file", CaseFile], fit: ["Fit data", Fit], scale: ["Scale", Scale] };
+const VIEWS = { design: ["New", Design], build: ["Build", Build], "what-if": ["What if", WhatIf], "case-file": ["Case file", CaseFile], fit: ["Fit data", Fit], scale: ["Scale", Scale], forecast: ["Forecast", Forecast] };
 const drawn = {};
 
 export const openUpload = async (chosen) => ((await isWater(chosen)) ? waterFiles(chosen) : open((await uploads(chosen))[0]));

@@ -3,6 +3,7 @@
 import { isDesigning, resumeDesign } from "./design.js";
 import { describe, inTurn, isUnsaved, open, redo, take, undo } from "./document.js";
 import { fitFiles } from "./fit.js";
+import { areRecords, recordFiles } from "./forecast.js";
 import { openUpload, Page } from "./frame.js";
 import { asFile } from "./server.js";
 import { changed, reporting, start, state, watch } from "./state.js";
@@ -69,7 +70,8 @@ document.ondrop = reporting(async (event) => {
   const cases = dropped.filter((file) => /\.toml$/i.test(file.name));
   if (await isWater(dropped)) return waterFiles(dropped);
   if (cases.length && dropped.length > 1) throw new Error("Drop one case by itself, or laboratory files by themselves.");
-  await (cases.length ? openUpload(cases) : fitFiles(dropped));
+  if (cases.length) return openUpload(cases);
+  await ((await areRecords(dropped)) ? recordFiles(dropped) : fitFiles(dropped));
 });
 
 restore();

@@ -25,6 +25,7 @@ export const state = {
   pins: [],
   fit: { files: [], result: null, error: null, earlier: null },
   scale: { result: null, error: null },
+  forecast: { result: null, read: null, failed: null, refusal: "", guessed: false }, // `guessed` that a drop was of records
   dropped: { files: [], rule: null }, // on New
   water: { choice: 0, names: [], sites: [], questions: {}, screened: null, insisted: false }, // `insisted` once Design has been refused
   design: { result: null, asked: null, ending: "" }, // `ending` says why the last design gave no result

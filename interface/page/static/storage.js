@@ -16,6 +16,7 @@ const PARTS = {
   optima: ["optima"],
   fit: ["fit"],
   scale: ["scale"],
+  forecast: ["forecast"],
 };
 const NO_ROOM = "The last design was too large for the browser to keep over a reload. Press Design to make it again.";
 let timer = null;

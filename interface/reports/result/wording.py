@@ -1,6 +1,6 @@
 """The sentences and headlines that the terminal summary, the report and the page share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ....flowsheets.cases.reading.document import entry
@@ -45,11 +45,14 @@ def modelled(result: Result) -> list[str]:
 
 
 def assumed(result: Result) -> list[str]:
+    return assumed_in(result["case"], result.warnings, display_of(result).entry)
+
+
+def assumed_in(case: dict[str, Any], warnings: Sequence[Mapping[str, str]], show: Callable[[Any], str]) -> list[str]:
     """What stands in for values that the case does not give, or marks as assumed."""
-    case, show = result["case"], display_of(result).entry
     usual = {path: given for path, given in case.get("assumed", {}).items() if entry(case, path) == given}
     return [
-        *(warning["message"] for warning in result.warnings if warning["code"] == "assumed"),
+        *(warning["message"] for warning in warnings if warning["code"] == "assumed"),
         *(f"{entry_label(path)} is {show(given)}, which is assumed, not measured." for path, given in usual.items()),
     ]
 

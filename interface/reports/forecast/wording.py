@@ -1,0 +1,220 @@
+"""The sentences and tables of a forecast, which the summary, the report and the page share."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from ....flowsheets.cases.tables.limits import DEFAULT_GOAL
+from ....studies.forecasting.result import Forecast
+from ..display import total_unit
+from ..formatting import number
+from ..listings import Listing
+from ..result.basis import entry_rows
+from ..result.wording import assumed_in
+from .units import ForecastUnits
+
+Record = Mapping[str, Any]
+_MOST_DATES = 8
+_CALIBRATION = (
+    "Each factor is on the case's own constant, with its 90% interval. The intervals hold only while the plant and "
+    "its water behave as they have, so keep sampling, and forecast again with each result."
+)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def point_name(point: str, beds: int) -> str:
+    """Operators call the tap between two vessels the mid-point."""
+    return "mid-point" if point == "lead effluent" and beds == 2 else point
+
+
+def limit_name(limit: Record, units: ForecastUnits) -> str:
+    """A rule's limit is held at the case's goal, which is the MCL only if that is all of it."""
+    case = units.case
+    held = next((one for one in case.limits if one.path == limit["path"]), None)
+    name = "running average limit" if held and held.over else "limit"
+    if held and not case.states(held):
+        goal = case.spec.limits.goal or DEFAULT_GOAL
+        name = "MCL" if goal == 1 else f"goal ({100 * goal:.3g}% of the MCL)"
+        name += " for the running average" * bool(held.over)
+    return name
+
+
+def limit_level(limit: Record, units: ForecastUnits) -> str:
+    if limit["unit"] != "mg/L":
+        return number(limit["limit"], limit["unit"])
+    if limit["solute"] in units.case.water:
+        return units.level(limit["limit"], limit["solute"], 4)
+    name, factor = total_unit({"unit": "mg/L", "ceiling": limit["limit"], "reported_as": None})
+    return number(factor * limit["limit"], name)
+
+
+def first_limit(forecast: Forecast) -> Record | None:
+    found = forecast["forecast"]
+    named = [limit for limit in found["limits"] if limit["solute"] == found["limit"]]
+    return min(named, key=lambda limit: limit["expected"] or "9", default=None)
+
+
+class Account:
+    def __init__(self, forecast: Forecast) -> None:
+        self._forecast, self._found, self.units = forecast, forecast["forecast"], ForecastUnits(forecast)
+        self.is_poor = self._found["status"] == "poor-fit"
+
+    def point(self, name: str) -> str:
+        return point_name(name, len(self.units.case.beds))
+
+    def status(self) -> str:
+        history = self._forecast["history"]
+        basis = f"{counted(history['samples'], 'sample')}, {history['start'][:10]} to {history['end'][:10]}"
+        if self.is_poor:
+            return f"No date: the model does not fit the records ({basis})"
+        if not history["samples"]:
+            return f"Forecast from the flows to {history['end'][:10]}. There are no samples, so nothing is calibrated"
+        return f"Forecast from the plant's records: {basis}"
+
+    def headlines(self) -> list[tuple[str, str, str]]:
+        found = self._found
+        if self.is_poor:
+            return []
+        limit = first_limit(self._forecast)
+        reached = self._reaching(limit) if limit else "a limit is reached"
+        if found["status"] == "not-reached":
+            expected = ("Expected", f"After {found['horizon']}", "no limit is reached before then")
+        else:
+            expected = ("Limit passed" if found["status"] == "passed" else "Expected", found["expected"], reached)
+        lines = [self._order(), expected]
+        return [*lines, ("90% interval", self._interval(found), self._days_left())] if found["earliest"] else lines
+
+    def _reaching(self, limit: Record) -> str:
+        verb = "reached" if limit["status"] == "passed" else "reaches"
+        return f"{limit['solute']} {verb} its {limit_name(limit, self.units)} of {limit_level(limit, self.units)}"
+
+    def _order(self) -> tuple[str, str, str]:
+        found = self._found
+        if not found["order_by"]:
+            return "Order by", "No order yet", "keep sampling"
+        days = found["lead_time_d"]
+        allowed = f"{counted(round(days), 'day')} before the earliest date" if days else "with no lead time allowed"
+        if found["overdue"]:
+            return "Order", "Now", f"it was due by {found['order_by']}, {allowed}"
+        return "Order by", found["order_by"], allowed
+
+    def _interval(self, dates: Record) -> str:
+        if not dates["earliest"]:
+            return "–"
+        return f"{dates['earliest']} to {dates['latest']}" if dates["latest"] else f"{dates['earliest']} or later"
+
+    def _days_left(self) -> str:
+        found = self._found
+        today = date.fromisoformat(found["as_of"])
+        days = [(date.fromisoformat(found[end]) - today).days for end in ("earliest", "latest") if found[end]]
+        if days[0] <= 0:
+            return f"the last record is of {today}"
+        span = f"{days[0]:,} to {days[1]:,} days" if days[1:] else f"at least {counted(days[0], 'day')}"
+        return f"{span} after the last record"
+
+    def opening(self) -> list[tuple[str, str]]:
+        lines = [("Trigger", self._trigger()), ("Next sample", self._next_sample()), ("Budget", self._budget())]
+        lines += [] if self.is_poor else [("The future", self._future())]
+        return [(name, text) for name, text in lines if text]
+
+    def _trigger(self) -> str:
+        if not (trigger := self._found["trigger"]):
+            return ""
+        solute, point = trigger["solute"], self.point(trigger["point"])
+        level = self.units.level(trigger["level_mg_l"], solute, 2)
+        if trigger["reached"]:
+            return f"The level that calls for an order, {level} of {solute} at the {point}, has been reached."
+        if trigger["below_reporting_limit"]:
+            hidden = "That is under the reporting limit, so go by the date, or order at the first detection."
+            return f"The order is due when {solute} at the {point} reaches {level}. {hidden}"
+        return f"Order when {solute} at the {point} reaches {level}, if that comes before the date."
+
+    def _next_sample(self) -> str:
+        if not (sample := self._found["next_sample"]):
+            return ""
+        where = f"{sample['solute']} at the {self.point(sample['point'])}, on {sample['date']}."
+        share = round(100 * sample["narrows_by"])
+        return f"{where} It should narrow the interval by about {share}%." if share else where
+
+    def _budget(self) -> str:
+        dates, yearly = self._found["later_change_outs"], self._found["change_outs_per_year"]
+        listed = ", ".join(dates[:_MOST_DATES]) + " and so on" * (len(dates) > _MOST_DATES)
+        sentences = [f"Later change-outs: {listed}."] * bool(dates)
+        return " ".join([*sentences, f"Allow for {float(f'{yearly:.2g}'):g} a year."] if yearly else sentences)
+
+    def _future(self) -> str:
+        future, show = self._forecast["future"], self.units
+        given = {True: " (as given)", False: ""}
+        levels = [
+            f"{solute} {show.level(future['influent_mg_l'][solute], solute)}{given[solute in future['influent_given']]}"
+            for solute in self.solutes()
+            if solute in future["influent_mg_l"]
+        ]
+        means = f"A mean flow of {show.flow(future['flow_m3_h'])}{given[future['flow_given']]}"
+        means += f", with {', '.join(levels)} in the influent." if levels else "."
+        is_changed = future["flow_given"] or future["influent_given"]
+        return f"{means} {'The rest repeats' if is_changed else 'These repeat'} the records' last year."
+
+    def solutes(self) -> list[str]:
+        """Those with curves, and first the one that sets the date."""
+        names = dict.fromkeys(curve["solute"] for curve in self._forecast["curves"])
+        return sorted(names, key=lambda name: name != self._found["limit"])
+
+    def assumed(self) -> list[str]:
+        case, show = self._forecast["given_case"], self.units.entry
+        return assumed_in(case, self._forecast.warnings, show)
+
+    def cautions(self) -> list[dict[str, str]]:
+        return [warning for warning in self._forecast.warnings if warning["code"] != "assumed"]
+
+    def limit_listing(self) -> Listing | None:
+        """The headlines say all that there is of a single limit."""
+        if self.is_poor or len(limits := self._found["limits"]) < 2:
+            return None
+        rows = [
+            [
+                f"{limit['solute']} {limit_name(limit, self.units)}",
+                limit_level(limit, self.units),
+                (limit["expected"] or f"after {self._found['horizon']}") + " (passed)" * (limit["status"] == "passed"),
+                self._interval(limit),
+            ]
+            for limit in sorted(limits, key=lambda limit: limit["expected"] or "9")
+        ]
+        return Listing("", ["Limit", "Level", "Expected", "90% interval"], rows)
+
+    def calibration_listing(self) -> Listing | None:
+        def factor(found: Record) -> str:
+            value, low, high = (number(float(f"{found[key]:.3g}")) for key in ("value", "low", "high"))
+            return f"{value} ({low} to {high})"
+
+        rows = [
+            [row["solute"], number(row["samples"]), number(row["detects"])]
+            + [factor(row[key]) for key in ("capacity_factor", "rate_factor")]
+            for row in self._forecast["calibration"]["solutes"]
+        ]
+        return Listing("", ["Solute", "Samples", "Detects", "Capacity factor", "Rate factor"], rows) if rows else None
+
+    def calibration_remark(self) -> str:
+        if self.is_poor:
+            return "These factors come from a poor fit. Size nothing from them."
+        noise = self._forecast["calibration"]["noise"]
+        return _CALIBRATION + (f" The samples' scatter is taken as {100 * noise:.0f}%." if noise else "")
+
+    def basis_listings(self) -> Iterator[Listing]:
+        history, case, show = self._forecast["history"], self._forecast["given_case"], self.units.entry
+        spells = [f"{stop[:10]} to {restart[:10]}" for stop, restart in history["idle"]]
+        rows = [
+            ["Fresh beds on", history["start"][:10]],
+            ["Last record", history["end"][:10]],
+            ["Samples", f"{history['samples']:,}, with {counted(history['non_detects'], 'non-detect')}"],
+            ["Past change-outs", ", ".join(day[:10] for day in history["change_outs"]) or "none"],
+            ["Idle", ", ".join(spells[:_MOST_DATES]) + " and more" * (len(spells) > _MOST_DATES) or "never"],
+        ]
+        yield Listing("Records", [], rows)
+        for name, unit in case["units"].items():
+            yield Listing(f"Unit: {name}", [], list(entry_rows(unit, show)))
+        if case.get("plant"):
+            yield Listing("Plant", [], list(entry_rows(case["plant"], show)))
