@@ -42,7 +42,9 @@ class Place:
     def name(self, beds: int) -> str:
         if self.bed is None:
             return "effluent"
-        bed = "bed" if beds == 1 else "lead" if not self.bed else "lag" if self.bed == beds - 1 else f"bed {self.bed + 1}"
+        bed = (
+            "bed" if beds == 1 else "lead" if not self.bed else "lag" if self.bed == beds - 1 else f"bed {self.bed + 1}"
+        )
         return f"{bed} effluent" if self.depth == 1 else f"{bed} {100 * self.depth:.3g}%"
 
 

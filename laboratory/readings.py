@@ -17,7 +17,7 @@ class Column:
     """`values` is NaN where a cell has no number. Where `censored`, it is the detection limit, if one is given.
 
     `clock` says what the cells were, if they are now seconds: "wall" for times of day and dates, "day fraction",
-    or "stopwatch" for a time such as 1:30 since the start. Dates count from their `origin`, in seconds since 1970.
+    or "stopwatch" for a time such as 1:30 since the start.
 
     By row number, `refused` says why a number is no reading, and `qualified` has the qualifier of one that is kept.
     """
@@ -31,7 +31,6 @@ class Column:
     clock: str | None = None
     refused: dict[int, str] = field(default_factory=dict)
     qualified: dict[int, str] = field(default_factory=dict)
-    origin: float | None = None
 
     @property
     def filled(self) -> np.ndarray:

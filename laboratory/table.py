@@ -157,17 +157,14 @@ class Table(Grid):
         cells = [clock.as_duration(cell) for cell in self._with_its_partner(position)]
         if 2 * sum(map(clock.is_time_of_day, cells)) > sum(map(is_moment, cells)):
             seconds, stopwatch = clock.read_times(cells, self.lines, self.headings[position], self._dialect)
-            origin = None
         else:
             others = [cell for _, row in self._layout.body[:SAMPLE] for cell in row] if self.is_export else []
             seconds, stopwatch = clock.read_dates(cells, self.lines, self._dialect, others), False
-            origin = float(np.fmin.reduce(seconds))
         if not np.isfinite(seconds).any():
             raise InputError(f"{self.names[position]!r} has no date or time that can be read. Write 2025-03-14 09:30.")
         elapsed = seconds if stopwatch else seconds - np.nanmin(seconds)
         never = np.zeros(len(cells), bool)
-        column = Column(self.names[position], "s", elapsed, self.lines, never)
-        return replace(column, clock="stopwatch" if stopwatch else "wall", origin=origin)
+        return Column(self.names[position], "s", elapsed, self.lines, never, clock="stopwatch" if stopwatch else "wall")
 
     def _with_its_partner(self, position: int) -> list[str]:
         """Join a column of dates to the column of times beside it, filling dates down into empty cells."""
@@ -201,7 +198,7 @@ class Table(Grid):
         if clock.DAY_FRACTION.search(heading) and np.isfinite(values).any():
             return replace(column, unit="s", values=clock.read_day_fractions(values), clock="day fraction")
         if column.unit is None and (seconds := clock.read_serial_dates(values, heading)) is not None:
-            return replace(column, unit="s", values=seconds - np.nanmin(seconds), clock="wall", origin=np.nanmin(seconds))
+            return replace(column, unit="s", values=seconds - np.nanmin(seconds), clock="wall")
         return column
 
     def as_written(self, position: int) -> tuple[Column, np.ndarray]:

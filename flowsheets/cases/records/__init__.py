@@ -1,0 +1,1 @@
+"""Reads an operating plant's records as its `History`."""
