@@ -16,6 +16,8 @@ from .studies.choosing import optimise as optimise
 from .studies.choosing import optimize as optimize
 from .studies.comparison import Comparison as Comparison
 from .studies.comparison import compare as compare
+from .studies.forecasting.forecast import forecast as forecast
+from .studies.forecasting.result import Forecast as Forecast
 from .studies.plants.design import design as design
 from .studies.scaling.scale import scale as scale
 from .studies.sweeps.result import Sweep as Sweep

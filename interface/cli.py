@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..interrupts import remember_interrupts
-from .commands import compare, design, examples, fit, optimise, scale, schema, serve, simulate, sweep
+from .commands import compare, design, examples, fit, forecast, optimise, scale, schema, serve, simulate, sweep
 
 app = typer.Typer(
     help="Simulate and optimise adsorption water treatment. Start with: sorbflow examples",
@@ -38,7 +38,7 @@ def _options(
     pass
 
 
-for _command in (compare, design, examples, fit, optimise, scale, schema, serve, simulate, sweep):
+for _command in (compare, design, examples, fit, forecast, optimise, scale, schema, serve, simulate, sweep):
     _command.register(app)
 
 

@@ -1,6 +1,6 @@
 """The user's own case, with the fitted values and their covariance."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...laboratory.remarks import Remarks
 from ...properties.sorbents.fouling import USUAL_WATER
 from ...properties.sorbents.freundlich import Freundlich
 from ..columns.scale_up import WIDEST, covariance, sizing
-from ..covariances import joined
+from ..covariances import joined, without
 from ..regression.least_squares import Estimate
 from ..tested_conditions import tested_tables
 from .entries import Entry, values_at
@@ -39,7 +39,7 @@ def fitted_case(
         for path, table in tested.items()
         if path in owners
     }
-    kept = _without(earlier.get("covariance"), own) if keeps_equilibrium else None
+    kept = without(earlier.get("covariance"), own) if keeps_equilibrium else None
     values_and_fouling = values | _fouling_as_fitted(experiment.case)
     case = experiment.case.changed(
         values_and_fouling | tested, ["covariance"] if experiment.case.spec.covariance else []
@@ -69,13 +69,6 @@ def _with_earlier(table: dict[str, Any], earlier: dict[str, Any], keeps_equilibr
     if kept or (keeps_equilibrium and earlier):
         kept["concentration"] = table.get("concentration", {}) | earlier.get("concentration", {})
     return table | kept
-
-
-def _without(table: dict[str, Any] | None, paths: Collection[str]) -> dict[str, Any] | None:
-    kept = [at for at, path in enumerate(table["entries"]) if path not in paths] if table else []
-    if not (table and kept):
-        return None
-    return {"entries": [table["entries"][at] for at in kept], "matrix": np.array(table["matrix"])[np.ix_(kept, kept)]}
 
 
 def _fouling_as_fitted(case: Case) -> dict[str, str]:

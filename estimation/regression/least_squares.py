@@ -52,11 +52,15 @@ class Readings:
 
 @dataclass(frozen=True)
 class Search:
-    """`tether` is a faint pull towards the start, which stops parameters that the data leave free from drifting."""
+    """`tether` is a faint pull towards the start, which stops parameters that the data leave free from drifting.
+
+    `scatter` is that of the readings, if it is known.
+    """
 
     robust: bool = False
     tolerance: float = 1e-10
     tether: float = 0.0
+    scatter: float | None = None
 
 
 @dataclass(frozen=True)
@@ -100,8 +104,8 @@ class Estimate:
 
 def solve(model: Model, readings: Readings, start: np.ndarray, search: Search) -> LeastSquaresFit:
     """Censored readings count by their likelihood (Tobin's), which needs the scatter: so that is iterated."""
-    solution = _minimise(model, readings, start, None, search)
-    if readings.censored.any() and not search.robust:
+    solution = _minimise(model, readings, start, search.scatter, search)
+    if readings.censored.any() and not search.robust and search.scatter is None:
         for _ in range(3):
             scatter = readings.scatter(model.values(solution.point), len(start))
             solution = _minimise(model, readings, solution.point, scatter, search)

@@ -15,7 +15,7 @@ from ..tables import EntryError
 
 MEDIA = Path(__file__).parent / "media"
 COVERAGE = 0.8  # of measured lives, that a range should hold
-_UNTESTED = (0.25, 4.0)  # assumed
+UNTESTED = (0.25, 4.0)  # assumed
 NO_CONSTANTS = {
     *("library", "price", "source", "tested", "density", "bulk_density"),
     *("material", "regenerant", "pretreatment", "usual", "toc", "passes"),
@@ -77,7 +77,7 @@ class Notes:
     def range_for(self, solute: str) -> PilotRange:
         for row in (row for row in self.ranges if is_among(solute, row["solutes"])):
             return PilotRange(self.name, tuple(row["factors"]), row["studies"], row["measurements"])
-        ends = [*_UNTESTED, *(end for row in self.ranges for end in row["factors"])]
+        ends = [*UNTESTED, *(end for row in self.ranges for end in row["factors"])]
         return PilotRange(self.name, (min(ends), max(ends)))  # never narrower than for a solute that was tested
 
 

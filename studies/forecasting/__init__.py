@@ -1,0 +1,1 @@
+"""Forecasts an operating plant's next change-out from its own records."""

@@ -1,0 +1,83 @@
+"""What an operator can do with a forecast: the level to watch for, the next sample, and a budget's change-outs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from ...flowsheets.cases.feeds.feed import Period
+from .breaches import first_times, loads
+from .calibration import Calibration
+from .draws import Ensemble
+from .feeds import DAY, YEAR, in_force, mean_feed
+from .plant import Plant
+
+RISK = 0.05
+"""The chance that is left at each end of an interval."""
+_NEARLY_AS_TELLING = 0.8  # of the most that a sample can tell: an earlier one leaves more time to act
+_BUDGET, _MOST_LATER = 10 * YEAR, 6
+
+
+def reporting_limit(plant: Plant, solute: str) -> float:
+    """That of the latest non-detect, or zero."""
+    return next((s.level for s in reversed(plant.history.samples) if s.non_detect and s.solute == solute), 0.0)
+
+
+def trigger_level(plant: Plant, ensemble: Ensemble, solute: str, breaches: np.ndarray) -> float | None:
+    """The level that all but `RISK` of the draws have reached at the watched place, one lead time before they break."""
+    if plant.watched is None or not (reached := np.isfinite(breaches)).any():
+        return None
+    levels = ensemble.levels[plant.solutes.index(solute), plant.places.index(plant.watched)]
+    counted = ensemble.running & (ensemble.times > max(plant.history.change_outs, default=0.0))
+    highest = np.maximum.accumulate(levels[reached][:, counted], axis=1)
+    orders = breaches[reached] - (plant.history.lead_time or 0.0)
+    at_order = [np.interp(time, ensemble.times[counted], row) for time, row in zip(orders, highest, strict=True)]
+    return float(np.quantile(at_order, RISK))
+
+
+class NextSample(NamedTuple):
+    time: float
+    place: int
+    solute: str
+    narrows_by: float
+
+
+def next_sample(calibration: Calibration, ensemble: Ensemble, breaches: np.ndarray, by: float) -> NextSample | None:
+    """The one whose result would follow the date most closely, among those that can be taken `by` a time."""
+    plant, rng = calibration.plant, np.random.default_rng(0)
+    now, ranks = plant.history.end, rankdata(breaches)
+    soon = now + min(7 * DAY, 0.1 * now)
+    columns = np.flatnonzero(ensemble.running & (ensemble.times >= soon))
+    columns = columns[: max(np.searchsorted(ensemble.times[columns], min(by, now + YEAR)), 1)]
+    if not columns.size or not ranks.std():
+        return None
+    ranks, noise = (ranks - ranks.mean()) / ranks.std(), rng.standard_normal((len(ranks), 1))
+    told = []
+    for solute, each, levels in zip(plant.solutes, calibration.observed, ensemble.levels, strict=True):
+        read = np.maximum(
+            each.scaled(levels[..., columns]) + each.noise * noise, each.scaled(reporting_limit(plant, solute))
+        )
+        told.append((np.tensordot(ranks, read, (0, 1)) / len(ranks) / (read.std(axis=1) + 1e-6)) ** 2)
+    explained = np.array(told)
+    first = int(np.argmax(explained.max(axis=(0, 1)) >= _NEARLY_AS_TELLING * explained.max()))
+    solute, place = np.unravel_index(explained[..., first].argmax(), explained.shape[:2])
+    narrows_by = 1 - float(np.sqrt(1 - explained[solute, place, first]))
+    return NextSample(float(ensemble.times[columns[first]]), int(place), plant.solutes[solute], narrows_by)
+
+
+def later_change_outs(plant: Plant, point: np.ndarray, coming: Sequence[Period], first: float) -> list[float]:
+    """Those after the `first`, each made as a limit is reached, under the coming feed's mean."""
+    now, changes = plant.history.end, [first]
+    feed = [period for period in coming if period.start < first]
+    feed += [Period(first, mean_feed(coming, max(first, now), max(first, now) + YEAR))]
+    feed += [period for period in coming[-1:] if period.start > first and period.values != in_force(feed, first).values]
+    while len(changes) <= _MOST_LATER and (len(changes) < 2 or changes[-1] < now + _BUDGET):
+        times, levels, running = plant.whole(point, feed, changes)
+        load = np.max([loads(plant, limit, times, levels[:, :1], running) for limit in plant.limits], axis=0)
+        # A running average, or the leak after a regeneration, may take a while to come back under its limit.
+        held = times[(times > changes[-1]) & (load[0] < 1)]
+        if not held.size or not np.isfinite(time := float(first_times(times, load, held[0])[0])):
+            break
+        changes.append(time)
+    return [time for n, time in enumerate(changes[1:]) if not n or time < now + _BUDGET]

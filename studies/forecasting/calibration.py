@@ -1,0 +1,138 @@
+"""The likeliest factors for a plant's samples and its prior, found by the regression that every fit uses."""
+
+import logging
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...errors import SolverError, TimeLimitError
+from ...estimation.regression.least_squares import Readings, Search, solve
+from .observations import Observations
+from .plant import Plant
+
+_DIFFERENCE, _SLOPES_HOLD = 0.08, 0.25  # in a logarithm: a step for slopes, and the move within which they serve
+_REACH = 5.0  # the prior's standard deviations, beyond which no factor is sought
+_SCREENED = (0.0, -1.2, 1.2)  # the same, at which the search may start
+_MESH_ERROR, _MOST_STATES = 0.06, 2500  # in the logarithm of a level: half the usual noise
+_GAIN = 0.02  # of the deviance, too small to go on for: the draws, and not this point, give the answer
+_log = logging.getLogger(__name__)
+
+
+class Calibration:
+    """A model for `solve`, whose rows have unit variance: the samples, and then the prior.
+
+    `covariance` leaves the non-detects out. They bound a factor on one side only, which the draws take care of.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.prior = plant, plant.prior()
+        self.observed = [plant.observations(j) for j in plant.solutes]
+        self.strays = [np.zeros(len(each.times), bool) for each in self.observed]
+        self._spread = np.sqrt(np.diag(self.prior.covariance))
+        self.lower, self.upper = (self.prior.mean + side * _REACH * self._spread for side in (-1, 1))
+        self._root = np.linalg.inv(np.linalg.cholesky(self.prior.covariance))
+        self._slopes: tuple[np.ndarray, list[np.ndarray]] | None = None
+        self.point, self.covariance = self.prior.mean, self.prior.covariance
+        self.has_samples = any(len(each.times) for each in self.observed)
+        if self.has_samples:
+            _log.info("Calibrating to %d samples", sum(len(each.times) for each in self.observed))
+            self.point = self._start()
+            self._solve()
+        self.mesh_error = self._refine()
+        if self.has_samples:
+            self._judge_errors()
+            seen = np.append(~self._readings().censored[: -len(self.point)], np.ones(len(self.point), bool))
+            slopes = self.jacobian(self.point)[seen]
+            self.covariance = np.linalg.inv(slopes.T @ slopes)
+
+    def fitted(self, point: np.ndarray) -> list[np.ndarray]:
+        curves = self.plant.past(point)
+        pairs = zip(self.observed, curves.levels, strict=True)
+        return [each.along(curves.times, each.scaled(levels)) for each, levels in pairs]
+
+    def values(self, point: np.ndarray) -> np.ndarray:
+        try:
+            rows = [each.weights @ fitted for each, fitted in zip(self.observed, self.fitted(point), strict=True)]
+        except TimeLimitError:
+            raise
+        except SolverError:  # the search then takes a shorter step
+            rows = [np.full(len(each.times), np.inf) for each in self.observed]
+        return np.concatenate([*rows, self._root @ (point - self.prior.mean)])
+
+    def jacobian(self, point: np.ndarray) -> np.ndarray:
+        blocks = (each.weights @ slopes for each, slopes in zip(self.observed, self._slopes_at(point), strict=True))
+        return np.vstack([block_diag(*blocks), self._root])
+
+    def scales(self, point: np.ndarray) -> np.ndarray:
+        return np.full(len(point), 0.5)
+
+    def _slopes_at(self, point: np.ndarray) -> list[np.ndarray]:
+        """Every solute is moved in the same run. A curve depends little, or not at all, on another's factors."""
+        if self._slopes is None or np.abs(point - self._slopes[0]).max() > _SLOPES_HOLD:
+            moves = _DIFFERENCE * np.tile(np.eye(2), len(self.observed))
+            each = zip(self.fitted(point), *(self.fitted(point + move) for move in moves), strict=True)
+            self._slopes = point, [np.column_stack([a - here, b - here]) / _DIFFERENCE for here, a, b in each]
+        return self._slopes[1]
+
+    def _readings(self) -> Readings:
+        extra = (0, len(self.point))
+        values = np.concatenate([each.weights @ each.read for each in self.observed])
+        return Readings(np.pad(values, extra), np.pad(np.concatenate([each.censored for each in self.observed]), extra))
+
+    def _start(self) -> np.ndarray:
+        """A curve that has not begun to rise has no slope, so each solute takes the best of a few capacities."""
+        capacities = self._spread * np.tile([1.0, 0.0], len(self.observed))
+        points, misfits = [self.prior.mean + deviate * capacities for deviate in _SCREENED], []
+        for deviate, point in zip(_SCREENED, points, strict=True):
+            pairs = zip(self.observed, self.fitted(point), strict=True)
+            misfits.append([np.sum(_gaps(each, fitted) ** 2) / each.noise**2 + deviate**2 for each, fitted in pairs])
+        return np.array(points)[np.repeat(np.argmin(misfits, axis=0), 2), np.arange(len(capacities))]
+
+    def _solve(self) -> None:
+        self.point = solve(self, self._readings(), self.point, Search(tolerance=_GAIN, scatter=1.0)).point
+
+    def _refine(self) -> float:
+        """Go on to finer meshes while they move the curves by much of the noise, and return the last change."""
+        plant = self.plant
+        while True:
+            coarse, fine = plant.past(self.point), plant.past(self.point, 2 * plant.elements)
+            changes = np.array(
+                [
+                    each.scaled(a) - each.scaled(b)
+                    for each, a, b in zip(self.observed, coarse.levels, fine.levels, strict=True)
+                ]
+            )
+            error = float(np.sqrt(np.mean(changes[..., coarse.running] ** 2, axis=-1)).max())
+            if error < _MESH_ERROR:
+                return error
+            is_last = plant.replay(2 * plant.elements).simulator.dae.size > _MOST_STATES / 2
+            plant.elements, self._slopes = 2 * plant.elements, None
+            if self.has_samples:
+                self._solve()
+            if is_last:
+                return error
+
+    def _judge_errors(self) -> None:
+        """Set stray samples aside, size the noise and the drift by the others, and fit again."""
+        self.strays = [each.strays(fitted) for each, fitted in zip(self.observed, self.fitted(self.point), strict=True)]
+        if any(strays.any() for strays in self.strays):
+            self.observed = [each.without(strays) for each, strays in zip(self.observed, self.strays, strict=True)]
+            self._slopes = None
+            self._solve()
+        for n, (fitted, slopes) in enumerate(zip(self.fitted(self.point), self._slopes_at(self.point), strict=True)):
+            leeway = slopes @ self.prior.covariance[2 * n : 2 * n + 2, 2 * n : 2 * n + 2] @ slopes.T
+            self.observed[n] = self.observed[n].with_likeliest_errors(fitted, leeway)
+        self._solve()
+
+    def gaps(self) -> list[np.ndarray]:
+        """By solute, how far each sample lies from the fitted curve, about as a logarithm."""
+        return [_gaps(each, fitted) for each, fitted in zip(self.observed, self.fitted(self.point), strict=True)]
+
+    @property
+    def departures(self) -> np.ndarray:
+        """By solute, how far its factors lie from the prior, in its standard deviations."""
+        return np.abs((self.point - self.prior.mean) / self._spread).reshape(-1, 2).max(axis=1)
+
+
+def _gaps(observed: Observations, fitted: np.ndarray) -> np.ndarray:
+    return Readings(observed.read, observed.censored).residuals(fitted)

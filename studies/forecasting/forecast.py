@@ -1,0 +1,116 @@
+"""The `forecast` verb."""
+
+import logging
+from collections.abc import Mapping
+
+from ...errors import InputError, option, suggest
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.document import entry
+from ...flowsheets.cases.reading.loading import CaseLike, load
+from ...flowsheets.cases.records import history_of
+from ...properties.substances import same_solute
+from ...solvers.deadline import Deadline
+from ...unit_models.spec import ResultWarning
+from ...user_files import remembers_data
+from .calibrated_case import POOR_FIT, calibrated_case, faults
+from .calibration import Calibration
+from .description import Description
+from .draws import Draws
+from .feeds import YEAR, future, mean_feed
+from .plant import Plant
+from .result import FORMAT_VERSION, Forecast
+
+_log = logging.getLogger(__name__)
+
+
+@remembers_data
+def forecast(
+    case: CaseLike, *, flow: str | None = None, influent: Mapping[str, str] | None = None, time_limit: float = 300.0
+) -> Forecast:
+    """Forecast when an operating plant reaches its limits, from the records in its case's `[history]`.
+
+    Args:
+        case: A `Case`, a TOML file's path, a bundled example's name, or nested dictionaries laid out like the file.
+        flow: The mean flow from now on, such as "600 gpm". By default, the last year's.
+        influent: The mean influent from now on by solute, such as `{"PFOA": "30 ng/L"}`. By default, the last year's.
+        time_limit: The time allowed, in seconds.
+
+    Returns:
+        A `Forecast` with the dates, the curves and the calibrated case. A poor fit has `failures`, and no dates.
+
+    Raises:
+        InputError: The case or its records are wrong.
+        SolverError: The integration failed or ran out of time.
+    """
+    case = load(case)
+    _future_means(case, flow, influent)  # a mistake is told before the calibration
+    return Forecaster(case, Deadline(time_limit)).forecast(flow=flow, influent=influent)
+
+
+class Forecaster:
+    """A plant that is calibrated once, and then forecast for any future."""
+
+    def __init__(self, case: Case, deadline: Deadline) -> None:
+        self.case, self.deadline, self._notices = case, deadline, []
+        judged = case
+        if case.rule and entry(case.to_dict(), "limits.goal") is None:
+            judged = case.changed({"limits.goal": 1})
+            message = "The dates are those of the rule's own limits. Give limits.goal for those of a share of them."
+            self._notices.append(ResultWarning("assumed", message))
+        history = history_of(judged)
+        self._notices += [n for n in (*judged.notices(), *history.warnings) if not n.message.startswith(POOR_FIT)]
+        self._calibration = Calibration(Plant(judged, history, deadline))
+        self._draws, self._reasons = Draws(self._calibration), list(faults(self._calibration))
+        self._calibrated = calibrated_case(case, self._calibration, self._draws.points, self._reasons)
+
+    def forecast(self, *, flow: str | None = None, influent: Mapping[str, str] | None = None) -> Forecast:
+        """Last year's seasons are scaled to any mean `flow` or `influent` that is given."""
+        case, plant, means = self.case, self._calibration.plant, _future_means(self.case, flow, influent)
+        _log.info("Forecasting")
+        history = plant.history
+        coming = future(history.periods, history.end, means, case.periods)
+        found = Description(self._calibration, self._draws, coming, self._reasons)
+        mean = mean_feed(coming, history.end, history.end + YEAR)
+        masses = plant.case.molar_masses
+        return Forecast(
+            {
+                "kind": Forecast.kind,
+                "format_version": FORMAT_VERSION,
+                "title": case.title,
+                "source": case.spec.source,
+                "forecast": found.forecast(),
+                "history": found.history(),
+                "future": {
+                    "flow_m3_h": 3600 * mean["flow"],
+                    "influent_mg_l": {j: 1e3 * masses[j] * mean[f"solutes.{j}"] for j in plant.solutes},
+                    "flow_given": "flow" in means,
+                    "influent_given": [j for j in plant.solutes if f"solutes.{j}" in means],
+                },
+                "calibration": found.calibration(),
+                "curves": list(found.curves()),
+                "warnings": [notice._asdict() for notice in dict.fromkeys([*found.warnings(), *self._notices])],
+                "case": self._calibrated,
+                "given_case": case.to_dict(),
+            }
+        )
+
+
+def _future_means(case: Case, flow: str | None, influent: Mapping[str, str] | None) -> dict[str, float]:
+    """In SI, by path below `feed`."""
+    means, fed = {}, case.spec.feed.solutes
+    asked = [("flow", "flow", flow)] if flow is not None else []
+    for name, level in (influent or {}).items():
+        if (solute := next((j for j in fed if j == name or same_solute(j, name)), None)) is None:
+            problem = f"{option('influent')} names {name!r}, which the plant does not treat. {suggest(name, fed)}"
+            raise InputError(problem, option="influent")
+        asked.append(("influent", f"solutes.{solute}", level))
+    for argument, path, given in asked:
+        try:
+            change = {"flow": given} if argument == "flow" else {"solutes": {path.partition(".")[2]: given}}
+            changed = case.changed({"feed.changes": [{"at": "1 s", **change}]})
+        except InputError as error:
+            raise InputError(f"{option(argument)}: {error.problem}", option=argument) from None
+        means[path] = float(changed.periods[-1].values[path])
+    if means.get("flow") == 0:
+        raise InputError(f"{option('flow')} must be above zero.", option="flow")
+    return means

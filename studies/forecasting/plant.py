@@ -1,0 +1,132 @@
+"""A case and its history, as a model of the curves at its sample points for any factors on its constants."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import InputError
+from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.feeds.feed import Period
+from ...flowsheets.cases.history import History, Place
+from ...flowsheets.cases.tables.limits import Limit
+from ...flowsheets.simulation.crossings import first_crossing
+from ...flowsheets.simulation.refinement import Meshes
+from ...flowsheets.simulation.simulator import Mesh
+from ...solvers.deadline import Deadline
+from .factors import Factors, Prior, holders, range_of, with_estimates_written
+from .feeds import HORIZON, mean_feed, merged
+from .observations import Drift, Observations
+from .replay import Curves, Replay
+
+_FLOOR, _FLOOR_OF_A_LIMIT = 0.05, 0.3  # of the feed, and of a limit: below the lesser, noise stops shrinking
+_POINTS = 80  # over the length of the records, at the least
+_BREAKTHROUGH = 0.1  # of the feed, at which the library's ranges were measured
+
+
+class Plant:
+    """`solutes` are those that are limited or sampled. The first of the `places` is the outlet.
+
+    `case` has every constant that is calibrated as an entry, and `settings` are those that the given case left out.
+    """
+
+    def __init__(self, given: Case, history: History, deadline: Deadline) -> None:
+        self.history = history
+        if not given.limits:
+            problem = 'missing, so there is no date to forecast. Give one, such as discharge = { PFOA = "4 ng/L" }.'
+            raise InputError(problem, given.source, "limits", code="missing")
+        named = {*(j for limit in given.limits for j in limit.per_mole), *(s.solute for s in history.samples)}
+        self.solutes = [j for j in given.spec.feed.solutes if j in named]
+        if not any(holders(given, j) for limit in given.limits for j in limit.per_mole):
+            problem = "no sorbent takes up what is limited, so there is no change-out to forecast."
+            raise InputError(problem, given.source, "units")
+        self.periods = merged(history.periods, 0.0, history.end, kept=history.change_outs)
+        self.mean = mean_feed(history.periods, 0.0, history.end)
+        self.watched = self._watched_place()
+        sampled = [sample.place for sample in history.samples]
+        self.places = list(dict.fromkeys([Place(), *filter(None, [self.watched]), *sampled]))
+        changing = self._with_changing_feed(given)
+        rough = Meshes(changing, deadline).simulator(Mesh(1 if changing.diffuses else 2))
+        rough.fresh(changing.quantities)
+        self.settings = with_estimates_written(changing, rough.flowsheet, self.solutes)
+        self.case = changing.changed(self.settings)
+        self.ranges = [range_of(given, j) for j in self.solutes]
+        self.factors = Factors(self.case, self.solutes)
+        self.elements = 2 if self.case.diffuses else 4
+        self._meshes, self._replays = Meshes(self.case, deadline), {}
+
+    @property
+    def limits(self) -> list[Limit]:
+        return self.case.limits
+
+    def replay(self, elements: int | None = None) -> Replay:
+        if (elements := elements or self.elements) not in self._replays:
+            simulator, step = self._meshes.simulator(Mesh(elements)), self.history.end / _POINTS
+            self._replays[elements] = Replay(simulator, self.solutes, self.places, self.history.beds, step)
+        return self._replays[elements]
+
+    def past(self, point: np.ndarray, elements: int | None = None) -> Curves:
+        history = self.history
+        return self.replay(elements).run(self.factors.values(point), self.periods, history.change_outs, history.end)
+
+    def whole(self, point: np.ndarray, coming: Sequence[Period], change_outs: Sequence[float] = ()) -> Curves:
+        """The past, and then the `coming` feed with any further change-outs."""
+        changes, periods = [*self.history.change_outs, *change_outs], [*self.periods, *coming]
+        return self.replay().run(self.factors.values(point), periods, changes, self.history.end + HORIZON)
+
+    def weights(self, limit: Limit) -> np.ndarray:
+        """Of each solute in what the limit applies to."""
+        weights = limit.weights(self.case.quantities)
+        return np.array([float(weights.get(j, 0.0)) for j in self.solutes])
+
+    def reached_at(self, solute: str) -> float:
+        """The level at which the solute alone would reach its tightest limit. Infinite if it has none."""
+        shares = (self.weights(limit)[self.solutes.index(solute)] / limit.ceiling for limit in self.limits)
+        return 1 / most if (most := max(shares)) > 0 else np.inf
+
+    def observations(self, solute: str) -> Observations:
+        history = self.history
+        samples = [sample for sample in history.samples if sample.solute == solute]
+        fed = self.mean[f"solutes.{solute}"] or self.case.peak_feed[solute]
+        return Observations(
+            np.array([sample.time for sample in samples]),
+            np.array([self.places.index(sample.place) for sample in samples], int),
+            np.array([sample.level for sample in samples]),
+            np.array([sample.non_detect for sample in samples], bool),
+            min(_FLOOR * fed, _FLOOR_OF_A_LIMIT * self.reached_at(solute)),
+            Drift(history.change_outs, history.end),
+        )
+
+    def prior(self) -> Prior:
+        """From the lives of fresh beds under the records' mean feed."""
+        capacities, step = np.array([-1.3, 0.0, 1.3]), 0.6
+        lives = np.column_stack([self._log_lives(capacity, 0.0) for capacity in capacities])
+        with np.errstate(invalid="ignore"):
+            slopes = (self._log_lives(0.0, step) - self._log_lives(0.0, -step)) / (2 * step)
+        return Prior.of(self.ranges, capacities, lives, slopes)
+
+    def _log_lives(self, capacity: float, rate: float) -> np.ndarray:
+        values = self.factors.values(np.tile([capacity, rate], (len(self.solutes), 1)))
+        curves, lives = self.replay().run(values, [Period(0.0, self.mean)], (), 10 * HORIZON), []
+        for solute, levels in zip(self.solutes, curves.levels[:, 0], strict=True):
+            fed, limit = self.mean[f"solutes.{solute}"], self.reached_at(solute)
+            crossing = fed and first_crossing(
+                curves.times, levels / (limit if limit < 0.9 * fed else _BREAKTHROUGH * fed)
+            )
+            lives.append(np.log(crossing.time) if crossing and crossing.after else np.nan)
+        return np.array(lives)
+
+    def _watched_place(self) -> Place | None:
+        """The mid-point of beds in series; or a single bed's most sampled port, or else its middle."""
+        beds = self.history.beds
+        ports = [sample.place for sample in self.history.samples if sample.place.bed is not None]
+        if len(beds) > 1:
+            return Place(len(beds) - 2)
+        return max(ports, key=ports.count, default=Place(0, 0.5) if beds else None)
+
+    def _with_changing_feed(self, case: Case) -> Case:
+        """A model has an input only for what its case changes, and is scaled for the highest of each."""
+        levels = {j: [p.values[f"solutes.{j}"] for p in self.history.periods] for j in case.spec.feed.solutes}
+        moving = {j: max(fed) for j, fed in levels.items() if j in self.solutes or set(fed) != {case.water[j]}}
+        solutes = {j: f"{float(max(peak, case.peak_feed[j]))!r} mol/m^3" for j, peak in moving.items()}
+        change = {"at": "1 s", "until": "2 s", "flow": f"{self.mean['flow']!r} m^3/s", "solutes": solutes}
+        return case.changed({"feed.changes": [change]}, ["history"])
