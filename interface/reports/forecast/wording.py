@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from ....flowsheets.cases.tables.limits import DEFAULT_GOAL
+from ....flowsheets.cases.reading.document import entry
 from ....studies.forecasting.result import Forecast
 from ..display import total_unit
 from ..formatting import number
@@ -36,7 +36,7 @@ def limit_name(limit: Record, units: ForecastUnits) -> str:
     held = next((one for one in case.limits if one.path == limit["path"]), None)
     name = "running average limit" if held and held.over else "limit"
     if held and not case.states(held):
-        goal = case.spec.limits.goal or DEFAULT_GOAL
+        goal = entry(case.to_dict(), "limits.goal") and case.spec.limits.goal or 1
         name = "MCL" if goal == 1 else f"goal ({100 * goal:.3g}% of the MCL)"
         name += " for the running average" * bool(held.over)
     return name
@@ -155,8 +155,8 @@ class Account:
         ]
         means = f"A mean flow of {show.flow(future['flow_m3_h'])}{given[future['flow_given']]}"
         means += f", with {', '.join(levels)} in the influent." if levels else "."
-        is_changed = future["flow_given"] or future["influent_given"]
-        return f"{means} {'The rest repeats' if is_changed else 'These repeat'} the records' last year."
+        changed = ", with the case's changes in the feed" * bool(show.case.spec.feed.changes)
+        return f"{means} The pattern is that of the records' last year{changed}."
 
     def solutes(self) -> list[str]:
         """Those with curves, and first the one that sets the date."""
@@ -168,7 +168,8 @@ class Account:
         return assumed_in(case, self._forecast.warnings, show)
 
     def cautions(self) -> list[dict[str, str]]:
-        return [warning for warning in self._forecast.warnings if warning["code"] != "assumed"]
+        """The reasons for a poor fit stand in place of the answer."""
+        return [warning for warning in self._forecast.warnings if warning["code"] not in ("assumed", "poor-fit")]
 
     def limit_listing(self) -> Listing | None:
         """The headlines say all that there is of a single limit."""
