@@ -97,7 +97,7 @@ def _problems(error: InputError, case: Case) -> list[Problem]:
     document, found = case.to_dict(), list[Problem]()
     for one in (error, *error.others):
         path = one.entry or ""
-        if isinstance(one, QuestionError) and path.startswith("history."):
+        if isinstance(one, QuestionError) and one.choices:
             path = path.replace('"', "")
             asked = {"path": path, "label": entry_label(path), "choices": one.choices}
             found.append(asked | {"message": without_paths(one.finding)})

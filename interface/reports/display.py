@@ -102,11 +102,11 @@ class CaseUnits:
         return number(value if isinstance(value, int) and factor == 1 else float(f"{shown:.{digits}g}"), name)
 
     def _weighed(self, unit: str, solute: str | None) -> str:
-        return weighed_as(unit, self._solutes.get(solute, {}).get("reported_as"))
+        return weighed_as(unit, self._solutes.get(solute or "", {}).get("reported_as"))
 
     def _without_noise(self, value: float, own: str, solute: str | None) -> float:
         """A figure by solute is noise if it is that far below the feed's, whether in a litre or in a gram."""
-        if solute in self._solutes and own in ("mg/L", "mg/g"):
+        if solute and solute in self._solutes and own in ("mg/L", "mg/g"):
             return value * (abs(value) > _NOISE * self._solutes[solute]["feed_mg_L"])
         return value * (abs(value) > 1e-9) if own in ("", "mmol/L") else value
 

@@ -17,7 +17,9 @@ def files(forecast: Forecast) -> dict[str, str]:
     curves, samples = [], []
     for curve in forecast["curves"]:
         where = [curve["point"], curve["solute"]]
-        curves += [[day, *where, *levels] for day, *levels in zip(*(curve[k] for k in ("dates", *_LEVELS)), strict=True)]
+        curves += [
+            [day, *where, *levels] for day, *levels in zip(*(curve[k] for k in ("dates", *_LEVELS)), strict=True)
+        ]
         samples += [[s["date"], *where, s["level_mg_l"], s["non_detect"], s["used"]] for s in curve["samples"]]
     heads = ["date", "point", "solute"]
     return {

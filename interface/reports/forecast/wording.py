@@ -36,7 +36,7 @@ def limit_name(limit: Record, units: ForecastUnits) -> str:
     held = next((one for one in case.limits if one.path == limit["path"]), None)
     name = "running average limit" if held and held.over else "limit"
     if held and not case.states(held):
-        goal = entry(case.to_dict(), "limits.goal") and case.spec.limits.goal or 1
+        goal = float(case.spec.limits.goal or 1) if entry(case.to_dict(), "limits.goal") else 1
         name = "MCL" if goal == 1 else f"goal ({100 * goal:.3g}% of the MCL)"
         name += " for the running average" * bool(held.over)
     return name
@@ -67,11 +67,11 @@ class Account:
 
     def status(self) -> str:
         history = self._forecast["history"]
-        basis = f"{counted(history['samples'], 'sample')}, {history['start'][:10]} to {history['end'][:10]}"
+        basis = f"{counted(history['samples'], 'sample')}, {history['start']} to {history['end']}"
         if self.is_poor:
             return f"No date: the model does not fit the records ({basis})"
         if not history["samples"]:
-            return f"Forecast from the flows to {history['end'][:10]}. There are no samples, so nothing is calibrated"
+            return f"Forecast from the flows to {history['end']}. There are no samples, so nothing is calibrated"
         return f"Forecast from the plant's records: {basis}"
 
     def headlines(self) -> list[tuple[str, str, str]]:
@@ -155,8 +155,9 @@ class Account:
         ]
         means = f"A mean flow of {show.flow(future['flow_m3_h'])}{given[future['flow_given']]}"
         means += f", with {', '.join(levels)} in the influent." if levels else "."
-        changed = ", with the case's changes in the feed" * bool(show.case.spec.feed.changes)
-        return f"{means} The pattern is that of the records' last year{changed}."
+        start, end = (date.fromisoformat(self._forecast["history"][edge]) for edge in ("start", "end"))
+        seasons = " The seasons are last year's." * ((end - start).days >= 365)
+        return means + seasons + " The case's changes in the feed are followed." * bool(show.case.spec.feed.changes)
 
     def solutes(self) -> list[str]:
         """Those with curves, and first the one that sets the date."""
@@ -206,12 +207,12 @@ class Account:
 
     def basis_listings(self) -> Iterator[Listing]:
         history, case, show = self._forecast["history"], self._forecast["given_case"], self.units.entry
-        spells = [f"{stop[:10]} to {restart[:10]}" for stop, restart in history["idle"]]
+        spells = [f"{stop} to {restart}" for stop, restart in history["idle"]]
         rows = [
-            ["Fresh beds on", history["start"][:10]],
-            ["Last record", history["end"][:10]],
+            ["Fresh beds on", history["start"]],
+            ["Last record", history["end"]],
             ["Samples", f"{history['samples']:,}, with {counted(history['non_detects'], 'non-detect')}"],
-            ["Past change-outs", ", ".join(day[:10] for day in history["change_outs"]) or "none"],
+            ["Past change-outs", ", ".join(day for day in history["change_outs"]) or "none"],
             ["Idle", ", ".join(spells[:_MOST_DATES]) + " and more" * (len(spells) > _MOST_DATES) or "never"],
         ]
         yield Listing("Records", [], rows)
