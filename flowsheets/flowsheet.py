@@ -1,6 +1,6 @@
 """A case as IDAES units joined by Arcs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any
@@ -42,9 +42,12 @@ NOW = 1.0
 
 
 class Flowsheet:
-    """`entries` holds the Var behind every quantity of the case, so one model serves any values."""
+    """`entries` holds the Var behind every quantity of the case, so one model serves any values.
 
-    def __init__(self, case: Case, elements: int, tapered: bool = False) -> None:
+    A period may impose any path of the feed that the case changes, or that is among the `changing` ones.
+    """
+
+    def __init__(self, case: Case, elements: int, tapered: bool = False, changing: Collection[str] = ()) -> None:
         self.case = case
         self.model = ConcreteModel(name="the flowsheet")
         self.model.fs = self.fs = FlowsheetBlock(dynamic=True, time_set=[0, NOW], time_units=units.s)
@@ -55,7 +58,7 @@ class Flowsheet:
         self._copies: dict[tuple[str, int], list[Any]] = {}
         self._add_entries("plant.", "feed.toc")
         self.trains = self.entries.get("plant.trains", 1)
-        self._add_feed()
+        self._add_feed(changing)
         self._add_branches()
         sorbents = self._add_sorbents()
         for name in case.spec.units:
@@ -250,7 +253,7 @@ class Flowsheet:
     def exhaustible(self) -> bool:
         return any(unit.exhaustible for unit in self.vessels.values())
 
-    def _add_feed(self) -> None:
+    def _add_feed(self, also_changing: Collection[str]) -> None:
         case, fs = self.case, self.fs
         facts = {solute: facts for solute, facts in case.spec.solutes.items() if solute in case.molar_masses}
         try:
@@ -265,7 +268,7 @@ class Flowsheet:
         if case.spec.feed.ionic_strength is not None:
             self.entries["feed.ionic_strength"] = fs.water.ionic_strength
         fs.feed = Feed(property_package=fs.water)
-        changing = {path for period in case.periods for path in period.values}
+        changing = {path for period in case.periods for path in period.values} | {*also_changing}
         # A fixed concentration would set its solute's scale, which must allow for what reagents add.
         changing |= {f"solutes.{j}" for j, peak in case.peak_feed.items() if peak != case.spec.feed.solutes[j]}
         if case.is_regenerated:

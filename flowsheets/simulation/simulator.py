@@ -1,7 +1,7 @@
 """A flowsheet on one mesh, compiled for the integrator. A run depends on its arguments, and on no run before it."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -52,9 +52,9 @@ class Inputs:
 class Simulator:
     """`exact`, `quick` and `rough` are the integrator's tolerances for a result, for a search and for a sample."""
 
-    def __init__(self, case: Case, mesh: Mesh, deadline: Deadline) -> None:
+    def __init__(self, case: Case, mesh: Mesh, deadline: Deadline, changing: Collection[str] = ()) -> None:
         self.mesh, self.deadline, self.demands = mesh, deadline, demands_of(case)
-        self.flowsheet = flowsheet = Flowsheet(case, *mesh)
+        self.flowsheet = flowsheet = Flowsheet(case, *mesh, changing)
         self._held: Mapping[str, float] = case.quantities
         self._compiled: dict[Hashable, Any] = {}
         self.solutes = list(case.spec.feed.solutes)

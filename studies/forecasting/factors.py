@@ -32,7 +32,7 @@ def holders(case: Case, solute: str) -> list[str]:
     return [name for name in held if solute in case.spec.sorbents[name].solutes]
 
 
-def with_estimates_written(case: Case, flowsheet: Flowsheet, solutes: Sequence[str]) -> dict[str, Any]:
+def estimates_as_entries(case: Case, flowsheet: Flowsheet, solutes: Sequence[str]) -> dict[str, Any]:
     """The settings that make entries of the rates which a case leaves to be estimated. They change no result."""
     settings: dict[str, Any] = {}
     for name, spec in case.spec.units.items():

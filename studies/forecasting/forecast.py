@@ -7,7 +7,7 @@ from ...errors import InputError, option, suggest
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import entry
 from ...flowsheets.cases.reading.loading import CaseLike, load
-from ...flowsheets.cases.records import history_of
+from ...flowsheets.cases.records.replay import history_of
 from ...properties.substances import same_solute
 from ...solvers.deadline import Deadline
 from ...unit_models.spec import ResultWarning

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
@@ -10,15 +11,15 @@ from ...flowsheets.cases.feeds.feed import Period
 from ...flowsheets.cases.history import History, Place
 from ...flowsheets.cases.tables.limits import Limit
 from ...flowsheets.simulation.crossings import first_crossing
-from ...flowsheets.simulation.refinement import Meshes
-from ...flowsheets.simulation.simulator import Mesh
+from ...flowsheets.simulation.simulator import Mesh, Simulator
 from ...solvers.deadline import Deadline
-from .factors import Factors, Prior, holders, range_of, with_estimates_written
+from .factors import Factors, Prior, estimates_as_entries, holders, range_of
 from .feeds import HORIZON, mean_feed, merged
 from .observations import Drift, Observations
 from .replay import Curves, Replay
 
 _FLOOR, _FLOOR_OF_A_LIMIT = 0.05, 0.3  # of the feed, and of a limit: below the lesser, noise stops shrinking
+_FAR = 4.0
 _POINTS = 80  # over the length of the records, at the least
 _BREAKTHROUGH = 0.1  # of the feed, at which the library's ranges were measured
 
@@ -26,11 +27,11 @@ _BREAKTHROUGH = 0.1  # of the feed, at which the library's ranges were measured
 class Plant:
     """`solutes` are those that are limited or sampled. The first of the `places` is the outlet.
 
-    `case` has every constant that is calibrated as an entry, and `settings` are those that the given case left out.
+    `case` has every constant that is calibrated as an entry.
     """
 
     def __init__(self, given: Case, history: History, deadline: Deadline) -> None:
-        self.history = history
+        self.history, self.limits, self._deadline = history, given.limits, deadline
         if not given.limits:
             problem = 'missing, so there is no date to forecast. Give one, such as discharge = { PFOA = "4 ng/L" }.'
             raise InputError(problem, given.source, "limits", code="missing")
@@ -44,23 +45,19 @@ class Plant:
         self.watched = self._watched_place()
         sampled = [sample.place for sample in history.samples]
         self.places = list(dict.fromkeys([Place(), *filter(None, [self.watched]), *sampled]))
-        changing = self._with_changing_feed(given)
-        rough = Meshes(changing, deadline).simulator(Mesh(1 if changing.diffuses else 2))
-        rough.fresh(changing.quantities)
-        self.settings = with_estimates_written(changing, rough.flowsheet, self.solutes)
-        self.case = changing.changed(self.settings)
+        self._changing = list(self.mean)
+        case = self._scaled_for_the_records(given)
+        rough = self._simulator(case, 1 if case.diffuses else 2)
+        rough.fresh(case.quantities)
+        self.case = case.changed(estimates_as_entries(case, rough.flowsheet, self.solutes))
         self.ranges = [range_of(given, j) for j in self.solutes]
         self.factors = Factors(self.case, self.solutes)
         self.elements = 2 if self.case.diffuses else 4
-        self._meshes, self._replays = Meshes(self.case, deadline), {}
-
-    @property
-    def limits(self) -> list[Limit]:
-        return self.case.limits
+        self._replays: dict[int, Replay] = {}
 
     def replay(self, elements: int | None = None) -> Replay:
         if (elements := elements or self.elements) not in self._replays:
-            simulator, step = self._meshes.simulator(Mesh(elements)), self.history.end / _POINTS
+            simulator, step = self._simulator(self.case, elements), self.history.end / _POINTS
             self._replays[elements] = Replay(simulator, self.solutes, self.places, self.history.beds, step)
         return self._replays[elements]
 
@@ -123,10 +120,13 @@ class Plant:
             return Place(len(beds) - 2)
         return max(ports, key=ports.count, default=Place(0, 0.5) if beds else None)
 
-    def _with_changing_feed(self, case: Case) -> Case:
-        """A model has an input only for what its case changes, and is scaled for the highest of each."""
-        levels = {j: [p.values[f"solutes.{j}"] for p in self.history.periods] for j in case.spec.feed.solutes}
-        moving = {j: max(fed) for j, fed in levels.items() if j in self.solutes or set(fed) != {case.water[j]}}
-        solutes = {j: f"{float(max(peak, case.peak_feed[j]))!r} mol/m^3" for j, peak in moving.items()}
-        change = {"at": "1 s", "until": "2 s", "flow": f"{self.mean['flow']!r} m^3/s", "solutes": solutes}
-        return case.changed({"feed.changes": [change]}, ["history"])
+    def _simulator(self, case: Case, elements: int) -> Simulator:
+        self._deadline.check()
+        with PauseGC():
+            return Simulator(case, Mesh(elements), self._deadline, self._changing)
+
+    def _scaled_for_the_records(self, case: Case) -> Case:
+        """A model is scaled for its nominal feed, which the records may show to be far off."""
+        means = {j: self.mean[f"solutes.{j}"] for j in self.solutes}
+        far = {j: mean for j, mean in means.items() if mean and not 1 / _FAR < case.water[j] / mean < _FAR}
+        return case.changed({f"feed.solutes.{j}": f"{mean!r} mol/m^3" for j, mean in far.items()}, ["history"])
