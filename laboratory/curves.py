@@ -12,6 +12,7 @@ from ..errors import InputError, option, suggest
 from . import roles
 from .accounts import Account
 from .grouping import Grouping, Key
+from .points import point_named
 from .readings import Column
 from .remarks import Remarks
 from .samples import Samples
@@ -69,6 +70,7 @@ class Curve:
     conditions: dict[str, float] = field(default_factory=dict)
     flasks: dict[str, Column] = field(default_factory=dict)
     is_analyte: bool = False  # the solute is named in a column of analytes, and not guessed from a heading
+    place: str = ""  # its label in a column of sample points
 
     def where(self, kept: np.ndarray) -> Self:
         flasks = {role: column.where(kept) for role, column in self.flasks.items()}
@@ -250,7 +252,13 @@ class CurveReader:
             conditions=self._conditions(rows, depth or next(filter(None, map(DEPTH.search, key)), None)),
             flasks={role: column.where(rows) for role, column in flasks.items()},
             is_analyte=bool(analyte),
+            place=grouping.place_in(key) or self._only_place(rows),
         )
+
+    def _only_place(self, rows: np.ndarray) -> str:
+        """A column of places divides nothing, if it has just one besides the feed."""
+        labels = ({self._grouping.labels(i)[row] for row in rows} for i in (*self._samples.places, *self._samples.ids))
+        return next((label for own in labels if len(own) == 1 and point_named(label := min(own))), "")
 
     def _rows_of(self, analyte: str) -> np.ndarray:
         """Where the solutes share one row of the feed, that row names none of them."""

@@ -42,6 +42,9 @@ _NOT_YET = (
     r"|before|pre|prior|since|trigger\w*"
 )
 _STOP = r"off|off[- ]?line|idle|shut[- ]?(down|off)|down|out of service|oos|stopped|standby|not (running|in service)"
+_STOPPED = re.compile(
+    rf"((well|plant|pump|system)( \w+)? )?(was |is |taken )?({_STOP})( (for|until|from|since|on|all|due|\d+)\b.*)?"
+)
 _RESTART = r"re-?start\w*|back (on|in|up)\w*|returned to service|resumed"
 
 
@@ -74,8 +77,7 @@ def _kind(clause: str, remark: str) -> Kind | None:
         return _change(clause)
     if _has(r"swap\w*|switch\w*|revers\w+|rotat\w+", clause) and _has(_MEDIA, clause) and not _has(_NOT_YET, remark):
         return Kind.UNCLEAR
-    stops = rf"((well|plant|pump|system|train|unit)( \w+)? )?(was |is |taken )?({_STOP})( (for|until|from|since|on|all|due|\d)\b.*)?"
-    return Kind.STOP if re.fullmatch(stops, clause.strip(" .")) else None
+    return Kind.STOP if _STOPPED.fullmatch(clause.strip(" .")) else None
 
 
 def _change(clause: str) -> Kind | None:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..errors import InputError, option, suggest
 from . import roles
-from .samples import BEFORE, FEED, Samples
+from .points import BEFORE, FEED, looks_like_a_point
+from .samples import Samples
 from .table import Table
 
 Key = tuple[str, ...]
@@ -72,6 +73,13 @@ class Grouping:
         self.by = self.by if given else sorted(self.by)
         if not given and self._count(self.by, rows) == 1:
             self.by += roles.grouping_columns(table, x, [*taken, *self._sources, *self.by])
+
+    def place_in(self, key: Key) -> str:
+        """What a curve's labels say of where it was sampled."""
+        places = (*self._sources, *self._samples.places)
+        return " ".join(
+            label for i, label in zip(self.by, key, strict=True) if i in places or looks_like_a_point(label)
+        )
 
     def _count(self, positions: Sequence[int], rows: np.ndarray) -> int:
         labels = [self.labels(position) for position in positions]

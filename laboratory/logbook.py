@@ -26,7 +26,8 @@ _REMARKS = re.compile(r"(.* )?(remarks?|notes?|comments?|events?|status|activity
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_IN_TEXT = re.compile(
     r"\b(?:(?P<iso>\d{4}-\d\d-\d\d)|\d\d?(?:/\d\d?|[-.]\d\d?(?=[-.]\d\d))(?P<year>[-/.](?:\d{4}|\d\d))?"
-    rf"|(?P<named>\d\d?(?:st|nd|rd|th)?[- ]{_MONTH}(?![a-z])|{_MONTH} \d\d?(?:st|nd|rd|th)?\b)(?P<named_year>,?[- ]\d{{4}})?)",
+    rf"|(?P<named>\d\d?(?:st|nd|rd|th)?[- ]{_MONTH}(?![a-z])|{_MONTH} \d\d?(?:st|nd|rd|th)?\b)"
+    r"(?P<named_year>,?[- ]\d{4})?)",
     re.IGNORECASE,
 )
 _VESSEL = re.compile(r"(vessel|bed|train|contactor|column)( (id|name|no|number))?")

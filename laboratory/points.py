@@ -2,19 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
-from .samples import AFTER, FEED, OUTLET
+from ..properties.substances import known
+from .analytes import is_analyte
 
+FEED = {"influent", "inf", "infl", "inlet", "inflow", "feed", "feedwater", "cin"}
+OUTLET = {"effluent", "eff", "effl", "outlet", "outflow", "cout", "permeate", "filtrate"}
+# These name a stream only beside their opposite: "raw" may also mean unchecked.
+BEFORE = {"in", "raw", "untreated", "upstream", "input", "entry", "before", "pre"}
+AFTER = {"out", "treated", "product", "finished", "downstream", "output", "exit", "after", "post"}
+_LIKE_A_POINT = re.compile(r"(?i)(?<![a-z])(sp|tap|port|mid\w*|between|lag)(?![a-z])")
 _PHRASES = {
-    r"(distribution )?entry point( to( the)? distribution( system)?)?|point of entry|eptds|epds|poe|ep( \d+)?": "finished",
+    r"(distribution )?entry point( to( the)? distribution( system)?)?|point of entry": "finished",
+    r"eptds|epds|poe|ep( \d+)?": "finished",
     r"mid(dle)?( of)? (bed|depth|column)|half (depth|bed)": "50 %",
-    r"mid ?(point|pt|fluent|train|stream)|inter ?(stage|mediate|vessel|bed)|cross ?over|(in )?between( lead( and)? lag)?"
-    r"|mid": "between",
+    r"mid ?(point|pt|fluent|train|stream)|inter ?(stage|mediate|vessel|bed)|cross ?over|mid": "between",
+    r"(in )?between( lead( and)? lag)?": "between",
     r"well ?head|source|untreated|raw": "influent",
-    r"(sp|tap|well|w)( no)? \d+[a-z]?( [a-z])??": "",
+    r"(sp|tap|well|w)( no)? \d+[a-z]?": "",
     r"primary": "lead",
     r"polish(er|ing)?|secondary": "lag",
 }
@@ -76,6 +85,7 @@ class Point:
         return None
 
 
+@lru_cache(maxsize=4096)
 def point_named(label: str, numbered: bool = False) -> Point | None:
     """With `numbered`, "bed 2" is the second in the order of flow. In a plant's file it is a vessel, which may move."""
     text = " ".join(re.findall(r"[^\W\d_]+|\d+(?:\.\d+)?|%", unicodedata.normalize("NFKC", label).casefold()))
@@ -105,19 +115,43 @@ def point_named(label: str, numbered: bool = False) -> Point | None:
     return Point("effluent") if outlet or words & {"finished", "final", "combined"} else None
 
 
-def without_phrase(label: str, is_sought: Callable[[str], bool]) -> str | None:
-    """A heading without the longest run of its words that is sought, such as a solute's name. None if it has none.
+def looks_like_a_point(label: str) -> bool:
+    """Whether a label seems to say where a sample was taken, and not in which run."""
+    return bool(_LIKE_A_POINT.search(label))
 
-    Of two such runs the last goes, since the first word of "Lead effluent lead" is the bed.
+
+def split_heading(heading: str, solute: str | None = None, lead_is_a_bed: bool = True) -> tuple[str, str] | None:
+    """The words that name this solute, or else any substance, and the other words. None if it names none.
+
+    Lead is the metal only where no other substance is named, and then if it is not the bed's name.
     """
-    words: Sequence[str] = re.findall(r"\S+", re.sub(r"_|(?<=\D)[,:]|[,:](?=\D)|\s[-–/]\s", " ", label))[:12]
-    for length in range(len(words), 0, -1):
-        for start in range(len(words) - length, -1, -1):
-            phrase, rest = " ".join(words[start : start + length]), [*words[:start], *words[start + length :]]
-            if not any(map(point_named, phrase.split()[: length - 1] + phrase.split()[1:])) and (
-                is_sought(phrase) or is_sought(phrase.strip("()[]"))
-            ):
-                return " ".join(rest)
-    head, dash, tail = label.rpartition("-")  # as in INF-PFOA and PFOA-EFF
-    first, _, rest = label.partition("-")
-    return head if dash and is_sought(tail) else rest if dash and is_sought(first) else None
+    words = re.sub(r"_|(?<=\D)[,:]|[,:](?=\D)|\s[-–/]\s", " ", heading).split()[:12]
+    runs = [(start, start + n) for n in range(len(words), 0, -1) for start in range(len(words) - n, -1, -1)]
+    splits = [(words[start:end], [*words[:start], *words[end:]]) for start, end in runs]
+    splits = [(" ".join(named), " ".join(rest)) for named, rest in splits if not any(map(_says_where, named))]
+    if "-" in heading:  # as in INF-PFOA and PFOA-EFF
+        parts = (heading.rsplit("-", 1)[::-1], heading.split("-", 1))
+        splits += [(named, rest) for named, rest in parts if point_named(rest)]
+    splits = [(named[1:-1] if named[:1] + named[-1:] in ("()", "[]") else named, rest) for named, rest in splits]
+    substances = [split for split in splits if len(split[0]) > 1 and known(split[0]).name]
+    if any(named.casefold() != "lead" for named, _ in substances) or (lead_is_a_bed and len(substances) == 1):
+        splits = [split for split in splits if split[0].casefold() != "lead"]
+    if solute is None:
+        return next((split for split in splits if split in substances), None)
+    return next((split for split in splits if is_analyte(split[0], solute)), None)
+
+
+def has_lag(labels: Iterable[str]) -> bool:
+    """Whether a file speaks of a lag bed, so that its "lead" is a bed too."""
+    return any(re.search(r"(?i)(?<![a-z])lag(?![a-z])", label) for label in labels)
+
+
+def _says_where(word: str) -> bool:
+    return word.casefold() != "lead" and not known(word).name and point_named(word) is not None
+
+
+@lru_cache(maxsize=4096)
+def point_in(heading: str) -> tuple[str, Point] | None:
+    """The solute that a heading names, if any, and its point, if that is clear."""
+    solute, rest = split_heading(heading) or ("", heading)
+    return (solute, point) if (point := point_named(rest)) else None

@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError, option
 from . import headings
 from .clock import is_time_of_day
+from .points import has_lag, looks_like_a_point, point_in, split_heading
 from .table import Table
 from .units import BED_VOLUMES, CONCENTRATIONS, DEPTH, RATIO, bed_volume_unit, is_concentration, kind_of, usual
 
@@ -213,6 +214,12 @@ def feed_columns(table: Table) -> dict[int, set[str]]:
     inlets = _INLET | _RAW if any(outlets.intersection(_words(name)) for name in table.names) else _INLET
     headed = [i for i, heading in enumerate(table.headings) if heading and i not in table.ancillary]
     labels = {i: _feed_label(table.names[i], inlets) for i in headed}
+    points = {i: found for i in headed if (found := point_in(table.names[i]))}
+    if len({point.kind for _, point in points.values()}) > 1:  # "Lag influent" is no feed, and "Wellhead" is
+        for i, (solute, point) in points.items():
+            unnamed = not solute and labels[i] and has_lag(table.names)
+            if point.kind != "influent" or solute or unnamed or labels[i] is None:
+                labels[i] = set(_words(solute)) if point.kind == "influent" else None
     return {
         i: label
         for i, label in labels.items()
@@ -228,13 +235,21 @@ def _own_feeds(table: Table, reading: int) -> list[int]:
 
 def solute_in(name: str) -> str:
     """A column's name without the words that say where its sample was taken: TCE for `TCE, port 2`."""
+    solute, rest = split_heading(name) or ("", name)
+    point = point_in(name)
+    if looks_like_a_point(rest) and not point and solute and not _PORT.search(rest):
+        return solute
+    if point and (solute or looks_like_a_point(rest) or "lead" not in _words(name)) and len(name) > 2:
+        return solute
     words = _PORT.sub(" ", DEPTH.sub("", name)).split()
     return " ".join(word for word in words if word.strip(",:").lower() not in _OUTLET - {"c", "ce"}).strip(" ,:-_")
 
 
 def are_ports(table: Table, readings: Sequence[int]) -> bool:
     """Whether these columns are of one solute, and so can share a feed."""
-    return len({solute_in(table.names[i]).lower() for i in readings}) == 1
+    names = [table.names[i] for i in readings]
+    unnamed = len(names) > 1 and all((found := point_in(name)) and not found[0] for name in names)
+    return unnamed or len({solute_in(name).lower() for name in names}) == 1
 
 
 def feed_of(table: Table, reading: int, alone: bool) -> int | None:

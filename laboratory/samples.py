@@ -10,16 +10,12 @@ import numpy as np
 from ..properties.substances import known
 from . import headings
 from .analytes import basis_for, basis_in, is_analyte, short_name
+from .points import AFTER, BEFORE, FEED, OUTLET, point_named
 from .readings import Column
 from .restatements import restated
 from .table import Table
-from .units import on_basis
+from .units import is_concentration, on_basis
 
-FEED = {"influent", "inf", "infl", "inlet", "inflow", "feed", "feedwater", "cin"}
-OUTLET = {"effluent", "eff", "effl", "outlet", "outflow", "cout", "permeate", "filtrate"}
-# These name a stream only beside their opposite: "raw" may also mean unchecked.
-BEFORE = {"in", "raw", "untreated", "upstream", "input", "entry", "before", "pre"}
-AFTER = {"out", "treated", "product", "finished", "downstream", "output", "exit", "after", "post"}
 _INCIDENTAL = {"sample", "water", "solution", "conc", "concentration", "column", "col", "bed", "tank", "port"}
 _INCIDENTAL |= {"lead", "lag"}
 _CONTROL_WORDS = r"blanks?|spike|surrogate|lab(oratory)? (control|dup\w*|rep\w*)|qc|lcsd?|msd|ms|ccv|icv|ccb|icb"
@@ -60,6 +56,8 @@ class Samples:
         self._spellings = [""] * len(table.lines) if self.analyte is None else _spelt_alike(table.labels(self.analyte))
         self.analytes, self._bases = _by_substance(self._spellings)
         self.places, self.ids = self._columns(headings.PLACE), self._columns(headings.SAMPLE)
+        # "Mid-point (ng/L)" heads readings.
+        self.places = [i for i in self.places if not is_concentration(table.units[i])]
         self._by_cas: dict[str, str] = {}
         if cas is not None:
             self._identify(table.cells(cas))
@@ -212,6 +210,10 @@ class Samples:
             unopposed = {"raw", "untreated"} if table.is_export else set()
             feed_words = (set(streams.values()) & FEED) or (BEFORE if opposed else unopposed)
             feeds = {label for label, word in streams.items() if word in feed_words}
+            points = {label: point.kind for label in streams if sure and (point := point_named(label))}
+            if len(set(points.values())) > 1:  # "Lag influent" and "Entry point" are no feed, and "Wellhead" is
+                feeds = (feeds - points.keys()) | {label for label, kind in points.items() if kind == "influent"}
+                opposed = True
             if feeds and (expected or opposed) and (table.is_export or len(feeds) < len(streams)):
                 fed |= np.array([label in feeds for label in labels])
                 positions.append(position)

@@ -25,7 +25,7 @@ from ..curves.runs import ColumnRun, runs_of
 from ..request import Request
 from .entries import with_neutral_starts
 from .influent import as_concentrations, molarity, under_influent
-from .ports import check_depth
+from .ports import check_depth, in_the_case
 
 _MOST_TIMES, _LINE_POINTS = 400, 120
 _CONDITIONS = {"flow": "flow", "length": "length", "mass": "sorbent_mass"}
@@ -91,9 +91,12 @@ def pair_up(curves: Sequence[Curve], request: Request, deadline: Deadline, remar
 def experiment_of(run: ColumnRun, case: Case, deadline: Deadline, remarks: Remarks) -> Experiment:
     if case.spec.cycle:
         remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
+    if case.spec.history and case.spec.history.change_outs:
+        message = f"A fit knows of no change-out. Leave out the readings after the first with {option('until')}"
+        remarks.warn("conditions-differ", f"{message}, or calibrate to them all with forecast.")
     meshes = Meshes(case, deadline)
     meshes.check_possible(case)
-    run = _of_the_case(run, case, remarks)
+    run = in_the_case(_of_the_case(run, case, remarks), meshes, remarks)
     curves = [as_concentrations(sample.curve) for sample in run.samples]
     seconds = [_seconds_per_x(curve, case, meshes) for curve in curves]
     solutes = [_solute(curve, case) for curve in curves]

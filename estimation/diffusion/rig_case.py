@@ -9,6 +9,7 @@ from ...laboratory.remarks import Remarks
 from ...laboratory.roles import names_loading
 from ...properties.substances import molar_mass
 from ..cases.influent import as_concentrations, mean_influent, varies
+from ..cases.ports import in_the_rig
 from ..columns.scale_up import bed, completed, opening, solute_of, tested_ph, written
 from ..curves.loading import conversion
 from ..curves.normalisation import as_ratio
@@ -25,6 +26,7 @@ Table = dict[str, Any]
 
 def standardised(run: ColumnRun, remarks: Remarks) -> ColumnRun:
     """With a whole rig and a feed for each curve, and with its readings and influent in that feed's unit."""
+    run = in_the_rig(run, remarks)
     run = replace(run, samples=[_with_feed(sample, remarks) for sample in run.samples])
     deepest = max(run.samples, key=lambda sample: sample.depth or float("inf"))
     rig, source = deepest.rig, deepest.curve.source

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sorbflow
-from sorbflow.flowsheets.cases.reading.catalogue import bench_files, export_files, rule_files, waters
+from sorbflow.flowsheets.cases.reading.catalogue import bench_files, export_files, history_files, rule_files, waters
 from sorbflow.interface.reports.result import presenter
 from sorbflow.properties.quantities import Measure, about
 
@@ -130,7 +130,7 @@ def test_examples_are_listed_by_topic(command):
     lines = command("examples").stdout.splitlines()
     assert "Others" not in lines
     assert lines[lines.index("Ion-exchange resin") + 1].split()[0] == "nitrate-brine"
-    bundled = sorbflow.examples() | waters() | export_files() | bench_files() | rule_files()
+    bundled = sorbflow.examples() | waters() | export_files() | bench_files() | history_files() | rule_files()
     assert sorted(line.split()[0] for line in lines if line.startswith("  ")) == sorted(bundled)
 
 

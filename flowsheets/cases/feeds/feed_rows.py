@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, suggest
+from ....laboratory.points import AFTER, BEFORE, FEED, OUTLET
 from ....laboratory.remarks import rows_named
-from ....laboratory.samples import AFTER, BEFORE, FEED, OUTLET, Samples, stream_in
+from ....laboratory.samples import Samples, stream_in
 from ....laboratory.table import Table, shown
 
 _ENTRY = "feed.series.rows"

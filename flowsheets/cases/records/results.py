@@ -4,21 +4,19 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from ....errors import InputError, suggest
 from ....laboratory.analytes import is_analyte
 from ....laboratory.logbook import Series, day_of
-from ....laboratory.points import point_named, without_phrase
+from ....laboratory.points import has_lag, point_named, split_heading
 from ....laboratory.questions import QuestionError
 from ....laboratory.remarks import Remarks
 from ....laboratory.samples import without_duplicate
 from ....laboratory.sites import site_key
 from ....laboratory.units import in_moles, is_concentration
 from ....properties.quantities import with_charges, with_molar_masses
-from ....properties.substances import known
 from ..case import Case
 from ..feeds.feed_series import charges_of
 from .sample_points import Tap, answer_for, question, tap_named
@@ -79,25 +77,14 @@ def _solute_and_point(series: Series, case: Case) -> tuple[str, str] | None:
             is_result = is_result and (series.unit or not heading or point_named(heading))
             rest = heading if is_result and is_analyte(series.book.samples.solute(series.analyte), solute) else None
         else:
-            rest = without_phrase(heading, partial(_is_solute, solute, heading))
+            rest = (split_heading(heading, solute, has_lag(series.book.table.names)) or (None, None))[1]
         if rest is not None:
             return solute, f"{series.point} {rest}".strip()
     return None
 
 
-def _is_solute(solute: str, heading: str, phrase: str) -> bool:
-    """In "Lead effluent PFOA", lead is no metal."""
-    if phrase.casefold() == "lead" and without_phrase(heading, lambda p: _is_substance(p) and p.casefold() != "lead"):
-        return False
-    return is_analyte(phrase, solute)
-
-
-def _is_substance(phrase: str) -> bool:
-    return len(phrase) > 1 and bool(known(phrase).name) and not point_named(phrase)
-
-
 def _names_a_substance(series: Series) -> bool:
-    return without_phrase(series.heading, _is_substance) is not None
+    return split_heading(series.heading) is not None
 
 
 def _implied(series: Series, case: Case, remarks: Remarks) -> tuple[str, str] | None:
@@ -114,7 +101,8 @@ def _implied(series: Series, case: Case, remarks: Remarks) -> tuple[str, str] | 
             raise InputError(f"is no solute of the case. {suggest(stated, treated)}", case.source, "history.solute")
         return found[0], label
     if len(treated) != 1:
-        problem = f'does not say what was measured. Name it in the headings, or give history.solute = "{[*treated, "..."][0]}".'
+        example = f'history.solute = "{next(iter(treated), "...")}"'
+        problem = f"does not say what was measured. Name it in the headings, or give {example}."
         raise QuestionError(problem, source, "history.solute", code="ambiguous", choices=treated)
     remarks.warn("assumed", f"{source} does not say what was measured, which is taken to be {treated[0]}.")
     return treated[0], label
