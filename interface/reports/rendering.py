@@ -23,7 +23,8 @@ def _templates() -> Environment:
     templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     templates.filters["figure_data"] = lambda figure: json.loads(go.Figure(figure).to_json())
     templates.filters["breakable"] = _breakable
-    templates.filters["in_words"] = lambda text: _whole_flags(without_paths(str(text)))
+    templates.filters["unbroken"] = _unbroken
+    templates.filters["in_words"] = lambda text: _unbroken(without_paths(str(text)))
     templates.globals.update(frame="page.html", box_width=diagram.WIDTH, box_height=diagram.HEIGHT, plotly=get_plotlyjs)
     templates.globals["stamp"] = _stamp
     return templates
@@ -38,9 +39,9 @@ def _breakable(text: object) -> Markup:
     return Markup("<wbr>").join(re.split(r"(?<=[a-z]\.)(?=[A-Za-z])", str(text)))
 
 
-def _whole_flags(text: object) -> Markup:
-    """A browser would break a flag such as --x-unit at any of its hyphens."""
-    pieces = re.split(r"(?<!\S)(--[a-z][a-z0-9-]*)", str(text))
+def _unbroken(text: object) -> Markup:
+    """A browser would break a flag such as --x-unit, or a date, at any of its hyphens."""
+    pieces = re.split(r"(?<!\S)(--[a-z][a-z0-9-]*|\d{4}-\d\d-\d\d)", str(text))
     flag = Markup('<span class="flag">{}</span>')
     return Markup().join(flag.format(piece) if position % 2 else piece for position, piece in enumerate(pieces))
 

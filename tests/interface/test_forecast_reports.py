@@ -26,8 +26,8 @@ def stored(units=None, **answer):
 
 
 def first_page(forecast):
-    page = presenter.report(forecast).rpartition("<main>")[2].partition('class="new-page"')[0]
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
+    page = presenter.report(forecast).rpartition("<main>")[2].partition("<h2>")[0]
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", re.sub(r"</?span[^>]*>", "", page))).split())
 
 
 def figure(forecast):
@@ -45,7 +45,7 @@ def test_the_summary_and_the_first_page_each_hold_the_whole_answer(summary):
     found = forecast["forecast"]
     for text in (summary(forecast), first_page(forecast)):
         assert f"Order by {found['order_by']}" in text
-        assert f"Expected {found['expected']} PFOA reaches its limit of 4 ng/L" in text
+        assert f"Expected {found['expected']} when PFOA reaches its limit of 4 ng/L" in text
         assert f"{found['earliest']} to {found['latest']}" in text
         assert f"{1e6 * found['trigger']['level_mg_l']:.2g} ng/L" in text and "at the mid-point" in text
         assert all(day in text for day in (found["next_sample"]["date"], *found["later_change_outs"]))
@@ -63,9 +63,9 @@ def test_the_future_flow_is_in_the_units_that_are_asked_for(units, name, per_m3_
 @pytest.mark.parametrize(
     ("answer", "words"),
     [
-        ({"overdue": True, "order_by": "2026-09-01"}, "Order Now it was due by 2026-09-01"),
+        ({"overdue": True, "order_by": "2026-09-01"}, "Order Now (it was due by 2026-09-01"),
         ({"latest": None}, "or later"),
-        ({"status": "passed", "expected": "2026-08-01"}, "Limit passed 2026-08-01 PFOA reached"),
+        ({"status": "passed", "expected": "2026-08-01"}, "Limit passed 2026-08-01 when PFOA reached"),
         (NO_DATES | {"status": "not-reached"}, "No order yet"),
     ],
 )

@@ -79,9 +79,9 @@ class Account:
         if self.is_poor:
             return []
         limit = first_limit(self._forecast)
-        reached = self._reaching(limit) if limit else "a limit is reached"
+        reached = self._reaching(limit) if limit else "when a limit is reached"
         if found["status"] == "not-reached":
-            expected = ("Expected", f"After {found['horizon']}", "no limit is reached before then")
+            expected = ("Expected", f"After {found['horizon']}", "(no limit is reached before then)")
         else:
             expected = ("Limit passed" if found["status"] == "passed" else "Expected", found["expected"], reached)
         lines = [self._order(), expected]
@@ -89,16 +89,18 @@ class Account:
 
     def _reaching(self, limit: Record) -> str:
         verb = "reached" if limit["status"] == "passed" else "reaches"
-        return f"{limit['solute']} {verb} its {limit_name(limit, self.units)} of {limit_level(limit, self.units)}"
+        return f"when {limit['solute']} {verb} its {limit_name(limit, self.units)} of {limit_level(limit, self.units)}"
 
     def _order(self) -> tuple[str, str, str]:
         found = self._found
         if not found["order_by"]:
-            return "Order by", "No order yet", "keep sampling"
+            return "Order by", "No order yet", "(keep sampling)"
         days = found["lead_time_d"]
-        allowed = f"{counted(round(days), 'day')} before the earliest date" if days else "with no lead time allowed"
+        allowed = f"to allow {counted(round(days), 'day')} before the earliest date" if days else "with no lead time allowed"
         if found["overdue"]:
-            return "Order", "Now", f"it was due by {found['order_by']}, {allowed}"
+            return "Order", "Now", f"(it was due by {found['order_by']}, {allowed})"
+        if found["trigger"] and found["trigger"]["reached"]:
+            allowed = "at the latest: the trigger level is reached already"
         return "Order by", found["order_by"], allowed
 
     def _interval(self, dates: Record) -> str:
@@ -111,9 +113,9 @@ class Account:
         today = date.fromisoformat(found["as_of"])
         days = [(date.fromisoformat(found[end]) - today).days for end in ("earliest", "latest") if found[end]]
         if days[0] <= 0:
-            return f"the last record is of {today}"
+            return f"(the last record is of {today})"
         span = f"{days[0]:,} to {days[1]:,} days" if days[1:] else f"at least {counted(days[0], 'day')}"
-        return f"{span} after the last record"
+        return f"({span} from the last record)"
 
     def opening(self) -> list[tuple[str, str]]:
         lines = [("Trigger", self._trigger()), ("Next sample", self._next_sample()), ("Budget", self._budget())]
@@ -126,7 +128,8 @@ class Account:
         solute, point = trigger["solute"], self.point(trigger["point"])
         level = self.units.level(trigger["level_mg_l"], solute, 2)
         if trigger["reached"]:
-            return f"The level that calls for an order, {level} of {solute} at the {point}, has been reached."
+            advice = "" if self._found["overdue"] else " It is safer to order now than to wait for the date."
+            return f"{solute} at the {point} has reached {level}, the level at which to order.{advice}"
         if trigger["below_reporting_limit"]:
             hidden = "That is under the reporting limit, so go by the date, or order at the first detection."
             return f"The order is due when {solute} at the {point} reaches {level}. {hidden}"
@@ -217,6 +220,8 @@ class Account:
         ]
         yield Listing("Records", [], rows)
         for name, unit in case["units"].items():
-            yield Listing(f"Unit: {name}", [], list(entry_rows(unit, show)))
+            copies = [other for other, table in case["units"].items() if table == {"like": name}]
+            if unit.keys() != {"like"}:
+                yield Listing(f"Unit: {' and '.join([name, *copies])}", [], list(entry_rows(unit, show)))
         if case.get("plant"):
             yield Listing("Plant", [], list(entry_rows(case["plant"], show)))

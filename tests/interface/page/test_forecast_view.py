@@ -45,7 +45,7 @@ def test_dropped_records_give_a_date_that_follows_the_future_flow(page):
     expect(expected(page)).not_to_have_text(usual)
     busier = expected(page).inner_text()
     assert busier < usual
-    assert f"<strong>{busier}</strong>" in download(page, "#download-forecast")
+    assert f"Expected {busier}, with" in download(page, "#download-forecast")
     page.click("#reset-future")
     expect(expected(page)).to_have_text(usual)
 
