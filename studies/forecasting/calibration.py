@@ -13,8 +13,8 @@ from .plant import Plant
 _DIFFERENCE, _SLOPES_HOLD = 0.08, 0.25  # in a logarithm: a step for slopes, and the move within which they serve
 _REACH = 5.0  # the prior's standard deviations, beyond which no factor is sought
 _SCREENED = (0.0, -1.2, 1.2)  # the same, at which the search may start
-_MESH_ERROR, _MOST_STATES = 0.06, 2500  # in the logarithm of a level: half the usual noise
-_GAIN = 0.02  # of the deviance, too small to go on for: the draws, and not this point, give the answer
+ROUGH, _MOST_STATES = 0.3, 2500  # in the logarithm of a level: a mesh that is further off has poor slopes
+_GAIN = 0.05  # of the deviance, too small to go on for: the draws, and not this point, give the answer
 _log = logging.getLogger(__name__)
 
 
@@ -92,25 +92,16 @@ class Calibration:
         self.point = solve(self, self._readings(), self.point, Search(tolerance=_GAIN, scatter=1.0)).point
 
     def _refine(self) -> float:
-        """Go on to finer meshes while they move the curves by much of the noise, and return the last change."""
+        """Correct the mesh by a finer one, or go on to that if it is too far off. Return the correction's size."""
         plant = self.plant
-        while True:
-            coarse, fine = plant.past(self.point), plant.past(self.point, 2 * plant.elements)
-            changes = np.array(
-                [
-                    each.scaled(a) - each.scaled(b)
-                    for each, a, b in zip(self.observed, coarse.levels, fine.levels, strict=True)
-                ]
-            )
-            error = float(np.sqrt(np.mean(changes[..., coarse.running] ** 2, axis=-1)).max())
-            if error < _MESH_ERROR:
-                return error
-            is_last = plant.replay(2 * plant.elements).simulator.dae.size > _MOST_STATES / 2
-            plant.elements, self._slopes = 2 * plant.elements, None
+        while (error := plant.correct_at(self.point)) > ROUGH:
+            if plant.replay(2 * plant.elements).simulator.dae.size > _MOST_STATES / 2:
+                break
+            plant.refine()
+            self._slopes = None
             if self.has_samples:
                 self._solve()
-            if is_last:
-                return error
+        return error
 
     def _judge_errors(self) -> None:
         """Set stray samples aside, size the noise and the drift by the others, and fit again."""

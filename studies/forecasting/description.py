@@ -9,7 +9,7 @@ from ...flowsheets.cases.feeds.feed import Period
 from ...unit_models.spec import ResultWarning
 from .advice import RISK, later_change_outs, next_sample, reporting_limit, trigger_level
 from .breaches import bracket, first_times, loads
-from .calibration import Calibration
+from .calibration import ROUGH, Calibration
 from .draws import Draws
 from .feeds import DAY, HORIZON, YEAR, stops
 
@@ -148,7 +148,7 @@ class Description:
         if plant.replay().trains > 1:
             message = "The trains take the change-outs in turn, and a sample within a train is from the one next due."
             yield ResultWarning("assumed", message)
-        if calibration.mesh_error > max(each.noise for each in calibration.observed):
+        if calibration.mesh_error > ROUGH:
             message = (
                 f"The front is so sharp that the curves still moved by {calibration.mesh_error:.0%} on the last mesh."
             )

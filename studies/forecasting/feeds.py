@@ -10,8 +10,8 @@ from ...flowsheets.cases.feeds.feed import Period
 DAY = 86400.0
 YEAR = 365 * DAY
 HORIZON = 30 * YEAR
-_MOST_PERIODS = 30  # of the past: the integrator starts afresh in each
-_SEASONS = (12, 4, 4)  # the periods of each coming year. After these the feed is the year's mean
+_MOST_PERIODS = 26  # of the past: the integrator starts afresh in each
+_SEASONS = (12, 4, 3)  # the periods of each coming year. After these the feed is the year's mean
 _SHORT_STOP = 0.25  # of a merged period: a shorter stop only lowers that period's mean flow
 
 

@@ -1,6 +1,7 @@
 """A case and its history, as a model of the curves at its sample points for any factors on its constants."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -54,6 +55,10 @@ class Plant:
         self.factors = Factors(self.case, self.solutes)
         self.elements = 2 if self.case.diffuses else 4
         self._replays: dict[int, Replay] = {}
+        self._anchor: np.ndarray | None = None
+        fed = {j: self.mean[f"solutes.{j}"] or case.peak_feed[j] for j in self.solutes}
+        floors = [min(_FLOOR * fed[j], _FLOOR_OF_A_LIMIT * self.reached_at(j)) for j in self.solutes]
+        self._floors = np.reshape(floors, (-1, 1, 1))
 
     def replay(self, elements: int | None = None) -> Replay:
         if (elements := elements or self.elements) not in self._replays:
@@ -61,14 +66,35 @@ class Plant:
             self._replays[elements] = Replay(simulator, self.solutes, self.places, self.history.beds, step)
         return self._replays[elements]
 
-    def past(self, point: np.ndarray, elements: int | None = None) -> Curves:
-        history = self.history
-        return self.replay(elements).run(self.factors.values(point), self.periods, history.change_outs, history.end)
+    def past(self, point: np.ndarray) -> Curves:
+        return self._corrected(point, self.periods, self.history.change_outs, self.history.end)
 
     def whole(self, point: np.ndarray, coming: Sequence[Period], change_outs: Sequence[float] = ()) -> Curves:
         """The past, and then the `coming` feed with any further change-outs."""
-        changes, periods = [*self.history.change_outs, *change_outs], [*self.periods, *coming]
-        return self.replay().run(self.factors.values(point), periods, changes, self.history.end + HORIZON)
+        changes = [*self.history.change_outs, *change_outs]
+        return self._corrected(point, [*self.periods, *coming], changes, self.history.end + HORIZON)
+
+    def correct_at(self, point: np.ndarray) -> float:
+        """From now on, add to every curve what a mesh twice as fine adds at this point. Return the size of that."""
+        self._anchor = point
+        added = self._correction(self.periods, self.history.change_outs, self.history.end)
+        return float(np.sqrt(np.mean(added[..., self.past(point).running] ** 2, axis=-1)).max())
+
+    def refine(self) -> None:
+        self.elements, self._anchor = 2 * self.elements, None
+
+    def _corrected(self, point: np.ndarray, *course: Any) -> Curves:
+        curves = self.replay().run(self.factors.values(point), *course)
+        if self._anchor is None:
+            return curves
+        scaled = np.arcsinh(curves.levels / self._floors) + self._correction(*course)
+        return curves._replace(levels=self._floors * np.sinh(scaled))
+
+    def _correction(self, *course: Any) -> np.ndarray:
+        assert self._anchor is not None
+        values = self.factors.values(self._anchor)
+        coarse, fine = (self.replay(n * self.elements).run(values, *course).levels / self._floors for n in (1, 2))
+        return np.arcsinh(fine) - np.arcsinh(coarse)
 
     def weights(self, limit: Limit) -> np.ndarray:
         """Of each solute in what the limit applies to."""
@@ -83,13 +109,12 @@ class Plant:
     def observations(self, solute: str) -> Observations:
         history = self.history
         samples = [sample for sample in history.samples if sample.solute == solute]
-        fed = self.mean[f"solutes.{solute}"] or self.case.peak_feed[solute]
         return Observations(
             np.array([sample.time for sample in samples]),
             np.array([self.places.index(sample.place) for sample in samples], int),
             np.array([sample.level for sample in samples]),
             np.array([sample.non_detect for sample in samples], bool),
-            min(_FLOOR * fed, _FLOOR_OF_A_LIMIT * self.reached_at(solute)),
+            self._floors.item(self.solutes.index(solute)),
             Drift(history.change_outs, history.end),
         )
 
