@@ -13,7 +13,7 @@ from .plant import Plant
 _DIFFERENCE, _SLOPES_HOLD = 0.08, 0.25  # in a logarithm: a step for slopes, and the move within which they serve
 _REACH = 5.0  # the prior's standard deviations, beyond which no factor is sought
 _SCREENED = (0.0, -1.2, 1.2)  # the same, at which the search may start
-ROUGH, _MOST_STATES = 0.3, 2500  # in the logarithm of a level: a mesh that is further off has poor slopes
+ROUGH = 0.2  # in the logarithm of a level: a mesh that is further off has poor slopes
 _GAIN = 0.05  # of the deviance, too small to go on for: the draws, and not this point, give the answer
 _log = logging.getLogger(__name__)
 
@@ -37,9 +37,10 @@ class Calibration:
         if self.has_samples:
             _log.info("Calibrating to %d samples", sum(len(each.times) for each in self.observed))
             self.point = self._start()
-            self._solve()
         self.mesh_error = self._refine()
         if self.has_samples:
+            self._solve()
+            self.mesh_error = self._refine()
             self._judge_errors()
             seen = np.append(~self._readings().censored[: -len(self.point)], np.ones(len(self.point), bool))
             slopes = self.jacobian(self.point)[seen]
@@ -93,14 +94,8 @@ class Calibration:
 
     def _refine(self) -> float:
         """Correct the mesh by a finer one, or go on to that if it is too far off. Return the correction's size."""
-        plant = self.plant
-        while (error := plant.correct_at(self.point)) > ROUGH:
-            if plant.replay(2 * plant.elements).simulator.dae.size > _MOST_STATES / 2:
-                break
-            plant.refine()
+        while (error := self.plant.correct_at(self.point)) > ROUGH and self.plant.refined():
             self._slopes = None
-            if self.has_samples:
-                self._solve()
         return error
 
     def _judge_errors(self) -> None:

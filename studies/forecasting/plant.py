@@ -13,6 +13,7 @@ from ...flowsheets.cases.history import History, Place
 from ...flowsheets.cases.tables.limits import Limit
 from ...flowsheets.simulation.crossings import first_crossing
 from ...flowsheets.simulation.simulator import Mesh, Simulator
+from ...flowsheets.simulation.tolerances import demands_of
 from ...solvers.deadline import Deadline
 from .factors import Factors, Prior, estimates_as_entries, holders, range_of
 from .feeds import HORIZON, mean_feed, merged
@@ -20,7 +21,8 @@ from .observations import Drift, Observations
 from .replay import Curves, Replay
 
 _FLOOR, _FLOOR_OF_A_LIMIT = 0.05, 0.3  # of the feed, and of a limit: below the lesser, noise stops shrinking
-_FAR = 4.0
+_FAR = 4.0  # times the records' mean, beyond which a nominal concentration gives a poor scale
+_MOST_STATES = 1500
 _POINTS = 80  # over the length of the records, at the least
 _BREAKTHROUGH = 0.1  # of the feed, at which the library's ranges were measured
 
@@ -53,15 +55,16 @@ class Plant:
         self.case = case.changed(estimates_as_entries(case, rough.flowsheet, self.solutes))
         self.ranges = [range_of(given, j) for j in self.solutes]
         self.factors = Factors(self.case, self.solutes)
-        self.elements = 2 if self.case.diffuses else 4
+        self._meshes = [count for count in demands_of(case).meshes if case.diffuses or count >= 4]
         self._replays: dict[int, Replay] = {}
         self._anchor: np.ndarray | None = None
         fed = {j: self.mean[f"solutes.{j}"] or case.peak_feed[j] for j in self.solutes}
         floors = [min(_FLOOR * fed[j], _FLOOR_OF_A_LIMIT * self.reached_at(j)) for j in self.solutes]
         self._floors = np.reshape(floors, (-1, 1, 1))
 
-    def replay(self, elements: int | None = None) -> Replay:
-        if (elements := elements or self.elements) not in self._replays:
+    def replay(self, finer: bool = False) -> Replay:
+        """On the mesh of the search, or on the next."""
+        if (elements := self._meshes[finer]) not in self._replays:
             simulator, step = self._simulator(self.case, elements), self.history.end / _POINTS
             self._replays[elements] = Replay(simulator, self.solutes, self.places, self.history.beds, step)
         return self._replays[elements]
@@ -75,13 +78,18 @@ class Plant:
         return self._corrected(point, [*self.periods, *coming], changes, self.history.end + HORIZON)
 
     def correct_at(self, point: np.ndarray) -> float:
-        """From now on, add to every curve what a mesh twice as fine adds at this point. Return the size of that."""
+        """From now on, add to every curve what the next mesh adds at this point. Return the size of that."""
         self._anchor = point
         added = self._correction(self.periods, self.history.change_outs, self.history.end)
+        added = added[:, sorted({0, *(self.places.index(sample.place) for sample in self.history.samples)})]
         return float(np.sqrt(np.mean(added[..., self.past(point).running] ** 2, axis=-1)).max())
 
-    def refine(self) -> None:
-        self.elements, self._anchor = 2 * self.elements, None
+    def refined(self) -> bool:
+        """Go on to the next mesh, unless the one after it would be too large."""
+        if len(self._meshes) < 3 or self.replay(finer=True).simulator.dae.size > _MOST_STATES:
+            return False
+        self._meshes, self._anchor = self._meshes[1:], None
+        return True
 
     def _corrected(self, point: np.ndarray, *course: Any) -> Curves:
         curves = self.replay().run(self.factors.values(point), *course)
@@ -93,7 +101,7 @@ class Plant:
     def _correction(self, *course: Any) -> np.ndarray:
         assert self._anchor is not None
         values = self.factors.values(self._anchor)
-        coarse, fine = (self.replay(n * self.elements).run(values, *course).levels / self._floors for n in (1, 2))
+        coarse, fine = (self.replay(finer).run(values, *course).levels / self._floors for finer in (False, True))
         return np.arcsinh(fine) - np.arcsinh(coarse)
 
     def weights(self, limit: Limit) -> np.ndarray:
