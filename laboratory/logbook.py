@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -22,6 +22,7 @@ from .samples import Samples, without_date, without_duplicate
 from .table import Table, shown
 
 _EPOCH = datetime(1970, 1, 1)
+_ORDERED_BY_CHANCE = 5  # fewer steps from date to date prove nothing
 _REMARKS = re.compile(r"(.* )?(remarks?|notes?|comments?|events?|status|activity|action|log|observations?)( .*)?")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_IN_TEXT = re.compile(
@@ -30,7 +31,7 @@ _DATE_IN_TEXT = re.compile(
     r"(?P<named_year>,?[- ]\d{4})?)",
     re.IGNORECASE,
 )
-_VESSEL = re.compile(r"(vessel|bed|train|contactor|column)( (id|name|no|number))?")
+_VESSEL = re.compile(r"(well|vessel|bed|train|contactor|column)( (id|name|no|number))?")
 
 
 def seconds_of(moment: datetime) -> float:
@@ -176,7 +177,10 @@ class Logbook:
         varied = [i for i in headed if len(labels[i]) > 1]
         ids = [i for i in samples.ids if i in worded and samples.analyte is not None]
         chosen = clear or [i for i in varied if i in known] or varied or known or ids or headed
-        return sorted({*chosen[:1], *vessels})
+        # Two sites may each have a point of one name.
+        pairs = {i: set(zip(self._points(chosen[0]), self._points(i), strict=True)) for i in varied}
+        sites = [i for i in varied if len({p for p in pairs[i] if all(p)}) > len(labels[chosen[0]])]
+        return sorted({*chosen[:1], *sites, *vessels})
 
     def _date_column(self) -> int:
         table = self.table
@@ -203,7 +207,7 @@ class Logbook:
     def _times(self) -> np.ndarray:
         table, serial = self.table, self._serial(self.dates)
         cells = table.labels(self.dates) if self._is_long else table.cells(self.dates)
-        times = clock.read_dates(cells, table.lines, self._dialect) if serial is None else serial
+        times = self._read_dates(cells) if serial is None else serial
         columns = [i for i in range(len(table.names)) if i != self.dates and table.holds(i) == "numbers"]
         has_reading = np.any([np.zeros(len(cells), bool), *(table.as_written(i)[0].filled for i in columns)], axis=0)
         undated = np.flatnonzero(np.isnan(times) & has_reading)
@@ -212,6 +216,22 @@ class Logbook:
         if undated.size:
             self._remarks.warn("left-out", f"{table.source}, {rows_named(table.lines[undated])}: no date, so left out.")
         return times
+
+    def _read_dates(self, cells: list[str]) -> np.ndarray:
+        """Samples of the first week of each month never show which number is the day, but the rows' order may."""
+        try:
+            return clock.read_dates(cells, self.table.lines, self._dialect)
+        except InputError:
+            dialects = [replace(self._dialect, dates=order) for order in ("day-first", "month-first")]
+            read = {dialect: clock.read_dates(cells, self.table.lines, dialect) for dialect in dialects}
+            steps = {dialect: np.diff(times[np.isfinite(times)]) for dialect, times in read.items()}
+            ordered = [dialect for dialect, own in steps.items() if (own >= 0).all() or (own <= 0).all()]
+            if len(ordered) != 1 or np.count_nonzero(steps[ordered[0]]) < _ORDERED_BY_CHANCE:
+                raise
+        self._dialect = ordered[0]
+        message = f"its dates are read as {self._dialect.dates}, since only then are they in order."
+        self._remarks.warn("assumed", f"{self.table.source}: {message}")
+        return read[self._dialect]
 
     def _date_in(self, remark: str, row: int) -> float | None:
         """A remark may give the day on which something happened, in the order of the file's own dates."""

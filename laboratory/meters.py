@@ -39,8 +39,13 @@ def size_of(kind: str, unit: str, heading: str) -> float | None:
     return size and size * multiplier
 
 
-def metered(times: np.ndarray, column: Column, renewals: Sequence[float], source: str, remarks: Remarks) -> np.ndarray:
-    """The rate between each reading and the next, in the meter's unit a second. `renewals` are when it was replaced."""
+def metered(
+    times: np.ndarray, column: Column, renewals: Sequence[float], rated: float, source: str, remarks: Remarks
+) -> np.ndarray:
+    """The rate between each reading and the next, in the meter's unit a second.
+
+    `renewals` are when it was replaced. A plant may reach its `rated` flow, however little it treats at other times.
+    """
     readings, spans = column.values, np.diff(times)
     with np.errstate(divide="ignore", invalid="ignore"):
         rates = np.where(spans > 0, np.diff(readings) / spans, np.nan)
@@ -50,7 +55,9 @@ def metered(times: np.ndarray, column: Column, renewals: Sequence[float], source
         # One wrong reading spoils two rates, and must not vouch for itself.
         highest = np.quantile(rates[others], 0.9, method="lower") if others.size else np.inf
         renewed = any(times[i] <= time <= times[i + 1] for time in renewals)
-        if sound[i] and (rates[i] <= _PLAUSIBLE * highest or (others.size < 3 and not renewed)):
+        if sound[i] and (
+            rates[i] <= _PLAUSIBLE * highest or (not renewed and (others.size < 3 or rates[i] <= 1.5 * rated))
+        ):
             continue
         line, reading = column.lines[i + 1], f"{readings[i]:,.10g} to {readings[i + 1]:,.10g}"
         wrapped = (10 ** np.ceil(np.log10(readings[i] + 1)) - readings[i] + readings[i + 1]) / spans[i]

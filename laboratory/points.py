@@ -134,7 +134,8 @@ def split_heading(heading: str, solute: str | None = None, lead_is_a_bed: bool =
         splits += [(named, rest) for named, rest in parts if point_named(rest)]
     splits = [(named[1:-1] if named[:1] + named[-1:] in ("()", "[]") else named, rest) for named, rest in splits]
     substances = [split for split in splits if len(split[0]) > 1 and known(split[0]).name]
-    if any(named.casefold() != "lead" for named, _ in substances) or (lead_is_a_bed and len(substances) == 1):
+    only_the_bed = lead_is_a_bed and len(substances) == 1 and not has_lag([heading])
+    if only_the_bed or any(named.casefold() != "lead" for named, _ in substances):
         splits = [split for split in splits if split[0].casefold() != "lead"]
     if solute is None:
         return next((split for split in splits if split in substances), None)

@@ -15,12 +15,18 @@ from sorbflow.flowsheets.cases.history import Place
 from sorbflow.flowsheets.cases.reading.catalogue import example_text
 from sorbflow.flowsheets.cases.records.replay import history_of
 from sorbflow.laboratory.events import Kind, events_in
-from sorbflow.laboratory.points import point_named
+from sorbflow.laboratory.points import point_named, split_heading
 
 DAY, GALLON, NG_L = 86_400, 3.785411784e-3, 1e-6 / 414.07
 GPM = GALLON / 60
 HEADER, *ROWS = (line.split(",") for line in example_text("well-history.csv").splitlines())
 WELL = tomllib.loads(example_text("well-forecast"))
+TWO_SITES = [["Date", "Site", "Sample point", "Flow (gpm)", "PFOA (ng/L)"]] + [
+    [row[0], site, point, flow, 20]
+    for row in ROWS
+    for site, flow in (("North", 400), ("South", 300))
+    for point in ("Raw", "Finished")
+]
 LEAD, LAG, OUTLET = Place(0), Place(1), Place()
 
 
@@ -101,7 +107,7 @@ def test_points_are_found_by_name(place, names):
         assert (point and (point.place(2) or point.kind)) == place, name
 
 
-@pytest.mark.parametrize("layout", ["export", "by point", "by analyte", "newest first", "no solute", "remark"])
+@pytest.mark.parametrize("layout", ["export", "by point", "by analyte", "newest first", "no solute", "remark", "US"])
 def test_layouts_agree(read, well, layout):
     points, entries = ("Raw", "Between vessels", "Entry point"), {"change_outs": [date(2026, 3, 16)]}
     results = [(row, point, cell) for row in ROWS for point, cell in zip(points, row[2:], strict=True)]
@@ -119,6 +125,8 @@ def test_layouts_agree(read, well, layout):
         rows += [[*row[:2], name, *row[2:]] for row in ROWS for name in ("PFOA", "PFOS")]
     elif layout == "remark":
         rows, entries = [[*HEADER, "Notes"], *ROWS[:15], [*ROWS[15], "Lead changed out 3/16"], *ROWS[16:]], {}
+    elif layout == "US":
+        rows = [HEADER, *([f"{date.fromisoformat(row[0]):%m/%d/%Y}", *row[1:]] for row in ROWS)]
     elif layout == "no solute":
         rows = [[heading.replace(" PFOA", "") for heading in HEADER], *ROWS]
     else:
@@ -173,6 +181,17 @@ def test_a_daily_log_is_joined_with_no_water_lost(read):
     assert (gallons(history), flow_on(history, "2025-08-20")) == (pytest.approx(1000 * sum(flows[:-1])), 0)
 
 
+def test_the_metal_lead_in_a_lead_bed():
+    headings = ["Lead influent lead", "Lead effluent Pb", "Lag effluent lead"]
+    assert [split_heading(heading, "Pb") for heading in headings] == [
+        ("lead", "Lead influent"),
+        ("Pb", "Lead effluent"),
+        ("lead", "Lag effluent"),
+    ]
+    assert split_heading("Lead effluent PFOA", "Pb", lead_is_a_bed=False) is None
+    assert split_heading("Lead effluent", "Pb", lead_is_a_bed=False) == ("Lead", "effluent")
+
+
 def test_a_pump_that_runs_part_time(read):
     rows = [["Date", "Flow (gpm)", "Run time (h/d)"], ["2025-01-06", 400, 12], ["2025-02-06", 400, 12]]
     assert flow_on(read(rows), "2025-01-20") == pytest.approx(200)
@@ -218,6 +237,8 @@ def test_remarks(kind, remarks):
         ([HEADER, *ROWS], {"change_outs": ["2026-03-16", "2025-08-01"]}, "out of order"),
         ([[row[0], *row[2:]] for row in (HEADER, *ROWS)], {}, "has no flow"),
         (dated("Flow (gpm)", [0, 0, 0]), {}, "has no flow"),
+        (dated("Meter (kgal)", ["800.000", "820.000", "840.000"]), {}, "decimal mark"),
+        (TWO_SITES, {}, "differs on 2025-01-06"),
         (dated("Flow", [4, 5, 6]), {}, "no flow with a unit"),
         (dated("Meter (kgal)", [7, 7, 7]), {}, "has no flow"),
         (dated("Meter (kgal)", [1000, 1020, 1040, 160, 1080, 1100, 1120]), {}, "row 5, which no flow explains"),

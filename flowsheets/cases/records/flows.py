@@ -170,7 +170,8 @@ class Flows:
         rising = len(volumes) > 3 and np.all(np.diff(volumes) >= 0) and volumes[-1] > 3 * volumes[1]
         if is_named(_METER, self._name) or rising:
             renewals = [event.time for event in self._events if event.kind is Kind.NEW_METER]
-            starts, rates = times, metered(times, self._column, renewals, self._source, self._remarks)
+            rated = self._case.spec.feed.flow / self._size
+            starts, rates = times, metered(times, self._column, renewals, rated, self._source, self._remarks)
             starts, rates = starts[:-1][np.isfinite(rates)], rates[np.isfinite(rates)]
         else:
             starts, rates = self._from_totals(times, volumes)

@@ -27,7 +27,7 @@ _YEAR = 365.25 * DAY
 _MOST_PERIODS = 100  # the integrator starts anew in each, and a bed that lasts months does not follow single days
 _LONG_IDLE = 7 * DAY
 _USED = 0.25  # of the influent: a fresh bed lets far less through
-_UNLIKELY_FLOW = 4.0  # times the case's: more likely a wrong unit than a changed plant
+_UNLIKELY, _MISREAD = 4.0, 100.0  # times the case's value: perhaps a wrong unit, and surely one
 _ANSWERS = {
     "dates": ["day-first", "month-first"],
     "decimal": ["point", "comma"],
@@ -114,10 +114,7 @@ def _flow(flows: Flows, start: float, end: float, case: Case, remarks: Remarks) 
     first = steps.starts[0]
     if not steps.mean(max(start, first), end):
         raise InputError(f"has no flow after {day_of(start)}.", case.source, "history.file", code="no-flow")
-    usual = float(np.median(steps.values[steps.values > 0]))
-    if nominal and not 1 / _UNLIKELY_FLOW < usual / nominal < _UNLIKELY_FLOW:
-        message = f"The records' usual flow is {nominal.written(usual)}, and the case's is {nominal.written(nominal)}."
-        remarks.warn("conditions-differ", f"{message} The records' is used. Check its unit.")
+    _compare("flow", float(np.median(steps.values[steps.values > 0])), case, remarks)
     if first > start + DAY:
         mean = steps.mean(first, min(first + _YEAR, end))
         steps = Steps(np.append(start, steps.starts), np.append(mean, steps.values))
@@ -129,6 +126,18 @@ def _flow(flows: Flows, start: float, end: float, case: Case, remarks: Remarks) 
         message = f"No flow is recorded after {day_of(flows.last)}."
         remarks.warn("assumed", f"{message} It is taken to stay at {nominal.written(steps.values[-1])}.")
     return steps
+
+
+def _compare(path: str, usual: float, case: Case, remarks: Remarks) -> None:
+    """A wrong unit, or a thousands separator that passed for a decimal point, shows beside the case's own value."""
+    nominal = case.quantities.get(f"feed.{path}")
+    if not (nominal and usual) or (ratio := max(usual / nominal, nominal / usual)) < _UNLIKELY:
+        return
+    finding = f"is {nominal.written(nominal)}, but the records usually have {nominal.written(usual)}."
+    if ratio > _MISREAD:
+        advice = "Check their unit and their decimal mark (history.decimal). If they are right, change the case."
+        raise InputError(f"{finding} {advice}", case.source, f"feed.{path}")
+    remarks.warn("conditions-differ", f"feed.{path} {finding} The records are used. Check their unit.")
 
 
 def _influent(solute: str, results: Sequence[Results], start: float, case: Case, remarks: Remarks) -> Steps:
@@ -144,6 +153,7 @@ def _influent(solute: str, results: Sequence[Results], start: float, case: Case,
     if any(one.non_detects.any() for one in fed):
         remarks.warn("assumed", f"A non-detect of {solute} in the influent counts as half its reporting limit.")
     levels = np.concatenate([np.where(one.non_detects, one.levels / 2, one.levels) for one in fed])
+    _compare(f"solutes.{solute}", float(np.median(levels)), case, remarks)
     steps = Steps.nearest(np.concatenate([one.times for one in fed]), levels)
     if (first := steps.starts[0]) > start + _YEAR / 6:
         mean = steps.mean(first, min(first + _YEAR, max(one.times[-1] for one in fed)))

@@ -17,6 +17,7 @@ from ....laboratory.samples import without_duplicate
 from ....laboratory.sites import site_key
 from ....laboratory.units import in_moles, is_concentration
 from ....properties.quantities import with_charges, with_molar_masses
+from ....properties.substances import known
 from ..case import Case
 from ..feeds.feed_series import charges_of
 from .sample_points import Tap, answer_for, question, tap_named
@@ -46,8 +47,10 @@ def results_in(series: Sequence[Series], case: Case, remarks: Remarks) -> list[R
         if meaning is None and not any(other and s.book is one.book for s, other in named):
             meaning = _implied(one, case, remarks)
         if meaning is None:
-            if is_concentration(one.unit) and not one.analyte and not _names_a_substance(one):
-                remarks.warn("left-out", f"{source}: {one.name!r} names no solute of the case, and is left out.")
+            if is_concentration(one.unit) and not _names_a_substance(one):
+                remarks.warn(
+                    "left-out", f"{source}: {one.analyte or one.name!r} names no solute of the case, and is left out."
+                )
             continue
         solute, label = meaning
         try:
@@ -84,6 +87,8 @@ def _solute_and_point(series: Series, case: Case) -> tuple[str, str] | None:
 
 
 def _names_a_substance(series: Series) -> bool:
+    if series.analyte:
+        return bool(known(series.book.samples.solute(series.analyte)).name)
     return split_heading(series.heading) is not None
 
 
