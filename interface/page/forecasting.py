@@ -20,7 +20,7 @@ from ..reports.forecast.wording import Account, counted, point_name
 from ..reports.opening import outcome_in
 from ..reports.rendering import render_page
 from .building.form import cards_of, sections_of
-from .building.history_steps import add_records
+from .building.history_steps import POINTS, add_records
 from .building.problems import Problem, problems_of
 from .editing import document_of
 from .messages import FutureRequest, RecordsRequest
@@ -30,6 +30,8 @@ Answer = dict[str, Any]
 _FLOW, _INFLUENT = "flow", "influent."
 _REACH = 3  # times the mean, either way
 _MOST_SLIDERS = 6
+_WHERE = "Where in the plant is this sample point?"
+_MOVING = " “Starts as” is for a vessel that changes place at each change-out."
 
 
 def are_records(asked: RecordsRequest) -> bool:
@@ -98,9 +100,11 @@ def _problems(error: InputError, case: Case) -> list[Problem]:
     for one in (error, *error.others):
         path = one.entry or ""
         if isinstance(one, QuestionError) and one.choices:
-            path = path.replace('"', "")
-            asked = {"path": path, "label": entry_label(path), "choices": one.choices}
-            found.append(asked | {"message": without_paths(one.finding)})
+            is_point = path.startswith(POINTS)
+            moving = _MOVING * any(choice.startswith("starts as") for choice in one.choices)
+            message = _WHERE + moving if is_point else f"{one.source} {without_paths(one.finding)}"
+            label = path.removeprefix(POINTS) if is_point else entry_label(path)
+            found.append({"path": path, "label": label, "message": message, "choices": one.choices})
         elif path.partition(".")[0] in (*document, "history", "limits"):
             found += problems_of(InputError(one.problem, entry=path), document, cards_of(sections_of(document)))
         else:
@@ -134,5 +138,6 @@ def _sliders(forecast: Forecast, account: Account) -> list[Answer]:
 def _slider(name: str, label: str, mean: float, unit: Unit) -> Answer:
     value = mean * unit.factor
     step = 10.0 ** math.floor(math.log10(value / 20))
-    low, now, high = (float(f"{step * round(x / step):.6g}") for x in (value / _REACH, value, value * _REACH))
+    low, high = (float(f"{step * round(end / step):.6g}") for end in (value / _REACH, value * _REACH))
+    now = float(f"{value:.3g}")
     return {"name": name, "label": label, "unit": unit.name, "value": now, "low": low, "high": high, "step": step}

@@ -164,7 +164,7 @@ export function Forecast() {
     h(Records),
     questions.length > 0 && h("fieldset", { id: "forecast-questions" }, h("legend", {}, "The records leave a doubt"), questions.map((question) => h(Question, { key: question.path, question }))),
     grid(usual),
-    h(Fold, { name: "forecast", title: "The start, the future and the file's format", forced: minor.some((field) => problems.some(({ path }) => path === field.path)) }, grid(minor)),
+    h(Fold, { name: "forecast", title: "The start, and how the file is read", forced: minor.some((field) => problems.some(({ path }) => path === field.path)) }, grid(minor)),
     h("div", { id: "forecast-wrong" }, elsewhere.map(mistake)),
     h("div", { class: "actions" },
       h(Button, { id: "run-forecast", class: "primary", disabled: !isChanging() && !(about.valid && about.history.files.length), "aria-busy": Boolean(running), onClick: forecast }, "Forecast"),
