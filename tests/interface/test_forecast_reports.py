@@ -74,6 +74,15 @@ def test_an_unusual_answer_is_said_in_words(answer, words, summary):
         assert words in text and "None" not in text
 
 
+def test_the_date_of_the_first_of_several_limits_is_not_given_as_one_solute_s(summary):
+    data = stored().to_dict()
+    first = data["forecast"]["limits"][0]
+    data["forecast"]["limits"] = [first | {"expected": day} for day in ("2031-01-02", "2030-01-02")]
+    text = summary(sorbflow.Forecast(data))
+    assert "for the first limit, most likely that on PFOA" in text
+    assert text.index("2030-01-02") < text.index("2031-01-02")
+
+
 def test_the_plot_sets_the_samples_and_the_change_out_on_the_calendar():
     drawn = figure(stored())
     traces = {trace["name"]: trace for trace in drawn["data"]}

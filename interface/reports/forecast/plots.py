@@ -7,18 +7,20 @@ from typing import Any
 from ....studies.forecasting.result import Forecast
 from ..entry_labels import sentence_case
 from ..plotting import GREY, INK, FigureData, Plot, add_full_height, colour, figure_data, plain
-from .wording import Account, limit_level, limit_name
+from .wording import Account, is_averaged, limit_level, limit_name
 
 Record = Mapping[str, Any]
 _BEYOND = 0.12  # of the time shown, past the last date that matters
 _LEAST_AHEAD = timedelta(days=60)
 
 
-def key(account: Account) -> str:
+def key(forecast: Forecast, account: Account) -> str:
     marks = "Dots are samples, and an open triangle is a non-detect at its reporting limit."
     if account.is_poor:
         return f"{marks} The lines are the closest that the model comes to them."
-    return f"{marks} Each line has its 90% band. After the last record, the lines show the plant with no change-out."
+    marks += " Each line has its 90% band. After the last record, the lines show the plant with no change-out."
+    averaged = any(is_averaged(limit, account.units) for limit in forecast["forecast"]["limits"])
+    return marks + " A limit on a running average is reached some time after the effluent crosses it." * averaged
 
 
 def calendar_plots(forecast: Forecast, account: Account) -> Iterator[Plot]:

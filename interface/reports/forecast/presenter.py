@@ -32,7 +32,6 @@ def files(forecast: Forecast) -> dict[str, str]:
 
 
 def print_summary(forecast: Forecast) -> None:
-    """The reasons for a poor fit follow it on standard error, as any verb's failures do."""
     account = Account(forecast)
     print_account(
         forecast["title"],
@@ -41,6 +40,7 @@ def print_summary(forecast: Forecast) -> None:
         [account.limit_listing(), None if account.is_poor else account.calibration_listing()],
         account.cautions(),
         assumptions=account.assumed(),
+        opening=[("Poor fit", reason) for reason in forecast.failures],
         advice=account.opening(),
     )
 
@@ -60,7 +60,7 @@ def content(forecast: Forecast, account: Account) -> dict[str, Any]:
         "assumed": account.assumed(),
         "cautions": account.cautions(),
         "plots": list(plots.calendar_plots(forecast, account)),
-        "key": plots.key(account),
+        "key": plots.key(forecast, account),
         "calibration": account.calibration_listing(),
         "calibration_remark": account.calibration_remark(),
         "basis": list(account.basis_listings()),

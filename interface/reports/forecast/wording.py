@@ -30,16 +30,17 @@ def point_name(point: str, beds: int) -> str:
     return "mid-point" if point == "lead effluent" and beds == 2 else point
 
 
+def is_averaged(limit: Record, units: ForecastUnits) -> bool:
+    return any(one.over for one in units.case.limits if one.path == limit["path"])
+
+
 def limit_name(limit: Record, units: ForecastUnits) -> str:
-    """A rule's limit is held at the case's goal, which is the MCL only if that is all of it."""
-    case = units.case
-    held = next((one for one in case.limits if one.path == limit["path"]), None)
-    name = "running average limit" if held and held.over else "limit"
-    if held and not case.states(held):
+    """A rule's limit is the MCL itself, unless the case gives a goal."""
+    case, name = units.case, "limit"
+    if any(one.path == limit["path"] and not case.states(one) for one in case.limits):
         goal = float(case.spec.limits.goal or 1) if entry(case.to_dict(), "limits.goal") else 1
-        name = "MCL" if goal == 1 else f"goal ({100 * goal:.3g}% of the MCL)"
-        name += " for the running average" * bool(held.over)
-    return name
+        name = "MCL" if goal == 1 else "goal"
+    return f"averaged {name}" if is_averaged(limit, units) else name
 
 
 def limit_level(limit: Record, units: ForecastUnits) -> str:
@@ -88,15 +89,22 @@ class Account:
         return [*lines, ("90% interval", self._interval(found), self._days_left())] if found["earliest"] else lines
 
     def _reaching(self, limit: Record) -> str:
-        verb = "reached" if limit["status"] == "passed" else "reaches"
-        return f"when {limit['solute']} {verb} its {limit_name(limit, self.units)} of {limit_level(limit, self.units)}"
+        """The first of several limits may be any of them, so its date is a little before each one's own."""
+        named = f"{limit_name(limit, self.units)} of {limit_level(limit, self.units)}"
+        if limit["status"] == "passed":
+            return f"when {limit['solute']} reached its {named}"
+        if limit["expected"] == self._found["expected"]:
+            return f"when {limit['solute']} reaches its {named}"
+        return f"for the first limit, most likely that on {limit['solute']}"
 
     def _order(self) -> tuple[str, str, str]:
         found = self._found
         if not found["order_by"]:
             return "Order by", "No order yet", "(keep sampling)"
         days = found["lead_time_d"]
-        allowed = f"to allow {counted(round(days), 'day')} before the earliest date" if days else "with no lead time allowed"
+        allowed = (
+            f"to allow {counted(round(days), 'day')} before the earliest date" if days else "with no lead time allowed"
+        )
         if found["overdue"]:
             return "Order", "Now", f"(it was due by {found['order_by']}, {allowed})"
         if found["trigger"] and found["trigger"]["reached"]:
@@ -163,8 +171,10 @@ class Account:
         return means + seasons + " The case's changes in the feed are followed." * bool(show.case.spec.feed.changes)
 
     def solutes(self) -> list[str]:
-        """Those with curves, and first the one that sets the date."""
-        names = dict.fromkeys(curve["solute"] for curve in self._forecast["curves"])
+        """Those that are limited or sampled, and first the one that sets the date."""
+        limited = {solute for limit in self.units.case.limits for solute in limit.per_mole}
+        curves = self._forecast["curves"]
+        names = dict.fromkeys(curve["solute"] for curve in curves if curve["samples"] or curve["solute"] in limited)
         return sorted(names, key=lambda name: name != self._found["limit"])
 
     def assumed(self) -> list[str]:
@@ -181,7 +191,7 @@ class Account:
             return None
         rows = [
             [
-                f"{limit['solute']} {limit_name(limit, self.units)}",
+                f"{limit['solute']}, {limit_name(limit, self.units)}",
                 limit_level(limit, self.units),
                 (limit["expected"] or f"after {self._found['horizon']}") + " (passed)" * (limit["status"] == "passed"),
                 self._interval(limit),
@@ -216,7 +226,7 @@ class Account:
             ["Last record", history["end"]],
             ["Samples", f"{history['samples']:,}, with {counted(history['non_detects'], 'non-detect')}"],
             ["Past change-outs", ", ".join(day for day in history["change_outs"]) or "none"],
-            ["Idle", ", ".join(spells[:_MOST_DATES]) + " and more" * (len(spells) > _MOST_DATES) or "never"],
+            ["Idle", ", ".join(spells[:_MOST_DATES]) + " and more" * (len(spells) > _MOST_DATES) or "none on record"],
         ]
         yield Listing("Records", [], rows)
         for name, unit in case["units"].items():
