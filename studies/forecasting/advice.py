@@ -7,16 +7,17 @@ import numpy as np
 from scipy.stats import rankdata
 
 from ...flowsheets.cases.feeds.feed import Period
-from .breaches import first_times, loads
+from .breaches import first_times, loads, recovered
 from .calibration import Calibration
 from .draws import Ensemble
-from .feeds import DAY, YEAR, in_force, mean_feed
+from .feeds import DAY, HORIZON, YEAR, mean_feed
 from .plant import Plant
 
 RISK = 0.05
 """The chance that is left at each end of an interval."""
 _NEARLY_AS_TELLING = 0.8  # of the most that a sample can tell: an earlier one leaves more time to act
-_BUDGET, _MOST_LATER = 10 * YEAR, 6
+_BUDGET, _MOST_LATER = 10 * YEAR, 12
+_REPEATS = 0.02  # between two lives in a row, after which the rest are alike
 
 
 def reporting_limit(plant: Plant, solute: str) -> float:
@@ -68,16 +69,17 @@ def next_sample(calibration: Calibration, ensemble: Ensemble, breaches: np.ndarr
 
 def later_change_outs(plant: Plant, point: np.ndarray, coming: Sequence[Period], first: float) -> list[float]:
     """Those after the `first`, each made as a limit is reached, under the coming feed's mean."""
-    now, changes = plant.history.end, [first]
-    feed = [period for period in coming if period.start < first]
-    feed += [Period(first, mean_feed(coming, max(first, now), max(first, now) + YEAR))]
-    feed += [period for period in coming[-1:] if period.start > first and period.values != in_force(feed, first).values]
-    while len(changes) <= _MOST_LATER and (len(changes) < 2 or changes[-1] < now + _BUDGET):
-        times, levels, running = plant.whole(point, feed, changes)
+    history, values, changes = plant.history, plant.factors.values(point), [first]
+    feed = [*plant.periods, *(period for period in coming if period.start < first)]
+    feed.append(Period(first, mean_feed(coming, first, first + YEAR)))
+    while len(changes) <= _MOST_LATER and (len(changes) < 2 or changes[-1] < history.end + _BUDGET):
+        lives = np.diff(changes)
+        if len(lives) > 1 and abs(lives[-1] / lives[-2] - 1) < _REPEATS:
+            changes.append(changes[-1] + lives[-1])
+            continue
+        times, levels, running = plant.replay().run(values, feed, [*history.change_outs, *changes], first + HORIZON)
         load = np.max([loads(plant, limit, times, levels[:, :1], running) for limit in plant.limits], axis=0)
-        # A running average, or the leak after a regeneration, may take a while to come back under its limit.
-        held = times[(times > changes[-1]) & (load[0] < 1)]
-        if not held.size or not np.isfinite(time := float(first_times(times, load, held[0])[0])):
+        if np.isinf(time := float(first_times(times, load, recovered(times, load[0], changes[-1]))[0])):
             break
         changes.append(time)
-    return [time for n, time in enumerate(changes[1:]) if not n or time < now + _BUDGET]
+    return [float(time) for n, time in enumerate(changes[1:]) if not n or time < history.end + _BUDGET]

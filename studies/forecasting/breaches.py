@@ -49,11 +49,22 @@ def first_times(times: np.ndarray, loads: np.ndarray, since: float) -> np.ndarra
     return np.where(above.any(axis=1), found, np.inf)
 
 
+def recovered(times: np.ndarray, load: np.ndarray, since: float) -> float:
+    """When one curve is first under its limit after a change-out: a running average, or a leak, may take a while."""
+    after = np.flatnonzero(times > since)
+    under = after[load[after] < 1]
+    return since if under.size and under[0] == after[0] else float(times[under].min(initial=np.inf))
+
+
 class Bracket(NamedTuple):
-    """The outlet's samples since the last change-out put a breach `after` one time, and perhaps `by` another."""
+    """The outlet's samples since the last change-out put a breach `after` one time, and perhaps `by` another.
+
+    `exceeded` is the first that was at the limit, though a later one may have come back under it.
+    """
 
     after: float
     by: float = np.inf
+    exceeded: float = np.inf
 
 
 def bracket(plant: Plant, limit: Limit) -> Bracket:
@@ -67,7 +78,7 @@ def bracket(plant: Plant, limit: Limit) -> Bracket:
         least = sum(weights[sample.solute] * sample.level for sample in at_once if not sample.non_detect)
         most = sum(weights[sample.solute] * sample.level for sample in at_once)
         if least >= 1 - 1e-9:
-            found = found._replace(by=min(found.by, time))
+            found = found._replace(by=min(found.by, time), exceeded=min(found.exceeded, time))
         elif most <= 1 + 1e-9 and len(at_once) == np.count_nonzero(list(weights.values())):
-            found = Bracket(time)
+            found = Bracket(time, exceeded=found.exceeded)
     return found

@@ -31,9 +31,10 @@ def faults(calibration: Calibration) -> Iterator[str]:
                 "for a change-out that is not listed, sample points that are swapped, or a wrong unit."
             )
         elif abs(gaps[worst]) > _LATEST_MISS:
+            day = plant.history.date(observed.times[worst]).date()
             point = plant.places[observed.places[worst]].name(len(plant.history.beds))
             yield (
-                f"The latest sample of {solute}, from the {point} on {plant.history.date(observed.times[worst]):%Y-%m-%d}, "
+                f"The latest sample of {solute}, from the {point} on {day}, "
                 f"is far {'above' if gaps[worst] > 0 else 'below'} the curve that the others follow. Sample again, "
                 "and check that every change-out is listed."
             )

@@ -7,10 +7,11 @@ from scipy.linalg import block_diag
 
 from ...errors import SolverError, TimeLimitError
 from ...estimation.regression.least_squares import Readings, Search, solve
+from .factors import KINDS, by_solute
 from .observations import Observations
 from .plant import Plant
 
-_DIFFERENCE, _SLOPES_HOLD = 0.08, 0.25  # in a logarithm: a step for slopes, and the move within which they serve
+_DIFFERENCE, _SLOPES_HOLD = 0.08, 0.35  # in a logarithm: a step for slopes, and the move within which they serve
 _REACH = 5.0  # the prior's standard deviations, beyond which no factor is sought
 _SCREENED = (0.0, -1.2, 1.2)  # the same, at which the search may start
 ROUGH = 0.2  # in the logarithm of a level: a mesh that is further off has poor slopes
@@ -39,8 +40,11 @@ class Calibration:
             self.point = self._start()
         self.mesh_error = self._refine()
         if self.has_samples:
+            start = self.point
             self._solve()
-            self.mesh_error = self._refine()
+            if np.abs(self.point - start).max() > _SLOPES_HOLD:
+                self.mesh_error = self._refine()
+        if plant.has_detections:
             self._judge_errors()
             seen = np.append(~self._readings().censored[: -len(self.point)], np.ones(len(self.point), bool))
             slopes = self.jacobian(self.point)[seen]
@@ -70,9 +74,9 @@ class Calibration:
     def _slopes_at(self, point: np.ndarray) -> list[np.ndarray]:
         """Every solute is moved in the same run. A curve depends little, or not at all, on another's factors."""
         if self._slopes is None or np.abs(point - self._slopes[0]).max() > _SLOPES_HOLD:
-            moves = _DIFFERENCE * np.tile(np.eye(2), len(self.observed))
+            moves = _DIFFERENCE * np.tile(np.eye(KINDS), len(self.observed))
             each = zip(self.fitted(point), *(self.fitted(point + move) for move in moves), strict=True)
-            self._slopes = point, [np.column_stack([a - here, b - here]) / _DIFFERENCE for here, a, b in each]
+            self._slopes = point, [(np.array(moved) - here).T / _DIFFERENCE for here, *moved in each]
         return self._slopes[1]
 
     def _readings(self) -> Readings:
@@ -82,12 +86,12 @@ class Calibration:
 
     def _start(self) -> np.ndarray:
         """A curve that has not begun to rise has no slope, so each solute takes the best of a few capacities."""
-        capacities = self._spread * np.tile([1.0, 0.0], len(self.observed))
+        capacities = self._spread * np.tile(np.eye(KINDS)[0], len(self.observed))
         points, misfits = [self.prior.mean + deviate * capacities for deviate in _SCREENED], []
         for deviate, point in zip(_SCREENED, points, strict=True):
             pairs = zip(self.observed, self.fitted(point), strict=True)
             misfits.append([np.sum(_gaps(each, fitted) ** 2) / each.noise**2 + deviate**2 for each, fitted in pairs])
-        return np.array(points)[np.repeat(np.argmin(misfits, axis=0), 2), np.arange(len(capacities))]
+        return np.array(points)[np.repeat(np.argmin(misfits, axis=0), KINDS), np.arange(len(capacities))]
 
     def _solve(self) -> None:
         self.point = solve(self, self._readings(), self.point, Search(tolerance=_GAIN, scatter=1.0)).point
@@ -106,7 +110,7 @@ class Calibration:
             self._slopes = None
             self._solve()
         for n, (fitted, slopes) in enumerate(zip(self.fitted(self.point), self._slopes_at(self.point), strict=True)):
-            leeway = slopes @ self.prior.covariance[2 * n : 2 * n + 2, 2 * n : 2 * n + 2] @ slopes.T
+            leeway = slopes @ by_solute(self.prior.covariance)[n] @ slopes.T
             self.observed[n] = self.observed[n].with_likeliest_errors(fitted, leeway)
         self._solve()
 
@@ -117,7 +121,7 @@ class Calibration:
     @property
     def departures(self) -> np.ndarray:
         """By solute, how far its factors lie from the prior, in its standard deviations."""
-        return np.abs((self.point - self.prior.mean) / self._spread).reshape(-1, 2).max(axis=1)
+        return np.abs((self.point - self.prior.mean) / self._spread).reshape(-1, KINDS)[:, :2].max(axis=1)
 
 
 def _gaps(observed: Observations, fitted: np.ndarray) -> np.ndarray:

@@ -8,15 +8,16 @@ import numpy as np
 from ...flowsheets.cases.feeds.feed import Period
 from ...unit_models.spec import ResultWarning
 from .advice import RISK, later_change_outs, next_sample, reporting_limit, trigger_level
-from .breaches import bracket, first_times, loads
+from .breaches import Bracket, bracket, first_times, loads, recovered
 from .calibration import ROUGH, Calibration
 from .draws import Draws
+from .factors import KINDS
 from .feeds import DAY, HORIZON, YEAR, stops
 
 _QUANTILES = (RISK, 0.5, 1 - RISK)
-# Assumed: the standard deviation of the logarithm of the time that is left, for what no past sample can show. That is
-# the shape of the curve beyond them, and how the coming year differs from the last.
-_EXTRAPOLATION = 0.12
+# Assumed: the standard deviations of the logarithm of the time that is left, for what no past sample can show. The
+# first is for how the coming year differs from the last. The second is for how a medium ages beyond any fill so far.
+_NEXT_YEAR, _UNSEEN_AGES = 0.1, 0.22
 _DATES = ("earliest", "expected", "latest")
 
 
@@ -31,13 +32,15 @@ class Description:
         self._history, self._now = plant.history, plant.history.end
         self._ensemble = times, levels, running = draws.ensemble(coming)
         self._brackets = [bracket(plant, limit) for limit in plant.limits]
-        stretch, on_curves = np.exp(_EXTRAPOLATION * draws.deviates), []
+        on_curves = []
         for limit, known in zip(plant.limits, self._brackets, strict=True):
-            found = first_times(times, loads(plant, limit, times, levels[:, 0], running), known.after)
+            load = loads(plant, limit, times, levels[:, 0], running)
+            since = recovered(times, np.median(load, axis=0), max(plant.history.change_outs, default=0.0))
+            found = first_times(times, load, max(known.after, since if since < self._now else 0.0))
             on_curves.append(np.minimum(found, known.by))
         self._on_curves = np.array(on_curves)
         left = self._on_curves - self._now
-        self._breaches = self._now + np.where(left > 0, left * stretch, left)
+        self._breaches = self._now + np.where(left > 0, left * np.exp(self._doubt() * draws.deviates), left)
         self._first = self._breaches.min(axis=0)
         self._leading = int(np.bincount(self._breaches.argmin(axis=0), np.isfinite(self._first)).argmax())
 
@@ -52,7 +55,7 @@ class Description:
         )
         changes = [max(expected, self._now), *later]
         return {
-            **self._dates(self._first),
+            **self._dates(self._first, self._brackets),
             "order_by": None if self._reasons else self._day(order_by),
             "overdue": bool(not self._reasons and order_by <= self._now),
             "as_of": self._day(self._now),
@@ -62,8 +65,8 @@ class Description:
             "reasons": self._reasons,
             "limits": [
                 {"solute": limit.solute, "kind": limit.kind, "path": limit.path}
-                | {"limit": float(limit.ceiling * limit.factor), "unit": limit.unit, **self._dates(breaches)}
-                for limit, breaches in zip(plant.limits, self._breaches, strict=True)
+                | {"limit": float(limit.ceiling * limit.factor), "unit": limit.unit, **self._dates(breaches, [known])}
+                for limit, breaches, known in zip(plant.limits, self._breaches, self._brackets, strict=True)
             ],
             "trigger": self._trigger() if is_dated and expected > self._now else None,
             "next_sample": self._next_sample(order_by) if not self._reasons and expected > self._now else None,
@@ -84,13 +87,13 @@ class Description:
 
     def calibration(self) -> dict[str, Any]:
         observed = self._calibration.observed
-        ends = np.exp(np.quantile(self._draws.points, _QUANTILES, axis=0)).T.reshape(-1, 2, 3).tolist()
+        ends = np.exp(np.quantile(self._draws.points, _QUANTILES, axis=0)).T.reshape(-1, KINDS, 3).tolist()
         noises = [each.noise for each in observed if not each.censored.all()]
         rows = [
             {"solute": solute, "samples": len(each.times), "detects": int((~each.censored).sum())}
             | {
                 key: dict(zip(("low", "value", "high"), factor, strict=True))
-                for key, factor in zip(("capacity_factor", "rate_factor"), factors, strict=True)
+                for key, factor in zip(("capacity_factor", "rate_factor", "film_factor"), factors, strict=True)
             }
             for solute, each, factors in zip(self._plant.solutes, observed, ends, strict=True)
         ]
@@ -127,9 +130,12 @@ class Description:
         plant, calibration = self._plant, self._calibration
         yield from (ResultWarning("poor-fit", reason) for reason in self._reasons)
         for limit, known in zip(plant.limits, self._brackets, strict=True):
-            if np.isfinite(known.by):
-                message = f"The effluent has been at or above its limit on {limit.solute} since the sample of"
-                yield ResultWarning("limit-passed", f"{message} {self._day(known.by)}.")
+            if np.isfinite(known.exceeded):
+                message = f"The effluent's sample of {self._day(known.exceeded)} reached the limit on {limit.solute}."
+                later = " A later one was under it, so the date is that of the next breach." * (
+                    known.by > known.exceeded
+                )
+                yield ResultWarning("limit-passed", message + later)
         for solute, strays in zip(plant.solutes, calibration.strays, strict=True):
             samples = (sample for sample in self._history.samples if sample.solute == solute)
             for sample in (sample for sample, stray in zip(samples, strays, strict=True) if stray):
@@ -138,7 +144,7 @@ class Description:
                 yield ResultWarning("outlier", message)
         if not calibration.has_samples:
             yield ResultWarning("no-samples", "The records have no samples, so the dates rest on the medium's range.")
-        elif all(each.censored.all() for each in calibration.observed):
+        elif not plant.has_detections:
             message = (
                 "Every sample is a non-detect. That rules out an early date, and the medium's range gives the rest."
             )
@@ -154,15 +160,24 @@ class Description:
             )
             yield ResultWarning("mesh", message)
 
+    def _doubt(self) -> float:
+        """Without a detection the medium's range holds it all, since that was measured on whole lives."""
+        drift, first = self._plant.drift, self._interval(self._on_curves.min(axis=0))[1]
+        if not self._plant.has_detections:
+            return 0.0
+        now, then = drift.ages(np.array([self._now + 1.0, np.clip(first, self._now + DAY, self._now + HORIZON)]))
+        return float(np.hypot(_NEXT_YEAR, _UNSEEN_AGES * np.clip((then - drift.oldest) / (then - now), 0, 1)))
+
     def _interval(self, breaches: np.ndarray) -> list[float]:
         found = np.quantile(breaches, _QUANTILES, method="nearest")
         return np.where(found > self._now + HORIZON, np.inf, found).tolist()
 
-    def _dates(self, breaches: np.ndarray) -> dict[str, Any]:
+    def _dates(self, breaches: np.ndarray, known: Sequence[Bracket]) -> dict[str, Any]:
         if self._reasons:
             return {"status": "poor-fit", **dict.fromkeys(_DATES)}
         times = self._interval(breaches)
-        status = "not-reached" if np.isinf(times[1]) else "passed" if times[1] <= self._now else "expected"
+        is_passed = times[1] < self._now or any(np.isfinite(each.by) for each in known)
+        status = "not-reached" if np.isinf(times[1]) else "passed" if is_passed else "expected"
         return {"status": status, **{key: self._day(time) for key, time in zip(_DATES, times, strict=True)}}
 
     def _trigger(self) -> dict[str, Any] | None:

@@ -1,7 +1,8 @@
 """Plants that the samples allow, drawn from the posterior, with their curves.
 
 A plant is run only on a small grid of factors about the calibration, and curves are interpolated between those runs.
-Draws from the calibration's covariance are then weighed by the samples themselves, so that non-detects cut off one side.
+Draws from the calibration's covariance are then weighed by the samples themselves, so non-detects cut off one side.
+The grid spans the capacity and the rate. The film takes its likeliest factor for each pair of those.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from scipy.stats import qmc
 
 from ...flowsheets.cases.feeds.feed import Period
 from .calibration import Calibration
+from .factors import KINDS, by_solute
 from .observations import Observations
 from .replay import Curves
 
@@ -21,7 +23,7 @@ _SEED, _CANDIDATES, _DRAWS, _SWEEPS = 2027, 4096, 1500, 25
 _WIDER = 1.1  # than the covariance, for the candidates
 _CAPACITY_REACH, _RATE_REACH = 2.7, 2.4  # in their standard deviations
 _RATE_NODES = np.array([-1.6, 0.0, 1.6])
-_SPACING = 0.6  # of the grid, in the logarithm of a capacity
+_SPACING = 0.7  # of the grid, in the logarithm of a capacity
 _JITTER = 1e-4
 
 
@@ -39,9 +41,9 @@ class Draws:
     def __init__(self, calibration: Calibration) -> None:
         self._calibration, self._plant = calibration, calibration.plant
         count, rng = len(calibration.observed), np.random.default_rng(_SEED)
-        self._centre = calibration.point.reshape(count, 2)
-        self._roots = _WIDER * np.linalg.cholesky(_blocks(calibration.covariance))
-        half = int(np.clip(np.ceil(_CAPACITY_REACH * self._roots[:, 0, 0].max() / _SPACING), 2, 5))
+        self._centre = calibration.point.reshape(count, KINDS)
+        self._roots = _WIDER * np.linalg.cholesky(by_solute(calibration.covariance))[..., :2]
+        half = int(np.clip(np.ceil(_CAPACITY_REACH * self._roots[:, 0, 0].max() / _SPACING), 2, 4))
         self._capacity_nodes = np.linspace(-_CAPACITY_REACH, _CAPACITY_REACH, 2 * half + 1)
         self._grid = [self._at(np.array([[a, b]]))[0] for a in self._capacity_nodes for b in _RATE_NODES]
         tails = ndtr(-np.array([_CAPACITY_REACH, _RATE_REACH]))
@@ -64,9 +66,9 @@ class Draws:
         runs = [self._plant.whole(point, coming) for point in self._grid]
         observed, rng = self._calibration.observed, np.random.default_rng(_SEED)
         times = np.union1d(runs[0].times, np.concatenate([each.times for each in observed]))
-        pattern = observed[0].pattern
+        pattern = self._plant.drift
         in_time, in_space = pattern.in_time(times), pattern.in_space(np.arange(len(self._plant.places)))
-        roots = [np.linalg.cholesky(matrix + _JITTER**2 * np.eye(len(matrix))) for matrix in (in_space, in_time)]
+        roots = [np.linalg.cholesky(matrix + _JITTER**1.5 * np.eye(len(matrix))) for matrix in (in_space, in_time)]
         levels = np.empty((len(observed), len(in_space), _DRAWS, len(times)), np.float32)
         for n, each in enumerate(observed):
             at_nodes = np.array([_resampled(run, each.scaled(run.levels[n]), times) for run in runs])
@@ -94,8 +96,8 @@ class Draws:
     def _chosen(self, candidates: np.ndarray, evidence: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """By solute, each draw's candidate. Metropolis's rule brings in what the prior says of solutes together."""
         prior = self._calibration.prior
-        offsets = candidates - prior.mean.reshape(-1, 2)
-        alone = -np.einsum("dsi,sij,dsj->sd", offsets, np.linalg.inv(_blocks(prior.covariance)), offsets) / 2
+        offsets = candidates - prior.mean.reshape(-1, KINDS)
+        alone = -np.einsum("dsi,sij,dsj->sd", offsets, np.linalg.inv(by_solute(prior.covariance)), offsets) / 2
         chances = np.exp(evidence + alone - (evidence + alone).max(axis=1, keepdims=True))
         totals, precision = np.cumsum(chances, axis=1), np.linalg.inv(prior.covariance)
         solutes = np.arange(len(chances))[:, None]
@@ -113,10 +115,6 @@ class Draws:
             tried[n] = proposed(n)
             chosen = np.where(np.log(rng.random(_DRAWS)) < coupling(tried) - coupling(chosen), tried, chosen)
         return chosen
-
-
-def _blocks(covariance: np.ndarray) -> np.ndarray:
-    return np.array([covariance[n : n + 2, n : n + 2] for n in range(0, len(covariance), 2)])
 
 
 def _resampled(run: Curves, rows: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The two factors by which a solute's constants are calibrated, and what is known of them before any sample."""
+"""The factors by which a solute's constants are calibrated, and what is known of them before any sample."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,8 +19,9 @@ _CAPACITIES = ("k", "loading", "selectivity", "capacity", "affinity", "log_k_shi
 # The power of the rate's factor on each resistance. A film's correlation is known better than a particle's inside.
 _RATES = dict.fromkeys(("particle_rate", "pore_diffusivity", "surface_diffusivity", "ka", "kd"), 1.0)
 _RATES |= dict.fromkeys(("film_rate", "film_coefficient", "film_factor"), 0.5)
-RATE_SPREAD = math.log(2.2)
-"""Assumed: the standard deviation of the logarithm of the rate's factor."""
+KINDS = 3
+"""Of factor: on a solute's capacity, on all its rates, and on its film alone, which sets the leak of a fresh bed."""
+_RATE_SPREAD, _FILM_SPREAD = math.log(2.4), math.log(2.0)  # assumed standard deviations of their logarithms
 # Between two solutes' factors. In the library's columns, one measured PFAS cut the median miss of the others from a
 # factor of 1.8 to 1.4, which gives the first. The second, for solutes with different ranges, is assumed.
 _ALIKE, _UNLIKE = 0.8, 0.4
@@ -52,7 +53,7 @@ def estimates_as_entries(case: Case, flowsheet: Flowsheet, solutes: Sequence[str
 
 
 class Factors:
-    """A point has a row for each solute: the logarithms of the factors on its capacity and on its rate.
+    """A point has a row for each solute: the logarithms of its factors.
 
     `powers` takes a flattened point to the change in the logarithm of each of the `entries`.
     """
@@ -62,9 +63,9 @@ class Factors:
         rows: dict[str, np.ndarray] = {}
         for n, solute in enumerate(solutes):
             for path, column, power in _paths(case, solute, solutes):
-                rows.setdefault(path, np.zeros(2 * len(solutes)))[2 * n + column] = power
+                rows.setdefault(path, np.zeros(KINDS * len(solutes)))[KINDS * n + column] = power
         self.entries = [Entry(path, case.quantities[path], -math.inf, math.inf) for path in rows]
-        self.powers = np.reshape(list(rows.values()), (len(rows), 2 * len(solutes)))
+        self.powers = np.reshape(list(rows.values()), (len(rows), KINDS * len(solutes)))
 
     def moved(self, point: np.ndarray) -> dict[str, float]:
         """The entries' values, in SI."""
@@ -83,7 +84,9 @@ def _paths(case: Case, solute: str, solutes: Sequence[str]) -> list[tuple[str, i
         if not sorbent.released_ion and sum(j in sorbent.solutes for j in solutes) == 1:
             capacities.insert(_CAPACITIES.index("affinity"), f"sorbents.{name}.capacity")
         found += [(path, 0, 1.0) for path in capacities if path in quantities][:1]
-        found += [(f"{prefix}.{key}", 1, power) for key, power in _RATES.items() if quantities.get(f"{prefix}.{key}")]
+        rates = [key for key in _RATES if quantities.get(f"{prefix}.{key}")]
+        found += [(f"{prefix}.{key}", 1, _RATES[key]) for key in rates]
+        found += [(f"{prefix}.{key}", 2, 1.0) for key in rates if key.startswith("film")]
     return found
 
 
@@ -116,9 +119,15 @@ class Prior:
             ends = np.log(each.factors)
             beyond = ends - np.clip(ends, life[0], life[-1])
             low, high = np.interp(ends, life, capacities) + beyond * np.ptp(capacities) / np.ptp(life)
-            means += [(low + high) / 2, 0.0]
+            means += [(low + high) / 2, 0.0, 0.0]
             traded = slope * (high - low) / np.ptp(ends)
-            roots.append([[(high - low) / 2 / _TO_THE_END, -traded * RATE_SPREAD], [0.0, RATE_SPREAD]])
+            roots.append(
+                [
+                    [(high - low) / 2 / _TO_THE_END, -traded * _RATE_SPREAD, 0],
+                    [0, _RATE_SPREAD, 0],
+                    [0, 0, _FILM_SPREAD],
+                ]
+            )
         blocks = [
             [
                 (1.0 if m == n else _ALIKE if a == b else _UNLIKE) * np.array(roots[m]) @ np.transpose(roots[n])
@@ -127,3 +136,8 @@ class Prior:
             for m, a in enumerate(ranges)
         ]
         return cls(np.array(means), np.block(blocks))
+
+
+def by_solute(covariance: np.ndarray) -> np.ndarray:
+    """Its blocks on the diagonal."""
+    return np.array([covariance[n : n + KINDS, n : n + KINDS] for n in range(0, len(covariance), KINDS)])

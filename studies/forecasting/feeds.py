@@ -10,8 +10,8 @@ from ...flowsheets.cases.feeds.feed import Period
 DAY = 86400.0
 YEAR = 365 * DAY
 HORIZON = 30 * YEAR
-_MOST_PERIODS = 26  # of the past: the integrator starts afresh in each
-_SEASONS = (12, 4, 3)  # the periods of each coming year. After these the feed is the year's mean
+SEASONS, FEW_SEASONS = (12, 4, 3), (4, 2)
+"""The periods of each coming year, for a date that is well known and one that is not. Then the feed is the mean."""
 _SHORT_STOP = 0.25  # of a merged period: a shorter stop only lowers that period's mean flow
 
 
@@ -39,9 +39,7 @@ def stops(periods: Sequence[Period], end: float) -> list[tuple[float, float]]:
     return list(zip(times[edges > 0].tolist(), times[edges < 0].tolist(), strict=True))
 
 
-def merged(
-    periods: Sequence[Period], begin: float, end: float, most: int = _MOST_PERIODS, kept: Iterable[float] = ()
-) -> list[Period]:
+def merged(periods: Sequence[Period], begin: float, end: float, most: int, kept: Iterable[float] = ()) -> list[Period]:
     """About `most` periods at the most, with the same water and amounts. Long stops and the `kept` times stay edges."""
     width = (end - begin) / most
     starts = np.array([begin, *(period.start for period in periods if begin < period.start < end)])
@@ -59,7 +57,7 @@ def last_year(periods: Sequence[Period], end: float) -> dict[str, float]:
 
 
 def future(
-    periods: Sequence[Period], end: float, means: Mapping[str, float], planned: Sequence[Period]
+    periods: Sequence[Period], end: float, means: Mapping[str, float], planned: Sequence[Period], counts: Sequence[int]
 ) -> list[Period]:
     """Last year again and again, scaled to any `means` that are given. `planned` changes after `end` take its place.
 
@@ -67,12 +65,12 @@ def future(
     """
     usual, coming = last_year(periods, end), []
     has_seasons = end >= 0.95 * YEAR and mean_feed(periods, max(end - YEAR, 0.0), end)["flow"] > 0
-    for year, count in enumerate(_SEASONS if has_seasons else (), 1):
+    for year, count in enumerate(counts if has_seasons else (), 1):
         seasons = merged(periods, max(end - YEAR, 0.0), end, count)
         coming += [
             Period(p.start + year * YEAR if n else end + (year - 1) * YEAR, p.values) for n, p in enumerate(seasons)
         ]
-    coming.append(Period(end + has_seasons * len(_SEASONS) * YEAR, usual))
+    coming.append(Period(end + has_seasons * len(counts) * YEAR, usual))
 
     def scaled(values: Mapping[str, float]) -> dict[str, float]:
         return {**values} | {k: mean * (values[k] / usual[k] if usual[k] else 1.0) for k, mean in means.items()}

@@ -16,7 +16,7 @@ from .calibrated_case import POOR_FIT, calibrated_case, faults
 from .calibration import Calibration
 from .description import Description
 from .draws import Draws
-from .feeds import YEAR, future, mean_feed
+from .feeds import FEW_SEASONS, SEASONS, YEAR, future, mean_feed
 from .plant import Plant
 from .result import FORMAT_VERSION, Forecast
 
@@ -68,7 +68,9 @@ class Forecaster:
         case, plant, means = self.case, self._calibration.plant, _future_means(self.case, flow, influent)
         _log.info("Forecasting")
         history = plant.history
-        coming = future(history.periods, history.end, means, case.periods)
+        coming = future(
+            history.periods, history.end, means, case.periods, SEASONS if plant.has_detections else FEW_SEASONS
+        )
         found = Description(self._calibration, self._draws, coming, self._reasons)
         mean = mean_feed(coming, history.end, history.end + YEAR)
         masses = plant.case.molar_masses

@@ -1,7 +1,8 @@
 """One solute's samples, and the two ways in which they may differ from a model that has the right constants.
 
 Levels are compared as asinh(level / floor), in which noise is proportional above the floor and even below it. A
-laboratory's noise is independent. The model's own error drifts: it is alike in samples that are near in time.
+laboratory's noise is independent. The model's own error drifts: it follows the age of a fill, so much of it
+returns after each change-out.
 """
 
 from collections.abc import Sequence
@@ -15,8 +16,9 @@ from scipy.linalg import solve_triangular
 
 # Assumed: the usual size of each, and the standard deviation of its logarithm.
 NOISE, DRIFT, _DOUBT = 0.11, 0.12, 0.45
-_BETWEEN_PLACES, _ACROSS_A_CHANGE_OUT = 0.5, 0.6  # the correlations of the drift
-_MEMORY = 0.6  # of the mean time between change-outs, after which the drift has lost half its correlation
+# Assumed correlations of the drift. The first fill of beds that swap places is unlike the rest, as all start fresh.
+_BETWEEN_PLACES, _BETWEEN_FILLS, _WITH_AN_UNLIKE_FILL = 0.4, 0.85, 0.5
+_MEMORY = 0.5  # of the longest fill, after which the drift has lost half its correlation
 _STRAY, _STRAY_SHARE = 4.5, 0.1  # standard deviations, beyond which a sample is set aside; and the most that may be
 
 
@@ -25,13 +27,27 @@ class Drift:
     """The correlation of the model's error, between times and between places."""
 
     change_outs: Sequence[float]
+    stops: Sequence[tuple[float, float]]
     end: float
+    beds_swap: bool
+
+    def ages(self, times: np.ndarray) -> np.ndarray:
+        """The running time since the last change-out."""
+        filled = np.append(0.0, self.change_outs)[np.searchsorted(self.change_outs, times)]
+        return times - filled - sum(np.clip(times, *stop) - np.clip(filled, *stop) for stop in self.stops)
+
+    @property
+    def oldest(self) -> float:
+        """The greatest age that a fill has reached."""
+        return float(self.ages(np.append(self.change_outs, self.end)).max())
 
     def in_time(self, times: np.ndarray) -> np.ndarray:
         """Matérn's, of order 3/2."""
-        memory = _MEMORY * self.end / (len(set(self.change_outs)) + 1)
-        apart, fills = 3**0.5 * np.abs(times - times[:, None]) / memory, np.searchsorted(self.change_outs, times)
-        return (1 + apart) * np.exp(-apart) * _ACROSS_A_CHANGE_OUT ** np.abs(fills - fills[:, None])
+        ages, fills = self.ages(times), np.searchsorted(self.change_outs, times)
+        apart = 3**0.5 * np.abs(ages - ages[:, None]) / (_MEMORY * self.oldest)
+        is_first = (fills == 0) & self.beds_swap
+        between = np.where(is_first | is_first[:, None], _WITH_AN_UNLIKE_FILL, _BETWEEN_FILLS)
+        return (1 + apart) * np.exp(-apart) * np.where(fills == fills[:, None], 1.0, between)
 
     @staticmethod
     def in_space(places: np.ndarray) -> np.ndarray:

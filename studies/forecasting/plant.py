@@ -16,13 +16,15 @@ from ...flowsheets.simulation.simulator import Mesh, Simulator
 from ...flowsheets.simulation.tolerances import demands_of
 from ...solvers.deadline import Deadline
 from .factors import Factors, Prior, estimates_as_entries, holders, range_of
-from .feeds import HORIZON, mean_feed, merged
+from .feeds import HORIZON, mean_feed, merged, stops
 from .observations import Drift, Observations
 from .replay import Curves, Replay
 
 _FLOOR, _FLOOR_OF_A_LIMIT = 0.05, 0.3  # of the feed, and of a limit: below the lesser, noise stops shrinking
 _FAR = 4.0  # times the records' mean, beyond which a nominal concentration gives a poor scale
 _MOST_STATES = 1500
+# Of the past, as the integrator starts afresh in each. With no level to match, only the amounts that were fed matter.
+_MOST_PERIODS, _FEW_PERIODS = 26, 6
 _POINTS = 80  # over the length of the records, at the least
 _BREAKTHROUGH = 0.1  # of the feed, at which the library's ranges were measured
 
@@ -43,7 +45,11 @@ class Plant:
         if not any(holders(given, j) for limit in given.limits for j in limit.per_mole):
             problem = "no sorbent takes up what is limited, so there is no change-out to forecast."
             raise InputError(problem, given.source, "units")
-        self.periods = merged(history.periods, 0.0, history.end, kept=history.change_outs)
+        self.has_detections = not all(sample.non_detect for sample in history.samples)
+        most = _MOST_PERIODS if self.has_detections else _FEW_PERIODS
+        self.periods = merged(history.periods, 0.0, history.end, most, history.change_outs)
+        beds_swap = bool(given.spec.cycle and given.spec.cycle.lead_lag)
+        self.drift = Drift(history.change_outs, stops(history.periods, history.end), history.end, beds_swap)
         self.mean = mean_feed(history.periods, 0.0, history.end)
         self.watched = self._watched_place()
         sampled = [sample.place for sample in history.samples]
@@ -72,10 +78,9 @@ class Plant:
     def past(self, point: np.ndarray) -> Curves:
         return self._corrected(point, self.periods, self.history.change_outs, self.history.end)
 
-    def whole(self, point: np.ndarray, coming: Sequence[Period], change_outs: Sequence[float] = ()) -> Curves:
-        """The past, and then the `coming` feed with any further change-outs."""
-        changes = [*self.history.change_outs, *change_outs]
-        return self._corrected(point, [*self.periods, *coming], changes, self.history.end + HORIZON)
+    def whole(self, point: np.ndarray, coming: Sequence[Period]) -> Curves:
+        """The past, and then the `coming` feed."""
+        return self._corrected(point, [*self.periods, *coming], self.history.change_outs, self.history.end + HORIZON)
 
     def correct_at(self, point: np.ndarray) -> float:
         """From now on, add to every curve what the next mesh adds at this point. Return the size of that."""
@@ -115,15 +120,14 @@ class Plant:
         return 1 / most if (most := max(shares)) > 0 else np.inf
 
     def observations(self, solute: str) -> Observations:
-        history = self.history
-        samples = [sample for sample in history.samples if sample.solute == solute]
+        samples = [sample for sample in self.history.samples if sample.solute == solute]
         return Observations(
             np.array([sample.time for sample in samples]),
             np.array([self.places.index(sample.place) for sample in samples], int),
             np.array([sample.level for sample in samples]),
             np.array([sample.non_detect for sample in samples], bool),
             self._floors.item(self.solutes.index(solute)),
-            Drift(history.change_outs, history.end),
+            self.drift,
         )
 
     def prior(self) -> Prior:
@@ -135,7 +139,7 @@ class Plant:
         return Prior.of(self.ranges, capacities, lives, slopes)
 
     def _log_lives(self, capacity: float, rate: float) -> np.ndarray:
-        values = self.factors.values(np.tile([capacity, rate], (len(self.solutes), 1)))
+        values = self.factors.values(np.tile([capacity, rate, 0.0], (len(self.solutes), 1)))
         curves, lives = self.replay().run(values, [Period(0.0, self.mean)], (), 10 * HORIZON), []
         for solute, levels in zip(self.solutes, curves.levels[:, 0], strict=True):
             fed, limit = self.mean[f"solutes.{solute}"], self.reached_at(solute)

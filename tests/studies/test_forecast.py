@@ -37,7 +37,7 @@ def steady(last: int) -> dict[str, dict[int, object]]:
 def simulated(case: dict, solute: str, days: range) -> dict[int, object]:
     """The effluent in ng/L, as a laboratory without noise would report it."""
     curves = sorbflow.simulate(sorbflow.load(case, {"simulate.duration": f"{days[-1]} d"})).curves
-    levels = 1e6 * np.interp(24 * np.array(days), curves["time_h"], curves[f"{solute}_mg_l"])
+    levels = 1e6 * np.interp(24 * np.array(days), curves["time_h"], curves[f"outlet_{solute}_mg_L"])
     return {when: "<0.5" if level < 0.5 else f"{level:.2f}" for when, level in zip(days, levels, strict=True)}
 
 
@@ -78,14 +78,18 @@ def test_another_future_moves_the_date(well):
 def test_later_change_outs_are_the_cycle_of_the_calibrated_case(well):
     result = well.forecast()
     cycle = life(result.case.changed({"feed.solutes.PFOA": f"{result['future']['influent_mg_l']['PFOA']} mg/L"}))
-    assert np.diff([day(text) for text in result["forecast"]["later_change_outs"]])[-1] == pytest.approx(cycle, rel=0.04)
+    assert np.diff([day(text) for text in result["forecast"]["later_change_outs"]])[-1] == pytest.approx(
+        cycle, rel=0.04
+    )
 
 
 def test_no_samples_leave_the_librarys_range(tmp_path):
     result = sorbflow.forecast(with_records(tmp_path, ONE_BED, steady(20)))
     low, high = np.log(sorbflow.simulate(ONE_BED)["lifetime_range"]["lifetime_h"]) - np.log(24)
     wanted = np.exp((low + high) / 2 + np.array([-1, 0, 1]) * (high - low) / 2 * 1.645 / 1.2816)
-    assert [day(result["forecast"][key]) for key in ("earliest", "expected", "latest")] == pytest.approx(wanted, rel=0.15)
+    assert [day(result["forecast"][key]) for key in ("earliest", "expected", "latest")] == pytest.approx(
+        wanted, rel=0.15
+    )
     assert result["case"] == result["given_case"]
 
 
@@ -143,11 +147,11 @@ def test_daily_records_are_merged_with_their_water_their_amounts_and_their_stops
     rng = np.random.default_rng(1)
     flows = rng.uniform(1, 2, 800) * ((np.arange(800) < 500) | (np.arange(800) >= 560))
     periods = [Period(n * DAY, {"flow": flow, "solutes.A": rng.uniform(1, 3)}) for n, flow in enumerate(flows)]
-    few = merged(periods, 0.0, 800 * DAY)
+    few = merged(periods, 0.0, 800 * DAY, 26)
     assert len(few) < 35
     assert mean_feed(few, 0.0, 800 * DAY) == pytest.approx(mean_feed(periods, 0.0, 800 * DAY))
     assert stops(few, 800 * DAY) == [(500 * DAY, 560 * DAY)]
     planned = [Period(0.0, {}), Period(900 * DAY, {"flow": 5.0})]
-    coming = future(periods, 800 * DAY, {}, planned)
+    coming = future(periods, 800 * DAY, {}, planned, [12])
     assert mean_feed(coming, 900 * DAY, 900 * DAY + YEAR)["flow"] == pytest.approx(5.0)
-    assert stops(future(periods, 800 * DAY, {}, planned[:1]), 800 * DAY + YEAR) == [(865 * DAY, 925 * DAY)]
+    assert stops(future(periods, 800 * DAY, {}, planned[:1], [12]), 800 * DAY + YEAR) == [(865 * DAY, 925 * DAY)]
