@@ -41,7 +41,9 @@ _NOT_YET = (
     r"|requir\w+|request\w*|recommend\w*|expect\w*|await\w*|upcoming|soon|will|should|to be|budget\w*|consider\w*"
     r"|before|pre|prior|since|trigger\w*"
 )
-_STOP = r"off|off[- ]?line|idle|shut[- ]?(down|off)|down|out of service|oos|stopped|standby|no flow|not (running|in service)"
+_STOP = (
+    r"off([- ]?line)?|idle|shut[- ]?(down|off)|down|out of service|oos|stopped|standby|no flow|not (running|in service)"
+)
 _STOPPED = re.compile(
     rf"((well|plant|pump|system)( \w+)? )?(was |is |taken )?({_STOP})( (for|until|from|since|on|all|due|\d+)\b.*)?"
 )

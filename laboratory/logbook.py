@@ -141,7 +141,9 @@ class Logbook:
         steps = np.diff(self.times[rows] // clock.DAY)
         rows = rows[::-1] if (steps < 0).sum() > (steps > 0).sum() else rows
         for at in np.flatnonzero(np.diff(self.times[rows] // clock.DAY) < 0):
-            one, other = (f"{day_of(self.times[r])} in row {self.table.lines[r]}" for r in sorted(rows[at : at + 2]))
+            one, other = (
+                f"{day_of(self.times.item(r))} in row {self.table.lines[r]}" for r in sorted(rows[at : at + 2])
+            )
             problem = f"the dates are out of order: {one} is followed by {other}. Correct the date, or sort the rows."
             raise InputError(problem, self.table.source, code="out-of-order")
         return rows[np.argsort(self.times[rows], kind="stable")]

@@ -92,8 +92,8 @@ def experiment_of(run: ColumnRun, case: Case, deadline: Deadline, remarks: Remar
     if case.spec.cycle:
         remarks.note("The readings are taken as the first run of fresh vessels: [cycle] plays no part in the fit.")
     if case.spec.history and case.spec.history.change_outs:
-        message = f"A fit knows of no change-out. Leave out the readings after the first with {option('until')}"
-        remarks.warn("conditions-differ", f"{message}, or calibrate to them all with forecast.")
+        message = "A fit knows of no change-out, so it holds only for readings from before the first."
+        remarks.warn("conditions-differ", f"{message} A forecast calibrates the case to them all.")
     meshes = Meshes(case, deadline)
     meshes.check_possible(case)
     run = in_the_case(_of_the_case(run, case, remarks), meshes, remarks)

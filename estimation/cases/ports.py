@@ -38,7 +38,7 @@ def in_the_case(run: ColumnRun, meshes: Meshes, remarks: Remarks) -> ColumnRun:
             raise InputError(f"{label!r} is the influent, and cannot be fitted.", source, option="c0", advice=advice)
         else:
             if tap.assumption:
-                remarks.warn("assumed", f"{label!r} is taken to be {tap.assumption}. {option('depth')} changes that.")
+                remarks.warn("assumed", f"{label!r} is taken to be {tap.assumption}. history.points changes that.")
             samples.append(replace(sample, depth=_depth(tap.place, meshes)))
     if not samples:
         raise InputError("leaves no curve to fit.", case.source, "history.points")

@@ -52,7 +52,7 @@ def change_outs(case: Case, events: Sequence[Event], start: float, remarks: Rema
             continue
         if event.time == start or any(abs(event.time - time) <= reach for time in noted):
             continue
-        if event.kind is Kind.UNCLEAR or np.isnan(event.time):
+        if event.kind is Kind.UNCLEAR or np.isnan(event.time) or (event.kind is Kind.ALL_CHANGED and case.is_staggered):
             raise QuestionError(
                 f"{event} may tell of a change-out, but not of when the lead bed was renewed. Give the date, such as "
                 f"{_ENTRY} = [{day_of(np.nan_to_num(event.time, nan=start))}], or set history.remarks = false.",

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -110,7 +111,7 @@ def _logbooks(case: Case, remarks: Remarks) -> list[Logbook]:
 
 
 def _flow(flows: Flows, start: float, end: float, case: Case, remarks: Remarks) -> Steps:
-    steps, nominal = flows.steps, case.spec.feed.flow
+    steps, nominal = flows.steps, case.quantities["feed.flow"]
     first = steps.starts[0]
     if not steps.mean(max(start, first), end):
         raise InputError(f"has no flow after {day_of(start)}.", case.source, "history.file", code="no-flow")
@@ -141,7 +142,7 @@ def _compare(path: str, usual: float, case: Case, remarks: Remarks) -> None:
 
 
 def _influent(solute: str, results: Sequence[Results], start: float, case: Case, remarks: Remarks) -> Steps:
-    nominal = case.spec.feed.solutes[solute]
+    nominal: Any = case.spec.feed.solutes[solute]  # a Quantity
     fed = [one for one in results if one.solute == solute and one.tap.place is None and one.times.size]
     if not fed:
         if solute not in case.unremoved:

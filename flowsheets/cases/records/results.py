@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -151,7 +152,8 @@ def _with_limits(results: Results, found: Sequence[Results], case: Case, remarks
     limit, origin = (
         (stated.max(), "the limit that other rows state") if stated.size else (detected.min(), "its lowest reading")
     )
-    written = case.spec.feed.solutes[results.solute].written(limit)
+    nominal: Any = case.spec.feed.solutes[results.solute]  # a Quantity
+    written = nominal.written(limit)
     remarks.warn(
         "assumed", f"A non-detect of {results.solute} that states no limit is taken to lie below {written}, {origin}."
     )

@@ -44,7 +44,8 @@ def tap_named(label: str, case: Case, source: str) -> Tap | None:
     text = answer.strip().casefold()
     if text == _IGNORE:
         return None
-    if tap := clear_tap(text.removeprefix(_MOVES), case, numbered=True):
+    can_be = _swaps(case) or not text.startswith(_MOVES)
+    if can_be and (tap := clear_tap(text.removeprefix(_MOVES), case, numbered=True)):
         return Tap(tap.place, text.startswith(_MOVES))
     problem = f"{answer!r} is no point of this case. Choose from: {', '.join(_choices(case))}."
     raise InputError(problem, case.source, f"history.points.{label}")
@@ -75,9 +76,14 @@ def question(label: str, case: Case, source: str, finding: str) -> QuestionError
     )
 
 
+def _swaps(case: Case) -> bool:
+    """Whether each change-out moves every vessel. Among staggered trains it moves those of one."""
+    return bool(case.spec.cycle and case.spec.cycle.lead_lag) and not case.is_staggered
+
+
 def _choices(case: Case) -> list[str]:
     beds = len(case.beds)
     places = [Place(bed, depth) for bed in range(beds) for depth in (1.0, 0.5)]
     names = [name for name in (place.name(beds) for place in places) if clear_tap(name, case, numbered=True)]
-    moving = [f"{_MOVES}lead", f"{_MOVES}lag"] if case.spec.cycle and case.spec.cycle.lead_lag else []
+    moving = [f"{_MOVES}lead", f"{_MOVES}lag"] if _swaps(case) else []
     return ["influent", *names, "effluent", *moving, _IGNORE]
