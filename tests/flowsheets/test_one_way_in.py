@@ -82,6 +82,7 @@ def patterns(node, path=""):
 
 # The concentrations tested are kept as lists, which no study can vary.
 PATTERNS = {path: example for path, example in patterns(case_schema()) if ".tested.concentration." not in path}
+del PATTERNS["history.lead_time"]  # only a forecast reads it, so it is no quantity of the model
 
 
 @cache
