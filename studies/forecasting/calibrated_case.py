@@ -7,11 +7,11 @@ import numpy as np
 
 from ...estimation.covariances import joined, without
 from ...flowsheets.cases.case import Case
+from ...flowsheets.cases.reading.sorbent_files import POOR_FIT
 from .calibration import Calibration
 
 # Assumed. The first two are about the logarithm of a sample over the curve; the last is in the prior's deviations.
 _MOST_SCATTER, _LATEST_MISS, _FARTHEST = 0.4, 1.0, 4.5
-POOR_FIT = "The calibration to the plant's records is poor, so do not design from these constants: "
 
 
 def faults(calibration: Calibration) -> Iterator[str]:
@@ -56,6 +56,9 @@ def calibrated_case(
     settings = {entry.path: entry.start.written(moved[entry.path]) for entry in factors.entries}
     replaced = [path for path in given.spec.uncertainty if path in settings]
     document = given.changed(settings).to_dict()
+    for name, notes in given.library_notes.items():  # so that another case can take the sorbent under any name
+        if name in document["sorbents"]:
+            document["sorbents"][name]["library"] = notes.name
     for path in replaced:
         del document["uncertainty"][path]
     matrix = factors.powers @ np.cov(points.T) @ factors.powers.T

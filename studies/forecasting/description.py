@@ -149,6 +149,8 @@ class Description:
                 "Every sample is a non-detect. That rules out an early date, and the medium's range gives the rest."
             )
             yield ResultWarning("no-detections", message)
+        if any(period.stopped and period.start < self._now + YEAR for period in self._coming):
+            yield ResultWarning("assumed", "The plant is taken to stand idle each year as it did in the last.")
         if self._history.lead_time is None:
             yield ResultWarning("assumed", "history.lead_time is taken as 0 d. Give the time that an order takes.")
         if plant.replay().trains > 1:

@@ -2,17 +2,19 @@
 
 import logging
 from collections.abc import Mapping
+from typing import Any
 
 from ...errors import InputError, option, suggest
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import entry
 from ...flowsheets.cases.reading.loading import CaseLike, load
+from ...flowsheets.cases.reading.sorbent_files import POOR_FIT
 from ...flowsheets.cases.records.replay import history_of
 from ...properties.substances import same_solute
 from ...solvers.deadline import Deadline
 from ...unit_models.spec import ResultWarning
 from ...user_files import remembers_data
-from .calibrated_case import POOR_FIT, calibrated_case, faults
+from .calibrated_case import calibrated_case, faults
 from .calibration import Calibration
 from .description import Description
 from .draws import Draws
@@ -20,6 +22,7 @@ from .feeds import FEW_SEASONS, SEASONS, YEAR, future, mean_feed
 from .plant import Plant
 from .result import FORMAT_VERSION, Forecast
 
+_MOST = 1e3  # times the case's flow or influent: more is a wrong unit
 _log = logging.getLogger(__name__)
 
 
@@ -100,19 +103,19 @@ class Forecaster:
 def _future_means(case: Case, flow: str | None, influent: Mapping[str, str] | None) -> dict[str, float]:
     """In SI, by path below `feed`."""
     means, fed = {}, case.spec.feed.solutes
-    asked = [("flow", "flow", flow)] if flow is not None else []
+    asked: list[tuple[str, str, Any, str]] = [("flow", "flow", case.spec.feed.flow, flow)] if flow is not None else []
     for name, level in (influent or {}).items():
         if (solute := next((j for j in fed if j == name or same_solute(j, name)), None)) is None:
             problem = f"{option('influent')} names {name!r}, which the plant does not treat. {suggest(name, fed)}"
             raise InputError(problem, option="influent")
-        asked.append(("influent", f"solutes.{solute}", level))
-    for argument, path, given in asked:
+        asked.append(("influent", f"solutes.{solute}", fed[solute], level))
+    for argument, path, like, given in asked:
         try:
-            change = {"flow": given} if argument == "flow" else {"solutes": {path.partition(".")[2]: given}}
-            changed = case.changed({"feed.changes": [{"at": "1 s", **change}]})
-        except InputError as error:
-            raise InputError(f"{option(argument)}: {error.problem}", option=argument) from None
-        means[path] = float(changed.periods[-1].values[path])
-    if means.get("flow") == 0:
-        raise InputError(f"{option('flow')} must be above zero.", option="flow")
+            means[path] = float(like.reread(given))
+        except ValueError as error:
+            raise InputError(f"{option(argument)}: {error}", option=argument) from None
+        if not 0 <= means[path] <= _MOST * (like or 1.0) or means.get("flow") == 0:
+            raise InputError(
+                f"{option(argument)}: {given!r} is not a value that this plant could have.", option=argument
+            )
     return means

@@ -1,6 +1,7 @@
 """A case and its history, as a model of the curves at its sample points for any factors on its constants."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,8 @@ class Plant:
     """
 
     def __init__(self, given: Case, history: History, deadline: Deadline) -> None:
-        self.history, self.limits, self._deadline = history, given.limits, deadline
+        self.history = history = _with_one_outlet(given, history)
+        self.limits, self._deadline = given.limits, deadline
         if not given.limits:
             problem = 'missing, so there is no date to forecast. Give one, such as discharge = { PFOA = "4 ng/L" }.'
             raise InputError(problem, given.source, "limits", code="missing")
@@ -167,3 +169,11 @@ class Plant:
         means = {j: self.mean[f"solutes.{j}"] for j in self.solutes}
         far = {j: mean for j, mean in means.items() if mean and not 1 / _FAR < case.water[j] / mean < _FAR}
         return case.changed({f"feed.solutes.{j}": f"{mean!r} mol/m^3" for j, mean in far.items()}, ["history"])
+
+
+def _with_one_outlet(case: Case, history: History) -> History:
+    """What leaves the last bed is the plant's effluent, unless a unit follows it or trains are blended."""
+    if case.is_staggered or case.topology.last not in history.beds:
+        return history
+    last = Place(history.beds.index(case.topology.last))
+    return replace(history, samples=tuple(replace(s, place=Place()) if s.place == last else s for s in history.samples))

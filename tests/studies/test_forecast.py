@@ -99,7 +99,8 @@ def test_an_idle_spell_only_delays_the_date(tmp_path):
     delayed = {when + 90 * (when > 50): level for when, level in samples.items()}
     flows = {0: 450, 49: 450, 50: 0, 139: 0, 140: 450, max(delayed): 450}
     case = with_records(tmp_path, ONE_BED, {"Flow (gpm)": flows, "Effluent PFOA (ng/L)": delayed})
-    result = sorbflow.forecast(case, flow="450 gpm")
+    planned = [{"at": f"{max(delayed) + 1} d", "flow": "450 gpm"}]  # or the stop would return a year later
+    result = sorbflow.forecast(sorbflow.load(case, {"feed.changes": planned}))
     assert len(result["history"]["idle"]) == 1
     assert day(result["forecast"]["expected"]) == pytest.approx(truth + 90, abs=0.06 * truth)
     assert life(result.case) == pytest.approx(truth, rel=0.06)

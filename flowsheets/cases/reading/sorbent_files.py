@@ -8,6 +8,9 @@ from ....properties.overlay import overlaid
 from ....user_files import note_read
 from .document import Document, changed, entry, read_document
 
+POOR_FIT = "The calibration to the plant's records is poor, so do not design from these constants: "
+"""How a caveat begins that follows a sorbent into any case which takes it."""
+
 
 def with_sorbent_files(document: Document, source: str, folder: Path | None) -> Document:
     """A sorbent's own entries lie over those of its `file`, whose covariance and assumptions come with it."""
@@ -48,6 +51,9 @@ def _with_sorbent(document: Document, name: str, other: Document) -> Document:
     for key, inherited in (("assumed", assumed), ("solutes", _table(other, "solutes"))):
         if inherited and isinstance(merged.get(key, {}), dict):
             merged[key] = inherited | merged.get(key, {})
+    caveats = other["caveats"] if isinstance(other.get("caveats"), list) else []
+    if (poor := [c for c in caveats if str(c).startswith(POOR_FIT)]) and isinstance(merged.get("caveats", []), list):
+        merged["caveats"] = [*merged.get("caveats", []), *poor]
     paths, matrix = (_table(other, "covariance").get(key) for key in ("entries", "matrix"))
     if "covariance" not in merged and isinstance(paths, list) and _is_square(matrix, len(paths)):
         kept = {at: here for at, path in enumerate(paths) if (here := moved(path))}
