@@ -80,6 +80,7 @@ _OF_A_NAME = {
     "limits.removal": "Removal limit for {}",
     "limits.discharge": "Discharge limit for {}",
     "limits.average.discharge": "Average limit for {}",
+    "history.future.solutes": "Future influent {}",
     "costs.credit": "Credit for {}",
     "units": "{}",
     "sorbents": "{}",

@@ -15,6 +15,7 @@ from .units import ForecastUnits
 
 Record = Mapping[str, Any]
 _MOST_DATES = 8
+_FACTORS = {"capacity_factor": "Capacity factor", "rate_factor": "Rate factor", "film_factor": "Film factor"}
 _CALIBRATION = (
     "Each factor is on the case's own constant, with its 90% interval. The intervals hold only while the plant and "
     "its water behave as they have, so keep sampling, and forecast again with each result."
@@ -202,15 +203,14 @@ class Account:
 
     def calibration_listing(self) -> Listing | None:
         def factor(found: Record) -> str:
-            value, low, high = (number(float(f"{found[key]:.3g}")) for key in ("value", "low", "high"))
+            value, low, high = (number(float(f"{found[key]:.2g}")) for key in ("value", "low", "high"))
             return f"{value} ({low} to {high})"
 
         rows = [
-            [row["solute"], number(row["samples"]), number(row["detects"])]
-            + [factor(row[key]) for key in ("capacity_factor", "rate_factor")]
+            [row["solute"], number(row["samples"]), number(row["detects"])] + [factor(row[key]) for key in _FACTORS]
             for row in self._forecast["calibration"]["solutes"]
         ]
-        return Listing("", ["Solute", "Samples", "Detects", "Capacity factor", "Rate factor"], rows) if rows else None
+        return Listing("", ["Solute", "Samples", "Detects", *_FACTORS.values()], rows) if rows else None
 
     def calibration_remark(self) -> str:
         if self.is_poor:
