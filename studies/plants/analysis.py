@@ -22,6 +22,7 @@ from ...flowsheets.cases.reading.document import (
     locate,
     read_document,
 )
+from ...flowsheets.cases.reading.sorbent_files import with_sorbent_files
 from ...flowsheets.cases.reading.spellings import named_in
 from ...flowsheets.cases.rules.rule import is_named, rule_files, with_rule_file
 from ...laboratory.questions import QuestionError
@@ -99,6 +100,7 @@ def read_analysis(
     upgrades: list[str] = []
     document = changed(dict(document), settings, removals, source, upgrades)
     with recording_reads() as files:
+        document = with_sorbent_files(document, source, folder)
         document, export = _with_export(with_rule_file(document, source, folder), source, folder)
         remarks = [warning.message for warning in export.warnings]
         check_size(document, source)

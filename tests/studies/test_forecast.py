@@ -11,7 +11,10 @@ from sorbflow.flowsheets.cases.feeds.feed import Period
 from sorbflow.solvers.deadline import Deadline
 from sorbflow.studies.forecasting.feeds import DAY, YEAR, future, mean_feed, merged, stops
 from sorbflow.studies.forecasting.forecast import Forecaster
+from sorbflow.studies.plants.analysis import read_analysis
+from sorbflow.studies.plants.media import suitable_media
 
+K = "sorbents.gac-bituminous.solutes.PFOA.k"
 START = date(2024, 1, 1)
 BED = {"type": "fixed-bed", "sorbent": "gac-bituminous", "length": "8 ft", "diameter": "10 ft"}
 FEED = {"flow": "450 gpm", "ph": 7.3, "toc": "1 mg/L", "solutes": {"PFOA": "20 ng/L"}}
@@ -141,7 +144,16 @@ def test_a_poor_fit_gives_no_date_and_its_case_says_so(tmp_path):
     found = result["forecast"]
     assert (found["status"], found["expected"], found["order_by"]) == ("poor-fit", None, None)
     assert "change-out" in result.failures[0]
-    assert any(notice.code == "caveat" and "poor" in notice.message for notice in result.case.notices())
+    (tmp_path / "calibrated.toml").write_text(result.case.to_toml())
+    water = {
+        "feed": FEED,
+        "limits": ONE_BED["limits"],
+        "sorbents": {"site": {"file": str(tmp_path / "calibrated.toml")}},
+    }
+    designed = next(m.probe for m in suitable_media(read_analysis(water, {}, []))[0] if m.name == "site")
+    assert designed.quantities["sorbents.site.solutes.PFOA.k"] == result.case.quantities[K]
+    for case in (result.case, designed):
+        assert any(notice.code == "caveat" and "poor" in notice.message for notice in case.notices())
 
 
 def test_daily_records_are_merged_with_their_water_their_amounts_and_their_stops():
