@@ -13,7 +13,8 @@ from .plant import Plant
 
 _DIFFERENCE, _SLOPES_HOLD = 0.08, 0.35  # in a logarithm: a step for slopes, and the move within which they serve
 _REACH = 5.0  # the prior's standard deviations, beyond which no factor is sought
-_SCREENED = (0.0, -1.2, 1.2)  # the same, at which the search may start
+_HALVINGS = (1.4, 0.9, 0.5, 0.25, 0.12, 0.0)  # the same, by which the search's start is moved
+_NEAR = 0.3  # in the logarithm of a level: a start that is no further off has slopes to go by
 ROUGH = 0.2  # in the logarithm of a level: a mesh that is further off has poor slopes
 _GAIN = 0.05  # of the deviance, too small to go on for: the draws, and not this point, give the answer
 _log = logging.getLogger(__name__)
@@ -85,12 +86,17 @@ class Calibration:
         return Readings(np.pad(values, extra), np.pad(np.concatenate([each.censored for each in self.observed]), extra))
 
     def _start(self) -> np.ndarray:
-        """A curve that has not begun to rise has no slope, so each solute takes the best of a few capacities."""
+        """A curve that has not begun to rise has no slope, so each solute's capacity is first found by halving."""
         capacities = self._spread * np.tile(np.eye(KINDS)[0], len(self.observed))
-        points, misfits = [self.prior.mean + deviate * capacities for deviate in _SCREENED], []
-        for deviate, point in zip(_SCREENED, points, strict=True):
-            pairs = zip(self.observed, self.fitted(point), strict=True)
-            misfits.append([np.sum(_gaps(each, fitted) ** 2) / each.noise**2 + deviate**2 for each, fitted in pairs])
+        deviates, points, misfits = np.zeros(len(self.observed)), [], []
+        for step in _HALVINGS:
+            points.append(self.prior.mean + np.repeat(deviates, KINDS) * capacities)
+            gaps = [_gaps(each, fitted) for each, fitted in zip(self.observed, self.fitted(points[-1]), strict=True)]
+            misfits.append([gap @ gap for gap in gaps])
+            bias = np.array([gap.sum() / max(np.count_nonzero(gap), 1) for gap in gaps])
+            if np.abs(bias).max() < _NEAR:
+                break
+            deviates = deviates - step * np.sign(bias) * (np.abs(bias) >= _NEAR)
         return np.array(points)[np.repeat(np.argmin(misfits, axis=0), KINDS), np.arange(len(capacities))]
 
     def _solve(self) -> None:
