@@ -14,7 +14,7 @@ from ..result.wording import assumed_in
 from .units import ForecastUnits
 
 Record = Mapping[str, Any]
-_MOST_DATES = 8
+_MOST_SPELLS = 8
 _FACTORS = {"capacity_factor": "Capacity factor", "rate_factor": "Rate factor", "film_factor": "Film factor"}
 _CALIBRATION = (
     "Each factor is on the case's own constant, with its 90% interval. The intervals hold only while the plant and "
@@ -153,8 +153,7 @@ class Account:
 
     def _budget(self) -> str:
         dates, yearly = self._found["later_change_outs"], self._found["change_outs_per_year"]
-        listed = ", ".join(dates[:_MOST_DATES]) + " and so on" * (len(dates) > _MOST_DATES)
-        sentences = [f"Later change-outs: {listed}."] * bool(dates)
+        sentences = [f"Later change-outs: {', '.join(dates)}."] * bool(dates)
         return " ".join([*sentences, f"Allow for {float(f'{yearly:.2g}'):g} a year."] if yearly else sentences)
 
     def _future(self) -> str:
@@ -207,10 +206,10 @@ class Account:
             return f"{value} ({low} to {high})"
 
         rows = [
-            [row["solute"], number(row["samples"]), number(row["detects"])] + [factor(row[key]) for key in _FACTORS]
+            [row["solute"], f"{row['detects']:,} of {row['samples']:,}"] + [factor(row[key]) for key in _FACTORS]
             for row in self._forecast["calibration"]["solutes"]
         ]
-        return Listing("", ["Solute", "Samples", "Detects", *_FACTORS.values()], rows) if rows else None
+        return Listing("", ["Solute", "Detects", *_FACTORS.values()], rows) if rows else None
 
     def calibration_remark(self) -> str:
         if self.is_poor:
@@ -226,7 +225,7 @@ class Account:
             ["Last record", history["end"]],
             ["Samples", f"{history['samples']:,}, with {counted(history['non_detects'], 'non-detect')}"],
             ["Past change-outs", ", ".join(day for day in history["change_outs"]) or "none"],
-            ["Idle", ", ".join(spells[:_MOST_DATES]) + " and more" * (len(spells) > _MOST_DATES) or "none on record"],
+            ["Idle", ", ".join(spells[:_MOST_SPELLS]) + " and more" * (len(spells) > _MOST_SPELLS) or "none on record"],
         ]
         yield Listing("Records", [], rows)
         for name, unit in case["units"].items():
