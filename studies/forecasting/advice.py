@@ -13,8 +13,6 @@ from .draws import Ensemble
 from .feeds import DAY, HORIZON, YEAR, mean_feed
 from .plant import Plant
 
-RISK = 0.05
-"""The chance that is left at each end of an interval."""
 _NEARLY_AS_TELLING = 0.8  # of the most that a sample can tell: an earlier one leaves more time to act
 _BUDGET, _MOST_LATER = 10 * YEAR, 12
 _REPEATS = 0.02  # between two lives in a row, after which the rest are alike
@@ -25,16 +23,11 @@ def reporting_limit(plant: Plant, solute: str) -> float:
     return next((s.level for s in reversed(plant.history.samples) if s.non_detect and s.solute == solute), 0.0)
 
 
-def trigger_level(plant: Plant, ensemble: Ensemble, solute: str, breaches: np.ndarray) -> float | None:
-    """The level that all but `RISK` of the draws have reached at the watched place, one lead time before they break."""
-    if plant.watched is None or not (reached := np.isfinite(breaches)).any():
-        return None
-    levels = ensemble.levels[plant.solutes.index(solute), plant.places.index(plant.watched)]
+def trigger_level(plant: Plant, ensemble: Ensemble, solute: str, place: int, order_by: float) -> float:
+    """The level that this fill is expected to have reached at a place by the day of the order."""
     counted = ensemble.running & (ensemble.times > max(plant.history.change_outs, default=0.0))
-    highest = np.maximum.accumulate(levels[reached][:, counted], axis=1)
-    orders = breaches[reached] - (plant.history.lead_time or 0.0)
-    at_order = [np.interp(time, ensemble.times[counted], row) for time, row in zip(orders, highest, strict=True)]
-    return float(np.quantile(at_order, RISK))
+    expected = np.median(ensemble.levels[plant.solutes.index(solute), place][:, counted], axis=0)
+    return float(np.interp(order_by, ensemble.times[counted], np.maximum.accumulate(expected)))
 
 
 class NextSample(NamedTuple):

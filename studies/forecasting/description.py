@@ -7,14 +7,14 @@ import numpy as np
 
 from ...flowsheets.cases.feeds.feed import Period
 from ...unit_models.spec import ResultWarning
-from .advice import RISK, later_change_outs, next_sample, reporting_limit, trigger_level
+from .advice import later_change_outs, next_sample, reporting_limit, trigger_level
 from .breaches import Bracket, bracket, first_times, loads, recovered
 from .calibration import ROUGH, Calibration
 from .draws import Draws
 from .factors import KINDS
 from .feeds import DAY, HORIZON, YEAR, stops
 
-_QUANTILES = (RISK, 0.5, 1 - RISK)
+_QUANTILES = (0.05, 0.5, 0.95)
 # Assumed: the standard deviations of the logarithm of the time that is left, for what no past sample can show. The
 # first is for how the coming year differs from the last. The second is for how a medium ages beyond any fill so far.
 _NEXT_YEAR, _UNSEEN_AGES = 0.1, 0.22
@@ -68,7 +68,7 @@ class Description:
                 | {"limit": float(limit.ceiling * limit.factor), "unit": limit.unit, **self._dates(breaches, [known])}
                 for limit, breaches, known in zip(plant.limits, self._breaches, self._brackets, strict=True)
             ],
-            "trigger": self._trigger() if is_dated and expected > self._now else None,
+            "trigger": self._trigger(order_by) if is_dated and expected > self._now else None,
             "next_sample": self._next_sample(order_by) if not self._reasons and expected > self._now else None,
             "later_change_outs": [self._day(time) for time in later],
             "change_outs_per_year": YEAR * len(later) / (changes[-1] - changes[0]) if later else None,
@@ -182,16 +182,16 @@ class Description:
         status = "not-reached" if np.isinf(times[1]) else "passed" if is_passed else "expected"
         return {"status": status, **{key: self._day(time) for key, time in zip(_DATES, times, strict=True)}}
 
-    def _trigger(self) -> dict[str, Any] | None:
+    def _trigger(self, order_by: float) -> dict[str, Any] | None:
         plant = self._plant
+        if plant.watched is None:
+            return None
         weights = plant.weights(plant.limits[self._leading])
         at = np.searchsorted(self._ensemble.times, self._interval(self._first)[1]).clip(
             max=len(self._ensemble.times) - 1
         )
         solute = plant.solutes[int(np.argmax(weights * self._ensemble.levels[:, 0, :, at].mean(axis=1)))]
-        level = trigger_level(plant, self._ensemble, solute, self._on_curves.min(axis=0))
-        if level is None or plant.watched is None:
-            return None
+        level = trigger_level(plant, self._ensemble, solute, plant.places.index(plant.watched), order_by)
         since = max(self._history.change_outs, default=0.0)
         seen = [s for s in self._history.samples if (s.solute, s.place) == (solute, plant.watched) and s.time > since]
         return {

@@ -17,7 +17,7 @@ from ...properties.sorbents.library import COVERAGE, UNTESTED, PilotRange
 # The first of these that a solute has, or else its sorbent, is its capacity.
 _CAPACITIES = ("k", "loading", "selectivity", "capacity", "affinity", "log_k_shift", "ka")
 # The power of the rate's factor on each resistance. A film's correlation is known better than a particle's inside.
-_RATES = dict.fromkeys(("particle_rate", "pore_diffusivity", "surface_diffusivity", "ka", "kd"), 1.0)
+_RATES: dict[str, float] = dict.fromkeys(("particle_rate", "pore_diffusivity", "surface_diffusivity", "ka", "kd"), 1.0)
 _RATES |= dict.fromkeys(("film_rate", "film_coefficient", "film_factor"), 0.5)
 KINDS = 3
 """Of factor: on a solute's capacity, on all its rates, and on its film alone, which sets the leak of a fresh bed."""

@@ -67,7 +67,7 @@ class Observations:
     noise: float = NOISE
     drift: float = DRIFT
 
-    def scaled(self, levels: np.ndarray) -> np.ndarray:
+    def scaled(self, levels: np.ndarray | float) -> np.ndarray:
         return np.arcsinh(levels / self.floor)
 
     def unscaled(self, scaled: np.ndarray) -> np.ndarray:

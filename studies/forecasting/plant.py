@@ -144,10 +144,8 @@ class Plant:
         values = self.factors.values(np.tile([capacity, rate, 0.0], (len(self.solutes), 1)))
         curves, lives = self.replay().run(values, [Period(0.0, self.mean)], (), 10 * HORIZON), []
         for solute, levels in zip(self.solutes, curves.levels[:, 0], strict=True):
-            fed, limit = self.mean[f"solutes.{solute}"], self.reached_at(solute)
-            crossing = fed and first_crossing(
-                curves.times, levels / (limit if limit < 0.9 * fed else _BREAKTHROUGH * fed)
-            )
+            fed, limit = self.mean[f"solutes.{solute}"] or np.inf, self.reached_at(solute)
+            crossing = first_crossing(curves.times, levels / (limit if limit < 0.9 * fed else _BREAKTHROUGH * fed))
             lives.append(np.log(crossing.time) if crossing and crossing.after else np.nan)
         return np.array(lives)
 

@@ -17,7 +17,9 @@ def with_caveats(result: dict[str, Any]) -> dict[str, Any]:
         rows = [row for row in step["optimisation"]["alternatives"] if row["case"]]
         shared = [*_of_the_water(result), *_of_a_step(number, len(steps)), *_of_the_choice(result, step)]
         for rank, row in enumerate(rows, 1):
-            row["case"] = row["case"] | {"caveats": [*row["case"].get("caveats", ()), *shared, *_of_a_plant(row, rank, rows)]}
+            row["case"] = row["case"] | {
+                "caveats": [*row["case"].get("caveats", ()), *shared, *_of_a_plant(row, rank, rows)]
+            }
             if row["chosen"]:
                 step["case"] = row["case"]
     result["case"] = steps[-1]["case"]
