@@ -14,6 +14,7 @@ OPENING = """\
 `python benchmarks/validation.py DATA` writes this page. It sets the tables of the five papers behind the models beside
 what Sorbflow computes, then other programs' results for carbon, resin and iron oxide, and then
 [measured columns beside the library](#the-library-beside-measured-columns).
+[Forecasts of a change-out](validation-forecast.md) have a page of their own.
 In a cell such as 5 / **5.1**, the first figure is the paper's and the **bold** one is
 Sorbflow's. A dash means that there is no value.
 

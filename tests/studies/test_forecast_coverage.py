@@ -33,8 +33,8 @@ def test_invented_branched_pores_keep_what_they_take_from_the_water(benchmark):
 
 @pytest.mark.slow
 def test_the_interval_covers_the_true_dates_of_invented_plants(benchmark):
-    """The seeds are the test's first five. A true 90% interval misses two of five in under one draw of ten."""
-    trials = [benchmark("forecast_coverage").trial(seed) for seed in range(5)]
+    """Carbon and resin, in one bed and in two. A true 90% interval misses two of five in under one draw of ten."""
+    trials = [benchmark("forecast_coverage").trial(seed) for seed in (1, 2, 5, 6, 9)]
     told = "\n".join(map(str, trials))
     assert all(trial.answer.status == "expected" for trial in trials), told
     assert sum(trial.answer.covers(trial.left) for trial in trials) >= 4, told
