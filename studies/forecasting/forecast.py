@@ -10,6 +10,7 @@ from ...flowsheets.cases.reading.document import entry
 from ...flowsheets.cases.reading.loading import CaseLike, load
 from ...flowsheets.cases.reading.sorbent_files import POOR_FIT
 from ...flowsheets.cases.records.replay import history_of
+from ...flowsheets.cases.tables.history_schema import Future
 from ...properties.substances import same_solute
 from ...solvers.deadline import Deadline
 from ...unit_models.spec import ResultWarning
@@ -101,21 +102,34 @@ class Forecaster:
 
 
 def _future_means(case: Case, flow: str | None, influent: Mapping[str, str] | None) -> dict[str, float]:
-    """In SI, by path below `feed`."""
-    means, fed = {}, case.spec.feed.solutes
-    asked: list[tuple[str, str, Any, str]] = [("flow", "flow", case.spec.feed.flow, flow)] if flow is not None else []
-    for name, level in (influent or {}).items():
-        if (solute := next((j for j in fed if j == name or same_solute(j, name)), None)) is None:
-            problem = f"{option('influent')} names {name!r}, which the plant does not treat. {suggest(name, fed)}"
-            raise InputError(problem, option="influent")
-        asked.append(("influent", f"solutes.{solute}", fed[solute], level))
-    for argument, path, like, given in asked:
+    """In SI, by path below `feed`. The arguments take the place of the case's `history.future`."""
+    means: dict[str, float] = {}
+    stated = case.spec.history.future if case.spec.history else Future()
+    for solute, given in [(None, stated.flow), *stated.solutes.items()]:
         try:
-            means[path] = float(like.reread(given))
+            means |= _mean(case, solute, given)
         except ValueError as error:
+            path = "flow" if solute is None else f"solutes.{solute}"
+            raise InputError(str(error), case.source, f"history.future.{path}") from None
+    for solute, given in [(None, flow), *(influent or {}).items()]:
+        try:
+            means |= _mean(case, solute, given)
+        except ValueError as error:
+            argument = "flow" if solute is None else "influent"
             raise InputError(f"{option(argument)}: {error}", option=argument) from None
-        if not 0 <= means[path] <= _MOST * (like or 1.0) or means.get("flow") == 0:
-            raise InputError(
-                f"{option(argument)}: {given!r} is not a value that this plant could have.", option=argument
-            )
     return means
+
+
+def _mean(case: Case, name: str | None, given: str | None) -> dict[str, float]:
+    """Of a solute, or else of the flow."""
+    if given is None:
+        return {}
+    fed = case.spec.feed.solutes
+    solute = next((j for j in fed if name and (j == name or same_solute(j, name))), None)
+    if name is not None and solute is None:
+        raise ValueError(f"the plant does not treat {name!r}. {suggest(name, fed)}")
+    like: Any = fed[solute] if solute else case.spec.feed.flow
+    mean = float(like.reread(given))
+    if not 0 <= mean <= _MOST * (like or 1.0) or not (mean or solute):
+        raise ValueError(f"{given!r} is not a value that this plant could have.")
+    return {f"solutes.{solute}" if solute else "flow": mean}

@@ -251,3 +251,15 @@ def test_remarks(kind, remarks):
 def test_mistakes_are_named(read, rows, entries, words):
     with pytest.raises(InputError, match=words):
         read(rows, **entries)
+
+
+@pytest.mark.parametrize("form", ["As(V)", "arsenate"])
+def test_a_laboratorys_total_is_the_cases_only_form_of_it(tmp_path, form):
+    rows = "Date,Flow (gpm),Effluent As (ug/L),Effluent V (ug/L),Effluent fluoride (mg/L)\n"
+    (path := tmp_path / "records.csv").write_text(rows + "2026-01-05,450,1.5,2,0.3\n2026-03-05,450,3.4,2,0.3\n")
+    bed = {"type": "fixed-bed", "sorbent": "granular-ferric-hydroxide", "length": "4 ft", "diameter": "10 ft"}
+    feed = {"flow": "450 gpm", "ph": 7.3, "solutes": {form: "25 ug/L as As"}}
+    history = history_of(sorbflow.load({"feed": feed, "units": {"bed": bed}, "history": {"file": str(path)}}))
+    assert [sample.solute for sample in history.samples] == [form] * 2
+    assert history.samples[1].level == pytest.approx(3.4e-3 / 74.92, rel=1e-3)
+    assert any("fluoride" in warning.message for warning in history.warnings if warning.code == "left-out")

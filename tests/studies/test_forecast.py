@@ -78,6 +78,16 @@ def test_another_future_moves_the_date(well):
         well.forecast(influent={"PFAO": "1 ng/L"})
 
 
+def test_a_case_gives_its_own_future(tmp_path):
+    result = sorbflow.forecast(with_records(tmp_path, ONE_BED, steady(20), future={"solutes": {"PFOA": "3 ng/L"}}))
+    assert result["future"]["influent_mg_l"]["PFOA"] == pytest.approx(3e-6)
+    assert result["forecast"]["status"] == "not-reached"
+    for flow in ("0 gpm", "-5 gpm", "600", "3 ng/L"):
+        with pytest.raises(sorbflow.InputError) as raised:
+            sorbflow.forecast(with_records(tmp_path, ONE_BED, steady(20), future={"flow": flow}))
+        assert raised.value.entry == "history.future.flow"
+
+
 def test_later_change_outs_are_the_cycle_of_the_calibrated_case(well):
     result = well.forecast()
     cycle = life(result.case.changed({"feed.solutes.PFOA": f"{result['future']['influent_mg_l']['PFOA']} mg/L"}))

@@ -24,6 +24,7 @@ from ..feeds.feed_series import charges_of
 from .sample_points import Tap, answer_for, question, tap_named
 
 _NO_RESULT = re.compile(r"(?i)\b(mcl|limit|goal|target|trigger|removal|ratio|m?rl|m?dl|raa|average)\b|%\s*$")
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Results:
 
 def results_in(series: Sequence[Series], case: Case, remarks: Remarks) -> list[Results]:
     named = [(one, _solute_and_point(one, case)) for one in series if not _NO_RESULT.search(one.heading)]
-    found, questions = [], {}
+    found, questions, others_measured = [], {}, dict[str, None]()
+    solute_of = _names_for(case)
     for one, meaning in named:
         source = one.book.table.source
         if meaning is None and not any(other and s.book is one.book for s, other in named):
@@ -52,30 +54,44 @@ def results_in(series: Sequence[Series], case: Case, remarks: Remarks) -> list[R
                 remarks.warn(
                     "left-out", f"{source}: {one.analyte or one.name!r} names no solute of the case, and is left out."
                 )
+            elif is_concentration(one.unit):
+                others_measured[one.analyte or one.name] = None
             continue
-        solute, label = meaning
+        measured, label = meaning
+        solute = solute_of[measured]
         try:
             tap = tap_named(label or one.name, case, source)
         except QuestionError as asked:
             questions[asked.entry] = asked
             continue
         if tap and (tap.place is None or solute in case.treated):
-            found.append(_read(one, solute, tap, label or one.name, case))
+            found.append(replace(_read(one, measured, tap, label or one.name, case), solute=solute))
             if tap.assumption:
                 remarks.warn("assumed", f"{label!r} is taken to be {tap.assumption}. history.points changes that.")
     if questions:
         first, *others = questions.values()
         first.others = tuple(others)
         raise first
+    if others_measured:
+        listed = ", ".join(list(others_measured)[:_MOST_NAMED]) + ", and others" * (len(others_measured) > _MOST_NAMED)
+        remarks.warn("left-out", f"These results are of no solute in feed.solutes, and are left out: {listed}.")
     _check_distinct(found, case)
     return [_with_limits(results, found, case, remarks) for results in found]
+
+
+def _names_for(case: Case) -> dict[str, str]:
+    """The solute that each name stands for. A laboratory's total, such as arsenic, is the case's only form of it."""
+    solutes = list(case.spec.feed.solutes)
+    totals = [known(solute).total or known(solute).name for solute in solutes]
+    alone = {total: j for total, j in zip(totals, solutes, strict=True) if known(j).total and totals.count(total) == 1}
+    return {solute: solute for solute in solutes} | alone
 
 
 def _solute_and_point(series: Series, case: Case) -> tuple[str, str] | None:
     if series.unit and not is_concentration(series.unit):
         return None
     heading = without_duplicate(series.heading)
-    for solute in case.spec.feed.solutes:
+    for solute in _names_for(case):
         if series.analyte:
             is_result = not heading or series.book.table.units[series.position] or not series.point
             is_result = is_result and (series.unit or not heading or point_named(heading))
@@ -116,7 +132,8 @@ def _implied(series: Series, case: Case, remarks: Remarks) -> tuple[str, str] | 
 
 def _read(series: Series, solute: str, tap: Tap, label: str, case: Case) -> Results:
     source = series.book.table.source
-    with with_molar_masses(case.molar_masses), with_charges(charges_of(case.to_dict())):
+    masses = {solute: known(solute).molar_mass or 0.0} | dict(case.all_molar_masses)
+    with with_molar_masses(masses), with_charges(charges_of(case.to_dict())):
         times, column = series.read(solute)
         one = in_moles(column.unit or series.unit, solute)
     if one is None:

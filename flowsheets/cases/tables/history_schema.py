@@ -19,6 +19,13 @@ def _moment(given: Any) -> datetime:
 Date = Annotated[datetime, PlainValidator(_moment)]
 
 
+class Future(Table):
+    flow: str | None = None
+    """The mean flow from now on, such as `"600 gpm"`. The last year's if left out."""
+    solutes: dict[str, str] = Field(default_factory=dict)
+    """A solute's mean influent from now on. The last year's if left out."""
+
+
 class HistoryTable(Table):
     file: str | list[str] | None = None
     """The plant's dated flows and samples, as CSV or Excel. A list, if they are kept in several files."""
@@ -28,6 +35,8 @@ class HistoryTable(Table):
     """The dates of past change-outs. A date that is given twice renews both beds of a lead-lag pair."""
     lead_time: Annotated[float, Measure("a time", "s", "45 d", least=0, most=3.2e8)] | None = None
     """How long a change-out takes, from its order."""
+    future: Future = Field(default_factory=Future)
+    """The means to which the last year's seasons are scaled in a forecast."""
     start: Date | None = None
     """When all the beds were fresh. The date of the first record if left out."""
     idle: list[list[Date]] = Field(default_factory=list)
