@@ -32,8 +32,8 @@ QUOTED = {
     "tutorial.md": {
         "limit for # days": "Lifetime # days",
         "days, at # USD/m³": "Cost # USD/m³",
-        "# minutes of contact": "bed # min",
-        "treats # times": "min # [\\d.]+ kg/m³",
+        "EBCT is # minutes": "bed # min",
+        "treats # bed volumes": "min # [\\d.]+ kg/m³",
         "about #% of the cost": "Sorbent # .*? Total #",
         "is # m deep": "bed: length # m\\.",
         "deep, at # USD/m³": "Cost # USD/m³ minimised",
