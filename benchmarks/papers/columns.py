@@ -115,7 +115,7 @@ them as bounds, and the medians leave them out.
 
 ![Measured against predicted bed volumes, for every column of resin]({_PLOT})
 
-These are the measured lives over the predicted:
+These are the measured bed lives over the predicted:
 
 {table(headings, list(_study_rows(found.rows)))}
 
@@ -126,7 +126,7 @@ not say why.
 
 - **The anions are assumed**, but for New Jersey's. Each site has the usual levels, which a feed with no analysis gets.
   No site's organic carbon enters the fit, so a resin's life does not follow `feed.toc`.
-- Each column has its own contact time, velocity and bead size. A study of n columns counts as the root of n.
+- Each column has its own EBCT, velocity and bead size. A study of n columns counts as the root of n.
 - Franke's water is a membrane's concentrate. It informs the ratios between compounds, but not the centre or the range.
 - Woodard's bed, on water with 11 µg/L of PFOA, fell well short of the range. Run a pilot on such a water.
 - PFHxS rests on Franke's curves alone, and no curve has PFNA, GenX or the other PFAS. [Their
@@ -134,7 +134,7 @@ not say why.
 - The PFAS on `strong-base-resin` rest on two resins, Purolite's A520E and A600. That is too few for a range, so it is
   assumed.
 
-A longer contact time multiplies the bed volumes by these factors, measured and then the library's:
+A longer EBCT multiplies the bed volumes by these factors, measured and then the library's:
 
 {table(["Study", "Resin", "Solute", "EBCT, min", "Gain"], list(_contact_rows(found.rows)))}
 """
@@ -193,7 +193,7 @@ not part of Sorbflow. [The carbons](validation-carbon.md) have a page of their o
 
 No full-scale curve was found for `{IRON}`. These are its loadings in mg of arsenic per g, at
 10 µg/L. The columns are Westerhoff et al.'s (2005), whose waters are assumed to hold 35 µg/L of arsenate, 30 mg/L of
-SiO₂ and 0.03 mg/L of P, at 5 min of contact. The flasks are Badruzzaman et al.'s (2004).
+SiO₂ and 0.03 mg/L of P, at an EBCT of 5 min. The flasks are Badruzzaman et al.'s (2004).
 
 {table(["Test", "Loading", "Fitted to it"], list(_iron_rows()))}
 
