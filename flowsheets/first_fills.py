@@ -1,4 +1,4 @@
-"""The water that stays in a vessel when the sorbent is changed. Were it clean, it would count as treated water."""
+"""The water that stays in a vessel at a change-out. Were it clean, it would count as treated water."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

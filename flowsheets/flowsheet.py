@@ -89,7 +89,7 @@ class Flowsheet:
             if isinstance(unit, VesselData):
                 unit.start_from(self.fs.feed.properties[0], full=not case.spec.feed.flow)
         self.costing = None if case.spec.costs.prices is None else self._add_costing()
-        self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="When the sorbent is changed, in seconds")
+        self.model.lifetime = self.lifetime = Var(initialize=1.0, doc="The time of the change-out, in seconds")
         self.model.waste_loads = self.waste_loads = Param(AnyIndex, default=0.0, mutable=True)  # see wastes.py
         self._add_entries("costs.")
         self._add_ties()

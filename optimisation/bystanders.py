@@ -61,7 +61,7 @@ class Bystanders:
         self._models: dict[str, Meshes] = {}
 
     def of(self, case: Case, final: bool = False) -> list[str]:
-        """At the design that the case states. A `final` one moves no more, and is judged on its repeating cycle."""
+        """At the design that the case states. A `final` one moves no more, and is judged at cyclic steady state."""
         if not (idle := _may_be_left_out(case)):
             return []
         try:

@@ -1,4 +1,4 @@
-"""When a checked design's sorbent is changed: at one interval, which holds in every scenario and carries any margin."""
+"""A checked design's change-out interval, which holds in every scenario and carries any margin."""
 
 import math
 from dataclasses import replace

@@ -1,9 +1,9 @@
-"""Designs for a chance of meeting the limits.
+"""Designs for a chance of meeting the limits, by the first-order reliability method (FORM).
 
 The design must hold at the likeliest point of failure of each limit, taken as a scenario. Sampling then measures the
 chance, and the points move in or out until it is the one asked for.
 
-A life that rests on the library has a spread of its own, which is met by changing the sorbent early. Where nothing else
+A life that rests on the library has a spread of its own, which is met by an early change-out. Where nothing else
 is uncertain, the share of the life to use follows from the chance, and nothing need be sampled.
 """
 
@@ -32,7 +32,7 @@ _SLACK = 0.01  # a margin beyond which a limit does not hold the design back
 Solve = Callable[[Case, bool, float], Answer]
 """Designs a case for a share of its bed's life: by a whole search, or only from the last optimum."""
 
-declare_labels(change_after_h=Label("Change after", "h"))
+declare_labels(change_after_h=Label("Change-out after", "h"))
 
 
 class _Round(NamedTuple):
@@ -64,8 +64,8 @@ def design_for(case: Case, wanted: float, solve: Solve) -> Result:
         "life_factors": spread and [spread.low, spread.high],
     }
     if spread and spread.assumed:
-        message = f"The chance rests on an assumed range of lives, {spread.low:.2g} to {spread.high:.2g} times the "
-        data["warnings"].append(ResultWarning("assumed", f"{message}simulated one, for want of pilots.")._asdict())
+        message = f"The chance rests on an assumed range of bed lives, {spread.low:.2g} to {spread.high:.2g} times the "
+        data["warnings"].append(ResultWarning("assumed", f"{message}simulated one, with no pilot results.")._asdict())
     return Result(data)
 
 

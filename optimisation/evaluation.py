@@ -23,7 +23,7 @@ from .scenarios import Scenario
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A design whose sorbent is changed at `lifetime`.
+    """A design whose change-out is at `lifetime`.
 
     `loss` is the objective's logarithm, signed so that less is better. Lists have a member for each scenario, the
     case's own first. `margins` are of its limits, and then of its other conditions: each is positive while its
@@ -186,7 +186,7 @@ class Evaluator:
         return np.concatenate(margins)
 
     def at_lifetime(self, evaluation: Evaluation, lifetime: float) -> Evaluation:
-        """The same runs, with the sorbent changed at another time."""
+        """The same runs, with the change-out at another time."""
         return self._evaluate(evaluation.point, evaluation.runs, evaluation.cycles, lifetime)
 
     def at_its_limits(self, evaluation: Evaluation, expected: float) -> Evaluation:

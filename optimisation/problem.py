@@ -39,7 +39,7 @@ class MisfitError(InputError):
 class Problem:
     """One that is an `alternative` need have nothing to vary.
 
-    The sorbent is changed after a `life_share` of the time for which the simulated bed holds its limits.
+    The change-out comes after a `life_share` of the time for which the simulated bed holds its limits.
     """
 
     def __init__(
@@ -74,7 +74,7 @@ class Problem:
         if self.start.spec.cycle and self.start.spec.cycle.count:
             self.start = self.start.changed(unset="cycle.count")
             self.warnings.append(
-                ResultWarning("unused-entry", "cycle.count is left out: the design is for the repeating cycle.")
+                ResultWarning("unused-entry", "cycle.count is left out: the design is for cyclic steady state.")
             )
         self.cycle = self.start.spec.cycle
         self.scenarios = scenarios_of(

@@ -120,7 +120,7 @@ class Case:
 
     @property
     def is_staggered(self) -> bool:
-        """Whether the plant's trains are changed in turn."""
+        """Whether the plant has staggered change-out."""
         return bool(self.spec.plant and self.spec.plant.staggered)
 
     @property

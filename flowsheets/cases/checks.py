@@ -25,10 +25,10 @@ def check_operation(spec: CaseSpec, topology: Topology, quantities: Mapping[str,
         if not spec.feed.flow:
             mistakes.add("feed.flow", "must be above zero for a cycle. Give a flow, or remove [cycle].")
         for name in (name for name, unit in spec.units.items() if getattr(unit, "initial_loading", None)):
-            problem = "a cycle is followed until it repeats, whatever its start. Remove this, or [cycle]."
+            problem = "a cycle is run to cyclic steady state, whatever its start. Remove this, or [cycle]."
             mistakes.add(f"units.{name}.initial_loading", problem)
         if spec.feed.changes:
-            mistakes.add("feed.changes", "a cycle can repeat itself only under a constant feed. Remove one.")
+            mistakes.add("feed.changes", "cyclic steady state needs a constant feed. Remove one.")
         with mistakes.collecting("cycle"):
             spec.cycle.check(spec.units, topology.sources, spec.sorbents)
 

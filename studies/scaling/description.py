@@ -65,7 +65,7 @@ def size_assumptions(request: Request, rule: Similitude, size: Size) -> Iterator
         yield f"The diffusivities {law} the particle size, and the capacity does not change with it."
     if not (request.ebct or request.lifetime):
         reason = "as before" if rule.ratio == 1 else "so that diffusion has the same part in both beds"
-        yield f"The contact time is {size.ebct / 60:.4g} min, {reason}."
+        yield f"The EBCT is {size.ebct / 60:.4g} min, {reason}."
     if reason := rule.velocity(size.ebct)[1]:
         yield f"The velocity is {HOUR * size.velocity:.4g} m/h, {reason}."
     if not request.flow:

@@ -27,7 +27,7 @@ def check_scalable(case: Case, request: Request) -> None:
         raise InputError(f"has no membrane, so leave out {option('module')}.", case.source, option="module")
     if is_flask(case):
         if not (request.flow and (request.ebct or request.lifetime)):
-            problem = "describes a flask, which has no flow or contact time to start from."
+            problem = "describes a flask, which has no flow or EBCT to start from."
             advice = (
                 f"Give {option('flow')}, and {option('ebct')} or {option('lifetime')}, "
                 f"such as {option('flow', '50 m^3/h')} {option('ebct', '10 min')}."
@@ -51,7 +51,7 @@ def check_scalable(case: Case, request: Request) -> None:
     if not (columns(case) or membranes(case)):
         raise InputError("has no packed column or membrane to scale. Add one.", case.source, "units")
     if not case.spec.feed.flow:
-        raise InputError("is zero, so there is no contact time to keep. Give the test's.", case.source, "feed.flow")
+        raise InputError("is zero, so there is no EBCT to keep. Give the test's.", case.source, "feed.flow")
     if not columns(case):
         _check_for_membranes(case, request)
     if request.lifetime and case.spec.cycle and case.spec.cycle.load:

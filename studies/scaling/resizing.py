@@ -73,7 +73,7 @@ def resized(case: Case, request: Request, rule: Similitude, size: Size) -> Revis
         lag = "lag" if "lag" not in case.spec.units else f"{columns(case)[0]}-lag"
         revision.set(f"units.{lag}", {"like": columns(case)[0]})
         revision.set("cycle", {"lead_lag": [columns(case)[0], lag]})
-        revision.assumptions.append("Two like beds swap places. The contact time is that of each.")
+        revision.assumptions.append("Two like beds run as lead-lag. The EBCT is that of each.")
     if not case.limits:
         revision.set("limits.removal", REMOVAL)
         revision.assumptions.append(f"The case has no limit, so the lifetime ends at {REMOVAL:.0%} removal.")

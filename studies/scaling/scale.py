@@ -197,7 +197,7 @@ def _simulated(
 
 def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], models: ModelCache) -> float:
     """The lifetime rises at least as fast as the contact time, so a step in proportion passes the answer."""
-    _log.info("Finding the contact time")
+    _log.info("Finding the EBCT")
 
     @cache
     def excess(logarithm: float) -> float:
@@ -216,5 +216,5 @@ def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], m
         if excess(here) * excess(there) <= 0:
             return math.exp(here if here == there else float(brentq(excess, here, there, xtol=1e-5)))  # pyright: ignore[reportArgumentType]
         here = there
-    problem = f"{option('lifetime')} is out of reach: a contact time of {math.exp(here) / 60:.3g} min does not give it."
+    problem = f"{option('lifetime')} is out of reach: an EBCT of {math.exp(here) / 60:.3g} min does not give it."
     raise InputError(problem, option="lifetime", advice=f"Check its unit, or give {option('ebct')}.")

@@ -52,7 +52,7 @@ class Sweep:
 
     @property
     def front(self) -> pd.DataFrame | None:
-        """The rows of `table` on the trade-off front, in order along it; None unless `front` was asked for."""
+        """The rows of `table` on the Pareto front, in order along it; None unless `front` was asked for."""
         if self["front"] is None:
             return None
         table = self.table

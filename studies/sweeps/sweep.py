@@ -47,7 +47,7 @@ def sweep(
         samples: How many times to draw the case's uncertain entries at each point.
         seed: The seed of those draws; 0 if None.
         min_lifetime: How long a point must hold its limits to count as meeting them, such as "24 h".
-        front: The names of two columns whose trade-off (Pareto) front is wanted.
+        front: The names of two columns whose Pareto front is wanted.
         optimise: Whether to optimise each point instead of simulating it.
         workers: The number of local processes. If None, every core may be used.
         scheduler: The address of a Dask scheduler, to run on its cluster instead.

@@ -41,7 +41,7 @@ def removed_in_a_year(result, solutes, is_steady):
         ("arsenic-gallium-bypass", {"plant.trains": 3}, ["As"], {"spent media", "backwash"}),
         ("chromium-buildable", {}, None, {"spent media", "backwash"}),
         ("arsenic-well", {}, ["arsenate", "arsenite"], {"spent media", "backwash"}),
-        ("tce-carbon", {"costs.reactivated": 0.7}, None, {"spent media", "media sent for regeneration", "backwash"}),
+        ("tce-carbon", {"costs.reactivated": 0.7}, None, {"spent media", "media sent for reactivation", "backwash"}),
         ("zinc-lead-lag", {}, None, {"spent media", "backwash"}),
         ("zinc-elution", {}, None, {"spent media", "eluate", "rinse", "backwash"}),
         ("nitrate-brine", {}, ["nitrate"], {"spent media", "brine", "rinse", "backwash"}),

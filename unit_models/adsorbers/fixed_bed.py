@@ -143,7 +143,7 @@ class FixedBedSpec(AdsorberSpec):
     length: Length | None = None
     """The depth of the packing. Give this or `ebct`."""
     ebct: Duration | None = None
-    """The empty-bed contact time at the unit's nominal flow. The length then follows the flow and the diameter."""
+    """The empty-bed contact time (EBCT) at the nominal flow. The length then follows the flow and the diameter."""
     diameter: Length
     """The inside diameter of the vessel."""
     particle_diameter: ParticleSize | None = None

@@ -227,7 +227,7 @@ class BdstColumnSpec(UnitSpec):
         warnings = pressure_warnings(figures, "Widen the bed") + beyond_tests(
             ("the velocity", figures["velocity_m_h"], [3600 * test.velocity], "m/h"),
             ("the inlet concentration", figures["inlet_mg_L"], [tested_mg_per_litre], unit),
-            ("the contact time", figures["empty_bed_contact_time_min"], contact, "min"),
+            ("the EBCT", figures["empty_bed_contact_time_min"], contact, "min"),
         )
         if sizing["below_critical_depth"]:
             message = f"the bed is below its critical depth of {sizing['critical_depth_m']:.3g} m"

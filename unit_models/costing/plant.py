@@ -23,7 +23,7 @@ from .wastes import Waste, continuous_waste, costs_by_item, sorbent_mass, spent_
 PlantCosting: Any = None  # declare_block rebinds this name
 _MOLAR_MASSES = {reagent.item: reagent.molar_mass * units.kg / units.mol for reagent in REAGENTS.values()}
 CAPITAL_ITEMS = ("vessels", "first_fill", "equipment", "tanks", "modules", "storage", "site_work")
-STANDING_ITEMS = (*CAPITAL_ITEMS, "maintenance", "labour", "running")  # which go on during a change
+STANDING_ITEMS = (*CAPITAL_ITEMS, "maintenance", "labour", "running")  # which go on during a change-out
 _DAY = 86_400.0
 YEAR = 365.25 * _DAY
 
@@ -50,7 +50,7 @@ declare_labels(
     pumping=Label("Pumping"),
     recycling=Label("Pumping recycles"),
     credit=Label("Credit"),
-    regeneration=Label("Regeneration"),
+    regeneration=Label("Reactivation"),
     disposal=Label("Disposal"),
     eluent=Label("Eluent"),
     salt=Label("Salt"),
@@ -144,7 +144,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
     CONFIG.declare("feed", ConfigValue(description="The port through which the water enters the plant"))
     CONFIG.declare("trains", ConfigValue(default=1, description="How many copies of the flowsheet work side by side"))
     CONFIG.declare("spares", ConfigValue(default=0, description="How many more stand idle"))
-    CONFIG.declare("staggered", ConfigValue(default=False, description="Whether the trains are changed in turn"))
+    CONFIG.declare("staggered", ConfigValue(default=False, description="Whether the change-outs are staggered"))
     CONFIG.declare("duty", ConfigValue(default=1, description="The share of the time that the plant runs. Default 1"))
     CONFIG.declare("storage", ConfigValue(description="The m³ of storage for treated water that are bought"))
     CONFIG.declare("eluted", ConfigValue(default=False, description="Whether acid recovers what the sorbents capture"))

@@ -133,7 +133,7 @@ class Prices(Table):
         carbon_disposal: USD per mass of spent carbon disposed of, if it is not hazardous.
         dosing_point: The equipment to dose a chemical at one place, in USD.
         installation_factor: Installed cost over purchase cost.
-        capital_recovery: The fraction of the installed cost charged per time, such as "0.1 1/year".
+        capital_recovery: The capital recovery factor, such as "0.1 1/year".
         maintenance: Upkeep, as a fraction of the installed cost per time.
         running: Any other running cost, in USD per time.
         sorbent: USD per mass, for a sorbent with no `price` of its own.
@@ -142,7 +142,7 @@ class Prices(Table):
         disposal: The same for any other spent sorbent, and for sludge.
         hazardous_solid: USD per mass of any of those that is hazardous.
         leaching: The share of a solid's load that a leaching test (TCLP) extracts.
-        regeneration: USD per mass of spent sorbent regenerated.
+        regeneration: USD per mass of spent sorbent reactivated off site.
         sorbent_cycles: The number of cycles that an eluted sorbent lasts.
         resin_life: The time that a resin lasts, if brine regenerates it.
         salt: USD per mass, for that brine.
@@ -150,7 +150,7 @@ class Prices(Table):
         hazardous_liquid: USD per volume of any of those that is.
         backwash: The volume of one backwash, per area of bed.
         sewer: USD per volume of that backwash.
-        change_time: The time lost in changing the sorbent.
+        change_time: The downtime of a change-out.
         membrane: USD per area of membrane.
         membrane_life: The time that a module lasts.
         extractant: USD per mole.
@@ -209,13 +209,13 @@ class Prices(Table):
     installation_factor: PositiveNumber = _default(2.0, _WATERTAP)
     """Installed cost over purchase cost."""
     capital_recovery: PerYear = _default("0.1 1/year", _WATERTAP)
-    """The share of the capital that is charged per time, in place of `interest` and `plant_life`."""
+    """The capital recovery factor: the share of capital charged per time. It replaces `interest` and `plant_life`."""
     maintenance: PerYear = _default("0.03 1/year", _WATERTAP)
-    """Upkeep and routine labour, as a share of the installed cost per time. It includes no monitoring."""
+    """O&M's upkeep and routine labour, as a share of the installed cost per time. It includes no monitoring."""
     running: Annotated[float, Measure("a cost per time", "USD/s", "0.02 USD/h", least=0)] = _default(
         "0 USD/h", _ASSUMED
     )
-    """Any other cost of running."""
+    """Any other O&M cost."""
 
     sorbent: Price = _default("4.58 USD/kg", f"new granular carbon: {_WATERTAP}")
     """For a sorbent with no `price` of its own."""
@@ -228,7 +228,7 @@ class Prices(Table):
     )
     """Mass per volume of bed, for a unit that cannot tell its sorbent's mass."""
     spent_sorbent: Literal["dispose", "regenerate"] = "dispose"
-    """What becomes of a spent charge."""
+    """What becomes of spent media. `"regenerate"` sends it all for reactivation, at the price of `regeneration`."""
     disposal: Price = _default("0.1 USD/kg", _ASSUMED)
     """The price of disposing of sludge, or of spent sorbent whose `material` is not carbon, if it is not hazardous."""
     carbon_disposal: Price = _default("0.1 USD/kg", _ASSUMED)
@@ -240,7 +240,7 @@ class Prices(Table):
     reactivated: Annotated[float, Measure("a fraction", "", "0.7", least=0, most=1)] = _default(0, _ASSUMED)
     """The share of spent carbon that is reactivated, at the price of `regeneration`. The rest is bought new."""
     regeneration: Price = _default("4.28 USD/kg", f"granular carbon: {_WATERTAP}")
-    """The price of having spent sorbent regenerated."""
+    """The price of reactivation off site. Regeneration in place, with brine or acid, is priced by its chemicals."""
     sorbent_cycles: PositiveNumber = _default(20, _ASSUMED)
     """How many cycles an eluted sorbent lasts."""
     resin_life: Duration = _default("20 year", "5% a year: WaterTAP's ion-exchange costing, after the US EPA")
@@ -258,7 +258,7 @@ class Prices(Table):
     sewer: PerVolume = _default("1 USD/m^3", _ASSUMED)
     """The price of disposing of backwash water."""
     change_time: Annotated[float, Measure("a time", "s", "8 h", least=0)] = _default("8 h", _ASSUMED)
-    """The time lost in changing the sorbent."""
+    """The downtime of a change-out."""
 
     membrane: Annotated[float, Measure("a price per area", "USD/m^2", "100 USD/m^2", least=0)] = _default(
         "100 USD/m^2", _ASSUMED

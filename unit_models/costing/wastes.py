@@ -33,7 +33,7 @@ class Kind(NamedTuple):
 
 SPENT_MEDIA = Kind("spent media", "disposal", "disposal", is_solid=True)
 SPENT_CARBON = SPENT_MEDIA._replace(price="carbon_disposal")
-REGENERATED_MEDIA = Kind("media sent for regeneration", "regeneration", "regeneration", is_solid=True)
+REACTIVATED_MEDIA = Kind("media sent for reactivation", "regeneration", "regeneration", is_solid=True)
 ELUATE = Kind("eluate", "waste_eluate", "waste_brine")
 BRINE = Kind("brine", "waste_brine", "waste_brine")
 BACKWASH = Kind("backwash", "backwash", "sewer")
@@ -76,7 +76,7 @@ class Waste(NamedTuple):
         Below that it follows their load. Were it to stop at the threshold, it would pay to dilute a waste, which
         40 CFR 268.3 forbids, and the cost would have a step.
         """
-        if not (shares := self.shares_of_thresholds(prices)) or self.kind is REGENERATED_MEDIA:
+        if not (shares := self.shares_of_thresholds(prices)) or self.kind is REACTIVATED_MEDIA:
             return 0 * self.ordinary_cost(prices)
         hazardous = prices.hazardous_solid if self.kind.is_solid else prices.hazardous_liquid
         premium = positive_part(hazardous - getattr(prices, self.kind.price))
@@ -98,15 +98,15 @@ def sorbent_mass(prices: Any, sizes: Mapping[str, Any]) -> Any:
 
 
 def spent_charge(prices: Any, medium: str | None, mass: Any, held: Mapping[str, Any]) -> list[Waste]:
-    """One charge of sorbent that holds these moles: what is disposed of, and what is sent for regeneration."""
+    """One charge of sorbent that holds these moles: what is disposed of, and what is sent for reactivation."""
     whole = Waste(SPENT_MEDIA, mass, {solute: moles / mass for solute, moles in held.items()})
     if prices.spent_sorbent == "regenerate":
-        return [whole._replace(kind=REGENERATED_MEDIA)]
+        return [whole._replace(kind=REACTIVATED_MEDIA)]
     if medium != "carbon":
         return [whole]
     return [
         whole._replace(kind=SPENT_CARBON).times(1 - prices.reactivated),
-        whole._replace(kind=REGENERATED_MEDIA).times(prices.reactivated),
+        whole._replace(kind=REACTIVATED_MEDIA).times(prices.reactivated),
     ]
 
 

@@ -48,7 +48,7 @@ class SteadyAdsorberData(UnitModelBlockData):
     `lifetime` or one solute's `highest_outlet`. Fix `peclet` or `dispersion` (m²/s) too if `mixing` names it.
 
     Attributes:
-        lifetime: The time between changes of the sorbent, in s.
+        lifetime: The bed life, between change-outs, in s.
         sorbent_use: In kg/s.
         highest_outlet: By solute, the most that leaves at any moment of the life, in kg/m³.
         mean_outlet: By solute, in kg/m³.

@@ -1,4 +1,4 @@
-"""When a plant's beds were first filled and later changed, from its case and from the remarks in its records."""
+"""When a plant's beds were first filled and later changed out, from its case and from the remarks in its records."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -65,7 +65,7 @@ def change_outs(case: Case, events: Sequence[Event], start: float, remarks: Rema
             raise InputError(problem, event.source, code="out-of-order")
         noted += [event.time] * (beds if event.kind is Kind.ALL_CHANGED else 1)
         what = "Every bed is" if event.kind is Kind.ALL_CHANGED or beds == 1 else "The lead bed is"
-        message = f"{what} taken to have been changed on {day_of(event.time)}, from {event}."
+        message = f"{what} taken to have been changed out on {day_of(event.time)}, from {event}."
         remarks.warn("assumed", f"{message} If it was another day, give that in {_ENTRY}.")
     return sorted(stated + noted)
 

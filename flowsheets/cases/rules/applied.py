@@ -166,7 +166,7 @@ def _is_replaced(standard: Standard, stated: Document) -> bool:
 
 
 def _entries(applied: AppliedRule, document: Document, fed: Collection[str], always_flows: bool) -> Document:
-    """A pump that stops has no running mean, so its limits hold at every moment."""
+    """A pump that stops has no running average, so its limits hold at every moment."""
     average, totals = _table(document, "limits.average"), _table(document, "limits.total")
     is_another_window = (
         average.get("over", RULE_WINDOW) != RULE_WINDOW or average.get("samples", "quarterly") != "quarterly"

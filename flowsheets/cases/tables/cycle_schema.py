@@ -59,11 +59,11 @@ class Cycle(Table):
     rinse: Rinse | None = None
     """Washes the acid or the brine out. If left out, two bed volumes displace a brine, at its own flow."""
     lead_lag: list[str] | None = None
-    """Like beds in series. After each loading the first leaves, the rest move up and a fresh one joins."""
+    """Like beds in series. At each change-out the lead bed leaves, the rest move up and a fresh one joins."""
     count: int | None = Field(default=None, ge=1, le=MAX_CYCLES)
     """Run exactly this many cycles."""
     max_count: int = Field(default=30, ge=2, le=MAX_CYCLES)
-    """Without `count`, stop here even if the cycles do not yet repeat."""
+    """Without `count`, stop here even if cyclic steady state has not been reached."""
 
     @model_validator(mode="after")
     def _one_kind_of_cycle(self) -> Self:

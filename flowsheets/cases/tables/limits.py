@@ -14,7 +14,7 @@ from ....properties.tables import BySolute, EntryError, Table, check_names
 
 Samples = Literal["quarterly", "continuous"]
 LONGEST_STORAGE = 7 * 86400.0
-"""In seconds. A running mean over a longer time is a rule for sampling, and stands for no tank."""
+"""In seconds. A running average over a longer time is a rule for sampling, and stands for no tank."""
 DEFAULT_GOAL = 0.8
 RULE_WINDOW = "1 year"
 _GOAL = Measure("a share of the rule's limits", "", "0.8", above=0, most=1)
@@ -60,7 +60,7 @@ class Total(Table):
     index: PositiveNumber | None = None
     """The most that a hazard index may be. 1 if left out."""
     over: Duration | None = None
-    """The calendar time of a running mean to which the limit applies. If left out, it applies at every moment."""
+    """The calendar time of a running average to which the limit applies. If left out, it applies at every moment."""
     samples: Samples | None = None
     """How that mean is judged: see `limits.average.samples`."""
 
@@ -101,12 +101,12 @@ class Total(Table):
 
 class Average(Table):
     over: Duration
-    """The calendar time of the running mean, such as `"1 year"`. A short one stands for a storage tank."""
+    """The averaging period: `"1 year"` for a running annual average. A short one stands for a storage tank."""
     samples: Samples | None = None
     """`"quarterly"` judges the mean of four evenly spaced samples at their worst timing, and is the default for a year.
     `"continuous"` judges the mean of all the water, and is the default for any other time."""
     discharge: BySolute[Concentration]
-    """The most of a solute that the running mean may be."""
+    """The most of a solute that the running average may be."""
 
     @field_validator("discharge")
     @classmethod
@@ -143,7 +143,7 @@ class Limits(RuleChoice):
     discharge: BySolute[Concentration] = Field(default_factory=dict)
     """The most of a solute that the final outlet may hold at any moment."""
     average: Average | None = None
-    """Limits on a running mean. A solute may also have one at every moment."""
+    """Limits on a running average. A solute may also have one at every moment."""
     total: Annotated[dict[str, Total], AfterValidator(check_names)] = Field(default_factory=dict)
     """Limits on a sum of solutes, or on a hazard index, by any names."""
     ph: list[Ph] | None = None

@@ -31,7 +31,7 @@ class Plant(Table):
     spares: Annotated[float, _SPARES] = Field(default=0, validate_default=True)
     """Idle trains. Each takes over from one train at a time, during its change-out or regeneration."""
     staggered: bool = False
-    """Whether the trains are changed or regenerated in turn, evenly spaced. The limits then apply to their blend."""
+    """Staggered change-out or regeneration: the trains take evenly spaced turns. The limits apply to their blend."""
     duty: Annotated[float, _DUTY] = Field(default=1, validate_default=True)
     """The share of the time that the plant runs, such as 0.5 or `"10 h/d"`. Lifetimes are in running time."""
     existing_storage: Annotated[float, Measure("a volume", "m^3", "120000 gal", least=0)] | None = None

@@ -97,17 +97,17 @@ class Optimise(Table):
     total_length: Length | None = None
     """What the beds' lengths must add up to."""
     min_lifetime: DurationOrBedVolumes | None = None
-    """How long the sorbent must last."""
+    """The shortest bed life allowed."""
     max_pressure_drop: Pressure | None = None
     """The most along any route from feed to outlet."""
     depth: list[Length] | None = None
     """The least and the greatest depth of every bed, such as `["4 ft", "12 ft"]`."""
     velocity: list[Velocity] | None = None
-    """The lowest and the highest superficial velocity in every bed, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
+    """The lowest and the highest hydraulic loading of every bed, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
     stages: list[str] | None = None
     """Units in series, of which the design keeps the first one, two, and so on, whichever is best."""
     optional: list[str] = Field(default_factory=list)
-    """Units that the design may leave out. A splitter stands for its bypass or its recycle."""
+    """Units of the superstructure that may be left out. A splitter stands for its bypass or its recycle."""
     reorder: list[str] = Field(default_factory=list)
     """Units that may stand in any order, in one another's places."""
     choose: dict[str, Any] = Field(default_factory=dict)
@@ -167,7 +167,7 @@ class CaseSpec(SoluteTable):
     plant: Plant | None = None
     """A bank of identical trains, each of which is the flowsheet of `[units]`."""
     limits: Limits = Field(default_factory=Limits)
-    """What the final outlet must meet, at every moment or on average. The first limit broken ends the lifetime."""
+    """What the final outlet must meet, at every moment or on average. The first limit broken ends the bed life."""
     costs: Costs = Field(default_factory=Costs)
     """Prices, besides the sorbents' own."""
     simulate: Simulate = Field(default_factory=Simulate)
@@ -175,7 +175,7 @@ class CaseSpec(SoluteTable):
     report: Report = Field(default_factory=Report)
     """How results are shown. The keys of `result.json` keep their own units."""
     cycle: Cycle | None = None
-    """Repeated loadings, with regeneration or a swap of beds between them."""
+    """Repeated loadings, with regeneration or a lead-lag change-out between them."""
     history: HistoryTable | None = None
     """An operating plant's records, for `forecast`. The other verbs ignore them."""
     optimise: Optimise | None = None
@@ -183,7 +183,7 @@ class CaseSpec(SoluteTable):
     scenarios: Annotated[dict[str, dict[str, Any]], AfterValidator(check_names)] = Field(default_factory=dict)
     """Named sets of other values, each by its path: `"feed.flow" = "2 L/h"`."""
     uncertainty: dict[str, Distribution] = Field(default_factory=dict)
-    """How uncertain entries are distributed, by path."""
+    """How uncertain entries are distributed, by path, for Monte Carlo sampling and for a design's margin."""
     covariance: Covariance | None = None
     """How fitted entries vary together, as `sorbflow fit` writes it."""
     assumed: dict[str, Any] = Field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Trade-off fronts: the points that no other beats on both of two columns."""
+"""Pareto fronts: the points that no other beats on both of two columns."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
