@@ -14,6 +14,7 @@ from .draws import Draws
 from .factors import KINDS
 from .feeds import DAY, HORIZON, YEAR, stops
 
+_FEW_DETECTIONS = 4  # the most that a forecast had, of those that were tested on a measured pilot
 _QUANTILES = (0.05, 0.5, 0.95)
 # Assumed: the standard deviations of the logarithm of the time that is left, for what no past sample can show. The
 # first is for how the coming year differs from the last. The second is for how a medium ages beyond any fill so far.
@@ -148,7 +149,10 @@ class Description:
             message = (
                 "Every sample is a non-detect. That rules out an early date, and the medium's range gives the rest."
             )
-            yield ResultWarning("no-detections", message)
+            yield ResultWarning("no-detections", f"{message} On a measured pilot, such forecasts were all late.")
+        elif max(int((~each.censored).sum()) for each in calibration.observed) <= _FEW_DETECTIONS:
+            message = "So few detections show little of the curve. On a measured pilot, such intervals were too narrow."
+            yield ResultWarning("few-detections", f"{message} Sample monthly, and forecast again with each result.")
         if any(period.stopped and period.start < self._now + YEAR for period in self._coming):
             yield ResultWarning("assumed", "The plant is taken to stand idle each year as it did in the last.")
         if self._history.lead_time is None:

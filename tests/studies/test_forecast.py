@@ -178,3 +178,9 @@ def test_daily_records_are_merged_with_their_water_their_amounts_and_their_stops
     coming = future(periods, 800 * DAY, {}, planned, [12])
     assert mean_feed(coming, 900 * DAY, 900 * DAY + YEAR)["flow"] == pytest.approx(5.0)
     assert stops(future(periods, 800 * DAY, {}, planned[:1], [12]), 800 * DAY + YEAR) == [(865 * DAY, 925 * DAY)]
+
+
+def test_few_detections_are_said_to_be_few(tmp_path, well):
+    samples = {"Effluent PFOA (ng/L)": {60: "<0.5", 120: 0.8, 150: 1.3}}
+    few = sorbflow.forecast(with_records(tmp_path, ONE_BED, steady(150) | samples))
+    assert ["few-detections" in str(found.warnings) for found in (few, well.forecast())] == [True, False]
