@@ -93,7 +93,7 @@ def _row(name: str, trials: list[Trial]) -> list[object]:
 
 def summary(trials: list[Trial]) -> str:
     heads = ["Histories", "Number", "Covered", "Breach sooner", "Breach later", "No date"]
-    heads += ["Median miss", "Within 30%", "Median width"]
+    heads += ["Median error", "Within 30%", "Median width"]
     rows = [_row("All", trials)]
     for trait in trials[0].traits:
         for kind in sorted({t.traits[trait] for t in trials}):

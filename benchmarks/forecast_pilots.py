@@ -125,7 +125,7 @@ def main(folder: Path) -> None:
     for medium, rows in pd.DataFrame(scores, columns=["medium", "miss", "alone", "covered"]).groupby("medium"):
         misses = rows.miss.fillna(math.inf)
         print(
-            f"{medium}: {len(rows)} curves reach 50%, and {rows.covered.sum()} are covered. The median miss is "
+            f"{medium}: {len(rows)} curves reach 50%, and {rows.covered.sum()} are covered. The median error is "
             f"{misses.median():.0%}, the worst {misses.max():.0%}, and {sum(misses <= 0.3)} are within 30%. "
             f"The library alone misses by a median {rows.alone.median():.0%}."
         )

@@ -190,5 +190,5 @@ def _describe(data: dict[str, Any], case: Case, nominal: Answer, found: _Round, 
     if timed and problem.lifetime_is_free:
         document["optimise"]["min_lifetime"] = f"{lifetime / 3600:.10g} h"
     if samples and samples.unsolved:
-        message = f"{samples.unsolved:.1%} of the samples are impossible or cannot be simulated, and count as misses."
+        message = f"{samples.unsolved:.1%} of the samples are impossible or cannot be simulated, and count as failures."
         data["warnings"].append(ResultWarning("failed-samples", message)._asdict())

@@ -208,7 +208,7 @@ class Problem:
             lower, upper = shared.get(source := self.start.ties.get(path, path), pair)
             shared[source] = max(lower, pair[0]), min(upper, pair[1])
             if shared[source][0] > shared[source][1]:
-                raise self._error(f'vary."{path}"', "leaves no room within the bounds of the beds that it swaps with.")
+                raise self._error(f'vary."{path}"', "leaves no room within the bounds of the other lead-lag beds.")
         return shared
 
     def _variable_paths(self) -> list[str]:

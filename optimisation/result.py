@@ -88,7 +88,7 @@ def write_up(solution: Answer, has_margin: bool = False) -> Result:
         data["status"] = "infeasible"
     if answer.feasible and not convergence:
         if answer.lifetime is None and problem.lifetime_is_free:
-            doubt = "it never breaks a limit, so it has no lifetime to improve."
+            doubt = "it never breaks a limit, so it has no bed life to improve."
         data["warnings"].append(ResultWarning("not-proven", f"The design meets every limit, but {doubt}")._asdict())
     return Result(data)
 

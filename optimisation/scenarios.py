@@ -60,7 +60,7 @@ def _check_designable(case: Case, prefix: str) -> None:
     if not case.spec.feed.flow:
         raise InputError("a batch has no outlet to design for. Give a flow.", case.source, f"{prefix}feed.flow")
     if case.periods[-1].stopped:
-        problem = "the pump stops for good, so no lifetime can be designed for. End the feed with a flow above zero."
+        problem = "the pump stops for good, so no bed life can be designed for. End the feed with a flow above zero."
         raise InputError(problem, case.source, f"{prefix}feed")
     if not case.limits:
         raise InputError(

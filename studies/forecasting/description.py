@@ -144,7 +144,9 @@ class Description:
                 message = f"The sample of {solute} from the {where} lies far from those around it, and is not used."
                 yield ResultWarning("outlier", message)
         if not calibration.has_samples:
-            yield ResultWarning("no-samples", "The records have no samples, so the dates rest on the medium's range.")
+            yield ResultWarning(
+                "no-samples", "The records have no samples, so the dates rest on the range of pilot results."
+            )
         elif not plant.has_detections:
             message = (
                 "Every sample is a non-detect. That rules out an early date, and the medium's range gives the rest."

@@ -76,7 +76,7 @@ def resized(case: Case, request: Request, rule: Similitude, size: Size) -> Revis
         revision.assumptions.append("Two like beds run as lead-lag. The EBCT is that of each.")
     if not case.limits:
         revision.set("limits.removal", REMOVAL)
-        revision.assumptions.append(f"The case has no limit, so the lifetime ends at {REMOVAL:.0%} removal.")
+        revision.assumptions.append(f"The case has no limit, so the bed life ends at {REMOVAL:.0%} removal.")
     if rule.is_plant:
         revision.remove("scaled_from")
     elif rule.was_plant:

@@ -161,7 +161,7 @@ class AdsorberSpec(UnitSpec):
                 ResultWarning("unused-entry", f"the sorbent '{self.sorbent}' knows none of the feed's solutes.")
             )
         if any(self.initial_loading.values()):
-            message = "it starts partly spent, and evenly so. The lifetime is that of what is left of it"
+            message = "it starts partly spent, and evenly so. The bed life is that of what is left of it"
             aged = ", and its fouling starts afresh" if getattr(sorbent, "fouling", None) else ""
             warnings.append(ResultWarning("partly-spent", f"{message}{aged}."))
         if caveat := sorbent.caveat(fed):

@@ -126,4 +126,4 @@ class Cycle(Table):
         for bed, (sorbent, kind, sizes) in zip(beds, vessels, strict=True):
             alike = (sorbent, kind) == vessels[0][:2] and sizes.keys() == vessels[0][2].keys()
             if not alike or any(abs(size - vessels[0][2][path]) > 1e-9 * size for path, size in sizes.items()):
-                raise EntryError("lead_lag", f"'{bed}' differs from '{beds[0]}'. Beds that swap places must be alike.")
+                raise EntryError("lead_lag", f"'{bed}' differs from '{beds[0]}'. Lead-lag beds must be alike.")

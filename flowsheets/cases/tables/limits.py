@@ -62,7 +62,7 @@ class Total(Table):
     over: Duration | None = None
     """The calendar time of a running average to which the limit applies. If left out, it applies at every moment."""
     samples: Samples | None = None
-    """How that mean is judged: see `limits.average.samples`."""
+    """How that average is judged: see `limits.average.samples`."""
 
     @model_validator(mode="wrap")
     @classmethod

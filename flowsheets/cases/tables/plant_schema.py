@@ -33,6 +33,6 @@ class Plant(Table):
     staggered: bool = False
     """Staggered change-out or regeneration: the trains take evenly spaced turns. The limits apply to their blend."""
     duty: Annotated[float, _DUTY] = Field(default=1, validate_default=True)
-    """The share of the time that the plant runs, such as 0.5 or `"10 h/d"`. Lifetimes are in running time."""
+    """The share of the time that the plant runs, such as 0.5 or `"10 h/d"`. Bed lives are in running time."""
     existing_storage: Annotated[float, Measure("a volume", "m^3", "120000 gal", least=0)] | None = None
     """Storage of treated water that is there already. A limit averaged over a week or less buys only the rest."""

@@ -51,7 +51,7 @@ def about_study(plan: Plan, request: Request, rows: Rows) -> Iterator[ResultWarn
         yield from _without_effect(plan, rows)
     if request.front is not None and not any(row["on_front"] for row in rows):
         yield ResultWarning(
-            "empty-front", "No point both meets its limits and has the two figures, so there is no front."
+            "empty-front", "No point both meets its limits and has the two figures, so there is no Pareto front."
         )
 
 
