@@ -15,12 +15,12 @@ from ..steps import steps_of
 from .cycle_warnings import has_a_typical_loading
 
 declare_labels(
-    count=Label("Count"),
-    settled=Label("Settled"),
+    count=Label("Cycles run"),
+    settled=Label("At cyclic steady state"),
     repeats_after=Label("Cycles in the repeating pattern"),
     shortest_load_h=Label("Shortest loading", "h"),
     longest_load_h=Label("Longest loading", "h"),
-    load_h=Label("Load", "h"),
+    load_h=Label("Loading", "h"),
     captured_mg=Label("Captured", "mg"),
     working_capacity_mg_g=Label("Working capacity", "mg/g"),
     recovered_mg=Label("Recovered", "mg"),

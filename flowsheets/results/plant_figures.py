@@ -79,13 +79,17 @@ def describe_plant(case: Case, outcome: Outcome) -> dict[str, Any] | None:
         "bed_life_h": life and life / 3600,
         "set_by": plan.set_by if plan else "cycle.load" if "cycle.load" in case.quantities else "lifetime",
         "change_every_h": life and life / turns / duty / 3600,
-        "schedule": list(_schedule(_gaps(outcome, life, turns), trains, turns, duty)),
+        "schedule": list(_schedule(_gaps(case, outcome, life, turns), trains, turns, duty)),
         "blend": _blend(case, bed, time, turns) if (time := _in_service(bed)) else None,
     }
 
 
-def _gaps(outcome: Outcome, life: float | None, turns: int) -> Iterator[float]:
+def _gaps(case: Case, outcome: Outcome, life: float | None, turns: int) -> Iterator[float]:
     """The running times from one change-out to the next. They end where no bed is known to hold the limits."""
+    is_lead_lag = case.spec.cycle and case.spec.cycle.lead_lag
+    if life and is_lead_lag and outcome.cycles and not outcome.change_outs and turns == 1:
+        # The first loading finds the lag bed fresh too, and so lasts longer.
+        yield from (record.load_time for record in outcome.cycles.records)
     first_lives = outcome.change_outs.first_lives if outcome.change_outs else ()
     for first_life in first_lives:
         if outcome.treats_nothing(first_life):

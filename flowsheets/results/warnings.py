@@ -1,7 +1,7 @@
 """The warnings of a result."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -86,9 +86,22 @@ def warnings_for(
     yield from nominal_feed_warnings(case, outcome.service_end)
     if case.spec.cycle and outcome.cycles:
         yield from cycle_warnings(case.spec.cycle, outcome.cycles, lifetime)
-    yield from plant_warnings(case, outcome, units)
+    yield from _once_for_like_units(plant_warnings(case, outcome, units), units)
     yield from _ph_warnings(case, outcome)
-    yield from cost_warnings(case, outcome, units)
+    yield from _once_for_like_units(cost_warnings(case, outcome, units), units)
+
+
+def _once_for_like_units(warnings: Iterable[ResultWarning], units: dict[str, Any]) -> Iterator[ResultWarning]:
+    """Those that differ only in the unit's name, with which they open, become one."""
+    named: dict[tuple[str, str], list[str]] = {}
+    for code, message in warnings:
+        name, _, rest = message.partition(": ")
+        if name in units:
+            named.setdefault((code, rest), []).append(name)
+        else:
+            named[code, message] = []
+    for (code, message), names in named.items():
+        yield ResultWarning(code, f"{', '.join(names)}: {message}" if names else message)
 
 
 def _ph_warnings(case: Case, outcome: Outcome) -> Iterator[ResultWarning]:

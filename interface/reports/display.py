@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -58,6 +59,13 @@ def display_of(result: Result) -> "Display":
     return _made[result]
 
 
+def roughly(result: Result) -> Result:
+    """The same result, whose times and costs show only the two digits that a range of bed lives supports."""
+    rough = copy(result)
+    display_of(rough).most_digits = dict.fromkeys(("h", "USD/m³"), 2)
+    return rough
+
+
 class CaseUnits:
     """It reads the case's text and not a `Case`, so that a stored result with a unit of the user's own still opens.
 
@@ -68,6 +76,7 @@ class CaseUnits:
 
     def __init__(self, case: Mapping[str, Any], solutes: Mapping[str, Any], limits: list[dict[str, Any]]) -> None:
         self._case, self._solutes = case, solutes
+        self.most_digits: dict[str, int] = {}  # by a key's own unit
         self._system, flow = case.get("report", {}).get("units"), _read(case["feed"]["flow"], "m^3/s")
         written_in_us = flow is not None and bool(US_FLOW.search(flow.unit))
         self._is_us = self._system == "us" or (self._system is None and written_in_us)
@@ -98,7 +107,7 @@ class CaseUnits:
         elif own == "mg" and abs(value) >= 1e4:
             large = "lb" if self._is_us else "kg" if abs(value) >= 1e6 else "g"
             name, factor = self._weighed(large, solute), ratio(own, large)
-        shown = factor * self._without_noise(value, own, solute)
+        shown, digits = factor * self._without_noise(value, own, solute), self.most_digits.get(own, digits)
         return number(value if isinstance(value, int) and factor == 1 else float(f"{shown:.{digits}g}"), name)
 
     def _weighed(self, unit: str, solute: str | None) -> str:

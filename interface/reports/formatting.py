@@ -23,6 +23,10 @@ def number(value: Any, unit: str = "") -> str:
     return f"{_rounded(value)} {typeset(unit)}".strip()
 
 
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def _rounded(value: float) -> str:
     """To four digits, which is all that a result is good for. A count stays whole."""
     if isinstance(value, int) or not value:
@@ -34,6 +38,7 @@ def _rounded(value: float) -> str:
 
 
 def typeset(unit: str) -> str:
+    unit = unit.replace("short_ton", "US ton").replace("metric_ton", "tonne")
     unit = re.sub(r"(?<![A-Za-z])u(?=(g|m|mol|eq)\b)|μ", "µ", unit).replace("degC", "°C").replace("degF", "°F")
     return re.sub(r"(?:\^|(?<=m)|(?<=ft))([23])\b(?!\.)", lambda power: "²³"[int(power[1]) - 2], unit)
 

@@ -1,12 +1,13 @@
 """Writes a result's files: all of them whole or none, and never at the cost of a user's own."""
 
 import os
+import re
 import shutil
 import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -43,6 +44,14 @@ def possible_outputs(kind: str, folder: Path) -> list[Path]:
     named = [folder / name for name in (REPORT, "result.json", "curves.csv", *_FURTHER_FILES[kind])]
     named += folder.glob("*plant-[1-9]*.toml") if kind == "result" else ()
     return [*named, *folder.glob("design-[1-9]*.toml")] if kind in ("result", "comparison") else named
+
+
+def file_names(paths: Sequence[Path]) -> str:
+    """Files that differ only in their last number are named as a range."""
+    series: dict[str, list[str]] = {}
+    for path in paths:
+        series.setdefault(re.sub(r"\d+(?=\.\w+$)", "", path.name), []).append(path.name)
+    return ", ".join(f"{names[0]} to {names[-1]}" if len(names) > 2 else ", ".join(names) for names in series.values())
 
 
 def save(outcome: Any, folder: str | PathLike[str]) -> list[Path]:

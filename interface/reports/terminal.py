@@ -27,8 +27,10 @@ def print_account(
     if sentences := list(opening):
         console.print(_sentences(sentences))
         console.print()
+    headlines = list(headlines)
+    width = max([14, *(len(name) for name, _, _ in headlines)])
     for name, figure, remark in headlines:
-        console.print(Text.assemble(f"  {name:<14} ", (figure, "bold"), f" {remark}".rstrip()))
+        console.print(Text.assemble(f"  {name:<{width}} ", (figure, "bold"), f" {remark}".rstrip()))
     if sentences := list(advice):
         console.print()
         console.print(_sentences(sentences))

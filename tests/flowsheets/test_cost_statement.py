@@ -71,7 +71,7 @@ def test_the_workbook_and_the_report_hold_the_statement(gravity, tmp_path):
     *items, total = (amount for _, amount in book["Capital"].iter_rows(min_row=2, values_only=True))
     assert sum(items) == pytest.approx(total) and total == pytest.approx(gravity["costs"]["capital_usd"])
     report = (tmp_path / "report.html").read_text("utf-8")
-    for words in ("Class 5", "in dollars of 2020", "8 trains, staggered, and 1 spare", "Schedule of changes"):
+    for words in ("Class 5", "in dollars of 2020", "8 trains, staggered, and 1 spare", "Change-out schedule"):
         assert words in report
 
 

@@ -8,7 +8,7 @@ import pytest
 import sorbflow
 from sorbflow.flowsheets.simulation.run import Run
 from sorbflow.flowsheets.simulation.simulator import Mesh, Simulator
-from sorbflow.interface.reports.result.basis import basis_listings
+from sorbflow.interface.reports.result.basis import sorbent_listings
 from sorbflow.interface.reports.result.wording import headlines
 from sorbflow.properties.sorbents.library import library, notes_on
 from sorbflow.solvers.deadline import Deadline
@@ -92,7 +92,7 @@ def test_a_result_gives_the_range_and_the_marks(carbon):
     assert result["lifetime_range"]["lifetime_h"] == pytest.approx([low * result.lifetime_h, high * result.lifetime_h])
     assert "range of pilot results" in {line[0]: line[2] for line in headlines(result)}["In the field"]
     assert "particle_diameter is taken as the library's usual one, 1.026 mm" in messages(result, "assumed")
-    rows = dict(row for listing in basis_listings(result) for row in listing.rows)
+    rows = dict(row for listing in sorbent_listings(result) for row in listing.rows)
     assert rows["K of PFOA"].endswith("(fitted)") and rows["Exponent of PFOA"].endswith("(assumed)")
     assert carbon.quantities["sorbents.gac-bituminous.price"] == pytest.approx(4.58 * 797.9 / 596.2)
 
@@ -101,7 +101,7 @@ def test_a_constant_of_one_s_own_is_not_the_library_s(carbon):
     changed = {"solutes": {"PFOA": {"k": "800 (ug/g)(L/ug)^(1/n)"}}, "price": "5 USD/kg"}
     result = sorbflow.simulate(case := carbon.changed({"sorbents.gac-bituminous": changed}))
     assert result["lifetime_range"] is None
-    assert dict(row for listing in basis_listings(result) for row in listing.rows)["K of PFOA"].endswith("(1/n)")
+    assert dict(row for listing in sorbent_listings(result) for row in listing.rows)["K of PFOA"].endswith("(1/n)")
     assert case.quantities["sorbents.gac-bituminous.price"] == 5
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sorbflow
-from sorbflow.interface.reports.result.basis import basis_listings
+from sorbflow.interface.reports.result.basis import sorbent_listings
 from sorbflow.studies.plants.analysis import read_analysis
 from sorbflow.studies.plants.media import suitable_media
 
@@ -72,4 +72,4 @@ def test_a_stored_result_is_reported_with_the_constants_that_gave_it():
     assert result.lifetime_h == json.loads(path.read_bytes())["lifetime_h"]
     assert result.case.library_notes["carbon"].name == "gac-bituminous"
     assert "f400-pfas has left the library" in result.warnings[-1]["message"]
-    assert dict(row for listing in basis_listings(result) for row in listing.rows)["Exponent of PFOA"] == "0.45"
+    assert dict(row for listing in sorbent_listings(result) for row in listing.rows)["Exponent of PFOA"] == "0.45"

@@ -23,7 +23,7 @@ from sorbflow.interface.page.messages import Question
 from sorbflow.interface.page.tasks import Tasks
 from sorbflow.interface.reports import formatting, listings
 from sorbflow.interface.reports.display import display_of
-from sorbflow.interface.reports.result import presenter
+from sorbflow.interface.reports.result import basis, presenter
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.labels import DECLARED
 from sorbflow.unit_models.costing.project import FITTED_FLOWS
@@ -115,8 +115,11 @@ def derived(result):
         yield in_si(np.interp(end, times, np.maximum.accumulate(curve)), result["totals"][name]["unit"])
     for cost in ((result["costs"] or {}).get("project_usd") or {}).values():
         yield in_si(float(f"{cost:.2g}"), "USD")
+    for key in ("capital_usd", "annual_usd", "present_worth_usd"):
+        if amount := (result["costs"] or {}).get(key):
+            yield from (in_si(float(f"{amount:.{digits}g}"), "USD") for digits in (2, 3))
     yield from (in_si(flow, "MGD") for flow in FITTED_FLOWS)
-    for sorbent in presenter.basis.sorbents_of(result).values():
+    for sorbent in basis.sorbents_of(result).values():
         yield from figures_of(sorbent)
 
 

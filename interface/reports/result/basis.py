@@ -13,6 +13,7 @@ from .wording import applies_to, bank_text, ceiling_text, modelled, plant_of, sc
 
 Show = Callable[[Any], str]
 _NO_CONSTANTS = ("model", "source", "tested", "price", "regenerant", "pretreatment", "usual", "passes")
+_OF_MEDIA = (("particle_diameter", "particle size"), ("porosity", "bed porosity"))
 _TAKEN_FOR_GRANTED = {
     "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
     "tank": "A tank of water is mixed and full. It starts with the feed, or at the limit if its water is treated.",
@@ -60,15 +61,48 @@ def feed_listing(feed: Mapping[str, Any], show: Show) -> Listing:
     return Listing("Feed", [], rows)
 
 
-def basis_listings(result: Result) -> Iterator[Listing]:
+def is_nil(given: Any) -> bool:
+    """Whether a feed lacks a solute, or has it at zero."""
+    return given is None or str(given).partition(" ")[0] == "0"
+
+
+def feed_listing_of(step: Result) -> Listing:
+    """Without what the steps before it have removed in full."""
+    feed = step["case"]["feed"]
+    solutes = {solute: given for solute, given in feed["solutes"].items() if not is_nil(given)}
+    return feed_listing(feed | {"solutes": solutes}, display_of(step).entry)
+
+
+def entries_of(result: Result, name: str) -> dict[str, Any]:
+    """A unit's entries in the case, with those that it takes from the unit that it is like."""
+    given = result["case"]["units"].get(name, {})
+    return (entries_of(result, given["like"]) if "like" in given else {}) | given
+
+
+def media_listing(result: Result) -> Listing | None:
+    """Like beds share a row."""
+    beds: dict[str, list[str]] = {}
+    for name, unit in result["units"].items():
+        if unit.get("sorbent"):
+            given = entries_of(result, name)
+            facts = [f"{label} {display_of(result).entry(given[key])}" for key, label in _OF_MEDIA if key in given]
+            beds.setdefault(", ".join([unit["sorbent"], *facts]), []).append(name)
+    return Listing("Media", [], [[", ".join(names), text] for text, names in beds.items()]) if beds else None
+
+
+def duty_listings(result: Result) -> Iterator[Listing]:
+    """What the plant must meet, and how it is run."""
     case, show = result["case"], display_of(result).entry
-    yield feed_listing(case["feed"], show)
     if rows := list(_requirements(result)):
         yield Listing("Limits and requirements", [], rows)
     if case.get("plant"):
         yield Listing("Plant", [], list(entry_rows(case["plant"], show)))
     if "cycle" in case:
         yield Listing("Cycle", [], list(entry_rows(case["cycle"], show)))
+
+
+def sorbent_listings(result: Result) -> Iterator[Listing]:
+    case, show = result["case"], display_of(result).entry
     for name, sorbent in sorbents_of(result).items():
         fed = {j: own for j, own in sorbent["solutes"].items() if j in modelled(result)}
         constants = {key: given for key, given in sorbent.items() if key not in _NO_CONSTANTS}

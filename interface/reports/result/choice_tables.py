@@ -11,7 +11,7 @@ from ..display import display_of
 from ..entry_labels import choices_label
 from ..formatting import number
 from ..listings import Listing, records
-from .wording import as_a_lifetime, objective_name, objective_text
+from .wording import as_a_lifetime, objective_name, objective_text, renewal, renewal_in
 
 _STATUS = {"screened": "estimate", "not-tried": "not tried", "ruled-out": "ruled out", "feasible": "checked"}
 
@@ -107,9 +107,21 @@ def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
         if most is None or rank <= most or row["status"] != "screened"
     ]
     name = ", ".join(filter(None, [objective_name(result["optimisation"]), unit]))
-    header = ["Alternative", name, "Over the range of lives", "Capital, USD", "USD a year", "A change every", "Status"]
+    renewals = {renewal_in(row["case"]) if row.get("case") else renewal(result) for row in rows}
+    every = f"{' or '.join(sorted(renewals)).capitalize()} every"
+    header = ["Alternative", name, "Over the range of lives", "Capital, USD", "O&M, USD/year", every, "Status"]
     title = "The alternatives" + f" ({len(cells)} of {len(rows)}; the report has all)" * (len(cells) < len(rows))
     return Listing(title, header, cells).without_blank_columns()
+
+
+def leaders_listing(result: Result, most: int) -> Listing | None:
+    """The best few, and the best of each other medium."""
+    if not (listing := ranked_listing(result)):
+        return None
+    media = [row["choices"].get("medium") for row in rows_of(result) if not row["reason"]]
+    rows = [row for rank, row in enumerate(listing.rows) if rank < most or media.index(media[rank]) == rank]
+    title = listing.title + f" ({len(rows)} of {len(media)}; the appendix has all)" * (len(rows) < len(media))
+    return Listing(title, listing.header, rows)
 
 
 def choice_listings(result: Result, most: int | None = None) -> Iterator[Listing]:

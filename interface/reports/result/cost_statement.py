@@ -9,7 +9,7 @@ from ....flowsheets.results.result import Result
 from ....unit_models.costing.plant import STANDING_ITEMS
 from ....unit_models.costing.project import FITTED_FLOWS, MGD
 from ..display import display_of
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
 from ..tables import xlsx_bytes
 from .design_tables import price_listing, ranked
@@ -68,7 +68,11 @@ def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, s
     return [
         ("Capital", costs["capital_usd"], "USD"),
         *_project_rows(costs),
-        (f"Capital charge, at {recovery:.2%} a year", recovery * costs["capital_usd"], "USD/year"),
+        (
+            f"Capital charge, at a capital recovery factor of {recovery:.2%}",
+            recovery * costs["capital_usd"],
+            "USD/year",
+        ),
         ("Operation and maintenance", costs["annual_usd"], "USD/year"),
         ("Present worth", costs["present_worth_usd"], "USD"),
         *([("Time lost to change-outs or regenerations", 100 * share, "%")] if share > 1e-6 else []),
@@ -77,15 +81,21 @@ def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, s
     ]
 
 
-def statement_listings(result: Result) -> Iterator[Listing]:
+def statement_listings(result: Result, digits: int = 4) -> Iterator[Listing]:
+    """`digits` is for sums of dollars."""
     if not (costs := statement_of(result)):
         return
     for key, header in (
         ("capital_breakdown_usd", ["Capital", "USD"]),
         ("annual_breakdown_usd", ["Operation and maintenance", "USD/year"]),
     ):
-        yield Listing("", header, [[label, number(amount)] for label, amount in _items(costs[key])])
-    rows = [[label, number(amount, unit)] for label, amount, unit in _summary(result, costs)]
+        yield Listing(
+            "", header, [[label, number(significant(amount, digits))] for label, amount in _items(costs[key])]
+        )
+    rows = [
+        [label, number(significant(amount, digits) if unit in ("USD", "USD/year") else amount, unit)]
+        for label, amount, unit in _summary(result, costs)
+    ]
     yield Listing(f"Cost statement, in dollars of {costs['year']}", [], rows)
 
 

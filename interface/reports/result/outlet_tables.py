@@ -8,9 +8,10 @@ from ....flowsheets.results.result import Result
 from ....properties.notation import without_basis
 from ..display import display_of
 from ..listings import Listing, figure_rows, records
-from .wording import as_reported, ceiling_text, modelled, plant_of, total_text, totals_of
+from .wording import as_a_lifetime, as_reported, ceiling_text, has_media, modelled, plant_of, total_text, totals_of
 
 _SHARES = ("unused_bed", "overshoot")
+_LONG_AFTER = 10  # lifetimes, beyond which no late change-out would reach
 
 
 def peak_in_service(result: Result, name: str, curve: Sequence[float]) -> float:
@@ -31,6 +32,17 @@ def peak_in_service(result: Result, name: str, curve: Sequence[float]) -> float:
     return min([peak, *(ceiling for ceiling, broken in limits if broken != end)])
 
 
+def _is_long_after(result: Result, hours: float) -> bool:
+    is_spent = has_media(result) and not any(warning["code"] == "short-lifetime" for warning in result.warnings)
+    return bool(is_spent and result.lifetime_h and hours > _LONG_AFTER * result.lifetime_h)
+
+
+def _broken_after(result: Result, hours: float | None) -> str:
+    if hours is None:
+        return "–"
+    return "far later" if _is_long_after(result, hours) else as_a_lifetime(result, hours)
+
+
 def solute_listing(result: Result) -> Listing:
     display, rows = display_of(result), []
     for solute in modelled(result):
@@ -44,10 +56,16 @@ def solute_listing(result: Result) -> Listing:
         ceiling = ceiling_text(result, min(limits, key=lambda limit: limit["ceiling_mg_L"])) if limits else "–"
         # After the lifetime, only a peak above the feed says anything; before one, only the level at the end.
         displaced = figures["peak_mg_L"] > 1.01 * max(figures["feed_mg_L"], peak)
+        peaks_at = result["curves"]["time_h"][int(np.argmax(result["curves"]["outlet_mg_L"][solute]))]
+        displaced = displaced and not _is_long_after(result, peaks_at)
         later = ["–", outlets[2]] if result.lifetime_h is None else [outlets[1] if displaced else "–", "–"]
-        if result.lifetime_h is not None and figures["outlet_mg_L"] < 0.9 * figures["feed_mg_L"]:
+        if (
+            result.lifetime_h is not None
+            and figures["outlet_mg_L"] < 0.9 * figures["feed_mg_L"]
+            and not has_media(result)
+        ):
             later[1] = outlets[2]
-        cells = [feed, ceiling, display.show("lifetime_h", figures["lifetime_h"]), outlets[0], *later]
+        cells = [feed, ceiling, _broken_after(result, figures["lifetime_h"]), outlets[0], *later]
         rows.append([as_reported(result, solute), *map(without_basis, cells)])
     header = ["Solute", "Feed", "Limit", "Broken after", _peak(result), "Peak of the whole run", "At the run's end"]
     return Listing("Solutes", header, rows).without_blank_columns()
@@ -71,7 +89,7 @@ def total_listing(result: Result) -> Listing | None:
             as_reported(result, name),
             ", ".join(total["solutes"]),
             *(without_basis(total_text(total, total[key])) for key in ("feed", "ceiling")),
-            display_of(result).show("lifetime_h", total["lifetime_h"]),
+            _broken_after(result, total["lifetime_h"]),
             without_basis(total_text(total, peak_in_service(result, name, result["curves"]["totals"][name]))),
         ]
         for name, total in totals_of(result).items()

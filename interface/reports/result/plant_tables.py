@@ -27,23 +27,35 @@ _SCHEDULE = (
     "bed_volumes_treated",
     "sorbent_kg_m3",
 )
+_TYPES = {"ph-adjuster": "pH adjuster", "hfslm": "liquid membrane", "bdst-column": "BDST column"}
 _OF_A_BED = ("empty_bed_contact_time_min", "bed_volumes_treated", "sorbent_kg_m3")
 
-declare_labels(unit=Label("Unit"), type=Label("Type"))
+declare_labels(unit=Label("Unit"), type=Label("Type"), number_installed=Label("Number installed"))
 
 
 def equipment_listing(result: Result) -> Listing | None:
     """A column for each unit that holds water or doses it."""
     items = [
-        {"unit": name, "type": unit["type"].replace("-", " ")} | {key: unit.get(key) for key in _SCHEDULE}
+        {"unit": name, "type": _TYPES.get(unit["type"], unit["type"].replace("-", " "))}
+        | {"number_installed": _installed(result) if unit.get("volume_m3") or unit.get("modules") else None}
+        | {key: unit.get(key) for key in _SCHEDULE}
         for name, unit in _in_service(result).items()
         if unit["type"] not in ("splitter", "mixer")
     ]
     if storage := result["storage"]:
         kind = "tank" if storage["new_volume_m3"] else "existing tank"
-        items.append({"unit": "storage", "type": kind} | dict.fromkeys(_SCHEDULE) | {"volume_m3": storage["volume_m3"]})
+        items.append(
+            {"unit": "storage", "type": kind, "number_installed": "1"}
+            | dict.fromkeys(_SCHEDULE)
+            | {"volume_m3": storage["volume_m3"]}
+        )
     listing = records("Schedule of equipment", items, display_of(result))
     return listing.transposed() if 0 < len(items) < _MOST_COLUMNS else listing
+
+
+def _installed(result: Result) -> str:
+    plant = result["plant"] or {"trains": 1, "spares": 0}
+    return f"{plant['trains'] + plant['spares']}" + f" ({plant['spares']} spare)" * bool(plant["spares"])
 
 
 def storage_listing(result: Result) -> Listing | None:
@@ -78,11 +90,16 @@ def dose_listing(result: Result) -> Listing | None:
 
 
 def _in_service(result: Result) -> dict[str, dict[str, Any]]:
-    """What is treated and used counts only within a lifetime. A cycle has its own figure for the sorbent used."""
+    """What is treated and used counts only within a lifetime. A cycle has its own figure for the sorbent used.
+
+    A bed's use of sorbent is per volume of the water that passes through it, as its bed volumes are.
+    """
     units, treated = {}, result["treated_m3"] if result["units_at_h"] == result.lifetime_h else None
+    fed = sum(stream["flow_m3_h"] for stream in result["streams"] or () if stream["from"] == "feed")
     for name, unit in result["units"].items():
         mass = None if result["cycles"] else unit.get("sorbent_mass_kg")
-        used = {"sorbent_kg_m3": mass and mass / treated} if treated else {"bed_volumes_treated": None}
+        share = min(unit["flow_m3_h"] / fed, 1.0) if fed and unit.get("flow_m3_h") else 1.0  # a recycle adds no water
+        used = {"sorbent_kg_m3": mass and mass / (share * treated)} if treated else {"bed_volumes_treated": None}
         units[name] = unit | used
     return units
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from ....flowsheets.results.result import Result
 from ..display import display_of
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
-from . import choice_tables, residual_tables, wording
+from . import basis, choice_tables, residual_tables, screening_tables, wording
 
 
 def screening_of(result: Result) -> dict[str, Any]:
@@ -38,11 +38,45 @@ def _chosen(step: Result) -> str:
     return choice_tables.choice_text(step, step["optimisation"]["alternatives"][0]["choices"])
 
 
-def _change_out(step: Result) -> str:
+def _interval(step: Result) -> str:
+    """In days, whatever its length, as the steps share a column."""
     hours = wording.plant_of(step).get("change_every_h") or step.lifetime_h
-    return display_of(step).show("time_h", hours, digits=3) + ", by brine" * (
-        "regenerate" in step["case"].get("cycle", ())
-    )
+    days = number(hours and significant(hours / 24, 3), "days")
+    return days + " (regeneration)" * (wording.renewal(step) == "Regeneration")
+
+
+def verdict(result: Result) -> list[tuple[str, str]]:
+    """Whether the water complies, in so many words. Nothing without a rule."""
+    if left := [row["reason"] for row in screening_of(result).get("untreated", ())]:
+        return [("" if n else "Not compliant", reason) for n, reason in enumerate(left)]
+    return screening_tables.verdict_lines(result) or ([] if has_no_plant(result) else _without_a_breach(result))
+
+
+def _without_a_breach(result: Result) -> list[tuple[str, str]]:
+    if not (compliance := result["compliance"]):
+        return []
+    rule, steps = f"the {compliance['rule']['name']} of {compliance['rule']['date']}", result.steps or [result]
+    if not compliance["compliant"]:
+        left = ", ".join(row["solute"] for row in compliance["limits"] if row["held_to"] == "elsewhere")
+        return [("Compliance", f"This step alone does not meet {rule}: it leaves {left} to another.")]
+    if result.status == "infeasible" or not all(map(_holds_in_service, steps)):
+        return [("Compliance", f"It is not shown that this plant meets {rule} in lasting service.")]
+    renewals = dict.fromkeys(wording.renewal(step).lower() for step in steps if step.lifetime_h)
+    condition = f", with {' and '.join(renewals)} on time" * bool(renewals)
+    return [
+        ("Compliant", f"As simulated, the treated water complies with {rule} for all that was analysed{condition}.")
+    ]
+
+
+def _holds_in_service(step: Result) -> bool:
+    """Not if the run says nothing of the plant's later life, or no way of renewing its beds holds the limits."""
+    if {"run-cut-short", "short-lifetime", "no-rotation"} & {warning["code"] for warning in step.warnings}:
+        return False
+    if step["cycles"]:
+        return bool(
+            step["plant"]["bed_life_h"] if step["plant"] else not wording.set_load(step) and step["cycles"]["settled"]
+        )
+    return step.lifetime_h is None or wording.has_media(step)
 
 
 def opening(result: Result) -> list[tuple[str, str]]:
@@ -74,7 +108,7 @@ def headlines(result: Result) -> list[wording.Headline]:
     span = f"{dollars(project['low'], 2)} to {dollars(project['high'], 2)}"
     return [
         ("Cost", display_of(result).show("cost_usd_m3", result.cost_usd_m3), "of all the steps"),
-        ("Capital", f"{dollars(costs['capital_usd'])} USD", "for the treatment system"),
+        ("Capital", f"{dollars(costs['capital_usd'])} USD", f"for the treatment system, in dollars of {costs['year']}"),
         ("O&M", f"{dollars(costs['annual_usd'])} USD", "a year"),
         ("Project cost", f"{dollars(project['expected'], 2)} USD", f"as one project, within {span}"),
     ]
@@ -87,8 +121,8 @@ def step_listing(result: Result) -> Listing | None:
         figures = (unit.factor * each["cost_usd_m3"], each["costs"]["capital_usd"], each["costs"]["annual_usd"])
         return [number(float(f"{figure:.3g}")) for figure in figures]
 
-    rows = [[f"{n}. {_medium(step)}", *amounts(step), _change_out(step)] for n, step in enumerate(result.steps, 1)]
-    header = ["Step", f"Cost, {unit.name}", "Capital, USD", "USD a year", "A change every"]
+    rows = [[f"{n}. {_medium(step)}", *amounts(step), _interval(step)] for n, step in enumerate(result.steps, 1)]
+    header = ["Step", f"Cost, {unit.name}", "Capital, USD", "O&M, USD/year", "Change-out every"]
     return Listing("The steps", header, [*rows, ["The whole plant", *amounts(result), "–"]]) if rows else None
 
 
@@ -116,6 +150,7 @@ def feed_listing(result: Result) -> Listing | None:
         [name, *("–" if table.get(name) is None else display.entry(table[name]) for table in entries)]
         for name in names
         if len({table.get(name) for table in entries}) > 1
+        and not all(basis.is_nil(table.get(name)) for table in entries)
     ]
     header = ["Changed on the way", *(f"Into step {n}" for n in range(1, len(feeds) + 1))]
     return (

@@ -11,7 +11,7 @@ from ....properties.sorbents.library import COVERAGE
 from ....properties.substances import known
 from ..display import display_of, total_unit
 from ..entry_labels import choice_label, entry_label
-from ..formatting import number
+from ..formatting import number, significant
 
 Headline = tuple[str, str, str]
 _STATUS = {
@@ -87,8 +87,21 @@ def bank_text(result: Result) -> str:
 
 def as_a_lifetime(result: Result, hours: float) -> str:
     """In the lifetime's own unit, so that the two can be compared."""
-    name, factor = display_of(result).time
-    return number(factor * hours, name)
+    display = display_of(result)
+    return number(significant(display.time.factor * hours, display.most_digits.get("h", 4)), display.time.name)
+
+
+def has_media(result: Result) -> bool:
+    return any(unit.get("sorbent") for unit in result["units"].values())
+
+
+def renewal(result: Result) -> str:
+    return renewal_in(result["case"])
+
+
+def renewal_in(case: Mapping[str, Any]) -> str:
+    """What is done to a spent bed."""
+    return "Regeneration" if {"regenerate", "elute"} & {*case.get("cycle", ())} else "Change-out"
 
 
 def level_text(result: Result, limit: Mapping[str, Any], level: float | None) -> str:
@@ -117,6 +130,8 @@ def applies_to(result: Result, limit: Mapping[str, Any]) -> str:
     table = result["case"]["limits"]
     path = "average.over" if limit["kind"] == "average" else f"total.{limit['solute']}.over"
     over = entry(table, path) or RULE_WINDOW
+    if limit["samples"] == "quarterly" and 365 <= limit["over_h"] / 24 <= 366:
+        return f"{owner}'s running annual average"
     mean = "average of quarterly samples" if limit["samples"] == "quarterly" else "mean"
     return f"{owner}'s {mean} over {display_of(result).entry(over)}"
 
@@ -172,13 +187,13 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
     yield "Question", f"For how long does this flowsheet meet its limits{', and at what cost' * bool(cost)}?"
     if turns := _turns(result):
         yield "Answer", f"No single cycle repeats: loadings last {turns}."
-    elif load := _set_load(result):
-        yield "Answer", _of_a_set_loading(result, load, cost)
+    elif load := set_load(result):
+        yield "Answer", _of_aset_loading(result, load, cost)
     elif result.lifetime_h is None:
         yield "Answer", f"Throughout the run of {display.show('time_h', end)}{cost}."
     elif plant_of(result).get("set_by") == "later beds":
         life = plant_of(result)["bed_life_h"]
-        later = f"Later beds are changed after {display.show('time_h', life)}{cost}." if life else ""
+        later = f"Later beds are changed out after {display.show('time_h', life)}{cost}." if life else ""
         first = f"The first bed lasts {display.show('time_h', result.lifetime_h)}. Then {_breach(result)}."
         yield "Answer", f"{first} {later}".strip()
     else:
@@ -186,7 +201,7 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
         yield "Answer", f"For {display.show('time_h', result.lifetime_h)}{each}{cost}. Then {_breach(result)}."
 
 
-def _of_a_set_loading(result: Result, load: float, cost: str) -> str:
+def _of_aset_loading(result: Result, load: float, cost: str) -> str:
     """The cost is that of the loading, and so never stands beside the lifetime."""
     show, lifetime, end = display_of(result).show, result.lifetime_h, result["curves"]["time_h"][-1]
     loading = f"the loading of {show('time_h', load)} in {_which_cycle(result)}"
@@ -203,7 +218,7 @@ def _is_cut_short(result: Result) -> bool:
     return "duration" in result["case"].get("simulate", {})
 
 
-def _set_load(result: Result) -> float | None:
+def set_load(result: Result) -> float | None:
     """The hours of each loading, if the case sets them."""
     return result["cycles"]["load_h"] if result["cycles"] and "load" in result["case"]["cycle"] else None
 
@@ -297,7 +312,7 @@ def margin_headlines(result: Result) -> list[Headline]:
     if not confidence and not (result.design and plant_of(result).get("set_by") == "scenarios"):
         return []
     first, *others = headlines(result)
-    operated = [line for line in others if line[0] in ("Cost", "A change every")]
+    operated = [line for line in others if line[0] in ("Cost", f"{renewal(result)} every")]
     return [first, *(_confidence_headlines(result, confidence) if confidence else ()), *operated]
 
 
@@ -310,7 +325,7 @@ def cost_scope(result: Result) -> str:
 
 
 def _costed_loading(result: Result) -> str:
-    if not (load := _set_load(result)):
+    if not (load := set_load(result)):
         return ""
     broken = result.lifetime_h is not None and result.lifetime_h < load
     return f"for whole loadings of {display_of(result).show('time_h', load)}{', which break the limit' * broken}"
@@ -338,7 +353,7 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
     if plant.get("change_every_h") and (bank_text(result) or plant["duty"] < 1 or plant["set_by"] in _SET_BY):
         remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)]))
         remark = ", ".join(filter(None, [change_out_basis(result), remark]))
-        yield "A change every", as_a_lifetime(result, plant["change_every_h"]), remark
+        yield f"{renewal(result)} every", as_a_lifetime(result, plant["change_every_h"]), remark
     if (left := result["remaining_life_h"]) is not None:
         end = f"the feed's last step, at {display.show('time_h', result['record_end_h'])}"
         remark = f"from {end}, if the feed stays so" if left else f"as the change-out was due before {end}"
@@ -361,10 +376,14 @@ def _range_headlines(result: Result) -> Iterator[Headline]:
 
 def _confidence_headlines(result: Result, confidence: Mapping[str, Any]) -> Iterator[Headline]:
     sampled = f"{min(confidence['sampled'], 0.9995):.{1 + (confidence['asked'] > 0.99)}%}"
-    how = "by sampling" if confidence["samples"] else "until the change-out, by the range of lives in the field"
+    how = (
+        "by Monte Carlo sampling"
+        if confidence["samples"]
+        else "until the change-out, by the range of lives in the field"
+    )
     yield "Chance", sampled, f"of meeting the limits{',' * bool(confidence['samples'])} {how}"
     if (change := confidence["change_after_h"]) is not None:
-        yield "Change after", display_of(result).show("time_h", change), "of running, for that chance"
+        yield f"{renewal(result)} after", display_of(result).show("time_h", change), "of running, for that chance"
     if (cost := confidence["margin_cost"]) is not None:
         plain = confidence["value_without_margin"]
         share = f"{cost / abs(plain):.1%} of" if plain else "from"
@@ -388,7 +407,7 @@ def _solver_work(solver: Mapping[str, Any]) -> str:
     if solver["states"] is None:
         return f"{solver['name']} took {iterations}."
     return (
-        f"{solver['name']} took {iterations} in all. The last programme had {solver['states']:,} states, "
+        f"{solver['name']} took {iterations} in all. The last NLP had {solver['states']:,} states, "
         f"and Ipopt saw {solver['ipopt_unknowns']:,} unknowns."
     )
 

@@ -236,5 +236,5 @@ def test_one_bed_becomes_a_staggered_bank_on_an_averaged_limit(page):
     page.click("#run-built")
     settle(page)
     assert figure(page, "Lifetime") == pytest.approx(2356.7 / 24, rel=1e-3)
-    for words in ("4 trains, staggered", "the blend's mean over 720 h", "Schedule of changes"):
+    for words in ("4 trains, staggered", "the blend's mean over 720 h", "Change-out schedule"):
         expect(page.locator("#results")).to_contain_text(words)
