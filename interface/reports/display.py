@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from copy import copy
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Context
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -62,7 +63,7 @@ def display_of(result: Result) -> "Display":
 def roughly(result: Result) -> Result:
     """The same result, whose times and costs show only the two digits that a range of bed lives supports."""
     rough = copy(result)
-    display_of(rough).most_digits = dict.fromkeys(("h", "USD/m³"), 2)
+    display_of(rough).is_rough = True
     return rough
 
 
@@ -73,10 +74,10 @@ class CaseUnits:
     """
 
     time = Unit("days", 1 / 24)
+    is_rough = False
 
     def __init__(self, case: Mapping[str, Any], solutes: Mapping[str, Any], limits: list[dict[str, Any]]) -> None:
         self._case, self._solutes = case, solutes
-        self.most_digits: dict[str, int] = {}  # by a key's own unit
         self._system, flow = case.get("report", {}).get("units"), _read(case["feed"]["flow"], "m^3/s")
         written_in_us = flow is not None and bool(US_FLOW.search(flow.unit))
         self._is_us = self._system == "us" or (self._system is None and written_in_us)
@@ -107,8 +108,14 @@ class CaseUnits:
         elif own == "mg" and abs(value) >= 1e4:
             large = "lb" if self._is_us else "kg" if abs(value) >= 1e6 else "g"
             name, factor = self._weighed(large, solute), ratio(own, large)
-        shown, digits = factor * self._without_noise(value, own, solute), self.most_digits.get(own, digits)
+        shown = self.to_its_range(factor * self._without_noise(value, own, solute), own)
         return number(value if isinstance(value, int) and factor == 1 else float(f"{shown:.{digits}g}"), name)
+
+    def to_its_range(self, value: float, own: str) -> float:
+        """A time is rounded down, so that no change-out is put later than it was computed."""
+        if not self.is_rough or own not in ("h", "USD/m³"):
+            return value
+        return float(Context(2, ROUND_DOWN if own == "h" else ROUND_HALF_UP).create_decimal(f"{value:.4g}"))
 
     def _weighed(self, unit: str, solute: str | None) -> str:
         return weighed_as(unit, self._solutes.get(solute or "", {}).get("reported_as"))

@@ -19,7 +19,7 @@ STORED = Path(__file__).parent / "2a90e4c"
     ("name", "files", "words"),
     [
         ("design", {"design.toml", "costs.xlsx"}, "The alternatives"),
-        ("bank", {"costs.xlsx"}, "Schedule of changes"),
+        ("bank", {"costs.xlsx"}, "Change-out schedule"),
         ("recycle", set(), "along the flow"),
     ],
 )

@@ -46,7 +46,8 @@ def test_a_free_lifetime_becomes_a_time_to_change_the_sorbent(fitted, command, t
     (tmp_path / "case.toml").write_text(fitted.changed(prices, "optimise.min_lifetime").to_toml())
     ran = command("optimise", "case.toml", "--confidence=0.95", "--out=out")
     assert all(
-        words in ran.stdout for words in ("Chance", "Change-out after", "Margin costs", "with the margin, by the calendar")
+        words in ran.stdout
+        for words in ("Chance", "Change-out after", "Margin costs", "with the margin, by the calendar")
     )
     assert "schedule, with the margin" in (tmp_path / "out" / "report.html").read_text("utf-8")
     design = sorbflow.load_result("out")

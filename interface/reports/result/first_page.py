@@ -84,6 +84,7 @@ def _service(step: Result) -> Iterator[Line]:
             bare = " It has no range, as the constants are taken as exact." * is_bare
             yield "Run length" if is_regenerated else "Bed life", f"{figure} of running,{between} {remark}.{bare}"
         elif name not in ("Cost", "Water treated"):
+            remark = remark.removesuffix(f", with {wording.bank_text(step)}")  # the plant's sentence has that
             yield name, f"{figure}{', ' * bool(remark)}{remark}."
 
 

@@ -1,11 +1,13 @@
 """What follows a report's first page, and what is left to its appendix."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ....flowsheets.results.result import Result
 from .. import diagram
 from ..display import display_of
+from ..listings import Listing
 from . import (
     bank_tables,
     basis,
@@ -39,11 +41,11 @@ def _section(heading: str, *blocks: Block) -> list[Section]:
     return [Section(heading, kept)] * bool(kept)
 
 
-def _each(*listings: Any) -> list[Block]:
+def _each(*listings: Listing | None) -> list[Block]:
     return [("table", listing) for listing in listings]
 
 
-def _grid(listings: Iterable[Any]) -> Block:
+def _grid(listings: Iterable[Listing | None]) -> Block:
     return "tables", list(filter(None, listings))
 
 
@@ -102,10 +104,9 @@ def _body_of_a_whole(result: Result) -> list[Section]:
 def _plant(result: Result) -> list[Block]:
     return [
         ("flowsheet", diagram.lay_out(result)),
-        ("table", plant_tables.equipment_listing(result)),
-        ("table", plant_tables.dose_listing(result)),
-        ("table", bank_tables.schedule_listing(result)),
+        _grid([plant_tables.equipment_listing(result), bank_tables.schedule_listing(result)]),
         ("remark", bank_tables.schedule_remark(result)),
+        ("table", plant_tables.dose_listing(result)),
     ]
 
 
@@ -120,7 +121,7 @@ def _design_basis(result: Result, first: Result) -> list[Section]:
     return _section("Design basis", _grid(listings), ("table", screening), ("remark", source and f"Source: {source}"))
 
 
-def _outlets(result: Result) -> list[Any]:
+def _outlets(result: Result) -> list[Listing | None]:
     return [
         bank_tables.blend_listing(result),
         outlet_tables.solute_listing(result),
@@ -130,12 +131,15 @@ def _outlets(result: Result) -> list[Any]:
 
 def _cost(result: Result, *first: Block) -> list[Section]:
     levelised = None if result.steps else design_tables.cost_listing(result)
+    if levelised and cost_statement.statement_of(result):
+        levelised = replace(levelised, title="Levelised cost")
     listings = [*cost_statement.statement_listings(result, digits=3), levelised]
     return _section("Cost", *first, _grid(listings), ("remark", cost_statement.capital_remark(result)))
 
 
-def _residuals(result: Result, listing: Any) -> list[Section]:
-    return _section("Residuals", ("table", listing), ("remark", listing and residual_tables.residual_remark(result)))
+def _residuals(result: Result, listing: Listing | None) -> list[Section]:
+    remark = residual_tables.residual_remark(result)
+    return _section("Residuals", ("table", replace(listing, title="")), ("remark", remark)) if listing else []
 
 
 def appendix(result: Result) -> list[Section]:

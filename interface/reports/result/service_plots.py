@@ -17,11 +17,11 @@ Limit = Mapping[str, Any]
 
 
 def service_plots(result: Result) -> Iterator[Plot]:
-    """Nothing where no medium is ever spent, or where the feed's pulses are the subject."""
+    """One for each limit that spent media would break. None if the feed's pulses are the subject."""
     if not result.lifetime_h or not wording.has_media(result) or result["pulses"]:
         return
     modelled, totals = set(wording.modelled(result)), wording.totals_of(result)
-    for position, name in enumerate(dict.fromkeys(limit["solute"] for limit in result["limits"])):
+    for position, name in enumerate(dict.fromkeys(x["solute"] for x in result["limits"] if x["broken_at_h"])):
         if modelled & {*(totals[name]["solutes"] if name in totals else [name])}:
             yield _plot(result, name, colour(position))
 
@@ -38,7 +38,14 @@ def _plot(result: Result, name: str, shade: str) -> Plot:
         label = subject.removeprefix("the ") or "outlet"
         style = {"color": shade, "width": 2.5, "dash": DASHES[position % len(DASHES)]}
         add_line(figure, (factor * times).tolist(), (scale * levels).tolist(), label[0].upper() + label[1:], **style)
-    ceilings = {scale * (limit["ceiling_mg_L"] or (total or {})["ceiling"]): "Limit" for limit in limits}
+    strictest: dict[str, float] = {}
+    for limit in limits:
+        subject, ceiling = wording.applies_to(result, limit), limit["ceiling_mg_L"] or (total or {})["ceiling"]
+        strictest[subject] = min(ceiling, strictest.get(subject, ceiling))
+    ceilings = {
+        scale * ceiling: "Limit" + f" on {subject or 'the outlet'}" * (len(strictest) > 1)
+        for subject, ceiling in strictest.items()
+    }
     add_limits(figure, ceilings, factor * end, scale * max(levels.max() for _, levels in series.values()), unit)
     is_rotation = plant.get("blend") and all("highest" in limit for limit in limits)
     life = plant["blend"]["time_h"][-1] if is_rotation else _first_life(result)

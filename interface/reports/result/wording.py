@@ -11,7 +11,7 @@ from ....properties.sorbents.library import COVERAGE
 from ....properties.substances import known
 from ..display import display_of, total_unit
 from ..entry_labels import choice_label, entry_label
-from ..formatting import number, significant
+from ..formatting import number
 
 Headline = tuple[str, str, str]
 _STATUS = {
@@ -88,7 +88,7 @@ def bank_text(result: Result) -> str:
 def as_a_lifetime(result: Result, hours: float) -> str:
     """In the lifetime's own unit, so that the two can be compared."""
     display = display_of(result)
-    return number(significant(display.time.factor * hours, display.most_digits.get("h", 4)), display.time.name)
+    return number(display.to_its_range(display.time.factor * hours, "h"), display.time.name)
 
 
 def has_media(result: Result) -> bool:

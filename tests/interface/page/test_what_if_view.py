@@ -94,7 +94,7 @@ def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
         assert page.locator("input:visible, select:visible, button:visible").evaluate_all(unnamed) == []
 
     show_report(page, "#download-report", tmp_path)
-    assert f"{after[0]:g} h" in page.inner_text(".cards")
+    assert f"{after[0]:g} h" in page.inner_text(".first-page")
     assert_plots_are_drawn_with_units(page)
 
 
