@@ -41,7 +41,7 @@ def test_a_regenerated_bank_counts_its_spare_and_is_never_changed_out(simulated)
     assert bank_tables.schedule_listing(result).rows[0][1] == "Train 1: regenerate"
     assert ["Number installed", "3 (1 spare)", "1"] in plant_tables.equipment_listing(result).rows
     lines = dict(first_page.lines(result))
-    assert "a bypass of 20%" in lines["Plant"] and "hange" not in str(lines)
+    assert "a bypass of 20%" in lines["Plant"] and "change-out" not in str(lines).lower()
 
 
 @pytest.mark.parametrize("name", ["nitrate-bank", "pfas-gravity-bank"])

@@ -228,7 +228,9 @@ def test_every_mass_of_a_solute_or_a_total_says_what_it_is_weighed_as(capsys, mo
     total = {"limits.total.hardness": {"solutes": ["Cr"], "discharge": "1 mg/L as CrO4"}}
     result = sorbflow.simulate(sorbflow.load("chromium-prototype", {"feed.solutes.Cr": "7 mg/L as CrO4"} | total))
     presenter.print_summary(result)
-    rows = re.findall(r"<tr>.*?</tr>|<p.*?</p>", presenter.report(result).rpartition("<body")[2], flags=re.DOTALL)
+    rows = re.findall(
+        r"<tr>.*?</tr>|<p\b.*?</p>|<dd>.*?</dd>", presenter.report(result).rpartition("<body")[2], flags=re.DOTALL
+    )
     lines = [*capsys.readouterr().out.splitlines(), *(text_of(row) for row in rows)]
     masses = [
         line for line in lines if re.search(r"\d mg/L", line) and not re.search("Alkalinity|organic carbon", line)
