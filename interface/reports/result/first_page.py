@@ -42,7 +42,10 @@ def lines(result: Result) -> list[Line]:
 def cards(result: Result) -> list[wording.Headline]:
     if step_tables.has_no_plant(result):
         return []
-    cost = [line for line in wording.headlines(_to_its_range(result)) if line[0] == "Cost"]
+    if result.steps:
+        cost = [("Cost", display_of(roughly(result)).show("cost_usd_m3", result.cost_usd_m3), "of all the steps")]
+    else:
+        cost = [line for line in wording.headlines(_to_its_range(result)) if line[0] == "Cost"]
     if not (costs := cost_statement.statement_of(result)):
         return cost
 
@@ -50,8 +53,6 @@ def cards(result: Result) -> list[wording.Headline]:
         return number(significant(amount, 2))
 
     year = f"in dollars of {costs['year']}"
-    if result.steps:
-        cost = [("Cost", display_of(result).show("cost_usd_m3", result.cost_usd_m3, digits=2), "of all the steps")]
     scope = "with site work" if costs["capital_breakdown_usd"]["site_work"] else "for the treatment system"
     found = [("Capital", f"{dollars(costs['capital_usd'])} USD", f"{scope}, {year}")]
     if project := costs["project_usd"]:
@@ -116,7 +117,9 @@ def _equipment(result: Result, name: str) -> tuple[str, str]:
     sizes = [
         f"{show(key, unit[key], digits=digits)} {word}"
         for key, word, digits in (
-            ("volume_m3", "each", 4) if is_basin or not unit.get("diameter_m") else ("diameter_m", "in diameter", 3),
+            ("volume_m3", "in volume", 4)
+            if is_basin or not unit.get("diameter_m")
+            else ("diameter_m", "in diameter", 3),
             ("length_m", "of bed depth", 3),
             ("empty_bed_contact_time_min", "EBCT", 4),
         )

@@ -40,7 +40,8 @@ def _plot(result: Result, name: str, shade: str) -> Plot:
         add_line(figure, (factor * times).tolist(), (scale * levels).tolist(), label[0].upper() + label[1:], **style)
     strictest: dict[str, float] = {}
     for limit in limits:
-        subject, ceiling = wording.applies_to(result, limit), limit["ceiling_mg_L"] or (total or {})["ceiling"]
+        subject = wording.applies_to(result, limit)
+        ceiling: float = limit["ceiling_mg_L"] or (total or {})["ceiling"]
         strictest[subject] = min(ceiling, strictest.get(subject, ceiling))
     ceilings = {
         scale * ceiling: "Limit" + f" on {subject or 'the outlet'}" * (len(strictest) > 1)
