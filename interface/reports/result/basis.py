@@ -142,6 +142,11 @@ def _beside_its_mcl(result: Result, limit: Mapping[str, Any]) -> str:
     return f". The {row['kind']} is {number(row['limit'], row['unit'])}" if row else ""
 
 
+def estimates(result: Result) -> list[str]:
+    pairs = (pair for unit in result["units"].values() for pair in (unit.get("correlations") or {}).items())
+    return [f"The {name.replace('_', ' ')} is estimated, not measured: {by}." for name, by in dict.fromkeys(pairs)]
+
+
 def assumptions(result: Result) -> list[str]:
     units = result["units"].values()
     lines = [
@@ -155,8 +160,6 @@ def assumptions(result: Result) -> list[str]:
         lines.append("The trains share the flow equally. The units, their streams and their curves are one train's.")
     if plant_of(result).get("duty", 1) < 1:
         lines.append("Nothing changes in a bed while the plant stands. Lifetimes are in running time.")
-    estimated = dict.fromkeys(pair for unit in units for pair in (unit.get("correlations") or {}).items())
-    lines += [f"The {name.replace('_', ' ')} is estimated, not measured: {source}." for name, source in estimated]
     if result.design is not None and not result["optimisation"]["confidence"]:
         lines.append("The constants are taken as exact, so the design has no margin for error in them.")
     if result["costs"]:

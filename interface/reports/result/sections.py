@@ -175,7 +175,9 @@ def _details(result: Result) -> list[Section]:
         ),
         *_section("Cycles", ("plots", list(plots.cycle_plots(result))), _grid([outlet_tables.cycle_listing(result)])),
         *_section("Prices", ("plots", list(plots.cost_plots(result))), ("table", design_tables.price_listing(result))),
-        *_section("The media's constants", _grid(basis.sorbent_listings(result))),
+        *_section(
+            "The media's constants", _grid(basis.sorbent_listings(result)), ("sentences", basis.estimates(result))
+        ),
         *_section(
             "Inside the units",
             ("plots", [*profile_plots.profile_plots(result), *plots.history_plots(result)]),
