@@ -23,7 +23,7 @@ from sorbflow.interface.page.messages import Question
 from sorbflow.interface.page.tasks import Tasks
 from sorbflow.interface.reports import formatting, listings
 from sorbflow.interface.reports.display import display_of
-from sorbflow.interface.reports.result import presenter
+from sorbflow.interface.reports.result import basis, presenter
 from sorbflow.interface.schema.case_schema import case_schema
 from sorbflow.labels import DECLARED
 from sorbflow.unit_models.costing.project import FITTED_FLOWS
@@ -115,8 +115,11 @@ def derived(result):
         yield in_si(np.interp(end, times, np.maximum.accumulate(curve)), result["totals"][name]["unit"])
     for cost in ((result["costs"] or {}).get("project_usd") or {}).values():
         yield in_si(float(f"{cost:.2g}"), "USD")
+    for key in ("capital_usd", "annual_usd", "present_worth_usd"):
+        if amount := (result["costs"] or {}).get(key):
+            yield from (in_si(float(f"{amount:.{digits}g}"), "USD") for digits in (2, 3))
     yield from (in_si(flow, "MGD") for flow in FITTED_FLOWS)
-    for sorbent in presenter.basis.sorbents_of(result).values():
+    for sorbent in basis.sorbents_of(result).values():
         yield from figures_of(sorbent)
 
 
@@ -225,7 +228,9 @@ def test_every_mass_of_a_solute_or_a_total_says_what_it_is_weighed_as(capsys, mo
     total = {"limits.total.hardness": {"solutes": ["Cr"], "discharge": "1 mg/L as CrO4"}}
     result = sorbflow.simulate(sorbflow.load("chromium-prototype", {"feed.solutes.Cr": "7 mg/L as CrO4"} | total))
     presenter.print_summary(result)
-    rows = re.findall(r"<tr>.*?</tr>|<p.*?</p>", presenter.report(result).rpartition("<body")[2], flags=re.DOTALL)
+    rows = re.findall(
+        r"<tr>.*?</tr>|<p\b.*?</p>|<dd>.*?</dd>", presenter.report(result).rpartition("<body")[2], flags=re.DOTALL
+    )
     lines = [*capsys.readouterr().out.splitlines(), *(text_of(row) for row in rows)]
     masses = [
         line for line in lines if re.search(r"\d mg/L", line) and not re.search("Alkalinity|organic carbon", line)
