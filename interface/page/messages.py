@@ -86,6 +86,7 @@ class Edit(Message):
         "lag",
         "parallel",
         "recycle",
+        "return",
         "rename",
         "tick",
         "series",

@@ -8,6 +8,7 @@ from typing import Any
 
 from ....errors import InputError
 from ....properties.overlay import overlaid
+from ....unit_models.junctions import OUTLET
 from ..reading.document import Document, entry
 from ..reading.ties import with_inherited
 from ..tables.schema import FEED
@@ -53,6 +54,14 @@ def _hand_over_share(document: Document, old: str, new: str | None) -> None:
     _forget_shares(document, old)
 
 
+def _rename_branch(document: Document, splitter: str, old: str, new: str) -> None:
+    """The branch keeps its share or its flow, and their bounds."""
+    for key in _SHARES:
+        rekey(document["units"].get(splitter, {}).get(key, {}), lambda branch: new if branch == old else branch)
+    paths = {f"units.{splitter}.{key}.{old}": f"units.{splitter}.{key}.{new}" for key in _SHARES}
+    repoint(document, lambda path: paths.get(path, path))
+
+
 def _share_tables(document: Document) -> list[dict[str, Any]]:
     return [unit[key] for unit in document["units"].values() for key in _SHARES if key in unit]
 
@@ -90,7 +99,10 @@ def add_unit(document: Document, name: str, table: dict[str, Any], after: str | 
     """In series: behind the unit named, or else at the end."""
     with _rewiring(document) as sources:
         after = after or [FEED, *sources][-1]
-        _redirect(sources, after, [name])
+        if after != FEED and type_of(document, after) == "splitter":  # its recycles stay as they are
+            _rename_branch(document, after, OUTLET, name)
+        else:
+            _redirect(sources, after, [name])
         _insert(sources, after, {name: [after]})
         document.setdefault("units", {})[name] = table
 
@@ -147,6 +159,50 @@ def add_recycle(document: Document, name: str) -> None:
         _insert(sources, last, {split: [last]})
         sources[first] = [mix]
         document["units"] |= {mix: {"type": "mixer"}, split: {"type": "splitter", "fractions": {mix: 0.5}}}
+
+
+def _upstream(document: Document, name: str, through: Sequence[str] | None = None) -> list[str]:
+    """The units whose water reaches this one by no recycle, and `through` only these types if any are given."""
+    sources, reached = sources_of(document), [name]
+    for unit in reversed(list(sources)[: list(sources).index(name)]):
+        if any(unit in sources[later] for later in reached) and (not through or type_of(document, unit) in through):
+            reached.insert(0, unit)
+    return reached[:-1]
+
+
+def return_points(document: Document, splitter: str) -> list[str]:
+    """The units ahead of which a recycle may return, so that its loop holds a vessel and parts no lead-lag beds."""
+    unfit = [*_upstream(document, splitter, JUNCTIONS), *document.get("cycle", {}).get("lead_lag", [])[1:]]
+    units = (unit for unit in _upstream(document, splitter) if unit not in unfit)
+    return [unit for unit in units if type_of(document, unit) != "mixer" and not recycle_of(document, unit)]
+
+
+def return_point(document: Document, splitter: str) -> str | None:
+    """The first unit that its recycle enters, past any mixers."""
+    sources, reached = sources_of(document), recycle_of(document, splitter)
+    for unit, inlets in sources.items():
+        if reached and reached in inlets and type_of(document, reached) == "mixer":
+            reached = unit
+    return reached
+
+
+def return_recycle(document: Document, splitter: str, target: str) -> None:
+    """The recycle's mixer moves ahead of the target. One that also joins other streams stays, and one is added."""
+    if not (mixer := recycle_of(document, splitter)) or target not in return_points(document, splitter):
+        raise InputError(f"The recycle cannot return to '{target}'. Choose a unit upstream of it.")
+    with _rewiring(document) as sources:
+        sources[mixer].remove(splitter)
+        if len(sources[mixer]) == 1:
+            (above,) = sources.pop(mixer)
+            for heir in (unit for unit, inlets in sources.items() if mixer in inlets):
+                _rename_branch(document, above, mixer, heir)
+            _redirect(sources, mixer, [above])
+        else:
+            _rename_branch(document, splitter, mixer, mixer := free_name(document, "mix"))
+            document["units"][mixer] = {"type": "mixer"}
+        _rename_branch(document, sources[target][0], target, mixer)
+        _insert(sources, [FEED, *sources][list(sources).index(target)], {mixer: [*sources[target], splitter]})
+        sources[target] = [mixer]
 
 
 def _remove_branch(document: Document, splitter: str, mixer: str) -> None:
@@ -224,8 +280,14 @@ def remove_unit(document: Document, name: str) -> None:
         return _remove_branch(document, name, mixer)
     _remove_from_its_line(document, name)
     # A loop that is left empty goes, and that may empty one around it.
-    while empty := next((n for n, own in sources_of(document).items() if own == [recycle_of(document, n)]), None):
-        _remove_branch(document, empty, sources_of(document)[empty][0])
+    while empty := next(_empty_loops(document), None):
+        _remove_branch(document, *empty)
+
+
+def _empty_loops(document: Document) -> Iterator[tuple[str, str]]:
+    for splitter in document["units"]:
+        if (mixer := recycle_of(document, splitter)) and mixer in _upstream(document, splitter, JUNCTIONS):
+            yield splitter, mixer
 
 
 def _remove_from_its_line(document: Document, name: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from ....flowsheets.cases.editing.flowsheet_steps import JUNCTIONS, recycle_of, sources_of
+from ....flowsheets.cases.editing.flowsheet_steps import JUNCTIONS, recycle_of, return_point, return_points, sources_of
 from ....flowsheets.cases.reading.document import Document, entry
 from ....flowsheets.cases.tables.study_schema import PARAMETERS
 from ....properties.sorbents.library import library
@@ -27,19 +27,19 @@ def sections_of(document: Document) -> list[dict[str, Any]]:
     unit_kinds, laws = (_titled(tables[key]["additionalProperties"]) for key in ("units", "sorbents"))
     total = tables["limits"]["properties"]["total"]["additionalProperties"]
     totals = [form.named("limits.total", name, total, "total") for name in entry(document, "limits.total") or ()]
-    facts = [form.card("solutes", "Facts about solutes", tables["solutes"])] * bool(form.fields.solutes)
+    facts = [form.card("solutes", "Properties of the solutes", tables["solutes"])] * bool(form.fields.solutes)
     cycle = [form.card("cycle", "Cycle", tables["cycle"], ["remove"] * ("cycle" in document))]
-    bank = form.card("plant", "Trains side by side", tables["plant"], ["remove"] * ("plant" in document))
+    bank = form.card("plant", "Parallel trains", tables["plant"], ["remove"] * ("plant" in document))
     naming = {"type": "object", "properties": {key: tables[key] for key in ("title", "source")}}
     sections = [
         _section(
             "The water", [form.card("feed", "Feed", tables["feed"]), *facts], "feed.solutes", "solute", "Concentration"
         ),
         _section(
-            "Sorbents",
+            "Adsorbents and resins",
             list(form.sorbents(laws)),
             "sorbents",
-            "sorbent",
+            "adsorbent",
             choices={
                 "Your own, from a data sheet or a test": [
                     [law, law_label(law)] for law in sorted(laws, key=lambda law: law != "freundlich")
@@ -59,7 +59,7 @@ def sections_of(document: Document) -> list[dict[str, Any]]:
             [form.card("limits", "At the outlet", tables["limits"]), *totals],
             "limits.total",
             "total",
-            "Most for the sum",
+            "Limit on the sum",
         ),
         _section(
             "The design question",
@@ -144,8 +144,16 @@ class _Form:
             actions = ["up", "down", "copy", *["lag"] * (kind == "fixed-bed"), "parallel", "recycle", "remove"]
             actions = ["remove"] * bool(recycle_of(self._document, name)) if kind in JUNCTIONS else actions
             about = f"{kind}, fed by {' and '.join('the feed' if n == 'feed' else n for n in sources)}"
-            about += f", like {like}" * bool(like) + ", swaps places" * (name in train)
-            yield self.named("units", name, kinds.get(kind, {}), kind, actions, about)
+            about += f", like {like}" * bool(like) + ", in lead-lag" * (name in train)
+            card = self.named("units", name, kinds.get(kind, {}), kind, actions, about)
+            yield self._recycle(card, name) if kind == "splitter" and recycle_of(self._document, name) else card
+
+    def _recycle(self, card: Card, splitter: str) -> Card:
+        now, mixer = return_point(self._document, splitter), recycle_of(self._document, splitter)
+        for field in card["fields"]:
+            field["label"] += " (recycled)" * field["path"].endswith(f".{mixer}")
+        points = dict.fromkeys([*return_points(self._document, splitter), now])  # a file may have it elsewhere
+        return card | {"returns": {"to": now, "choices": [[point, point] for point in points]}}
 
     def changes(self, schema: Schema) -> Iterator[Card]:
         changes = entry(self._document, "feed.changes") or []

@@ -56,6 +56,8 @@ def taken(document: Document, step: Edit, remarks: list[str] | None = None) -> D
         ADDERS[step.path](document, step.name.strip(), step.text.strip())
     elif step.do == "rename" and table in NOUNS and (table == "sorbents" or entry(document, step.path) is not None):
         rename(document, table, name, step.text.strip())
+    elif step.do == "return" and table == "units" and entry(document, step.path) is not None:
+        flowsheet_steps.return_recycle(document, name, step.text)
     elif entry(document, step.path) is None or step.do not in (_UNIT_STEPS if table == "units" else ("remove",)):
         raise _gone(step.path)
     elif table == "units":
