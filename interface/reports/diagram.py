@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ...flowsheets.cases.reading.ties import with_inherited
 from ...flowsheets.results.result import Result
+from ...properties.quantities import Measure
 from .display import Display, display_of
 from .formatting import number
 from .result.wording import bank_text, modelled
@@ -12,6 +14,7 @@ from .result.wording import bank_text, modelled
 WIDTH, HEIGHT = 160, 88
 _GAP_ALONG, _GAP_ACROSS, _MARGIN = 36, 24, 10
 _LONGEST_LINE = 21
+_VOLUME, _FLOW = Measure("a volume", "m^3", "1 L"), Measure("a flow", "m^3/s", "1 L/h")
 Point = tuple[float, float]
 Stream = tuple[str, str]
 
@@ -48,6 +51,7 @@ def lay_out(result: Result) -> Diagram:
     sources = {"feed": [], **{name: unit["inlet"] for name, unit in units.items()}, "": [list(units)[-1]]}
     streams = [(inlet, name) for name, inlets in sources.items() for inlet in inlets]
     description = "; ".join(f"{source} to {target or 'treated water'}" for source, target in streams)
+    description += "".join(f"; {name} to its strip tank and back" for name in _strip_tanks(result))
     caption = f"{bank}. Each is as drawn, and their outlets are blended." if (bank := bank_text(result)) else ""
     return Diagram([_draw(result, streams, upright) for upright in (False, True)], f"Flowsheet: {description}", caption)
 
@@ -55,7 +59,7 @@ def lay_out(result: Result) -> Diagram:
 def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
     """A rank for each step from the feed. A stream that skips ranks keeps a slot clear in each.
 
-    Each recycle runs back in a lane of its own, beside all the boxes.
+    Each recycle runs back in a lane of its own, beside all the boxes. A strip tank stands beside its membrane.
     """
     rank, order = {"feed": 0}, ["feed", *result["units"], ""]
     recycles = [(source, target) for source, target in streams if order.index(source) > order.index(target)]
@@ -66,14 +70,19 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
     for stream in streams:
         for skipped in range(rank[stream[0]] + 1, rank[stream[1]]):
             slots[skipped].append(stream)
-    abreast = max(map(len, slots))
+    tanks = _strip_tanks(result)
+    for name in tanks:
+        slots[rank[name]].insert(slots[rank[name]].index(name) + 1, (name,))
+    # A tank at the edge is left out of the centring, so that the water's line stays straight.
+    centred = [len(row) - any(row[-1] == (name,) for name in tanks) for row in slots]
+    abreast = max(centred)
     long, broad = (HEIGHT, WIDTH) if upright else (WIDTH, HEIGHT)
 
     def placed(along: float, across: float) -> Point:
         return (across, along) if upright else (along, across)
 
     def corner(r: int, slot: object) -> Point:
-        position = slots[r].index(slot) + (abreast - len(slots[r])) / 2
+        position = slots[r].index(slot) + (abreast - centred[r]) / 2
         return _MARGIN + r * (long + _GAP_ALONG), _MARGIN + position * (broad + _GAP_ACROSS)
 
     def path(*points: Point) -> str:
@@ -83,7 +92,14 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
         along, across = points[-1]
         return path(*points), path((along - 10, across - 5), (along, across), (along - 10, across + 5))
 
-    arrows, breadth = [], abreast * (broad + _GAP_ACROSS) - _GAP_ACROSS
+    arrows, breadth = [], max(corner(r, row[-1])[1] for r, row in enumerate(slots)) + broad - _MARGIN
+    for name in tanks:
+        along, across = corner(rank[name], name)
+        for share, way in ((0.7, 1), (0.3, -1)):
+            at, middle = along + share * long, across + broad + _GAP_ACROSS / 2
+            start, tip = middle - way * _GAP_ACROSS / 2, middle + way * _GAP_ACROSS / 2
+            head = path((at - 5, tip - 10 * way), (at, tip), (at + 5, tip - 10 * way))
+            arrows.append((path((at, start), (at, tip)), head))
     for source, target in streams:
         along, across = corner(rank[source], source)
         points = [(along + long, across + broad / 2)]
@@ -103,8 +119,20 @@ def _draw(result: Result, streams: list[Stream], upright: bool) -> Drawing:
         Box(*placed(*corner(rank[name], name)), _lines(result, name), name in units, behind * (name in units))
         for name in rank
     ]
+    boxes += [Box(*placed(*corner(rank[name], (name,))), lines, True, behind) for name, lines in tanks.items()]
     size = len(slots) * (long + _GAP_ALONG) - _GAP_ALONG, breadth
     return Drawing(upright, *placed(size[0] + 2 * _MARGIN, size[1] + 2 * _MARGIN), boxes, arrows)
+
+
+def _strip_tanks(result: Result) -> dict[str, list[str]]:
+    """The lines of each tank's box, by its membrane."""
+    display, tanks = display_of(result), {}
+    for name, unit in with_inherited(result["case"]["units"])[0].items():
+        if name in result["units"] and "strip_tank" in unit:
+            tanks[name] = ["Strip tank", display.show("volume_m3", float(_VOLUME.read(unit["strip_tank"])))]
+            if bleed := 3600 * _FLOW.read(unit.get("strip_bleed", "0 L/h")):
+                tanks[name].append(f"bleed {display.show('flow_m3_h', bleed)}")
+    return tanks
 
 
 def _lines(result: Result, name: str) -> list[str]:

@@ -29,8 +29,10 @@ def check_views(result, report, page):
     if found:
         assert [plot["title"] for plot in page["fronts"]["plots"]] == [track.title for track in found]
         assert page["fronts"]["shown"] < len(page["fronts"]["labels"])
+    tanks = sum("strip_tank" in unit for unit in result["case"]["units"].values())
+    assert page["html"]["flowsheet"].count(">Strip tank<") == 2 * tanks  # across the page, and down it
     for drawing in diagram.lay_out(result).drawings:
-        check_drawing(drawing, sum(len(unit["inlet"]) for unit in result["units"].values()) + 1)
+        check_drawing(drawing, sum(len(unit["inlet"]) for unit in result["units"].values()) + 1 + 2 * tanks)
 
 
 def check_drawing(drawing, streams):
