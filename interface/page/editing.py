@@ -7,6 +7,7 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, text_of
 from ...upgrade import upgrade
 from .building.description import described, unreadable
+from .building.names import question_on_removing
 from .building.steps import taken, with_entry
 from .case_text import rewritten
 from .messages import BuildRequest, Scenario
@@ -34,10 +35,13 @@ def edited(asked: BuildRequest) -> dict[str, Any]:
         if step:
             raise
         return {"text": text, "remarks": remarks, **unreadable(error)}
+    question = ""
     if step:
-        document = taken(document, step, remarks)
+        before, document = document, taken(document, step, remarks)
+        if step.do == "remove" and step.path.startswith("feed.solutes."):
+            question = question_on_removing(step.path.rpartition(".")[2], before, document)
     if step or asked.scenario.edits:
         text = rewritten(text, document, (step.path, step.text.strip()) if step and step.do == "rename" else None)
         # The text is the document, so it is the text that is described.
         document = document_in(file.model_copy(update={"content": text.encode()}))
-    return {"text": text, "remarks": remarks, **described(document, file.name)}
+    return {"text": text, "remarks": remarks, "question": question, **described(document, file.name)}

@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 _WORDS = {
     "ph": "pH",
     "toc": "total organic carbon",
     "peclet": "Peclet number",
-    "ebct": "contact time",
-    "min_lifetime": "least lifetime",
-    "max_pressure_drop": "greatest pressure drop",
-    "total_length": "total bed length",
+    "ebct": "EBCT",
+    "min_lifetime": "minimum bed life",
+    "max_pressure_drop": "maximum pressure drop",
+    "total_length": "total bed depth",
     "load": "loading time",
     "elute": "elution",
     "regenerate": "brine",
-    "lead_lag": "lead and lag beds",
+    "lead_lag": "lead-lag beds",
     "log_k": "log K",
     "rises": "rising edge's",
     "falls": "falling edge's",
@@ -27,8 +28,16 @@ _WORDS = {
     "k": "K",
     "vary": "bounds of",
     "density": "particle density",
-    "over": "time of the running mean",
+    "over": "averaging period",
     "samples": "samples that are averaged",
+    "capital_recovery": "capital recovery factor",
+    "regeneration": "reactivation",
+    "change_time": "downtime of a change-out",
+    "count": "number of cycles",
+    "max_count": "cycles allowed to reach cyclic steady state",
+    "in_series": "modules in series",
+    "in_parallel": "modules in parallel",
+    "pk": "pKa",
     "at": "start",
     "until": "end",
     "sd": "standard deviation",
@@ -38,20 +47,21 @@ _WORDS = {
 _WHOLE = {
     "feed.solutes": "Solutes in the feed",
     "limits.rule": "Drinking-water rule",
-    "limits.goal": "Share of the rule's limits to design for",
+    "limits.goal": "Design goal, as a share of the MCLs",
     "limits.elsewhere": "Left to another step",
     "limits.removal": "Removal limit",
-    "limits.discharge": "Discharge limit",
-    "limits.average": "Averaged limits",
-    "limits.average.over": "Time of the running mean",
+    "limits.discharge": "MCL or discharge limit",
+    "limits.average": "Running average limits",
+    "limits.average.over": "Averaging period",
     "limits.average.samples": "Samples that are averaged",
-    "limits.average.discharge": "Average limit",
+    "limits.average.discharge": "Running average limit",
     "plant.spares": "Spare trains",
+    "plant.staggered": "Staggered change-out",
     "plant.duty": "Share of the time running",
-    "optimise.depth": "Depth of a bed",
+    "optimise.depth": "Bed depth",
     "optimise.optional": "Units that may be left out",
     "optimise.reorder": "Units that may change places",
-    "optimise.velocity": "Velocity in a bed",
+    "optimise.velocity": "Hydraulic loading rate",
     "limits.ph": "Outlet pH limits",
     "costs.model": "What the cost counts",
     "costs.running": "Running cost",
@@ -78,8 +88,8 @@ _OF_A_SERIES = {"below_detection": "A value below detection counts as", "sheet":
 _OF_A_NAME = {
     "feed.solutes": "{} in the feed",
     "limits.removal": "Removal limit for {}",
-    "limits.discharge": "Discharge limit for {}",
-    "limits.average.discharge": "Average limit for {}",
+    "limits.discharge": "MCL or discharge limit for {}",
+    "limits.average.discharge": "Running average limit for {}",
     "history.future.solutes": "Future influent {}",
     "costs.credit": "Credit for {}",
     "units": "{}",
@@ -90,7 +100,7 @@ _LAWS = {
     "langmuir-kinetic": "Langmuir kinetics",
     "langmuir": "Langmuir isotherm",
     "dual-site-langmuir": "Langmuir isotherm on two kinds of site",
-    "freundlich": "Freundlich isotherm, as for activated carbon",
+    "freundlich": "Freundlich isotherm, as for GAC",
     "sips": "Sips isotherm",
     "ion-exchange": "Ion exchange with fixed separation factors",
     "mass-action": "Mass-action ion exchange, as for a resin",
@@ -103,7 +113,7 @@ _CHOICES = {
     "report.axis": {"time": "Time", "bed-volumes": "Bed volumes"},
     "optimise.objective": {
         "cost": "The lowest cost",
-        "lifetime": "The longest lifetime",
+        "lifetime": "The longest bed life",
         "flow": "The highest flow",
         "bed-volume": "The smallest bed volume",
         "footprint": "The smallest footprint",
@@ -118,6 +128,11 @@ _TABLES = (
 _PATH = re.compile(
     rf'(?<![\w./-])\[?((?:{_TABLES})(?:\.(?:"[^"]+"|[\w-]+(?:[,:]\d[\w-]*)*))+)(?<!\.toml)(?<!\.csv)(?<!\.xlsx)(?<!\.xls)(?<!\.txt)(?<!\.tsv)\]?(?![\w-])'
 )
+_SETTING = re.compile(rf'\b((?:[Ss]et|[Gg]ive) ){_PATH.pattern} = ("[^"]*"|\[[^\]]*\]|[\w-]+(?:\.\d+)?)')
+_TABLE = re.compile(rf"\[({_TABLES})\]")
+_INLINE_TABLE = re.compile(r", such as (?:\w+ = )?\{[^{}]*\}")
+# What stands in quotes is the user's own, such as the heading of a column.
+_KEY = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|“[^”]*”|(?<![\w./`-])([a-z]+(?:_[a-z]+)+)(?![\w/`-]|\.\w)""")
 
 
 def law_label(law: str) -> str:
@@ -191,9 +206,35 @@ def inner_label(keys: list[str]) -> str:
 def _in_a_sentence(path: str) -> str:
     label = entry_label(path)
     own_name = path.startswith(("units.", "sorbents.", "solutes.", "feed.solutes."))
-    return label if own_name else label[:1].lower() + label[1:]
+    return label if own_name or label[:2].isupper() else label[:1].lower() + label[1:]
 
 
 def without_paths(message: str) -> str:
     """For a reader who has no case file in front of them."""
-    return _PATH.sub(lambda found: f"“{entry_label(found[1])}”", message)
+    message = _SETTING.sub(_setting_in_words, _INLINE_TABLE.sub("", message))
+    message = re.sub(rf"\bUnset (?={_PATH.pattern})", "Clear ", message)
+    for pattern in (_PATH, _TABLE):
+        message = pattern.sub(lambda found: f"“{entry_label(found[1])}”", message)
+    return _KEY.sub(_key_in_words, message)
+
+
+def _setting_in_words(found: re.Match[str]) -> str:
+    verb, path, written = found.groups()
+    given = written.strip('[]"')
+    label = choice_label(path, given)
+    return f"{verb}{path} {'to' if verb.lower() == 'set ' else 'as'} {given if label == given else f'“{label}”'}"
+
+
+def _key_in_words(found: re.Match[str]) -> str:
+    return f"“{sentence_case(words(found[1]))}”" if found[1] and found[1] in _keys() else found[0]
+
+
+@cache
+def _keys() -> set[str]:
+    from ..schema.case_schema import case_schema  # which loads every model, and few messages need it
+
+    def keys_in(part: Any) -> set[str]:
+        members = part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
+        return set(part.get("properties", ()) if isinstance(part, dict) else ()).union(*map(keys_in, members))
+
+    return keys_in(case_schema())

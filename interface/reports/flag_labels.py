@@ -8,7 +8,7 @@ _LABELS = {
     "diameter": "Bed diameter",
     "depth": "Port depth",
     "volume": "Flask volume",
-    "exponent": "Freundlich exponent",
+    "exponent": "Freundlich exponent 1/n",
     "x": "Column for the x axis",
     "x_unit": "Unit of the x axis",
     "y": "Column of readings",
@@ -20,7 +20,7 @@ _LABELS = {
     "estimate": "Entries to estimate",
     "each": "Values for each test",
     "vary": "Entries to vary",
-    "limit": "Discharge limit",
+    "limit": "MCL or discharge limit",
     "decimal": "Decimal mark",
 }
 

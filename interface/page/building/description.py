@@ -6,10 +6,13 @@ from typing import Any
 
 from ....errors import InputError
 from ....flowsheets.cases.case import Case
-from ....flowsheets.cases.reading.document import Document
+from ....flowsheets.cases.reading.document import Document, entry
+from ....flowsheets.cases.slips import refuse_slips, slips
 from ....optimisation.life_spread import life_spread
+from ...reports.entry_labels import entry_label
 from ..controls import groups_of
 from ..uploads import checked_case
+from .fields import as_text
 from .form import cards_of, sections_of
 from .history_steps import attached
 from .problems import problems_of
@@ -21,6 +24,7 @@ def described(document: Document, name: str) -> dict[str, Any]:
     error: InputError | None = None
     try:
         case = checked_case(document, name)
+        refuse_slips(case)
     except InputError as refusal:
         error = refusal
     try:
@@ -33,7 +37,7 @@ def described(document: Document, name: str) -> dict[str, Any]:
     return {
         "version": hashlib.sha256(json.dumps([name, content], default=str).encode()).hexdigest()[:16],
         "display": json.dumps(document.get("report", {}), sort_keys=True, default=str),
-        "valid": case is not None,
+        "valid": error is None,
         "title": str(document.get("title") or name.removesuffix(".toml")),
         "source": str(document.get("source") or ""),
         "has_question": "optimise" in document,
@@ -43,6 +47,10 @@ def described(document: Document, name: str) -> dict[str, Any]:
         "sections": sections,
         "groups": groups_of(cards_of(sections), document, case),
         "problems": problems_of(error, document, cards_of(sections)) if error else [],
+        "queries": [
+            slip._asdict() | {"label": entry_label(slip.path), "given": as_text(entry(document, slip.path))}
+            for slip in (slips(case) if case else ())
+        ],
         "as_written": str(error or ""),
     }
 

@@ -16,6 +16,7 @@ from ....flowsheets.cases.reading.spellings import (
 from ....flowsheets.cases.tables.schema import FEED
 from ....properties.sorbents.library import library
 from ....properties.tables import check_name
+from ...reports.entry_labels import entry_label
 
 NOUNS = {"feed.solutes": "solute", "sorbents": "sorbent", "units": "unit", "limits.total": "total"}
 
@@ -87,6 +88,30 @@ def replace_solute(document: Document, old: str, new: str | None) -> None:
     repoint(document, new_path)
     if new is None:
         _drop_what_is_empty(document)
+
+
+def question_on_removing(solute: str, before: Document, after: Document) -> str:
+    """Names all that goes with a solute. Empty if nothing does."""
+    lost = []
+    for table, entries in tables_in(before, left_out=("assumed",)):
+        for path in (f"{table}.{key}" for key, given in entries.items() if not isinstance(given, dict)):
+            if (
+                table
+                and not path.startswith("feed.changes")
+                and path != f"feed.solutes.{solute}"
+                and entry(after, path) is None
+            ):
+                lost.append(_what_holds(path))
+    if entry(before, "feed.changes") != entry(after, "feed.changes"):
+        lost.append("Its changes in the feed")
+    return "\n• ".join([f"Remove {solute}? These go with it:", *dict.fromkeys(lost)]) if lost else ""
+
+
+def _what_holds(path: str) -> str:
+    table, name, *_ = path.split(".")
+    if table in ("sorbents", "units"):
+        return f"Its constants in {name}"
+    return "Its properties" if table == "solutes" else entry_label(path)
 
 
 def _drop_what_is_empty(document: Document) -> None:

@@ -39,6 +39,8 @@ def _reworded(path: str, error: InputError, document: Document, fields: dict[str
             yield field["path"], "missing." + f" Give it, such as {field['example']}." * bool(field["example"])
     elif path == "optimise.vary" and not entry(document, path):
         yield "optimise.objective", "nothing may vary. Tick “vary” beside each value that the optimiser may choose."
+    elif path.startswith("units.") and path.endswith(".inlet"):
+        yield path, f"{without_paths(error.problem)} The form has no field for this: Undo, or mend it under Case file."
     else:
         yield path, re.sub(r'such as "([^"]*)"', r"such as \1", without_paths(error.problem))
 

@@ -46,7 +46,15 @@ EXAMPLES = {
 }
 """By path or by key, where the example of the entry's kind of quantity would mislead."""
 
-RELABELLED = {("freundlich", "exponent"): ("Exponent", "Exponent 1/n")}  # some sheets give n
+RELABELLED = {
+    ("freundlich", "exponent"): ("Exponent", "Exponent 1/n"),  # some sheets give n
+    ("fixed-bed", "length"): ("Length", "Length (bed depth)"),
+    ("fixed-bed", "porosity"): ("Porosity", "Porosity (bed voids)"),
+    ("fixed-bed", "particle_diameter"): ("diameter", "diameter or mesh size"),
+    ("fixed-bed", "sorbent"): ("Sorbent", "Adsorbent or resin"),
+    ("stirred-tank", "sorbent"): ("Sorbent", "Adsorbent or resin"),
+    ("limits", "average"): ("Averaging period", "Averaging period (1 year for a running annual average)"),
+}
 
 UNSET = {"report.units": "As the case is written", "optimise.objective": "None"}
 """What a choice means when it is left out, where the schema has no default."""

@@ -1,6 +1,6 @@
 // The view in which a case is built, on the form that the server describes. Nothing here knows any unit or entry.
 
-import { goTo, identityOf, inTurn, take } from "./document.js";
+import { goTo, identityOf, inTurn, take, textOf } from "./document.js";
 import { linked, reveal } from "./links.js";
 import { Series } from "./series.js";
 import { questionProblems } from "./solving.js";
@@ -26,6 +26,20 @@ function Input({ field, id, invalid }) {
   return h(Entry, { ...shared, ...named, step: { do: "set", path }, text, placeholder: otherwise || (example && `e.g. ${example}`), class: otherwise ? "inherits" : null });
 }
 
+// A value that may be a slip is asked about until it is changed or kept.
+const openQueries = () => (state.about.queries ?? []).filter(({ path, given }) => form("kept")[path] !== given);
+
+function Query({ path, message, given, instead, impossible }) {
+  const keep = () => {
+    form("kept")[path] = given;
+    changed();
+  };
+  return h("p", { class: "wrong", role: "alert" },
+    !impossible && [linked(message), " "],
+    h(Button, { "data-key": `use ${path}`, onClick: () => take({ do: "set", path, text: instead }) }, `Use ${instead}`), " ",
+    !impossible && h(Button, { "data-key": `keep ${path}`, onClick: keep }, `Keep ${given}`));
+}
+
 function Field({ field, problems, folded }) {
   const { path, label, bounds } = field;
   const id = `entry-${path}`;
@@ -42,7 +56,16 @@ function Field({ field, problems, folded }) {
       field.varies && h("label", {}, h(Tick, { step: { do: "vary", path }, checked: bounds, "data-key": `vary ${path}`, "aria-label": `Vary ${label}` }), "vary"),
       field.solute && h(Button, { "data-key": `remove ${path}`, "aria-label": `Remove ${label}`, onClick: () => take({ do: "remove", path }) }, "×")),
     bounds && h("div", { class: "bounds" }, "from", bound("lower", 0), "to", bound("upper", 1)),
-    h(Wrong, { id: `${id}-wrong`, messages: problems.map(({ message }) => message) }));
+    h(Wrong, { id: `${id}-wrong`, messages: problems.map(({ message }) => message) }),
+    openQueries().filter((query) => query.path === path).map((query) => h(Query, query)));
+}
+
+function Returns({ path, to, choices }) {
+  const [id, step] = [`return-${path}`, { do: "return", path }];
+  const onChange = ({ target }) => take({ ...step, text: target.value });
+  return h("div", { class: "entry" },
+    h("label", { for: id }, "Returns to the inlet of"),
+    h("select", { id, "data-key": `return ${path}`, value: textOf(step, to), onChange }, options(choices)));
 }
 
 const Stray = ({ stray }) => stray && h(Button, { onClick: () => take({ do: "remove", path: stray }) }, "Remove that entry");
@@ -56,6 +79,7 @@ function Card({ card, problems }) {
     h("h3", {}, card.kind ? h(Name, { path, name: title }) : title),
     h("p", { class: "quiet" }, card.about),
     h("div", { class: "actions" }, card.actions.map(action)),
+    card.returns && h(Returns, { path, ...card.returns }),
     fields.map((field) => h(Field, { key: field.solute ? identityOf(field.path) : field.path.slice(path.length), field, folded, problems: at(field.path) })),
     at(path).map((problem) => h("p", { class: "wrong" }, `${problem.label}: `, linked(problem.message), " ", h(Stray, problem))),
     fields.some(({ minor }) => minor) && h(More, { name: `build ${path}` }));
@@ -81,18 +105,19 @@ function Adder({ path, noun, named, value, choices }) {
   const second = choices
     ? h("select", { ...bound(`add ${path}`, "text", "select"), value: text, "data-key": `kind ${path}`, "aria-label": `The new ${noun}` }, groups)
     : h("input", { ...bound(`add ${path}`, "text"), "data-key": `kind ${path}`, placeholder: value, "aria-label": `The new ${noun}: ${value.toLowerCase()}` });
-  return h("form", { class: "actions adder", onSubmit }, choices ? [second, name] : [name, second], h("button", { "data-key": `add ${path}` }, `Add a ${noun}`));
+  return h("form", { class: "actions adder", onSubmit }, choices ? [second, name] : [name, second], h("button", { "data-key": `add ${path}` }, `Add ${/^[aeio]/.test(noun) ? "an" : "a"} ${noun}`));
 }
 
 function status(problems, ofQuestion) {
   const count = ({ length }) => (length === 1 ? "One thing is" : `${length} things are`);
   if (problems.length) return `${count(problems)} still needed`;
+  if (openQueries().length) return "A value may be a slip. Change it or keep it, and then simulate";
   if (!ofQuestion) return "Checking the design question…";
   return ofQuestion.length ? `The case can be simulated. ${count(ofQuestion)} still needed to optimise it` : "The case is complete";
 }
 
 const simulate = () => inTurn(() => {
-  if (state.about.valid) return changed({ view: "what-if" });
+  if (state.about.valid) return openQueries().length ? reveal(openQueries()[0].path) : changed({ view: "what-if" });
   state.folds.needs = true;
   const first = state.about.problems.find(({ path }) => path);
   return first ? reveal(first.path) : changed();
@@ -117,7 +142,7 @@ export function Build() {
       add && h(Adder, add),
       add?.path === "feed.changes" && h(Series)))),
     h("div", { id: "progress", "aria-busy": !ofQuestion },
-      h("div", { id: "needs" }, h(Fold, { name: "needs", title: status(about.problems, ofQuestion) }, h("ul", {}, problems.map(need)))),
+      h("div", { id: "needs" }, h(Fold, { name: "needs", title: status(about.problems, ofQuestion) }, h("ul", {}, [...problems, ...openQueries().filter(({ impossible }) => !impossible)].map(need)))),
       h(Button, { id: "run-built", class: about.valid ? "primary" : null, onClick: simulate }, "Simulate")),
   ];
 }

@@ -90,6 +90,7 @@ export function take(step, { sliding = false, onlyOn = null } = {}) {
         const { doc } = state;
         const answer = await build(asFile(doc), step);
         if (doc !== state.doc) continue; // its text was typed in meanwhile
+        if (answer.question && !confirm(answer.question)) return null;
         if (answer.text !== doc.text) record(sliding ? step.path : null);
         if (step.do === "rename") follow(step);
         accept({ name: doc.name, text: answer.text }, answer);
@@ -144,7 +145,9 @@ export const open = (file, { view = null, saved = true, origin = null, continues
 });
 
 export const reset = () => inTurn(() => {
-  if (state.doc.text !== state.opened.text) record();
+  if (state.doc.text === state.opened.text) return;
+  if (!confirm("Reset discards all that you have entered or changed since this case was opened or begun. Reset it?")) return;
+  record();
   changed({ doc: state.opened });
   return describe();
 });

@@ -238,3 +238,55 @@ def test_one_bed_becomes_a_staggered_bank_on_an_averaged_limit(page):
     assert figure(page, "Lifetime") == pytest.approx(2356.7 / 24, rel=1e-3)
     for words in ("4 trains, staggered", "the blend's mean over 720 h", "Schedule of changes"):
         expect(page.locator("#results")).to_contain_text(words)
+
+
+def test_two_units_share_a_recycle_and_a_third_follows_it(page):
+    open_example(page, "arsenic-gallium-one-tank")
+    go(page, "build")
+    add(page, "units", "buffer", "tank")
+    key(page, "recycle units.buffer").click()
+    idle(page)
+    add(page, "units", "store", "tank")
+    fill_in(page, {"units.buffer.volume": "1 L", "units.store.volume": "2 L"})
+    key(page, "return units.recycle").press("ArrowUp")
+    assert needs(page) == "The case is complete"
+    page.click("#run-built")
+    settle(page)
+    assert page.locator("#flowsheet svg").first.get_attribute("aria-label") == (
+        "Flowsheet: feed to mix; recycle to mix; mix to first; first to buffer; buffer to recycle; recycle to store; "
+        "store to treated water"
+    )
+
+
+def test_removing_a_solute_and_reset_both_ask_first(page):
+    go(page, "build")
+    page.agrees = False
+    key(page, "remove feed.solutes.As").press("Enter")
+    idle(page)
+    assert "Its constants in algae" in page.questions[0] and "discharge limit for As" in page.questions[0]
+    assert key(page, "limits.discharge.As").input_value() == "0.25 mg/L"
+    page.agrees = True
+    key(page, "remove feed.solutes.As").press("Enter")
+    go(page, "what-if")
+    for page.agrees, solutes in ((False, 0), (True, 1)):
+        page.click("#reset")
+        settle(page)
+        assert "Reset discards" in page.questions.pop() and control(page, "feed.solutes.As").count() == solutes
+
+
+def test_slips_in_copying_a_data_sheet_are_queried_before_simulating(page):
+    go(page, "build")
+    page.select_option("#examples", "tce-carbon")
+    density, exponent = "sorbents.carbon.density", "sorbents.carbon.solutes.TCE.exponent"
+    fill_in(page, {"units.bed.particle_diameter": "12x40"})
+    assert "write 12x40 mesh" in needs(page)
+    fill_in(page, {"units.bed.particle_diameter": "12x40 mesh", density: "0.8 kg/m^3", exponent: "2.08"})
+    assert "2 things are still needed" in needs(page)
+    for path, meant in ((density, "800 kg/m^3"), (exponent, "0.481")):
+        key(page, f"use {path}").press("Enter")
+        expect(key(page, path)).to_have_value(meant)
+    fill_in(page, {exponent: "1.05"})
+    page.click("#run-built")
+    expect(key(page, exponent)).to_be_focused()
+    key(page, f"keep {exponent}").press("Enter")
+    assert needs(page) == "The case is complete"

@@ -68,6 +68,19 @@ def test_a_recycle_comes_and_goes_with_its_junctions():
     assert tomllib.loads(after(text, ("remove", "units.recycle"))) == tomllib.loads(TEXT)
 
 
+def test_a_unit_added_after_a_recycle_is_outside_it_until_the_recycle_is_told_otherwise():
+    text = after(TEXT, ("recycle", "units.second"), ("vary", "units.recycle.fractions.mix", "yes"))
+    text = after(text, ("add", "units", "tank"), ("set", "units.tank.volume", "1 L"))
+    tail = {"recycle": ["second"], "tank": ["recycle"]}
+    assert streams(text) == {"first": ["feed"], "mix": ["first", "recycle"], "second": ["mix"], **tail}
+    both = after(text, ("return", "units.recycle", "first"))
+    assert streams(both) == {"mix": ["feed", "recycle"], "first": ["mix"], "second": ["first"], **tail}
+    assert "units.recycle.fractions.mix" in paths_in(both)
+    assert tomllib.loads(after(both, ("return", "units.recycle", "second"))) == tomllib.loads(text)
+    with pytest.raises(InputError, match="upstream"):
+        after(text, ("return", "units.recycle", "tank"))
+
+
 def test_a_lag_bed_makes_a_cycle_that_goes_with_it():
     text = after(TEXT, ("lag", "units.second"))
     assert sorbflow.load(tomllib.loads(text)).spec.cycle.lead_lag == ["second", "lag"]
@@ -81,9 +94,14 @@ def test_any_steps_on_the_units_leave_a_valid_case_and_its_comments(choices):
     text = TEXT
     for which, what in choices:
         cards = [c for s in sections_of(tomllib.loads(text)) for c in s["cards"] if c["path"].startswith("units.")]
-        card = (vessels := [card for card in cards if card["actions"]])[which % len(vessels)]
-        actions = [a for a in card["actions"] if a != "lag" and (a != "remove" or len(vessels) > 1)]
+        card = (acting := [card for card in cards if card["actions"]])[which % len(acting)]
+        is_last = [other for other in acting if "returns" not in other] == [card]
+        actions = [a for a in card["actions"] if a != "lag" and (a != "remove" or not is_last)]
         text = after(text, (actions[what % len(actions)], card["path"]))
+        units = [c for s in sections_of(tomllib.loads(text)) for c in s["cards"] if "returns" in c]
+        for recycle in units[which % 3 :][:1]:
+            points = recycle["returns"]["choices"]
+            text = after(text, ("return", recycle["path"], points[what % len(points)][0]))
         sorbflow.load(tomllib.loads(text))
         assert "# From the permit\n[limits]\nremoval = 0.8  # agreed in May" in text
 
@@ -181,8 +199,23 @@ def test_every_example_has_a_form_in_plain_words_and_keeps_its_text(name):
     assert len(set(changed.splitlines()) - set(text.splitlines())) == 1
 
 
+@pytest.mark.parametrize(
+    ("written", "shown"),
+    [
+        ('Set costs.model = "plant".', "Set “What the cost counts” to “The whole plant”."),
+        ("Set limits.ph = [6, 9], or your own.", "Set “Outlet pH limits” to 6, 9, or your own."),
+        ("Unset simulate.duration to go on.", "Clear “Length of the run” to go on."),
+        ("Give strip_bleed, or remove [cycle].", "Give “Strip bleed”, or remove “Cycle”."),
+        ('Give the recycle a flow, such as flows = { mixer = "1 L/min" }.', "Give the recycle a flow."),
+        ("The column 'sorbent_mass' of my_well in strip_flow.csv", None),
+    ],
+)
+def test_a_message_speaks_of_the_form_and_not_of_the_file(written, shown):
+    assert without_paths(written) == (shown or written)
+
+
 def test_a_message_names_fields_and_not_flags_or_paths():
     with worded_by(PageWording()):
         message = f"in a.toml, remove sorbent_mass{aside('unset')}, set limits.discharge.As, and give {option('c0')}."
-    said = "in a.toml, remove sorbent_mass, set “Discharge limit for As”, and give “Feed concentration”."
+    said = "in a.toml, remove “Sorbent mass”, set “MCL or discharge limit for As”, and give “Feed concentration”."
     assert without_paths(message) == said

@@ -218,7 +218,7 @@ def test_a_pin_from_another_case_leaves_the_open_one_s_curve_in_sight(page):
 def test_an_optimum_moves_the_sliders_and_outlives_a_change_of_units_and_undo(page):
     open_example(page, "chromium-prototype")
     assert "cannot be built" in page.inner_text("#warnings")
-    page.click("#warnings a >> text=Greatest pressure drop")
+    page.click("#warnings a >> text=Maximum pressure drop")
     expect(control(page, "optimise.max_pressure_drop")).to_be_focused()
     page.click("#optimise")
     page.wait_for_selector("#optimum")
