@@ -20,7 +20,7 @@ _LABELS = {
     "estimate": "Entries to estimate",
     "each": "Values for each test",
     "vary": "Entries to vary",
-    "limit": "MCL or discharge limit",
+    "limit": "Discharge limit (or MCL)",
     "decimal": "Decimal mark",
 }
 

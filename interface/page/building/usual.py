@@ -53,6 +53,7 @@ RELABELLED = {
     ("fixed-bed", "particle_diameter"): ("diameter", "diameter or mesh size"),
     ("fixed-bed", "sorbent"): ("Sorbent", "Adsorbent or resin"),
     ("stirred-tank", "sorbent"): ("Sorbent", "Adsorbent or resin"),
+    ("limits", "discharge"): ("Discharge limit", "Discharge limit (or MCL)"),
     ("limits", "average"): ("Averaging period", "Averaging period (1 year for a running annual average)"),
 }
 

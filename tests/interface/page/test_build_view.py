@@ -263,7 +263,7 @@ def test_removing_a_solute_and_reset_both_ask_first(page):
     page.agrees = False
     key(page, "remove feed.solutes.As").press("Enter")
     idle(page)
-    assert "Its constants in algae" in page.questions[0] and "discharge limit for As" in page.questions[0]
+    assert "Its constants in algae" in page.questions[0] and "Discharge limit for As" in page.questions[0]
     assert key(page, "limits.discharge.As").input_value() == "0.25 mg/L"
     page.agrees = True
     key(page, "remove feed.solutes.As").press("Enter")

@@ -217,5 +217,5 @@ def test_a_message_speaks_of_the_form_and_not_of_the_file(written, shown):
 def test_a_message_names_fields_and_not_flags_or_paths():
     with worded_by(PageWording()):
         message = f"in a.toml, remove sorbent_mass{aside('unset')}, set limits.discharge.As, and give {option('c0')}."
-    said = "in a.toml, remove “Sorbent mass”, set “MCL or discharge limit for As”, and give “Feed concentration”."
+    said = "in a.toml, remove “Sorbent mass”, set “Discharge limit for As”, and give “Feed concentration”."
     assert without_paths(message) == said
