@@ -1,15 +1,23 @@
 """Values that read well, but are probably slips in copying a data sheet."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ...errors import InputError
 from ...properties.sorbents.freundlich import Freundlich
-
-if TYPE_CHECKING:
-    from .case import Case
+from .tables.schema import CaseSpec
 
 _LIGHTEST = 10.0  # kg/m^3: a thousandth of a solid denser than any sorbent, and less than the dry mass of a gel
+
+
+class _ReadCase(Protocol):
+    """What is needed of a `Case`, which itself asks for its slips."""
+
+    source: str
+    spec: CaseSpec
+    quantities: dict[str, Any]
+    peak_feed: dict[str, float]
+    molar_masses: dict[str, float]
 
 
 class Slip(NamedTuple):
@@ -21,7 +29,7 @@ class Slip(NamedTuple):
     impossible: bool
 
 
-def slips(case: "Case") -> Iterator[Slip]:
+def slips(case: _ReadCase) -> Iterator[Slip]:
     for path, density in case.quantities.items():
         if path.endswith((".density", ".bulk_density")) and density < _LIGHTEST:
             instead = str(density.written(1000 * density))
@@ -32,7 +40,7 @@ def slips(case: "Case") -> Iterator[Slip]:
             yield from _inverted_exponents(case, name, sorbent)
 
 
-def _inverted_exponents(case: "Case", name: str, sorbent: Freundlich) -> Iterator[Slip]:
+def _inverted_exponents(case: _ReadCase, name: str, sorbent: Freundlich) -> Iterator[Slip]:
     """A 1/n above 1 is rare, but real. A fit gives a loading in place of K, and never inverts its exponent."""
     for solute, law in sorbent.solutes.items():
         if law.k is None or law.exponent <= 1 or not (fed := case.peak_feed.get(solute)):
@@ -47,7 +55,7 @@ def _inverted_exponents(case: "Case", name: str, sorbent: Freundlich) -> Iterato
         yield Slip(f"sorbents.{name}.solutes.{solute}.exponent", message, instead, held > 1)
 
 
-def refuse_slips(case: "Case") -> None:
+def refuse_slips(case: _ReadCase) -> None:
     if errors := [InputError(slip.message, case.source, slip.path) for slip in slips(case) if slip.impossible]:
         errors[0].others = tuple(errors[1:])
         raise errors[0]

@@ -231,10 +231,10 @@ def _key_in_words(found: re.Match[str]) -> str:
 
 @cache
 def _keys() -> set[str]:
-    from ..schema.case_schema import case_schema  # which loads every model, and few messages need it
+    from ...flowsheets.cases.tables.schema import CaseSpec  # which loads every model, and few messages need it
+    from ...properties.tables import Table
 
-    def keys_in(part: Any) -> set[str]:
-        members = part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
-        return set(part.get("properties", ()) if isinstance(part, dict) else ()).union(*map(keys_in, members))
+    def keys_of(table: type[Table]) -> set[str]:
+        return set(table.model_fields).union(*map(keys_of, table.__subclasses__()))
 
-    return keys_in(case_schema())
+    return keys_of(CaseSpec) | keys_of(Table)
