@@ -4,6 +4,7 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
+from ...properties.quantities import Quantity
 from .building.fields import Field, as_text
 from .building.form import Card
 from .building.usual import NOT_DETECTED
@@ -42,8 +43,21 @@ def _control(field: Field, document: Document, case: Case | None) -> dict[str, A
         "text": field["text"] or used,
         "varied": " to ".join(field["bounds"] or ()),
         "slider": None if quantity is None else slider(quantity, field["quantity"] or {}, bounds),
+        "amount": None if case is None or quantity is None else _amount(quantity, case),
         "minor": field["text"] == NOT_DETECTED
         or not (
             field["text"] or field["inherited"] or field["required"] or path.startswith(("report.", "costs.model"))
         ),
+    }
+
+
+def _amount(quantity: Quantity, case: Case) -> dict[str, Any]:
+    """What the table of pins needs to show another value of the same `kind` in this one's unit."""
+    zero = quantity.in_own_unit(0.0)
+    return {
+        "si": float(quantity),
+        "kind": repr((quantity.kind, quantity.scale, case.molar_masses.get(quantity.solute or ""))),
+        "unit": quantity.unit,
+        "zero": zero,
+        "factor": quantity.in_own_unit(1.0) - zero,
     }

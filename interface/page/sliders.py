@@ -20,13 +20,13 @@ def _design_bounds(value: Quantity, given: Any) -> tuple[Quantity, Quantity] | N
 
 
 def slider(value: Quantity, about: Mapping[str, Any], varied: Any) -> dict[str, Any]:
-    """In the unit of the lower bound, or else of the value. A logarithmic slider's step is in decades."""
+    """In the value's unit, so that a move keeps it. A logarithmic slider's step is in decades."""
     bounds = _design_bounds(value, varied)
-    scale = bounds[0] if bounds else value
-    ends = bounds or _range(value, about)
-    low, high, now = (
-        float(f"{scale.in_own_unit(si):.10g}") for si in (min(ends[0], value), max(ends[1], value), value)
-    )
+    now = float(f"{value.in_own_unit(value):.10g}")
+    # A bound that is converted has digits that nobody wrote.
+    digits = 4 if bounds and any(end.unit != value.unit for end in bounds) else 10
+    low, high = (float(f"{value.in_own_unit(si):.{digits}g}") for si in bounds or _range(value, about))
+    low, high = min(low, now), max(high, now)
     # A pH or a fraction is thought of in even steps, however near to zero its range starts.
     even = (
         high - low <= 2 * _STEPS if value.whole else not value.si and high <= 14 and low >= 0.01 and _is_closed(about)
@@ -43,7 +43,7 @@ def slider(value: Quantity, about: Mapping[str, Any], varied: Any) -> dict[str, 
         "high": high,
         "step": step,
         "log": logarithmic,
-        "unit": scale.unit,
+        "unit": value.unit,
         "whole": value.whole,
     }
 

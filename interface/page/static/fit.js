@@ -1,7 +1,7 @@
 // The view in which laboratory files are fitted.
 
 import { inTurn, open, versionNow } from "./document.js";
-import { complain, Flags, Outcome, run, typedIn } from "./forms.js";
+import { Cleared, clear, complain, Flags, Outcome, run, stop, typedIn } from "./forms.js";
 import { linked } from "./links.js";
 import { asFile, ask, downloadReport, uploads } from "./server.js";
 import { changed, reporting, state } from "./state.js";
@@ -15,19 +15,19 @@ function question() {
   return JSON.stringify([state.fit.choice, options, options.estimate ? versionNow() : null, state.fit.base ?? null]);
 }
 
+const namesOf = (files) => files.map(({ name }) => name).join(", ");
 const isCurrent = () => state.fit.result?.question === question();
 
-// What was said of one test does not hold for another. Only what has been typed since its last fit is for the new one.
+// All that is in the form was said of the last test, fitted or not. That test's fit is set aside, as the new file may be the wrong one.
 export async function fitFiles(chosen) {
   await inTurn(() => changed({ view: "fit" }));
   const files = await uploads(chosen).catch((error) => complain("fit", error, question()));
   if (!files) return;
-  if (JSON.stringify(files) !== JSON.stringify(state.fit.files)) {
-    const [typed, used] = [Object.entries(typedIn("fit")), state.fit.used ?? {}];
-    const dropped = typed.filter(([name, text]) => used[name] === text);
-    const earlier = dropped.length ? { names: state.fit.files.map(({ name }) => name).join(", "), values: Object.fromEntries(dropped) } : null;
-    state.forms.fit = Object.fromEntries(typed.filter(([name, text]) => used[name] !== text));
-    state.fit = { files, choice: (state.fit.choice ?? 0) + 1, result: null, error: null, earlier, base: state.fit.base };
+  const last = state.fit;
+  if (JSON.stringify(files) !== JSON.stringify(last.files)) {
+    const aside = last.result ? { files: last.files, choice: last.choice, result: last.result, typed: typedIn("fit") } : last.aside;
+    const earlier = last.files.length ? (clear("fit", namesOf(last.files)) ?? (last.result ? null : last.earlier)) : null;
+    state.fit = { files, choice: (last.choice ?? 0) + 1, result: null, error: null, earlier, aside, base: last.base };
   }
   await fit();
 }
@@ -37,7 +37,6 @@ async function fit() {
   const [{ files }, options] = [state.fit, typedIn("fit")];
   const built = state.fit.base ?? (options.estimate ? state.doc : null);
   const scenario = built && { file: asFile(built) };
-  state.fit.used = options;
   await run("fit", question(), (stopper) => ask("fit", { files, options, scenario }, "Fitting", stopper));
   // On a small screen the form fills the view, and nothing would seem to have happened.
   setTimeout(() => {
@@ -46,14 +45,15 @@ async function fit() {
   });
 }
 
-function Earlier() {
-  const { earlier } = state.fit;
-  const again = () => {
-    state.forms.fit = { ...earlier.values, ...typedIn("fit") };
-    state.fit.earlier = null;
-    fit();
+function Aside() {
+  const { aside, base } = state.fit;
+  const back = () => {
+    const { typed, ...fitted } = aside;
+    stop("fit");
+    state.forms.fit = typed;
+    changed({ fit: { ...fitted, error: null, base } });
   };
-  return earlier && h(Notice, { id: "earlier" }, `What you gave for ${earlier.names} has been cleared, as this is another test. `, h(Button, { onClick: again }, "Use it for this one too"));
+  return aside && h(Button, { id: "back-to-fit", onClick: back }, `Back to the fit of ${namesOf(aside.files)}`);
 }
 
 // A fit that is kept is the case on which the next one builds, as with the command's --case.
@@ -86,11 +86,12 @@ export function Fit() {
     h("h1", {}, "Fit laboratory data"),
     h("div", { class: "drop" },
       h(FileButton, { id: "choose-data", inputId: "data-upload", multiple: true, onChosen: fitFiles }, "Choose files…"), " ",
-      h("span", { id: "data-names" }, files.map(({ name }) => name).join(", ") || "or drop them anywhere on the page: CSV, TSV, xlsx, xls or a logger's text.")),
+      h("span", { id: "data-names" }, namesOf(files) || "or drop them anywhere on the page: CSV, TSV, xlsx, xls or a logger's text."), " ",
+      h(Aside)),
     h(Base),
-    h(Earlier),
+    h(Cleared, { name: "fit", id: "earlier", kind: "test", onRestored: fit }),
     h("form", { id: "fit-form", onSubmit },
-      h("p", { class: "quiet" }, "Say what you know of the test: every field is optional. Give units, as in 4 mL/min, and part several values with semicolons."),
+      h("p", { class: "quiet" }, "Say what you know of the test: every field is optional. Give units, as in 4 mL/min, and separate several values with semicolons."),
       h(Flags, { name: "fit", more: MORE }),
       h("div", { class: "actions" },
         h("button", { id: "run-fit", class: "primary", disabled: !files.length }, "Fit"),

@@ -58,10 +58,20 @@ function figureRows(columns) {
   })]).filter(([, cells]) => cells.some((cell) => cell !== "–"));
 }
 
+// Likewise for the inputs. What is no plain number, as "12x40 mesh" or "<2 ng/L", stays as it was written.
+function inOneUnit(entries) {
+  const isPlain = (entry) => entry?.amount?.unit && entry.text.endsWith(entry.amount.unit) && Number.isFinite(Number(entry.text.slice(0, -entry.amount.unit.length)));
+  const first = entries.find(isPlain)?.amount;
+  return entries.map((entry) => {
+    if (!isPlain(entry) || entry.amount.kind !== first.kind || entry.amount.unit === first.unit) return entry?.text ?? "–";
+    return `${Number((first.zero + first.factor * entry.amount.si).toPrecision(4))} ${first.unit}`;
+  });
+}
+
 function entryRows(columns) {
   const tables = columns.map(({ entries }) => new Map(entries));
   return [...new Set(tables.flatMap((table) => [...table.keys()]))]
-    .map((name) => [name, tables.map((table) => table.get(name) ?? "–")])
+    .map((name) => [name, inOneUnit(tables.map((table) => table.get(name)))])
     .filter(([, cells]) => new Set(cells).size > 1);
 }
 

@@ -72,8 +72,8 @@ async function run(job, about) {
 async function simulate(own, scenario) {
   const { about, stopper } = own;
   const key = keyOf(about);
-  const entries = about.groups.flatMap((group) => group.controls).filter(({ text }) => text).map(({ name, text }) => [name, text]);
-  const tagged = (answer) => ({ ...answer, key, version: about.version, doc: about.doc, entries: [["Case", about.title], ...entries] });
+  const entries = about.groups.flatMap((group) => group.controls).filter(({ text }) => text).map(({ name, text, amount }) => [name, { text, amount }]);
+  const tagged = (answer) => ({ ...answer, key, version: about.version, doc: about.doc, entries: [["Case", { text: about.title }], ...entries] });
   try {
     let answer = state.preview?.key === key ? state.preview : await ask("preview", scenario, "Simulating", stopper);
     if (!answer?.checked) {

@@ -23,8 +23,8 @@ export const state = {
   question: null, // what would stop an optimisation
   optima: [],
   pins: [],
-  fit: { files: [], result: null, error: null, earlier: null },
-  scale: { result: null, error: null },
+  fit: { files: [], result: null, error: null, earlier: null, aside: null }, // `earlier` is a cleared form, and `aside` the last test's fit
+  scale: { source: null, result: null, error: null, earlier: null },
   forecast: { result: null, read: null, failed: null, refusal: "", guessed: false }, // `guessed` that a drop was of records
   dropped: { files: [], rule: null }, // on New
   water: { choice: 0, names: [], sites: [], questions: {}, screened: null, insisted: false }, // `insisted` once Design has been refused

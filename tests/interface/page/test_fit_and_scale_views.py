@@ -3,7 +3,18 @@
 import tomllib
 
 import pytest
-from driving import assert_plots_are_drawn_with_units, download, drop, enter, figure, go, settle, traces, type_in
+from driving import (
+    assert_plots_are_drawn_with_units,
+    download,
+    drop,
+    enter,
+    figure,
+    go,
+    open_example,
+    settle,
+    traces,
+    type_in,
+)
 from playwright.sync_api import expect
 
 RIG = {"c0": "2 mg/L", "flow": "13 mL/min", "mass": "2 g", "length": "5 cm", "diameter": "1 cm", "porosity": "0.4"}
@@ -47,6 +58,7 @@ def test_flasks_are_not_fitted_with_the_last_column_s_rig(page, column_csv):
     drop(page, "column.csv", column_csv)
     fill_form(page, "fit", RIG)
     expect(page.locator("#open-fitted")).to_be_enabled()
+    type_in(page.locator("#fit-mass"), "1.85 g")  # since the fit, but no less the column's
     levels = (1, 2, 5, 10, 20, 40)
     rows = [f"{c + 30 * c / (4 + c) * 0.05 / 0.1:.3f},{c}" for c in levels]  # 0.05 g in 0.1 L, and 30 mg/g at most
     drop(page, "flasks.csv", "\n".join(["C0 (mg/L),Ce (mg/L)", *rows]))
@@ -56,6 +68,30 @@ def test_flasks_are_not_fitted_with_the_last_column_s_rig(page, column_csv):
     fill_form(page, "fit", {"mass": "0.05 g", "volume": "100 mL"})
     expect(page.locator("#fitted tr", has_text="capacity").first).to_contain_text("30")
     assert "Unit of time" not in page.text_content("#fit-form")
+
+
+def test_a_file_that_is_no_data_is_refused_in_sight_and_costs_no_fit(page, column_csv):
+    page.set_viewport_size({"width": 850, "height": 600})
+    drop(page, "column.csv", column_csv)
+    fill_form(page, "fit", RIG)
+    expect(page.locator("#open-fitted")).to_be_enabled()
+    for name in ("letter.txt", "minutes.txt"):
+        drop(page, name, "Dear Sir,\nThank you for the samples.\n")
+        expect(page.locator("#fit-wrong")).to_contain_text(name)
+        expect(page.locator("#fit-wrong")).to_be_in_viewport(ratio=1)
+    page.click("#back-to-fit")
+    expect(page.locator("#open-fitted")).to_be_enabled()
+    assert page.inner_text("#data-names") == "column.csv" and page.input_value("#fit-mass") == RIG["mass"]
+
+
+def test_scale_keeps_no_values_of_another_case(page):
+    go(page, "scale")
+    type_in(page.locator("#scale-flow"), "500 gpm")
+    open_example(page, "arsenic-hfslm")
+    go(page, "scale")
+    expect(page.locator("#scale-flow")).to_have_value("")
+    page.click("#scale-earlier button")
+    expect(page.locator("#scale-flow")).to_have_value("500 gpm")
 
 
 @pytest.mark.slow

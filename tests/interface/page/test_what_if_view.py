@@ -28,6 +28,12 @@ import sorbflow
 from sorbflow.flowsheets.cases.reading import catalogue
 
 MARKUP = "<img src=x onerror=window.ran=1></script><b>"
+BROKEN_WORDS = """(all) => all.flatMap(({ firstChild: text }) => [...text.data.matchAll(/[\\w.,]+/g)].filter((word) => {
+  const range = new Range();
+  range.setStart(text, word.index);
+  range.setEnd(text, word.index + word[0].length);
+  return range.getClientRects().length > 1;
+}).map(([word]) => word))"""
 
 
 def row(page, name):
@@ -189,7 +195,7 @@ def test_a_wrong_value_stays_in_the_case_and_puts_the_result_out_of_date(page):
     assert second > first
     assert {trace["name"]: trace["y"] for trace in traces(page, "plots")}["Pin 1"] == pytest.approx(curve)
     assert row(page, "Lifetime") == [f"{second:,g} h", f"{first:,g} h", f"{second:,g} h"]
-    assert row(page, "first: length") == ["70 cm", "0.5 m", "70 cm"]
+    assert row(page, "first: length") == ["70 cm", "50 cm", "70 cm"]
     report = download(page, "#download-comparison")
     assert f"{first:,g} h" in report and f"{second:,g} h" in report
 
@@ -201,6 +207,32 @@ def test_a_wrong_value_stays_in_the_case_and_puts_the_result_out_of_date(page):
     page.click("#pins >> text=Restore")
     settle(page)
     assert figure(page, "Lifetime") == first
+
+
+def test_a_slider_and_a_row_of_pins_keep_the_unit_that_was_typed(page):
+    enter(page, "feed.flow", "0.6 L/h")
+    page.click("#pin")
+    enter(page, "feed.flow", "12 mL/min")  # its bounds are in L/h
+    assert row(page, "flow") == ["12 mL/min", "10 mL/min"]
+    control(page, "feed.flow", "input[type=range]").press("ArrowRight")
+    settle(page)
+    number, unit = control(page, "feed.flow").input_value().split()
+    assert unit == "mL/min" and 12 < float(number) < 13
+
+
+def test_figures_and_names_are_not_broken_and_the_cards_leave_room(page):
+    name = "Perfluorooctanesulfonate"
+    text = catalogue.example_text("arsenic-gallium").split("[optimise]")[0]
+    open_text(page, re.sub(r"\bGa\b", name, text) + f'[solutes.{name}]\nmolar_mass = "69.72 g/mol"\n')
+    settle(page)
+    choose_units(page, "us")
+    expect(page.locator("#controls label", has_text=name).first).to_be_visible()
+    for width, height in ((1280, 720), (1100, 600), (850, 700), (700, 600)):
+        page.set_viewport_size({"width": width, "height": height})
+        assert page.locator("#cards strong, #controls label").evaluate_all(BROKEN_WORDS) == []
+        page.evaluate("results.scrollTop = results.scrollHeight")
+        cards, view = (page.locator(part).bounding_box() for part in ("#summary", "#results"))
+        assert cards["y"] + cards["height"] - view["y"] < 0.2 * height
 
 
 def test_a_pin_from_another_case_leaves_the_open_one_s_curve_in_sight(page):
