@@ -79,6 +79,7 @@ def test_a_file_that_is_no_data_is_refused_in_sight_and_costs_no_fit(page, colum
         drop(page, name, "Dear Sir,\nThank you for the samples.\n")
         expect(page.locator("#fit-wrong")).to_contain_text(name)
         expect(page.locator("#fit-wrong")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#back-to-fit")).to_be_in_viewport()
     page.click("#back-to-fit")
     expect(page.locator("#open-fitted")).to_be_enabled()
     assert page.inner_text("#data-names") == "column.csv" and page.input_value("#fit-mass") == RIG["mass"]
