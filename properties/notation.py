@@ -36,6 +36,8 @@ def plainly_written(text: str, si: str) -> str:
     """With the number first: "$20/kg" as "20 USD/kg", and a mesh size as the mean of its sieves' openings."""
     if dollars := _DOLLARS.fullmatch(text):
         return f"{dollars[1]} USD{dollars[2]}"
+    if si == "m" and (bare := _MESH.fullmatch(f"{text} mesh")) and bare[2] and int(bare[2]) in _SIEVES:
+        raise ValueError(f"'{text}' has no unit. If these are US sieves, write {text.strip()} mesh.")
     if si != "m" or not (mesh := _MESH.fullmatch(text)):
         return text
     sieves = [int(number) for number in mesh.groups() if number]

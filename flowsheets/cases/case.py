@@ -46,6 +46,7 @@ from .reading.spellings import Respelling, named_in
 from .reading.ties import ties_of, with_inherited
 from .rules.applied import apply_rule
 from .rules.rule import with_rule_file
+from .slips import slips
 from .tables.limits import Limit
 from .tables.plant_schema import Plant
 from .tables.schema import FEED, FORMAT_VERSION, NEUTRALISATION, CaseSpec
@@ -305,6 +306,7 @@ class Case:
             *(self.rule.notices() if self.rule else ()),
             *(ResultWarning("caveat", sentence) for sentence in self.spec.caveats),
             *(ResultWarning("assumed", message) for message in self._assumptions()),
+            *(ResultWarning("model", f"{slip.path}: {slip.message}") for slip in slips(self)),
             *self._analysed.warnings,
             *self._organic_matter.warnings,
             *unknown_name_warnings(self.water, self._described),

@@ -6,12 +6,14 @@ They are refused when a case is run, and not when it is read, so that stored res
 from ...errors import InputError
 from ...properties.substances import known
 from ..cases.case import Case
+from ..cases.slips import refuse_slips
 from ..cases.tables.limits import LONGEST_STORAGE, Limit
 
 _FAR_ABOVE = 100.0  # times what arrives, where a nominal concentration does not describe the feed
 
 
 def refuse_unsafe_limits(case: Case) -> None:
+    refuse_slips(case)  # no limit may be said to hold on an impossible sorbent
     for limit in case.limits:
         _check_acute(case, limit)
         _check_removal(case, limit)

@@ -61,7 +61,7 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, 
         import_libraries()
     from ...user_files import writing_later
     from ..reports.presenters import presenter_for
-    from ..reports.saving import check_folder, possible_outputs, save
+    from ..reports.saving import check_folder, file_names, possible_outputs, save
     from .progress import showing_progress
 
     with explaining_errors(debug):
@@ -76,7 +76,7 @@ def run(solve: Callable[[], Any], out: Path | None, as_json: bool, debug: bool, 
         else:
             presenter_for(outcome).print_summary(outcome)
             if written:
-                print(f"Wrote {', '.join(path.name for path in written)} in {out}")
+                print(f"Wrote {file_names(written)} in {out}")
         if outcome.failures:
             print("\n".join(outcome.failures), file=sys.stderr)
             raise typer.Exit(INFEASIBLE)

@@ -3,8 +3,8 @@
 import { changed, start, state } from "./state.js";
 import { h } from "./vendor/preact.js";
 
-// A label in quotes; a unit's name, with which its warnings begin; or one of that unit's keys.
-const NAMED = /(“[^“”]+”|^\s*[^:“]+(?=: )|\b[a-z]+(?:_[a-z]+)+\b)/;
+// A label in quotes, or a unit's name, with which its warnings begin.
+const NAMED = /(“[^“”]+”|^\s*[^:“]+(?=: ))/;
 
 const cards = () => state.about?.sections?.flatMap((section) => section.cards) ?? [];
 
@@ -39,9 +39,10 @@ function wayTo(words, unit) {
   }
   if (state.view === "fit") return null; // its messages are about a file, and not about the open case
   const fields = cards().flatMap((card) => card.fields);
+  const ofUnit = cards().find(({ path }) => path === `units.${unit}`);
   const found = words.startsWith("“")
-    ? (fields.find(({ name }) => name === label) ?? cards().find(({ title }) => title === label))
-    : (cards().find(({ path }) => path === `units.${label}`) ?? fields.find(({ path }) => path === `units.${unit}.${label}`));
+    ? (fields.find(({ name }) => name === label) ?? cards().find(({ title }) => title === label) ?? ofUnit?.fields.find((field) => field.label.startsWith(label)))
+    : cards().find(({ path }) => path === `units.${label}`);
   return found ? () => reveal(found.path) : null;
 }
 
