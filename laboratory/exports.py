@@ -76,7 +76,7 @@ class Export:
         self._labels = table.labels(analyte)
         solid = np.array([any(map(_NOT_WATER.fullmatch, cells)) for cells in self._cells(_MATRIX, _FRACTION)])
         controls = self._samples.controls
-        counts = {"quality controls": controls.sum(), "not of the water itself": (solid & ~controls).sum()}
+        counts = {"for quality control": controls.sum(), "not of the water itself": (solid & ~controls).sum()}
         self.left_out = {reason: int(count) for reason, count in counts.items() if count}
         rows = [row for row in np.flatnonzero(~controls & ~solid).tolist() if self._labels[row]]
         self._dated = self._column_of_dates()

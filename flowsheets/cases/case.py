@@ -315,7 +315,9 @@ class Case:
             *(ResultWarning("unused-sorbent", message) for message in idle),
             *(ResultWarning("unused-entry", message) for message in unused),
             *(
-                ResultWarning("assumed", f"{name}: its {key} is taken as the library's usual one, {usual}.")
+                ResultWarning(
+                    "assumed", f"{name}: its {key.replace('_', ' ')} is taken as the library's usual one, {usual}."
+                )
                 for name, packing in self._packing.items()
                 for key, usual in packing.items()
                 if "like" not in self._document["units"][name]

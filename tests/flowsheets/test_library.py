@@ -91,7 +91,7 @@ def test_a_result_gives_the_range_and_the_marks(carbon):
     result, (low, high) = sorbflow.simulate(carbon), notes_on("gac-bituminous", {}).range_for("PFOA").factors
     assert result["lifetime_range"]["lifetime_h"] == pytest.approx([low * result.lifetime_h, high * result.lifetime_h])
     assert "range of pilot results" in {line[0]: line[2] for line in headlines(result)}["In the field"]
-    assert "particle_diameter is taken as the library's usual one, 1.026 mm" in messages(result, "assumed")
+    assert "particle diameter is taken as the library's usual one, 1.026 mm" in messages(result, "assumed")
     rows = dict(row for listing in sorbent_listings(result) for row in listing.rows)
     assert rows["K of PFOA"].endswith("(fitted)") and rows["Exponent of PFOA"].endswith("(assumed)")
     assert carbon.quantities["sorbents.gac-bituminous.price"] == pytest.approx(4.58 * 797.9 / 596.2)
