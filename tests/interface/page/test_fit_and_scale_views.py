@@ -56,6 +56,7 @@ def test_a_dropped_file_is_fitted_and_becomes_a_case(page, column_csv):
 
 def test_flasks_are_not_fitted_with_the_last_column_s_rig(page, column_csv):
     drop(page, "column.csv", column_csv)
+    expect(page.locator("#fit-c0")).to_be_focused()
     fill_form(page, "fit", RIG)
     expect(page.locator("#open-fitted")).to_be_enabled()
     type_in(page.locator("#fit-mass"), "1.85 g")  # since the fit, but no less the column's
@@ -73,6 +74,7 @@ def test_flasks_are_not_fitted_with_the_last_column_s_rig(page, column_csv):
 def test_a_file_that_is_no_data_is_refused_in_sight_and_costs_no_fit(page, column_csv):
     page.set_viewport_size({"width": 850, "height": 600})
     drop(page, "column.csv", column_csv)
+    expect(page.locator("#fit-c0")).to_be_focused()
     fill_form(page, "fit", RIG)
     expect(page.locator("#open-fitted")).to_be_enabled()
     for name in ("letter.txt", "minutes.txt"):
