@@ -60,6 +60,8 @@ def write_up(solution: Answer, has_margin: bool = False) -> Result:
     data = describe(case, outcome)
     data["cycles"] = cycles_as_operated(answer, outcome) or data["cycles"]
     variables = _variables(problem, answer)
+    if any(variable["before"] is None for variable in variables.values()):
+        before = None  # it was run with values that the case does not give, so it is not the case as written
     details = {
         "objective": problem.settings.objective,
         "sense": "maximise" if problem.objective.maximised else "minimise",
