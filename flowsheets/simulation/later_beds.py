@@ -47,10 +47,15 @@ def case_of_later_beds(case: Case) -> Case:
     return later.changed(fresh) if fresh else later
 
 
+def _any_bed_may_meet_changes(case: Case, values: Mapping[str, float]) -> bool:
+    """Whether the feed only has pulses and stops, and the first bed is as fresh as the rest."""
+    return case.spec.feed.record_end is None and not _preloads(values)
+
+
 def first_surge(case: Case) -> float | None:
     """When a feed that only has pulses first brings more solute, or another pH or flow, if not at once."""
     feed = case.spec.feed
-    if feed.record_end is not None:
+    if not _any_bed_may_meet_changes(case, case.quantities):
         return None
     usual = feed.quantities() | {"flow": 0.0, "ph": -math.inf}  # a design may vary these two
     surges = (
@@ -90,7 +95,7 @@ def with_later_beds(
     first = replace(first, breaches=[life if n == row else time for n, time in enumerate(first.breaches)])
     lives, fresh = [min(life, longest)], {**values, **dict.fromkeys(_preloads(values), 0.0)}
     # Where the feed only has pulses, any bed may meet them. The shortest life is the interval, so none may be left out.
-    are_upsets = case.spec.feed.record_end is None and not _preloads(values)
+    are_upsets = _any_bed_may_meet_changes(case, values)
     most_beds = math.inf if are_upsets else _MOST_BEDS
     while (start := sum(lives)) < settles and len(lives) < most_beds and not first.treats_nothing(lives[-1]):
         run = _run_to_a_limit(simulator, fresh, _periods_from(case.periods, start), max(lives))

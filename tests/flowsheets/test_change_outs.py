@@ -178,6 +178,20 @@ def test_a_design_allows_for_a_pulse_that_its_first_bed_never_meets(bed):
     assert result["plant"]["change_every_h"] == pytest.approx(3, rel=4e-3) and result.status == "optimal"
 
 
+def test_a_partly_spent_first_bed_does_not_set_the_interval_of_a_design_with_a_late_pulse(bed):
+    question = {"objective": "bed-volume", "min_lifetime": "1 h", "vary": {"units.bed.length": ["0.5 m", "4 m"]}}
+    pulse = [{"at": "20 h", "until": "40 h", "solutes": {"As": "2 mM"}}]
+    case = bed.changed({"units.bed.initial_loading.As": "0.008 mol/kg", "feed.changes": pulse, "optimise": question})
+    result = sorbflow.optimise(case, starts=1)
+    again = sorbflow.simulate(result.case)
+    assert result["plant"]["change_every_h"] == pytest.approx(again["plant"]["change_every_h"], rel=4e-3)
+
+
+def test_no_saving_is_claimed_over_a_case_that_leaves_a_varied_entry_out():
+    case = sorbflow.load("arsenic-gallium", unset=["units.first.ph"])
+    assert sorbflow.optimise(case, starts=1)["optimisation"]["before"] is None
+
+
 def test_a_loading_that_breaks_a_limit_only_in_later_cycles_has_no_cost_or_schedule(kinetic_bed):
     changes = {"units.lag.like": "bed", "cycle.lead_lag": ["bed", "lag"], "sorbents.resin.price": "1 USD/kg"}
     case = sorbflow.load(kinetic_bed(6, peclet=20), changes | {"plant.duty": 0.5})
