@@ -7,8 +7,9 @@ US_FLOW = re.compile(r"^(?!imp|UK).*(gp[mhd]|mg/?d|cf[sm]|gal|ft)", re.IGNORECAS
 """Finds a unit of flow whose user expects feet and gallons."""
 ACTIVITY = re.compile(r"(pCi|m?Bq) ?/")
 _ABSENT = r"n\.?\s?d\.?|b\.?[dr]\.?l\.?|(?:not[ -]|non[ -]?|un)detect(?:ed)?|<\s*(?:lo[dq]|m?[dr]l|pql)"
-NON_DETECT = re.compile(rf"\s*(?:{_ABSENT}|(?:{_ABSENT})?\s*\(?\s*[<≤]\s*(?P<limit>[\d.][^()]*?)\)?)\s*", re.IGNORECASE)
-"""Reads "ND", "<2 ng/L" and "ND (<2 ng/L)"."""
+_UNDER_A_LIMIT = r"\s*\(?\s*[<≤]\s*(?P<limit>[\d.][^()]*?)\)?"
+NON_DETECT = re.compile(rf"\s*(?=\S)(?P<absent>{_ABSENT})?(?:{_UNDER_A_LIMIT})?\s*", re.IGNORECASE)
+"""Reads "ND", "<2 ng/L", and "ND (<2 ng/L)" with or without its brackets."""
 # The openings of US standard sieves in mm, by their numbers: ASTM E11.
 _SIEVES = {
     4: 4.75, 5: 4.0, 6: 3.35, 7: 2.8, 8: 2.36, 10: 2.0, 12: 1.7, 14: 1.4, 16: 1.18, 18: 1.0, 20: 0.85, 25: 0.71,
@@ -70,3 +71,8 @@ def counting(unit: str) -> Counting:
 def in_grains(unit: str, of_charge: bool) -> bool:
     """Whether the unit is one that implies "as CaCO3"."""
     return bool(re.match(r"gpg\b|GPG\b" + r"|k?gr\b|(kilo)?grains?\b" * of_charge, unit))
+
+
+def is_absent(given: object) -> bool:
+    """Whether a level is a non-detect that counts as zero."""
+    return isinstance(given, str) and bool((found := NON_DETECT.fullmatch(given)) and found["absent"])

@@ -83,13 +83,14 @@ class Quantity(float):
 
     If that counts a `solute` by mass, `basis` is what it is weighed as, such as "N", or "" for the whole solute.
     `reference` is the concentration at which a Freundlich K holds. `scale` is what one BV, or one BV/s, is in SI.
+    Only a non-detect has a `reporting_limit`, which is zero if it states none.
     """
 
     si: str
     unit: str
     whole: bool
     additive: bool = False
-    below_detection: bool = False
+    reporting_limit: float | None = None
     solute: str | None = None
     basis: str | None = None
     reference: float | None = None
@@ -97,6 +98,10 @@ class Quantity(float):
     _factor: float
     _offset: float
     _reader: tuple["Measure", Mapping[str, float] | None, Mapping[str, int] | None]
+
+    @property
+    def below_detection(self) -> bool:
+        return self.reporting_limit is not None
 
     @property
     def in_bed_volumes(self) -> bool:
@@ -177,7 +182,7 @@ class Measure:
         of_charge: Whether the moles are moles of charge, so that an equivalent is one of them.
         in_bed_volumes: Whether a time may be written in BV, or a flow in BV/h. The case then sets the bed.
         additive: Whether the value is itself a logarithm, so that a fit adds to it instead of multiplying it.
-        measured: Whether it may be a non-detect: "<2 ng/L", which counts as half, or "ND", which counts as zero.
+        measured: Whether it may be a non-detect: "<2 ng/L" counts as half, and "ND" or "ND <2 ng/L" as zero.
         otherwise: Another kind of quantity that the entry may hold. The value's `si` says which it is.
     """
 
@@ -245,8 +250,8 @@ class Measure:
         """The first kind that understands the text, and what it makes of it."""
         if self.measured and isinstance(given, str) and (absent := NON_DETECT.fullmatch(given)):
             limit = self._converted(*self._split(absent["limit"] or "0 mg/L"))
-            quantity = limit.at(limit / 2)
-            quantity.below_detection = True
+            quantity = limit.at(0.0 if absent["absent"] else limit / 2)
+            quantity.reporting_limit = float(limit)
             return self, quantity
         try:
             return self, self._converted(*self._split(given))

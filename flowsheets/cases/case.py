@@ -45,6 +45,7 @@ from .reading.speciation import solutes_acted_on, speciate
 from .reading.spellings import Respelling, named_in
 from .reading.ties import ties_of, with_inherited
 from .rules.applied import apply_rule
+from .rules.non_detects import inconclusive
 from .rules.rule import with_rule_file
 from .slips import slips
 from .tables.limits import Limit
@@ -303,6 +304,7 @@ class Case:
             )
         doubts += self._spelling.doubts
         return [
+            *self._inconclusive,
             *(self.rule.notices() if self.rule else ()),
             *(ResultWarning("caveat", sentence) for sentence in self.spec.caveats),
             *(ResultWarning("assumed", message) for message in self._assumptions()),
@@ -405,6 +407,7 @@ class Case:
             self._collect_quantities()
             check_studies(self.spec, self.quantities, mistakes)
             mistakes.raise_any()
+            self._inconclusive = list(inconclusive(self._document, self.rule and self.rule.rule))
             self._read_operation()
             self._set_aside_what_passes()
             self._check_what_is_modelled()

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...unit_models.oxidiser import oxidised_forms
 from ..cases.case import Case
+from ..cases.rules.non_detects import INCONCLUSIVE
 from ..cases.rules.standards import ROUNDING, Standard
 from ..cases.tables.limits import LONGEST_STORAGE, Limit
 from ..simulation.outcome import Outcome
@@ -16,13 +17,14 @@ _LEAP_YEAR = 366 * 86400.0
 
 
 def describe_compliance(case: Case, outcome: Outcome) -> dict[str, Any] | None:
-    """A step that leaves a solute to another is not compliant by itself, though nothing is `untreated`."""
+    """An inconclusive result, or a solute left to another step, is not `untreated`, but is not compliant either."""
     if not (applied := case.rule):
         return None
     findings = list(breaches_of_rule(case, outcome))
+    is_in_doubt = any(notice.code == INCONCLUSIVE for notice in case.notices())
     return {
         "rule": applied.rule.model_dump(include={"name", "date", "source"}) | {"goal": applied.goal},
-        "compliant": not findings and all(holding != "elsewhere" for _, holding in applied.held),
+        "compliant": not (findings or is_in_doubt or any(holding == "elsewhere" for _, holding in applied.held)),
         "untreated": [{"solute": name, "reason": reason} for name, reason in findings],
         "limits": [
             {

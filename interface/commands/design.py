@@ -78,8 +78,10 @@ def _show_screening(analysis: "Analysis", as_json: bool, every_row: bool) -> Non
         return
     needed = [row["solute"] for row in found["analysis"] if row["needs_treatment"] and not row["untreated"]]
     opening = [("" if at else "Not treated", row["reason"]) for at, row in enumerate(found["untreated"])]
-    opening.append(("To treat", f"{', '.join(needed) or 'Nothing' + ' else' * bool(opening)}."))
-    opening += [("" if at else "Read", remark) for at, remark in enumerate(analysis.remarks)]
+    opening += [("" if at else "Not shown to comply", doubt) for at, doubt in enumerate(found["inconclusive"])]
+    opening.append(("To treat", f"{', '.join(needed) or 'Nothing' + ' else' * bool(found['untreated'])}."))
+    remarks = [remark for remark in analysis.remarks if remark not in found["inconclusive"]]
+    opening += [("" if at else "Read", remark) for at, remark in enumerate(remarks)]
     print_account(analysis.title, "Screening", [], [screening_listing(found, every_row)], [], opening=opening)
     sys.stdout.flush()
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
+from ...properties.notation import is_absent
 from ...properties.quantities import Quantity
 from .building.fields import Field, as_text
 from .building.form import Card
-from .building.usual import NOT_DETECTED
 from .sliders import slider
 
 _OPEN = ("feed", "units", "plant", "limits")
@@ -44,7 +44,7 @@ def _control(field: Field, document: Document, case: Case | None) -> dict[str, A
         "varied": " to ".join(field["bounds"] or ()),
         "slider": None if quantity is None else slider(quantity, field["quantity"] or {}, bounds),
         "amount": None if case is None or quantity is None else _amount(quantity, case),
-        "minor": field["text"] == NOT_DETECTED
+        "minor": is_absent(field["text"])
         or not (
             field["text"] or field["inherited"] or field["required"] or path.startswith(("report.", "costs.model"))
         ),

@@ -14,7 +14,8 @@ from .parts import render_part
 from .water_form import WaterForm
 
 Answer = dict[str, Any]
-_DOUBTS = ("ambiguous-unit", "unknown-solute", "not-judged")  # any of these may hide a level that is over its limit
+# Any of these may hide a level that is over its limit.
+_DOUBTS = ("ambiguous-unit", "unknown-solute", "not-judged", "inconclusive")
 
 
 def screened(form: WaterForm) -> Answer:
@@ -54,7 +55,7 @@ def designed(result: Result) -> Answer:
         listings=[step_tables.step_listing(result), step_tables.scheme_listing(result)],
         assumed=wording.assumed(result),
         cautions=first,
-        is_doubted=any(warning["code"] in _DOUBTS for warning in first),
+        is_doubted=any(warning["code"] in _DOUBTS for warning in result.warnings),
     )
     # Each step has tables of its own. A plant of one step is that step.
     whole = [step_tables.feed_listing(result), *choice_tables.screening_listings(result)] if result.steps else []

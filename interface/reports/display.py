@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from ...flowsheets.results.result import Result
 from ...labels import Label, declare_labels
 from ...properties.conversion import ratio
-from ...properties.notation import US_FLOW, weighed_as, without_basis
+from ...properties.notation import NON_DETECT, US_FLOW, weighed_as, without_basis
 from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity, about, with_charges, with_molar_masses
 from .formatting import label_of, number, typeset
 
@@ -161,7 +161,8 @@ class CaseUnits:
         given = stated.get(solute) or self._case["feed"]["solutes"].get(solute)
         grams, charges = figures["molar_mass_g_mol"] or 1.0, {solute: facts["charge"]} if "charge" in facts else {}
         # The result's masses are on its own basis, which need not be that of this entry.
-        basis, written = figures["reported_as"], NUMBER_AND_UNIT.fullmatch(str(given).lstrip("<≤"))
+        basis, absent = figures["reported_as"], NON_DETECT.fullmatch(str(given))
+        written = NUMBER_AND_UNIT.fullmatch(str(absent["limit"] if absent else given))
         name = without_basis(written[2] if written else "")
         with about(solute), with_molar_masses({solute: grams / 1e3}), with_charges(charges):
             quantity = _read(f"1 {name}", "mol/m^3")

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...errors import InputError, option
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.feeds.feed_analysis import Analysed, limited_in, together, with_analysis
+from ...flowsheets.cases.feeds.feed_analysis import Analysed, together, with_analysis
 from ...flowsheets.cases.reading.catalogue import export_files, water_files
 from ...flowsheets.cases.reading.document import (
     MAX_SOLUTES,
@@ -24,7 +24,7 @@ from ...flowsheets.cases.reading.document import (
 )
 from ...flowsheets.cases.reading.sorbent_files import with_sorbent_files
 from ...flowsheets.cases.reading.spellings import named_in
-from ...flowsheets.cases.rules.rule import is_named, rule_files, with_rule_file
+from ...flowsheets.cases.rules.rule import rule_files, with_rule_file
 from ...laboratory.questions import QuestionError
 from ...properties.sorbents.library import Notes, is_among, library, notes_on
 from ...properties.substances import known
@@ -62,9 +62,10 @@ class Analysis:
 
     @cached_property
     def as_reported(self) -> Case:
-        """`raw` with what an export has only for the screening: its reporting limits, and its unknown analytes."""
-        shown = _only_screened(self.document, self.export)
-        return self.raw.changed({"feed.solutes": self.document["feed"]["solutes"] | shown}) if shown else self.raw
+        """`raw` with an export's unknown analytes, which are only for the screening."""
+        fed = self.document["feed"]["solutes"]
+        shown = dict(list(self.export.unknown.items())[: MAX_SOLUTES - len(fed)])
+        return self.raw.changed({"feed.solutes": fed | shown}) if shown else self.raw
 
     @property
     def limited(self) -> list[str]:
@@ -146,14 +147,6 @@ def _with_export(document: Document, source: str, folder: Path) -> tuple[Documen
     if errors:
         raise together(errors)
     return {"title": export.site or Path(source).stem} | document, export
-
-
-def _only_screened(document: Document, export: Analysed) -> dict[str, str]:
-    """Against a limit of the case's own, a reporting limit would count by half."""
-    stated = {key: table for key, table in document["limits"].items() if key != "rule"}
-    limited = limited_in({"limits": stated})
-    below = {j: f"<{most}" for j, most in export.reporting_limits.items() if not any(is_named(j, n) for n in limited)}
-    return below | dict(list(export.unknown.items())[: MAX_SOLUTES - len(document["feed"]["solutes"])])
 
 
 def _check(document: Document, source: str) -> None:

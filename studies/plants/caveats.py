@@ -1,21 +1,21 @@
 """Writes into each ranked plant's case what its ranking said, so that the case still says it when opened alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from .naming import plant_name
 
 # Warnings that no simulation of the case would give.
 _OF_A_STEP = ("leaders-overlap", "search-cut-short", "passed-traces")
-_OF_THE_WHOLE = ("chlorine-residual", "not-judged")
+_OF_THE_WHOLE = ("chlorine-residual",)
 
 
-def with_caveats(result: dict[str, Any]) -> dict[str, Any]:
-    """The keys of a `design`'s result, with `caveats` in each case that it holds."""
+def with_caveats(result: dict[str, Any], unread: Sequence[str]) -> dict[str, Any]:
+    """The keys of a `design`'s result, with `caveats` in each case. `unread` tell of results that no feed holds."""
     steps = result["steps"] or [result]
     for number, step in enumerate(steps, 1):
         rows = [row for row in step["optimisation"]["alternatives"] if row["case"]]
-        shared = [*_of_the_water(result), *_of_a_step(number, len(steps)), *_of_the_choice(result, step)]
+        shared = [*_of_the_water(result), *unread, *_of_a_step(number, len(steps)), *_of_the_choice(result, step)]
         for rank, row in enumerate(rows, 1):
             row["case"] = row["case"] | {
                 "caveats": [*row["case"].get("caveats", ()), *shared, *_of_a_plant(row, rank, rows)]

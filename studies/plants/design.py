@@ -5,6 +5,7 @@ from contextlib import closing
 from os import PathLike
 from typing import Any
 
+from ...flowsheets.cases.rules.non_detects import INCONCLUSIVE
 from ...flowsheets.results.result import Result
 from ...solvers.deadline import Deadline
 from ...unit_models.spec import ResultWarning
@@ -74,7 +75,10 @@ def design(
     found = data["optimisation"]["screening"]
     read = {warning.message: warning._asdict() for warning in analysis.export.warnings}
     found |= screening | {"missing": [gap for gap in gaps(analysis, media) if gap not in read]}
-    data["warnings"] = [*read.values(), *data["warnings"]]
+    # A doubt is of the raw water, whichever steps still have that solute in their feed.
+    doubts = [ResultWarning(INCONCLUSIVE, doubt)._asdict() for doubt in screening["inconclusive"]]
+    data["warnings"] = doubts + [one for one in (*read.values(), *data["warnings"]) if one["code"] != INCONCLUSIVE]
     found["passed_over"] = found.get("passed_over", []) + passed_over(analysis, unmet)
     data["warnings"] += [ResultWarning("upgraded", note)._asdict() for note in analysis.upgrades]
-    return Result(with_caveats(with_verdict(data, analysis, unmet, failures)))
+    unread = [warning.message for warning in analysis.export.warnings if warning.code in ("not-judged", INCONCLUSIVE)]
+    return Result(with_caveats(with_verdict(data, analysis, unmet, failures), unread))

@@ -6,6 +6,7 @@ from typing import Any
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.spellings import named_in
 from ...flowsheets.cases.rules.applied import detected, excess, would_foul
+from ...flowsheets.cases.rules.non_detects import INCONCLUSIVE
 from ...flowsheets.cases.rules.rule import Rule, bundled_rule, is_named
 from ...flowsheets.cases.rules.standards import ROUNDING, Standard, standards_for, thresholds_for
 from ...flowsheets.cases.tables.limits import Limit
@@ -22,15 +23,17 @@ def screen(analysis: Analysis, treatable: Collection[str] | None = None) -> dict
 
     `analysis` has a row for each solute and each limited sum. Its `level`, `limit` and `goal` are in its `unit`.
     `untreated` has the `solute` and the `reason` of all that no plant of these media would put right.
+    `inconclusive` has a sentence on each result that does not show whether its limit is met.
     """
     raw = analysis.as_reported
     with with_molar_masses(raw.weighed_only | {j: f.molar_mass for j, f in raw.spec.solutes.items() if f.molar_mass}):
         water = _Screening(raw, _treatable(analysis) if treatable is None else treatable)
-    rows = sorted(water.rows.values(), key=_urgency)
+    rows, notices = sorted(water.rows.values(), key=_urgency), [*raw.notices(), *analysis.export.warnings]
     return {
         "rule": raw.rule and raw.rule.rule.model_dump(include={"name", "date", "source"}) | {"goal": raw.rule.goal},
         "analysis": rows,
         "untreated": [{"solute": name, "reason": reason} for name, reason in water.untreated.items()],
+        "inconclusive": [notice.message for notice in notices if notice.code == INCONCLUSIVE],
     }
 
 
@@ -77,7 +80,7 @@ class _Screening:
     def _of_a_solute(self, solute: str) -> Row:
         """A non-detect's level is its reporting limit."""
         given, is_found = self._raw.quantities[f"feed.solutes.{solute}"], solute in self._found
-        level = given.in_own_unit(self._found[solute] if is_found else 2 * given)
+        level = given.in_own_unit(self._found[solute] if is_found else given.reporting_limit or 0.0)
         return _row(solute, level, given.unit) | {"detected": is_found}
 
     def _remark(self, name: str, sentence: str) -> None:
@@ -151,7 +154,7 @@ class _Screening:
 
     def _add_non_detects(self, rule: Rule) -> None:
         for solute in (j for j, row in self.rows.items() if not row["detected"] and not row["limit"]):
-            reported = {solute: 2 * float(self._raw.water[solute])}
+            reported = {solute: self._raw.quantities[f"feed.solutes.{solute}"].reporting_limit or 0.0}
             for standard in standards_for(rule, reported):
                 if standard.name == solute:
                     self._set_limit(standard, reported)

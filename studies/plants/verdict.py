@@ -20,6 +20,7 @@ def without_a_plant(analysis: Analysis, screening: Mapping[str, Any], time_limit
     is_unmet = any(row["untreated"] and row["needs_treatment"] for row in screening["analysis"])
     is_unmet = is_unmet or any(analysis.raw.states(need.limit) for need in needs_of(analysis))
     return data | {
+        "title": analysis.title,
         "status": "infeasible" if is_unmet else "not-needed",
         **dict.fromkeys(("lifetime_h", "limited_by", "treated_m3", "cost_usd_m3", "costs")),
         "residuals": [],
@@ -46,6 +47,7 @@ def with_verdict(data: Keys, analysis: Analysis, unmet: Sequence[Need], failures
         row["untreated"] = True
     if compliance:
         is_whole = not analysis.raw.spec.limits.elsewhere and data["status"] != "infeasible"
+        is_whole &= not screening["inconclusive"]
         data["compliance"] = compliance | {"untreated": untreated, "compliant": is_whole and not untreated}
     first = [ResultWarning("not-compliant", reason)._asdict() for reason in reasons.values()]
     return data | {"warnings": first + [warning for warning in data["warnings"] if warning["code"] != "not-compliant"]}

@@ -195,7 +195,7 @@ def test_a_library_resin_meets_usual_competitors_and_says_so(command):
 
 
 @pytest.mark.parametrize(
-    ("written", "share"), [("<2 ng/L", 0.5), ("< 2.0 ppt", 0.5), ("ND (<2 ng/L)", 0.5), ("ND", 0), ("not detected", 0)]
+    ("written", "share"), [("<2 ng/L", 0.5), ("< 2.0 ppt", 0.5), ("ND (<2 ng/L)", 0), ("ND", 0), ("not detected", 0)]
 )
 def test_a_non_detect_can_be_typed(written, share):
     detected, absent = (sorbflow.load("pfas-carbon", {"feed.solutes.PFBA": text}) for text in ("2 ng/L", written))

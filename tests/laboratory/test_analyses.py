@@ -42,7 +42,8 @@ def asked(reading):
 
 
 def not_judged(analysis):
-    return " ".join(warning.message for warning in analysis.export.warnings if warning.code == "not-judged")
+    unknown = [warning.message for warning in analysis.export.warnings if warning.code == "not-judged"]
+    return " ".join(unknown + screen(analysis)["inconclusive"])
 
 
 def test_the_bundled_export_gives_the_highest_contaminants_and_the_median_of_the_rest():
@@ -51,7 +52,8 @@ def test_the_bundled_export_gives_the_highest_contaminants_and_the_median_of_the
     assert "analysis" not in feed
     assert (feed["ph"], feed["temperature"], feed["toc"]) == (7.4, "13 degC", "1.1 mg/L")  # the field's pH
     assert feed["alkalinity"] == "140 mg/L as CaCO3"
-    wanted = {"PFOA": "19 ng/L", "sulfate": "45 mg/L", "nitrate": "4.1 mg/L as N", "iron": "0.09 mg/L", "TCE": "ND"}
+    wanted = {"PFOA": "19 ng/L", "sulfate": "45 mg/L", "nitrate": "4.1 mg/L as N", "iron": "0.09 mg/L"}
+    wanted["TCE"] = "ND <0.5 ug/L"
     assert wanted.items() <= feed["solutes"].items()  # and not the spike's 58 ng/L
     assert "hardness" not in feed["solutes"]
 
@@ -103,7 +105,7 @@ def test_californias_sdwis():
     analysis = read(header, *rows, site=question.choices[0])
     assert analysis.document["feed"] == read(header, *rows, site="CA0000001_002_002").document["feed"]
     assert analysis.document["feed"] == {
-        "screened": {"gross alpha": "22 pCi/L"},
+        "screened": {"asbestos": "<0.2 MFL", "gross alpha": "22 pCi/L"},
         "flow": "500 gpm",
         "ph": 7.5,
         "temperature": "19 degC",
@@ -111,7 +113,7 @@ def test_californias_sdwis():
         "alkalinity": "180 mg/L as CaCO3",
         "solutes": {
             "nitrate": "6.1 mg/L as N",
-            "nitrite": "ND",
+            "nitrite": "ND <0.4 mg/L as N",
             "chromate": "14 ug/L as Cr",
             "chromium": "15 ug/L",
             "PFOA": "9 ng/L",
@@ -154,9 +156,13 @@ def test_the_water_quality_portal():
     rows = [f"USGS,a.1,Sample-Routine,Water,2031-03-04,10:30:00,USGS-1,{row}" for row in results]
     rows += ["USGS,a.2,Quality Control Sample-Field Blank,Water,2031-03-04,10:40:00,USGS-1,,Lead,Total,30,ug/l,,,,"]
     analysis = read(header, *rows)
-    assert solutes(analysis) == {"arsenic": "16 ug/L", "nitrate": "2 mg/L as N", "TDS": "300 mg/L", "PCE": "ND"}
+    assert solutes(analysis) == {
+        "arsenic": "16 ug/L",
+        "nitrate": "2 mg/L as N",
+        "TDS": "300 mg/L",
+        "PCE": "ND <0.1 ug/L",
+    }
     assert analysis.document["feed"]["temperature"] == "17 degC"
-    assert analysis.export.reporting_limits == {"PCE": "0.1 ug/L"}
 
 
 def test_the_portals_older_layout_and_names():
@@ -188,7 +194,7 @@ def test_ucmr_has_no_ph_and_a_sample_for_each_method():
         )
     ]
     analysis = read(header, *rows, site="Plant 2")
-    assert solutes(analysis) == {"PFOA": "0.0215 ug/L", "PFOS": "ND", "lithium": "12 ug/L"}
+    assert solutes(analysis) == {"PFOA": "0.0215 ug/L", "PFOS": "ND <0.004 ug/L", "lithium": "12 ug/L"}
     assert any(w.code == "assumed" and "7.5" in w.message for w in analysis.export.warnings)
     assert not not_judged(analysis)  # a reporting limit at the MCL shows compliance
 
@@ -214,7 +220,7 @@ def test_ucmr_has_no_ph_and_a_sample_for_each_method():
             "DHS,B,TCE,Trichloroethene (TCE),=,7,UG/L,2031-03-14,0.5,36.2",
         ],
         ["Parameter,Units,MCL,A,B", "PCE,ug/L,5,12,ND", "TCE,ug/L,5,<0.5,7"],
-        ["Sample,Analyte,Result", "A,PCE,9 ug/L", "A DUP,PCE,12 ug/L", "A,TCE,ND", "B,TCE,7 ug/L"],
+        ["Sample,Analyte,Result", "A,PCE,9 ug/L", "A DUP,PCE,12 ug/L", "A,TCE,<0.5 ug/L", "B,TCE,7 ug/L"],
         [
             "Site,Sample ID,Date,Analyte,Result,Units",
             *(f"Works,{row},ug/L" for row in ("A,2031-03-14,PCE,12", "A,2031-03-14,TCE,<0.5", "B,2031-03-14,TCE,7")),
@@ -224,7 +230,7 @@ def test_ucmr_has_no_ph_and_a_sample_for_each_method():
 )
 def test_other_layouts_keep_their_sites_apart(lines):
     assert asked(lambda: read(*lines))["feed.analysis.site"].choices == ["A", "B"]
-    assert solutes(read(*lines, site="A")) == {"PCE": "12 ug/L", "TCE": "ND"}
+    assert solutes(read(*lines, site="A")) == {"PCE": "12 ug/L", "TCE": "ND <0.5 ug/L"}
     assert solutes(read(*lines, site="all")) == {"PCE": "12 ug/L", "TCE": "7 ug/L"}
 
 

@@ -12,8 +12,9 @@ from ....laboratory.exports import Finding
 from ....laboratory.identities import PH, TEMPERATURE, Identity, contradiction, identify, look_alikes
 from ....laboratory.units import CONCENTRATIONS, in_moles, kind_of, measured
 from ....properties.names import plain_key
-from ....properties.notation import ACTIVITY
+from ....properties.notation import ACTIVITY, is_absent
 from ....properties.substances import known, same_solute, table
+from ..rules.non_detects import INCONCLUSIVE
 from .levels import Level, counted_twice, highest, middle, nitrate_in_sums, with_parts_added
 
 IGNORE = "ignore"
@@ -52,12 +53,11 @@ class AnalysedWater:
         self._limited = limits | {name for name, row in table().items() if row.total in limits}
         self.entries: dict[str, Any] = {}
         self.solutes: dict[str, str] = {}
-        self.reporting_limits: dict[str, str] = {}
-        """Of the solutes that were never detected."""
         self.questions: dict[str, Question] = {}
         self.remarks: list[tuple[str, str]] = []
         """Each with the code of its warning."""
         self._aside: dict[str, dict[str, Finding]] = defaultdict(dict)
+        self._others_undetected: list[Finding] = []
         by_name: dict[str, list[tuple[Finding, Identity]]] = defaultdict(list)
         for finding in findings:
             if (identity := self._identity(finding)).name and not self._is_given(identity.name):
@@ -75,9 +75,14 @@ class AnalysedWater:
 
     @property
     def others(self) -> dict[str, str]:
-        """The highest result of each known substance that is no concentration."""
+        """The highest result of each known substance that is no concentration, or else its lowest reporting limit."""
         found = sorted((f for f in self._aside["no concentration"].values() if f.value > 0), key=lambda f: f.value)
-        return {name: f"{f.value:.6g} {f.unit}" for f in found if (name := identify(f.label, f.cas).name)}
+        below = sorted((f for f in self._others_undetected if f.value > 0), key=lambda f: -f.value)
+        return {
+            name: f"{'<' * (not f.is_detected)}{f.value:.6g} {f.unit}"
+            for f in (*below, *found)
+            if (name := identify(f.label, f.cas).name)
+        }
 
     def _is_given(self, name: str) -> bool:
         if name in _ENTRIES:
@@ -130,7 +135,8 @@ class AnalysedWater:
                 continue
             level = self._level(name, finding, identity)
             if level and known(name).name and not (known(name).molar_mass or kind_of(finding.unit)):
-                continue  # gross alpha, say, that was not detected
+                self._others_undetected += [finding] * (name in self._limited)  # gross alpha, say
+                continue
             levels += [level] if level else []
             unread += [] if level else [finding]
         for finding in unread:
@@ -146,7 +152,7 @@ class AnalysedWater:
             else:
                 self._set_aside("unread", finding)
         if not any(not f.rejected and (f.censored or f.has_result) for f, _ in found):
-            self._set_aside("no result", found[0][0])
+            self._set_aside("no result, with a limit" if name in self._limited else "no result", found[0][0])
         return with_parts_added(levels)
 
     def _condition(self, name: str, finding: Finding) -> Level | None:
@@ -229,7 +235,7 @@ class AnalysedWater:
             self.remarks.append(
                 ("assumed", f"Of several results, total or dissolved, the feed has each contaminant's highest{others}.")
             )
-        if "ND" in self.solutes.values():
+        if any(map(is_absent, self.solutes.values())):
             self.remarks.append(("assumed", "A contaminant that was never detected counts as zero."))
         if flagged := [f"{name} ({v.qualifier})" for name, v in levels.items() if v.qualifier and not v.censored]:
             self.remarks.append(("qualified", f"These are used despite the laboratory's flag: {', '.join(flagged)}."))
@@ -251,13 +257,12 @@ class AnalysedWater:
         elif not level.censored or (stated and known(name).major):
             self.solutes[name] = written
         else:
-            self.solutes[name] = "ND"
-            self.reporting_limits |= {name: str(level)} if stated else {}
+            self.solutes[name] = f"ND {written}" if stated else "ND"
 
     def _assume_ph(self) -> None:
         if "ph" in self.entries or "ph" in self._feed:
             return
-        found = [name for name, level in self.solutes.items() if level != "ND"]
+        found = [name for name, level in self.solutes.items() if not is_absent(level)]
         if acids := [name for name in found if known(name).pk and name in self._limited]:
             problem = f"the file has no pH, on which the removal of {acids[0]} depends."
             self.questions["ph"] = Question("ph", problem, example="NUMBER")
@@ -273,12 +278,13 @@ class AnalysedWater:
         for why, code, opening in (
             ("unknown", "not-judged", "Detected, but not known, so neither judged nor treated"),
             ("no concentration", "left-out", "Not judged, as they are no concentration of a substance"),
-            ("no result", "not-judged", "Not judged, as their results are empty or rejected"),
+            ("no result, with a limit", INCONCLUSIVE, "Test these again, as their results are empty or rejected"),
+            ("no result", "left-out", "Left out, as their results are empty or rejected"),
             ("unread", "left-out", "Left out, as their number or unit cannot be used"),
             ("ignored", "left-out", "Left out, as feed.analysis.names says"),
         ):
             found = [
-                str(replace(f, written="") if why == "no result" else f)
+                str(replace(f, written="") if why.startswith("no result") else f)
                 for f in self._aside[why].values()
                 if why != "no concentration" or (f.is_detected and not self._is_compared(f))
             ]

@@ -107,7 +107,8 @@ class Feed(Table):
     """For the constants of acids, for surface complexation and for the solubility of metals. If it is left out, it is
     estimated from the alkalinity and the listed ions."""
     solutes: BySolute[ConcentrationOrZero]
-    """The nominal concentration of a solute. A non-detect is `"<2 ng/L"`, which counts as half, or `"ND"`."""
+    """The nominal concentration of a solute. A non-detect counts as half if it is written `"<2 ng/L"`, and as zero
+    if it is `"ND"` or `"ND <2 ng/L"`."""
     screened: dict[str, str] = Field(default_factory=dict)
     """Results that are no concentration, such as `"gross alpha" = "9 pCi/L"`. `limits.rule` only compares them."""
     changes: list[FeedChange] = Field(default_factory=list)

@@ -1,23 +1,19 @@
 """Writes `feed.analysis`, a laboratory's export, out as an ordinary feed, so that a stored case needs no file."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....errors import InputError, option, suggest
 from ....laboratory.questions import QuestionError
-from ....properties.measures import CONCENTRATION
 from ....properties.names import plain_key
-from ....properties.quantities import about, with_molar_masses
-from ....properties.substances import molar_mass, same_solute
 from ....properties.tables import EntryError
 from ....unit_models.spec import ResultWarning
 from ..reading.attachments import Attachment
 from ..reading.document import Document, entry
-from ..reading.spellings import named_in, weighed_as_written
-from ..rules.rule import Rule, rule_of
+from ..reading.spellings import named_in
+from ..rules.rule import rule_of
 
 if TYPE_CHECKING:
     from ....laboratory.exports import Export
@@ -33,12 +29,11 @@ _MOST_SITES = 40
 class Analysed:
     """What an export says besides the feed, each by its name and as a case would write it.
 
-    `reporting_limits` are of the solutes that the feed has as "ND". `unknown` were detected, and are not in the feed.
+    `unknown` were detected, and are not in the feed.
     """
 
     site: str = ""
     warnings: list[ResultWarning] = field(default_factory=list)
-    reporting_limits: dict[str, str] = field(default_factory=dict)
     unknown: dict[str, str] = field(default_factory=dict)
 
 
@@ -55,8 +50,7 @@ def with_analysis(document: Document, source: str, folder: Path | None) -> tuple
     attachment = Attachment(table, "feed.analysis", source, folder)
     if not isinstance(feed.setdefault("solutes", {}), dict):
         raise InputError("should be a table.", source, "feed.solutes")
-    limits = _limits(document, source)
-    limited = [*limits, *limited_in(document)]
+    limited = [*_ruled(document, source), *_limited_in(document)]
     described = named_in({key: document.get(key) for key in ("solutes", "sorbents", "units")}, "")
     names = _names(table, attachment, [*limited, *described])
     with attachment.reading(analysis=True) as file:
@@ -76,7 +70,6 @@ def with_analysis(document: Document, source: str, folder: Path | None) -> tuple
     site = ", ".join(site.name for site in sites)
     read = ", ".join(filter(None, (site, export.period(findings), f"{len(findings):,} results")))
     remarks = [
-        *_inconclusive(water.reporting_limits, limits),
         *water.remarks,
         ("assumed", f"The feed is from {attachment.name}: {read}.{_rows_left_out(export)}"),
     ]
@@ -84,7 +77,7 @@ def with_analysis(document: Document, source: str, folder: Path | None) -> tuple
     if water.others and isinstance(given := feed.get("screened", {}), dict):
         feed["screened"] = water.others | given
     warnings = [ResultWarning(code, message) for code, message in remarks]
-    return document | {"feed": feed}, Analysed(site, warnings, water.reporting_limits, water.unknown)
+    return document | {"feed": feed}, Analysed(site, warnings, water.unknown)
 
 
 def together(errors: Sequence[InputError]) -> InputError:
@@ -95,23 +88,18 @@ def together(errors: Sequence[InputError]) -> InputError:
     return first
 
 
-def _limits(document: Document, source: str) -> dict[str, Any]:
-    """The level allowed of each substance that the case or its rule limits. None if it only counts towards a sum."""
-    limits: dict[str, Any] = {}
-    if (given := entry(document, "limits.rule")) is not None:
-        try:
-            rule: Rule = rule_of(given)
-        except EntryError as error:
-            raise InputError(error.problem, source, error.entry, code=error.code) from None
-        limits = dict.fromkeys([*rule.hazard_index, *rule.screened_only, *rule.fouling]) | rule.enforced
-    for path in ("limits.average.discharge", "limits.discharge"):
-        limits |= (
-            {str(j): most for j, most in table.items()} if isinstance(table := entry(document, path), dict) else {}
-        )
-    return limits
+def _ruled(document: Document, source: str) -> list[str]:
+    """The substances that the case's rule limits, or counts towards a limit."""
+    if (given := entry(document, "limits.rule")) is None:
+        return []
+    try:
+        rule = rule_of(given)
+    except EntryError as error:
+        raise InputError(error.problem, source, error.entry, code=error.code) from None
+    return [*rule.hazard_index, *rule.screened_only, *rule.fouling, *rule.enforced]
 
 
-def limited_in(document: Document) -> Iterator[str]:
+def _limited_in(document: Document) -> Iterator[str]:
     """The solutes that the case's own limits name."""
     yield from named_in(document.get("limits"), "limits")
     totals = entry(document, "limits.total")
@@ -169,23 +157,6 @@ def _asked(question: "Question", source: str) -> QuestionError:
         others = ", or with the substance's usual name"
     advice = f'Answer with {option("set")} "{path}={first}"{others}.'
     return QuestionError(question.problem, source, path, code="ambiguous", advice=advice, choices=question.choices)
-
-
-def _inconclusive(reporting_limits: dict[str, str], limits: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    for solute, reported in reporting_limits.items():
-        for name, most in reversed(limits.items()):  # the case's own come last
-            if most is None or not (name == solute or same_solute(name, solute)):
-                continue
-            with suppress(ValueError), about(solute), with_molar_masses({solute: molar_mass(solute) or 1.0}):
-                if CONCENTRATION.read(reported) > (1 + 1e-9) * CONCENTRATION.read(
-                    weighed_as_written(most, name, solute)
-                ):
-                    yield (
-                        "not-judged",
-                        f"{solute} was not detected, but its reporting limit of {reported} is over its limit of "
-                        f"{most}. It is not treated, and is not shown to comply: test it again.",
-                    )
-            break
 
 
 def _rows_left_out(export: "Export") -> str:

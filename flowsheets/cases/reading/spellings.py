@@ -52,7 +52,8 @@ def weighed_as_written(given: Any, written: str, spelt: str) -> Any:
         return [weighed_as_written(member, written, spelt) for member in given]
     is_plain = isinstance(given, str) and _MASS_OF_A_SOLUTE.search(given) and not _states_a_basis(given)
     if is_plain and molar_mass(written) != molar_mass(spelt):
-        return f"{given} as {known(written).basis or known(written).formula}"
+        level = given.rstrip(") ")  # a non-detect's reporting limit may be in brackets
+        return f"{level} as {known(written).basis or known(written).formula}{given.removeprefix(level).strip()}"
     return given
 
 

@@ -8,12 +8,13 @@ from ....flowsheets.cases.editing.flowsheet_steps import branches_of
 from ....flowsheets.cases.reading.document import Document, entry
 from ....flowsheets.cases.reading.ties import with_inherited
 from ....flowsheets.cases.tables.schema import SIMPLE_COSTS
+from ....properties.notation import is_absent
 from ....properties.overlay import alternatives_to
 from ....properties.sorbents.library import expanded, library
 from ....properties.tables import EntryError
 from ...reports.entry_labels import choice_label, entry_label, inner_label, sentence_case, without_paths
 from ...schema.table_schema import Schema, required_in
-from .usual import EXAMPLES, NEEDED, NOT_DETECTED, RELABELLED, UNSET, USUAL
+from .usual import EXAMPLES, NEEDED, RELABELLED, UNSET, USUAL
 
 Field = dict[str, Any]
 # The page's buttons set these, or else only the case file can.
@@ -92,7 +93,7 @@ class Fields:
     def _with_own(self, given: Any) -> list[str]:
         """An analysis may have hundreds of non-detects, which get a field only where the case names them."""
         levels = entry(self._document, "feed.solutes")
-        detected = [name for name in self.solutes if not isinstance(levels, dict) or levels[name] != NOT_DETECTED]
+        detected = [name for name in self.solutes if not isinstance(levels, dict) or not is_absent(levels[name])]
         return list(dict.fromkeys([*detected, *(given if isinstance(given, dict | list) else ())]))
 
     def _members(self, path: str, schema: Schema, given: Any) -> list[str]:

@@ -69,4 +69,3 @@ INSTEAD = {
     "dispersion": ("particle_diameter",),
 }
 """A case that lacks one of these could give either. The form asks for the one that a data sheet has."""
-NOT_DETECTED = "ND"

@@ -48,11 +48,12 @@ def _title(subject: str, rule: Row | None) -> str:
 
 
 def verdict_lines(result: Result) -> list[tuple[str, str]]:
-    """What comes before any other answer: nothing, unless the water does not comply."""
-    if not (compliance := result["compliance"]):
-        return []
-    reasons = [row["reason"] for row in compliance["untreated"]]
-    return [("" if position else "Not compliant", reason) for position, reason in enumerate(reasons)]
+    """What comes before any other answer: nothing, unless the water does not comply, or is not shown to."""
+    lines = []
+    for code, name in (("not-compliant", "Not compliant"), ("inconclusive", "Not shown to comply")):
+        reasons = [warning["message"] for warning in result.warnings if warning["code"] == code]
+        lines += [("" if position else name, reason) for position, reason in enumerate(reasons)]
+    return lines
 
 
 def rule_listing(result: Result) -> Listing | None:

@@ -47,8 +47,6 @@ def _interval(step: Result) -> str:
 
 def verdict(result: Result) -> list[tuple[str, str]]:
     """Whether the water complies, in so many words. Nothing without a rule."""
-    if left := [row["reason"] for row in screening_of(result).get("untreated", ())]:
-        return [("" if n else "Not compliant", reason) for n, reason in enumerate(left)]
     return screening_tables.verdict_lines(result) or ([] if has_no_plant(result) else _without_a_breach(result))
 
 
@@ -84,10 +82,10 @@ def opening(result: Result) -> list[tuple[str, str]]:
     if result.status == "infeasible":
         return [question, ("Answer", "None of these media. The water needs another process, or a sorbent of your own.")]
     if not result["steps"]:
-        rule, is_left = screening_of(result)["rule"], bool(screening_of(result)["untreated"])
+        rule, is_left = screening_of(result)["rule"], bool(screening_tables.verdict_lines(result))
         within = f"within the {rule['name']}" if rule else "within its limits"
-        answer = "None is designed, as no medium is needed" if is_left else "None is needed"
-        return [question, ("Answer", f"{answer}: {'the rest of ' * is_left}what was analysed is {within}.")]
+        answer = "None is designed: the rest of" if is_left else "None is needed:"
+        return [question, ("Answer", f"{answer} what was analysed is {within}.")]
     cost = display_of(result).show("cost_usd_m3", result.cost_usd_m3)
     steps = [(f"Step {n}", f"For {_treats(step)}, {_chosen(step)}.") for n, step in enumerate(result.steps, 1)]
     return [

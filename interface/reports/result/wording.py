@@ -23,6 +23,7 @@ _STATUS = {
 }
 _SET_BY = {"later beds": "for later beds", "scenarios": "to suit every scenario", "margin": "with the margin"}
 _MOST_NAMED = 6
+_OF_THE_VERDICT = ("not-compliant", "inconclusive")
 
 
 def status(result: Result) -> str:
@@ -59,7 +60,7 @@ def assumed_in(case: dict[str, Any], warnings: Sequence[Mapping[str, str]], show
 
 def cautions(result: Result) -> list[dict[str, str]]:
     """The warnings that are no assumptions. What keeps the water from complying opens the answer instead."""
-    return [warning for warning in result.warnings if warning["code"] not in ("assumed", "not-compliant")]
+    return [warning for warning in result.warnings if warning["code"] not in ("assumed", *_OF_THE_VERDICT)]
 
 
 def as_reported(result: Result, solute: str) -> str:
