@@ -1,12 +1,11 @@
 """What a fit returns."""
 
-import copy
-import json
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..errors import InputError
+from ..stored import StoredWithWarnings
 
 if TYPE_CHECKING:
     from ..flowsheets.cases.case import Case
@@ -17,7 +16,7 @@ JOINT = ("case", "diffusion")
 _PARAMETER_KEYS = ("value", "low", "high", "unit")
 
 
-class Fit:
+class Fit(StoredWithWarnings):
     """The result of `sorbflow.fit`, with its tables as pandas DataFrames. `fit["key"]` reads any key.
 
     Args:
@@ -27,19 +26,8 @@ class Fit:
     kind = "fit"
     failures = ()
 
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-
-    def __getitem__(self, key: str) -> Any:
-        return self._data[key]
-
     def __repr__(self) -> str:
         return f"<Fit {self['title']!r}: {self['points']} points in {len(self['curves'])} curve(s)>"
-
-    @property
-    def warnings(self) -> list[dict[str, str]]:
-        """The warnings, each a dictionary with a `code` and a `message`."""
-        return self["warnings"]
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -79,11 +67,3 @@ class Fit:
         from ..flowsheets.cases.reading.loading import load
 
         return load(self["case"])
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
-        return copy.deepcopy(self._data)
-
-    def to_json(self) -> str:
-        """Return the content of `result.json` as JSON text."""
-        return json.dumps(self._data, allow_nan=False)

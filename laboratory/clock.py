@@ -9,11 +9,11 @@ from datetime import UTC, datetime
 import numpy as np
 from dateutil import parser
 
+from ..constants import DAY
 from ..errors import InputError, option
 from .cells import Duration, is_moment
 from .dialect import Dialect
 
-DAY = 86_400.0
 DAY_FRACTION = re.compile(r"day.?fraction|fraction.of.(a.|the.)?day", re.IGNORECASE)
 _TIME = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)\b(.*)")

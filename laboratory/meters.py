@@ -5,16 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..constants import FOOT, GALLON
 from ..errors import InputError
 from .readings import Column
 from .remarks import Remarks
 from .units import measured
 
-_GALLON, _CUBIC_FOOT = 3.785411784e-3, 0.3048**3
+_CUBIC_FOOT = FOOT**3
 _VOLUMES = {
-    r"mg|mgal|mil(lion)?\.? gal\w*": 1e6 * _GALLON,
-    r"kgal\w*": 1e3 * _GALLON,
-    r"gal(lon)?s?": _GALLON,
+    r"mg|mgal|mil(lion)?\.? gal\w*": 1e6 * GALLON,
+    r"kgal\w*": 1e3 * GALLON,
+    r"gal(lon)?s?": GALLON,
     r"af|ac(re)?[- ]?(ft|feet|foot)": 43_560 * _CUBIC_FOOT,
     r"[ch]cf": 100 * _CUBIC_FOOT,
     r"cf|ft\^?3|cu\.? ?ft|cubic feet": _CUBIC_FOOT,

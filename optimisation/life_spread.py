@@ -6,12 +6,13 @@ from typing import Any
 
 from scipy.special import ndtr, ndtri
 
+from ..constants import DAY
 from ..flowsheets.cases.case import Case
 from ..flowsheets.results.life_ranges import lifetime_range, ranges_behind, widest
 from ..flowsheets.simulation.outcome import Outcome
 from ..properties.sorbents.library import COVERAGE
 
-_WEEK = 7 * 86_400.0  # a mean over no more than this stands for a tank, and hardly moves a bed's life
+_WEEK = 7 * DAY  # a mean over no more than this stands for a tank, and hardly moves a bed's life
 
 
 @dataclass(frozen=True)

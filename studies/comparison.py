@@ -1,7 +1,5 @@
 """The `compare` verb: cases side by side."""
 
-import copy
-import json
 import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,6 +12,7 @@ from ..flowsheets.cases.reading.loading import CaseLike, load
 from ..flowsheets.results.result import Result
 from ..flowsheets.simulate import simulate
 from ..labels import Label, declare_labels
+from ..stored import Stored
 from ..user_files import remembers_data
 from . import choosing
 
@@ -27,7 +26,7 @@ declare_labels(
 )
 
 
-class Comparison:
+class Comparison(Stored):
     """The result of `sorbflow.compare`. `results` holds each case's `Result` by name, and `table` a row for each.
 
     Args:
@@ -37,7 +36,7 @@ class Comparison:
     kind = "comparison"
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
+        super().__init__(data)
         self.results = {case["name"]: Result(case) for case in data["cases"]}
 
     @property
@@ -53,14 +52,6 @@ class Comparison:
         `pressure_drop_bar`. Optimised cases add `as_written_lifetime_h` and `as_written_cost_usd_m3`.
         """
         return pd.DataFrame(self._data["table"]).set_index("name")
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
-        return copy.deepcopy(self._data)
-
-    def to_json(self) -> str:
-        """Return the content of `result.json` as JSON text."""
-        return json.dumps(self._data, allow_nan=False)
 
 
 @remembers_data

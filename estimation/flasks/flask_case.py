@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...constants import DAY
 from ...errors import InputError, if_offered, option
 from ...flowsheets.cases.reading.document import Document, changed, entry
 from ...laboratory.curves import Curve
@@ -80,7 +81,7 @@ def flask_case(
         document = _combined(document, alone, remarks) if document else alone
     assert document
     tested = entry(document, f"{SORBENT}.tested")
-    document["optimise"] = sizing("column", 0.2, 86_400)
+    document["optimise"] = sizing("column", 0.2, DAY)
     if tested.get("bounds_ph"):
         document["optimise"] = {"objective": "lifetime", "vary": {f"{BED}.ph": tested["ph"]}}
     how = if_offered("case", f", with this case as {option('case')}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...constants import DAY
 from ...unit_models.oxidiser import oxidised_forms
 from ..cases.case import Case
 from ..cases.rules.non_detects import INCONCLUSIVE
@@ -13,7 +14,7 @@ from ..cases.tables.limits import LONGEST_STORAGE, Limit
 from ..simulation.outcome import Outcome
 from ..simulation.tolerances import ACCURACY
 
-_LEAP_YEAR = 366 * 86400.0
+_LEAP_YEAR = 366 * DAY
 
 
 def describe_compliance(case: Case, outcome: Outcome) -> dict[str, Any] | None:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...constants import YEAR
 from ...solvers.trajectory import Trajectory
 from ...unit_models.costing.capital import LARGEST_VESSEL, STORAGE_VOLUMES
-from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS, YEAR
+from ...unit_models.costing.plant import CAPITAL_ITEMS, STANDING_ITEMS
 from ...unit_models.costing.prices import LATEST_YEAR
 from ...unit_models.costing.project import FITTED_YEAR, project_cost
 from ...unit_models.spec import ResultWarning

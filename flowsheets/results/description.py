@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...constants import HOUR
 from ...labels import Label, declare_labels
 from ..cases.case import Case
 from ..simulation.outcome import Outcome, with_its_end
@@ -19,9 +20,6 @@ from .residuals import describe_residuals
 from .result import FORMAT_VERSION, Result
 from .unit_figures import highest_pressure_drop, outlet_ph, streams, unit_figures, unit_histories, unit_profiles
 from .warnings import warnings_for
-
-HOUR = 3600.0
-
 
 declare_labels(
     status=Label("Status"),

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...constants import YEAR
 from ...properties.buffers import Buffer, Constants
 from ...properties.conversion import ratio
-from ...unit_models.costing.plant import YEAR
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..flowsheet import NOW, Flowsheet

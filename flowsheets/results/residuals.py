@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...constants import YEAR
 from ...labels import Label, declare_labels
-from ...unit_models.costing.plant import YEAR
 from ..cases.case import Case
 from ..flowsheet import Flowsheet
 from ..simulation.outcome import Outcome

@@ -1,10 +1,10 @@
 """What a simulation or an optimisation returns."""
 
-import copy
-import json
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+
+from ...stored import StoredWithWarnings
 
 if TYPE_CHECKING:
     from ..cases.case import Case
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 
-class Result:
+class Result(StoredWithWarnings):
     """The result of `simulate` or `optimise`, with its tables as pandas DataFrames.
 
     `result["key"]` reads any key of `result.json`. A key's name ends in its unit, as in `lifetime_h`.
@@ -22,12 +22,6 @@ class Result:
     """
 
     kind = "result"
-
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-
-    def __getitem__(self, key: str) -> Any:
-        return self._data[key]
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: lifetime_h={self.lifetime_h}, cost_usd_m3={self.cost_usd_m3}>"
@@ -64,11 +58,6 @@ class Result:
     def design(self) -> dict[str, float] | None:
         """The optimised entries by dotted path, each in the unit of its lower bound; None if there is no design."""
         return self["design"]
-
-    @property
-    def warnings(self) -> list[dict[str, str]]:
-        """The warnings, each a dictionary with a `code` and a `message`."""
-        return self["warnings"]
 
     @property
     def failures(self) -> list[str]:
@@ -110,14 +99,6 @@ class Result:
         from ..cases.reading.loading import load
 
         return load(self["case"])
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
-        return copy.deepcopy(self._data)
-
-    def to_json(self) -> str:
-        """Return the content of `result.json` as JSON text."""
-        return json.dumps(self._data, allow_nan=False)
 
 
 def _table(rows: dict[str, dict[str, Any]], name: str) -> pd.DataFrame:

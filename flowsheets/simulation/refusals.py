@@ -3,6 +3,7 @@
 They are refused when a case is run, and not when it is read, so that stored results with them still open.
 """
 
+from ...constants import DAY
 from ...errors import InputError
 from ...properties.substances import known
 from ..cases.case import Case
@@ -26,7 +27,7 @@ def _check_acute(case: Case, limit: Limit) -> None:
     at_every_moment = "remove this" if limit.is_total else f"move its limit to limits.discharge.{limit.solute}"
     raise InputError(
         f"{acute[0]} has an acute limit, which a mean over {over.written(over)} would let the water exceed for days. "
-        f"It may be averaged only over storage, of at most {LONGEST_STORAGE / 86400:g} days. Give the time that the "
+        f"It may be averaged only over storage, of at most {LONGEST_STORAGE / DAY:g} days. Give the time that the "
         f'tank holds, such as "2 h", or {at_every_moment} to hold it at every moment.',
         case.source,
         limit.over,

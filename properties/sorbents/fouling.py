@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 from pyomo.environ import exp, units
 
+from ...constants import DAY
 from ...errors import suggest
 from ..measures import Number
 from ..quantities import Measure
@@ -21,7 +22,7 @@ USUAL_TOC = "2 mg/L"
 _LEAST_CAPACITY = 0.001
 # Assumed. PSDM's straight lines would take K to zero within two years, and beds have lasted longer. So fouling stops
 # at this age, or once its slow term has lost this share. The power rounds the corner, and spares the first 300 days.
-_OLDEST, _MOST_LOST, _CORNER = 400 * 86400.0, 0.6, 24
+_OLDEST, _MOST_LOST, _CORNER = 400 * DAY, 0.6, 24
 _PerTime = Annotated[float, Measure("a rate", "1/s", "-1e-4 1/min", most=0)]
 _Toc = Annotated[float, Measure("a mass of carbon per volume", "kg/m^3", "1 mg/L", above=0)]
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
+from ...constants import DAY
 from ...flowsheets.cases.feeds.feed import Period
 from .breaches import first_times, loads, recovered
 from .calibration import Calibration
 from .draws import Ensemble
-from .feeds import DAY, HORIZON, YEAR, mean_feed
+from .feeds import HORIZON, YEAR, mean_feed
 from .plant import Plant
 
 _NEARLY_AS_TELLING = 0.8  # of the most that a sample can tell: an earlier one leaves more time to act

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...constants import DAY
 from ...flowsheets.cases.feeds.feed import Period
 from ...unit_models.spec import ResultWarning
 from .advice import later_change_outs, next_sample, reporting_limit, trigger_level
@@ -12,7 +13,7 @@ from .breaches import Bracket, bracket, first_times, loads, recovered
 from .calibration import ROUGH, Calibration
 from .draws import Draws
 from .factors import KINDS
-from .feeds import DAY, HORIZON, YEAR, stops
+from .feeds import HORIZON, YEAR, stops
 
 _FEW_DETECTIONS = 4  # the most that a forecast had, of those that were tested on a measured pilot
 _QUANTILES = (0.05, 0.5, 0.95)

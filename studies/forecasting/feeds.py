@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...constants import DAY
 from ...flowsheets.cases.feeds.feed import Period
 
-DAY = 86400.0
-YEAR = 365 * DAY
+YEAR = 365 * DAY  # in whole days, as records are
 HORIZON = 30 * YEAR
 SEASONS, FEW_SEASONS = (12, 4, 3), (4, 2)
 """The periods of each coming year, for a date that is well known and one that is not. Then the feed is the mean."""

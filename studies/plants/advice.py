@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from ...flowsheets.results.description import HOUR
+from ...constants import HOUR
 from ...labels import Label, declare_labels
 from ...optimisation.alternatives import Alternative
 from ...optimisation.life_spread import LifeSpread

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ...constants import FOOT
 from ...errors import InputError
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.tables.plant_schema import MAX_TRAINS
@@ -17,7 +18,6 @@ from .analysis import Analysis
 from .media import Medium, bed_of
 from .naming import plant_name
 
-FOOT = ratio("ft", "m")
 _STANDARD = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12)  # the diameters of pressure vessels, in feet
 _GRAVITY_FROM, _BASINS = 0.2, (4, 6, 8)  # m^3/s, about 5 MGD; and how many basins share it
 _WIDEST_BASIN = 35 * FOOT

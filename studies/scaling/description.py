@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ...constants import HOUR
 from ...errors import option
-from ...flowsheets.results.description import HOUR
 from ...labels import Label, declare_labels
 from ...unit_models.spec import ResultWarning
 from .geometry import PARTICLES_ACROSS, Similitude, Size

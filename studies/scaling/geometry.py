@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...constants import HOUR
 from ...errors import InputError, option
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.bed_volumes import bed_volume
-from ...flowsheets.results.description import HOUR
 from .request import Request
 
 USUAL_VELOCITY, SLOWEST, FASTEST = 10 / HOUR, 4 / HOUR, 30 / HOUR

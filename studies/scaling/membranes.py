@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ...constants import HOUR
 from ...flowsheets.cases.case import Case
-from ...flowsheets.results.description import HOUR
 from ...properties.arsenic_extraction import EXTRACTANT
 from ...properties.membrane_modules import module_sizes
 from ...unit_models.membrane.spec import HfslmSpec

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from ...constants import HOUR
 from ...errors import InputError, option
 from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.bed_volumes import bed_volume
-from ...flowsheets.results.description import HOUR
 from ...properties.sorbents.isotherm import Isotherm
 from ...unit_models.spec import ResultWarning
 from .geometry import FlowChange, Similitude, Size, columns

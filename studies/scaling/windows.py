@@ -2,8 +2,8 @@
 
 import math
 
+from ...constants import HOUR
 from ...flowsheets.cases.case import Case
-from ...flowsheets.results.description import HOUR
 from .geometry import Similitude, Size
 from .revision import Revision
 

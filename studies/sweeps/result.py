@@ -1,17 +1,17 @@
 """What a sweep returns."""
 
-import copy
-import json
 from typing import Any
 
 import pandas as pd
+
+from ...stored import StoredWithWarnings
 
 FORMAT_VERSION = 1
 NOT_NUMBERS = ("reason", "warnings", "limited_by", "chosen", "meets_limits")
 """The columns of results that hold text, or yes and no."""
 
 
-class Sweep:
+class Sweep(StoredWithWarnings):
     """The result of `sorbflow.sweep`, with its tables as pandas DataFrames. `sweep["key"]` reads any key.
 
     Args:
@@ -19,12 +19,6 @@ class Sweep:
     """
 
     kind = "sweep"
-
-    def __init__(self, data: dict[str, Any]) -> None:
-        self._data = data
-
-    def __getitem__(self, key: str) -> Any:
-        return self._data[key]
 
     def __repr__(self) -> str:
         unsolved = sum(row["reason"] is not None for row in self["points"])
@@ -71,25 +65,12 @@ class Sweep:
         return pd.concat(frames, ignore_index=True) if frames else None
 
     @property
-    def warnings(self) -> list[dict[str, str]]:
-        """The warnings, each a dictionary with a `code` and a `message`."""
-        return self["warnings"]
-
-    @property
     def failures(self) -> list[str]:
         """A list with the first point's reason for failing. It is empty if any point has a result."""
         rows = self["points"]
         if any(row["reason"] is None for row in rows):
             return []
         return [f"No point has a result. Point 1: {rows[0]['reason']}"]
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return a copy of the content of `result.json`, as plain dictionaries and lists."""
-        return copy.deepcopy(self._data)
-
-    def to_json(self) -> str:
-        """Return the content of `result.json` as JSON text."""
-        return json.dumps(self._data, allow_nan=False)
 
 
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:

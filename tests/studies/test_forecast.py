@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import sorbflow
+from sorbflow.constants import DAY
 from sorbflow.flowsheets.cases.feeds.feed import Period
 from sorbflow.solvers.deadline import Deadline
-from sorbflow.studies.forecasting.feeds import DAY, YEAR, future, mean_feed, merged, stops
+from sorbflow.studies.forecasting.feeds import YEAR, future, mean_feed, merged, stops
 from sorbflow.studies.forecasting.forecast import Forecaster
 from sorbflow.studies.plants.analysis import read_analysis
 from sorbflow.studies.plants.media import suitable_media

@@ -6,14 +6,12 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from ...constants import HOUR
 from ...labels import Label, declare_labels
 from ...properties.measures import Concentration, Duration, Flow, Fraction, Length
 from ...properties.quantities import about
 from ...properties.tables import EntryError, Table
 from .service_line import Interval, ServiceLine, fit_line
-
-_HOUR = 3600.0
-
 
 declare_labels(
     breakthrough=Label("Breakthrough"),
@@ -150,14 +148,14 @@ class BdstTest(Level):
             line = fit_line(self.depths, level.service_times)
             k = line.rate_constant(self.concentration, level.breakthrough)
             to_capacity = self.concentration * self.velocity * to_mg_per_litre
-            to_rate = -math.log(1 / level.breakthrough - 1) * _HOUR / (self.concentration * to_mg_per_litre)
+            to_rate = -math.log(1 / level.breakthrough - 1) * HOUR / (self.concentration * to_mg_per_litre)
             intercepts = line.intercept_interval
             yield {
                 "breakthrough": float(level.breakthrough),
-                "slope_h_m": line.slope / _HOUR,
-                "slope_interval_h_m": scaled(line.slope_interval, 1 / _HOUR),
-                "intercept_h": line.intercept / _HOUR,
-                "intercept_interval_h": scaled(intercepts, 1 / _HOUR, least=-math.inf),
+                "slope_h_m": line.slope / HOUR,
+                "slope_interval_h_m": scaled(line.slope_interval, 1 / HOUR),
+                "intercept_h": line.intercept / HOUR,
+                "intercept_interval_h": scaled(intercepts, 1 / HOUR, least=-math.inf),
                 "n0_mg_L": line.slope * to_capacity,
                 "n0_interval_mg_L": scaled(line.slope_interval, to_capacity),
                 "k_L_mg_h": k and to_rate / line.intercept,
@@ -165,7 +163,7 @@ class BdstTest(Level):
                 "critical_depth_m": line.critical_depth,
                 "critical_depth_interval_m": scaled(line.depth_interval(0.0), 1.0),
                 "r2": line.r2,
-                "chi_square": line.chi_square and line.chi_square / _HOUR,
+                "chi_square": line.chi_square and line.chi_square / HOUR,
             }
 
 

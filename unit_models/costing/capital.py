@@ -5,9 +5,9 @@ from typing import Any
 
 from pyomo.environ import units
 
+from ...constants import GALLON
 from ...properties.variables import pyomo_unit
 
-GALLON = 3.785411784e-3  # m^3
 LARGEST_VESSEL, LARGEST_BASIN = 103.0, 361.0  # m^3: where the first curve ends, and the second peaks
 STORAGE_VOLUMES = (191.2, 37_854.1)  # m^3, over which WaterTAP gives its curve for storage
 # WaterTAP's resin column: room for the bed to expand in a backwash, and for its distributors.

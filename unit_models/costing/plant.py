@@ -7,6 +7,7 @@ from idaes.core.scaling import set_scaling_factor
 from pyomo.common.config import ConfigValue
 from pyomo.environ import Constraint, Expression, Set, Var, units
 
+from ...constants import DAY, YEAR
 from ...labels import Label, declare_labels
 from ...properties.blocks import declare_block
 from ...properties.reagents import REAGENTS
@@ -24,8 +25,6 @@ PlantCosting: Any = None  # declare_block rebinds this name
 _MOLAR_MASSES = {reagent.item: reagent.molar_mass * units.kg / units.mol for reagent in REAGENTS.values()}
 CAPITAL_ITEMS = ("vessels", "first_fill", "equipment", "tanks", "modules", "storage", "site_work")
 STANDING_ITEMS = (*CAPITAL_ITEMS, "maintenance", "labour", "running")  # which go on during a change-out
-_DAY = 86_400.0
-YEAR = 365.25 * _DAY
 
 
 declare_labels(
@@ -196,7 +195,7 @@ class PlantCostingData(FlowsheetCostingBlockData):
     def scale(self, flow: float) -> None:
         """Scale `treated` and `spent` by a day's volume at the plant's typical `flow`, in m³/s."""
         for variable in (*self.treated.values(), *self.spent.values()):
-            set_scaling_factor(variable, 1 / (flow * _DAY), overwrite=True)
+            set_scaling_factor(variable, 1 / (flow * DAY), overwrite=True)
 
     @property
     def costed_units(self) -> list[Any]:

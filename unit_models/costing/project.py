@@ -2,9 +2,9 @@
 
 import math
 
-from .capital import GALLON
+from ...constants import DAY, GALLON
 
-MGD = 1e6 * GALLON / 86_400  # m^3/s
+MGD = 1e6 * GALLON / DAY  # m^3/s
 FITTED_FLOWS = (0.4, 22.0)  # MGD
 FITTED_YEAR = 2023  # The projects are of 2023 to 2025, over which the index hardly moved.
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ....constants import DAY
 from ....errors import InputError
-from ....laboratory.clock import DAY
 from ....laboratory.events import Event, Kind
 from ....laboratory.logbook import day_of, seconds_of
 from ....laboratory.questions import QuestionError

@@ -11,8 +11,8 @@ from typing import Self
 
 import numpy as np
 
+from ....constants import DAY
 from ....errors import InputError, suggest
-from ....laboratory.clock import DAY
 from ....laboratory.events import Event, Kind
 from ....laboratory.headings import is_named
 from ....laboratory.logbook import Series, day_of, moment_of, seconds_of

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ....constants import DAY, YEAR
 from ....errors import InputError
-from ....laboratory.clock import DAY
 from ....laboratory.dialect import Dialect
 from ....laboratory.logbook import Logbook, day_of, moment_of
 from ....laboratory.points import Place
@@ -24,7 +24,6 @@ from .change_outs import change_outs, first_fill
 from .flows import Flows, Steps
 from .results import Results, results_in
 
-_YEAR = 365.25 * DAY
 _MOST_PERIODS = 100  # the integrator starts anew in each, and a bed that lasts months does not follow single days
 _LONG_IDLE = 7 * DAY
 _USED = 0.25  # of the influent: a fresh bed lets far less through
@@ -66,7 +65,7 @@ def _history(case: Case, remarks: Remarks) -> History:
         raise InputError(problem, case.source, "history.start" if table.start else "history.file")
     changed = change_outs(case, events, start, remarks)
     end = max([last, *changed])
-    if end > last + _YEAR:
+    if end > last + YEAR:
         problem = f"{day_of(end)} is over a year after the last record, {day_of(last)}. List only past change-outs."
         raise InputError(problem, case.source, "history.change_outs")
     steps = {"flow": _flow(flows, start, end, case, remarks)}
@@ -117,13 +116,13 @@ def _flow(flows: Flows, start: float, end: float, case: Case, remarks: Remarks) 
         raise InputError(f"has no flow after {day_of(start)}.", case.source, "history.file", code="no-flow")
     _compare("flow", float(np.median(steps.values[steps.values > 0])), case, remarks)
     if first > start + DAY:
-        mean = steps.mean(first, min(first + _YEAR, end))
+        mean = steps.mean(first, min(first + YEAR, end))
         steps = Steps(np.append(start, steps.starts), np.append(mean, steps.values))
         message = f"No flow is recorded from {day_of(start)} to {day_of(first)}."
         remarks.warn(
             "assumed", f"{message} It is taken as {nominal.written(mean)}, the mean of up to a year after that."
         )
-    if end > flows.last + _YEAR / 6:
+    if end > flows.last + YEAR / 6:
         message = f"No flow is recorded after {day_of(flows.last)}."
         remarks.warn("assumed", f"{message} It is taken to stay at {nominal.written(steps.values[-1])}.")
     return steps
@@ -156,8 +155,8 @@ def _influent(solute: str, results: Sequence[Results], start: float, case: Case,
     levels = np.concatenate([np.where(one.non_detects, one.levels / 2, one.levels) for one in fed])
     _compare(f"solutes.{solute}", float(np.median(levels)), case, remarks)
     steps = Steps.nearest(np.concatenate([one.times for one in fed]), levels)
-    if (first := steps.starts[0]) > start + _YEAR / 6:
-        mean = steps.mean(first, min(first + _YEAR, max(one.times[-1] for one in fed)))
+    if (first := steps.starts[0]) > start + YEAR / 6:
+        mean = steps.mean(first, min(first + YEAR, max(one.times[-1] for one in fed)))
         message = f"The records have no influent of {solute} before {day_of(first)}."
         remarks.warn(
             "assumed", f"{message} It is taken as {nominal.written(mean)}, the mean of up to a year after that."

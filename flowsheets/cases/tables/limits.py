@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, field_validator, model_validator
 
+from ....constants import DAY, YEAR
 from ....properties.measures import CONCENTRATION, REMOVAL, Concentration, Duration, Ph, PositiveNumber
 from ....properties.mistakes import Mistakes
 from ....properties.notation import counting
@@ -13,12 +14,12 @@ from ....properties.quantities import Measure, Quantity, mass_of, mass_on_basis
 from ....properties.tables import BySolute, EntryError, Table, check_names
 
 Samples = Literal["quarterly", "continuous"]
-LONGEST_STORAGE = 7 * 86400.0
+LONGEST_STORAGE = 7 * DAY
 """In seconds. A running average over a longer time is a rule for sampling, and stands for no tank."""
 DEFAULT_GOAL = 0.8
 RULE_WINDOW = "1 year"
 _GOAL = Measure("a share of the rule's limits", "", "0.8", above=0, most=1)
-_YEAR, _ABOUT_A_YEAR = 365.25 * 86400, 0.02  # so that 360 days and 52 weeks are a year too
+_ABOUT_A_YEAR = 0.02  # so that 360 days and 52 weeks are a year too
 
 
 @dataclass(frozen=True)
@@ -183,7 +184,7 @@ class Limit:
 
     def is_quarterly(self, over: float) -> bool:
         """Whether four samples judge a mean `over` that many seconds of the calendar."""
-        return self.samples == "quarterly" if self.samples else abs(over / _YEAR - 1) < _ABOUT_A_YEAR
+        return self.samples == "quarterly" if self.samples else abs(over / YEAR - 1) < _ABOUT_A_YEAR
 
     def weights(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """The `values` of the entries, by path, may be numbers or Pyomo's variables."""
