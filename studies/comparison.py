@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 
 declare_labels(
-    as_written_lifetime_h=Label("Lifetime as written", "h"), as_written_cost_usd_m3=Label("Cost as written", "USD/m³")
+    as_written_lifetime_h=Label("Bed life as written", "h"), as_written_cost_usd_m3=Label("Cost as written", "USD/m³")
 )
 
 

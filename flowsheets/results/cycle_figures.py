@@ -38,8 +38,8 @@ declare_labels(
     released_mg=Label("Released to the water", "mg"),
     rinse_m3=Label("Rinse", "m³"),
     lost_in_rinse_mg=Label("Lost in rinse", "mg"),
-    sorbent_kg_m3=Label("Sorbent used", "kg/m³"),
-    single_bed_sorbent_kg_m3=Label("Sorbent used by a single bed", "kg/m³"),
+    sorbent_kg_m3=Label("Sorbent usage rate", "kg/m³"),
+    single_bed_sorbent_kg_m3=Label("Usage rate of a single bed", "kg/m³"),
     sorbent_saved=Label("Share of sorbent saved"),
 )
 

@@ -23,7 +23,7 @@ from .warnings import warnings_for
 
 declare_labels(
     status=Label("Status"),
-    lifetime_h=Label("Lifetime", "h"),
+    lifetime_h=Label("Bed life", "h"),
     record_end_h=Label("End of the feed's record", "h"),
     remaining_life_h=Label("Life left", "h"),
     limited_by=Label("Limited by"),

@@ -46,5 +46,5 @@ def _unlike_arsenic_plants(case: Case, limiting: list[str], units: Mapping[str, 
         yield ResultWarning(
             "unlike-plants",
             f"{iron[0]}: it treats {float(f'{treated:.3g}'):,g} bed volumes, where iron media on wells have treated "
-            f"from about {fewest:,} to {most:,}. Doubt this lifetime, and test the medium on your water.",
+            f"from about {fewest:,} to {most:,}. Doubt this bed life, and test the medium on your water.",
         )

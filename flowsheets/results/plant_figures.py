@@ -9,7 +9,6 @@ import numpy as np
 
 from ...constants import YEAR
 from ...properties.buffers import Buffer, Constants
-from ...properties.conversion import ratio
 from ...unit_models.spec import ResultWarning
 from ..cases.case import Case
 from ..flowsheet import NOW, Flowsheet
@@ -30,12 +29,11 @@ _USUAL = {
     "pressure": {"diameter_m": (0, 3.66), "velocity_m_h": (0, 24.5)},
     "gravity": {"length_m": (0, 4.6), "velocity_m_h": (0, 24.5)},
 }
-# A warning is stored as text, so it gives US units too.
 _WORDS = {
-    "empty_bed_contact_time_min": ("contact time", "{:.3g} min", ("min", "min")),
-    "length_m": ("depth", "{:.3g} m ({:.3g} ft)", ("m", "ft")),
-    "diameter_m": ("diameter", "{:.3g} m ({:.3g} ft)", ("m", "ft")),
-    "velocity_m_h": ("velocity", "{:.3g} m/h ({:.3g} gpm/ft²)", ("m/h", "gpm/ft2")),
+    "empty_bed_contact_time_min": ("EBCT", "min"),
+    "length_m": ("depth", "m"),
+    "diameter_m": ("diameter", "m"),
+    "velocity_m_h": ("hydraulic loading rate", "m/h"),
 }
 _NARROWEST_PLANT = 0.3  # m, below which a column is a test rig
 
@@ -219,7 +217,7 @@ def _no_rotation(case: Case, outcome: Outcome) -> Iterator[ResultWarning]:
 def _unusual(name: str, contactor: str, figures: dict[str, Any]) -> Iterator[ResultWarning]:
     for key, (low, high) in _USUAL[contactor].items() if figures["diameter_m"] > _NARROWEST_PLANT else ():
         if not low * (1 - ACCURACY) <= (found := figures[key]) <= high * (1 + ACCURACY):
-            (what, form, units), side = _WORDS[key], "at least" if found < low else "at most"
-            own, usual = (form.format(n, n * ratio(*units)) for n in (found, low if found < low else high))
-            message = f"{name}: its {what} is {own}, where {contactor} contactors usually have {side} {usual}."
+            (what, unit), side = _WORDS[key], "at least" if found < low else "at most"
+            actual, usual = (f"{n:.3g} {unit}" for n in (found, low if found < low else high))
+            message = f"{name}: its {what} is {actual}, where {contactor} contactors usually have {side} {usual}."
             yield ResultWarning("unusual-design", message)

@@ -53,7 +53,7 @@ def warnings_for(
     if outcome.checked and ends_on_a_plateau(outcome):
         yield ResultWarning(
             "accuracy",
-            f"The outlet levels off less than {ACCURACY:.1%} above its limit, so the lifetime is uncertain: "
+            f"The outlet levels off less than {ACCURACY:.1%} above its limit, so the bed life is uncertain: "
             "a slight change in that level would move it far.",
         )
     if outcome.figure_error > FIGURE_ACCURACY:
@@ -79,7 +79,7 @@ def warnings_for(
             "run-cut-short", "The run ends before any limit is broken. Unset simulate.duration to go on."
         )
     elif lifetime is None and case.limits and flowsheet.exhaustible:
-        yield ResultWarning("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no lifetime.")
+        yield ResultWarning("no-limit-broken", "The model breaks no limit within 3,000 years, so there is no bed life.")
     if (shutdown(case.periods) or case.periods[-1].start) > outcome.run.times[-1]:
         yield ResultWarning("run-cut-short", "The run ends before the feed's last change. Lengthen simulate.duration.")
     yield from sorbent_warnings(case, outcome, units)

@@ -10,9 +10,7 @@ def scale(
     flow: Annotated[str | None, option("Q", 'The new flow, such as "50 m^3/h".')] = None,
     ebct: Annotated[
         str | None,
-        option(
-            "TIME", 'The empty-bed contact time of each bed, such as "10 min". With no bed, the time in the fibres.'
-        ),
+        option("TIME", 'The EBCT of each bed, such as "10 min". With no bed, the time in the fibres.'),
     ] = None,
     lifetime: Annotated[
         str | None, option("TIME", 'In place of a contact time, how long the sorbent should last, such as "180 d".')

@@ -72,6 +72,7 @@ Answer = dict[str, Any]
 _KEPT_MODELS = 3
 _DESIGN_TIME = 3  # times the limit of one solve, as on the command line
 _COMPARED = ("lifetime_h", "treated_m3", "cost_usd_m3", "pressure_drop_bar")
+_SHOWN_LIVES = 2  # on a time axis: enough to see the front pass
 _PREVIEW_SECONDS = 0.1  # for solving; writing up and drawing take the rest of half a second
 
 
@@ -119,10 +120,8 @@ class Tasks:
         curves, headlines, display = result["curves"], wording.headlines(result), display_of(result)
         listings = (
             screening_tables.rule_listing,
-            outlet_tables.solute_listing,
-            outlet_tables.total_listing,
+            outlet_tables.outlet_listing,
             outlet_tables.passing_listing,
-            bank_tables.blend_listing,
             plant_tables.equipment_listing,
             plant_tables.dose_listing,
             plant_tables.stream_listing,
@@ -135,9 +134,9 @@ class Tasks:
         # Too wide for the grid of the others.
         wastes = render_part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
         remarks = list(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)]))
-        drawn = [*plots.outlet_plots(result), *plots.cycle_plots(result)]
+        drawn = [*plots.outlet_plots(result, _SHOWN_LIVES), *plots.cycle_plots(result)]
         cautions = [warning for warning in wording.cautions(result) if warning["code"] != "caveat"]
-        caveats = [warning["message"] for warning in result.warnings if warning["code"] == "caveat"]
+        caveats = [warning["message"] for warning in wording.cautions(result) if warning["code"] == "caveat"]
         inside, solutes = fronts(result, outcome), wording.modelled(result)
         return {
             "checked": outcome.checked,
@@ -159,7 +158,7 @@ class Tasks:
             "units_at": display.show("time_h", result["units_at_h"]),
             "time_h": curves["time_h"],
             "outlets": [(solute, curves["outlet_mg_L"][solute]) for solute in solutes],
-            "spans_h": [(solute, plots.span_h(result, solute)) for solute in solutes],
+            "spans_h": [(solute, plots.span_h(result, solute, _SHOWN_LIVES)) for solute in solutes],
             "cycled": bool(result["cycles"]),
             "time_factor": display.axis(curves["time_h"][-1])[1],
             "bed_volumes_per_h": display.bed_volumes_per_h,
@@ -209,7 +208,8 @@ class Tasks:
         shown = {
             "headlines": wording.headlines(result),
             "sizes": [design_tables.size_listing(result), design_tables.small_test_listing(result)],
-            "assumptions": result["scaling"]["assumptions"],
+            "cautions": wording.cautions(result),
+            "assumptions": [*wording.scaling_assumptions(result), *wording.assumed(result)],
         }
         return {
             "html": render_page("scaled.html", result=result, **shown),

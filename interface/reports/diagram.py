@@ -8,6 +8,7 @@ from ...flowsheets.cases.reading.ties import with_inherited
 from ...flowsheets.results.result import Result
 from ...properties.quantities import Measure
 from .display import Display, display_of
+from .entry_labels import type_label
 from .formatting import number
 from .result.wording import bank_text, modelled
 
@@ -143,16 +144,16 @@ def _lines(result: Result, name: str) -> list[str]:
             "Feed",
             display.show("flow_m3_h", feed["flow_m3_h"]),
             f"pH {number(feed['ph'])}",
-            ", ".join(modelled(result)),
+            named if len(named := ", ".join(modelled(result))) < _LONGEST_LINE else "",
         ]
     elif name == "":
         lines = ["Treated water"]
     else:
         unit = result["units"][name]
-        lines = [name, unit["type"]]
+        lines = [name, type_label(unit["type"])]
         lines += [f"pH {number(unit['ph'])}"] if unit.get("ph") is not None else []
         lines += _sizes(unit, display)[: 4 - len(lines)]
-    return [line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…" for line in lines]
+    return [line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…" for line in lines if line]
 
 
 def _sizes(unit: Mapping[str, Any], display: Display) -> list[str]:

@@ -12,7 +12,7 @@ from ...labels import Label, declare_labels
 from ...properties.conversion import ratio
 from ...properties.notation import NON_DETECT, US_FLOW, weighed_as, without_basis
 from ...properties.quantities import NUMBER_AND_UNIT, Measure, Quantity, about, with_charges, with_molar_masses
-from .formatting import label_of, number, typeset
+from .formatting import label_of, number, significant, typeset
 
 declare_labels(
     time_h=Label("Time", "h"),
@@ -34,6 +34,12 @@ _US = {
     "bar": "psi",
     "USD/m³": "USD/1,000 gal",
 }
+_NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
+# Neither a density, nor what is in quotes as the user wrote it.
+_IN_SI = re.compile(
+    rf"""(?<![\w.,'"])(?:(?P<low>{_NUMBER}) to )?(?P<high>{_NUMBER}) (?P<unit>m/h|m³/h|USD/m³|m³|m|bar)(?![\w/^²'"])"""
+)
+_FOLLOW_THE_LIFE = ("bed_volumes_treated", "sorbent_kg_m3", "annual_kg", "annual_m3")
 # The figure that an entry of each SI unit is shown as.
 _ENTRIES = {
     "m": "length_m",
@@ -61,10 +67,17 @@ def display_of(result: Result) -> "Display":
 
 
 def roughly(result: Result) -> Result:
-    """The same result, whose times and costs show only the two digits that a range of bed lives supports."""
+    """The same result, with three digits in its figures, and two in those that follow the bed life."""
     rough = copy(result)
     display_of(rough).is_rough = True
     return rough
+
+
+def to_its_range(result: Result) -> Result:
+    """`roughly`, if a bed life has a range. A time that the case sets, or that a margin gives, keeps its digits."""
+    is_set = "load" in result["case"].get("cycle", ()) or (result["optimisation"] or {}).get("confidence")
+    has_range = any(step["lifetime_range"] for step in result.steps or [result])
+    return roughly(result) if has_range and not is_set else result
 
 
 class CaseUnits:
@@ -108,14 +121,29 @@ class CaseUnits:
         elif own == "mg" and abs(value) >= 1e4:
             large = "lb" if self._is_us else "kg" if abs(value) >= 1e6 else "g"
             name, factor = self._weighed(large, solute), ratio(own, large)
-        shown = self.to_its_range(factor * self._without_noise(value, own, solute), own)
-        return number(value if isinstance(value, int) and factor == 1 else float(f"{shown:.{digits}g}"), name)
+        shown = self.rounded(factor * self._without_noise(value, own, solute), key, digits)
+        return number(value if isinstance(value, int) and factor == 1 else shown, name)
 
-    def to_its_range(self, value: float, own: str) -> float:
-        """A time is rounded down, so that no change-out is put later than it was computed."""
-        if not self.is_rough or own not in ("h", "USD/m³"):
-            return value
+    @property
+    def digits(self) -> int:
+        return 3 if self.is_rough else 4
+
+    def rounded(self, value: float, key: str, digits: int = 4) -> float:
+        """A rough time is rounded down, so that no change-out is put later than it was computed."""
+        own = label_of(key).unit
+        if not self.is_rough or not (own in ("h", "USD/m³") or key in _FOLLOW_THE_LIFE):
+            return significant(value, min(digits, self.digits))
         return float(Context(2, ROUND_DOWN if own == "h" else ROUND_HALF_UP).create_decimal(f"{value:.4g}"))
+
+    def sentence(self, text: str) -> str:
+        """A stored message is in SI, whichever units it is read in."""
+
+        def in_us_units(found: re.Match[str]) -> str:
+            own = found["unit"]
+            ends = (float(end.replace(",", "")) * ratio(own, _US[own]) for end in found.group("low", "high") if end)
+            return f"{' to '.join(number(significant(end, 3)) for end in ends)} {_US[own]}"
+
+        return _IN_SI.sub(in_us_units, text) if self._is_us else text
 
     def _weighed(self, unit: str, solute: str | None) -> str:
         return weighed_as(unit, self._solutes.get(solute or "", {}).get("reported_as"))

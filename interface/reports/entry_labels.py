@@ -106,6 +106,7 @@ _LAWS = {
     "mass-action": "Mass-action ion exchange, as for a resin",
     "surface-complexation": "Surface complexation",
 }
+_TYPES = {"ph-adjuster": "pH adjuster", "hfslm": "liquid membrane", "bdst-column": "BDST column"}
 _CHOICES = {
     "costs.model": {"simple": "Sorbent and running cost alone", "plant": "The whole plant"},
     "plant.staggered": {"true": "Yes, in turn", "false": "No, all at once"},
@@ -137,6 +138,10 @@ _KEY = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|“[^”]*”|(?<![\w./`-])([a-z]+(
 
 def law_label(law: str) -> str:
     return _LAWS.get(law, law)
+
+
+def type_label(unit_type: str) -> str:
+    return _TYPES.get(unit_type, unit_type.replace("-", " "))
 
 
 def choice_label(path: str, choice: str) -> str:

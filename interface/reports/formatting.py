@@ -1,6 +1,8 @@
 """Numbers, units and labels as text."""
 
+import math
 import re
+from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
@@ -25,6 +27,25 @@ def number(value: Any, unit: str = "") -> str:
 
 def significant(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def adding_up(amounts: Mapping[str, float], digits: int) -> list[list[str]]:
+    """Rows of items and their total, rounded to one decimal place so that they add up. The least share a row."""
+    total = sum(amounts.values())
+    decimals = digits - 1 - math.floor(math.log10(max(abs(total), *map(abs, amounts.values()), 1e-12)))
+    steps = {label: amount * 10**decimals for label, amount in amounts.items() if round(amount, decimals)}
+    if len(steps) < len(amounts):
+        steps["Other"] = total * 10**decimals - sum(steps.values())
+    whole = {label: math.floor(exact) for label, exact in steps.items()}
+    lacking = round(total * 10**decimals) - sum(whole.values())
+    for label in sorted(steps, key=lambda label: whole[label] - steps[label])[:lacking]:  # the largest remainders
+        whole[label] += 1
+
+    def text(count: int) -> str:
+        return f"{count / 10**decimals:,.{max(decimals, 0)}f}"
+
+    rows = [[label, text(count) if count else f"<{text(1)}"] for label, count in whole.items()]
+    return [*rows, ["Total", text(sum(whole.values()))]]
 
 
 def _rounded(value: float) -> str:

@@ -18,7 +18,8 @@ class Listing:
     def prose_columns(self) -> set[int]:
         """Those of sentences rather than figures, which read better aligned to the left."""
         columns = enumerate(zip(*self.rows, strict=False))
-        return {position for position, cells in columns if sum(len(str(cell)) > 30 for cell in cells) > len(cells) / 3}
+        filled = ((position, [str(cell) for cell in cells if cell != "–"]) for position, cells in columns)
+        return {position for position, cells in filled if sum(len(cell) > 30 for cell in cells) > len(cells) / 3}
 
     def without_blank_columns(self) -> "Listing":
         kept = [i for i in range(len(self.header)) if any(row[i] != "–" for row in self.rows)]

@@ -27,10 +27,8 @@ def print_account(
     if sentences := list(opening):
         console.print(_sentences(sentences))
         console.print()
-    headlines = list(headlines)
-    width = max([14, *(len(name) for name, _, _ in headlines)])
-    for name, figure, remark in headlines:
-        console.print(Text.assemble(f"  {name:<{width}} ", (figure, "bold"), f" {remark}".rstrip()))
+    if rows := list(headlines):
+        console.print(_figures(rows))
     if sentences := list(advice):
         console.print()
         console.print(_sentences(sentences))
@@ -54,14 +52,24 @@ def _sentences(named: Iterable[tuple[str, str]]) -> Table:
     return grid
 
 
+def _figures(headlines: Iterable[tuple[str, str, str]]) -> Table:
+    grid = Table.grid(padding=(0, 2), pad_edge=True)
+    grid.add_column(no_wrap=True)
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
+    for row in headlines:
+        grid.add_row(*map(Text, row))
+    return grid
+
+
 def _table(listing: Listing, width: int) -> Table:
     """In a table that is too wide, figures wrap before sentences do."""
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True)
     columns, prose = (
         list(zip(listing.header or [listing.title, ""], *listing.rows, strict=False)),
         listing.prose_columns,
     )
     is_crowded = prose and sum(max(map(len, cells)) + 2 for cells in columns) > width
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1), collapse_padding=True, pad_edge=not is_crowded)
     for position, cells in enumerate(columns):
         side = "right" if position and position not in prose else "left"
         word = max(map(len, " ".join(cells).split()), default=1) if is_crowded and position not in prose else None

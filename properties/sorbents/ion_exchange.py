@@ -67,6 +67,6 @@ class IonExchange(Isotherm):
             return None
         return (
             f"the selectivity of {' and '.join(doubted)} is below 1, like a mass-action constant. This law takes a "
-            "separation factor, which for a divalent ion in fresh water is often 100 times as large, so the lifetime "
-            'may be far too long. For a mass-action constant, set model = "mass-action".'
+            "separation factor, which for a divalent ion in fresh water is often 100 times as large, so the bed life "
+            'may be far too long. For a mass-action constant, choose the model "mass-action".'
         )

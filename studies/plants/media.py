@@ -104,7 +104,7 @@ class Candidate:
                 return f"At the library's prices it cannot beat {better}. Give it your own under [sorbents] to try it."
             return "It has been tested only on the bench, and has no price. Give it one under [sorbents] to try it."
         if "price" not in whole:
-            return 'It has no price. Give it one, such as price = "5 USD/kg".'
+            return 'It has no price. Give it one, such as "5 USD/kg".'
         if (ion := whole.get("presaturant")) and not notes and not analysis.gives(known(ion).name):
             return f"A resin needs the water's major ions. Give its {ion}, sulfate, nitrate and alkalinity."
         return None

@@ -192,7 +192,7 @@ def _simulated(
         if not (lifetime and outcome.lifetime and outcome.lifetime < lifetime):
             return ebct, data
         ebct *= lifetime / outcome.lifetime * (1 + _CLOSE)
-    raise SolverError(f"the lifetime does not settle at the one asked for. Give {option('ebct')} instead.")
+    raise SolverError(f"the bed life does not settle at the one asked for. Give {option('ebct')} instead.")
 
 
 def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], models: ModelCache) -> float:
@@ -203,7 +203,7 @@ def _ebct_for(lifetime: float, first: float, case_at: Callable[[float], Case], m
     def excess(logarithm: float) -> float:
         case = case_at(math.exp(logarithm))
         if (reached := models.serving(case).converge(case, None, curves=False).lifetime) is None:
-            problem = "are never broken, so no size gives this lifetime."
+            problem = "are never broken, so no size gives this bed life."
             raise InputError(
                 problem, case.source, "limits", option="lifetime", advice=f"Tighten them, or give {option('ebct')}."
             )

@@ -82,7 +82,7 @@ class BiofilmSpec(UnitSpec, BiofilmConstants):
                 message = (
                     f"{solute} reaches {share:.2g} times its half_saturation, where first order overstates removal."
                 )
-                warnings.append(ResultWarning("extrapolation", f'{message} Use kinetics = "monod".'))
+                warnings.append(ResultWarning("extrapolation", f'{message} Choose "monod" kinetics.'))
         if figures["film_share_of_liquid"] > _CLOGGED:
             message = (
                 f"the film grows to {figures['film_share_of_liquid']:.0%} of the liquid's volume, which is ignored."

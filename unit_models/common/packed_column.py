@@ -18,8 +18,8 @@ MOST_BAR = 5.0  # the pressure drop that a bed can stand
 declare_labels(
     length_m=Label("Length", "m"),
     diameter_m=Label("Diameter", "m"),
-    velocity_m_h=Label("Velocity", "m/h"),
-    empty_bed_contact_time_min=Label("Empty bed contact time", "min"),
+    velocity_m_h=Label("Hydraulic loading rate", "m/h"),
+    empty_bed_contact_time_min=Label("EBCT", "min"),
     reynolds=Label("Reynolds number"),
     bed_volumes_treated=Label("Bed volumes treated"),
 )

@@ -86,8 +86,8 @@ def _with_fouling(law: Table, given: Table, document: Document, is_clean: bool, 
     if _read(_FLOW, entry(document, "feed.flow")) == 0:
         said.append(("assumed", 'fouling is taken as "none", since no flow brings organic matter to a flask.'))
         return law
-    remedy = 'Give fouling = "none" if its constants were measured in this water, or a material if it is no carbon.'
-    said.append(("assumed", f'organic matter is taken to foul it, with fouling = "{USUAL_WATER}". {remedy}'))
+    remedy = 'Set its fouling to "none" if its constants were measured in this water, or its material if no carbon.'
+    said.append(("assumed", f'organic matter is taken to foul it as the water "{USUAL_WATER}" does. {remedy}'))
     return law | {"fouling": USUAL_WATER}
 
 
@@ -100,7 +100,7 @@ def _with_classes(law: Table, fed: Collection[str], said: list[tuple[str, str]])
         if isinstance(constants, dict) and "fouling_class" not in constants
     }
     if listed := [f"{name} for {j}" for j, name in classes.items() if j in fed]:
-        said.append(("assumed", f"the fouling_class is taken as {', '.join(listed)}."))
+        said.append(("assumed", f"the fouling class is taken as {', '.join(listed)}."))
     return law | {"solutes": law["solutes"] | {j: law["solutes"][j] | {"fouling_class": c} for j, c in classes.items()}}
 
 

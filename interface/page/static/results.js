@@ -60,7 +60,7 @@ export class Curves extends Component {
       const [x, y] = [pin.time_h.map((time) => time * factorOf(pin)), pin.outlets[at][1].map((level) => level * scale)];
       data.push({ x, y, name: plain(pin.name), mode: "lines", line: { ...pin.line, width: 2.2 } });
       Object.assign(data[0], { name: "Now", showlegend: true });
-      const top = 1.05 * y.reduce((a, b) => Math.max(a, b));
+      const top = 1.05 * y.reduce((a, b, point) => (x[point] <= end ? Math.max(a, b) : a));
       const reach = isLog ? Math.min(Math.log10(top), ownTop + 1) : Math.min(top, FARTHEST * ownTop);
       layout.yaxis.range[1] = Math.max(layout.yaxis.range[1], reach);
     }

@@ -84,7 +84,7 @@ export function WhatIf() {
         h(Stale)),
       h(Optimum),
       result && h("div", { id: "answer", class: "result", key: state.doc.name },
-        result.cycled && h("p", { class: "quiet" }, "The lifetime, the outlet and the fronts are those of the last loading, run on past its end."),
+        result.cycled && h("p", { class: "quiet" }, "The bed life, the outlet and the fronts are those of the last loading, run on past its end."),
         result.html.caveats && h("div", { class: "notice" }, h(Fold, { name: "caveats", title: state.origin ? "The ranking's caveats" : "Caveats", open: true }, part("caveats"))),
         part("warnings"), part("flowsheet"), h(Curves, { result, pins }), h(Fronts, { result })),
       h(Pins),

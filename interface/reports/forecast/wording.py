@@ -7,6 +7,7 @@ from typing import Any
 from ....flowsheets.cases.reading.document import entry
 from ....studies.forecasting.result import Forecast
 from ..display import total_unit
+from ..entry_labels import type_label
 from ..formatting import number
 from ..listings import Listing
 from ..result.basis import entry_rows
@@ -231,6 +232,7 @@ class Account:
         for name, unit in case["units"].items():
             copies = [other for other, table in case["units"].items() if table == {"like": name}]
             if unit.keys() != {"like"}:
-                yield Listing(f"Unit: {' and '.join([name, *copies])}", [], list(entry_rows(unit, show)))
+                kind = {"type": type_label(unit["type"])} if "type" in unit else {}
+                yield Listing(f"Unit: {' and '.join([name, *copies])}", [], list(entry_rows(unit | kind, show)))
         if case.get("plant"):
             yield Listing("Plant", [], list(entry_rows(case["plant"], show)))

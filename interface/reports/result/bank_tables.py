@@ -1,25 +1,14 @@
-"""Tables of a bank of trains: what its limits come to, and when each train is changed out."""
+"""When each train of a plant is changed out."""
+
+from itertools import accumulate, pairwise
 
 from ....flowsheets.results.result import Result
+from ..display import display_of
+from ..formatting import number
 from ..listings import Listing
-from .wording import applies_to, as_a_lifetime, ceiling_text, change_out_basis, level_text, plant_of, renewal
+from .wording import as_a_lifetime, change_out_basis, plant_of, renewal
 
 _SAME_AGE, _MOST_ROWS = 0.01, 24
-
-
-def blend_listing(result: Result) -> Listing | None:
-    rows = [
-        [
-            limit["solute"],
-            applies_to(result, limit),
-            ceiling_text(result, limit),
-            *(level_text(result, limit, limit[key]) for key in ("highest", "quarterly_samples")),
-        ]
-        for limit in result["limits"]
-        if "highest" in limit
-    ]
-    header = ["Solute", "Limit on", "Limit", "Highest", "Quarterly samples, at worst"]
-    return Listing("The plant's outlet", header, rows).without_blank_columns() if rows else None
 
 
 def schedule_listing(result: Result) -> Listing | None:
@@ -28,21 +17,22 @@ def schedule_listing(result: Result) -> Listing | None:
         return None
     rotations = 2 * (plant_of(result)["trains"] if len(changes[0]["trains"]) == 1 else 1)
     odd = [n for n, change in enumerate(changes) if abs(change["age_h"] / changes[-1]["age_h"] - 1) > _SAME_AGE]
+    shown = changes[: min(max(rotations, max(odd, default=0) + 3), max(rotations, _MOST_ROWS))]
+    display = display_of(result)
+    times = [display.time.factor * change["change_at_h"] for change in shown]
+    if display.is_rough:  # two digits of a late date would not tell it from the one before
+        times = list(accumulate(display.rounded(at - before, "time_h") for before, at in pairwise([0.0, *times])))
     rows = [
-        [
-            as_a_lifetime(result, change["change_at_h"]),
-            _task(result, change["trains"]),
-            as_a_lifetime(result, change["age_h"]),
-        ]
-        for change in changes[: min(max(rotations, max(odd, default=0) + 3), max(rotations, _MOST_ROWS))]
+        [number(at, display.time.name), _task(result, change["trains"]), as_a_lifetime(result, change["age_h"])]
+        for at, change in zip(times, shown, strict=True)
     ]
     title = ", ".join(filter(None, [f"{renewal(result)} schedule", change_out_basis(result)]))
-    return Listing(title, ["By the calendar, after", "Task", "Running time since the last"], rows)
+    return Listing(title, ["After", "Task", "Time in service"], rows)
 
 
 def _task(result: Result, trains: list[int]) -> str:
     where = "" if plant_of(result)["trains"] == 1 else f"Train {trains[0]}: " if len(trains) == 1 else "All trains: "
-    task = "regenerate" if renewal(result) == "Regeneration" else "change out the media"
+    task = "regenerate" if renewal(result) == "Regeneration" else "change-out"
     if "lead_lag" in result["case"].get("cycle", {}):
         task = "change out the lead bed, and swap"
     return (where + task).capitalize()
@@ -51,7 +41,7 @@ def _task(result: Result, trains: list[int]) -> str:
 def schedule_remark(result: Result) -> str:
     if not (plant := plant_of(result)).get("schedule"):
         return ""
-    remarks = []
+    remarks = ["The schedule goes by the calendar, and the time in service is running time."] * (plant["duty"] < 1)
     if "lead_lag" in result["case"].get("cycle", {}):
         remarks.append("At a swap, the lag bed moves up to lead and the fresh bed goes last.")
     if plant["staggered"]:

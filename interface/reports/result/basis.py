@@ -9,10 +9,12 @@ from ..display import display_of
 from ..entry_labels import entry_label, inner_label, law_label, sentence_case
 from ..formatting import number
 from ..listings import Listing
-from .wording import applies_to, bank_text, ceiling_text, modelled, plant_of, scaling_of
+from .screening_tables import rule_row
+from .wording import applies_to, bank_text, ceiling_text, modelled, plant_of, scaling_assumptions
 
 Show = Callable[[Any], str]
 _NO_CONSTANTS = ("model", "source", "tested", "price", "regenerant", "pretreatment", "usual", "passes")
+_OF_THE_BANK = ("trains", "spares", "staggered")  # which the plant's description gives
 _OF_MEDIA = (("particle_diameter", "particle size"), ("porosity", "bed porosity"))
 _TAKEN_FOR_GRANTED = {
     "fixed-bed": "A bed is uniform across its section, with no channelling, swelling or backwashing.",
@@ -95,8 +97,8 @@ def duty_listings(result: Result) -> Iterator[Listing]:
     case, show = result["case"], display_of(result).entry
     if rows := list(_requirements(result)):
         yield Listing("Limits and requirements", [], rows)
-    if case.get("plant"):
-        yield Listing("Plant", [], list(entry_rows(case["plant"], show)))
+    if plant := {key: given for key, given in case.get("plant", {}).items() if key not in _OF_THE_BANK}:
+        yield Listing("Plant", [], list(entry_rows(plant, show)))
     if "cycle" in case:
         yield Listing("Cycle", [], list(entry_rows(case["cycle"], show)))
 
@@ -121,6 +123,8 @@ def _requirements(result: Result) -> Iterator[list[str]]:
         yield ["Rule", f"{rule['name']}, of {rule['date']}: {rule['source']}"]
         yield ["Goal", f"{100 * rule['goal']:.4g}% of each of its limits"]
     for limit in result["limits"]:
+        if (row := rule_row(result, limit["solute"])) and row["goal"] and limit["kind"] != "removal":
+            continue  # the rule and its goal say it
         removal = case["limits"].get("removal") if limit["kind"] == "removal" else None
         share = removal.get(limit["solute"]) if isinstance(removal, dict) else removal
         removed = "" if share is None else f", for {share if isinstance(share, str) else f'{100 * share:.6g}%'} removal"
@@ -137,8 +141,7 @@ def _requirements(result: Result) -> Iterator[list[str]]:
 
 
 def _beside_its_mcl(result: Result, limit: Mapping[str, Any]) -> str:
-    rows = result["compliance"]["limits"] if result["compliance"] else ()
-    row = next((row for row in rows if limit["solute"] in (row["solute"], f"{row['solute']} ({row['kind']})")), None)
+    row = rule_row(result, limit["solute"])
     return f". The {row['kind']} is {number(row['limit'], row['unit'])}" if row else ""
 
 
@@ -150,7 +153,7 @@ def estimates(result: Result) -> list[str]:
 def assumptions(result: Result) -> list[str]:
     units = result["units"].values()
     lines = [
-        *scaling_of(result).get("assumptions", ()),
+        *scaling_assumptions(result),
         "The water is dilute and keeps its temperature, and nothing precipitates.",
     ]
     lines += dict.fromkeys(_TAKEN_FOR_GRANTED[unit["type"]] for unit in units if unit["type"] in _TAKEN_FOR_GRANTED)
@@ -159,7 +162,7 @@ def assumptions(result: Result) -> list[str]:
     if bank_text(result):
         lines.append("The trains share the flow equally. The units, their streams and their curves are one train's.")
     if plant_of(result).get("duty", 1) < 1:
-        lines.append("Nothing changes in a bed while the plant stands. Lifetimes are in running time.")
+        lines.append("Nothing changes in a bed while the plant stands. Bed lives are in running time.")
     if result.design is not None and not result["optimisation"]["confidence"]:
         lines.append("The constants are taken as exact, so the design has no margin for error in them.")
     if result["costs"]:

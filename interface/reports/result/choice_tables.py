@@ -9,7 +9,7 @@ from ....flowsheets.results.result import Result
 from ....studies.plants.naming import plant_name
 from ..display import display_of
 from ..entry_labels import choices_label
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing, records
 from .wording import as_a_lifetime, objective_name, objective_text, renewal, renewal_in
 
@@ -85,10 +85,14 @@ def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
     rows = [row for row in rows_of(result) if not row["reason"]]
     if not rows:
         return None
-    unit = objective_text(result, 1.0).partition(" ")[2] if result["optimisation"]["objective"] == "cost" else ""
+    display = display_of(result)
+    unit = display.unit("cost_usd_m3").name * (result["optimisation"]["objective"] == "cost")
 
     def amount(value: float | None, digits: int = 4) -> str:
-        return objective_text(result, value, digits).removesuffix(f" {unit}") if value is not None else "–"
+        """A third digit, even beside a wide range, shows how close the alternatives are."""
+        if value is None or not unit:
+            return objective_text(result, value, digits)
+        return number(significant(value * display.unit("cost_usd_m3").factor, min(digits, display.digits)))
 
     def dollars(value: float | None) -> str:
         return "–" if value is None else number(float(f"{value:.3g}"))
@@ -109,7 +113,7 @@ def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
     name = ", ".join(filter(None, [objective_name(result["optimisation"]), unit]))
     renewals = {renewal_in(row["case"]) if row.get("case") else renewal(result) for row in rows}
     every = f"{' or '.join(sorted(renewals)).capitalize()} every"
-    header = ["Alternative", name, "Over the range of lives", "Capital, USD", "O&M, USD/year", every, "Status"]
+    header = ["Alternative", name, "Over the range of bed lives", "Capital, USD", "O&M, USD/year", every, "Status"]
     title = "The alternatives" + f" ({len(cells)} of {len(rows)}; the report has all)" * (len(cells) < len(rows))
     return Listing(title, header, cells).without_blank_columns()
 

@@ -9,7 +9,7 @@ from ....flowsheets.results.result import Result
 from ....unit_models.costing.plant import STANDING_ITEMS
 from ....unit_models.costing.project import FITTED_FLOWS, MGD
 from ..display import display_of
-from ..formatting import number, significant
+from ..formatting import adding_up, number, significant
 from ..listings import Listing
 from ..tables import xlsx_bytes
 from .design_tables import price_listing, ranked
@@ -82,19 +82,15 @@ def _summary(result: Result, costs: Mapping[str, Any]) -> list[tuple[str, Any, s
 
 
 def statement_listings(result: Result, digits: int = 4) -> Iterator[Listing]:
-    """`digits` is for sums of dollars."""
     if not (costs := statement_of(result)):
         return
     for key, header in (
         ("capital_breakdown_usd", ["Capital", "USD"]),
-        ("annual_breakdown_usd", ["Operation and maintenance", "USD/year"]),
+        ("annual_breakdown_usd", ["O&M", "USD/year"]),
     ):
-        yield Listing(
-            "", header, [[label, number(significant(amount, digits))] for label, amount in _items(costs[key])]
-        )
+        yield Listing("", header, adding_up(ranked(costs[key]), digits))
     rows = [
-        [label, number(significant(amount, digits) if unit in ("USD", "USD/year") else amount, unit)]
-        for label, amount, unit in _summary(result, costs)
+        [label, number(amount and significant(amount, digits), unit)] for label, amount, unit in _summary(result, costs)
     ]
     yield Listing(f"Cost statement, in dollars of {costs['year']}", [], rows)
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from ....flowsheets.results.result import Result
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..formatting import label_of, number
+from ..formatting import adding_up, label_of, number
 from ..listings import Listing, figure_rows, records
 from .basis import notes_of, sorbents_of
-from .wording import active_name, cost_scope, objective_name, objective_text, scaling_of
+from .wording import active_name, cost_scope, life_name, objective_name, objective_text, scaling_of
 
 _LEAST_SHARE = 1e-6  # of the cost
 
@@ -33,9 +33,9 @@ def design_listing(result: Result) -> Listing | None:
             rows.append(
                 [objective_name(details), *(objective_text(result, own["value"]) for own in (before, details)), ""]
             )
-        for key in ("lifetime_h", "cost_usd_m3"):
+        for key, name in (("lifetime_h", life_name(result)), ("cost_usd_m3", "Cost")):
             if result[key] is not None or before[key] is not None:
-                rows.append([label_of(key).text, display.show(key, before[key]), display.show(key, result[key]), ""])
+                rows.append([name, display.show(key, before[key]), display.show(key, result[key]), ""])
         rows.append(["Meets all requirements", number(before["feasible"]), number(result.design is not None), ""])
     return Listing(
         "Design", ["Entry", "Before", "Closest" if result.design is None else "After", "Bounds"], rows
@@ -102,11 +102,10 @@ def cost_listing(result: Result) -> Listing | None:
     if not (items := cost_items(result)):
         return None
     unit, capital = display_of(result).unit("cost_usd_m3").name, result["costs"]["capital_usd"]
-    rows = [[label, number(float(f"{cost:.3g}"))] for label, cost in items.items()]
     title = (
         f"Cost {cost_scope(result)}".strip() if capital is None else f"Cost, with {number(capital, 'USD')} installed"
     )
-    return Listing(title, ["Cost", unit], [*rows, ["Total", number(sum(items.values()))]])
+    return Listing(title, ["Cost", unit], adding_up(items, display_of(result).digits))
 
 
 def price_listing(result: Result) -> Listing | None:

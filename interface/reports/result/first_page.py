@@ -6,7 +6,7 @@ from typing import Any
 
 from ....flowsheets.results.result import Result
 from ....properties.sorbents.materials import default_material
-from ..display import display_of, roughly
+from ..display import display_of, roughly, to_its_range
 from ..formatting import number, significant
 from . import basis, choice_tables, cost_statement, step_tables, wording
 
@@ -35,7 +35,7 @@ def lines(result: Result) -> list[Line]:
     if step_tables.is_a_whole(result):
         return found + step_tables.opening(result)
     # A gain from optimising may be smaller than the range, and is still a gain.
-    question, answer, *rest = wording.opening(result if result["optimisation"] else _to_its_range(result))
+    question, answer, *rest = wording.opening(result if result["optimisation"] else to_its_range(result))
     return [*found, question, answer, *choice_tables.chosen_line(result), *rest]
 
 
@@ -45,7 +45,8 @@ def cards(result: Result) -> list[wording.Headline]:
     if result.steps:
         cost = [("Cost", display_of(roughly(result)).show("cost_usd_m3", result.cost_usd_m3), "of all the steps")]
     else:
-        cost = [line for line in wording.headlines(_to_its_range(result)) if line[0] == "Cost"]
+        lines = (line for line in wording.headlines(to_its_range(result)) if line[0] == "Cost")
+        cost = [(name, figure, remark.replace("minimised", "") or "levelised") for name, figure, remark in lines]
     if not (costs := cost_statement.statement_of(result)):
         return cost
 
@@ -61,12 +62,6 @@ def cards(result: Result) -> list[wording.Headline]:
     return [*found, ("O&M", f"{dollars(costs['annual_usd'])} USD", f"a year, {year}"), *cost]
 
 
-def _to_its_range(result: Result) -> Result:
-    """A time that the case sets, or that a margin gives, is an instruction and keeps its digits."""
-    is_set = wording.set_load(result) or (result["optimisation"] or {}).get("confidence")
-    return roughly(result) if result["lifetime_range"] and not is_set else result
-
-
 def _without_a_rule(result: Result) -> list[Line]:
     if result["compliance"] or not result["limits"] or step_tables.has_no_plant(result):
         return []
@@ -75,15 +70,13 @@ def _without_a_rule(result: Result) -> list[Line]:
 
 def _service(step: Result) -> Iterator[Line]:
     """The headlines that are no cost, as sentences."""
-    has_media = wording.has_media(step)
-    for name, figure, remark in wording.headlines(_to_its_range(step)):
-        if name == "Lifetime" and has_media:
+    for name, figure, remark in wording.headlines(to_its_range(step)):
+        if name == wording.life_name(step) and wording.has_media(step):
             cycle = step["case"].get("cycle", {})
-            is_regenerated = wording.renewal(step) == "Regeneration"
             between = " from one swap of the beds to the next," * ("lead_lag" in cycle and "load" not in cycle)
             is_bare = not step["lifetime_range"] and not (step["optimisation"] or {}).get("confidence")
             bare = " It has no range, as the constants are taken as exact." * is_bare
-            yield "Run length" if is_regenerated else "Bed life", f"{figure} of running,{between} {remark}.{bare}"
+            yield name, f"{figure} of running,{between} {remark}.{bare}"
         elif name not in ("Cost", "Water treated"):
             remark = remark.removesuffix(f", with {wording.bank_text(step)}")  # the plant's sentence has that
             yield name, f"{figure}{', ' * bool(remark)}{remark}."

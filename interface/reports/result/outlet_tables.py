@@ -1,16 +1,29 @@
 """Tables of what leaves the flowsheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ....flowsheets.results.result import Result
-from ....properties.notation import without_basis
-from ..display import display_of
+from ....flowsheets.simulation.tolerances import ACCURACY
+from ..display import Unit, display_of, total_unit
+from ..formatting import number
 from ..listings import Listing, figure_rows, records
-from .wording import as_a_lifetime, as_reported, ceiling_text, has_media, modelled, plant_of, total_text, totals_of
+from .screening_tables import rule_row
+from .wording import (
+    applies_to,
+    as_a_lifetime,
+    ceiling_of,
+    has_media,
+    modelled,
+    plant_of,
+    totals_of,
+)
 
 _SHARES = ("unused_bed", "overshoot")
+_NOISE = 1e-6  # of a total's feed
 _LONG_AFTER = 10  # lifetimes, beyond which no late change-out would reach
 
 
@@ -19,9 +32,8 @@ def peak_in_service(result: Result, name: str, curve: Sequence[float]) -> float:
     times, levels, end = np.array(result["curves"]["time_h"]), np.array(curve), result.lifetime_h
     if end is None:
         return float(levels.max())
-    total = totals_of(result).get(name)
     limits = [
-        (x["ceiling_mg_L"] or (total or {})["ceiling"], x["broken_at_h"])
+        (ceiling_of(result, x), x["broken_at_h"])
         for x in result["limits"]
         if x["solute"] == name and "highest" not in x  # one train may pass a limit on the blend
     ]
@@ -43,62 +55,95 @@ def _broken_after(result: Result, hours: float | None) -> str:
     return "far later" if _is_long_after(result, hours) else as_a_lifetime(result, hours)
 
 
-def solute_listing(result: Result) -> Listing:
-    display, rows = display_of(result), []
-    for solute in modelled(result):
-        figures = result["solutes"][solute]
-        limits = [limit for limit in result["limits"] if limit["solute"] == solute]
-        peak = peak_in_service(result, solute, result["curves"]["outlet_mg_L"][solute])
-        feed, *outlets = (
-            display.show("concentration_mg_L", level, solute)
-            for level in (figures["feed_mg_L"], peak, figures["peak_mg_L"], figures["outlet_mg_L"])
-        )
-        ceiling = ceiling_text(result, min(limits, key=lambda limit: limit["ceiling_mg_L"])) if limits else "–"
-        # After the lifetime, only a peak above the feed says anything; before one, only the level at the end.
-        displaced = figures["peak_mg_L"] > 1.01 * max(figures["feed_mg_L"], peak)
-        peaks_at = result["curves"]["time_h"][int(np.argmax(result["curves"]["outlet_mg_L"][solute]))]
-        displaced = displaced and not _is_long_after(result, peaks_at)
-        later = ["–", outlets[2]] if result.lifetime_h is None else [outlets[1] if displaced else "–", "–"]
-        if (
-            result.lifetime_h is not None
-            and figures["outlet_mg_L"] < 0.9 * figures["feed_mg_L"]
-            and not has_media(result)
-        ):
-            later[1] = outlets[2]
-        cells = [feed, ceiling, _broken_after(result, figures["lifetime_h"]), outlets[0], *later]
-        rows.append([as_reported(result, solute), *map(without_basis, cells)])
-    header = ["Solute", "Feed", "Limit", "Broken after", _peak(result), "Peak of the whole run", "At the run's end"]
-    return Listing("Solutes", header, rows).without_blank_columns()
+def outlet_listing(result: Result) -> Listing:
+    """A row for each solute and total, and for each further quantity on which it is limited."""
+    names = [*modelled(result), *(name for name in totals_of(result) if _is_modelled(result, name))]
+    rows = [row for name in names for row in _rows_of(result, name)]
+    header = list(dict.fromkeys(heading for row in rows for heading in row))
+    cells = [[row.get(heading, "–") for heading in header] for row in rows]
+    return Listing("The outlet against its limits", header, cells).without_blank_columns()
+
+
+def _is_modelled(result: Result, total: str) -> bool:
+    return bool({*totals_of(result)[total]["solutes"]} & {*modelled(result)})
+
+
+def _rows_of(result: Result, name: str) -> Iterator[dict[str, str]]:
+    total, plant = totals_of(result).get(name), plant_of(result)
+    feed = total["feed"] if total else result["solutes"][name]["feed_mg_L"]
+    key, level = "totals" if total else "outlet_mg_L", partial(_level, result, name)
+    curve = result["curves"][key][name]
+    peak, blend = peak_in_service(result, name, curve), plant["blend"] if plant.get("staggered") else None
+    strictest: dict[str, Any] = {}
+    for limit in sorted((x for x in result["limits"] if x["solute"] == name), key=lambda x: -ceiling_of(result, x)):
+        strictest[applies_to(result, limit)] = limit
+    for subject, limit in strictest.items() or [("", {})]:
+        highest = limit.get("highest", max(blend[key][name]) if blend and not limit else peak)
+        if limit and highest and 0 < highest - (ceiling := ceiling_of(result, limit)) < ACCURACY * ceiling:
+            highest = ceiling  # the bed life ends here, by definition
+        is_one_train = highest is None or level(highest) != level(peak)
+        yield {
+            **_standing(result, name, feed, limit),
+            "Judged on": subject.partition("'s ")[2] or "–",
+            "Highest of the blend" if blend else "Highest in service": level(highest),
+            "Limit reached after": _broken_after(result, limit.get("broken_at_h")),
+            "One train's peak" if blend else "Peak": level(peak) if is_one_train else "–",
+            **({} if total else _later(result, name, peak)),
+        }
+
+
+def _standing(result: Result, name: str, feed: float, limit: Mapping[str, Any]) -> dict[str, str]:
+    """The cells that need no simulation."""
+    rule, mcl = rule_row(result, name), None
+    if limit and rule and rule["goal"]:  # in the row's unit, from the limit that holds its goal
+        held = next((x for x in result["limits"] if x["solute"] == name and x["kind"] != "removal"), None)
+        mcl = held and ceiling_of(result, held) * rule["limit"] / rule["goal"]
+    return {
+        "Solute": name.removesuffix(f" ({rule['kind']})") if rule else name,
+        "Unit": _unit(result, name).name or "–",
+        "Feed": _level(result, name, feed),
+        "MCL": _level(result, name, mcl),
+        "Limit": _level(result, name, ceiling_of(result, limit) if limit else None),
+    }
+
+
+def _later(result: Result, solute: str, peak: float) -> dict[str, str]:
+    """After the bed life, only a peak above the feed says anything; without one, only the level at the end."""
+    figures, curves = result["solutes"][solute], result["curves"]
+    peaks_at = curves["time_h"][int(np.argmax(curves["outlet_mg_L"][solute]))]
+    is_displaced = figures["peak_mg_L"] > 1.01 * max(figures["feed_mg_L"], peak) and result.lifetime_h is not None
+    still_removes = figures["outlet_mg_L"] < 0.9 * figures["feed_mg_L"] and not has_media(result)
+    overrun = figures["peak_mg_L"] if is_displaced and not _is_long_after(result, peaks_at) else None
+    last = figures["outlet_mg_L"] if result.lifetime_h is None or still_removes else None
+    return {"Peak if run on": _level(result, solute, overrun), "At the run's end": _level(result, solute, last)}
+
+
+def _unit(result: Result, name: str) -> Unit:
+    total = totals_of(result).get(name)
+    return total_unit(total) if total else display_of(result).unit("concentration_mg_L", name)
+
+
+def _level(result: Result, name: str, level: float | None) -> str:
+    """A number in the row's unit."""
+    if level is None:
+        return "–"
+    if total := totals_of(result).get(name):
+        shown = _unit(result, name).factor * level if level > _NOISE * total["feed"] else 0.0
+        return number(display_of(result).rounded(shown, "concentration_mg_L"))
+    return display_of(result).show("concentration_mg_L", level, name).partition(" ")[0]
 
 
 def passing_listing(result: Result) -> Listing | None:
-    display, rows = display_of(result), []
-    for solute, figures in result["solutes"].items():
-        limits = [limit for limit in result["limits"] if limit["solute"] == solute]
-        if figures["passes_through"] and (figures["feed_mg_L"] or limits):  # an analysis has many non-detects
-            ceiling = ceiling_text(result, min(limits, key=lambda limit: limit["ceiling_mg_L"])) if limits else "–"
-            level = display.show("concentration_mg_L", figures["feed_mg_L"], solute)
-            rows.append([as_reported(result, solute), without_basis(level), without_basis(ceiling)])
-    header = ["Passes through", "Feed and outlet", "Limit, which it meets"]
+    passing = {name: figures["feed_mg_L"] for name, figures in result["solutes"].items() if figures["passes_through"]}
+    passing |= {name: total["feed"] for name, total in totals_of(result).items() if not _is_modelled(result, name)}
+    rows = []
+    for name, feed in passing.items():
+        limits = [limit for limit in result["limits"] if limit["solute"] == name]
+        if feed or limits:  # an analysis has many non-detects
+            limit = min(limits, key=partial(ceiling_of, result), default={})
+            rows.append(list(_standing(result, name, feed, limit).values()))
+    header = ["Passes through", "Unit", "Feed and outlet", "MCL", "Limit, which it meets"]
     return Listing("Solutes that no unit acts on", header, rows).without_blank_columns() if rows else None
-
-
-def total_listing(result: Result) -> Listing | None:
-    rows = [
-        [
-            as_reported(result, name),
-            ", ".join(total["solutes"]),
-            *(without_basis(total_text(total, total[key])) for key in ("feed", "ceiling")),
-            _broken_after(result, total["lifetime_h"]),
-            without_basis(total_text(total, peak_in_service(result, name, result["curves"]["totals"][name]))),
-        ]
-        for name, total in totals_of(result).items()
-    ]
-    return Listing("Totals", ["Total", "Of", "Feed", "Limit", "Broken after", _peak(result)], rows) if rows else None
-
-
-def _peak(result: Result) -> str:
-    return "One train's peak" if plant_of(result).get("staggered") else "Peak"
 
 
 def breakthrough_listing(result: Result) -> Listing | None:

@@ -6,6 +6,7 @@ from typing import Any
 from ....flowsheets.results.result import Result
 from ....labels import Label, declare_labels
 from ..display import display_of
+from ..entry_labels import type_label
 from ..formatting import label_of
 from ..listings import Listing, figure_rows, records
 
@@ -27,20 +28,19 @@ _SCHEDULE = (
     "bed_volumes_treated",
     "sorbent_kg_m3",
 )
-_TYPES = {"ph-adjuster": "pH adjuster", "hfslm": "liquid membrane", "bdst-column": "BDST column"}
 _OF_A_BED = ("empty_bed_contact_time_min", "bed_volumes_treated", "sorbent_kg_m3")
 
 declare_labels(unit=Label("Unit"), type=Label("Type"), number_installed=Label("Number installed"))
 
 
 def equipment_listing(result: Result) -> Listing | None:
-    """A column for each unit that holds water or doses it."""
+    """A column for each unit that holds water. One that only doses it is in the table of doses."""
     items = [
-        {"unit": name, "type": _TYPES.get(unit["type"], unit["type"].replace("-", " "))}
-        | {"number_installed": _installed(result) if unit.get("volume_m3") or unit.get("modules") else None}
+        {"unit": name, "type": type_label(unit["type"])}
+        | {"number_installed": _installed(result) if _is_a_vessel(unit) else None}
         | {key: unit.get(key) for key in _SCHEDULE}
         for name, unit in _in_service(result).items()
-        if unit["type"] not in ("splitter", "mixer")
+        if unit["type"] not in ("splitter", "mixer") and (_is_a_vessel(unit) or not unit.get("dose_mg_L"))
     ]
     if storage := result["storage"]:
         kind = "tank" if storage["new_volume_m3"] else "existing tank"
@@ -50,7 +50,13 @@ def equipment_listing(result: Result) -> Listing | None:
             | {"volume_m3": storage["volume_m3"]}
         )
     listing = records("Schedule of equipment", items, display_of(result))
-    return listing.transposed() if 0 < len(items) < _MOST_COLUMNS else listing
+    if not items:
+        return None
+    return listing.transposed() if len(items) < _MOST_COLUMNS else listing
+
+
+def _is_a_vessel(unit: Mapping[str, Any]) -> bool:
+    return bool(unit.get("volume_m3") or unit.get("modules"))
 
 
 def _installed(result: Result) -> str:
@@ -126,7 +132,7 @@ def unit_listings(result: Result) -> Iterator[Listing]:
     for name, unit in result["units"].items():
         figures = {key: figure for key, figure in unit.items() if key not in ("type", "inlet")}
         if rows := list(figure_rows(figures, display_of(result))):
-            yield Listing(f"{name} ({unit['type']})", [], rows)
+            yield Listing(f"{name} ({type_label(unit['type'])})", [], rows)
 
 
 def record_listings(result: Result) -> Iterator[Listing]:

@@ -1,7 +1,10 @@
 """The plots of a result: its outlets, costs and cycles."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from ....flowsheets.results.result import Result
 from ..display import display_of, total_unit
@@ -23,76 +26,97 @@ from ..plotting import (
     time_axis,
 )
 from .design_tables import cost_items
-from .wording import as_reported, modelled, plant_of, totals_of
+from .service_plots import limited_series
+from .wording import as_reported, ceiling_of, has_media, life_name, modelled, plant_of, set_load, totals_of
 
 _NOTICEABLE_PH = 0.005
-_BLEND: dict[str, Any] = {"name": "The blend of all trains", "color": "#7b3294", "width": 1.5}
+_BLEND = "#7b3294"
 _MOST_PULSES = 50
 _STEADY = 0.005  # of the final level
 
 
-def outlet_plots(result: Result) -> Iterator[Plot]:
-    """One for each solute, in order, and for each total; then one of the pH, if that changes."""
-    curves = result["curves"]
-    display = display_of(result)
+def outlet_plots(result: Result, lives: float = math.inf) -> Iterator[Plot]:
+    """One for each solute, in order, and for each total; then one of the pH, if that changes.
+
+    The time axes span at most so many bed `lives`.
+    """
+    curves, display = result["curves"], display_of(result)
     title, factor = display.axis(curves["time_h"][-1])
-    times = [factor * time for time in curves["time_h"]]
-    before = (result["optimisation"] or {}).get("before")
-    blend = plant_of(result)["blend"] if plant_of(result).get("staggered") else None
-    blend_times = [factor * time for time in blend["time_h"]] if blend else []
     for position, solute in enumerate(modelled(result)):
-        levels = curves["outlet_mg_L"][solute]
-        unit, scale = display.unit("concentration_mg_L", solute)
-        outlet, end = [scale * level for level in levels], factor * span_h(result, solute)
-        figure, highest = figure_data(title, f"Concentration, {unit}"), max(outlet)
-        if (
-            before and solute in before["curves"]["outlet_mg_L"] and not display.by_bed_volumes
-        ):  # its bed had another size
-            earlier = [scale * level for level in before["curves"]["outlet_mg_L"][solute]]
-            add_line(figure, [factor * t for t in before["curves"]["time_h"]], earlier, "Before", color=GREY, width=1.2)
-            highest = max(highest, *earlier)
-        name = "Outlet" if not before else "After" if result.design else "Closest"
-        add_line(figure, times, outlet, f"{name}, one train" if blend else name, color=colour(position), width=2.5)
-        if blend:
-            add_line(figure, blend_times, [scale * c for c in blend["outlet_mg_L"][solute]], **_BLEND)
-        limits = [limit for limit in result["limits"] if limit["solute"] == solute]
-        ceilings = {scale * limit["ceiling_mg_L"]: f"{limit['kind'].capitalize()} limit" for limit in limits}
-        add_limits(figure, ceilings, times[-1], highest, unit)
-        _shade_pulses(figure, result, factor)
-        _mark_lifetime(figure, result, factor, end)
-        figure["data"][0]["showlegend"] = bool(before or blend)  # the title names a lone curve
-        figure["layout"]["xaxis"]["range"] = [0, end]
-        yield Plot(f"{solute} at the outlet{', until it is steady' * (end < times[-1])}", figure)
+        end_h = span_h(result, solute, lives)
+        is_steady = end_h < min(curves["time_h"][-1], _service_span_h(result, lives))
+        figure = _outlet_figure(result, solute, end_h, colour(position))
+        yield Plot(f"{solute} at the outlet{', until it is steady' * is_steady}", figure)
+    end_h = min(curves["time_h"][-1], _service_span_h(result, lives))
     for name, total in totals_of(result).items():
-        if not {*total["solutes"]} & {*modelled(result)}:
-            continue
-        unit, scale = total_unit(total)
-        figure = figure_data(title, f"Total, {unit}" if unit else "Hazard index")
-        add_line(figure, times, [scale * level for level in curves["totals"][name]], name, color=INK, width=2.5)
-        if blend:
-            add_line(figure, blend_times, [scale * level for level in blend["totals"][name]], **_BLEND)
-        is_a_mean = any(limit.get("over_h") for limit in result["limits"] if limit["solute"] == name)
-        ceilings = {scale * total["ceiling"]: "Average limit" if is_a_mean else "Limit"}
-        add_limits(figure, ceilings, times[-1], scale * total["peak"], unit)
-        _mark_lifetime(figure, result, factor, times[-1])
-        figure["data"][0]["showlegend"] = bool(blend)
-        yield Plot(f"{name} at the outlet", figure)
+        if {*total["solutes"]} & {*modelled(result)}:
+            yield Plot(f"{name} at the outlet", _outlet_figure(result, name, end_h, INK))
     if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
         figure = figure_data(title, "pH")
-        add_line(figure, times, ph, "pH", color=INK)
+        add_line(figure, [factor * time for time in curves["time_h"]], ph, "pH", color=INK)
+        figure["layout"]["xaxis"]["range"] = [0, factor * end_h]
         figure["layout"]["yaxis"]["range"] = [min(ph) - 0.2, max(ph) + 0.2]
         figure["layout"]["showlegend"] = False
         yield Plot("pH at the outlet", figure)
 
 
-def span_h(result: Result, solute: str) -> float:
-    """The whole run, unless something far slower drew it out until this solute's rise would be a wall."""
+def _outlet_figure(result: Result, name: str, end_h: float, shade: str) -> FigureData:
+    """Of a solute or a total. The curves go on past `end_h`, for whoever zooms out."""
+    curves, display, total = result["curves"], display_of(result), totals_of(result).get(name)
+    title, factor = display.axis(curves["time_h"][-1])
+    unit, scale = total_unit(total) if total else display.unit("concentration_mg_L", name)
+    key, tops = "totals" if total else "outlet_mg_L", []
+    figure = figure_data(title, f"{'Total' if total else 'Concentration'}, {unit}" if unit else "Hazard index")
+
+    def draw(times: Sequence[float], levels: Sequence[float], label: str, **line: Any) -> None:
+        add_line(figure, [factor * time for time in times], [scale * level for level in levels], label, **line)
+        shown = np.asarray(levels)[np.asarray(times) <= end_h]
+        tops.append(scale * float(shown.max(initial=np.interp(end_h, times, levels))))
+
+    before = (result["optimisation"] or {}).get("before")
+    if before and name in before["curves"].get(key, ()) and not display.by_bed_volumes:  # its bed had another size
+        draw(before["curves"]["time_h"], before["curves"][key][name], "Before", color=GREY, width=1.2)
+    blend = plant_of(result)["blend"] if plant_of(result).get("staggered") else None
+    label = "Outlet" if not before else "After" if result.design else "Closest"
+    draw(curves["time_h"], curves[key][name], f"{label}, one train" if blend else label, color=shade, width=2.5)
+    if blend:
+        draw(blend["time_h"], blend[key][name], "The blend of all trains", color=_BLEND, width=1.5)
+    limits = [limit for limit in result["limits"] if limit["solute"] == name]
+    if mean := next((limit for limit in limits if limit.get("over_h") and plant_of(result).get("blend")), None):
+        times, levels = limited_series(result, mean)
+        draw(times.tolist(), levels.tolist(), "Running average", color=INK, width=1.5)
+    ceilings = {scale * ceiling_of(result, limit): _limit_name(limit) for limit in limits}
+    add_limits(figure, ceilings, factor * curves["time_h"][-1], max(tops), unit)
+    _shade_pulses(figure, result, factor)
+    _mark_lifetime(figure, result, factor, factor * end_h)
+    figure["data"][0]["showlegend"] = len(tops) > 1  # the title names a lone curve
+    figure["layout"]["xaxis"]["range"] = [0, factor * end_h]
+    return figure
+
+
+def _limit_name(limit: Mapping[str, Any]) -> str:
+    if limit.get("over_h"):
+        return "Limit on the average"
+    return f"{limit['kind'].capitalize()} limit" if limit["kind"] in ("discharge", "removal") else "Limit"
+
+
+def _service_span_h(result: Result, lives: float) -> float:
+    """Endless if no bed is spent, or if it treats next to nothing, or if the feed's pulses are the subject."""
+    is_short = any(warning["code"] == "short-lifetime" for warning in result.warnings)
+    if not result.lifetime_h or not has_media(result) or result["pulses"] or is_short:
+        return math.inf
+    return max(lives * result.lifetime_h, set_load(result) or 0.0, result["record_end_h"] or 0.0)
+
+
+def span_h(result: Result, solute: str, lives: float = math.inf) -> float:
+    """The run, for at most so many bed lives. Less if something far slower drew it out until this rise is a wall."""
     times, outlet = result["curves"]["time_h"], result["curves"]["outlet_mg_L"][solute]
     tolerance = _STEADY * outlet[-1]
     moving = [time for time, level in zip(times, outlet, strict=True) if abs(level - outlet[-1]) > tolerance]
     events = [result.lifetime_h, *(limit["broken_at_h"] for limit in result["limits"] if limit["solute"] == solute)]
     last = max(filter(None, [*moving, *events]), default=0.0)
-    return 1.5 * last if 0 < last < times[-1] / 20 and not result["pulses"] else times[-1]
+    whole = 1.5 * last if 0 < last < times[-1] / 20 and not result["pulses"] else times[-1]
+    return min(whole, _service_span_h(result, lives))
 
 
 def _shade_pulses(figure: FigureData, result: Result, factor: float) -> None:
@@ -106,7 +130,7 @@ def _mark_lifetime(figure: FigureData, result: Result, factor: float, end: float
     if result.lifetime_h is not None:
         share = factor * result.lifetime_h / end
         anchor = "left" if share < 0.2 else "right" if share > 0.8 else "center"
-        label = f"Lifetime {moment(result, result.lifetime_h)}"
+        label = f"{life_name(result)} {moment(result, result.lifetime_h)}"
         add_upright(figure, factor * result.lifetime_h, "dash")
         add_heading(figure, factor * result.lifetime_h, label, anchor)
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from ....flowsheets.results.result import Result
 from ..terminal import print_account
 from . import (
-    bank_tables,
     choice_tables,
     cost_statement,
     design_tables,
@@ -58,10 +57,8 @@ def print_summary(result: Result) -> None:
         design_tables.design_listing,
         design_tables.active_listing,
         screening_tables.rule_listing,
-        outlet_tables.solute_listing,
-        outlet_tables.total_listing,
+        outlet_tables.outlet_listing,
         outlet_tables.passing_listing,
-        bank_tables.blend_listing,
         plant_tables.bed_listing,
         plant_tables.storage_listing,
         plant_tables.dose_listing,
@@ -82,7 +79,7 @@ def print_summary(result: Result) -> None:
             *design_tables.alternative_listings(result),
         ],
         wording.cautions(result),
-        assumptions=[*wording.scaling_of(result).get("assumptions", ()), *wording.assumed(result)],
+        assumptions=[*wording.scaling_assumptions(result), *wording.assumed(result)],
         opening=opening(result),
         closing=" ".join(
             filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)])

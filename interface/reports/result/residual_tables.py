@@ -53,10 +53,9 @@ def residual_listing(result: Result) -> Listing | None:
     rows: list[list[str]] = []
     for row in result["residuals"]:
         amount, unit = _amount(result, row)
-        first, *others = _holds(result, row)
-        rows.append([_name(row), number(amount, unit), first, _verdict(row), number(row["annual_usd"])])
-        rows += [["", "", solute, "", ""] for solute in others]
-    return Listing("Residuals", ["Waste", "In a year", "Holds", "Hazardous", "USD/year"], rows) if rows else None
+        yearly, dollars = (number(display_of(result).rounded(x, "annual_kg", 3)) for x in (amount, row["annual_usd"]))
+        rows.append([_name(row), yearly, f"{unit}/year", "; ".join(_holds(result, row)), _verdict(row), dollars])
+    return Listing("Residuals", ["Waste", "Amount", "Unit", "Holds", "Hazardous", "USD/year"], rows) if rows else None
 
 
 def residual_remark(result: Result) -> str:

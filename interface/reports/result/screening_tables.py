@@ -19,7 +19,7 @@ def screening_listing(screening: Mapping[str, Any], every_row: bool = True) -> L
             row["solute"],
             typeset(row["unit"]) if row["unit"] else "–",
             _level(row),
-            _limit(row, ""),
+            _limit(row),
             number(row["goal"]),
             "left" if row["untreated"] else number(row["needs_treatment"]),
             row["note"] or "–",
@@ -38,9 +38,9 @@ def _level(row: Row) -> str:
     return f"<{number(row['level'])}" if row["level"] else "ND"
 
 
-def _limit(row: Row, unit: str) -> str:
+def _limit(row: Row) -> str:
     kind = {None: "", "MCL": "", "case": " (given)"}.get(row["kind"], f" ({str(row['kind']).split()[0]})")
-    return number(row["limit"], unit) + kind
+    return number(row["limit"]) + kind
 
 
 def _title(subject: str, rule: Row | None) -> str:
@@ -56,17 +56,25 @@ def verdict_lines(result: Result) -> list[tuple[str, str]]:
     return lines
 
 
+def rule_row(result: Result, name: str) -> Row | None:
+    """What the rule asks of a solute or a total."""
+    rows = result["compliance"]["limits"] if result["compliance"] else ()
+    return next((row for row in rows if name in (row["solute"], f"{row['solute']} ({row['kind']})")), None)
+
+
 def rule_listing(result: Result) -> Listing | None:
+    """Of a flowsheet, only what is not held as the rule asks: its other tables give the rest beside its MCL."""
     if not (compliance := result["compliance"]):
         return None
     rows = [
-        [row["solute"], number(row["level"], row["unit"]), _limit(row, row["unit"]), _held_to(row), row["judged"]]
+        [row["solute"], typeset(row["unit"]) or "–", number(row["level"]), _limit(row), _held_to(row), row["judged"]]
         for row in compliance["limits"]
+        if result["steps"] or row["goal"] is None
     ]
-    header = ["Regulated", "Feed", "MCL", "Held to", "Judged on"]
+    header = ["Regulated", "Unit", "Feed", "MCL", "Held to", "Judged on"]
     return Listing(_title("Rule", compliance["rule"]), header, rows) if rows else None
 
 
 def _held_to(row: Row) -> str:
     others = {"case": "the case's limit", "elsewhere": "left to another step", "untreated": "not met"}
-    return others.get(row["held_to"]) or f"{number(row['goal'], row['unit'])}, the {row['held_to']}"
+    return others.get(row["held_to"]) or number(row["goal"])

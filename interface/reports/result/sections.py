@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ....flowsheets.results.result import Result
 from .. import diagram
-from ..display import display_of
+from ..display import display_of, to_its_range
 from ..listings import Listing
 from . import (
     bank_tables,
@@ -50,9 +50,10 @@ def _grid(listings: Iterable[Listing | None]) -> Block:
 
 
 def body(result: Result) -> list[Section]:
+    result = to_its_range(result)
     if step_tables.is_a_whole(result):
         return _body_of_a_whole(result)
-    drawn = list(service_plots(result))
+    drawn, is_designed = list(service_plots(result)), bool(step_tables.screening_of(result))
     return [
         *_section("Scaling", _grid([design_tables.size_listing(result), design_tables.small_test_listing(result)])),
         *_section("The plant", *_plant(result)),
@@ -60,8 +61,9 @@ def body(result: Result) -> list[Section]:
         *_section(
             "Treated water",
             ("plots", drawn or list(plots.outlet_plots(result))),
-            *_each(screening_tables.rule_listing(result), *_outlets(result), outlet_tables.pulse_listing(result)),
-            ("remark", "A peak is that within the lifetime, unless it says otherwise." * bool(result.lifetime_h)),
+            *_each(outlet_tables.outlet_listing(result), screening_tables.rule_listing(result)),
+            ("table", None if is_designed else outlet_tables.passing_listing(result)),
+            ("table", outlet_tables.pulse_listing(result)),
         ),
         *_cost(result),
         *_residuals(result, residual_tables.residual_listing(result)),
@@ -71,15 +73,15 @@ def body(result: Result) -> list[Section]:
         ),
         *_section(
             "Optimisation",
-            _grid([design_tables.design_listing(result), design_tables.active_listing(result)]),
+            *([] if is_designed else _optimum(result)),
             *_each(*design_tables.alternative_listings(result)),
         ),
-        *_section("What the model takes for granted", ("sentences", basis.assumptions(result))),
+        *_section("Assumptions of the model", ("sentences", basis.assumptions(result))),
     ]
 
 
 def _body_of_a_whole(result: Result) -> list[Section]:
-    if not (steps := step_tables.as_parts(result)):
+    if not (steps := list(map(to_its_range, step_tables.as_parts(result)))):
         screening = screening_tables.screening_listing(step_tables.screening_of(result))
         return _section("The water", *_each(screening, *choice_tables.screening_listings(result)))
     sections = _design_basis(result, steps[0])
@@ -89,7 +91,7 @@ def _body_of_a_whole(result: Result) -> list[Section]:
             *_plant(step),
             _grid([basis.media_listing(step)]),
             ("plots", list(service_plots(step))),
-            *_each(bank_tables.blend_listing(step), choice_tables.leaders_listing(step, _MOST_RANKED)),
+            *_each(outlet_tables.outlet_listing(step), choice_tables.leaders_listing(step, _MOST_RANKED)),
         )
     granted = dict.fromkeys(line for step in steps for line in basis.assumptions(step))
     return [
@@ -97,7 +99,7 @@ def _body_of_a_whole(result: Result) -> list[Section]:
         *_section("Treated water", *_each(screening_tables.rule_listing(result), step_tables.feed_listing(result))),
         *_cost(result, *_each(step_tables.step_listing(result), step_tables.scheme_listing(result))),
         *_residuals(result, step_tables.residual_listing(result)),
-        *_section("What the model takes for granted", ("sentences", list(granted))),
+        *_section("Assumptions of the model", ("sentences", list(granted))),
     ]
 
 
@@ -121,12 +123,8 @@ def _design_basis(result: Result, first: Result) -> list[Section]:
     return _section("Design basis", _grid(listings), ("table", screening), ("remark", source and f"Source: {source}"))
 
 
-def _outlets(result: Result) -> list[Listing | None]:
-    return [
-        bank_tables.blend_listing(result),
-        outlet_tables.solute_listing(result),
-        outlet_tables.total_listing(result),
-    ]
+def _optimum(result: Result) -> list[Block]:
+    return [_grid([design_tables.design_listing(result), design_tables.active_listing(result)])]
 
 
 def _cost(result: Result, *first: Block) -> list[Section]:
@@ -148,9 +146,7 @@ def appendix(result: Result) -> list[Section]:
     sections = _section("The water", *_each(*choice_tables.screening_listings(result))) * bool(result.steps)
     for position, step in enumerate(step_tables.as_parts(result), 1):
         own = [
-            *_section("Design", _grid([design_tables.design_listing(step), design_tables.active_listing(step)])),
             *_section("Design basis", _grid([basis.feed_listing_of(step), *basis.duty_listings(step)])),
-            *_section("Solutes", *_each(outlet_tables.solute_listing(step), outlet_tables.total_listing(step))),
             *_cost(step),
             *_details(step),
         ]
@@ -161,15 +157,19 @@ def appendix(result: Result) -> list[Section]:
 def _details(result: Result) -> list[Section]:
     units_at = display_of(result).show("time_h", result["units_at_h"])
     units = sorted(plant_tables.unit_listings(result), key=lambda listing: len(listing.rows) < 5)  # like beside like
-    is_in_body = not any(service_plots(result))
+    is_in_body, is_designed = not any(service_plots(result)), bool(step_tables.screening_of(result))
     return [
         *_section("The figures as computed", ("cards", wording.headlines(result))),
+        *(_section("Optimisation", *_optimum(result)) if is_designed else []),
         *_section("Every alternative", *_each(*choice_tables.choice_listings(result))),
         *_section(
             "The whole run",
             ("remark", "This is the last loading, run on past its end." * bool(result["cycles"])),
             ("plots", [] if is_in_body else list(plots.outlet_plots(result))),
-            *_each(outlet_tables.breakthrough_listing(result), outlet_tables.passing_listing(result)),
+            *_each(
+                outlet_tables.breakthrough_listing(result),
+                outlet_tables.passing_listing(result) if is_designed else None,
+            ),
             ("table", streams := plant_tables.stream_listing(result)),
             ("remark", streams and "A unit with a pH of its own doses its stream as that enters."),
         ),

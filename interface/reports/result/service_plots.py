@@ -41,7 +41,7 @@ def _plot(result: Result, name: str, shade: str) -> Plot:
     strictest: dict[str, float] = {}
     for limit in limits:
         subject = wording.applies_to(result, limit)
-        ceiling: float = limit["ceiling_mg_L"] or (total or {})["ceiling"]
+        ceiling = wording.ceiling_of(result, limit)
         strictest[subject] = min(ceiling, strictest.get(subject, ceiling))
     ceilings = {
         scale * ceiling: "Limit" + f" on {subject or 'the outlet'}" * (len(strictest) > 1)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ....flowsheets.results.result import Result
-from ..display import display_of
-from ..formatting import number, significant
+from ..display import display_of, to_its_range
+from ..formatting import number
 from ..listings import Listing
 from . import basis, choice_tables, residual_tables, screening_tables, wording
 
@@ -41,7 +41,7 @@ def _chosen(step: Result) -> str:
 def _interval(step: Result) -> str:
     """In days, whatever its length, as the steps share a column."""
     hours = wording.plant_of(step).get("change_every_h") or step.lifetime_h
-    days = number(hours and significant(hours / 24, 3), "days")
+    days = number(hours and display_of(step).rounded(hours / 24, "time_h", 3), "days")
     return days + " (regeneration)" * (wording.renewal(step) == "Regeneration")
 
 
@@ -119,7 +119,8 @@ def step_listing(result: Result) -> Listing | None:
         figures = (unit.factor * each["cost_usd_m3"], each["costs"]["capital_usd"], each["costs"]["annual_usd"])
         return [number(float(f"{figure:.3g}")) for figure in figures]
 
-    rows = [[f"{n}. {_medium(step)}", *amounts(step), _interval(step)] for n, step in enumerate(result.steps, 1)]
+    steps = [to_its_range(step) if display_of(result).is_rough else step for step in result.steps]
+    rows = [[f"{n}. {_medium(step)}", *amounts(step), _interval(step)] for n, step in enumerate(steps, 1)]
     header = ["Step", f"Cost, {unit.name}", "Capital, USD", "O&M, USD/year", "Change-out every"]
     return Listing("The steps", header, [*rows, ["The whole plant", *amounts(result), "–"]]) if rows else None
 
@@ -165,8 +166,8 @@ def residual_listing(result: Result) -> Listing | None:
 
 def _residual_listings(result: Result) -> Iterator[Listing]:
     for n, step in enumerate(result.steps, 1):
-        if listing := residual_tables.residual_listing(step):
-            yield replace(listing, rows=[[name and f"{n}. {name}", *cells] for name, *cells in listing.rows])
+        if listing := residual_tables.residual_listing(to_its_range(step)):
+            yield replace(listing, rows=[[f"{n}. {name}", *cells] for name, *cells in listing.rows])
 
 
 def as_parts(result: Result) -> list[Result]:

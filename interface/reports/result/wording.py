@@ -40,13 +40,18 @@ def scaling_of(result: Result) -> dict[str, Any]:
     return result["scaling"] or {}
 
 
+def scaling_assumptions(result: Result) -> list[str]:
+    return [display_of(result).sentence(line) for line in scaling_of(result).get("assumptions", ())]
+
+
 def modelled(result: Result) -> list[str]:
     """The solutes that have curves worth drawing. The others pass through."""
     return [solute for solute, figures in result["solutes"].items() if not figures["passes_through"]]
 
 
 def assumed(result: Result) -> list[str]:
-    return assumed_in(result["case"], result.warnings, display_of(result).entry)
+    display = display_of(result)
+    return [display.sentence(line) for line in assumed_in(result["case"], result.warnings, display.entry)]
 
 
 def assumed_in(case: dict[str, Any], warnings: Sequence[Mapping[str, str]], show: Callable[[Any], str]) -> list[str]:
@@ -60,7 +65,8 @@ def assumed_in(case: dict[str, Any], warnings: Sequence[Mapping[str, str]], show
 
 def cautions(result: Result) -> list[dict[str, str]]:
     """The warnings that are no assumptions. What keeps the water from complying opens the answer instead."""
-    return [warning for warning in result.warnings if warning["code"] not in ("assumed", *_OF_THE_VERDICT)]
+    kept = (warning for warning in result.warnings if warning["code"] not in ("assumed", *_OF_THE_VERDICT))
+    return [warning | {"message": display_of(result).sentence(warning["message"])} for warning in kept]
 
 
 def as_reported(result: Result, solute: str) -> str:
@@ -89,11 +95,18 @@ def bank_text(result: Result) -> str:
 def as_a_lifetime(result: Result, hours: float) -> str:
     """In the lifetime's own unit, so that the two can be compared."""
     display = display_of(result)
-    return number(display.to_its_range(display.time.factor * hours, "h"), display.time.name)
+    return number(display.rounded(display.time.factor * hours, "time_h"), display.time.name)
 
 
 def has_media(result: Result) -> bool:
     return any(unit.get("sorbent") for unit in result["units"].values())
+
+
+def life_name(result: Result) -> str:
+    """What the time until the first limit is called."""
+    if not has_media(result):
+        return "Time to the limit"
+    return "Run length" if renewal(result) == "Regeneration" else "Bed life"
 
 
 def renewal(result: Result) -> str:
@@ -105,18 +118,15 @@ def renewal_in(case: Mapping[str, Any]) -> str:
     return "Regeneration" if {"regenerate", "elute"} & {*case.get("cycle", ())} else "Change-out"
 
 
-def level_text(result: Result, limit: Mapping[str, Any], level: float | None) -> str:
-    """In the unit of a limit."""
-    if level is None:
-        return "–"
-    if total := totals_of(result).get(limit["solute"]):
-        return total_text(total, level)
-    return display_of(result).show("concentration_mg_L", level, limit["solute"])
+def ceiling_of(result: Result, limit: Mapping[str, Any]) -> float:
+    """In the unit of the result's curves."""
+    total = totals_of(result).get(limit["solute"])
+    return limit["ceiling_mg_L"] or (total["ceiling"] if total else 0.0)
 
 
 def ceiling_text(result: Result, limit: Mapping[str, Any]) -> str:
     if total := totals_of(result).get(limit["solute"]):
-        return total_text(total, limit["ceiling_mg_L"] or total["ceiling"])
+        return total_text(total, ceiling_of(result, limit))
     name, factor = display_of(result).unit("concentration_mg_L", limit["solute"])
     return number(factor * limit["ceiling_mg_L"], name)
 
@@ -145,7 +155,7 @@ def change_out_basis(result: Result) -> str:
 
 
 def objective_name(details: Mapping[str, Any]) -> str:
-    return details["objective"].replace("-", " ").capitalize()
+    return details["objective"].replace("lifetime", "bed life").replace("-", " ").capitalize()
 
 
 def objective_text(result: Result, value: float | None, digits: int = 4) -> str:
@@ -302,7 +312,7 @@ def headlines(result: Result) -> list[Headline]:
     if broken := [row for row in scenarios if row["lifetime_h"] is not None and len(scenarios) > 1]:
         worst = min(broken, key=lambda row: row["lifetime_h"])
         lines.append(
-            ("Worst scenario", display.show("time_h", worst["lifetime_h"]), f"the lifetime in '{worst['scenario']}'")
+            ("Worst scenario", display.show("time_h", worst["lifetime_h"]), f"the bed life in '{worst['scenario']}'")
         )
     return lines
 
@@ -343,7 +353,7 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
         yield from [("Limits", held, f"throughout the run of {run}")] * bool(result["limits"])
         return
     yield (
-        "First bed" if plant_of(result).get("set_by") == "later beds" else "Lifetime",
+        "First bed" if plant_of(result).get("set_by") == "later beds" else life_name(result),
         display.show("time_h", result.lifetime_h),
         "with no margin" if has_margin else f"until {_breach(result)}",
     )
@@ -352,7 +362,8 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
     each = ", by each train" * (plant.get("trains", 1) > 1)
     yield "Water treated", display.show("treated_m3", result["treated_m3"]), f"in that time{each}"
     if plant.get("change_every_h") and (bank_text(result) or plant["duty"] < 1 or plant["set_by"] in _SET_BY):
-        remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)]))
+        calendar = "by the calendar" + ", one train at a time" * (plant["staggered"] and plant["trains"] > 1)
+        remark = ", with ".join(filter(None, [calendar, bank_text(result)]))
         remark = ", ".join(filter(None, [change_out_basis(result), remark]))
         yield f"{renewal(result)} every", as_a_lifetime(result, plant["change_every_h"]), remark
     if (left := result["remaining_life_h"]) is not None:
@@ -397,7 +408,7 @@ def checks(result: Result) -> str:
         sentences.append(f"Charge closes to {_closure(charge)}.")
     if error := result["accuracy"]["lifetime_error"]:
         change = f"{100 * error:.2g}%" if error >= 1e-5 else "less than 0.001%"
-        sentences.append(f"The mesh's error in a lifetime is estimated at {change}.")
+        sentences.append(f"The mesh's error in the time to a limit is estimated at {change}.")
     if solver := (result["optimisation"] or {}).get("solver"):
         sentences.append(_solver_work(solver))
     return " ".join(sentences)

@@ -76,7 +76,7 @@ def headlines(sweep: Sweep) -> list[tuple[str, str, str]]:
         lines.append((name, middle, f"median; 90% of samples from {low} to {high}"))
     if spread["chance_of_missing"] is not None:
         required = spread["required_lifetime_h"]
-        nominal = ", the nominal lifetime" if required == spread.get("nominal_lifetime_h") else ""
+        nominal = ", the nominal bed life" if required == spread.get("nominal_lifetime_h") else ""
         when = f" within {number(required, 'h')}{nominal}" if required else ""
         lines.append(("Misses a limit", _chance(spread["chance_of_missing"]), f"({_interval(spread)}){when}"))
     return lines

@@ -14,7 +14,7 @@ COMMON = ("lifetime_h", "limited_by", "cost_usd_m3", "treated_m3", "pressure_dro
 SHORT_NAMES = {"cost": "cost_usd_m3", "lifetime": "lifetime_h", "flow": "flow_m3_h"}
 # Each solute's columns: the form of the name, the key in a result's `solutes`, and the label.
 SOLUTE_COLUMNS = {
-    "lifetime_{}_h": ("lifetime_h", Label("{} lifetime", "h")),
+    "lifetime_{}_h": ("lifetime_h", Label("{} bed life", "h")),
     "outlet_{}_mg_L": ("outlet_mg_L", Label("{} at the end", "mg/L")),
     "peak_{}_mg_L": ("peak_mg_L", Label("Peak {}", "mg/L")),
 }
