@@ -13,7 +13,7 @@ CASE = sorbflow.load(
 
 
 def bank(staggered: bool = False, lead_lag: bool = False, averaged: bool = False) -> sorbflow.Result:
-    """Eight single beds, or four pairs. Either way the water has 20 minutes of contact."""
+    """Eight single beds, or four pairs. Either way the water has an EBCT of 20 minutes."""
     limits = {"average": {"over": "1 year", "discharge": CEILINGS}} if averaged else {"discharge": CEILINGS}
     pairs = {"plant.trains": 4, "units.bed.ebct": "10 min", "units.lag.like": "bed", "cycle.lead_lag": ["bed", "lag"]}
     changes = {"plant.staggered": staggered, "limits": limits}

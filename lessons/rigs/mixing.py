@@ -1,4 +1,4 @@
-"""A bed and tanks that hold the same sorbent."""
+"""A bed and tanks that hold the same adsorbent."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -22,7 +22,7 @@ def bed(peclet: float, removal: float = 0.95) -> sorbflow.Result:
 
 
 def tanks(count: int, removal: float = 0.95) -> sorbflow.Result:
-    """The bed's volume and sorbent, shared among tanks in series."""
+    """The bed's volume and adsorbent, shared among tanks in series."""
     unit = {"type": "stirred-tank", "sorbent": "resin", "volume": f"{LITRES / count} L", "porosity": 0.4}
     return run({f"tank{number}": unit for number in range(count)}, removal)
 
@@ -31,5 +31,5 @@ def plot(results: dict[str, sorbflow.Result]) -> None:
     for name, result in results.items():
         plt.plot(result.curves["time_h"], result.curves["outlet_Cd_mg_L"], label=f"{name}: {result.lifetime_h:.0f} h")
     plt.gca().set(xlabel="Time, h", ylabel="Cadmium at the outlet, mg/L", xlim=(0, 600))
-    plt.legend(title="Lifetime")
+    plt.legend(title="Bed life")
     plt.show()

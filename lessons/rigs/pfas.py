@@ -1,4 +1,4 @@
-"""Three PFAS on one bed of carbon, or on two that swap places."""
+"""Three PFAS on one bed of carbon, or on a lead-lag pair."""
 
 import matplotlib.pyplot as plt
 
