@@ -19,21 +19,21 @@ class Tested(Table):
     """The conditions under which the constants were measured."""
 
     ph: list[Ph] = Field(default_factory=list)
-    """The pH values tested. A unit outside their range gets a warning."""
+    """The pH values tested."""
     bounds_ph: bool = False
-    """Whether the optimiser must keep a unit's pH within that range. A fit of flasks across the pH sets it."""
+    """Whether the optimiser must keep the pH within the range tested. A fit of flasks across the pH sets it."""
     concentration: BySolute[Annotated[list[Concentration] | Concentration, PlainValidator(_one_or_more)]] = Field(
         default_factory=dict
     )
-    """The feeds tested. One over twice the highest, or under half the lowest, gets a warning."""
+    """The feed concentrations tested."""
     toc: list[OrganicCarbon] = Field(default_factory=list)
-    """The total organic carbon of the waters tested. A `feed.toc` beyond them by a factor of two gets a warning."""
+    """The total organic carbon of the waters tested."""
     velocity: list[Velocity] = Field(default_factory=list)
-    """The superficial velocities tested. One over twice the highest, or under half the lowest, gets a warning."""
+    """The superficial velocities tested."""
     ebct: list[Duration] = Field(default_factory=list)
-    """The empty-bed contact times tested. One over twice the highest, or under half the lowest, gets a warning."""
+    """The EBCTs tested."""
     particle_diameter: list[Length] = Field(default_factory=list)
-    """The particle sizes tested. One beyond them by more than a factor of 1.2 gets a warning."""
+    """The particle sizes tested."""
     unknown: list[Literal["ph", "particle_diameter"]] = Field(default_factory=list)
     """What a fit was not told of its test. The pH is then an assumed one, and any particle size gets a warning."""
 

@@ -49,11 +49,11 @@ class UsualSizes(Table):
     porosity: Annotated[float, Field(gt=0, lt=1)] | None = None
     """The share of a bed that lies between the particles."""
     ebct: Annotated[list[str], _range_of(TIME)] | None = None
-    """The shortest and the longest empty-bed contact time of one bed."""
+    """The shortest and longest EBCT of one bed."""
     velocity: Annotated[list[str], _range_of(VELOCITY)] | None = None
-    """The lowest and the highest superficial velocity in a pressure vessel."""
+    """The range of superficial velocity in a pressure vessel."""
     depth: Annotated[list[str], _range_of(LENGTH)] | None = None
-    """The least and the greatest depth of a bed."""
+    """The range of a bed's depth."""
 
 
 @dataclass(frozen=True)

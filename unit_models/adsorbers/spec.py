@@ -47,7 +47,7 @@ class AdsorberSpec(UnitSpec):
     """If left out, it follows from the sorbent's `density` or `bulk_density`."""
     particle_diameter: ParticleSize | None = None
     initial_loading: BySolute[Annotated[float, _LOADING_OR_ZERO]] = Field(default_factory=dict)
-    """What the sorbent holds of a solute at the start, spread evenly. It starts fresh if left out."""
+    """What the sorbent holds at the start, spread evenly. Nothing if left out."""
 
     @property
     def holds(self) -> str:

@@ -171,21 +171,21 @@ class Prices(Table):
     """
 
     vessel: VesselCurve = Field(default_factory=VesselCurve)
-    """The cost of a vessel of V m³, as a cubic in V."""
+    """A vessel of V m³, as a cubic in V."""
     equipment: EquipmentCurve = Field(default_factory=EquipmentCurve)
-    """The cost of a plant's pipes, pumps and instruments, as a power of the V m³ in all its vessels."""
+    """Pipes, pumps and instruments, as a power of the m³ in all the vessels."""
     basin: BasinCurve = Field(default_factory=BasinCurve)
-    """The cost of a gravity basin of V m³, as a cubic in V."""
+    """A gravity basin of V m³, as a cubic in V."""
     basin_equipment: BasinEquipmentCurve = Field(default_factory=BasinEquipmentCurve)
     """The same as `equipment`, for gravity basins."""
     column: ColumnCurve = Field(default_factory=ColumnCurve)
-    """The cost of a resin's column, as a power of its US gallons."""
+    """A resin's column, as a power of its US gallons."""
     backwash_tank: BackwashTankCurve = Field(default_factory=BackwashTankCurve)
-    """The cost of the tank for a resin's backwash and rinse, or of any `tank`, as a power of its US gallons."""
+    """A resin's backwash tank, or any `tank`, as a power of its US gallons."""
     brine_tank: BrineTankCurve = Field(default_factory=BrineTankCurve)
-    """The cost of the tank for one regeneration's brine, as a power of its US gallons."""
+    """The tank for one regeneration's brine, as a power of its US gallons."""
     storage: StorageCurve = Field(default_factory=StorageCurve)
-    """The installed cost of the storage that an averaged limit relies on, as a power of its m³."""
+    """Installed storage for an averaged limit, as a power of its m³."""
     year: int = Field(default=LATEST_YEAR, ge=1950, le=2200)
     """The year in whose dollars the costs are. Default prices are brought to it, and your own are taken to be in it."""
     index: PositiveNumber | None = None
@@ -230,11 +230,11 @@ class Prices(Table):
     spent_sorbent: Literal["dispose", "regenerate"] = "dispose"
     """What becomes of spent media. `"regenerate"` sends it all for reactivation, at the price of `regeneration`."""
     disposal: Price = _default("0.1 USD/kg", _ASSUMED)
-    """The price of disposing of sludge, or of spent sorbent whose `material` is not carbon, if it is not hazardous."""
+    """Disposal of sludge, or of spent media other than carbon, if not hazardous."""
     carbon_disposal: Price = _default("0.1 USD/kg", _ASSUMED)
     """The same for spent carbon. If the case gives only `disposal`, it is that."""
     hazardous_solid: Price = _default("347.10 USD/short_ton", f"hazardous resin, per US ton: {_WATERTAP}")
-    """The price of disposing of a hazardous solid. If the case gives only `disposal`, it is that."""
+    """Disposal of a hazardous solid. If the case gives only `disposal`, it is that."""
     leaching: Annotated[float, Measure("a fraction", "", "0.01", least=0, most=1)] = _default(1, _ASSUMED)
     """The share of a spent solid's load that the leaching test (TCLP) extracts, by which it is classed."""
     reactivated: Annotated[float, Measure("a fraction", "", "0.7", least=0, most=1)] = _default(0, _ASSUMED)
@@ -246,24 +246,24 @@ class Prices(Table):
     resin_life: Duration = _default("20 year", "5% a year: WaterTAP's ion-exchange costing, after the US EPA")
     """How long a resin lasts that is regenerated with brine."""
     salt: Price = _default("0.09 USD/kg", "NaCl: WaterTAP's ion-exchange costing (2020 USD)")
-    """The price of the salt in a brine or a strippant."""
+    """Salt, for a brine or a strippant."""
     waste_brine: PerVolume = _default("5 USD/m^3", _ASSUMED)
-    """The price of disposing of brine, eluate, strip liquor or rinse water that is not hazardous."""
+    """Disposal of brine, eluate, strip liquor or rinse water, if not hazardous."""
     hazardous_liquid: PerVolume = _default("0.297 USD/gal", _CALIFORNIA)
-    """The price of disposing of a hazardous liquid, in bulk."""
+    """Disposal of a hazardous liquid, in bulk."""
     backwash: Annotated[float, Measure("a volume per area", "m", "180 gal/ft2", least=0)] = _default(
         "0.833 m", "10 min at 5 m/h: WaterTAP's ion exchange, and assumed for other beds"
     )
     """The water that washes a bed, per area: once for each new charge, and once before each brine."""
     sewer: PerVolume = _default("1 USD/m^3", _ASSUMED)
-    """The price of disposing of backwash water."""
+    """Disposal of backwash water."""
     change_time: Annotated[float, Measure("a time", "s", "8 h", least=0)] = _default("8 h", _ASSUMED)
     """The downtime of a change-out."""
 
     membrane: Annotated[float, Measure("a price per area", "USD/m^2", "100 USD/m^2", least=0)] = _default(
         "100 USD/m^2", _ASSUMED
     )
-    """The price of modules, by their membrane area."""
+    """Modules, by their membrane area."""
     membrane_life: Duration = _default("5 year", _ASSUMED)
     """How long a module lasts."""
     extractant: Annotated[float, Measure("a price per mole", "USD/mol", "10 USD/mol", least=0, molar_only=True)] = (
@@ -275,22 +275,22 @@ class Prices(Table):
     strippant: PerVolume = _default("1 USD/m^3", _ASSUMED)
     """The price of making up strippant, besides its reagents. A price that the case gives includes them."""
     thiourea: Price = _default("2 USD/kg", _ASSUMED)
-    """The price of thiourea, for a strippant."""
+    """Thiourea, for a strippant."""
 
     acid: Price = _default("0.45 USD/kg", f"HCl, as pure: {_WATERTAP}")
-    """The price of hydrochloric acid, as pure HCl."""
+    """Hydrochloric acid, as pure HCl."""
     sulfuric_acid: Price = _default("0.12 USD/kg", "H2SO4, as pure: WaterTAP (2020 USD)")
-    """The price of sulfuric acid, as pure H₂SO₄."""
+    """Sulfuric acid, as pure H₂SO₄."""
     carbon_dioxide: Price = _default("0.25 USD/kg", _ASSUMED)
-    """The price of carbon dioxide, delivered as a liquid."""
+    """Carbon dioxide, delivered as a liquid."""
     chlorine: Price = _default("0.44 USD/kg", "Cl2: WaterTAP 1.8 (2023 USD)")
-    """The price of chlorine, as Cl₂."""
+    """Chlorine, as Cl₂."""
     base: Price = _default("1.02 USD/kg", "NaOH, as pure: WaterTAP 1.8 (2023 USD)")
-    """The price of caustic soda, as pure NaOH."""
+    """Caustic soda, as pure NaOH."""
     electricity: Annotated[float, Measure("a price of energy", "USD/J", "0.07 USD/kWh", least=0)] = _default(
         "0.07 USD/kWh", "WaterTAP 1.8 (2018 USD)"
     )
-    """The price of power for pumping."""
+    """Power for pumping."""
     recycle_head: Annotated[float, Measure("a pressure", "Pa", "1 bar", least=0)] = _default("0.5 bar", _ASSUMED)
     """The pressure lost in a recycle's pipes, besides that in its units."""
     bed_head: Annotated[float, Measure("a pressure", "Pa", "1 bar", least=0)] = _default("0.5 bar", _ASSUMED)

@@ -54,4 +54,4 @@ class HistoryTable(Table):
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, if the file leaves doubt."""
     records: dict[str, list[str]] = Field(default_factory=dict)
-    """Each file's lines, by its name. They take the place of `file` when the case is read, so that it stands alone."""
+    """Each file's lines, by its name. Sorbflow copies them here, so that the case stands alone."""

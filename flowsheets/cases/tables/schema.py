@@ -101,9 +101,9 @@ class Optimise(Table):
     max_pressure_drop: Pressure | None = None
     """The most along any route from feed to outlet."""
     depth: list[Length] | None = None
-    """The least and the greatest depth of every bed, such as `["4 ft", "12 ft"]`."""
+    """The range of every bed's depth, such as `["4 ft", "12 ft"]`."""
     velocity: list[Velocity] | None = None
-    """The lowest and the highest hydraulic loading of every bed, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
+    """The range of every bed's hydraulic loading, such as `["2 gpm/ft2", "8 gpm/ft2"]`."""
     stages: list[str] | None = None
     """Units in series, of which the design keeps the first one, two, and so on, whichever is best."""
     optional: list[str] = Field(default_factory=list)
