@@ -1,6 +1,7 @@
 """Writes docs/validation.md and validation-papers.md: python benchmarks/validation.py DATA [FOLDER]
 
 DATA is the folder of measurements that refit_resin.py describes. The plot needs matplotlib.
+The tables of which the pages give only the findings are printed.
 """
 
 import sys
@@ -11,29 +12,25 @@ from papers import akpen, columns, costs, li, media, ruiz_yeomans, suren, vilar
 OPENING = """\
 # Validation
 
-This page sets Sorbflow beside other programs' results for GAC, resin and iron oxide, and beside
-[measured columns](#the-library-beside-measured-columns) and published capital costs.
-[The library's carbons](validation-carbon.md), [change-out forecasts](validation-forecast.md) and
-[the audits of the source papers](validation-papers.md) have pages of their own.
-`python benchmarks/validation.py DATA` writes this page and the audits.
+This page sets Sorbflow beside other programs, measured columns and published capital costs.
+[GAC](validation-carbon.md), [change-out forecasts](validation-forecast.md) and
+[the source papers](validation-papers.md) have pages of their own. In a cell such as 5 / **5.1**, the first figure is
+the source's and the **bold** one is Sorbflow's.
 
-In a cell such as 5 / **5.1**, the first figure is the source's and the **bold** one is Sorbflow's. A dash means that
-there is no value.
-
-The solvers are checked separately, against exact solutions, in `tests/unit_models`. The bed lives and optima of the
-arsenic and gallium examples, and of `cadmium-lead-lag`, are checked against `tests/independent_model.py`: a
-finite-volume model in SciPy that shares no code with Sorbflow.
+`python benchmarks/validation.py DATA` writes this page, and prints the comparisons in full. `DATA` is a folder of
+published measurements, which are not part of Sorbflow. The tests also check the solvers against exact solutions, and
+against a finite-volume model that shares no code with Sorbflow (`tests/independent_model.py`).
 """
 AUDITS = """\
 # Audits of the source papers
 
-This page sets the tables of the five papers behind the models beside what Sorbflow computes, and says where it departs
-from them. In a cell such as 5 / **5.1**, the first figure is the paper's and the **bold** one is Sorbflow's. A dash
-means that there is no value. `python benchmarks/validation.py DATA` writes this page.
+This page says how far Sorbflow reproduces the five papers behind its models, and where it departs from them. In a pair
+such as 5 / **5.1**, the first figure is the paper's and the **bold** one is Sorbflow's.
+`python benchmarks/validation.py DATA` writes this page, and prints the papers' tables beside Sorbflow's, cell by cell.
+Their graphs are not compared.
 
 Agreement with a paper's own calculation shows that its equations are solved correctly. It does not show that they
-describe your water: [Validation](validation.md) has measured columns. Where a figure was measured, or an input was
-chosen to match it, the text says so. The papers' graphs are not compared.
+describe your water: [Validation](validation.md) has measured columns.
 """
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import sorbflow
 from sorbflow.unit_models import BdstTest
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 # Tables 2 and 4: slope, intercept, N0, k, critical depth, R² and chi-square at each level.
 LINES = {
@@ -81,37 +81,25 @@ def section() -> str:
     prototype, buildable = (sorbflow.optimise(c)["units"]["column"] for c in ("chromium-prototype", case))
     faster = prototype["velocity_m_h"] / (3600 * tests[0.1].velocity)
     low, high = prototype["bdst"]["service_time_interval_h"]
+    show("Akpen et al., Tables 2 and 4, refitted from the service times", _lines(buildable["bdst"]["lines"]))
+    show("Akpen et al., Table 3: predicted hours", table(["Level", "3 cm", "3.5 cm", "4 cm"], predicted))
+    show("Akpen et al., Tables 5 and 6", table(["Flow, L/h", "Feed, mg/L", "Hours to 10%", "Hours to 90%"], scaled))
     return f"""\
 ## Chromium by bed-depth service time
 
 G. D. Akpen, I. L. Nwaogazie and T. G. Leton (2015), "Column studies on the removal of chromium from waste water by
 mango seed shell activated carbon", *Journal of Science and Technology* 35(2), 1–12, doi:10.4314/just.v35i2.1.
 
-Tables 2 and 4, refitted from the measured service times:
+Refitting the measured service times gives the paper's lines, its scaled times, and its prototype's depth of
+{beside(13.72, prototype["bdst"]["required_depth_m"], ".2f")} m for 125 m³/h and 8 h.
 
-{_lines(buildable["bdst"]["lines"])}
-
-- **N0 is printed 100 times too small.** The beds were 3 to 4 cm deep, but the tables head their depths in metres.
-- **From 50% on there is no rate constant.** The formula gives zero or less, which no bed can have. The lines still
-  interpolate. The printed critical depths there follow from those rounded constants, not from the lines.
-
-Table 3's predicted service times, in hours. Those printed for 10% are Table 4's χ² terms, by mistake:
-
-{table(["Level", "3 cm", "3.5 cm", "4 cm"], predicted)}
-
-Tables 5 and 6 scale the 4 cm bed. They print its slope as 0.833, but compute with 0.883. Where they give a negative
-time, Sorbflow reports a bed below its critical depth:
-
-{table(["Flow, L/h", "Feed, mg/L", "Hours to 10%", "Hours to 90%"], scaled)}
-
-The prototype treats 125 m³/h for 8 h in a column 1 m across. Its depth is \
-{beside(13.72, prototype["bdst"]["required_depth_m"], ".2f")} m by the line, and
-{ours(prototype["length_m"], ".2f")} m when the dynamic column is optimised.
-
-**It cannot be built.** The water moves at {ours(prototype["velocity_m_h"], ".0f")} m/h, {faster:.0f} times as fast as \
-in the tests, and would lose {ours(prototype["pressure_drop_bar"], ".0f")} bar by
-Ergun's equation (225 µm particles, and an assumed porosity of 0.4). Within 0.5 bar, the same duty needs a bed
-{ours(buildable["diameter_m"], ".2f")} m across and {ours(buildable["length_m"], ".2f")} m deep. \
-Either way, three tests put the 8 h anywhere from {low:.0f} to {high:.0f} h,
-at 95% confidence.
+- **That prototype cannot be built.** Its water moves {faster:.0f} times as fast as in the tests, and would lose
+  {ours(prototype["pressure_drop_bar"], ".0f")} bar by Ergun's equation, at an assumed porosity of 0.4. Within 0.5 \
+bar, the bed must be
+  {ours(buildable["diameter_m"], ".2f")} m across and {ours(buildable["length_m"], ".2f")} m deep. \
+Either way, three tests put the 8 h anywhere from {low:.0f} to {high:.0f} h, at 95% confidence.
+- **N0 is printed 100 times too small**, as the tables head depths of 3 to 4 cm in metres.
+- **From 50% breakthrough on, there is no rate constant.** The formula gives zero or less, which no bed can have.
+- Table 3 prints χ² terms in place of its times to 10%. Tables 5 and 6 print a slope of 0.833, but compute with 0.883.
+  Where they give a negative time, Sorbflow reports a bed below its critical depth.
 """

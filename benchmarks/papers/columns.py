@@ -10,7 +10,7 @@ import refit_resin as resin
 
 import sorbflow
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 IRON = "granular-ferric-hydroxide"
 LOADINGS = {8.6: (0.02, 0.28), 7.7: (1.2, 1.8)}  # mg/g at 10 µg/L, by pH: Westerhoff et al. (2005)
@@ -86,15 +86,15 @@ def _study_rows(columns: pd.DataFrame) -> Iterator[list[object]]:
         ]
 
 
-def _contact_rows(columns: pd.DataFrame) -> Iterator[list[object]]:
-    """The shortest and the longest bed of each run that was sampled at several depths."""
+def _contact_gains(columns: pd.DataFrame) -> Iterator[tuple[list[object], float, float]]:
+    """Each run sampled at several depths, and its longest bed's gain over its shortest, measured and fitted."""
     exact = columns.loc[columns["bound"] == 0].sort_values("ebct")
     for _, rows in exact.groupby(["ref", "resin", "compound"]):
         if len(rows) > 1:
             short, long = rows.iloc[0], rows.iloc[-1]
-            gain = beside(f"{long['measured'] / short['measured']:.2f}", long["fitted"] / short["fitted"], ".2f")
-            names = resin.STUDIES[short["ref"]], f"`{short['resin']}`", short["compound"]
-            yield [*names, f"{short['ebct']:g} to {long['ebct']:g}", gain]
+            names = [resin.STUDIES[short["ref"]], f"`{short['resin']}`", short["compound"]]
+            ebcts = f"{short['ebct']:g} to {long['ebct']:g}"
+            yield [*names, ebcts], long["measured"] / short["measured"], long["fitted"] / short["fitted"]
 
 
 def _pfas(data: Path, folder: Path) -> str:
@@ -104,14 +104,17 @@ def _pfas(data: Path, folder: Path) -> str:
     (low, high), count, studies = row["factors"], row["measurements"], row["studies"]
     miss, inside = resin.median_miss(shares), np.mean((low <= shares) & (shares <= high))
     headings = ["Entry", "Study", "EBCT, min", "Columns", "Median, fitted", "Median, left out", "Span, left out"]
+    gains = list(_contact_gains(found.rows))
+    by_run = [[*run, beside(f"{seen:.2f}", fitted, ".2f")] for run, seen, fitted in gains]
+    show("The gain in bed volumes from a longer EBCT", table(["Study", "Resin", "Solute", "EBCT, min", "Gain"], by_run))
+    _, seen, fitted = zip(*gains, strict=True)
     return f"""\
 ### PFAS on resin
 
-Each point is the bed volumes to 10% of the feed, on one of 64 curves from six studies that WaterTAP has digitised
-(`watertap-org/watertap`, commit 2a8637d). One more is the New Jersey pilot of Haupert et al. (2023),
-doi:10.1002/aws2.1361, to 4 ng/L of PFOA. Each is predicted by constants that were refitted without its study. An open
-triangle is a bound, and points to where the true life lies: most are curves that never broke through. The fit takes
-them as bounds, and the medians leave them out.
+The data are the bed volumes to 10% of the feed, on 64 curves from six studies that WaterTAP has digitised
+(`watertap-org/watertap`, commit 2a8637d), and those to 4 ng/L of PFOA in the New Jersey pilot of Haupert et al. (2023),
+doi:10.1002/aws2.1361. Each is predicted by constants that were refitted without its study. An open triangle is only a
+bound, such as a curve that never broke through, and points to the true life. The medians leave those out.
 
 ![Measured against predicted bed volumes, for every column of resin]({_PLOT})
 
@@ -119,24 +122,21 @@ These are the measured bed lives over the predicted:
 
 {table(headings, list(_study_rows(found.rows)))}
 
-Left out, `single-use-resin` misses by a median factor of **{miss:.1f}**. Its range is **{low} to {high}** times its
-life: the middle 80% of a log-normal law through {count} columns of {studies} studies. It holds {inside:.0%} of those
-that broke through, which are the same columns that set it. Sites differ far more than these resins do, and the data do
-not say why.
+With a study left out, `single-use-resin` misses by a median factor of **{miss:.1f}**. Its range is \
+**{low} to {high}** times its life: the
+middle 80% of a log-normal law through {count} columns of {studies} studies. It holds {inside:.0%} of those that broke \
+through, which are
+the same columns that set it. Sites differ far more than these resins do, and the data do not say why.
 
-- **The anions are assumed**, but for New Jersey's. Each site has the usual levels, which a feed with no analysis gets.
-  No site's organic carbon enters the fit, so a resin's life does not follow `feed.toc`.
-- Each column has its own EBCT, velocity and bead size. A study of n columns counts as the root of n.
-- Franke's water is a membrane's concentrate. It informs the ratios between compounds, but not the centre or the range.
-- Woodard's bed, on water with 11 µg/L of PFOA, fell well short of the range. Run a pilot on such a water.
-- PFHxS rests on Franke's curves alone, and no curve has PFNA, GenX or the other PFAS. [Their
-  constants](models-resin.md#the-librarys-resins) follow their neighbours', and their range is assumed.
-- The PFAS on `strong-base-resin` rest on two resins, Purolite's A520E and A600. That is too few for a range, so it is
-  assumed.
-
-A longer EBCT multiplies the bed volumes by these factors, measured and then the library's:
-
-{table(["Study", "Resin", "Solute", "EBCT, min", "Gain"], list(_contact_rows(found.rows)))}
+- **Woodard's bed, on water with 11 µg/L of PFOA, fell well short of the range.** Run a pilot on such a water.
+- The anions are assumed, except New Jersey's. No site's TOC enters the fit, so a resin's life does not follow
+  `feed.toc`.
+- Franke's water is a membrane's concentrate. It informs only the ratios between compounds, and PFHxS rests on it alone.
+- The range is assumed for [the PFAS that no curve has](models-resin.md#the-librarys-resins), and for all PFAS on
+  `strong-base-resin`, which rest on two resins.
+- In {len(gains)} runs that were sampled at two or more depths, the longer EBCT multiplied the bed volumes by \
+{min(seen):.2f} to {max(seen):.2f}. The library
+  gives {ours(min(fitted), ".2f")} to {ours(max(fitted), ".2f")}, so it misses the largest gains.
 """
 
 
@@ -152,25 +152,17 @@ def _chromate() -> str:
     return f"""\
 ### Chromate on resin
 
-No measured curve with a known water was found. The one selectivity of `strong-base-resin` is set so that the first
-eight waters below meet, on geometric average, the bed volumes of California's cost model
-(`CAWaterBoardDataCenter/Hexavalent-Chromium-MCL`, commit b45aee7):
-
-```text
-bed volumes = max(500, 6541 - 8307.5 log10(sulfate / 48 + nitrate / 62))      in mg/L
-```
-
-Its nitrate is read as NO₃, which makes the sum meq/L. Sorbflow's bed is assumed to take 20 µg/L to 8, in 3 min, with
-the usual chloride and bicarbonate.
+No measured curve with a known water was found, so chromate's range of bed lives is assumed. Its selectivity is set so
+that the first eight waters below meet, on geometric average, California's cost model
+(`CAWaterBoardDataCenter/Hexavalent-Chromium-MCL`, commit b45aee7). That model's nitrate is read as NO₃. Sorbflow's bed
+is assumed to take 20 µg/L to 8, at an EBCT of 3 min, with the usual chloride and bicarbonate.
 
 {table(["Sulfate, mg/L", "Nitrate, mg/L as N", "Bed volumes"], rows)}
 
-The formula gives nitrate less weight than Sorbflow does, and falls faster in water with much sulfate, where Sorbflow's
-life may be too long. The abstract of "Meeting California's hexavalent chromium MCL using strong base anion exchange
-resin" reports 13,800 to 26,400 bed volumes to 8 µg/L, for five resins on three groundwaters whose ions it does not
-give. Sorbflow reaches those only where sulfate and nitrate are low. The abstract also finds little effect of contact
-time, from 0.75 to 2.25 min. Over that span Sorbflow's life grows by a factor of {gain}. The range of a life for
-chromate is assumed.
+**With much sulfate, Sorbflow's life may be too long.** The abstract of "Meeting California's hexavalent chromium MCL
+using strong base anion exchange resin" reports 13,800 to 26,400 bed volumes to 8 µg/L, on waters whose ions it does not
+give. Sorbflow reaches those only where sulfate and nitrate are low. The abstract finds little effect of EBCT from 0.75
+to 2.25 min, over which Sorbflow's life grows by a factor of {gain}.
 """
 
 
@@ -184,8 +176,7 @@ def section(data: Path, folder: Path) -> str:
     return f"""\
 ## The library beside measured columns
 
-`python benchmarks/refit_library.py DATA` refits the library. `DATA` is a folder of published measurements, which are
-not part of Sorbflow. [The carbons](validation-carbon.md) have a page of their own.
+`python benchmarks/refit_library.py DATA` refits the library to these measurements.
 
 {_pfas(data, folder)}
 {_chromate()}

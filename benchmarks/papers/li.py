@@ -6,7 +6,7 @@ import numpy as np
 
 import sorbflow
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 TANKS, BEDS = "arsenic-gallium-two-tanks", "arsenic-gallium"
 # Table 3: the entries changed and their factor, then the % change for As in tanks and beds, and for Ga in both.
@@ -68,6 +68,8 @@ def section() -> str:
     lifetimes = [[name, *(ours(t, ".1f") for t in _lifetimes(case, {}))] for name, case in arrangements.items()]
     sensitivities, gaps = _sensitivities()
     one, two = _longest("arsenic-gallium-one-bed"), _longest(BEDS)
+    show("Li et al., Tables 1 and 2: bed lives at 80% removal", table(["Arrangement", "As, h", "Ga, h"], lifetimes))
+    show("Li et al., Table 3: the change in the two-stage bed lives, in per cent", sensitivities)
     return f"""\
 ## Arsenic and gallium in staged beds
 
@@ -75,27 +77,15 @@ M. Li, K. L. Ogden and F. Shadman (2018), "Analysis and design of adsorption sys
 arsenic and gallium from wastewater", *International Journal of Research in Engineering and Science* 6(8), 1–11.
 It is a modelling study, with illustrative constants.
 
-Its Tables 1 and 2 give these lifetimes at 80% removal, which it shows only in graphs:
+Its Table 3 gives {len(gaps)} sensitivities of the bed life, of which **{sum(gap <= 1.5 for gap in gaps)} agree within \
+1.5 percentage points**. The largest gap is {max(gaps):.1f} points.
+The gaps for porosity, and for arsenic in tanks against flow, are unexplained. The paper gives no density, and
+1000 kg/m³ was chosen to fit this table, so the check is not wholly independent.
 
-{table(["Arrangement", "As, h", "Ga, h"], lifetimes)}
-
-Its Table 3 gives the change in the two-stage lifetimes, in per cent:
-
-{sensitivities}
-
-Of the {len(gaps)} cells that print a number, {sum(gap <= 1.5 for gap in gaps)} agree within 1.5 points. The largest \
-gap is {max(gaps):.1f} points. The gaps in
-the porosity row, and for arsenic in tanks against flow, are unexplained. The paper gives no density for its sorbent,
-and 1000 kg/m³ was chosen because it fits this table, so the check is not wholly independent.
-
-Where Sorbflow departs from the paper:
-
-- **The logarithm in α is natural.** The paper writes "log", but says that α runs from 0 to 1 over the pH scale,
-  which a decimal logarithm would not allow.
-- **The paper contradicts itself on pH.** Its equation favours arsenic at high pH, while its account of staging, like
-  the usual chemistry of anions, says the opposite. Sorbflow follows the equation. Measure α for a real sorbent.
-- **Staging adds almost no lifetime.** The paper compares two beds with one at pH 8.5, a poor choice for gallium. At
-  its best pH, one bed lasts {ours(one, ".1f")} h; the best two beds found last {ours(two, ".1f")} h, or \
-{two / one - 1:.1%} longer.
-- Two beds are two vessels here, each with its own ends. The paper treats them as one with a step in pH.
+- **Staging adds almost no bed life.** The paper compares two beds with one at pH 8.5, a poor choice for gallium. At
+  its best pH, one bed lasts {ours(one, ".1f")} h, and the best two beds last {ours(two, ".1f")} h.
+- **The paper contradicts itself on pH.** Its equation favours arsenic at high pH, while its text, like the usual
+  chemistry of anions, says the opposite. Sorbflow follows the equation. Measure α for a real adsorbent.
+- The paper's "log" in α is taken as natural, since only then does α run from 0 to 1.
+- Two beds are two vessels here. The paper treats them as one with a step in pH.
 """

@@ -8,7 +8,7 @@ from pyomo.environ import value
 import sorbflow
 from sorbflow.properties.sorbents.contact import Contact
 
-from .tables import beside, table
+from .tables import beside, show, table
 
 LEVELS = (0.05, 0.5, 0.9)
 # The hours to each of the levels, and the peak, as shares of the feed: PSDM and HSDMIX, on converged meshes.
@@ -94,34 +94,28 @@ def section() -> str:
         for name, (water, known) in LOADINGS.items()
     ]
     mass = max(result.mass_balance_error for result in (*results.values(), *changed))
+    show("Hours to a share of the feed", table(["Example", "Solute", "5%", "50%", "90%", "Peak over feed"], curves))
+    show("Bed lives", table(["Example", "With", "Bed life, h"], lifetimes))
+    gap = max(abs(result.lifetime_h / known - 1) for (*_, known), result in zip(LIFETIMES, changed, strict=True))
     return f"""\
 ## Carbon, resin and iron oxide
 
-Here the first figure is another program's, not a measurement. For carbon and resin it is from the US EPA's PSDM and
-HSDMIX (`USEPA/Water_Treatment_Models`, commit 3f514c2), on converged meshes. The times are in hours, to a share of the
-feed.
+This section compares programs, and not measurements. For GAC and resin the reference is the US EPA's PSDM and HSDMIX
+(`USEPA/Water_Treatment_Models`, commit 3f514c2), on converged meshes. Six examples give {len(curves)} breakthrough \
+curves, with
+competition and fouling among them. **The times to 5, 50 and 90% of the feed all agree within 0.2%**, and the peaks
+within 0.002 of the feed.
 
-{table(["Example", "Solute", "To 5%", "To 50%", "To 90%", "Peak over feed"], curves)}
+That is no bound for other cases. Each example is one fresh bed under a constant feed: changing feeds, brine and
+lead-lag cycles are not compared. An early breakthrough agrees least. In four variants of `nitrate-resin`, bicarbonate
+broke through 0.2 to 0.4% sooner than in HSDMIX, and on another resin case the gap was 0.57%.
 
-The tests hold these 36 times to 0.2%, and the peaks to 0.002. That figure covers these six examples, each a single
-fresh bed under a constant feed. It is no bound for other cases. An early breakthrough agrees least: in four variants of
-`nitrate-resin`, with a stronger water, twice the flow or half the depth, bicarbonate reached 5% within an hour, and 0.2
-to 0.4% before HSDMIX's. Their other times were within 0.1%. On another resin case, an early breakthrough differed by
-0.57%. Changing feeds, brine and lead-lag cycles are not compared.
+Three bed lives on GAC are also set beside PSDM's, and three on iron oxide beside a finite-volume solution that is not
+in the repository. The largest gap is {gap:.2%}. In all these runs, mass closes to {mass:.0e} of what was fed, and the \
+resin's charge to {results["nitrate-resin"]["charge_balance_error"]:.0e}.
 
-The carbons' lifetimes below are PSDM's too. Those of the iron oxide are from a separate finite-volume solution, which
-is not in the repository.
-
-{table(["Example", "With", "Lifetime, h"], lifetimes)}
-
-In all these runs, mass closes to {mass:.0e} of what was fed, and the resin's charge to \
-{results["nitrate-resin"]["charge_balance_error"]:.0e}.
-
-These are the loadings of ferric hydroxide, in mg of As per g, from 50 µg/L in 10 mmol/L of NaCl. The first figure is
-PHREEQC's, with `wateq4f.dat`.
+These are the loadings of ferric hydroxide, in mg of As per g, from 50 µg/L in 10 mmol/L of NaCl. The reference is
+PHREEQC, with `wateq4f.dat`. No measured column confirms so steep a fall with pH.
 
 {table(["Water", *(f"pH {ph:g}" for ph in PHS)], loadings)}
-
-No measured column confirms so steep a fall with pH.
-The constants describe a fresh precipitate in water with no calcium.
 """

@@ -6,7 +6,7 @@ import numpy as np
 
 import sorbflow
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 HOURS = (5, 10, 24, 100, 1000)
 RESIDENCE_H = 3.65  # of the liquid in the examples' assumed reactor
@@ -40,24 +40,25 @@ def section() -> str:
     as_printed = 1 - sorbflow.simulate(slowed)["solutes"]["IPA"]["outlet_mg_L"] / 10
     calm = sorbflow.load("ipa-ph-spikes", {"simulate.duration": "10 h"}, "feed.changes")
     unspiked = sorbflow.simulate(calm)["solutes"]["IPA"]["outlet_mg_L"] / 10
+    outlet = [["C/C0", *(ours(ratio, ".4f") for ratio in ratios)]]
+    show("Ruiz-Yeomans and Ogden: the outlet that their parameters give", table(["Hours", *map(str, HOURS)], outlet))
     return f"""\
 ## Isopropanol in a biofilm
 
 A. Ruiz-Yeomans and K. Ogden, "Bio-treatment of waste streams containing organic compounds and copper", slides,
-University of Arizona. Their parameters give this outlet, which they show only in a graph:
+University of Arizona.
 
-{table(["Hours", *map(str, HOURS)], [["C/C0", *(ours(ratio, ".4f") for ratio in ratios)]])}
+**The slides leave the diffusivity out of k1.** As printed, the reactor would remove {ours(as_printed, ".0%")} of the \
+isopropanol, and with the
+diffusivity it removes {ours(1 - ratios[-1], ".0%")}. Sorbflow's film also grows by its mass balance, and not by the \
+slides' growth constant.
 
-- **The slides leave the diffusivity out of k1**, which then is not an inverse length. As printed, the reactor would
-  remove {ours(as_printed, ".0%")} of the isopropanol. With the diffusivity it removes {ours(1 - ratios[-1], ".0%")}.
-- **The film grows by its mass balance**: the yield times what it consumes. This replaces the slides' growth constant.
-
-Their measured spikes, beside Monod kinetics in a mixed reactor of an assumed 400 cm³, with an assumed inhibition
-by pH. The slides do not define their percentage; it is taken as the outlet's peak over the feed during the spike.
+Their spikes were measured in a column of unknown size. Sorbflow's are for Monod kinetics in a mixed reactor of an
+assumed 400 cm³, with an assumed inhibition by pH. Their percentage is taken as the outlet's peak over the spike's feed.
 
 {table(["Spike", "Residence times", "Peak, %", "Recovery, h"], _spikes())}
 
-**This is not a validation.** The assumed reactor lets {ours(unspiked, ".1%")} through with no spike at all. Its peak
-rises with the spike, but far less than was measured, and it recovers too quickly from isopropanol and too slowly
-from acid. Their rig was a column, whose size they do not give.
+**This is not a validation.** The assumed reactor lets {ours(unspiked, ".1%")} through with no spike at all. Its peak \
+rises far less than
+was measured, and it recovers too quickly from isopropanol and too slowly from acid.
 """

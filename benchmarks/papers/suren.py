@@ -6,7 +6,7 @@ import numpy as np
 
 import sorbflow
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 SOURCES = ("printed", "calibrated", "response-surface")
 MEASURED_OUTLETS = {50: 0.003, 100: 0.003, 200: None, 300: None, 500: None}
@@ -93,50 +93,34 @@ def section() -> str:
     recoveries = [[f"`{name}`", beside(RECOVERIES[name], m["stripping"]["As"], ".3f")] for name, m in modules.items()]
     best, (a, b) = modules["hcl-thiourea"], _linear_terms_about(0.88)
     largest = sorbflow.optimise("arsenic-hfslm").design["feed.flow"]
+    show("Suren et al.: the steady outlet in mg/L, from a feed of 4 mg/L", outlets_table)
+    show("Suren et al., Table 3", _runs())
+    show("Suren et al., equation 21 and Table 4", _analysis(best["response_surface"]))
+    show("Table 4's sums of squares, with A measured from 0.88 mol/L", table(["A", "B"], [[f"{a:.2f}", f"{b:.2f}"]]))
+    recoveries.append(["Synergy", beside(1.57, best["synergy"], ".2f")])
+    show("Suren et al., Table 5", table(["Strippant", "Recovery"], recoveries))
+    by_source = [
+        [flow, MEASURED_OUTLETS[flow], *(ours(outlets[flow, s], "#.4g") for s in SOURCES)] for flow in (50, 100)
+    ]
     return f"""\
 ## Arsenic through a liquid membrane
 
 S. Suren, W. Ampronpong, U. Pancharoen and K. Maneeintr (2021), "The elimination of trace arsenic via hollow fiber
 supported liquid membrane: experiment and mathematical model", preprint, doi:10.21203/rs.3.rs-134534/v1.
 
-The steady outlet in mg/L, from a feed of 4 mg/L, by
+This is the steady outlet in mg/L, from a feed of 4 mg/L, by
 [each source of the extraction constant](models-membrane.md#rate-constants):
 
-{outlets_table}
+{table(["Flow, mL/min", "Measured", *(f"`{source}`" for source in SOURCES)], by_source)}
 
-**The printed constant (Table 6) cannot give the measured outlet.** At 100 mL/min it leaves \
-{outlets[100, "printed"] / MEASURED_OUTLETS[100]:.0f} times as much
-arsenic, and it meets the paper's limit of 0.25 mg/L only up to {ours(largest, ".1f")} mL/min. `calibrated` agrees at \
-100 mL/min by
-construction.
-
-Table 3, beside a simulation of each run. The centre was run five times, and the surface is fitted to these data:
-
-{_runs()}
-
-Equation 21 and Table 4:
-
-{_analysis(best["response_surface"])}
-
-The small gaps arise because Table 3 prints 100% for a run that the text gives as 99.9%. **Table 4 wrongly finds no
-effect of the extractant.** Its rows for A and B come out ({a:.2f} and {b:.2f}) if A is measured from 0.88 mol/L, the
-top of the parabola, where the slope is nil. Sorbflow measures it from the centre of the design.
-
-Table 5's recoveries after 10 minutes, to which the stripping constants are calibrated. The paper calls them
-distribution ratios, but two of them are the percentages stripped in its text. The synergy coefficient is
-{beside(1.57, best["synergy"], ".2f")}.
-
-{table(["Strippant", "Recovery"], recoveries)}
-
-Where else Sorbflow departs from the paper:
-
-- **The rates are not linearised.** A tangent to k C² at the feed reaches zero at half the feed, so the paper's
-  linearised equation cannot extract more than 50%.
-- **Stripping draws on the membrane.** The paper's rate depends on the arsenic already in the strippant and takes it
-  from nowhere. Sorbflow uses what is left in the organic phase, which is how Table 6 fitted the constant.
-- **The carrier can fill, and a loaded liquor strips more slowly.** The paper's rates have neither limit, and its tests
-  come near neither. [Both](models-membrane.md#the-carrier-and-the-strippant) are checked against independent solutions
-  of the same equations, and against no measurement.
-- **The contact area** is {ours(best["contact_area_m2"], ".2f")} m² by the geometry of Table 2, which prints
-  1.4 × 10⁻⁴ cm².
+- **The printed constant cannot give the measured outlet.** It meets the paper's limit of 0.25 mg/L only up to
+  {ours(largest, ".1f")} mL/min. `calibrated` agrees at 100 mL/min by construction.
+- **Table 4 wrongly finds no effect of the extractant.** Its figures come out if the extractant is measured from
+  0.88 mol/L, where the slope is nil. Sorbflow measures it from the centre of the design.
+- **The rates are not linearised here.** The paper's linearised equation cannot extract more than 50%.
+- **Stripping draws on the membrane here.** The paper's rate takes arsenic from nowhere. The strippants are calibrated
+  to Table 5, whose "distribution ratios" are read as recoveries, since the text gives two of them as such.
+- [The limits of the carrier and the strippant](models-membrane.md#the-carrier-and-the-strippant) are Sorbflow's own.
+  They are checked against independent solutions, and against no measurement.
+- The contact area is {ours(best["contact_area_m2"], ".2f")} m² by the geometry of Table 2, which prints 1.4 × 10⁻⁴ cm².
 """

@@ -7,6 +7,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (headings, ["---"] * len(headings), *rows))
 
 
+def show(title: str, detail: str) -> None:
+    """Print a table of which the manual gives only the findings."""
+    print(f"{title}\n\n{detail}\n", flush=True)
+
+
 def ours(computed: float | None, style: str) -> str:
     return "–" if computed is None else f"**{computed:{style}}**".replace("-", "−")
 

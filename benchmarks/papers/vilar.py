@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sorbflow
 
-from .tables import beside, ours, table
+from .tables import beside, ours, show, table
 
 
 class Column(NamedTuple):
@@ -76,6 +76,9 @@ def section() -> str:
     factor = 60 * results["gelidium-zinc"]["solutes"]["Zn"]["stoichiometric_h"] / residence - 1
     film = results["composite-zinc"]["units"]["column"]["film_share_of_resistance"]["Zn"]
     peak = 1 + results["gelidium-cadmium-zinc"]["solutes"]["Zn"]["overshoot"]
+    rows = list(_rows(results))
+    show("Vilar et al., Tables 2 to 4", table(headings, rows))
+    gaps = [[*row[:2], row[3], row[5]] for row in rows]
     return f"""\
 ## Metals on algae
 
@@ -83,29 +86,22 @@ V. J. P. Vilar, C. M. S. Botelho, R. J. E. Martins and R. A. R. Boaventura, "Con
 binary metal solutions in a fixed-bed column using algae *Gelidium* and granulated algal waste from agar
 extraction", a book chapter.
 
-Tables 2 to 4, beside the paper's own constants run at the conditions of its Table 1. The printed times appear to be
-read from the measured curves. The paper states neither its Peclet number in loading nor its level of breakthrough;
-100 and 5% are assumed.
+The paper's constants are run at its own conditions. The table gives Sorbflow's gap from the printed times, which appear
+to be measured. A Peclet number of 100 and breakthrough at 5% are assumed, as the paper states neither.
 
-{table(headings, _rows(results))}
+{table(["Adsorbent", "Metal", "Stoichiometric time", "Breakthrough time"], gaps)}
 
-**The model breaks through later than the paper's figure for {sum(late)} of these {len(late)} curves**, \
-which is the unsafe side. Some of
-that may be the assumed level. The authors raised the capacities of *Gelidium* for zinc and chromium alone to fit
-these very curves. They also say that no constants of theirs describe chromium beside copper. Fit your own column
-before sizing from this library.
+**The model breaks through late for {sum(late)} of these {len(late)} curves**, \
+which is the unsafe side. Some of that may be the assumed
+level. The authors raised the capacities of *Gelidium* for zinc and chromium alone to fit these very curves, and say
+that no constants of theirs describe chromium beside copper. Fit your own column before sizing from this library.
 
-Cadmium displaces zinc, whose outlet peaks at {ours(peak, ".3f")} times its feed; the paper sees a small
-overshoot. Elution with Table 5's constants recovers \
-{beside(100, _recovered("zinc-elution", "Zn"), ".1f")}% of zinc.
-For chromium it is {beside("30 to 40", _recovered("chromium-elution", "Cr"), ".1f")}%, which only
-reflects the irreversible fraction taken from that figure.
-
-Where Sorbflow departs from the paper:
-
-- **Table 2's capacity factor is not the one defined.** The definition uses the full capacity, but the printed values
-  use the loading at the feed's concentration, which gives {beside(40.4, factor, ".1f")} for zinc on *Gelidium*.
-- **Its pK values are log K**, with K in L/mol, and not −log K. Only so do they give the apparent affinities of Table 3.
-- **The film controls zinc's uptake by the composite**, though the text says that the particle does. By Table 2's own
-  numbers the film has {ours(film, ".0%")} of the resistance.
+- Cadmium displaces zinc to {ours(peak, ".3f")} times its feed, and the paper sees a small overshoot.
+- Elution recovers {beside(100, _recovered("zinc-elution", "Zn"), ".1f")}% of zinc. For chromium it is \
+{beside("30 to 40", _recovered("chromium-elution", "Cr"), ".1f")}%, from an irreversible fraction that was set to match.
+- The paper's pK values are read as log K, with K in L/mol. Only so do they give its apparent affinities.
+- Its capacity factor, {beside(40.4, factor, ".1f")} for zinc, uses the loading at the feed, and not the full capacity \
+that it defines.
+- The film has {ours(film, ".0%")} of the resistance for zinc on the composite, though the text says that the particle \
+controls.
 """
