@@ -46,7 +46,7 @@ def sweep(
     removals: Removals = None,
     out: Out = None,
     as_json: AsJson = False,
-    time_limit: Annotated[float, option("SECONDS", "Give up a point after this (300).")] = 300.0,
+    time_limit: Annotated[float, option("SECONDS", "Give up a point after this.")] = 300.0,
     debug: Debug = False,
 ) -> None:
     """Ask what if: grids, scenarios, sensitivities, trade-off fronts and uncertainty.

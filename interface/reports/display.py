@@ -141,7 +141,7 @@ class CaseUnits:
         def in_us_units(found: re.Match[str]) -> str:
             own = found["unit"]
             ends = (float(end.replace(",", "")) * ratio(own, _US[own]) for end in found.group("low", "high") if end)
-            return f"{' to '.join(number(significant(end, 3)) for end in ends)} {_US[own]}"
+            return f"{' to '.join(number(significant(end, 3) if end < 1e3 else end) for end in ends)} {_US[own]}"
 
         return _IN_SI.sub(in_us_units, text) if self._is_us else text
 

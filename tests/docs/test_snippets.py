@@ -30,16 +30,16 @@ NUMBER = r"\d(?:[\d,]*\d)?(?:\.\d+)?"
 QUOTED = {
     "README.md": None,
     "tutorial.md": {
-        "limit for # days": "Lifetime # days",
+        "limit for # days": "Bed life # days",
         "days, at # USD/m³": "Cost # USD/m³",
         "EBCT is # minutes": "bed # min",
         "treats # bed volumes": "min # [\\d.]+ kg/m³",
         "about #% of the cost": "Sorbent # .*? Total #",
         "is # m deep": "bed: length # m\\.",
         "deep, at # USD/m³": "Cost # USD/m³ minimised",
-        "not last # days": "Lifetime # days until",
+        "not last # days": "Bed life # days until",
         "grows to # m": "bed: length # m\\.",
-        "should last # days": "Lifetime # days with no margin",
+        "should last # days": "Bed life # days with no margin",
         "has a #% chance": "Chance #% of meeting",
         "chance of lasting #": "Change-out after # days",
         "carbon at # days": "Change-out after # days",
@@ -53,7 +53,7 @@ QUOTED = {
         "# per hour for arsenic": "rate of As # ",
         "and # for zinc": "rate of Zn # ",
         "compromise is pH #": "Design first: pH #\\.",
-        "change-out after # h": "Lifetime # h",
+        "change-out after # h": "Bed life # h",
     },
 }
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -184,7 +184,7 @@ def test_a_wrong_output_fails(command, script):
     ["limit for 310 days", "limit for 319.4 days", "limit for 300 days", "days, at 0.109 USD/m³", "for 5 years"],
 )
 def test_a_wrong_or_unchecked_figure_fails(wrong):
-    printed, quoted = "Lifetime   319.5 days\nCost   0.1083 USD/m³", QUOTED["tutorial.md"]
+    printed, quoted = "Bed life   319.5 days\nCost   0.1083 USD/m³", QUOTED["tutorial.md"]
     check_figures("It meets its limit for 320\ndays, at 0.108 USD/m³.", printed, quoted)
     with pytest.raises(AssertionError):
         check_figures(wrong, printed, quoted)

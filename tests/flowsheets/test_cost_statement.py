@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import sorbflow
+from sorbflow.interface.reports.result import wording
 
 GALLON = 3.785411784e-3
 
@@ -79,4 +80,6 @@ def test_a_bed_outside_usual_practice_warns():
     case = sorbflow.load(
         "nitrate-resin", {"costs.model": "plant", "units.bed.diameter": "2 m", "feed.flow": "200 m^3/h"}
     )
-    assert "where resin contactors usually have at most 36 m/h (14.7 gpm/ft²)" in str(sorbflow.simulate(case).warnings)
+    for units, most in (("si", "36 m/h"), ("us", "14.7 gpm/ft²")):
+        result = sorbflow.simulate(case.changed({"report.units": units}))
+        assert f"where resin contactors usually have at most {most}." in str(wording.cautions(result))

@@ -146,7 +146,7 @@ def test_an_eluate_and_its_rinse_are_each_classed_and_the_optimiser_pays_for_the
 def test_residuals_are_in_the_report_and_the_workbook(membrane, system, unit, factor):
     result = sorbflow.simulate(membrane.changed({"report.units": system}))
     files, (row,) = presenter.files(result), residual_listing(result).rows
-    assert row[1].endswith(unit) and row[3] == "yes: arsenic" and row[1] in files["report.html"]
+    assert row[2] == f"{unit}/year" and row[4] == "yes: arsenic" and row[1] in files["report.html"]
     (line,) = pd.read_excel(io.BytesIO(files["costs.xlsx"]), "Residuals").to_dict("records")
     assert (line["In a year"], line["Unit"]) == (pytest.approx(factor * 6e-4 * YEAR), unit)
     assert math.isclose(line["USD/year"], result["residuals"][0]["annual_usd"])

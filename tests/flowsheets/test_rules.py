@@ -9,6 +9,7 @@ import sorbflow
 from sorbflow.flowsheets.cases.reading.catalogue import example_text
 from sorbflow.flowsheets.cases.rules.rule import bundled_rule
 from sorbflow.interface.reports.result import presenter
+from sorbflow.interface.reports.result.outlet_tables import outlet_listing
 from sorbflow.interface.reports.result.screening_tables import screening_listing
 from sorbflow.optimisation.alternatives import alternatives_of
 from sorbflow.properties.substances import known
@@ -49,7 +50,9 @@ def test_a_rule_is_the_limits_that_one_would_type():
     assert by_rule["limits"][0]["samples"] == "quarterly"
     assert by_rule["compliance"]["compliant"] and by_hand["compliance"] is None
     assert by_rule["case"]["limits"] == US
-    assert "The MCL is 5 µg/L" in presenter.report(by_rule)
+    listing = outlet_listing(by_rule)
+    row = dict(zip(listing.header, listing.rows[0], strict=True))
+    assert [row[key] for key in ("Unit", "MCL", "Limit", "Judged on")] == ["µg/L", "5", "4", "running annual average"]
 
 
 def test_nitrate_is_held_at_every_moment_on_whatever_basis():

@@ -191,7 +191,7 @@ def test_a_library_resin_meets_usual_competitors_and_says_so(command):
     with open("case.toml", "w") as file:
         file.write(assumed.to_toml())
     summary = re.sub(r"\s+", " ", command("simulate", "case.toml").output)
-    assert summary.index("Lifetime") < summary.index("sulfate 60 mg/L") < summary.index("Solute ")
+    assert summary.index("Bed life") < summary.index("sulfate 60 mg/L") < summary.index("Solute ")
 
 
 @pytest.mark.parametrize(

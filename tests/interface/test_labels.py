@@ -50,9 +50,9 @@ def test_each_declared_unit_is_the_one_that_its_key_ends_in():
 def test_a_lead_lag_case_gives_its_sorbent_use_in_kilograms_per_cubic_metre(command):
     cycles = json.loads(command("simulate", "zinc-lead-lag", "--out", "run", "--json").stdout)["cycles"]
     rows = dict(map(tuple, result_presenter.outlet_tables.cycle_listing(sorbflow.load_result("run")).rows))
-    shown = Measure("a sorbent's use", "kg/m^3", "1 kg/m^3").read(rows["Sorbent used"].replace("³", "^3"))
+    shown = Measure("a sorbent's use", "kg/m^3", "1 kg/m^3").read(rows["Sorbent usage rate"].replace("³", "^3"))
     assert shown == pytest.approx(cycles["sorbent_kg_m3"], rel=1e-3)
-    assert list(listings.figure_rows({"sorbent_kg_m3": 0.01298})) == [["Sorbent used", "0.01298 kg/m³"]]
+    assert list(listings.figure_rows({"sorbent_kg_m3": 0.01298})) == [["Sorbent usage rate", "0.01298 kg/m³"]]
 
 
 def test_nothing_is_guessed_from_the_spelling_of_a_key_or_of_a_solute():
@@ -67,7 +67,7 @@ def test_nothing_is_guessed_from_the_spelling_of_a_key_or_of_a_solute():
 def test_a_key_cannot_mean_two_things():
     with pytest.raises(ValueError, match="already shown"):
         declare_labels(lifetime_h=listings.label_of("lifetime_h")._replace(unit="d"))
-    assert listings.label_of("lifetime_h") == Label("Lifetime", "h")
+    assert listings.label_of("lifetime_h") == Label("Bed life", "h")
 
 
 def test_a_stored_result_has_its_labels_in_a_process_that_has_simulated_nothing(tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from decimal import Decimal
 from html import unescape
 from importlib.metadata import version
 
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 import sorbflow
 from sorbflow.interface.reports.display import display_of
 from sorbflow.interface.reports.entry_labels import entry_label
-from sorbflow.interface.reports.formatting import number
+from sorbflow.interface.reports.formatting import adding_up, number
 from sorbflow.interface.reports.result import outlet_tables, plant_tables, plots, presenter, wording
 
 PATH = r"\b(?:feed|units|sorbents|limits|costs|optimise)\.\w+"
@@ -57,14 +58,17 @@ def test_units_are_those_of_the_case_unless_the_report_asks(trace):
     written, si, us = (sorbflow.simulate(trace.changed({"report.units": u} if u else {})) for u in (None, "si", "us"))
     assert written.lifetime_h == si.lifetime_h == us.lifetime_h
     for result in (written, si, us):
-        assert rows_of(outlet_tables.solute_listing(result))["As"]["Peak"] == "50 ng/L"
+        row = rows_of(outlet_tables.outlet_listing(result))["As"]
+        assert (row["Highest in service"], row["Unit"]) == ("50", "ng/L")
         assert float(wording.headlines(result)[0][1].removesuffix(" days")) == pytest.approx(124, rel=0.01)
     metric, imperial = (rows_of(plant_tables.equipment_listing(result)) for result in (si, us))
     assert (metric["Diameter"]["bed"], imperial["Diameter"]["bed"]) == ("3.048 m", "10 ft")
     assert (metric["Flow"]["bed"], imperial["Flow"]["bed"]) == ("2.271 m³/h", "10 gpm")
     assert imperial["Volume"]["bed"] == "19,250 ft³"  # 144,000 gal
     assert imperial["Sorbent mass"]["bed"] == "721,000 lb"
-    used, cost = (float(text.split()[0]) for text in (imperial["Sorbent used"]["bed"], wording.headlines(us)[-1][1]))
+    used, cost = (
+        float(text.split()[0]) for text in (imperial["Sorbent usage rate"]["bed"], wording.headlines(us)[-1][1])
+    )
     assert used == cost == pytest.approx(721_000 / (144 * 12.4), rel=0.01)
     assert wording.headlines(written)[-1][1].endswith("USD/1,000 gal")
 
@@ -90,9 +94,9 @@ def test_streams_balance_at_a_junction(simulated):
 
 def test_a_peak_is_that_within_the_lifetime_and_noise_is_zero(simulated):
     result = simulated("nitrate-resin").result
-    rows = rows_of(outlet_tables.solute_listing(result))
-    assert rows["nitrate (as N)"]["Peak"] == "10 mg/L"
-    assert rows["nitrate (as N)"]["Peak of the whole run"] == number(result["solutes"]["nitrate"]["peak_mg_L"], "mg/L")
+    rows = rows_of(outlet_tables.outlet_listing(result))
+    assert (rows["nitrate"]["Highest in service"], rows["nitrate"]["Unit"]) == ("10", "mg/L as N")
+    assert rows["nitrate"]["Peak if run on"] == number(result["solutes"]["nitrate"]["peak_mg_L"])
     assert display_of(result).show("peak_mg_L", 3.009e-13, "nitrate") == "0 mg/L as N"
     assert not re.findall(r"\de-\d+ m(?:g|eq|mol)/", words_of(presenter.report(result)))
 
@@ -128,3 +132,22 @@ def test_a_figure_is_rounded_to_four_digits(value):
 )
 def test_an_entry_has_a_plain_label(path, label):
     assert entry_label(path) == label
+
+
+@given(st.lists(st.floats(-1e3, 1e7).filter(lambda x: abs(x) > 1e-3), min_size=1, max_size=9), st.sampled_from([3, 4]))
+def test_a_column_of_costs_adds_up(amounts, digits):
+    *items, (_, total) = adding_up({f"item {n}": amount for n, amount in enumerate(amounts)}, digits)
+    shown = {label: Decimal(text.replace(",", "")) for label, text in items if not text.startswith("<")}
+    assert sum(shown.values()) == Decimal(total.replace(",", ""))
+    step = 10 ** (1 - digits) * max(abs(sum(amounts)), *map(abs, amounts))
+    for label, amount in shown.items():
+        assert label == "Other" or float(amount) == pytest.approx(amounts[int(label[5:])], abs=1.001 * step)
+
+
+def test_a_message_is_read_in_the_report_s_units(trace):
+    said = "It is 2 m deep at 4 to 30 m/h, with 480 kg/m³ and 1e-7 m^2/s, as '3 m' says, and loses 5 bar."
+    us, si = (display_of(sorbflow.simulate(trace.changed({"report.units": units}))) for units in ("us", "si"))
+    assert si.sentence(said) == said
+    assert us.sentence(said) == (
+        "It is 6.56 ft deep at 1.64 to 12.3 gpm/ft², with 480 kg/m³ and 1e-7 m^2/s, as '3 m' says, and loses 72.5 psi."
+    )

@@ -73,9 +73,12 @@ def test_each_step_s_plants_say_what_the_whole_design_said():
         return {"optimisation": {"alternatives": rows}, "warnings": [{"code": "leaders-overlap", "message": "Test."}]}
 
     screening = {"untreated": [{"solute": "fluoride"}], "missing": ["It gives no silica."]}
-    whole = with_caveats({"steps": [step(), step()], "optimisation": {"screening": screening}, "warnings": []})
+    whole = with_caveats(
+        {"steps": [step(), step()], "optimisation": {"screening": screening}, "warnings": []}, ["Odd."]
+    )
     said = " ".join(whole["steps"][1]["optimisation"]["alternatives"][1]["case"]["caveats"])
     expected = ("fluoride", "no silica", "step 2 of 2", "outlet of", "Test.", "2 of 2, and cost 25.0% more", "coarse")
+    assert "Odd." in said
     assert [words for words in expected if words not in said] == []
     assert whole["case"]["title"] == "A" and "coarse" not in " ".join(whole["case"]["caveats"])
 

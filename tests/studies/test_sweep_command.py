@@ -59,7 +59,7 @@ def test_every_file_holds_the_same_table_and_text_stays_text(sweep, tmp_path, ta
 def test_each_kind_of_study_has_a_summary_and_plots(sweep, tmp_path, arguments, trace, said):
     run = sweep(*arguments, "--out", "out")
     assert run.exit_code == 0, run.output
-    assert said in run.stdout
+    assert said in " ".join(run.stdout.split())
     assert "points" in run.stderr
     assert figures((tmp_path / "out" / "report.html").read_text("utf-8"))[0]["data"][0]["type"] == trace
 

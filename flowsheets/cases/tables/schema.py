@@ -93,7 +93,7 @@ class Simulate(Table):
 
 class Optimise(Table):
     objective: str
-    """What to design for. Lifetime and flow are maximised, and the others minimised."""
+    """What to design for. Bed life and flow are maximised, and the others minimised."""
     total_length: Length | None = None
     """What the beds' lengths must add up to."""
     min_lifetime: DurationOrBedVolumes | None = None

@@ -67,7 +67,7 @@ def test_two_beds_are_built_from_a_blank_page_and_optimised(page):
     page.wait_for_selector("#what-if")
     settle(page)
     assert list(saved(page)["units"]) == ["first", "first-2"]
-    assert figure(page, "Lifetime") == pytest.approx(483, rel=0.01)
+    assert figure(page, "Bed life") == pytest.approx(483, rel=0.01)
     assert page.is_hidden("#optimise") and page.is_visible("#no-question")
 
     go(page, "build")
@@ -235,7 +235,7 @@ def test_one_bed_becomes_a_staggered_bank_on_an_averaged_limit(page):
     assert saved(page)["plant"] == {"staggered": True, "trains": 4}
     page.click("#run-built")
     settle(page)
-    assert figure(page, "Lifetime") == pytest.approx(2356.7 / 24, rel=1e-3)
+    assert figure(page, "Bed life") == pytest.approx(2356.7 / 24, rel=1e-3)
     for words in ("4 trains, staggered", "the blend's mean over 720 h", "Change-out schedule"):
         expect(page.locator("#results")).to_contain_text(words)
 

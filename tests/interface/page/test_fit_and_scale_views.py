@@ -126,7 +126,7 @@ def test_a_small_column_s_file_becomes_an_optimal_plant(page, small_column):
     page.wait_for_selector("#what-if")
     settle(page)
     assert tomllib.loads(download(page, "#download-case"))["limits"] == {"discharge": {"TCE": "5 ug/L"}}
-    assert figure(page, "Lifetime") == pytest.approx(2135 / 24, rel=0.05)
+    assert figure(page, "Bed life") == pytest.approx(2135 / 24, rel=0.05)
     cost = figure(page, "Cost")
     page.click("#optimise")
     expect(page.locator("#optimum")).to_contain_text("Optimal design")

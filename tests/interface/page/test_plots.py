@@ -1,6 +1,7 @@
 """What the page's and the reports' plots choose to show."""
 
 import plotly.graph_objects as go
+import pytest
 
 import sorbflow
 from sorbflow.interface.reports.result.plots import outlet_plots
@@ -20,3 +21,11 @@ def test_a_quick_breakthrough_stays_visible_in_a_long_run():
     assert "until it is steady" in plot.title and end < curve.x[-1] / 10
     hidden = [level for time, level in zip(curve.x, curve.y, strict=True) if time > end]
     assert max(hidden) < 1.01 * min(hidden)
+
+
+def test_the_page_spans_two_bed_lives_and_draws_the_average_that_is_limited():
+    result = sorbflow.simulate(sorbflow.load("tce-carbon", {"limits": {"rule": "us"}, "simulate.duration": "10 year"}))
+    figure = go.Figure(next(outlet_plots(result, lives=2)).figure)
+    assert figure.layout.xaxis.range[1] == pytest.approx(2 * result.lifetime_h / 24)
+    (average,) = (trace for trace in figure.data if trace.name == "Running average")
+    assert 0 < max(average.y) <= 4.001 and "Limit on the average, 4 µg/L" in [trace.name for trace in figure.data]

@@ -25,7 +25,7 @@ def test_columns_of_three_depths_become_a_plant_of_their_density(page):
     page.click("#open-scaled")
     page.wait_for_selector("#what-if")
     settle(page)
-    assert 720 <= figure(page, "Lifetime") < 722
+    assert 720 <= figure(page, "Bed life") < 722
 
 
 def test_a_bench_membrane_becomes_large_modules(page):

@@ -26,6 +26,7 @@ from playwright.sync_api import expect
 
 import sorbflow
 from sorbflow.flowsheets.cases.reading import catalogue
+from sorbflow.interface.reports.entry_labels import type_label
 
 MARKUP = "<img src=x onerror=window.ran=1></script><b>"
 BROKEN_WORDS = """(all) => all.flatMap(({ firstChild: text }) => [...text.data.matchAll(/[\\w.,]+/g)].filter((word) => {
@@ -66,7 +67,7 @@ def wait_for_one_more(page, routes, count):
 
 
 def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
-    before = figure(page, "Lifetime"), figure(page, "Cost"), traces(page, "plots"), traces(page, "fronts")
+    before = figure(page, "Bed life"), figure(page, "Cost"), traces(page, "plots"), traces(page, "fronts")
     slider = control(page, "units.first.ph", "input[type=range]")
     for _ in range(60):
         page.keyboard.press("Tab")
@@ -76,7 +77,7 @@ def test_the_keyboard_moves_a_slider_and_everything_follows(page, tmp_path):
     settle(page)
     expect(slider).to_be_focused()
     assert control(page, "units.first.ph").input_value() == slider.get_attribute("aria-valuetext") == "12"
-    after = figure(page, "Lifetime"), figure(page, "Cost"), traces(page, "plots"), traces(page, "fronts")
+    after = figure(page, "Bed life"), figure(page, "Cost"), traces(page, "plots"), traces(page, "fronts")
     assert all(old != new for old, new in zip(before, after, strict=True))
     assert "pH 12" in page.text_content("#flowsheet")
     assert "of sorbent and running alone" in page.inner_text("#cards")
@@ -130,11 +131,11 @@ def preview(page, checks, path, text):
     wait_for_one_more(page, checks, count)
     assert page.get_attribute("#results", "aria-busy") == "true"
     expect(page.locator("#preview")).to_be_visible()
-    return figure(page, "Lifetime")
+    return figure(page, "Bed life")
 
 
 def test_a_check_gives_way_to_the_next_move_and_a_pin_waits_for_it(page, checks):
-    start = figure(page, "Lifetime")
+    start = figure(page, "Bed life")
     faster = preview(page, checks, "feed.flow", "8 mL/min")
     with page.expect_event("requestfailed"):
         stricter = preview(page, checks, "limits.discharge.Zn", "0.2 mg/L")
@@ -147,19 +148,19 @@ def test_a_check_gives_way_to_the_next_move_and_a_pin_waits_for_it(page, checks)
     settle(page)
     changes = {"feed.flow": "8 mL/min", "limits.discharge.Zn": "0.2 mg/L"}
     exact = sorbflow.simulate(sorbflow.load("zinc-lead-lag", changes))
-    assert page.is_hidden("#preview") and figure(page, "Lifetime") == pytest.approx(exact.lifetime_h, rel=1e-3)
-    assert stricter == pytest.approx(exact.lifetime_h, rel=0.05) and stricter != figure(page, "Lifetime")
-    now, pinned = row(page, "Lifetime")
+    assert page.is_hidden("#preview") and figure(page, "Bed life") == pytest.approx(exact.lifetime_h, rel=1e-3)
+    assert stricter == pytest.approx(exact.lifetime_h, rel=0.05) and stricter != figure(page, "Bed life")
+    now, pinned = row(page, "Bed life")
     assert now == pinned
     expect(control(page, "feed.flow")).to_be_enabled()
 
 
 def test_a_check_that_fails_or_is_cancelled_leaves_the_value_and_no_current_result(page, checks):
-    good = figure(page, "Lifetime"), traces(page, "plots")[0]["y"]
+    good = figure(page, "Bed life"), traces(page, "plots")[0]["y"]
     assert preview(page, checks, "feed.flow", "8 mL/min") < good[0]
     checks[-1].fulfill(body=json.dumps({"error": {"message": "The integrator failed."}}) + "\n")
     settle(page)
-    assert page.is_hidden("#preview") and (figure(page, "Lifetime"), traces(page, "plots")[0]["y"]) == good
+    assert page.is_hidden("#preview") and (figure(page, "Bed life"), traces(page, "plots")[0]["y"]) == good
     assert "out of date. The integrator failed." in page.inner_text("#stale")
     assert page.is_disabled("#pin") and page.is_disabled("#download-report")
 
@@ -172,7 +173,7 @@ def test_a_check_that_fails_or_is_cancelled_leaves_the_value_and_no_current_resu
 
 
 def test_a_wrong_value_stays_in_the_case_and_puts_the_result_out_of_date(page):
-    good = figure(page, "Lifetime"), traces(page, "plots")
+    good = figure(page, "Bed life"), traces(page, "plots")
     press(page.locator("#pin"), count=2)
     enter(page, "units.first.length", "3 kg")
     assert "kg" in control(page, "units.first.length", ".wrong").inner_text()
@@ -191,10 +192,10 @@ def test_a_wrong_value_stays_in_the_case_and_puts_the_result_out_of_date(page):
     press(page.locator("#pin"), held_ms=300)  # it was disabled until that was typed
     expect(page.locator("#pins thead input")).to_have_count(2)
     assert page.is_hidden("#stale") and control(page, "units.first.length", ".wrong").is_hidden()
-    first, second, curve = good[0], figure(page, "Lifetime"), good[1][0]["y"]
+    first, second, curve = good[0], figure(page, "Bed life"), good[1][0]["y"]
     assert second > first
     assert {trace["name"]: trace["y"] for trace in traces(page, "plots")}["Pin 1"] == pytest.approx(curve)
-    assert row(page, "Lifetime") == [f"{second:,g} h", f"{first:,g} h", f"{second:,g} h"]
+    assert row(page, "Bed life") == [f"{second:,g} h", f"{first:,g} h", f"{second:,g} h"]
     assert row(page, "first: length") == ["70 cm", "50 cm", "70 cm"]
     report = download(page, "#download-comparison")
     assert f"{first:,g} h" in report and f"{second:,g} h" in report
@@ -203,10 +204,10 @@ def test_a_wrong_value_stays_in_the_case_and_puts_the_result_out_of_date(page):
     assert [cell.partition(" ")[2] for cell in row(page, "Cost")] == ["USD/1,000 gal"] * 3
     page.reload()
     settle(page)
-    assert figure(page, "Lifetime") == second
+    assert figure(page, "Bed life") == second
     page.click("#pins >> text=Restore")
     settle(page)
-    assert figure(page, "Lifetime") == first
+    assert figure(page, "Bed life") == first
 
 
 def test_a_slider_and_a_row_of_pins_keep_the_unit_that_was_typed(page):
@@ -260,7 +261,7 @@ def test_an_optimum_moves_the_sliders_and_outlives_a_change_of_units_and_undo(pa
     position = control(page, "units.column.length", "input[type=range]").input_value()
     assert 10 ** float(position) == pytest.approx(best, rel=0.012)  # half a step of a logarithmic slider
     expect(control(page, "optimise.min_lifetime", "mark")).to_have_text("binds")
-    assert figure(page, "Lifetime") == pytest.approx(8, rel=2e-3)
+    assert figure(page, "Bed life") == pytest.approx(8, rel=2e-3)
     assert page.input_value("#pins input") == "Before optimising"
 
     choose_units(page, "us")
@@ -314,7 +315,7 @@ def test_each_kind_of_unit_is_shown_on_a_narrow_screen(page):
         open_example(page, example)
         case = tomllib.loads(catalogue.example_text(example))
         assert page.inner_text("#title") == case["title"]
-        assert all(unit["type"] in page.text_content("#flowsheet") for unit in case["units"].values())
+        assert all(type_label(unit["type"]) in page.text_content("#flowsheet") for unit in case["units"].values())
         assert page.locator("#plots .plot").count() >= len(case["feed"]["solutes"])
         assert_plots_are_drawn_with_units(page)
         page.wait_for_function("() => [document.body, results].every((x) => x.scrollWidth <= x.clientWidth)")
