@@ -94,9 +94,9 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
 
 def _provenance(earlier: str | None, files: str, remarks: Remarks) -> str:
     """Every report made from the case shows this, so the fit's doubts travel with its numbers."""
-    codes = ", ".join(dict.fromkeys(warning["code"] for warning in remarks.warnings))
-    own = f"Fitted to {files}" + (f", with the warnings {codes}." if codes else ".")
-    return "".join(letter for letter in f"{earlier or ''} {own}".strip() if letter.isprintable())
+    codes = ", ".join(dict.fromkeys(warning["code"] for warning in remarks.warnings if warning["code"] != "assumed"))
+    said = f"Fitted to {files}." + f" That fit warned of: {codes}." * bool(codes)
+    return "".join(letter for letter in f"{earlier or ''} {said}".strip() if letter.isprintable())
 
 
 def _wants_diffusion(request: Request) -> bool:

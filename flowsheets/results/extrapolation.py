@@ -25,7 +25,9 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
         yield from _feeds(tested, case, case.surroundings(name).feed)
         yield from _organic_carbon(tested, case.spec.feed.toc)
         if tested.velocity and (velocity := figures.get("velocity_m_h")):
-            yield from beyond_tests(("the velocity", velocity, [3600 * v for v in tested.velocity], "m/h"))
+            yield from beyond_tests(
+                ("the hydraulic loading rate", velocity, [3600 * v for v in tested.velocity], "m/h")
+            )
         if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
             yield from beyond_tests(("the contact time", minutes, [time / 60 for time in tested.ebct], "min"))
         yield from _particles(tested, path, case.quantities.get(f"units.{name}.particle_diameter"))

@@ -6,6 +6,7 @@ from ...flowsheets.cases.case import Case
 from ...flowsheets.cases.reading.document import Document, entry
 from ...properties.notation import is_absent
 from ...properties.quantities import Quantity
+from ..reports.entry_labels import type_label
 from .building.fields import Field, as_text
 from .building.form import Card
 from .sliders import slider
@@ -26,7 +27,7 @@ def groups_of(cards: list[Card], document: Document, case: Case | None) -> list[
                 # A unit that follows another is moved by that one's controls.
                 and not (field["path"] in case.ties if case else like and field["inherited"])
             ]
-            kind = f" ({card['kind']}{f', like {like}' * bool(like)})" * bool(card["kind"])
+            kind = f" ({type_label(card['kind'])}{f', like {like}' * bool(like)})" * bool(card["kind"])
             is_open = table in _OPEN and table in (*document, "limits") and not card["path"].startswith("feed.changes.")
             groups += [{"path": card["path"], "title": card["title"] + kind, "open": is_open, "controls": controls}]
     return [group for group in groups if group["controls"]]

@@ -27,6 +27,7 @@ _US = {
     "m²": "ft²",
     "m³": "gal",
     "m³/h": "gpm",
+    "L/h": "gpm",
     "m/h": "gpm/ft²",
     "h/m": "h/ft",
     "kg": "lb",
@@ -37,7 +38,8 @@ _US = {
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]?\d+)?"
 # Neither a density, nor what is in quotes as the user wrote it.
 _IN_SI = re.compile(
-    rf"""(?<![\w.,'"])(?:(?P<low>{_NUMBER}) to )?(?P<high>{_NUMBER}) (?P<unit>m/h|m³/h|USD/m³|m³|m|bar)(?![\w/^²'"])"""
+    rf"""(?<![\w.,'"])(?:(?P<low>{_NUMBER}) to )?(?P<high>{_NUMBER}) """
+    r"""(?P<unit>m/h|m³/h|L/h|USD/m³|m³|m|bar)(?![\w/^²'"])"""
 )
 _FOLLOW_THE_LIFE = ("bed_volumes_treated", "sorbent_kg_m3", "annual_kg", "annual_m3")
 # The figure that an entry of each SI unit is shown as.

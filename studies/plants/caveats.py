@@ -52,6 +52,6 @@ def _of_a_plant(row: Mapping[str, Any], rank: int, rows: list[dict[str, Any]]) -
     behind = f", and cost {excess:.1%} more than the best ({plant_name(best['choices'])})" * (excess > 0)
     yield f"As designed, this plant ranked {rank} of {len(rows)}{behind}."
     if costs:
-        yield f"Over its medium's range of bed lives, it would cost about {costs[0]:.2g} to {costs[1]:.2g} USD/m³."
+        yield f"Over its medium's range of bed lives, it would cost about {costs[0]:.3g} to {costs[1]:.3g} USD/m³."
     if row["status"] == "screened":
         yield "Its sizes were found on the coarse model. Optimise it before you rely on them."

@@ -67,7 +67,7 @@ def size_assumptions(request: Request, rule: Similitude, size: Size) -> Iterator
         reason = "as before" if rule.ratio == 1 else "so that diffusion has the same part in both beds"
         yield f"The EBCT is {size.ebct / 60:.4g} min, {reason}."
     if reason := rule.velocity(size.ebct)[1]:
-        yield f"The velocity is {HOUR * size.velocity:.4g} m/h, {reason}."
+        yield f"The hydraulic loading rate is {HOUR * size.velocity:.4g} m/h, {reason}."
     if not request.flow:
         yield f"The column is {size.diameter / (size.particle_diameter or 1):.0f} particles wide, which sets the flow."
     yield "The water, its temperature and the packing's porosity stay the same."

@@ -96,3 +96,24 @@ def test_only_a_reporting_limit_over_the_mcl_is_in_doubt():
             fed[name] = draw.choice(["<{}", "ND <{}", "ND (<{})"]).format(level)
         named = [notice.message.split()[0] for notice in piped(water(fed)).notices() if notice.code == "inconclusive"]
         assert named == [name for name, share in shares.items() if share > 1], fed
+
+
+@pytest.mark.parametrize(("name", "level"), [("nitrate", "14 mg/L"), ("NO3", "9 ppm"), ("nitrite", "2 mg/L")])
+def test_nitrate_that_may_be_as_n_and_over_its_goal_is_asked_about(name, level):
+    with pytest.raises(sorbflow.InputError, match=f'"{level} as N", or "{level} as NO') as caught:
+        sorbflow.design(water({name: level}))
+    assert caught.value.entry == f"feed.solutes.{name}"
+
+
+@pytest.mark.parametrize(
+    ("solutes", "as_n"),
+    [
+        ({"nitrate": "14 mg/L as NO3"}, 3.163),
+        ({"Nitrate as N": "6 mg/L"}, 6),
+        ({"nitrate": "0.5 mmol/L"}, 7.003),
+        ({"nitrate": "7 mg/L"}, 1.581),  # under the goal on either basis
+    ],
+)
+def test_nitrate_whose_basis_is_clear_or_harmless_is_judged(solutes, as_n):
+    rows = sorbflow.design(water(solutes))["optimisation"]["screening"]["analysis"]
+    assert next(row["level"] for row in rows if row["solute"] in solutes) == pytest.approx(as_n, rel=1e-3)

@@ -56,7 +56,7 @@ def test_a_rule_is_the_limits_that_one_would_type():
 
 
 def test_nitrate_is_held_at_every_moment_on_whatever_basis():
-    case = carbon({"NO3": "20 mg/L", "Nitrite as N": "0.1 mg/L"}, goal="50%")
+    case = carbon({"NO3": "20 mg/L as NO3", "Nitrite as N": "0.1 mg/L"}, goal="50%")
     assert in_mg(case) == {"TCE": 0.0025, "NO3": 5, "Nitrite as N": 0.5, "nitrate + nitrite": 5}
     assert [limit.solute for limit in (*case.limits, *case.met_limits) if limit.over] == ["TCE"]
 
@@ -68,7 +68,7 @@ def test_nitrate_is_held_at_every_moment_on_whatever_basis():
         ({"arsenic": "12 ug/L", "As(III)": "5 ug/L"}, "arsenic", 12),
         ({"arsenic": "6 ug/L", "As(III)": "9 ug/L"}, "arsenic", 9),
         ({"chromate": "232 ug/L"}, "chromium", 232 * 52.0 / 116.0),
-        ({"nitrate": "33 mg/L", "nitrite": "0.7 mg/L as N"}, "nitrate + nitrite", 33 * 14.007 / 62.004 + 0.7),
+        ({"nitrate": "33 mg/L as NO3", "nitrite": "0.7 mg/L as N"}, "nitrate + nitrite", 33 * 14.007 / 62.004 + 0.7),
         ({"o-xylene": "4 mg/L", "m,p-xylene": "5 mg/L"}, "xylenes", 9),
         ({"chloroform": "60 ug/L", "bromoform": "30 ug/L"}, "TTHM", 90),
         ({"TTHM": "90 ug/L", "chloroform": "60 ug/L", "bromoform": "30 ug/L"}, "TTHM", 90),

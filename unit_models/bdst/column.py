@@ -225,7 +225,7 @@ class BdstColumnSpec(UnitSpec):
         unit = weighed_as("mg/L", surroundings.reported_as.get(test.solute))
         contact = [depth / test.velocity / 60 for depth in (min(test.depths), max(test.depths))]
         warnings = pressure_warnings(figures, "Widen the bed") + beyond_tests(
-            ("the velocity", figures["velocity_m_h"], [3600 * test.velocity], "m/h"),
+            ("the hydraulic loading rate", figures["velocity_m_h"], [3600 * test.velocity], "m/h"),
             ("the inlet concentration", figures["inlet_mg_L"], [tested_mg_per_litre], unit),
             ("the EBCT", figures["empty_bed_contact_time_min"], contact, "min"),
         )

@@ -87,7 +87,7 @@ def _with_fouling(law: Table, given: Table, document: Document, is_clean: bool, 
         said.append(("assumed", 'fouling is taken as "none", since no flow brings organic matter to a flask.'))
         return law
     remedy = 'Set its fouling to "none" if its constants were measured in this water, or its material if no carbon.'
-    said.append(("assumed", f'organic matter is taken to foul it as the water "{USUAL_WATER}" does. {remedy}'))
+    said.append(("assumed", f'organic matter is taken to foul it, as in a groundwater ("{USUAL_WATER}"). {remedy}'))
     return law | {"fouling": USUAL_WATER}
 
 

@@ -1,11 +1,13 @@
 """A rule as it bears on one case: which of its limits are held and at what share, and which cannot be met."""
 
-from collections.abc import Collection, Iterator, Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from ....errors import suggest
 from ....properties.overlay import overlaid
+from ....properties.quantities import Quantity
 from ....properties.substances import known, molar_mass
 from ....properties.tables import EntryError
 from ....unit_models.spec import ResultWarning
@@ -122,6 +124,7 @@ def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | N
     held: list[tuple[Standard, Holding]] = [
         (standard, _holding(standard, stated, choice.elsewhere, left, goal)) for standard in standards_for(rule, found)
     ]
+    _refuse_unstated_bases(feed, [standard for standard, holding in held if holding != "case"], goal)
     highest_left = {solute: found[solute] for solute in left}
     has_beds = any(isinstance(unit, dict) and "sorbent" in unit for unit in _table(document, "units").values())
     foulants = thresholds_for(rule.fouling if has_beds else {}, "fouling threshold", found)
@@ -131,6 +134,19 @@ def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | N
     always_flows = bool(feed.flow) and not any(period.stopped for period in feed.periods())
     document["limits"] = overlaid(_entries(applied, document, feed.solutes, always_flows), stated)
     return applied
+
+
+def _refuse_unstated_bases(feed: Feed, standards: Sequence[Standard], goal: float) -> None:
+    """Laboratories report nitrate as N or as the ion. Where the other reading is over the goal, neither is safe."""
+    tables = {"feed": feed.solutes} | {f"feed.changes.{n}": change.solutes for n, change in enumerate(feed.changes)}
+    for path, solute, level in ((path, *pair) for path, table in tables.items() for pair in table.items()):
+        facts = known(solute)
+        if facts.acute and isinstance(level, Quantity) and level.basis == "" and not level.below_detection:
+            as_n = {solute: level * (facts.molar_mass or 0.0) / (facts.mass_as("N") or math.inf)}
+            if any(standard.unit.endswith(" as N") and standard.share(as_n) > goal for standard in standards):
+                written = level.written(level)
+                problem = f'its MCL is as N, so say which this is: "{written} as N", or "{written} as {facts.formula}".'
+                raise EntryError(f"{path}.solutes.{solute}", problem, "ambiguous")
 
 
 def _table(document: Document, path: str) -> dict[str, Any]:

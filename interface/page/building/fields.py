@@ -51,7 +51,7 @@ class Fields:
             above = entry(self._whole, field["path"].rpartition(".")[0]) if "." in field["path"] else None
             replaced = isinstance(above, dict) and bool(alternatives_to(key) & above.keys())
             for_one_solute = (key == "removal" and keys[1:]) or (of_a_solute and key in ("capacity", "ph"))
-            leads = field["required"] or (key in usual and not for_one_solute)
+            leads = field["required"] or field.pop("offered", False) or (key in usual and not for_one_solute)
             field["required"] |= key in NEEDED.get(kind, ()) and not replaced
             field["minor"] = not (leads or field["text"] or field["inherited"] or field["bounds"])
             field["label"] = field["label"].replace(*RELABELLED.get((kind, key), ("", "")))
@@ -83,6 +83,11 @@ class Fields:
                 yield from self._walk(table, [*keys, name], about | member, needed and not is_optional)
         elif schema.get("items", {}).get("type") != "object" and schema.get("type") != "object":
             yield self._field(table, keys, schema, needed)
+            # What must be given, by a name or by constants, has fields for both until it is.
+            for form in forms if needed and given is None else ():
+                for key, member in form.get("properties", {}).items():
+                    if key != "source":
+                        yield self._field(table, [*keys, key], member, False) | {"offered": True}
 
     def _others_hold(self, solute: str, own: Any) -> bool:
         """A sorbent needs no constants for a solute that it lets pass, or for its presaturant."""

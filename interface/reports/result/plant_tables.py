@@ -37,10 +37,10 @@ def equipment_listing(result: Result) -> Listing | None:
     """A column for each unit that holds water. One that only doses it is in the table of doses."""
     items = [
         {"unit": name, "type": type_label(unit["type"])}
-        | {"number_installed": _installed(result) if _is_a_vessel(unit) else None}
+        | {"number_installed": _installed(result) if unit.get("volume_m3") or unit.get("modules") else None}
         | {key: unit.get(key) for key in _SCHEDULE}
         for name, unit in _in_service(result).items()
-        if unit["type"] not in ("splitter", "mixer") and (_is_a_vessel(unit) or not unit.get("dose_mg_L"))
+        if unit["type"] not in ("splitter", "mixer", "ph-adjuster", "oxidiser")
     ]
     if storage := result["storage"]:
         kind = "tank" if storage["new_volume_m3"] else "existing tank"
@@ -53,10 +53,6 @@ def equipment_listing(result: Result) -> Listing | None:
     if not items:
         return None
     return listing.transposed() if len(items) < _MOST_COLUMNS else listing
-
-
-def _is_a_vessel(unit: Mapping[str, Any]) -> bool:
-    return bool(unit.get("volume_m3") or unit.get("modules"))
 
 
 def _installed(result: Result) -> str:

@@ -362,8 +362,9 @@ def _service_headlines(result: Result, has_margin: bool) -> Iterator[Headline]:
     each = ", by each train" * (plant.get("trains", 1) > 1)
     yield "Water treated", display.show("treated_m3", result["treated_m3"]), f"in that time{each}"
     if plant.get("change_every_h") and (bank_text(result) or plant["duty"] < 1 or plant["set_by"] in _SET_BY):
-        calendar = "by the calendar" + ", one train at a time" * (plant["staggered"] and plant["trains"] > 1)
-        remark = ", with ".join(filter(None, [calendar, bank_text(result)]))
+        remark = ", with ".join(filter(None, ["by the calendar", bank_text(result)]))
+        if plant["staggered"] and plant["trains"] > 1:
+            remark = f"by the calendar, one of {plant['trains']} trains at a time"
         remark = ", ".join(filter(None, [change_out_basis(result), remark]))
         yield f"{renewal(result)} every", as_a_lifetime(result, plant["change_every_h"]), remark
     if (left := result["remaining_life_h"]) is not None:

@@ -1,5 +1,5 @@
 async function drawPlot(holder, figure) {
-  const buttons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+  const buttons = [["toImage", "zoom2d", "pan2d", "autoScale2d", "resetScale2d"]];
   const drawn = Boolean(holder.data);
   await Plotly.react(holder, figure.data, figure.layout, { responsive: true, displaylogo: false, modeBarButtons: buttons });
   const finish = () => {

@@ -14,7 +14,7 @@ from sorbflow.errors import aside, option, worded_by
 from sorbflow.flowsheets.cases.editing.flowsheet_steps import sources_of
 from sorbflow.flowsheets.cases.reading import catalogue
 from sorbflow.interface.page.building.description import described
-from sorbflow.interface.page.building.form import sections_of
+from sorbflow.interface.page.building.form import cards_of, sections_of
 from sorbflow.interface.page.editing import edited
 from sorbflow.interface.page.messages import BuildRequest
 from sorbflow.interface.page.page_words import PageWording
@@ -219,3 +219,16 @@ def test_a_message_names_fields_and_not_flags_or_paths():
         message = f"in a.toml, remove sorbent_mass{aside('unset')}, set limits.discharge.As, and give {option('c0')}."
     said = "in a.toml, remove “Sorbent mass”, set “Discharge limit for As”, and give “Feed concentration”."
     assert without_paths(message) == said
+
+
+def test_a_new_membrane_takes_a_named_law_or_typed_constants():
+    def paths(text):
+        cards = cards_of(sections_of(tomllib.loads(text)))
+        return {field["path"] for card in cards for field in card["fields"] if not field["minor"]}
+
+    text, law = after(TEXT, ("add", "units", "hfslm", "module")), "units.module.solutes.As.extraction"
+    assert {law, f"{law}.order", f"{law}.rate"} <= paths(text)
+    named = paths(after(text, ("set", law, "calibrated")))
+    assert law in named and f"{law}.rate" not in named
+    typed = after(text, ("set", f"{law}.order", "2"), ("set", f"{law}.rate", "0.05 L/mg/s"))
+    assert tomllib.loads(typed)["units"]["module"]["solutes"]["As"]["extraction"] == {"order": 2, "rate": "0.05 L/mg/s"}

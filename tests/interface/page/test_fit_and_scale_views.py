@@ -115,7 +115,7 @@ def test_a_small_column_s_file_becomes_an_optimal_plant(page, small_column):
     fill_form(
         page, "scale", {"flow": "890.17 L/min", "ebct": "10 min", "particle_diameter": "1.026 mm", "limit": "5 ug/L"}
     )
-    expect(page.locator("#scaled")).to_contain_text("The velocity is 5 m/h")
+    expect(page.locator("#scaled")).to_contain_text("The hydraulic loading rate is 5 m/h")
 
     go(page, "what-if")
     enter(page, "feed.ph", "6")
