@@ -170,7 +170,7 @@ class CaseUnits:
         try:
             rounded = number(float(figure))
         except ValueError:
-            return text
+            return typeset(text) if NON_DETECT.fullmatch(text) else text
         is_short = isinstance(given, str) and float(figure) == float(rounded.replace(",", ""))
         return f"{figure if is_short else rounded} {typeset(rest)}".strip()
 

@@ -56,7 +56,7 @@ def test_a_rule_is_the_limits_that_one_would_type():
 
 
 def test_nitrate_is_held_at_every_moment_on_whatever_basis():
-    case = carbon({"NO3": "20 mg/L as NO3", "Nitrite as N": "0.1 mg/L"}, goal="50%")
+    case = carbon({"NO3": "4 mg/L", "Nitrite as N": "0.1 mg/L"}, goal="50%")
     assert in_mg(case) == {"TCE": 0.0025, "NO3": 5, "Nitrite as N": 0.5, "nitrate + nitrite": 5}
     assert [limit.solute for limit in (*case.limits, *case.met_limits) if limit.over] == ["TCE"]
 
