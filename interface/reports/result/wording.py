@@ -104,7 +104,7 @@ def has_media(result: Result) -> bool:
 
 def life_name(result: Result) -> str:
     """What the time until the first limit is called."""
-    if not has_media(result):
+    if not has_media(result) and not any("empty_bed_contact_time_min" in unit for unit in result["units"].values()):
         return "Time to the limit"
     return "Run length" if renewal(result) == "Regeneration" else "Bed life"
 

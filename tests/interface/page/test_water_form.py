@@ -84,8 +84,10 @@ def test_a_water_with_what_no_medium_takes_is_not_said_to_need_nothing(screen):
     assert "Nothing needs treatment" not in html
 
 
-def test_a_level_with_no_basis_is_doubted_beside_the_verdict(screen):
-    html = screen(solutes=[["nitrate", "12 mg/L", ""]])["html"]
+def test_a_level_with_no_basis_is_asked_about_or_doubted_beside_the_verdict(screen):
+    (problem,) = screen(solutes=[["nitrate", "12 mg/L", ""]])["problems"]
+    assert problem["field"] == "level-0" and "12 mg/L as N" in problem["message"]
+    html = screen(solutes=[["nitrate", "6 mg/L", ""]])["html"]
     assert "ambiguous-unit" in html
     assert "success" not in html
 
