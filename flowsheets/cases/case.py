@@ -407,10 +407,10 @@ class Case:
             self._collect_quantities()
             check_studies(self.spec, self.quantities, mistakes)
             mistakes.raise_any()
-            self._inconclusive = list(inconclusive(self._document, self.rule and self.rule.rule))
             self._read_operation()
             self._set_aside_what_passes()
             self._check_what_is_modelled()
+            self._inconclusive = list(inconclusive(self._document, self.rule and self.rule.rule))
 
     def _read_water(self, charges: Mapping[str, int], mistakes: Mistakes) -> None:
         self._implied = implied_solutes(self.spec, self.library_notes)

@@ -208,6 +208,7 @@ class Tasks:
         shown = {
             "headlines": wording.headlines(result),
             "sizes": [design_tables.size_listing(result), design_tables.small_test_listing(result)],
+            "verdict": screening_tables.verdict_lines(result),
             "cautions": wording.cautions(result),
             "assumptions": [*wording.scaling_assumptions(result), *wording.assumed(result)],
         }

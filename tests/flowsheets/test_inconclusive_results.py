@@ -30,7 +30,7 @@ def piped(given):
         ("Benzene,<10,,ug/L", "reporting limit of 10 µg/L is over its MCL of 5 µg/L"),
         ("Arsenic,0.02,U,mg/L", "reporting limit of 20 µg/L is over its MCL of 10 µg/L"),
         ("Nitrite as N,<2,,mg/L", "reporting limit of 2 mg/L as N is over its MCL of 1 mg/L as N"),
-        ("Chloroform,<100,,ug/L", "MCL of 80 µg/L"),
+        ("Chloroform,<100,,ug/L", "the MCL on TTHM, 80 µg/L"),
         ("Gross alpha,<20,,pCi/L", "reporting limit of 20 pCi/L is over its MCL of 15 pCi/L"),
         ("Arsenic,50,R,ug/L", "empty or rejected: Arsenic"),
     ],

@@ -35,9 +35,10 @@ def inconclusive(document: Document, rule: Rule | None) -> Iterator[ResultWarnin
 def _reporting_limits(fed: Mapping[str, Any]) -> dict[str, float]:
     limits = {}
     for solute, given in fed.items():
-        with about(solute):
-            limits[solute] = MEASURED_CONCENTRATION.read(given).reporting_limit
-    return {solute: limit for solute, limit in limits.items() if limit}
+        if (absent := NON_DETECT.fullmatch(str(given))) and absent["limit"]:
+            with about(solute):
+                limits[solute] = MEASURED_CONCENTRATION.read(given).reporting_limit or 0.0
+    return limits
 
 
 def _stated(document: Document, level: Mapping[str, float]) -> Iterator[Standard]:
@@ -46,7 +47,7 @@ def _stated(document: Document, level: Mapping[str, float]) -> Iterator[Standard
     for table in (entry(document, "limits.discharge"), entry(document, "limits.average.discharge")):
         yield from thresholds_for(table or {}, "limit", level)
     for name, total in totals.items():
-        yield from thresholds_for(total.get("weights", {}), f"level in {name}", level)
+        yield from thresholds_for(total.get("weights", {}), "reference level", level)
         most, parts = total.get("discharge"), total.get("solutes", ())
         if most and (standard := standard_on(name, most, "limit", level, parts)):
             yield standard
@@ -59,9 +60,10 @@ def _is_measured(standard: Standard, solute: str, fed: Collection[str]) -> bool:
 
 
 def _warning(solute: str, standard: Standard, share: float) -> ResultWarning:
-    whose = "its" if is_named(solute, standard.name) else f"{standard.name}'s"
+    is_its_own = is_named(solute, standard.name)
+    limit = f"its {standard.kind} of" if is_its_own else f"the {standard.kind} on {standard.name},"
     return ResultWarning(
         INCONCLUSIVE,
-        f"{solute} was not detected, but its reporting limit of {standard.text(share)} is over {whose} "
-        f"{standard.kind} of {standard.text()}. Test it again, with a lower reporting limit.",
+        f"{solute} was not detected, but its reporting limit of {standard.text(share)} is over {limit} "
+        f"{standard.text()}. Test it again, with a lower reporting limit.",
     )

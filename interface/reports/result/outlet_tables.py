@@ -12,15 +12,7 @@ from ..display import Unit, display_of, total_unit
 from ..formatting import number
 from ..listings import Listing, figure_rows, records
 from .screening_tables import rule_row
-from .wording import (
-    applies_to,
-    as_a_lifetime,
-    ceiling_of,
-    has_media,
-    modelled,
-    plant_of,
-    totals_of,
-)
+from .wording import applies_to, as_a_lifetime, ceiling_of, has_media, modelled, plant_of, totals_of
 
 _SHARES = ("unused_bed", "overshoot")
 _NOISE = 1e-6  # of a total's feed
