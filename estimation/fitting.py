@@ -94,8 +94,10 @@ def fit(files: File | Sequence[File], **options: Any) -> Fit:
 
 def _provenance(earlier: str | None, files: str, remarks: Remarks) -> str:
     """Every report made from the case shows this, so the fit's doubts travel with its numbers."""
-    codes = ", ".join(dict.fromkeys(warning["code"] for warning in remarks.warnings if warning["code"] != "assumed"))
-    said = f"Fitted to {files}." + f" That fit warned of: {codes}." * bool(codes)
+    codes = dict.fromkeys(warning["code"] for warning in remarks.warnings)
+    others = ", ".join(code for code in codes if code != "assumed")
+    said = f"Fitted to {files}" + ", with some values assumed" * ("assumed" in codes)
+    said += f". That fit warned of: {others}." if others else "."
     return "".join(letter for letter in f"{earlier or ''} {said}".strip() if letter.isprintable())
 
 

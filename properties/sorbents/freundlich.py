@@ -109,8 +109,8 @@ class Freundlich(Isotherm):
     """
 
     model: ClassVar[str] = "freundlich"
-    competition: Literal["none", "iast"] = "none"
-    """With `iast`, the solutes compete by ideal adsorbed solution theory. That is the default in a mixture."""
+    competition: Literal["none", "iast"] | None = None
+    """With `iast`, the solutes compete by ideal adsorbed solution theory. If left out, those of a mixture do."""
     fouling: Annotated[FoulingWater | None, by_name(FoulingWater)] = None
     """The water whose organic matter fouls the carbon as it ages. A carbon's is `karlsruhe` if left out, unless
     `feed.toc` is zero. `none` is for constants that already hold their water's fouling."""

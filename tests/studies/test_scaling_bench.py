@@ -31,7 +31,7 @@ def test_a_bdst_fit_scales_along_its_line_at_its_measured_density(fitted):
     assert bed["sorbent_mass_kg"] / bed["volume_m3"] == pytest.approx(0.03 / (math.pi / 4 * 0.025**2 * 0.1), rel=1e-5)
     assert plant["scaling"]["before"]["sorbent_mass_kg"] == pytest.approx(0.09, rel=1e-5)
     assert plant.lifetime_h == pytest.approx(720, rel=2e-3)
-    assert any("velocity" in w["message"] for w in plant.warnings if w["code"] == "extrapolation")
+    assert any("hydraulic loading" in w["message"] for w in plant.warnings if w["code"] == "extrapolation")
     assert sorbflow.optimise(plant.case, starts=1)["cost_usd_m3"] <= plant["cost_usd_m3"]
 
 
