@@ -134,7 +134,7 @@ class CaseUnits:
         """A rough time is rounded down, so that no change-out is put later than it was computed."""
         own = label_of(key).unit
         if not self.is_rough or not (own in ("h", "USD/m³") or key in _FOLLOW_THE_LIFE):
-            return significant(value, min(digits, self.digits))
+            return significant(value, digits if key == "flow_m3_h" else min(digits, self.digits))  # a flow is given
         return float(Context(2, ROUND_DOWN if own == "h" else ROUND_HALF_UP).create_decimal(f"{value:.4g}"))
 
     def sentence(self, text: str) -> str:
@@ -167,6 +167,7 @@ class CaseUnits:
         if self._system and (kelvin := _read(text, "K")) is not None:
             return number(1.8 * kelvin - 459.67, "°F") if self._is_us else number(kelvin - 273.15, "°C")
         figure, _, rest = text.partition(" ")
+        rest = f"°{rest}" if rest in ("C", "F") else rest
         try:
             rounded = number(float(figure))
         except ValueError:

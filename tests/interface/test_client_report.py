@@ -16,7 +16,7 @@ from sorbflow.interface.reports.saving import file_names
 def test_the_first_page_stands_alone_and_the_rest_is_in_the_appendix(simulated):
     result, report, _ = simulated("pfas-lead-lag")
     lines = dict(first_page.lines(result))
-    assert lines["Plant"].startswith("1 MGD through 2 vessels of GAC (carbon), 12 ft in diameter")
+    assert lines["Plant"].startswith("1 MGD, for 21.6 h a day, through 2 vessels of GAC (carbon), 12 ft in diameter")
     assert "Compliant" not in lines and "names no rule" in lines["Compliance"]
     cards = {name: f"{figure} {remark}" for name, figure, remark in first_page.cards(result)}
     assert list(cards) == ["Capital", "Project cost", "O&M", "Cost"]

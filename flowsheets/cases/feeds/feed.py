@@ -89,6 +89,12 @@ def reference_concentration(periods: Sequence[Period], solute: str, nominal: flo
     return nominal if not arriving or 1 / _TOKEN <= nominal / arriving <= _TOKEN else arriving
 
 
+def read_alkalinity(given: Any, read: Callable[[Any], Any] = _ALKALINITY.read) -> Any:
+    """In mol/m³ of charge. A plain mass is of calcium carbonate."""
+    with about("alkalinity"), with_molar_masses({"alkalinity": HALF_CALCIUM_CARBONATE}):
+        return read(given)
+
+
 class Feed(Table):
     flow: Annotated[float, _NOMINAL_FLOW]
     """The flow of water. Zero only for a closed tank or a batch biofilm reactor."""
@@ -117,8 +123,7 @@ class Feed(Table):
     @field_validator("alkalinity", mode="wrap")
     @classmethod
     def _mass_is_calcium_carbonate(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
-        with about("alkalinity"), with_molar_masses({"alkalinity": HALF_CALCIUM_CARBONATE}):
-            return validate(given)
+        return read_alkalinity(given, validate)
 
     @model_validator(mode="after")
     def _changes_are_in_order(self) -> Self:

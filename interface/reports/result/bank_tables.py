@@ -4,7 +4,7 @@ from itertools import accumulate, pairwise
 
 from ....flowsheets.results.result import Result
 from ..display import display_of
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
 from .wording import as_a_lifetime, change_out_basis, plant_of, renewal
 
@@ -19,13 +19,16 @@ def schedule_listing(result: Result) -> Listing | None:
     odd = [n for n, change in enumerate(changes) if abs(change["age_h"] / changes[-1]["age_h"] - 1) > _SAME_AGE]
     shown = changes[: min(max(rotations, max(odd, default=0) + 3), max(rotations, _MOST_ROWS))]
     display = display_of(result)
-    times = [display.time.factor * change["change_at_h"] for change in shown]
+    exact = times = [display.time.factor * change["change_at_h"] for change in shown]
     if display.is_rough:  # two digits of a late date would not tell it from the one before
-        times = list(accumulate(display.rounded(at - before, "time_h") for before, at in pairwise([0.0, *times])))
-    rows = [
-        [number(at, display.time.name), _task(result, change["trains"]), as_a_lifetime(result, change["age_h"])]
-        for at, change in zip(times, shown, strict=True)
-    ]
+        times = list(accumulate(display.rounded(at - before, "time_h") for before, at in pairwise([0.0, *exact])))
+    rows = []
+    for at, unrounded, change in zip(times, exact, shown, strict=True):
+        age = as_a_lifetime(result, change["age_h"])
+        if plant_of(result)["staggered"]:  # it spans several of the intervals that are shown
+            spanned = display.time.factor * change["age_h"] * at / unrounded
+            age = number(significant(spanned, display.digits), display.time.name)
+        rows.append([number(at, display.time.name), _task(result, change["trains"]), age])
     title = ", ".join(filter(None, [f"{renewal(result)} schedule", change_out_basis(result)]))
     return Listing(title, ["After", "Task", "Time in service"], rows)
 

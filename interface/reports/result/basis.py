@@ -63,15 +63,10 @@ def feed_listing(feed: Mapping[str, Any], show: Show) -> Listing:
     return Listing("Feed", [], rows)
 
 
-def is_nil(given: Any) -> bool:
-    """Whether a feed lacks a solute, or has it at zero."""
-    return given is None or str(given).partition(" ")[0] == "0"
-
-
 def feed_listing_of(step: Result) -> Listing:
     """Without what the steps before it have removed in full."""
     feed = step["case"]["feed"]
-    solutes = {solute: given for solute, given in feed["solutes"].items() if not is_nil(given)}
+    solutes = {solute: given for solute, given in feed["solutes"].items() if str(given).partition(" ")[0] != "0"}
     return feed_listing(feed | {"solutes": solutes}, display_of(step).entry)
 
 
@@ -99,8 +94,12 @@ def duty_listings(result: Result) -> Iterator[Listing]:
         yield Listing("Limits and requirements", [], rows)
     if plant := {key: given for key, given in case.get("plant", {}).items() if key not in _OF_THE_BANK}:
         yield Listing("Plant", [], list(entry_rows(plant, show)))
-    if "cycle" in case:
-        yield Listing("Cycle", [], list(entry_rows(case["cycle"], show)))
+    yield from filter(None, [cycle_listing(result)])
+
+
+def cycle_listing(result: Result) -> Listing | None:
+    cycle = result["case"].get("cycle")
+    return Listing("Cycle", [], list(entry_rows(cycle, display_of(result).entry))) if cycle else None
 
 
 def sorbent_listings(result: Result) -> Iterator[Listing]:

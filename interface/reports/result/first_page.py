@@ -28,7 +28,7 @@ def lines(result: Result) -> list[Line]:
     for position, step in enumerate(steps, 1):
         name = "Closest plant" if step.status == "infeasible" else "Plant"
         treats = ", ".join(step_tables.screening_of(step).get("treats", ()))
-        sentence = f"For {treats}: " * bool(treats) + plant_sentence(step)
+        sentence = f"For {treats}: " * bool(treats) + plant_sentence(to_its_range(step))
         found += [(f"Step {position}" if result.steps else name, sentence), *_service(step)]
     if is_designed:
         return found + choice_tables.range_lines(result)
@@ -92,6 +92,7 @@ def plant_sentence(result: Result) -> str:
         items[-1] += ", in lead-lag"
     items += [f"a bypass of {share:.0%}" for share in _bypasses(units)]
     flow = display_of(result).show("flow_m3_h", result["feed"]["flow_m3_h"])
+    flow += f", for {24 * plant['duty']:.3g} h a day," * (plant["duty"] < 1) if plant else ""
     train = "; ".join(items) or "no equipment"
     if not (bank := wording.bank_text(result)):
         return f"{flow} through {train}." if result["feed"]["flow_m3_h"] else f"A batch in {train}."

@@ -48,9 +48,9 @@ def _broken_after(result: Result, hours: float | None) -> str:
 
 
 def outlet_listing(result: Result) -> Listing:
-    """A row for each solute and total, and for each further quantity on which it is limited."""
+    """A row for each solute and total, the limited ones first, and another for each further limit on it."""
     names = [*modelled(result), *(name for name in totals_of(result) if _is_modelled(result, name))]
-    rows = [row for name in names for row in _rows_of(result, name)]
+    rows = sorted((row for name in names for row in _rows_of(result, name)), key=lambda row: row["Limit"] == "–")
     header = list(dict.fromkeys(heading for row in rows for heading in row))
     cells = [[row.get(heading, "–") for heading in header] for row in rows]
     return Listing("The outlet against its limits", header, cells).without_blank_columns()
@@ -79,7 +79,7 @@ def _rows_of(result: Result, name: str) -> Iterator[dict[str, str]]:
             "Judged on": subject.partition("'s ")[2] or "–",
             "Highest of the blend" if blend else "Highest in service": level(highest),
             "Limit reached after": _broken_after(result, limit.get("broken_at_h")),
-            "One train's peak" if blend else "Peak": level(peak) if is_one_train else "–",
+            "One train's peak" if blend else "Peak at any moment": level(peak) if is_one_train else "–",
             **({} if total else _later(result, name, peak)),
         }
 

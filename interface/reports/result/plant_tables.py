@@ -88,6 +88,8 @@ def dose_listing(result: Result) -> Listing | None:
         for name, unit in result["units"].items()
         for reagent, dose in unit.get("dose_mg_L", {}).items()
     ]
+    if salt := (result["cycles"] or {}).get("salt_per_bed_kg_m3"):
+        rows.append(["each regeneration", "–", "salt", display_of(result).show("salt_per_bed_kg_m3", salt, digits=3)])
     return Listing("Doses", ["Dosed at", "To pH", "Reagent", "Dose"], rows).without_blank_columns() if rows else None
 
 

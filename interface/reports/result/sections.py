@@ -89,7 +89,7 @@ def _body_of_a_whole(result: Result) -> list[Section]:
         sections += _section(
             step["title"],
             *_plant(step),
-            _grid([basis.media_listing(step)]),
+            _grid([basis.media_listing(step), basis.cycle_listing(step)]),
             ("plots", list(service_plots(step))),
             *_each(outlet_tables.outlet_listing(step), choice_tables.leaders_listing(step, _MOST_RANKED)),
         )

@@ -1,14 +1,16 @@
 """A designed plant as a whole: its steps in series, or why it has none."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ....flowsheets.cases.feeds.feed import read_alkalinity
 from ....flowsheets.results.result import Result
+from ....properties.substances import HALF_CALCIUM_CARBONATE
 from ..display import display_of, to_its_range
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
-from . import basis, choice_tables, residual_tables, screening_tables, wording
+from . import choice_tables, residual_tables, screening_tables, wording
 
 
 def screening_of(result: Result) -> dict[str, Any]:
@@ -141,22 +143,30 @@ def scheme_listing(result: Result) -> Listing | None:
 
 
 def feed_listing(result: Result) -> Listing | None:
-    """The entries of the feed that a step changes, as each step's case has them."""
-    feeds = [step["case"]["feed"] for step in result["steps"]]
-    entries = [{"pH": feed["ph"], "Alkalinity": feed.get("alkalinity"), **feed["solutes"]} for feed in feeds]
-    display, names = display_of(result), dict.fromkeys(name for table in entries for name in table)
-    rows = [
-        [name, *("–" if table.get(name) is None else display.entry(table[name]) for table in entries)]
-        for name in names
-        if len({table.get(name) for table in entries}) > 1
-        and not all(basis.is_nil(table.get(name)) for table in entries)
+    """What a step changes in the water that the next one is fed."""
+    if not (steps := result.steps):
+        return None
+    alkalinities = [step["case"]["feed"].get("alkalinity") for step in steps]
+    rows = [["pH", "–", *(number(significant(step["feed"]["ph"], 3)) for step in steps)]]
+    if all(alkalinities):
+        masses = (1e3 * HALF_CALCIUM_CARBONATE * read_alkalinity(given) for given in alkalinities)
+        rows.append(["Alkalinity", "mg/L as CaCO3", *(number(significant(mass, 3)) for mass in masses)])
+    rows += [_levels_fed(steps, solute) for solute in dict.fromkeys(j for step in steps for j in step["solutes"])]
+    rows = [row for row in rows if len(set(row[2:]) - {"–"}) > 1]
+    header = ["Changed on the way", "Unit", *(f"Into step {n}" for n in range(1, len(steps) + 1))]
+    title = "Each step's feed: the highest of what is limited, and the mean of the rest"
+    return Listing(title, header, rows) if rows else None
+
+
+def _levels_fed(steps: Sequence[Result], solute: str) -> list[str]:
+    """In the unit of the first step that has it. Another may weigh it on another basis."""
+    first = next(step for step in steps if solute in step["solutes"])
+    unit, mass = display_of(first).unit("concentration_mg_L", solute), first["solutes"][solute]["molar_mass_g_mol"]
+    levels = [
+        figures and unit.factor * figures["feed_mg_L"] * (mass or 1.0) / (figures["molar_mass_g_mol"] or 1.0)
+        for figures in (step["solutes"].get(solute) for step in steps)
     ]
-    header = ["Changed on the way", *(f"Into step {n}" for n in range(1, len(feeds) + 1))]
-    return (
-        Listing("Each step's feed: the highest of what is limited, and the mean of the rest", header, rows)
-        if rows
-        else None
-    )
+    return [solute, unit.name, *(number(level and significant(level, 3)) for level in levels)]
 
 
 def residual_listing(result: Result) -> Listing | None:
