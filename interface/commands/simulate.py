@@ -12,7 +12,7 @@ def simulate(
     time_limit: TimeLimit = 120.0,
     debug: Debug = False,
 ) -> None:
-    """Run a case as written: outlet curves, lifetime, and the limit that ends it."""
+    """Run a case as written: breakthrough curves, bed life, and the limit that ends it."""
 
     def solve() -> object:
         loaded = load_case(case, settings, removals)
