@@ -4,6 +4,7 @@ import copy
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ from .reading.speciation import solutes_acted_on, speciate
 from .reading.spellings import Respelling, named_in
 from .reading.ties import ties_of, with_inherited
 from .rules.applied import apply_rule
-from .rules.non_detects import inconclusive
+from .rules.non_detects import INCONCLUSIVE, inconclusive
 from .rules.rule import with_rule_file
 from .slips import slips
 from .tables.limits import Limit
@@ -158,6 +159,13 @@ class Case:
     def resized_units(self) -> list[str]:
         """The names of units whose size has been changed while their `sorbent_mass` stayed fixed."""
         return list(self._baseline.resized(self._document))
+
+    @cached_property
+    def inconclusive(self) -> list[ResultWarning]:
+        """The results that do not show whether a limit is met. A search makes many cases, and asks this of few."""
+        with with_molar_masses(self._given_masses), with_charges(self._given_charges):
+            of_the_feed = list(inconclusive(self._document, self.rule and self.rule.rule))
+        return of_the_feed + [warning for warning in self._analysed.warnings if warning.code == INCONCLUSIVE]
 
     def levels(self, nominal: Mapping[str, float]) -> tuple[dict[str, float], dict[str, float]]:
         """Give the concentrations that the units meet, with the feed's changes and about what reagents add.
@@ -304,12 +312,12 @@ class Case:
             )
         doubts += self._spelling.doubts
         return [
-            *self._inconclusive,
+            *self.inconclusive,
             *(self.rule.notices() if self.rule else ()),
             *(ResultWarning("caveat", sentence) for sentence in self.spec.caveats),
             *(ResultWarning("assumed", message) for message in self._assumptions()),
             *(ResultWarning("model", f"{slip.path}: {slip.message}") for slip in slips(self)),
-            *self._analysed.warnings,
+            *(warning for warning in self._analysed.warnings if warning.code != INCONCLUSIVE),
             *self._organic_matter.warnings,
             *unknown_name_warnings(self.water, self._described),
             *basis_warnings(self.quantities | changes | alternatives(self.spec, self.quantities), self.reported_as),
@@ -386,7 +394,8 @@ class Case:
         self.weighed_only = stand_in_masses(document, self._described)
         """The solutes that have no molar mass, with the one that stands in for it."""
         masses |= self.weighed_only
-        with with_molar_masses(masses), with_charges(resin_charges(document["sorbents"]) | charges):
+        self._given_masses, self._given_charges = masses, resin_charges(document["sorbents"]) | charges
+        with with_molar_masses(masses), with_charges(self._given_charges):
             self.rule = None
             """What `limits.rule` asks of this water, or None. Its limits are among the case's own."""
             with mistakes.collecting():
@@ -410,7 +419,6 @@ class Case:
             self._read_operation()
             self._set_aside_what_passes()
             self._check_what_is_modelled()
-            self._inconclusive = list(inconclusive(self._document, self.rule and self.rule.rule))
 
     def _read_water(self, charges: Mapping[str, int], mistakes: Mistakes) -> None:
         self._implied = implied_solutes(self.spec, self.library_notes)

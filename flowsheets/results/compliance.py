@@ -8,7 +8,6 @@ import numpy as np
 from ...constants import DAY
 from ...unit_models.oxidiser import oxidised_forms
 from ..cases.case import Case
-from ..cases.rules.non_detects import INCONCLUSIVE
 from ..cases.rules.standards import ROUNDING, Standard
 from ..cases.tables.limits import LONGEST_STORAGE, Limit
 from ..simulation.outcome import Outcome
@@ -22,10 +21,10 @@ def describe_compliance(case: Case, outcome: Outcome) -> dict[str, Any] | None:
     if not (applied := case.rule):
         return None
     findings = list(breaches_of_rule(case, outcome))
-    is_in_doubt = any(notice.code == INCONCLUSIVE for notice in case.notices())
+    is_handed_on = any(holding == "elsewhere" for _, holding in applied.held)
     return {
         "rule": applied.rule.model_dump(include={"name", "date", "source"}) | {"goal": applied.goal},
-        "compliant": not (findings or is_in_doubt or any(holding == "elsewhere" for _, holding in applied.held)),
+        "compliant": not (findings or case.inconclusive or is_handed_on),
         "untreated": [{"solute": name, "reason": reason} for name, reason in findings],
         "limits": [
             {

@@ -135,8 +135,9 @@ class Tasks:
         wastes = render_part("table", listing) if (listing := residual_tables.residual_listing(result)) else ""
         remarks = list(filter(None, [residual_tables.residual_remark(result), cost_statement.capital_remark(result)]))
         drawn = [*plots.outlet_plots(result, _SHOWN_LIVES), *plots.cycle_plots(result)]
-        cautions = [warning for warning in wording.cautions(result) if warning["code"] != "caveat"]
-        caveats = [warning["message"] for warning in wording.cautions(result) if warning["code"] == "caveat"]
+        warnings = wording.cautions(result)
+        cautions = [warning for warning in warnings if warning["code"] != "caveat"]
+        caveats = [warning["message"] for warning in warnings if warning["code"] == "caveat"]
         inside, solutes = fronts(result, outcome), wording.modelled(result)
         return {
             "checked": outcome.checked,

@@ -28,7 +28,7 @@ def screen(analysis: Analysis, treatable: Collection[str] | None = None) -> dict
     raw = analysis.as_reported
     with with_molar_masses(raw.weighed_only | {j: f.molar_mass for j, f in raw.spec.solutes.items() if f.molar_mass}):
         water = _Screening(raw, _treatable(analysis) if treatable is None else treatable)
-    rows, notices = sorted(water.rows.values(), key=_urgency), [*raw.notices(), *analysis.export.warnings]
+    rows, notices = sorted(water.rows.values(), key=_urgency), [*raw.inconclusive, *analysis.export.warnings]
     return {
         "rule": raw.rule and raw.rule.rule.model_dump(include={"name", "date", "source"}) | {"goal": raw.rule.goal},
         "analysis": rows,
