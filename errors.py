@@ -6,7 +6,7 @@ are chosen when the message is written, so what is stored is plain text, and not
 """
 
 import difflib
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -161,3 +161,12 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if (near := nearest(word, distinct)) is not None:
         return f"Did you mean '{near}'?"
     return f"Choose from: {', '.join(distinct)}." if distinct else "There are none."
+
+
+def together(errors: Sequence[InputError]) -> InputError:
+    """The first, with all the rest as its `others`."""
+    first, *rest = (one for error in errors for one in (error, *error.others))
+    for one in rest:
+        one.others = ()
+    first.others = tuple(rest)
+    return first

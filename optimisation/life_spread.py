@@ -6,13 +6,11 @@ from typing import Any
 
 from scipy.special import ndtr, ndtri
 
-from ..constants import DAY
 from ..flowsheets.cases.case import Case
+from ..flowsheets.cases.tables.limits import LONGEST_STORAGE
 from ..flowsheets.results.life_ranges import lifetime_range, ranges_behind, widest
 from ..flowsheets.simulation.outcome import Outcome
 from ..properties.sorbents.library import COVERAGE
-
-_WEEK = 7 * DAY  # a mean over no more than this stands for a tank, and hardly moves a bed's life
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ def windows_for(case: Case, factor: float) -> dict[str, Any]:
     """
     settings: dict[str, Any] = {}
     for limit in case.limits:
-        if limit.over and (window := case.quantities[limit.over]) > _WEEK:
+        if limit.over and (window := case.quantities[limit.over]) > LONGEST_STORAGE:  # a tank hardly moves a life
             samples = "quarterly" if limit.is_quarterly(window) else "continuous"
             settings |= {limit.over: window.written(window / factor), f"{limit.over[: -len('over')]}samples": samples}
     return settings

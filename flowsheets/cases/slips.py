@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol
 
-from ...errors import InputError
+from ...errors import InputError, together
 from ...properties.sorbents.freundlich import Freundlich
 from .tables.schema import CaseSpec
 
@@ -57,5 +57,4 @@ def _inverted_exponents(case: _ReadCase, name: str, sorbent: Freundlich) -> Iter
 
 def refuse_slips(case: _ReadCase) -> None:
     if errors := [InputError(slip.message, case.source, slip.path) for slip in slips(case) if slip.impossible]:
-        errors[0].others = tuple(errors[1:])
-        raise errors[0]
+        raise together(errors)

@@ -1,6 +1,5 @@
 """The warnings of a result."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -33,15 +32,14 @@ def warnings_for(
     yield from (ResultWarning("not-compliant", reason) for _, reason in breaches_of_rule(case, outcome))
     yield from case.notices()
     yield from assumed_chemistry(case, units)
-    resized, by_unit = case.resized_units, defaultdict(list)
+    resized, of_units = case.resized_units, []
     for name, spec in case.spec.units.items():
         own = [*spec.notices(units[name], case.surroundings(name)), *extrapolations(case, name, units[name])]
         own += precipitation(case, name, units[name])
         for code, message in dict.fromkeys(own):
             if code != "density" or name not in resized:  # the case has named the cause
-                by_unit[code, message].append(name)
-    for (code, message), names in by_unit.items():
-        yield ResultWarning(code, f"{', '.join(names)}: {message}")
+                of_units.append(ResultWarning(code, f"{name}: {message}"))
+    yield from _once_for_like_units(of_units, units)
     allowed = case.spec.optimise and case.spec.optimise.max_pressure_drop
     if allowed and pressure_drop_bar and 1e5 * pressure_drop_bar > allowed:
         message = f"The pressure drop of {pressure_drop_bar:.3g} bar is above optimise.max_pressure_drop."
@@ -95,9 +93,8 @@ def _once_for_like_units(warnings: Iterable[ResultWarning], units: dict[str, Any
     """Those that differ only in the unit's name, with which they open, become one."""
     named: dict[tuple[str, str], list[str]] = {}
     for code, message in warnings:
-        name, _, rest = message.partition(": ")
-        if name in units:
-            named.setdefault((code, rest), []).append(name)
+        if name := max((name for name in units if message.startswith(f"{name}: ")), key=len, default=None):
+            named.setdefault((code, message.removeprefix(f"{name}: ")), []).append(name)
         else:
             named[code, message] = []
     for (code, message), names in named.items():

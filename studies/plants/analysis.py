@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError, option
+from ...errors import InputError, option, together
 from ...flowsheets.cases.case import Case
-from ...flowsheets.cases.feeds.feed_analysis import Analysed, together, with_analysis
+from ...flowsheets.cases.feeds.feed_analysis import Analysed, with_analysis
 from ...flowsheets.cases.reading.catalogue import export_files, water_files
 from ...flowsheets.cases.reading.document import (
     MAX_SOLUTES,

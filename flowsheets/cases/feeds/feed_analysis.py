@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ....errors import InputError, option, suggest
+from ....errors import InputError, option, suggest, together
 from ....laboratory.questions import QuestionError
 from ....properties.names import plain_key
 from ....properties.tables import EntryError
@@ -78,14 +78,6 @@ def with_analysis(document: Document, source: str, folder: Path | None) -> tuple
         feed["screened"] = water.others | given
     warnings = [ResultWarning(code, message) for code, message in remarks]
     return document | {"feed": feed}, Analysed(site, warnings, water.unknown)
-
-
-def together(errors: Sequence[InputError]) -> InputError:
-    first, *rest = (one for error in errors for one in (error, *error.others))
-    for one in rest:
-        one.others = ()
-    first.others = tuple(rest)
-    return first
 
 
 def _ruled(document: Document, source: str) -> list[str]:

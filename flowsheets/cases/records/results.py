@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....errors import InputError, suggest
+from ....errors import InputError, suggest, together
 from ....laboratory.analytes import is_analyte
 from ....laboratory.logbook import Series, day_of
 from ....laboratory.points import has_lag, point_named, split_heading
@@ -69,9 +69,7 @@ def results_in(series: Sequence[Series], case: Case, remarks: Remarks) -> list[R
             if tap.assumption:
                 remarks.warn("assumed", f"{label!r} is taken to be {tap.assumption}. history.points changes that.")
     if questions:
-        first, *others = questions.values()
-        first.others = tuple(others)
-        raise first
+        raise together(list(questions.values()))
     if others_measured:
         listed = ", ".join(list(others_measured)[:_MOST_NAMED]) + ", and others" * (len(others_measured) > _MOST_NAMED)
         remarks.warn("left-out", f"These results are of no solute in feed.solutes, and are left out: {listed}.")

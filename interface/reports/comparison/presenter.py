@@ -9,7 +9,7 @@ from ....flowsheets.results.result import Result
 from ....studies.comparison import Comparison
 from ..display import display_of
 from ..entry_labels import entry_label
-from ..formatting import label_of, number
+from ..formatting import label_of, number, significant
 from ..listings import Listing
 from ..result.cost_statement import statement_of
 from ..result.wording import modelled
@@ -133,7 +133,7 @@ def _plots(comparison: Comparison) -> Iterator["Plot"]:
                 levels = [scales[name] * level for level in curves["outlet_mg_L"][solute]]
                 plotting.add_line(figure, times, levels, label, width=width, **style)
         limits = [(name, limit) for name in fed for limit in fed[name]["limits"] if limit["solute"] == solute]
-        ceilings = {float(f"{scales[name] * limit['ceiling_mg_L']:.6g}"): "Limit" for name, limit in limits}
+        ceilings = {significant(scales[name] * limit["ceiling_mg_L"], 6): "Limit" for name, limit in limits}
         plotting.add_limits(
             figure, ceilings, factor * end, max((max(line.y) for line in figure.data), default=0.0), unit
         )

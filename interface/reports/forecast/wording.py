@@ -8,7 +8,7 @@ from ....flowsheets.cases.reading.document import entry
 from ....studies.forecasting.result import Forecast
 from ..display import total_unit
 from ..entry_labels import type_label
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
 from ..result.basis import entry_rows
 from ..result.wording import assumed_in
@@ -155,7 +155,7 @@ class Account:
     def _budget(self) -> str:
         dates, yearly = self._found["later_change_outs"], self._found["change_outs_per_year"]
         sentences = [f"Later change-outs: {', '.join(dates)}."] * bool(dates)
-        return " ".join([*sentences, f"Allow for {float(f'{yearly:.2g}'):g} a year."] if yearly else sentences)
+        return " ".join([*sentences, f"Allow for {significant(yearly, 2):g} a year."] if yearly else sentences)
 
     def _future(self) -> str:
         future, show = self._forecast["future"], self.units
@@ -203,7 +203,7 @@ class Account:
 
     def calibration_listing(self) -> Listing | None:
         def factor(found: Record) -> str:
-            value, low, high = (number(float(f"{found[key]:.2g}")) for key in ("value", "low", "high"))
+            value, low, high = (number(significant(found[key], 2)) for key in ("value", "low", "high"))
             return f"{value} ({low} to {high})"
 
         rows = [

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from ....flowsheets.cases.reading.ties import with_inherited
 from ....flowsheets.results.result import Result
 from ....properties.sorbents.library import Notes, expanded, notes_on
 from ..display import display_of
@@ -72,8 +73,7 @@ def feed_listing_of(step: Result) -> Listing:
 
 def entries_of(result: Result, name: str) -> dict[str, Any]:
     """A unit's entries in the case, with those that it takes from the unit that it is like."""
-    given = result["case"]["units"].get(name, {})
-    return (entries_of(result, given["like"]) if "like" in given else {}) | given
+    return with_inherited(result["case"]["units"])[0].get(name, {})
 
 
 def media_listing(result: Result) -> Listing | None:

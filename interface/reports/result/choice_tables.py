@@ -95,7 +95,7 @@ def ranked_listing(result: Result, most: int | None = None) -> Listing | None:
         return number(significant(value * display.unit("cost_usd_m3").factor, min(digits, display.digits)))
 
     def dollars(value: float | None) -> str:
-        return "–" if value is None else number(float(f"{value:.3g}"))
+        return "–" if value is None else number(significant(value, 3))
 
     cells = [
         [

@@ -52,7 +52,7 @@ def _project_rows(costs: Mapping[str, Any]) -> list[tuple[str, float, str]]:
     """To two digits, which is all that the range supports."""
     names = {"expected": "Project cost", "low": "Project cost, low", "high": "Project cost, high"}
     project = costs["project_usd"]
-    return [(name, float(f"{project[key]:.2g}"), "USD") for key, name in names.items() if project]
+    return [(name, significant(project[key], 2), "USD") for key, name in names.items() if project]
 
 
 def _items(amounts: Mapping[str, float]) -> list[tuple[str, float]]:

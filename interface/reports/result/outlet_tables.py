@@ -8,11 +8,22 @@ import numpy as np
 
 from ....flowsheets.results.result import Result
 from ....flowsheets.simulation.tolerances import ACCURACY
-from ..display import Unit, display_of, total_unit
+from ..display import display_of
 from ..formatting import number
 from ..listings import Listing, figure_rows, records
 from .screening_tables import rule_row
-from .wording import applies_to, as_a_lifetime, ceiling_of, has_media, modelled, plant_of, totals_of
+from .wording import (
+    applies_to,
+    as_a_lifetime,
+    ceiling_of,
+    has_media,
+    is_modelled,
+    modelled,
+    plant_of,
+    spends_its_media,
+    totals_of,
+    unit_of,
+)
 
 _SHARES = ("unused_bed", "overshoot")
 _NOISE = 1e-6  # of a total's feed
@@ -37,8 +48,7 @@ def peak_in_service(result: Result, name: str, curve: Sequence[float]) -> float:
 
 
 def _is_long_after(result: Result, hours: float) -> bool:
-    is_spent = has_media(result) and not any(warning["code"] == "short-lifetime" for warning in result.warnings)
-    return bool(is_spent and result.lifetime_h and hours > _LONG_AFTER * result.lifetime_h)
+    return spends_its_media(result) and hours > _LONG_AFTER * (result.lifetime_h or 0.0)
 
 
 def _broken_after(result: Result, hours: float | None) -> str:
@@ -49,15 +59,11 @@ def _broken_after(result: Result, hours: float | None) -> str:
 
 def outlet_listing(result: Result) -> Listing:
     """A row for each solute and total, the limited ones first, and another for each further limit on it."""
-    names = [*modelled(result), *(name for name in totals_of(result) if _is_modelled(result, name))]
+    names = [*modelled(result), *(name for name in totals_of(result) if is_modelled(result, name))]
     rows = sorted((row for name in names for row in _rows_of(result, name)), key=lambda row: row["Limit"] == "–")
     header = list(dict.fromkeys(heading for row in rows for heading in row))
     cells = [[row.get(heading, "–") for heading in header] for row in rows]
     return Listing("The outlet against its limits", header, cells).without_blank_columns()
-
-
-def _is_modelled(result: Result, total: str) -> bool:
-    return bool({*totals_of(result)[total]["solutes"]} & {*modelled(result)})
 
 
 def _rows_of(result: Result, name: str) -> Iterator[dict[str, str]]:
@@ -92,7 +98,7 @@ def _standing(result: Result, name: str, feed: float, limit: Mapping[str, Any]) 
         mcl = held and ceiling_of(result, held) * rule["limit"] / rule["goal"]
     return {
         "Solute": name.removesuffix(f" ({rule['kind']})") if rule else name,
-        "Unit": _unit(result, name).name or "–",
+        "Unit": unit_of(result, name).name or "–",
         "Feed": _level(result, name, feed),
         "MCL": _level(result, name, mcl),
         "Limit": _level(result, name, ceiling_of(result, limit) if limit else None),
@@ -110,24 +116,19 @@ def _later(result: Result, solute: str, peak: float) -> dict[str, str]:
     return {"Peak if run on": _level(result, solute, overrun), "At the run's end": _level(result, solute, last)}
 
 
-def _unit(result: Result, name: str) -> Unit:
-    total = totals_of(result).get(name)
-    return total_unit(total) if total else display_of(result).unit("concentration_mg_L", name)
-
-
 def _level(result: Result, name: str, level: float | None) -> str:
     """A number in the row's unit."""
     if level is None:
         return "–"
     if total := totals_of(result).get(name):
-        shown = _unit(result, name).factor * level if level > _NOISE * total["feed"] else 0.0
+        shown = unit_of(result, name).factor * level if level > _NOISE * total["feed"] else 0.0
         return number(display_of(result).rounded(shown, "concentration_mg_L"))
     return display_of(result).show("concentration_mg_L", level, name).partition(" ")[0]
 
 
 def passing_listing(result: Result) -> Listing | None:
     passing = {name: figures["feed_mg_L"] for name, figures in result["solutes"].items() if figures["passes_through"]}
-    passing |= {name: total["feed"] for name, total in totals_of(result).items() if not _is_modelled(result, name)}
+    passing |= {name: total["feed"] for name, total in totals_of(result).items() if not is_modelled(result, name)}
     rows = []
     for name, feed in passing.items():
         limits = [limit for limit in result["limits"] if limit["solute"] == name]

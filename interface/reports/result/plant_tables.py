@@ -49,9 +49,9 @@ def equipment_listing(result: Result) -> Listing | None:
             | dict.fromkeys(_SCHEDULE)
             | {"volume_m3": storage["volume_m3"]}
         )
-    listing = records("Schedule of equipment", items, display_of(result))
     if not items:
         return None
+    listing = records("Schedule of equipment", items, display_of(result))
     return listing.transposed() if len(items) < _MOST_COLUMNS else listing
 
 

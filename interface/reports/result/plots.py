@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....flowsheets.results.result import Result
-from ..display import display_of, total_unit
+from ..display import display_of
 from ..formatting import label_and_unit, number
 from ..plotting import (
     DASHES,
@@ -27,7 +27,18 @@ from ..plotting import (
 )
 from .design_tables import cost_items
 from .service_plots import limited_series
-from .wording import as_reported, ceiling_of, has_media, life_name, modelled, plant_of, set_load, totals_of
+from .wording import (
+    as_reported,
+    ceiling_of,
+    is_modelled,
+    life_name,
+    modelled,
+    plant_of,
+    set_load,
+    spends_its_media,
+    totals_of,
+    unit_of,
+)
 
 _NOTICEABLE_PH = 0.005
 _BLEND = "#7b3294"
@@ -48,8 +59,8 @@ def outlet_plots(result: Result, lives: float = math.inf) -> Iterator[Plot]:
         figure = _outlet_figure(result, solute, end_h, colour(position))
         yield Plot(f"{solute} at the outlet{', until it is steady' * is_steady}", figure)
     end_h = min(curves["time_h"][-1], _service_span_h(result, lives))
-    for name, total in totals_of(result).items():
-        if {*total["solutes"]} & {*modelled(result)}:
+    for name in totals_of(result):
+        if is_modelled(result, name):
             yield Plot(f"{name} at the outlet", _outlet_figure(result, name, end_h, INK))
     if (ph := curves.get("outlet_ph")) and max(ph) - min(ph) > _NOTICEABLE_PH:
         figure = figure_data(title, "pH")
@@ -64,7 +75,7 @@ def _outlet_figure(result: Result, name: str, end_h: float, shade: str) -> Figur
     """Of a solute or a total. The curves go on past `end_h`, for whoever zooms out."""
     curves, display, total = result["curves"], display_of(result), totals_of(result).get(name)
     title, factor = display.axis(curves["time_h"][-1])
-    unit, scale = total_unit(total) if total else display.unit("concentration_mg_L", name)
+    unit, scale = unit_of(result, name)
     key, tops = "totals" if total else "outlet_mg_L", []
     figure = figure_data(title, f"{'Total' if total else 'Concentration'}, {unit}" if unit else "Hazard index")
 
@@ -102,8 +113,7 @@ def _limit_name(limit: Mapping[str, Any]) -> str:
 
 def _service_span_h(result: Result, lives: float) -> float:
     """Endless if no bed is spent, or if it treats next to nothing, or if the feed's pulses are the subject."""
-    is_short = any(warning["code"] == "short-lifetime" for warning in result.warnings)
-    if not result.lifetime_h or not has_media(result) or result["pulses"] or is_short:
+    if not result.lifetime_h or not spends_its_media(result) or result["pulses"]:
         return math.inf
     return max(lives * result.lifetime_h, set_load(result) or 0.0, result["record_end_h"] or 0.0)
 

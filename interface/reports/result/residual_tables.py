@@ -8,7 +8,7 @@ import pandas as pd
 from ....flowsheets.results.result import Result
 from ....properties.notation import weighed_as
 from ..display import display_of
-from ..formatting import number
+from ..formatting import number, significant
 from ..listings import Listing
 
 _MOST_SOLUTES = 4  # of a waste. The workbook has all.
@@ -34,7 +34,7 @@ def _levels(result: Result, row: Mapping[str, Any]) -> Iterator[tuple[str, float
 
 
 def _holds(result: Result, row: Mapping[str, Any]) -> list[str]:
-    parts = [f"{solute} {number(float(f'{level:.3g}'), unit)}" for solute, level, unit in _levels(result, row)]
+    parts = [f"{solute} {number(significant(level, 3), unit)}" for solute, level, unit in _levels(result, row)]
     more = [f"and {len(parts) - _MOST_SOLUTES} more"] if len(parts) > _MOST_SOLUTES else []
     return [*parts[:_MOST_SOLUTES], *more] or ["–"]
 

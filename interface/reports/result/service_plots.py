@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from ....flowsheets.results.result import Result
-from ..display import display_of, total_unit
+from ..display import display_of
 from ..plotting import DASHES, Plot, add_heading, add_limits, add_line, add_upright, colour, figure_data
 from . import wording
 
@@ -20,16 +20,15 @@ def service_plots(result: Result) -> Iterator[Plot]:
     """One for each limit that spent media would break. None if the feed's pulses are the subject."""
     if not result.lifetime_h or not wording.has_media(result) or result["pulses"]:
         return
-    modelled, totals = set(wording.modelled(result)), wording.totals_of(result)
     for position, name in enumerate(dict.fromkeys(x["solute"] for x in result["limits"] if x["broken_at_h"])):
-        if modelled & {*(totals[name]["solutes"] if name in totals else [name])}:
+        if wording.is_modelled(result, name):
             yield _plot(result, name, colour(position))
 
 
 def _plot(result: Result, name: str, shade: str) -> Plot:
-    display, plant, total = display_of(result), wording.plant_of(result), wording.totals_of(result).get(name)
+    display, plant = display_of(result), wording.plant_of(result)
     limits = [limit for limit in result["limits"] if limit["solute"] == name]
-    unit, scale = total_unit(total) if total else display.unit("concentration_mg_L", name)
+    unit, scale = wording.unit_of(result, name)
     title, factor = display.axis(result["curves"]["time_h"][-1])
     figure = figure_data(title.replace("Time", "Running time"), f"Concentration, {unit}" if unit else "Hazard index")
     series = {wording.applies_to(result, limit): limited_series(result, limit) for limit in limits}

@@ -103,7 +103,7 @@ def headlines(result: Result) -> list[wording.Headline]:
     costs, project = result["costs"], result["costs"]["project_usd"]
 
     def dollars(amount: float, digits: int = 3) -> str:
-        return number(float(f"{amount:.{digits}g}"))
+        return number(significant(amount, digits))
 
     span = f"{dollars(project['low'], 2)} to {dollars(project['high'], 2)}"
     return [
@@ -119,7 +119,7 @@ def step_listing(result: Result) -> Listing | None:
 
     def amounts(each: Result) -> list[str]:
         figures = (unit.factor * each["cost_usd_m3"], each["costs"]["capital_usd"], each["costs"]["annual_usd"])
-        return [number(float(f"{figure:.3g}")) for figure in figures]
+        return [number(significant(figure, 3)) for figure in figures]
 
     steps = [to_its_range(step) if display_of(result).is_rough else step for step in result.steps]
     rows = [[f"{n}. {_medium(step)}", *amounts(step), _interval(step)] for n, step in enumerate(steps, 1)]
@@ -135,7 +135,7 @@ def scheme_listing(result: Result) -> Listing | None:
         return "; then ".join(f"{step['medium']} for {', '.join(step['treats'])}" for step in scheme["steps"])
 
     rows = [
-        [named(scheme), number(float(f"{unit.factor * scheme['cost_usd_m3']:.3g}"))]
+        [named(scheme), number(significant(unit.factor * scheme["cost_usd_m3"], 3))]
         for scheme in schemes[:2]
         if schemes[1:]
     ]

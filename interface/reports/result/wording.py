@@ -9,9 +9,9 @@ from ....flowsheets.results.result import Result
 from ....optimisation.objectives import OBJECTIVES
 from ....properties.sorbents.library import COVERAGE
 from ....properties.substances import known
-from ..display import display_of, total_unit
+from ..display import Unit, display_of, total_unit
 from ..entry_labels import choice_label, entry_label
-from ..formatting import number
+from ..formatting import number, significant
 
 Headline = tuple[str, str, str]
 _STATUS = {
@@ -75,9 +75,22 @@ def as_reported(result: Result, solute: str) -> str:
     return f"{solute} (as {basis})" if basis and known(solute).basis != basis else solute
 
 
-def total_text(total: Mapping[str, Any], value: float) -> str:
-    name, factor = total_unit(total)
-    return number(factor * value * (value > 1e-6 * total["feed"]), name)
+def unit_of(result: Result, name: str) -> Unit:
+    """In which the levels of a solute or a total are shown."""
+    total = totals_of(result).get(name)
+    return total_unit(total) if total else display_of(result).unit("concentration_mg_L", name)
+
+
+def is_modelled(result: Result, name: str) -> bool:
+    """Whether a solute has a curve worth drawing, or any of a total's solutes has."""
+    total = totals_of(result).get(name)
+    return bool({*(total["solutes"] if total else [name])} & {*modelled(result)})
+
+
+def spends_its_media(result: Result) -> bool:
+    """Whether spent media ends the service, and not a limit that is broken from the start."""
+    is_short = any(warning["code"] == "short-lifetime" for warning in result.warnings)
+    return bool(result.lifetime_h) and has_media(result) and not is_short
 
 
 def plant_of(result: Result) -> dict[str, Any]:
@@ -125,10 +138,8 @@ def ceiling_of(result: Result, limit: Mapping[str, Any]) -> float:
 
 
 def ceiling_text(result: Result, limit: Mapping[str, Any]) -> str:
-    if total := totals_of(result).get(limit["solute"]):
-        return total_text(total, ceiling_of(result, limit))
-    name, factor = display_of(result).unit("concentration_mg_L", limit["solute"])
-    return number(factor * limit["ceiling_mg_L"], name)
+    name, factor = unit_of(result, limit["solute"])
+    return number(factor * ceiling_of(result, limit), name)
 
 
 def applies_to(result: Result, limit: Mapping[str, Any]) -> str:
@@ -199,7 +210,7 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
     if turns := _turns(result):
         yield "Answer", f"No single cycle repeats: loadings last {turns}."
     elif load := set_load(result):
-        yield "Answer", _of_aset_loading(result, load, cost)
+        yield "Answer", _of_a_set_loading(result, load, cost)
     elif result.lifetime_h is None:
         yield "Answer", f"Throughout the run of {display.show('time_h', end)}{cost}."
     elif plant_of(result).get("set_by") == "later beds":
@@ -212,7 +223,7 @@ def _of_a_simulation(result: Result) -> Iterator[tuple[str, str]]:
         yield "Answer", f"For {display.show('time_h', result.lifetime_h)}{each}{cost}. Then {_breach(result)}."
 
 
-def _of_aset_loading(result: Result, load: float, cost: str) -> str:
+def _of_a_set_loading(result: Result, load: float, cost: str) -> str:
     """The cost is that of the loading, and so never stands beside the lifetime."""
     show, lifetime, end = display_of(result).show, result.lifetime_h, result["curves"]["time_h"][-1]
     loading = f"the loading of {show('time_h', load)} in {_which_cycle(result)}"
@@ -378,7 +389,7 @@ def _range_headlines(result: Result) -> Iterator[Headline]:
         return
     entries, count = " and ".join(span["entries"]), span["pilots"]
     unit, factor = display_of(result).time
-    low, high = (float(f"{factor * hours:.2g}") for hours in span["lifetime_h"])
+    low, high = (significant(factor * hours, 2) for hours in span["lifetime_h"])
     remark = f"the range of pilot results for {entries}"
     if span["assumed"]:
         remark = f"an assumed range, as there are no pilot results for {entries} on this solute"

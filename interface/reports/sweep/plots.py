@@ -9,7 +9,7 @@ from ....properties.notation import weighed_as
 from ....studies.sweeps.result import Sweep
 from ....studies.uncertainty import more_is_better
 from ..entry_labels import entry_label
-from ..formatting import number
+from ..formatting import number, significant
 from ..plotting import COLOURS, DASHES, Plot, add_limit, add_line, blank, colour, fit_limits, plain, time_axis
 from .wording import NEGLIGIBLE, Row, by_scenario, describe, designs, heading, inputs, name_and_unit, swings
 
@@ -274,7 +274,7 @@ def outlet_plots(sweep: Sweep) -> Iterator[Plot]:
             add_line(
                 figure, times, curves["outlet_mg_L"][solute], name(points[curves["point"] - 1]), **_stroke(position)
             )
-        ceilings = sorted({float(f"{c['ceiling_mg_L'][solute]:.6g}") for c in own if solute in c["ceiling_mg_L"]})
+        ceilings = sorted({significant(c["ceiling_mg_L"][solute], 6) for c in own if solute in c["ceiling_mg_L"]})
         if len(ceilings) == 1:
             add_limit(figure, ceilings[0], factor * end, f"Limit, {number(ceilings[0], unit)}", INK)
         fit_limits(figure, ceilings, max(max(curves["outlet_mg_L"][solute]) for curves in own))
