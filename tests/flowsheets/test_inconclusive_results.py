@@ -103,6 +103,8 @@ def test_nitrate_that_may_be_as_n_and_over_its_goal_is_asked_about(name, level):
     with pytest.raises(sorbflow.InputError, match=f'"{level} as N", or "{level} as NO') as caught:
         sorbflow.design(water({name: level}))
     assert caught.value.entry == f"feed.solutes.{name}"
+    with pytest.raises(sorbflow.InputError, match="its MCL is as N"):  # the MCL is still judged
+        sorbflow.design(water({name: level}, {"rule": "us", "discharge": {name: "0.9 mg/L as N"}}))
 
 
 @pytest.mark.parametrize(

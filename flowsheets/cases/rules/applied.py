@@ -124,7 +124,7 @@ def apply_rule(document: Document, acted_on: Collection[str]) -> AppliedRule | N
     held: list[tuple[Standard, Holding]] = [
         (standard, _holding(standard, stated, choice.elsewhere, left, goal)) for standard in standards_for(rule, found)
     ]
-    _refuse_unstated_bases(feed, [standard for standard, holding in held if holding != "case"], goal)
+    _refuse_unstated_bases(feed, [standard for standard, _ in held], goal)
     highest_left = {solute: found[solute] for solute in left}
     has_beds = any(isinstance(unit, dict) and "sorbent" in unit for unit in _table(document, "units").values())
     foulants = thresholds_for(rule.fouling if has_beds else {}, "fouling threshold", found)
