@@ -29,7 +29,7 @@ def extrapolations(case: Case, name: str, figures: Mapping[str, Any]) -> Iterato
                 ("the hydraulic loading rate", velocity, [3600 * v for v in tested.velocity], "m/h")
             )
         if tested.ebct and (minutes := figures.get("empty_bed_contact_time_min")):
-            yield from beyond_tests(("the contact time", minutes, [time / 60 for time in tested.ebct], "min"))
+            yield from beyond_tests(("the EBCT", minutes, [time / 60 for time in tested.ebct], "min"))
         yield from _particles(tested, path, case.quantities.get(f"units.{name}.particle_diameter"))
 
 

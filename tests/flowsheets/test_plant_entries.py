@@ -137,7 +137,7 @@ def test_examples_are_listed_by_topic(command):
 @pytest.mark.parametrize(
     ("example", "name", "source", "warning"),
     [
-        ("pfas-lead-lag", "carbon", "Burkhardt", "contact time, 2 min, is 0.2 times"),
+        ("pfas-lead-lag", "carbon", "Burkhardt", "EBCT, 2 min, is 0.2 times"),
         ("pfas-resin", "strong-base-resin", "EPA", "particle diameter, 0.4 mm"),
     ],
 )
